@@ -1,0 +1,252 @@
+//! Laurent polynomials in lambda over the rationals.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::{Add, Mul, Neg};
+use std::sync::Arc;
+
+use num_integer::Integer;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::{Error, limits};
+
+/// An exact fraction.
+pub type Rational = num_rational::BigRational;
+
+/// A coefficient of a scheme: a Laurent polynomial in lambda, and nearly always a small integer.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Coeff(Repr);
+
+/// Each value has one representation, so the derived comparisons are right.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Repr {
+    /// Keeps large schemes quick in a procedural macro, which cargo builds unoptimised.
+    Small(i64),
+    /// Nonzero terms by ascending power.
+    General(Arc<Vec<(i32, Rational)>>),
+}
+
+impl Coeff {
+    /// The constant 0.
+    pub const ZERO: Self = Self(Repr::Small(0));
+    /// The constant 1.
+    pub const ONE: Self = Self(Repr::Small(1));
+    /// The constant -1.
+    pub const MINUS_ONE: Self = Self(Repr::Small(-1));
+
+    /// Lambda to the given power.
+    pub fn lambda(power: i32) -> Self {
+        Self::from_terms([(power, Rational::one())])
+    }
+
+    /// The sum of `value * lambda^power` over the pairs.
+    pub fn from_terms(terms: impl IntoIterator<Item = (i32, Rational)>) -> Self {
+        let mut sums = BTreeMap::<i32, Rational>::new();
+        for (power, value) in terms {
+            sums.entry(power).and_modify(|sum| *sum += &value).or_insert(value);
+        }
+        let terms: Vec<_> = sums.into_iter().filter(|(_, value)| !value.is_zero()).collect();
+        let small = match terms.as_slice() {
+            [] => Some(0),
+            [(0, value)] if value.is_integer() => value.numer().to_i64(),
+            _ => None,
+        };
+        Self(small.map_or_else(|| Repr::General(Arc::new(terms)), Repr::Small))
+    }
+
+    /// The nonzero terms as (power of lambda, value), by ascending power.
+    pub fn terms(&self) -> Vec<(i32, Rational)> {
+        match &self.0 {
+            Repr::Small(0) => Vec::new(),
+            Repr::Small(value) => vec![(0, Rational::from_integer((*value).into()))],
+            Repr::General(terms) => terms.to_vec(),
+        }
+    }
+
+    /// The value, if it is an integer that fits.
+    pub fn to_i64(&self) -> Option<i64> {
+        match self.0 {
+            Repr::Small(value) => Some(value),
+            Repr::General(_) => None,
+        }
+    }
+
+    /// The value, if it is free of lambda.
+    pub fn to_rational(&self) -> Option<Rational> {
+        match self.terms().as_slice() {
+            [] => Some(Rational::zero()),
+            [(0, value)] => Some(value.clone()),
+            _ => None,
+        }
+    }
+
+    fn general_terms(&self) -> &[(i32, Rational)] {
+        match &self.0 {
+            Repr::Small(_) => &[],
+            Repr::General(terms) => terms,
+        }
+    }
+
+    /// Whether this is 0.
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0))
+    }
+
+    /// Whether this is 1 or -1, and so costs no multiplication.
+    pub fn is_sign(&self) -> bool {
+        matches!(self.0, Repr::Small(1 | -1))
+    }
+
+    /// Whether the term of lowest power is negative.
+    pub fn is_negative(&self) -> bool {
+        match &self.0 {
+            Repr::Small(value) => *value < 0,
+            Repr::General(terms) => terms[0].1.is_negative(),
+        }
+    }
+
+    /// Whether no term has a denominator.
+    pub fn is_integral(&self) -> bool {
+        self.general_terms().iter().all(|(_, value)| value.is_integer())
+    }
+
+    /// Whether lambda occurs.
+    pub fn has_lambda(&self) -> bool {
+        self.general_terms().iter().any(|(power, _)| *power != 0)
+    }
+
+    /// This or its negation, whichever is not [negative](Self::is_negative).
+    pub fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The sum of the terms' absolute values.
+    pub fn magnitude(&self) -> f64 {
+        let size = |value: &Rational| value.abs().to_f64().unwrap_or(f64::INFINITY);
+        match &self.0 {
+            Repr::Small(value) => value.unsigned_abs() as f64,
+            Repr::General(terms) => terms.iter().map(|(_, value)| size(value)).sum(),
+        }
+    }
+
+    /// The reciprocal, which only a single nonzero term has.
+    pub fn recip(&self) -> Option<Self> {
+        if self.is_sign() {
+            return Some(self.clone());
+        }
+        match self.terms().as_slice() {
+            [(power, value)] => Some(Self::from_terms([(-power, value.recip())])),
+            _ => None,
+        }
+    }
+
+    /// The image modulo 2, or `None` if a denominator is even.
+    pub fn modulo_2(&self) -> Option<Self> {
+        if let Repr::Small(value) = self.0 {
+            return Some(Self::from(value & 1));
+        }
+        let terms = self.general_terms();
+        let odd = terms.iter().filter(|(_, value)| value.numer().is_odd());
+        terms
+            .iter()
+            .all(|(_, value)| value.denom().is_odd())
+            .then(|| Self::from_terms(odd.map(|(power, _)| (*power, Rational::one()))))
+    }
+
+    /// Refuses a coefficient past the [`limits`], before arithmetic on it grows costly.
+    pub(crate) fn check_limits(&self) -> Result<(), Error> {
+        for (power, value) in self.general_terms() {
+            let bits = value.numer().bits().max(value.denom().bits()) as usize;
+            limits::check(bits, limits::COEFFICIENT_BITS, "bits in a coefficient")?;
+            limits::check(power.unsigned_abs() as usize, limits::LAMBDA_DEGREE, "powers of lambda")?;
+        }
+        Ok(())
+    }
+}
+
+impl From<i64> for Coeff {
+    fn from(value: i64) -> Self {
+        Self(Repr::Small(value))
+    }
+}
+
+impl From<Rational> for Coeff {
+    fn from(value: Rational) -> Self {
+        Self::from_terms([(0, value)])
+    }
+}
+
+impl Add for &Coeff {
+    type Output = Coeff;
+
+    fn add(self, other: Self) -> Coeff {
+        if let (Repr::Small(x), Repr::Small(y)) = (&self.0, &other.0)
+            && let Some(sum) = x.checked_add(*y)
+        {
+            return sum.into();
+        }
+        Coeff::from_terms(self.terms().into_iter().chain(other.terms()))
+    }
+}
+
+impl Mul for &Coeff {
+    type Output = Coeff;
+
+    fn mul(self, other: Self) -> Coeff {
+        match (&self.0, &other.0) {
+            (Repr::Small(1), _) => return other.clone(),
+            (_, Repr::Small(1)) => return self.clone(),
+            (Repr::Small(x), Repr::Small(y)) => {
+                if let Some(product) = x.checked_mul(*y) {
+                    return product.into();
+                }
+            }
+            _ => {}
+        }
+        let (left, right) = (self.terms(), other.terms());
+        Coeff::from_terms(left.iter().flat_map(|x| right.iter().map(move |y| term_product(x, y))))
+    }
+}
+
+fn term_product((p, x): &(i32, Rational), (q, y): &(i32, Rational)) -> (i32, Rational) {
+    (p + q, x * y)
+}
+
+impl Neg for &Coeff {
+    type Output = Coeff;
+
+    fn neg(self) -> Coeff {
+        match self.to_i64().and_then(i64::checked_neg) {
+            Some(value) => value.into(),
+            None => Coeff::from_terms(self.terms().into_iter().map(|(power, value)| (power, -value))),
+        }
+    }
+}
+
+/// Prints in the syntax of `.scheme` files, bracketed if there are several terms.
+impl fmt::Display for Coeff {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms = self.terms();
+        let mut text = String::new();
+        for (power, value) in &terms {
+            text += match (text.is_empty(), value.is_negative()) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            let size = value.abs();
+            let factor = if size.is_one() { String::new() } else { format!("{size}*") };
+            text += &match power {
+                0 => size.to_string(),
+                1 => format!("{factor}lambda"),
+                _ => format!("{factor}lambda^{power}"),
+            };
+        }
+        match terms.len() {
+            0 => f.write_str("0"),
+            1 => f.write_str(&text),
+            _ => write!(f, "({text})"),
+        }
+    }
+}

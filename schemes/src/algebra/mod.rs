@@ -1,0 +1,9 @@
+//! Coefficients, linear forms and linear programs: what a scheme is made of.
+
+mod coeff;
+mod form;
+mod program;
+
+pub use coeff::{Coeff, Rational};
+pub use form::Form;
+pub use program::LinearProgram;

@@ -1,0 +1,152 @@
+//! New schemes from old: duality and nesting.
+
+use crate::{BilinearMap, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits};
+
+impl Scheme {
+    /// The scheme for k x n x m from one for m x k x n, by cycling the three factors.
+    ///
+    /// For any other map, b becomes the left operand, c the right one and a the result.
+    pub fn rotated(&self) -> Self {
+        let map = match self.map() {
+            BilinearMap::Matrices(shapes) => {
+                BilinearMap::Matrices(shapes.iter().map(|s| Shape::new(s.k, s.n, s.m)).collect())
+            }
+            BilinearMap::Tensor(tensor) => permuted(tensor, [1, 2, 0]),
+        };
+        let left = self.program(Stage::Right).clone();
+        let right = self.on_transposed(Stage::Output, &self.program(Stage::Output).transposed());
+        let output = self.on_transposed(Stage::Left, self.program(Stage::Left)).transposed();
+        self.derived(map, [left, right, output]).expect("a dual has the same sizes")
+    }
+
+    /// The scheme for n x k x m from one for m x k x n, since (AB)^T = B^T A^T.
+    ///
+    /// For any other map, the operands change places.
+    pub fn transposed(&self) -> Self {
+        let map = match self.map() {
+            BilinearMap::Matrices(shapes) => {
+                BilinearMap::Matrices(shapes.iter().map(|s| Shape::new(s.n, s.k, s.m)).collect())
+            }
+            BilinearMap::Tensor(tensor) => permuted(tensor, [1, 0, 2]),
+        };
+        let [left, right] =
+            [Stage::Right, Stage::Left].map(|stage| self.on_transposed(stage, self.program(stage)));
+        let output =
+            self.on_transposed(Stage::Output, &self.program(Stage::Output).transposed()).transposed();
+        self.derived(map, [left, right, output]).expect("a dual has the same sizes")
+    }
+
+    /// The six duals, one for each order of the sides. The first is this scheme.
+    pub fn duals(&self) -> [Self; 6] {
+        let (once, flipped) = (self.rotated(), self.transposed());
+        let (twice, flipped_once) = (once.rotated(), flipped.rotated());
+        let flipped_twice = flipped_once.rotated();
+        [self.clone(), once, twice, flipped, flipped_once, flipped_twice]
+    }
+
+    /// `program`, which reads the vector of `stage`, changed to read its matrices transposed.
+    fn on_transposed(&self, stage: Stage, program: &LinearProgram) -> LinearProgram {
+        let BilinearMap::Matrices(shapes) = self.map() else { return program.clone() };
+        let mut arguments = Vec::new();
+        for shape in shapes {
+            let (start, (rows, cols)) = (arguments.len(), shape.matrix(stage));
+            arguments.extend((0..rows * cols).map(|at| Form::variable(start + at % cols * rows + at / cols)));
+        }
+        program.with_arguments(program.inputs(), arguments)
+    }
+
+    /// This scheme on blocks, with `inner` multiplying the blocks. Shapes and ranks multiply, and
+    /// both schemes keep their shared sums.
+    ///
+    /// # Errors
+    ///
+    /// If the result passes the [`limits`], or one scheme holds only modulo 2 and the other halves.
+    pub fn nested(&self, inner: &Self) -> Result<Self, Error> {
+        match (self.is_modulo_2(), inner.is_modulo_2()) {
+            (true, false) => return self.nested(&inner.reduced_modulo_2()?),
+            (false, true) => return self.reduced_modulo_2()?.nested(inner),
+            _ => {}
+        }
+        limits::check(self.rank().saturating_mul(inner.rank()), limits::RANK, "products")?;
+        for stage in Stage::ALL {
+            let length = self.map().length(stage).saturating_mul(inner.map().length(stage));
+            limits::check(length, limits::ENTRIES, "entries in an operand")?;
+        }
+        let [left, right, output] = Stage::ALL.map(|stage| {
+            let places = nested_places(self.map(), inner.map(), stage);
+            match stage {
+                Stage::Output => {
+                    let [outer, inner] = [self, inner].map(|scheme| scheme.program(stage).transposed());
+                    nested_program(&outer, &inner, &places).transposed()
+                }
+                _ => nested_program(self.program(stage), inner.program(stage), &places),
+            }
+        });
+        self.derived(nested_map(self.map(), inner.map()), [left, right, output])
+    }
+}
+
+fn permuted(tensor: &Tensor, order: [usize; 3]) -> BilinearMap {
+    BilinearMap::Tensor(Tensor {
+        lengths: order.map(|side| tensor.lengths[side]),
+        entries: tensor
+            .entries
+            .iter()
+            .map(|(at, value)| (order.map(|side| at[side]), value.clone()))
+            .collect(),
+    })
+}
+
+fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> BilinearMap {
+    if let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) {
+        let pairs = outer.iter().flat_map(|x| inner.iter().map(move |y| (x, y)));
+        return BilinearMap::Matrices(
+            pairs.map(|(x, y)| Shape::new(x.m * y.m, x.k * y.k, x.n * y.n)).collect(),
+        );
+    }
+    let (outer, inner) = (outer.tensor(), inner.tensor());
+    let mut entries = Vec::new();
+    for (block, x) in &outer.entries {
+        for (within, y) in &inner.entries {
+            entries.push(([0, 1, 2].map(|side| block[side] * inner.lengths[side] + within[side]), x * y));
+        }
+    }
+    BilinearMap::Tensor(Tensor {
+        lengths: [0, 1, 2].map(|side| outer.lengths[side] * inner.lengths[side]),
+        entries,
+    })
+}
+
+/// `places[block][entry]` is where that entry of that block stands in the nested map's vector.
+fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Vec<Vec<usize>> {
+    let (blocks, entries) = (outer.length(stage), inner.length(stage));
+    let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) else {
+        return (0..blocks).map(|block| (block * entries..(block + 1) * entries).collect()).collect();
+    };
+    let mut places = vec![Vec::new(); blocks];
+    let (mut first_block, mut start) = (0, 0);
+    for (grid_rows, grid_cols) in outer.iter().map(|shape| shape.matrix(stage)) {
+        for (rows, cols) in inner.iter().map(|shape| shape.matrix(stage)) {
+            for block in 0..grid_rows * grid_cols {
+                let (top, left) = (block / grid_cols * rows, block % grid_cols * cols);
+                let place = |at: usize| start + (top + at / cols) * grid_cols * cols + left + at % cols;
+                places[first_block + block].extend((0..rows * cols).map(place));
+            }
+            start += grid_rows * grid_cols * rows * cols;
+        }
+        first_block += grid_rows * grid_cols;
+    }
+    places
+}
+
+/// Runs `outer` on each entry of the blocks, then `inner` on each block that results.
+fn nested_program(outer: &LinearProgram, inner: &LinearProgram, places: &[Vec<usize>]) -> LinearProgram {
+    let mut program = LinearProgram::new(outer.inputs() * inner.inputs());
+    let by_entry: Vec<Vec<Form>> = (0..inner.inputs())
+        .map(|entry| program.call(outer, places.iter().map(|block| Form::variable(block[entry]))))
+        .collect();
+    let outputs = (0..outer.outputs().len())
+        .flat_map(|product| program.call(inner, by_entry.iter().map(|factors| factors[product].clone())))
+        .collect();
+    program.finish(outputs)
+}

@@ -1,0 +1,38 @@
+//! Exact algebra on bilinear algorithms, such as Strassen's matrix product.
+//!
+//! A scheme flows one way, and the modules follow it:
+//!
+//! 1. [`read`] a file, or [`evaluate`] a scheme expression;
+//! 2. [`Scheme::verify`] checks the Brent equations and gives a [`Verified`] scheme;
+//! 3. [`lower`] turns that into straight-line programs, which `mm-macros` prints as Rust.
+//!
+//! ```
+//! let scheme = mm_schemes::evaluate("winograd * rotate(classical(1, 1, 2))")?;
+//! assert_eq!(scheme.map().shape().unwrap().to_string(), "2x4x2");
+//! assert_eq!(scheme.rank(), 14);
+//! # Ok::<(), mm_schemes::Error>(())
+//! ```
+//!
+//! This crate serves `mm-macros`, which pins its exact version. To multiply matrices, depend on
+//! `mm-runtime`.
+
+mod algebra;
+mod catalog;
+mod combine;
+mod error;
+mod expression;
+pub mod limits;
+pub mod lower;
+mod map;
+mod measures;
+pub mod read;
+mod scheme;
+mod verify;
+pub mod write;
+
+pub use algebra::{Coeff, Form, LinearProgram, Rational};
+pub use error::{Error, ErrorKind, Position, nearest};
+pub use expression::evaluate;
+pub use map::{BilinearMap, Shape, Tensor};
+pub use scheme::{Scheme, Stage};
+pub use verify::{Domain, Verified};

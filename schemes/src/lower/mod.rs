@@ -1,0 +1,12 @@
+//! From a verified scheme to straight-line programs, ready to be printed in any language.
+//!
+//! [`Passes`] serves matrices whose size is known only at run time, and [`Unrolled`] those whose
+//! size is fixed.
+
+mod passes;
+mod steps;
+mod unroll;
+
+pub use passes::{Pass, Passes};
+pub use steps::{Op, Step, StraightLine, Value};
+pub use unroll::{Depth, Routine, Unrolled};

@@ -1,0 +1,242 @@
+//! The meaning of a scheme's formulas: which are sums of A or of B, which products, which results.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::syntax::Algebra;
+use crate::{Coeff, Error, Form, LinearProgram, Position, limits};
+
+/// What a linear form is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Space {
+    A,
+    B,
+    Products,
+    /// The dummy variables of the trilinear form.
+    D,
+}
+
+impl Space {
+    fn describe(self) -> &'static str {
+        ["entries of A", "entries of B", "products", "entries of D"][self as usize]
+    }
+}
+
+/// An entry's row and column as the file writes them, or a product's number and 0.
+pub(super) type Index = (usize, usize);
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Constant(Coeff),
+    Linear(Space, Form),
+    /// Pairs of a form in the products and a form in D.
+    Trilinear(Vec<(Form, Form)>),
+}
+
+/// The variables of one space, in order of appearance. The shape is not known until the end.
+#[derive(Default)]
+pub(super) struct Variables {
+    definitions: Vec<Definition>,
+    /// Each input's variable and first use.
+    pub inputs: BTreeMap<Index, (usize, Position)>,
+}
+
+enum Definition {
+    Input(Index),
+    Sum(Form),
+}
+
+impl Variables {
+    pub fn input(&mut self, index: Index, position: Position) -> Form {
+        let (variable, _) = *self.inputs.entry(index).or_insert_with(|| {
+            self.definitions.push(Definition::Input(index));
+            (self.definitions.len() - 1, position)
+        });
+        Form::variable(variable)
+    }
+
+    pub fn share(&mut self, form: Form) -> Form {
+        self.definitions.push(Definition::Sum(form));
+        Form::variable(self.definitions.len() - 1)
+    }
+
+    /// The program that computes `outputs`, once `place` can number the `inputs`.
+    pub fn program(&self, inputs: usize, place: impl Fn(Index) -> usize, outputs: &[Form]) -> LinearProgram {
+        let mut program = LinearProgram::new(inputs);
+        let mut values = Vec::with_capacity(self.definitions.len());
+        for definition in &self.definitions {
+            values.push(match definition {
+                Definition::Input(index) => Form::variable(place(*index)),
+                Definition::Sum(form) => program.share(form.substituted(&values)),
+            });
+        }
+        program.finish(outputs.iter().map(|form| form.substituted(&values)).collect())
+    }
+}
+
+/// Tells which names are entries of an operand, and which.
+pub(super) type EntryNamer = fn(&str) -> Result<Option<(Space, Index)>, Error>;
+
+/// Everything that a file's formulas have defined so far.
+pub(super) struct Formulas {
+    entry: EntryNamer,
+    spaces: [Variables; 4],
+    names: HashMap<String, Value>,
+    /// Each product's left factor, and its right factor.
+    pub factors: [Vec<Form>; 2],
+}
+
+impl Formulas {
+    pub fn new(entry: EntryNamer) -> Self {
+        Self { entry, spaces: Default::default(), names: HashMap::new(), factors: Default::default() }
+    }
+
+    pub fn space(&self, space: Space) -> &Variables {
+        &self.spaces[space as usize]
+    }
+
+    /// Gives `value` a name, and returns what the name stands for. A named sum is computed once.
+    pub fn define(&mut self, name: String, value: Value) -> Result<Value, Error> {
+        if name == "lambda" || (self.entry)(&name)?.is_some() {
+            return Err(Error::unreadable(format!("`{name}` is an input, and cannot be assigned")));
+        }
+        if self.names.contains_key(&name) {
+            return Err(Error::unreadable(format!(
+                "`{name}` is assigned twice; give the second value another name"
+            )));
+        }
+        let value = match value {
+            Value::Linear(space, form) => Value::Linear(space, self.spaces[space as usize].share(form)),
+            Value::Trilinear(_) => {
+                return Err(Error::unreadable("a trilinear term stands alone, with no name before it"));
+            }
+            constant => constant,
+        };
+        self.names.insert(name, value.clone());
+        Ok(value)
+    }
+
+    fn scaled(&mut self, space: Space, form: Form, scale: &Coeff) -> Result<Form, Error> {
+        if scale.is_sign() {
+            return Ok(form.scaled(scale));
+        }
+        // `(x + y) / 2` halves once, as written.
+        let form = if form.additions() > 0 { self.spaces[space as usize].share(form) } else { form };
+        let form = form.scaled(scale);
+        form.terms().iter().try_for_each(|(_, coeff)| coeff.check_limits())?;
+        Ok(form)
+    }
+
+    fn multiply(&mut self, left: Form, right: Form) -> Result<Form, Error> {
+        let number = self.factors[0].len();
+        limits::check(number + 1, limits::RANK, "products")?;
+        self.factors[0].push(left);
+        self.factors[1].push(right);
+        Ok(self.spaces[Space::Products as usize].input((number, 0), Position { line: 1, column: 1 }))
+    }
+}
+
+impl Algebra for Formulas {
+    type Value = Value;
+
+    fn constant(&mut self, value: Coeff) -> Value {
+        Value::Constant(value)
+    }
+
+    fn as_constant(value: &Value) -> Option<&Coeff> {
+        match value {
+            Value::Constant(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    fn name(&mut self, name: &str, position: Position) -> Result<Value, Error> {
+        if let Some(value) = self.names.get(name) {
+            return Ok(value.clone());
+        }
+        match (self.entry)(name)? {
+            Some((space, index)) => {
+                Ok(Value::Linear(space, self.spaces[space as usize].input(index, position)))
+            }
+            None => Err(Error::unreadable(format!("`{name}` is not defined before this use"))),
+        }
+    }
+
+    fn sum(&mut self, terms: Vec<(Value, Position)>) -> Result<Value, Error> {
+        let (mut linear, mut trilinear) = (Vec::new(), Vec::new());
+        // `Some(None)` stands for trilinear terms.
+        let mut kind: Option<Option<Space>> = None;
+        let describe = |kind: Option<Space>| kind.map_or("trilinear terms", Space::describe);
+        for (term, position) in terms {
+            let this = match term {
+                Value::Constant(constant) if constant.is_zero() => continue,
+                Value::Constant(constant) => {
+                    return Err(
+                        position.error(format!("the constant {constant} cannot be a term of a linear form"))
+                    );
+                }
+                Value::Linear(space, form) => {
+                    linear.extend_from_slice(form.terms());
+                    Some(space)
+                }
+                Value::Trilinear(pairs) => {
+                    trilinear.extend(pairs);
+                    None
+                }
+            };
+            let first = *kind.get_or_insert(this);
+            if first != this {
+                return Err(position.error(format!("cannot add {} to {}", describe(this), describe(first))));
+            }
+        }
+        Ok(match kind.flatten() {
+            Some(space) => Value::Linear(space, linear.into_iter().collect()),
+            None => Value::Trilinear(trilinear),
+        })
+    }
+
+    fn product(&mut self, scale: Coeff, factors: Vec<Value>) -> Result<Value, Error> {
+        let (alone, mut spaces) = (factors.len() == 1, Vec::new());
+        let mut forms: [Option<Form>; 4] = Default::default();
+        for factor in factors {
+            match factor {
+                Value::Linear(space, form) if forms[space as usize].is_none() => {
+                    spaces.push(space);
+                    forms[space as usize] = Some(form);
+                }
+                Value::Linear(space, _) => {
+                    return Err(Error::unreadable(format!(
+                        "two factors of this product are both {}",
+                        space.describe()
+                    )));
+                }
+                Value::Trilinear(pairs) if alone => {
+                    let scale = |(p, d)| Ok((self.scaled(Space::Products, p, &scale)?, d));
+                    return pairs.into_iter().map(scale).collect::<Result<_, _>>().map(Value::Trilinear);
+                }
+                _ => return Err(Error::unreadable("a trilinear term can be multiplied only by a constant")),
+            }
+        }
+        if spaces == [Space::B, Space::A] {
+            return Err(Error::unreadable(
+                "write the factor from A first: the entries may be blocks, which do not commute",
+            ));
+        }
+        let (space, form, dummy) = match forms {
+            [Some(a), None, None, None] => (Space::A, a, None),
+            [None, Some(b), None, None] => (Space::B, b, None),
+            [None, None, None, Some(d)] => (Space::D, d, None),
+            [None, None, Some(p), d] => (Space::Products, p, d),
+            [Some(a), Some(b), None, d] => (Space::Products, self.multiply(a, b)?, d),
+            _ => {
+                return Err(Error::unreadable(
+                    "a product is a form in A times a form in B, and then perhaps a form in D",
+                ));
+            }
+        };
+        let form = self.scaled(space, form, &scale)?;
+        Ok(match dummy {
+            Some(dummy) => Value::Trilinear(vec![(form, dummy)]),
+            None => Value::Linear(space, form),
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! A bilinear algorithm that has not been checked yet.
+
+use crate::{BilinearMap, Coeff, Error, Form, LinearProgram, Shape, limits};
+
+/// The three linear stages of a scheme, and the vectors that they read or write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stage {
+    /// From A to the left factors.
+    Left,
+    /// From B to the right factors.
+    Right,
+    /// From the products to C.
+    Output,
+}
+
+impl Stage {
+    /// The stages in order.
+    pub const ALL: [Self; 3] = [Self::Left, Self::Right, Self::Output];
+
+    /// The letter of the stage's vector: a, b or c.
+    pub fn letter(self) -> char {
+        ['a', 'b', 'c'][self as usize]
+    }
+}
+
+/// Three linear programs around `rank` products, which claim to compute a bilinear map.
+///
+/// Product r is output r of the left program times output r of the right one, in that order, so
+/// entries may be blocks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scheme {
+    map: BilinearMap,
+    programs: [LinearProgram; 3],
+    modulo_2: bool,
+}
+
+impl Scheme {
+    /// A scheme with the given left, right and output programs.
+    ///
+    /// # Errors
+    ///
+    /// If the programs' sizes disagree with each other or with the map, or pass the [`limits`].
+    pub fn new(map: BilinearMap, programs: [LinearProgram; 3]) -> Result<Self, Error> {
+        let [left, right, output] = &programs;
+        let ranks = [left.outputs().len(), right.outputs().len(), output.inputs()];
+        if ranks != [ranks[0]; 3] {
+            let [u, v, w] = ranks;
+            return Err(Error::unreadable(format!(
+                "the three factors disagree on the number of products: {u}, {v} and {w}"
+            )));
+        }
+        limits::check(ranks[0], limits::RANK, "products")?;
+        let lengths = [left.inputs(), right.inputs(), output.outputs().len()];
+        if lengths != Stage::ALL.map(|stage| map.length(stage)) {
+            let [a, b, c] = lengths;
+            return Err(Error::unreadable(format!("{a}, {b} and {c} entries do not fit the {map}")));
+        }
+        for length in lengths {
+            limits::check(length, limits::ENTRIES, "entries in an operand")?;
+        }
+        Ok(Self { map, programs, modulo_2: false })
+    }
+
+    /// A scheme from each product's left factor, right factor and coefficients in the result.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Scheme::new`].
+    pub fn from_terms(map: BilinearMap, terms: impl IntoIterator<Item = [Form; 3]>) -> Result<Self, Error> {
+        let (mut left, mut right, mut spread) = (Vec::new(), Vec::new(), Vec::new());
+        for [x, y, z] in terms {
+            limits::check(left.len() + 1, limits::RANK, "products")?;
+            left.push(x);
+            right.push(y);
+            spread.push(z);
+        }
+        let [a, b, c] = Stage::ALL.map(|stage| map.length(stage));
+        let output = LinearProgram::flat(spread.len(), Form::transposed(&spread, c));
+        Self::new(map, [LinearProgram::flat(a, left), LinearProgram::flat(b, right), output])
+    }
+
+    /// The schoolbook algorithm, with one product for each term of the result.
+    ///
+    /// # Errors
+    ///
+    /// If the shape is empty or passes the [`limits`].
+    pub fn classical(shape: Shape) -> Result<Self, Error> {
+        limits::check(shape.checked()?.volume(), limits::RANK, "products")?;
+        let map = BilinearMap::from(shape);
+        let terms = map.tensor().entries.into_iter().map(|(position, _)| position.map(Form::variable));
+        Self::from_terms(map, terms)
+    }
+
+    /// The same scheme, claimed to hold only modulo 2, with its coefficients reduced.
+    ///
+    /// # Errors
+    ///
+    /// If a denominator is even.
+    pub fn reduced_modulo_2(&self) -> Result<Self, Error> {
+        let [Some(left), Some(right), Some(output)] =
+            self.programs.each_ref().map(|program| program.map_coefficients(Coeff::modulo_2))
+        else {
+            return Err(Error::wrong("a scheme that divides by 2 has no meaning modulo 2"));
+        };
+        Ok(Self { map: self.map.clone(), programs: [left, right, output], modulo_2: true })
+    }
+
+    /// Other programs for another map, claimed over the same ring as this scheme.
+    pub(crate) fn derived(&self, map: BilinearMap, programs: [LinearProgram; 3]) -> Result<Self, Error> {
+        Ok(Self { modulo_2: self.modulo_2, ..Self::new(map, programs)? })
+    }
+
+    /// What the scheme claims to compute.
+    pub fn map(&self) -> &BilinearMap {
+        &self.map
+    }
+
+    /// One of the three programs.
+    pub fn program(&self, stage: Stage) -> &LinearProgram {
+        &self.programs[stage as usize]
+    }
+
+    /// Every coefficient, as written.
+    pub fn coefficients(&self) -> impl Iterator<Item = &Coeff> {
+        self.programs.iter().flat_map(LinearProgram::coefficients)
+    }
+
+    /// Whether the claim is only modulo 2.
+    pub fn is_modulo_2(&self) -> bool {
+        self.modulo_2
+    }
+
+    /// Whether lambda occurs, so that the result is right only as lambda goes to 0.
+    pub fn is_approximate(&self) -> bool {
+        self.coefficients().any(Coeff::has_lambda)
+    }
+
+    /// The number of products.
+    pub fn rank(&self) -> usize {
+        self.program(Stage::Output).inputs()
+    }
+
+    /// Additions and subtractions in the three programs.
+    pub fn additions(&self) -> usize {
+        self.programs.iter().map(LinearProgram::additions).sum()
+    }
+
+    /// The same scheme without the products that are zero or unused.
+    pub(crate) fn without_idle_products(self) -> Result<Self, Error> {
+        let [left, right, output] = &self.programs;
+        let mut needed = vec![false; self.rank()];
+        for (variable, _) in output.forms().flat_map(Form::terms) {
+            if *variable < needed.len() {
+                needed[*variable] = true;
+            }
+        }
+        let busy = |&r: &usize| needed[r] && !left.outputs()[r].is_zero() && !right.outputs()[r].is_zero();
+        let kept: Vec<usize> = (0..self.rank()).filter(busy).collect();
+        if kept.len() == self.rank() {
+            return Ok(self);
+        }
+        let products =
+            (0..self.rank()).map(|r| kept.binary_search(&r).map(Form::variable).unwrap_or_default());
+        let output = output.with_arguments(kept.len(), products);
+        let [left, right] = [left, right].map(|program| program.with_outputs(kept.iter().copied()));
+        self.derived(self.map.clone(), [left, right, output])
+    }
+}

@@ -1,0 +1,87 @@
+//! An oracle that shares nothing with the verifier: run a scheme on random 2 x 2 blocks modulo a
+//! prime, and compare with the schoolbook product.
+
+#![allow(dead_code, reason = "each test file uses a part of this")]
+
+use mm_schemes::{Coeff, Form, LinearProgram, Scheme, Shape, Stage};
+use num_traits::ToPrimitive;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+const PRIME: i64 = 1_000_000_007;
+
+/// A 2 x 2 matrix of residues. These do not commute, so the order of factors is tested too.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Block([i64; 4]);
+
+impl Block {
+    pub fn plus(self, other: Self) -> Self {
+        Self([0, 1, 2, 3].map(|at| (self.0[at] + other.0[at]) % PRIME))
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        let (x, y) = (self.0, other.0);
+        Self([0, 1, 2, 3].map(|at| (x[at & 2] * y[at & 1] + x[at | 1] * y[at | 2]) % PRIME))
+    }
+
+    pub fn scaled(self, coeff: &Coeff) -> Self {
+        let value = coeff.to_rational().expect("an exact scheme");
+        let [numerator, denominator] =
+            [value.numer(), value.denom()].map(|x| (x % PRIME).to_i64().unwrap().rem_euclid(PRIME));
+        let inverse = (0..30).rev().fold(1, |power, bit| {
+            let square = power * power % PRIME;
+            if (PRIME - 2) >> bit & 1 == 1 { square * denominator % PRIME } else { square }
+        });
+        Self(self.0.map(|entry| entry * numerator % PRIME * inverse % PRIME))
+    }
+}
+
+pub fn random(seed: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(seed)
+}
+
+/// Random A and B, and their product, each row by row.
+pub fn problem(Shape { m, k, n }: Shape) -> [Vec<Block>; 3] {
+    let mut random = random(1);
+    let mut blocks =
+        |count| (0..count).map(|_| Block([0; 4].map(|_| random.random_range(0..PRIME)))).collect::<Vec<_>>();
+    let (a, b) = (blocks(m * k), blocks(k * n));
+    let entry = |at: usize| {
+        (0..k).fold(Block::default(), |sum, j| sum.plus(a[at / n * k + j].times(b[j * n + at % n])))
+    };
+    let c = (0..m * n).map(entry).collect();
+    [a, b, c]
+}
+
+fn run(program: &LinearProgram, mut values: Vec<Block>) -> Vec<Block> {
+    let value = |form: &Form, values: &[Block]| {
+        form.terms()
+            .iter()
+            .fold(Block::default(), |sum, (variable, coeff)| sum.plus(values[*variable].scaled(coeff)))
+    };
+    for sum in program.sums() {
+        values.push(value(sum, &values));
+    }
+    program.outputs().iter().map(|form| value(form, &values)).collect()
+}
+
+/// Whether the scheme's programs give the product of random matrices.
+pub fn multiplies(scheme: &Scheme) -> bool {
+    let [a, b, c] = problem(scheme.map().shape().unwrap());
+    let (left, right) = (run(scheme.program(Stage::Left), a), run(scheme.program(Stage::Right), b));
+    run(scheme.program(Stage::Output), left.iter().zip(right).map(|(x, y)| x.times(y)).collect()) == c
+}
+
+/// Strassen's scheme with some products rescaled, so that it needs fractions.
+pub const FRACTIONAL: &str = "
+    p1 = (a11 + a22)/2 * (b11 + b22)
+    p2 = (a21 + a22) * (3*b11)
+    p3 = a11 * (b12 - b22)
+    p4 = (-a22) * (b21 - b11)
+    p5 = (a11 + a12) * b22
+    p6 = (a21 - a11) * (b11 + b12)
+    p7 = (0.25*a12 - 0.25*a22) * (b21 + b22)
+    c11 = 2*p1 - p4 - p5 + 4*p7
+    c12 = p3 + p5
+    c21 = p2/3 - p4
+    c22 = 2*p1 - 1/3*p2 + p3 + p6";
