@@ -25,11 +25,21 @@ pub fn from_text(text: &str) -> Result<Verified, Error> {
 
 /// Reads and verifies the file at `path`, taken from the folder `base`. Errors name `path` as given.
 ///
+/// `entry` picks one scheme from a file that holds several.
+///
 /// # Errors
 ///
 /// As for [`from_text`], and if the file cannot be read.
-pub fn from_file(base: &Path, path: &Path) -> Result<Verified, Error> {
-    let read = || from_text(&text::decode(&bytes_of(&base.join(path))?)?);
+pub fn from_file(base: &Path, path: &Path, entry: Option<&str>) -> Result<Verified, Error> {
+    let read = || {
+        let text = text::decode(&bytes_of(&base.join(path))?)?;
+        match entry {
+            Some(entry) => {
+                Err(Error::unreadable(format!("this file holds one scheme, so it has no entry `{entry}`")))
+            }
+            None => from_text(&text),
+        }
+    };
     read().map_err(|error| error.in_file(path))
 }
 

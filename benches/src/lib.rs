@@ -1,0 +1,5 @@
+//! What the benchmarks share: inputs, the peers, and a way to time rivals on a noisy machine.
+
+pub mod inputs;
+pub mod openblas;
+pub mod race;

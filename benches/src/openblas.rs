@@ -1,0 +1,105 @@
+//! OpenBLAS, loaded at run time so that nothing else needs it to build.
+
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_char, c_int};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use libloading::Library;
+use mm_runtime::Matrix;
+
+/// A type that OpenBLAS multiplies.
+pub trait Gemm: Copy + num_traits::Zero + num_traits::One {
+    /// The CBLAS routine whose scalars are of this type.
+    const ROUTINE: &str;
+}
+
+impl Gemm for f32 {
+    const ROUTINE: &str = "cblas_sgemm";
+}
+
+impl Gemm for f64 {
+    const ROUTINE: &str = "cblas_dgemm";
+}
+
+#[rustfmt::skip]
+type Routine<T> = unsafe extern "C" fn(
+    c_int, c_int, c_int, c_int, c_int, c_int, T, *const T, c_int, *const T, c_int, T, *mut T, c_int,
+);
+
+/// A loaded OpenBLAS with 32-bit integers.
+#[derive(Debug)]
+pub struct OpenBlas(Library);
+
+impl OpenBlas {
+    /// Loads the library at `path`.
+    ///
+    /// # Errors
+    ///
+    /// If it is missing, is not such an OpenBLAS, or the environment holds it back.
+    pub fn load(path: &Path) -> Result<Self> {
+        for name in ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"] {
+            let capped = name == "OPENBLAS_CORETYPE" && std::env::var_os("MM_ISA").is_some();
+            ensure!(
+                capped || std::env::var_os(name).is_none(),
+                "unset {name}, so that OpenBLAS runs its best kernel"
+            );
+        }
+        // SAFETY: the user names this file as OpenBLAS, whose initialisers are harmless.
+        let library =
+            Self(unsafe { Library::new(path) }.with_context(|| format!("cannot load {}", path.display()))?);
+        ensure!(!library.description()?.contains("USE64BITINT"), "this OpenBLAS takes 64-bit integers");
+        Ok(library)
+    }
+
+    /// SciPy's build adds a prefix to each name.
+    ///
+    /// # Safety
+    ///
+    /// `F` must be the type of the function, and must not be called once `self` has gone.
+    unsafe fn function<F: Copy>(&self, name: &str) -> Result<F> {
+        // SAFETY: the caller's promise.
+        let find =
+            |prefix| unsafe { self.0.get::<F>(format!("{prefix}{name}").as_bytes()) }.map(|symbol| *symbol);
+        find("scipy_").or_else(|_| find("")).with_context(|| format!("the library has no `{name}`"))
+    }
+
+    /// Its version, and the kernel that it chose.
+    ///
+    /// # Errors
+    ///
+    /// If the library lacks the function.
+    pub fn description(&self) -> Result<String> {
+        // SAFETY: this is its signature, and it returns a C string.
+        let text = unsafe {
+            CStr::from_ptr(self.function::<extern "C" fn() -> *const c_char>("openblas_get_config")?())
+        };
+        Ok(text.to_string_lossy().into_owned())
+    }
+
+    /// A function that sets `c` to `a * b` on this many threads.
+    ///
+    /// # Errors
+    ///
+    /// If the library lacks a function.
+    pub fn multiplier<T: Gemm>(
+        &self,
+        threads: usize,
+    ) -> Result<impl Fn(&Matrix<T>, &Matrix<T>, &mut Matrix<T>)> {
+        const ROW_MAJOR: c_int = 101;
+        const PLAIN: c_int = 111;
+        // SAFETY: these are their signatures, and the result borrows `self`.
+        let (set_threads, gemm): (extern "C" fn(c_int), Routine<T>) =
+            unsafe { (self.function("openblas_set_num_threads")?, self.function(T::ROUTINE)?) };
+        set_threads(threads.try_into()?);
+        Ok(move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
+            assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()));
+            let [m, k, n] =
+                [a.rows(), a.cols(), b.cols()].map(|side| c_int::try_from(side).expect("a 32-bit side"));
+            let (a, b, c) = (a.as_slice().as_ptr(), b.as_slice().as_ptr(), c.as_mut_slice().as_mut_ptr());
+            // SAFETY: the three matrices are dense, and of these sizes.
+            unsafe { gemm(ROW_MAJOR, PLAIN, PLAIN, m, n, k, T::one(), a, k, b, n, T::zero(), c, n) };
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! A straight-line program as `let` statements on a variable `ring` that does the arithmetic.
+
+use mm_schemes::lower::{Op, Routine, Step, StraightLine, Value};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use syn::Result;
+
+use super::constants::Constants;
+
+/// The variables of one program. A value is cloned at each use but its last, which moves it.
+pub(super) struct Variables {
+    names: Vec<Ident>,
+    uses_left: Vec<usize>,
+}
+
+impl Variables {
+    pub fn new(program: &StraightLine, inputs: impl Iterator<Item = Ident>) -> Self {
+        let uses_left = program.uses();
+        let results = (1..=uses_left.len() - program.inputs).map(|index| format_ident!("v{index}"));
+        Self { names: inputs.chain(results).collect(), uses_left }
+    }
+
+    pub fn is_needed(&self, value: Value) -> bool {
+        self.uses_left[value] > 0
+    }
+
+    /// Counts one use as done.
+    pub fn skip(&mut self, value: Value) {
+        self.uses_left[value] -= 1;
+    }
+
+    /// The pattern that binds a value.
+    pub fn binding(&self, value: Value) -> TokenStream {
+        let name = &self.names[value];
+        if self.is_needed(value) { quote!(#name) } else { quote!(_) }
+    }
+
+    pub fn read(&mut self, value: Value) -> TokenStream {
+        self.skip(value);
+        let name = &self.names[value];
+        if self.is_needed(value) { quote!(#name.clone()) } else { quote!(#name) }
+    }
+
+    pub fn output(&mut self, value: Option<Value>) -> TokenStream {
+        value.map_or_else(|| quote!(ring.zero()), |value| self.read(value))
+    }
+
+    pub fn statement(
+        &mut self,
+        step: &Step,
+        routines: &[Routine],
+        constants: &mut Constants,
+    ) -> Result<TokenStream> {
+        let operands: Vec<_> = step.op.operands().into_iter().map(|value| self.read(value)).collect();
+        let results = step.results.clone().map(|value| self.binding(value));
+        let expression = match &step.op {
+            Op::Add(..) => quote!(ring.add(#(#operands),*)),
+            Op::Sub(..) => quote!(ring.sub(#(#operands),*)),
+            Op::Mul(..) => quote!(ring.mul(#(#operands),*)),
+            Op::Neg(_) => quote!(ring.neg(#(#operands),*)),
+            Op::Scale(_, coeff) => {
+                let constant = constants.name(coeff)?;
+                quote!(ring.scale(#(#operands),*, #constant))
+            }
+            Op::Call(number, _) => {
+                let (name, (a, b)) =
+                    (routine_name(routines, *number), operands.split_at(routines[*number].left_inputs));
+                return Ok(quote!(let [#(#results),*] = #name(ring, [#(#a),*], [#(#b),*]);));
+            }
+        };
+        Ok(quote!(let #(#results)* = #expression;))
+    }
+}
+
+/// Routines of one size differ in their padding.
+pub(super) fn routine_name(routines: &[Routine], number: usize) -> Ident {
+    let shape = routines[number].shape;
+    match routines[..number].iter().filter(|other| other.shape == shape).count() {
+        0 => format_ident!("product_{}", shape.to_string()),
+        earlier => format_ident!("product_{}_{}", shape.to_string(), earlier + 1),
+    }
+}
+
+/// `a11`, `a12` and so on, row by row.
+pub(super) fn entry_names(letter: char, (rows, cols): (usize, usize)) -> impl Iterator<Item = Ident> {
+    let between = if rows.max(cols) > 9 { "_" } else { "" };
+    (0..rows * cols).map(move |at| format_ident!("{letter}{}{between}{}", at / cols + 1, at % cols + 1))
+}

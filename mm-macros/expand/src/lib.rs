@@ -1,0 +1,61 @@
+//! What the macros of `mm-runtime` expand to, as a plain library that tools and tests can call.
+//!
+//! Each entry point parses its tokens, checks the scheme that they name, and emits code. After a
+//! mistake it still emits the item, so that one mistake gives one error.
+
+mod check;
+mod emit;
+mod parse;
+
+use proc_macro2::TokenStream;
+
+use check::Checked;
+use parse::{Arguments, Choice, Function, Inclusion, Source, UnrollRequest};
+
+/// Expands `#[mm_scheme(arguments)] function`.
+pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
+    let function: Function = match syn::parse2(function.clone()) {
+        Ok(function) => function,
+        Err(error) => return [error.into_compile_error(), function].into_iter().collect(),
+    };
+    let expand = || {
+        let arguments: Arguments = syn::parse2(arguments)?;
+        let product = function.product(&arguments)?;
+        let scheme = match &arguments.scheme {
+            Choice::Source(source) => emit::Chosen::Here(Box::new(Checked::load(source)?)),
+            Choice::Included(path) => emit::Chosen::Included(path),
+        };
+        emit::function(&function, &product, &scheme, &arguments)
+    };
+    expand().unwrap_or_else(|error| emit::failed_function(&function, &error))
+}
+
+/// Expands `include_scheme!(input)`.
+pub fn include_scheme(input: TokenStream) -> TokenStream {
+    define(input, |inclusion| Source::File { path: inclusion.text.clone(), entry: inclusion.entry.clone() })
+}
+
+/// Like [`include_scheme`], with a scheme expression in place of the path.
+pub fn builtin_scheme(input: TokenStream) -> TokenStream {
+    define(input, |inclusion| Source::Expression(inclusion.text.clone()))
+}
+
+fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
+    let expand = |inclusion: Inclusion| {
+        let defined =
+            Checked::load(&source(&inclusion)).and_then(|scheme| emit::inclusion(&inclusion, &scheme));
+        defined.or_else(|error| {
+            let stand_in = emit::inclusion(&inclusion, &Checked::stand_in())?;
+            Ok([error.into_compile_error(), stand_in].into_iter().collect())
+        })
+    };
+    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+}
+
+/// Expands the body of a fixed-size function whose scheme was included elsewhere.
+pub fn unroll(input: TokenStream) -> TokenStream {
+    let expand = |request: UnrollRequest| {
+        emit::unrolled(&Checked::from_text(&request.scheme, request.span)?, &request.product)
+    };
+    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+}

@@ -1,0 +1,89 @@
+//! The arguments of `#[mm_scheme(...)]`.
+
+use mm_schemes::lower::Depth;
+use proc_macro2::Span;
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::{Error, Ident, LitStr, Path, Result, Token};
+
+use super::options::{default_runtime, number, options, runtime, separator, string};
+
+pub(crate) struct Arguments {
+    pub scheme: Choice,
+    pub depth: Option<Depth>,
+    pub threads: Option<usize>,
+    pub runtime: Path,
+}
+
+pub(crate) enum Choice {
+    Source(Source),
+    /// A type from `include_scheme!`.
+    Included(Path),
+}
+
+pub(crate) enum Source {
+    Expression(LitStr),
+    File { path: LitStr, entry: Option<LitStr> },
+}
+
+impl Parse for Arguments {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let mut scheme = leading_scheme(input)?;
+        let (mut depth, mut threads, mut entry, mut path) = (None, None, None, default_runtime());
+        options(input, &["levels", "cutoff", "threads", "file", "entry", "crate"], |name| {
+            let conflict = |message| Err(Error::new(name.span(), message));
+            match name.to_string().as_str() {
+                "levels" | "cutoff" if depth.is_some() => {
+                    return conflict("give `levels` or `cutoff`, not both");
+                }
+                "file" if scheme.is_some() => return conflict("name a scheme or a `file`, not both"),
+                "levels" => depth = Some(Depth::Levels(number(input, name, 0)?)),
+                "cutoff" => depth = Some(Depth::Cutoff(number(input, name, 0)? as usize)),
+                "threads" => threads = Some(number(input, name, 1)? as usize),
+                "file" => {
+                    scheme = Some(Choice::Source(Source::File { path: string(input, name)?, entry: None }))
+                }
+                "entry" => entry = Some(string(input, name)?),
+                _ => path = runtime(input)?,
+            }
+            Ok(())
+        })?;
+        let Some(mut scheme) = scheme else {
+            let message = "name a scheme: `#[mm_scheme(\"strassen\")]`, `#[mm_scheme(file = \"...\")]`, \
+                           or a type from `include_scheme!`";
+            return Err(Error::new(Span::call_site(), message));
+        };
+        match (&mut scheme, entry) {
+            (Choice::Source(Source::File { entry, .. }), given) => *entry = given,
+            (_, Some(entry)) => {
+                return Err(Error::new(entry.span(), "`entry` picks a scheme within a `file`"));
+            }
+            (_, None) => {}
+        }
+        Ok(Self { scheme, depth, threads, runtime: path })
+    }
+}
+
+fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {
+    if input.is_empty() || input.peek(Ident::peek_any) && input.peek2(Token![=]) {
+        return Ok(None);
+    }
+    let scheme = if let Some(expression) = input.parse()? {
+        Choice::Source(Source::Expression(expression))
+    } else {
+        let expected = "expected a scheme expression in quotes, or a type from `include_scheme!`";
+        let path: Path = input.parse().map_err(|error| Error::new(error.span(), expected))?;
+        let is_built_in =
+            |name: &&Ident| input.peek(syn::token::Paren) || mm_schemes::evaluate(&name.to_string()).is_ok();
+        if let Some(name) = path
+            .get_ident()
+            .filter(|name| name.to_string().starts_with(char::is_lowercase))
+            .filter(is_built_in)
+        {
+            return Err(Error::new(name.span(), "a scheme expression goes in quotes, as in `\"strassen\"`"));
+        }
+        Choice::Included(path)
+    };
+    separator(input)?;
+    Ok(Some(scheme))
+}

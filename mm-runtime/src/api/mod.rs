@@ -1,0 +1,11 @@
+//! The ways into the driver: plain functions, plans, and the bodies of annotated functions.
+
+mod annotated;
+mod fixed;
+mod functions;
+mod plan;
+
+pub use annotated::{Destination, Operand, Outcome, product, product_into};
+pub use fixed::{empty_product, unrolled};
+pub use functions::{gemm, matmul};
+pub use plan::Plan;

@@ -1,0 +1,169 @@
+//! The levels below the top, on packed tiles.
+//!
+//! Every block of every level is contiguous, and sums of blocks are elementwise. So a level is three
+//! passes over plain slices, whatever the order within a tile, and the leaves pack nothing.
+
+use crate::MatMut;
+use crate::kernel::{Blocks, Kernel, Packing, Panels, Tuning, Update};
+use crate::machine::team::Team;
+use crate::ring::Ring;
+use crate::scheme::{Facts, Level};
+use crate::shape::Shape;
+
+/// The layout of a packed piece: blocks row by row, each laid out in the same way, down to tiles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tiling {
+    pub tile: Shape,
+    pub levels: u32,
+    pub packings: [Packing; 3],
+    split: Shape,
+    rank: usize,
+    /// Elements between tiles. They keep the blocks of a pass out of each other's cache sets.
+    gap: usize,
+}
+
+impl Tiling {
+    pub fn new(tile: Shape, levels: u32, facts: &Facts, tuning: &Tuning) -> Self {
+        let (split, gap) = (Shape::from_sides(facts.shape), if tuning.lanes > 1 { tuning.lanes } else { 0 });
+        Self { tile, levels, packings: tuning.packings(tile), split, rank: facts.rank, gap }
+    }
+
+    /// Tiles along each side of a piece.
+    pub fn grid(&self) -> Shape {
+        self.split.pow(self.levels)
+    }
+
+    /// Elements in a block of A, B and C that has `levels` levels below it.
+    pub fn lens(&self, levels: u32) -> [usize; 3] {
+        let tiles = self.split.pow(levels).entries();
+        [0, 1, 2].map(|matrix| tiles[matrix].saturating_mul(self.packings[matrix].len() + self.gap))
+    }
+
+    /// The row and column, in the grid, of the tile that is stored at `index`.
+    pub fn position(&self, matrix: usize, mut index: usize) -> (usize, usize) {
+        let (down, across) = self.split.matrices()[matrix];
+        let (mut position, mut step) = ((0, 0), (1, 1));
+        while index > 0 {
+            position = (position.0 + index / across % down * step.0, position.1 + index % across * step.1);
+            (index, step) = (index / (down * across), (step.0 * down, step.1 * across));
+        }
+        position
+    }
+
+    /// Elements in the slots that a block with `levels` levels needs beyond its own, for A, B and C.
+    fn extra(&self, levels: u32) -> [usize; 3] {
+        let (lens, at_home) = (self.lens(levels - 1), self.split.entries());
+        [0, 1, 2].map(|matrix| (self.rank - at_home[matrix]).saturating_mul(lens[matrix]))
+    }
+
+    /// The least scratch for a block with `levels` levels.
+    fn scratch(&self, levels: u32) -> usize {
+        (1..=levels).flat_map(|levels| self.extra(levels)).fold(0, usize::saturating_add)
+    }
+
+    /// The workspace of a piece, with which `threads` threads can each work on a product of their own.
+    pub fn workspace(&self, threads: usize) -> usize {
+        let others = self.scratch(self.levels - 1).saturating_mul(threads - 1);
+        self.lens(self.levels)
+            .into_iter()
+            .chain([self.scratch(self.levels), others])
+            .fold(0, usize::saturating_add)
+    }
+}
+
+pub(super) struct Recursion<'a, T> {
+    pub kernel: &'a dyn Kernel<T>,
+    pub level: &'a Level<T>,
+    pub tiling: Tiling,
+}
+
+impl<T: Ring> Recursion<'_, T> {
+    /// Sets `c` to `a` times `b`, and spoils those two.
+    pub fn multiply(&self, levels: u32, [a, b, c]: [&mut [T]; 3], mut scratch: &mut [T], team: Team) {
+        if levels == 0 {
+            return self.leaf(a, b, c, team);
+        }
+        let lens = self.tiling.lens(levels - 1);
+        let [a_extra, b_extra, c_extra] = self
+            .tiling
+            .extra(levels)
+            .map(|len| scratch.split_off_mut(..len).expect("scratch for every level"));
+        let mut slots = [[a, a_extra], [b, b_extra], [c, c_extra]];
+        self.passes(0..2, &mut slots, lens, team);
+
+        let mut matrix = 0..;
+        let [mut a, mut b, c] = slots.each_mut().map(|[home, extra]| {
+            let len = matrix.next().map_or(0, |matrix| lens[matrix]);
+            home.chunks_exact_mut(len).chain(extra.chunks_exact_mut(len)).collect::<Vec<_>>()
+        });
+        let factors = self.level.facts.factor_slots.iter();
+        let products =
+            factors.zip(c).map(|(&[i, j], c)| [std::mem::take(&mut a[i]), std::mem::take(&mut b[j]), c]);
+        self.products(levels - 1, products, scratch, team);
+
+        self.passes(2..3, &mut slots, lens, team);
+    }
+
+    /// Whole products go to separate groups of threads for as long as that leaves few idle. The
+    /// whole team shares each of the rest.
+    fn products<'p>(
+        &self,
+        levels: u32,
+        mut products: impl ExactSizeIterator<Item = [&'p mut [T]; 3]> + Send,
+        scratch: &mut [T],
+        team: Team,
+    ) {
+        let (threads, room) = (team.size(), scratch.len().checked_div(self.tiling.scratch(levels)));
+        while products.len() > 0 {
+            let most = threads.min(products.len()).min(room.unwrap_or(threads));
+            let groups = (1..=most).rfind(|groups| threads % groups * 8 <= threads).unwrap_or(1);
+            let (count, share) =
+                (products.len() / groups * groups, self.share(levels, scratch.len(), groups));
+            let mut rest = &mut *scratch;
+            let shares = std::iter::from_fn(|| rest.split_off_mut(..share));
+            team.at_most(groups).for_each_with(shares, products.by_ref().take(count), |scratch, product| {
+                self.multiply(levels, product, scratch, team.at_most(threads / groups));
+            });
+        }
+    }
+
+    /// One group's part of `len` elements of scratch, in whole vectors.
+    fn share(&self, levels: u32, len: usize, groups: usize) -> usize {
+        let lanes = self.kernel.tuning().lanes;
+        if levels == 0 { 0 } else { len / groups / lanes * lanes }
+    }
+
+    fn passes(
+        &self,
+        stages: std::ops::Range<usize>,
+        slots: &mut [[&mut [T]; 2]; 3],
+        lens: [usize; 3],
+        team: Team,
+    ) {
+        let lanes = self.kernel.tuning().lanes;
+        let tasks = slots.iter_mut().enumerate().filter(|(stage, _)| stages.contains(stage));
+        let tasks = tasks.flat_map(|(stage, [home, extra])| {
+            let len = lens[stage];
+            let [mut home, mut extra] = [home, extra].map(|slots| {
+                let count = slots.len() / len;
+                MatMut::from_row_major(slots, count, len)
+            });
+            let width = len.div_ceil(2 * team.size() - 1).next_multiple_of(lanes);
+            (0..len.div_ceil(width))
+                .map(move |_| (stage, Blocks { home: home.take_cols(width), extra: extra.take_cols(width) }))
+        });
+        team.for_each(tasks, |(stage, blocks)| self.level.pass(stage, blocks));
+    }
+
+    fn leaf(&self, a: &[T], b: &[T], c: &mut [T], team: Team) {
+        let (tile, [a_packing, b_packing, c_packing]) = (self.tiling.tile, self.tiling.packings);
+        let (a, mut c) = (a_packing.view(a).block(.., ..tile.k), c_packing.view_mut(c));
+        let height = tile.m.div_ceil(team.size()).next_multiple_of(self.kernel.tuning().strip);
+        let bands = (0..tile.m)
+            .step_by(height)
+            .map(|row| (a.clipped(row..row + height, 0..tile.k), c.take_rows(height)));
+        team.for_each(bands, |(a, c)| {
+            self.kernel.multiply(a, Panels::Packed(b, b_packing), c, Update::OVERWRITE)
+        });
+    }
+}

@@ -1,0 +1,264 @@
+//! How a product is cut up: its depth, its tiles and its threads.
+//!
+//! Nothing that affects rounding depends on the number of threads.
+
+mod cost;
+
+use super::recursion::Tiling;
+use crate::kernel::Tuning;
+use crate::machine::team::Team;
+use crate::scheme::Facts;
+use crate::shape::Shape;
+
+/// How many times to apply a scheme. No choice splits a side that is already 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// What the cost model finds fastest.
+    Fastest,
+    /// This many times.
+    Levels(u32),
+    /// While a block's smallest side exceeds this.
+    Cutoff(usize),
+}
+
+/// What the caller may decide.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub(crate) depth: Depth,
+    pub(crate) threads: usize,
+    /// The most elements of workspace.
+    pub(crate) cap: usize,
+}
+
+impl Options {
+    pub(crate) const DEFAULT: Self = Self::new(Depth::Fastest);
+
+    /// Options with no cap on threads or memory.
+    pub const fn new(depth: Depth) -> Self {
+        Self { depth, threads: usize::MAX, cap: usize::MAX }
+    }
+
+    /// Caps the threads.
+    #[must_use]
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Route {
+    /// One call of the leaf, for want of memory.
+    Unbuffered,
+    /// One call of the leaf if the strides suit it, and streamed otherwise.
+    Small,
+    Streamed,
+    Tiled(Tiling),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Schedule {
+    pub route: Route,
+    pub levels: u32,
+    /// The part of the product that the scheme does. The rest is peeled off, and classical.
+    pub core: Shape,
+    /// A block of the top level, padding included.
+    pub block: Shape,
+    /// The part of a block that is multiplied at once.
+    pub piece: Shape,
+    /// Elements of workspace.
+    pub workspace: usize,
+    pub team: Team,
+}
+
+impl Schedule {
+    /// No side of `shape` may be 0.
+    #[inline]
+    pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options) -> Self {
+        let planner = Planner { shape, facts, tuning, cap: options.cap };
+        let schedule = match options.depth {
+            Depth::Fastest => planner.fastest(),
+            Depth::Levels(levels) => planner.forced(planner.deepest(0).min(levels)),
+            Depth::Cutoff(cutoff) => planner.forced(planner.deepest(cutoff)),
+        };
+        planner.staffed(schedule, options.threads)
+    }
+}
+
+struct Planner<'a> {
+    shape: Shape,
+    facts: &'a Facts,
+    tuning: &'a Tuning,
+    cap: usize,
+}
+
+/// A workspace of this many elements is never worth economising on.
+const MODEST_WORKSPACE: usize = 1 << 20;
+
+impl Planner<'_> {
+    fn split(&self) -> Shape {
+        Shape::from_sides(self.facts.shape)
+    }
+
+    /// The levels until a side is at most `cutoff`, or a side that would be split is 1.
+    fn deepest(&self, cutoff: usize) -> u32 {
+        let split = self.split();
+        let splits = |block: &Shape| {
+            let mut sides = block.sides().into_iter().zip(split.sides());
+            split != Shape::UNIT && sides.all(|(side, parts)| side > cutoff && (side > 1 || parts == 1))
+        };
+        let blocks = std::iter::successors(Some(self.shape), |block| Some(block.zip(split, usize::div_ceil)));
+        blocks.take_while(splits).count() as u32
+    }
+
+    fn fastest(&self) -> Schedule {
+        let mut best = self.classical(self.shape);
+        if !self.may_gain() {
+            return best;
+        }
+        let growth = self.facts.error_growth / self.split().k as f64;
+        let accurate = |&levels: &u32| growth.powi(levels as i32) <= self.tuning.error_budget;
+        let mut least = self.cost(&best);
+        for levels in (1..=self.deepest(0)).take_while(accurate) {
+            if levels > best.levels + 3 {
+                break;
+            }
+            for schedule in
+                self.candidates(levels).filter(|schedule| self.products(schedule) <= self.shape.volume())
+            {
+                let cost = self.cost(&schedule);
+                if cost < least {
+                    (best, least) = (schedule, cost);
+                }
+            }
+        }
+        best
+    }
+
+    /// Only a cap on memory can make this shallower than asked.
+    fn forced(&self, levels: u32) -> Schedule {
+        let cheapest = |levels| self.candidates(levels).min_by(|x, y| self.cost(x).total_cmp(&self.cost(y)));
+        (1..=levels).rev().find_map(cheapest).unwrap_or_else(|| self.classical(self.shape))
+    }
+
+    /// The ways to pad or peel each side. Peeling takes less than an eighth.
+    fn candidates(&self, levels: u32) -> impl Iterator<Item = Schedule> {
+        let mut unit = self.split().pow(levels);
+        unit.n = unit.n.saturating_mul(self.tuning.lanes);
+        let choices = |side: usize, unit: usize| {
+            let rest = side % unit;
+            std::iter::once(side).chain((rest > 0 && rest < side / 8).then_some(side - rest))
+        };
+        let Shape { m, k, n } = self.shape;
+        let cores = choices(m, unit.m).flat_map(move |m| {
+            choices(k, unit.k).flat_map(move |k| choices(n, unit.n).map(move |n| Shape { m, k, n }))
+        });
+        cores.filter_map(
+            move |core| if levels == 1 { self.streamed(core, 1) } else { self.tiled(core, levels) },
+        )
+    }
+
+    #[inline]
+    fn classical(&self, shape: Shape) -> Schedule {
+        let Some(streamed) = self.streamed(shape, 0) else {
+            let (route, team) = (Route::Unbuffered, Team::SOLO);
+            return Schedule {
+                route,
+                levels: 0,
+                core: shape,
+                block: shape,
+                piece: shape,
+                workspace: 0,
+                team,
+            };
+        };
+        let small = shape.k.saturating_mul(shape.n) <= self.tuning.unpacked_limit
+            && shape.volume() < 2.0 * self.tuning.work_per_thread;
+        Schedule { route: if small { Route::Small } else { Route::Streamed }, ..streamed }
+    }
+
+    #[inline]
+    fn streamed(&self, core: Shape, levels: u32) -> Option<Schedule> {
+        let block = if levels == 0 { core } else { core.zip(self.split(), usize::div_ceil) };
+        let mut limit = self.tuning.stream_limit;
+        loop {
+            let mut piece = block.zip(limit, usize::min);
+            piece.k = even_parts(block.k, limit.k);
+            let workspace = self.tuning.packings(piece).iter().map(|packing| packing.len()).sum();
+            if workspace <= self.cap {
+                return Some(Schedule {
+                    route: Route::Streamed,
+                    levels,
+                    core,
+                    block,
+                    piece,
+                    workspace,
+                    team: Team::SOLO,
+                });
+            }
+            limit = smaller(piece)?;
+        }
+    }
+
+    fn tiled(&self, core: Shape, levels: u32) -> Option<Schedule> {
+        let (split, mut limit) = (self.split(), self.tuning.tile_limit);
+        let whole_tile = core.zip(split.pow(levels), usize::div_ceil);
+        loop {
+            let tiling = Tiling::new(whole_tile.zip(limit, even_parts), levels - 1, self.facts, self.tuning);
+            let (workspace, next) = (tiling.workspace(1), smaller(tiling.tile));
+            if workspace <= self.cap && (workspace <= self.allowance() || next.is_none()) {
+                let piece = tiling.tile.zip(tiling.grid(), usize::saturating_mul);
+                let block = core.zip(split, usize::div_ceil).zip(piece, usize::next_multiple_of);
+                return Some(Schedule {
+                    route: Route::Tiled(tiling),
+                    levels,
+                    core,
+                    block,
+                    piece,
+                    workspace,
+                    team: Team::SOLO,
+                });
+            }
+            limit = next?;
+        }
+    }
+
+    /// The workspace that a product may take unasked: 2 n^2 for a square one.
+    fn allowance(&self) -> usize {
+        let entries = self.shape.entries().into_iter().fold(0, usize::saturating_add);
+        (entries / 3 * 2).max(MODEST_WORKSPACE).min(self.cap)
+    }
+
+    /// Adds the threads that the work can occupy, and their workspace.
+    #[inline]
+    fn staffed(&self, schedule: Schedule, limit: usize) -> Schedule {
+        let useful = (self.shape.volume() / self.tuning.work_per_thread) as usize;
+        match schedule.route {
+            Route::Unbuffered | Route::Small => schedule,
+            Route::Streamed => {
+                let team = Team::from_pool(limit.min(useful).min(self.cap / schedule.workspace));
+                Schedule { team, workspace: schedule.workspace * team.size(), ..schedule }
+            }
+            Route::Tiled(tiling) => {
+                // Here the threads meet several times in each piece.
+                let per_piece = schedule.piece.volume() / self.tuning.work_per_thread;
+                let team = Team::from_pool(limit.min(per_piece as usize));
+                let workspace = tiling.workspace(team.size()).min(self.allowance()).max(schedule.workspace);
+                Schedule { team, workspace, ..schedule }
+            }
+        }
+    }
+}
+
+/// The size of the fewest equal parts, of at most `limit`, that cover `len`.
+#[inline]
+fn even_parts(len: usize, limit: usize) -> usize {
+    if len <= limit { len } else { len.div_ceil(len.div_ceil(limit)) }
+}
+
+/// The shape with its longest side halved, unless that is 1.
+fn smaller(shape: Shape) -> Option<Shape> {
+    let mut sides = shape.sides();
+    let longest = sides.iter_mut().max().filter(|side| **side > 1)?;
+    *longest = longest.div_ceil(2);
+    Some(Shape::from_sides(sides))
+}

@@ -1,0 +1,104 @@
+//! Block products with further levels: the factors are packed into tiles, and the result unpacked.
+
+use super::Workspace;
+use super::recursion::{Recursion, Tiling};
+use super::top::{BlockProduct, Region, TopLevel};
+use crate::MatMut;
+use crate::kernel::{Kernel, Source};
+use crate::machine::team::Team;
+use crate::ring::Ring;
+use crate::scheme::Level;
+use crate::shape::Shape;
+
+/// Rows of the caller's matrix that are swept from left to right together. Memory is read far more
+/// quickly along whole rows than a tile at a time.
+const BAND: usize = 8;
+
+pub(super) fn run<T: Ring>(
+    kernel: &dyn Kernel<T>,
+    level: &Level<T>,
+    top: &TopLevel<T>,
+    tiling: Tiling,
+    c: MatMut<T>,
+    workspace: &mut Workspace<T>,
+) {
+    let (block, piece, team) = (top.schedule.block, top.schedule.piece, top.schedule.team);
+    let [a_len, b_len, c_len] = tiling.lens(tiling.levels);
+    let (a, rest) = workspace.get(top.schedule.workspace).split_at_mut(a_len);
+    let (b, rest) = rest.split_at_mut(b_len);
+    let (result, scratch) = rest.split_at_mut(c_len);
+    let (packer, recursion) = (Packer { kernel, tiling, team }, Recursion { kernel, level, tiling });
+
+    let mut regions: Vec<_> = top.blocks(c).by_rows(piece.m).flat_map(|rows| rows.by_cols(piece.n)).collect();
+    top.for_each_product(|product| {
+        for region in &mut regions {
+            for inner in (0..block.k).step_by(piece.k) {
+                packer.gather([
+                    (&product.left, (region.row, inner), a),
+                    (&product.right, (inner, region.col), b),
+                ]);
+                recursion.multiply(tiling.levels, [a, b, result], scratch, team);
+                packer.scatter(top, product, result, inner, region.reborrow());
+            }
+        }
+    });
+}
+
+struct Packer<'a, T> {
+    kernel: &'a dyn Kernel<T>,
+    tiling: Tiling,
+    team: Team,
+}
+
+/// A factor, where the piece starts within its blocks, and the tiles to fill.
+type Factor<'a, T> = (&'a Source<'a, T>, (usize, usize), &'a mut [T]);
+
+impl<T: Ring> Packer<'_, T> {
+    /// Packs a piece of each factor. A task is a row of tiles.
+    fn gather(&self, factors: [Factor<T>; 2]) {
+        let mut tasks = Vec::new();
+        for (side, (source, at, tiles)) in factors.into_iter().enumerate() {
+            let mut rows: Vec<Vec<&mut [T]>> = Vec::new();
+            rows.resize_with(self.tiling.grid().matrices()[side].0, Vec::new);
+            // The tiles of any one row are stored from left to right.
+            for (index, tile) in tiles.chunks_exact_mut(self.tiling.lens(0)[side]).enumerate() {
+                rows[self.tiling.position(side, index).0].push(tile);
+            }
+            tasks.extend(rows.into_iter().enumerate().map(|(row, tiles)| (side, source, at, row, tiles)));
+        }
+        self.team.for_each(tasks.into_iter(), |(side, source, at, row, mut tiles)| {
+            let ((height, width), packing) = (self.tiling.tile.matrices()[side], self.tiling.packings[side]);
+            let band = if source.matrix.has_contiguous_rows() { BAND } else { height };
+            for first in (0..height).step_by(band) {
+                for (col, tile) in tiles.iter_mut().enumerate() {
+                    let at = (at.0 + row * height, at.1 + col * width);
+                    self.kernel.pack(source, at, first..height.min(first + band), tile, packing);
+                }
+            }
+        });
+    }
+
+    /// Adds a piece of a product to C.
+    fn scatter(
+        &self,
+        top: &TopLevel<T>,
+        product: &BlockProduct<T>,
+        result: &[T],
+        inner: usize,
+        region: Region<T>,
+    ) {
+        let (Shape { m: height, n: width, .. }, grid) = (self.tiling.tile, self.tiling.grid());
+        let mut rows = vec![Vec::new(); grid.m];
+        for (index, tile) in result.chunks_exact(self.tiling.lens(0)[2]).enumerate() {
+            rows[self.tiling.position(2, index).0].push(self.tiling.packings[2].view(tile));
+        }
+        self.team.for_each(region.by_rows(height).zip(rows), |(mut region, tiles)| {
+            for first in (0..height).step_by(BAND) {
+                for (col, tile) in tiles.iter().enumerate() {
+                    let band = tile.clipped(first..first + BAND, 0..width);
+                    top.distribute(self.kernel, product, band, [first, inner, col * width], &mut region);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,49 @@
+//! The safeguards that let floats go through a fast scheme by default.
+//!
+//! A fast scheme adds unrelated rows and columns, so its error is relative to the largest entries,
+//! and one NaN spreads. It therefore runs only on operands that are finite, far from overflow and
+//! evenly scaled. Others are rescaled by powers of two if that helps, or multiplied classically.
+
+mod balance;
+mod profile;
+mod rescale;
+
+use num_traits::Float;
+
+pub(crate) use balance::{Headroom, is_safe_unscaled};
+pub(crate) use profile::{Scan, larger};
+pub(crate) use rescale::{Scaling, Verdict, inspect};
+
+use crate::Ring;
+
+/// `f32` or `f64`.
+pub(crate) trait Real: Ring + Float + Into<f64> {
+    /// How many times the classical error bound a default depth may reach.
+    const ERROR_BUDGET: f64;
+    /// The largest exponent of a scale. The product of two scales is still a normal number.
+    const SCALE_EXPONENT: i32;
+
+    fn from_f64(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    /// Four levels of Strassen's scheme, or three of Winograd's.
+    const ERROR_BUDGET: f64 = 1.3e3;
+    const SCALE_EXPONENT: i32 = 63;
+
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    /// Seven levels of Strassen's scheme, or six of Winograd's.
+    const ERROR_BUDGET: f64 = 6e5;
+    const SCALE_EXPONENT: i32 = 511;
+
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+}

@@ -1,0 +1,125 @@
+//! Everything that touches elements. The driver decides what to do, and a [`Kernel`] does it.
+
+mod generic;
+mod operands;
+mod simd;
+
+use std::ops::Range;
+
+pub(crate) use operands::{Blocks, Keep, Packing, Panels, Scales, Source, Term, Update, Weight};
+
+use crate::driver::Pool;
+use crate::float::{Headroom, Verdict};
+use crate::machine::team::Team;
+use crate::ring::{Ring, same_type};
+use crate::scheme::{Level, Scheme};
+use crate::shape::Shape;
+use crate::{MatMut, MatRef};
+
+/// The operations on tiles for one element type and instruction set.
+pub(crate) trait Kernel<T>: Sync {
+    fn tuning(&self) -> &Tuning;
+
+    /// The scheme for callers that name none.
+    fn default_level(&self) -> Level<T>;
+
+    /// Writes some rows of a packed tile: the sum of the terms, each read from `at` within its
+    /// block. What lies outside the source is zero.
+    fn pack(
+        &self,
+        source: &Source<T>,
+        at: (usize, usize),
+        rows: Range<usize>,
+        tile: &mut [T],
+        packing: Packing,
+    );
+
+    /// Updates `c` with the top left corner of `tile`, which has contiguous rows.
+    fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>);
+
+    /// Updates `c` with the classical product of `a` and `b`. Each entry is summed in the same order
+    /// wherever it lies, so dividing `c` among threads changes no bit.
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, c: MatMut<T>, update: Update<T>);
+
+    /// Whether a fast scheme can be trusted with these operands.
+    fn inspect(&self, _a: MatRef<T>, _b: MatRef<T>, _alpha: Option<&T>, _: Headroom, _: Team) -> Verdict<T> {
+        Verdict::Fast(None)
+    }
+
+    /// Where workspaces wait between calls.
+    fn pool(&self) -> Option<&Pool<T>> {
+        None
+    }
+}
+
+/// What the driver must know of a kernel. Costs are in multiply-adds of the leaf.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    pub name: &'static str,
+    /// Elements in a vector. Rows of tiles are padded to a multiple of it.
+    pub lanes: usize,
+    /// Rows of A that the leaf takes at once.
+    pub strip: usize,
+    /// Columns in a packed panel of B.
+    pub panel: usize,
+    /// The largest piece of a streamed product.
+    pub stream_limit: Shape,
+    /// The largest tile of a recursive product.
+    pub tile_limit: Shape,
+    /// The most entries of B that are better read in place than packed.
+    pub unpacked_limit: usize,
+    /// The cost of starting and storing an entry of C.
+    pub entry_cost: f64,
+    /// The cost of reading or writing an element in a block sum, within the caches and beyond.
+    pub move_cost: [f64; 2],
+    /// Elements that the caches hold.
+    pub cached: usize,
+    /// The least work that is worth another thread.
+    pub work_per_thread: f64,
+    /// How many times the classical error bound a depth chosen by the cost model may reach.
+    pub error_budget: f64,
+    pub commutative: bool,
+}
+
+impl Tuning {
+    /// The layouts of the tiles of A, B and C.
+    #[inline]
+    pub fn packings(&self, tile: Shape) -> [Packing; 3] {
+        // The lanes are a power of two, and a division would show in small products.
+        let [inner, cols] = [tile.k, tile.n].map(|side| (side + self.lanes - 1) & !(self.lanes - 1));
+        [
+            Packing { rows: tile.m, cols: inner, panel: inner },
+            Packing { rows: tile.k, cols, panel: self.panel },
+            Packing { rows: tile.m, cols, panel: cols },
+        ]
+    }
+}
+
+/// The best kernel for `T`.
+#[inline]
+pub(crate) fn select<T: Ring>() -> &'static dyn Kernel<T> {
+    type Getter<T> = fn() -> &'static dyn Kernel<T>;
+    let tuned = same_type::<Getter<f64>, Getter<T>>(simd::kernel_f64)
+        .or(same_type::<Getter<f32>, _>(simd::kernel_f32));
+    tuned.map_or(&generic::Generic, |kernel| kernel())
+}
+
+/// A linear stage of a scheme, over blocks, given the scheme's constants.
+pub(crate) type Pass<T> = fn(Blocks<T>, &[T]);
+
+/// The best way to run a stage on `T`.
+#[inline]
+pub(crate) fn pass<T: Ring, S: Scheme, const STAGE: usize>() -> Pass<T> {
+    // Testing the size first keeps the compiler from even generating the other types' code.
+    let tuned = if const { size_of::<T>() == size_of::<f64>() } {
+        same_type::<Pass<f64>, _>(simd::pass::<f64, S, STAGE>)
+    } else if const { size_of::<T>() == size_of::<f32>() } {
+        same_type::<Pass<f32>, _>(simd::pass::<f32, S, STAGE>)
+    } else {
+        None
+    };
+    tuned.unwrap_or(generic::pass::<T, S, STAGE>)
+}
+
+mm_macros::builtin_scheme!(Strassen = "strassen", crate = crate);
+mm_macros::builtin_scheme!(Winograd = "winograd", crate = crate);

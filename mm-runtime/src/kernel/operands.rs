@@ -1,0 +1,132 @@
+//! What the driver hands to a kernel.
+
+use crate::{MatMut, MatRef};
+
+/// A coefficient. Plus and minus one cost no multiplication.
+pub(crate) struct Weight<'a, T> {
+    pub negative: bool,
+    pub factor: Option<&'a T>,
+}
+
+/// What becomes of the old value of C.
+pub(crate) enum Keep<'a, T> {
+    /// It is not even read.
+    Nothing,
+    All,
+    Times(&'a T),
+}
+
+/// `c = keep(c) + weight * value`.
+pub(crate) struct Update<'a, T> {
+    pub weight: Weight<'a, T>,
+    pub keep: Keep<'a, T>,
+}
+
+/// Entry (i, j) counts `rows[i] * cols[j]` times.
+pub(crate) struct Scales<'a, T> {
+    pub rows: &'a [T],
+    pub cols: &'a [T],
+}
+
+/// A block of a matrix, by its top left corner, with a coefficient.
+pub(crate) struct Term<'a, T> {
+    pub corner: (usize, usize),
+    pub weight: Weight<'a, T>,
+}
+
+/// A sum of blocks of the caller's matrix.
+pub(crate) struct Source<'a, T> {
+    pub matrix: MatRef<'a, T>,
+    pub scales: Option<Scales<'a, T>>,
+    pub terms: &'a [Term<'a, T>],
+}
+
+/// The right operand of a leaf.
+pub(crate) enum Panels<'a, T> {
+    InPlace(MatRef<'a, T>),
+    Packed(&'a [T], Packing),
+}
+
+macro_rules! copy_for_any_element {
+    ($($name:ident)*) => {$(
+        impl<T> Copy for $name<'_, T> {}
+
+        impl<T> Clone for $name<'_, T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+    )*};
+}
+
+copy_for_any_element!(Weight Keep Update Scales Panels);
+
+impl<T> Weight<'_, T> {
+    pub const ONE: Self = Self { negative: false, factor: None };
+
+    pub fn is_one(&self) -> bool {
+        !self.negative && self.factor.is_none()
+    }
+}
+
+impl<T> Update<'_, T> {
+    pub const OVERWRITE: Self = Self { weight: Weight::ONE, keep: Keep::Nothing };
+}
+
+impl<T> Scales<'_, T> {
+    pub fn t(self) -> Self {
+        Self { rows: self.cols, cols: self.rows }
+    }
+
+    /// The scales of the block that starts at this entry.
+    pub fn from(self, (row, col): (usize, usize)) -> Self {
+        Self { rows: self.rows.get(row..).unwrap_or(&[]), cols: self.cols.get(col..).unwrap_or(&[]) }
+    }
+}
+
+/// The order of a packed tile: panels of columns one after another, each row by row.
+///
+/// `cols` and `panel` are multiples of the kernel's lanes. The last panel may be narrower. Tiles of
+/// A and C are a single panel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Packing {
+    pub rows: usize,
+    pub cols: usize,
+    pub panel: usize,
+}
+
+impl Packing {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.rows * self.cols
+    }
+
+    /// The tile of a single panel that starts `buffer`.
+    #[inline]
+    pub fn view<T>(self, buffer: &[T]) -> MatRef<'_, T> {
+        MatRef::from_row_major(&buffer[..self.len()], self.rows, self.cols)
+    }
+
+    #[inline]
+    pub fn view_mut<T>(self, buffer: &mut [T]) -> MatMut<'_, T> {
+        MatMut::from_row_major(&mut buffer[..self.len()], self.rows, self.cols)
+    }
+
+    /// For each panel: its first column, and its width.
+    #[inline]
+    pub fn panels(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.cols).step_by(self.panel).map(move |first| (first, self.panel.min(self.cols - first)))
+    }
+
+    /// Where a row of the panel that starts at column `first` begins.
+    #[inline(always)]
+    pub fn offset(&self, first: usize, row: usize) -> usize {
+        first * self.rows + row * self.panel.min(self.cols - first)
+    }
+}
+
+/// The slots of one level, one block in each row. The first lie where the parent block was.
+pub(crate) struct Blocks<'a, T> {
+    pub home: MatMut<'a, T>,
+    pub extra: MatMut<'a, T>,
+}

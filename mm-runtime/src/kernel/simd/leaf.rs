@@ -1,0 +1,251 @@
+//! The classical product, in register tiles of up to six rows by one panel.
+//!
+//! A is read where it lies, an element at a time, so only B is ever packed. A strip of A stays in
+//! the first-level cache while the panels of B stream past it from the second.
+
+#![allow(unsafe_code)]
+
+use pulp::Simd;
+
+use super::vector::{Lane, Vector};
+use super::{Scalars, panel_vectors};
+use crate::kernel::Panels;
+use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::{MatMut, MatRef};
+
+/// Rows in a full register tile.
+pub(super) const STRIP: usize = 6;
+
+/// Consecutive register tiles in one strip of rows. Pointers are to the first tile.
+#[derive(Clone, Copy)]
+struct Tiles<T> {
+    a: *const T,
+    a_strides: (isize, isize),
+    b: *const T,
+    b_row_stride: isize,
+    /// From one panel of B to the next.
+    b_step: usize,
+    c: *mut T,
+    c_row_stride: isize,
+    rows: usize,
+    depth: usize,
+    /// Columns in each tile.
+    cols: usize,
+    count: usize,
+    update: Scalars<T>,
+}
+
+/// Updates `c` with `a` times `b`, going through `cached` elements of `b` at a time.
+///
+/// # Panics
+///
+/// Unless the shapes agree, and `b` and `c` have contiguous rows.
+pub(super) fn multiply<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    b: Panels<T>,
+    mut c: MatMut<T>,
+    update: Scalars<T>,
+    cached: usize,
+) {
+    let (rows, depth, cols) = (c.rows(), a.cols(), c.cols());
+    let panel = panel_vectors::<S>() * Vector::<T, S>::LANES;
+    let (whole, rest) = (cols / panel, cols % panel);
+    assert!(a.rows() == rows && c.view().has_contiguous_rows());
+    let (b, b_row_stride, b_step, last_row_stride) = match b {
+        Panels::InPlace(b) => {
+            assert!(b.rows() == depth && b.cols() >= cols && b.has_contiguous_rows());
+            (b.raw().0, b.raw().1, panel, b.raw().1)
+        }
+        Panels::Packed(b, packing) => {
+            assert!(
+                packing.rows == depth
+                    && packing.cols >= cols
+                    && packing.panel == panel
+                    && b.len() >= packing.len()
+            );
+            (b.as_ptr(), panel as isize, panel * depth, panel.min(packing.cols - whole * panel) as isize)
+        }
+    };
+    let ((a, a_row_stride, a_col_stride), (c, c_row_stride)) = (a.raw(), c.raw_mut());
+
+    let panels = whole + usize::from(rest > 0);
+    let group =
+        if depth * cols <= cached { panels } else { panels.div_ceil((depth * cols).div_ceil(cached)) };
+    let mut first = 0;
+    while first < panels {
+        let end = panels.min(first + group);
+        let mut row = 0;
+        while row < rows {
+            // Two strips of four run nearer to the peak than one of six and one of two.
+            let height = if matches!(rows - row, 7 | 8) { 4 } else { STRIP.min(rows - row) };
+            let tiles = |first: usize, count, cols, b_row_stride| Tiles {
+                a: a.wrapping_offset(row as isize * a_row_stride),
+                a_strides: (a_row_stride, a_col_stride),
+                b: b.wrapping_add(first * b_step),
+                b_row_stride,
+                b_step,
+                c: c.wrapping_offset(row as isize * c_row_stride).wrapping_add(first * panel),
+                c_row_stride,
+                rows: height,
+                depth,
+                cols,
+                count,
+                update,
+            };
+            // SAFETY: the tiles lie within the three operands, whose shapes were checked above.
+            unsafe {
+                if first < whole {
+                    dispatch(simd, &tiles(first, end.min(whole) - first, panel, b_row_stride));
+                }
+                if end > whole {
+                    dispatch(simd, &tiles(whole, 1, rest, last_row_stride));
+                }
+            }
+            row += height;
+        }
+        first = end;
+    }
+}
+
+/// Picks the smallest register tile that covers the rows and columns.
+///
+/// # Safety
+///
+/// `tiles` must describe entries of A and B that are readable and entries of C that are writable,
+/// with 1 to [`STRIP`] rows, and from one column to a panel of them.
+#[inline(always)]
+unsafe fn dispatch<T: Lane, S: Simd>(simd: S, tiles: &Tiles<T>) {
+    macro_rules! by_rows {
+        ($vectors:literal) => {
+            match (tiles.rows, tiles.cols % Vector::<T, S>::LANES != 0) {
+                (5.., false) => run::<T, S, 6, $vectors, false>,
+                (5.., true) => run::<T, S, 6, $vectors, true>,
+                (3.., false) => run::<T, S, 4, $vectors, false>,
+                (3.., true) => run::<T, S, 4, $vectors, true>,
+                (_, false) => run::<T, S, 2, $vectors, false>,
+                (_, true) => run::<T, S, 2, $vectors, true>,
+            }
+        };
+    }
+    let vectors = tiles.cols.div_ceil(Vector::<T, S>::LANES);
+    let run: unsafe fn(S, &Tiles<T>) = if const { panel_vectors::<S>() > 2 } && vectors > 2 {
+        if vectors == 4 { by_rows!(4) } else { by_rows!(3) }
+    } else if vectors == 2 {
+        by_rows!(2)
+    } else {
+        by_rows!(1)
+    };
+    // SAFETY: the caller's promise, and the tile's constants were chosen to match.
+    unsafe { run(simd, tiles) }
+}
+
+/// # Safety
+///
+/// As for [`dispatch`]. There must be `ROWS` rows or one fewer; the columns must need `VECTORS`
+/// vectors, and fill the last one unless `RAGGED`.
+#[inline(never)]
+unsafe fn run<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool>(
+    simd: S,
+    tiles: &Tiles<T>,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let lanes = Vector::<T, S>::LANES;
+            let mut masks = [None; VECTORS];
+            if RAGGED {
+                masks[VECTORS - 1] = Some(T::mask(simd, tiles.cols % lanes));
+            }
+            for index in 0..tiles.count {
+                let (b, c) = (
+                    tiles.b.wrapping_add(index * tiles.b_step),
+                    tiles.c.wrapping_add(index * VECTORS * lanes),
+                );
+                // SAFETY: the caller's promise.
+                unsafe { tile::<T, S, ROWS, VECTORS>(simd, tiles, b, c, masks) };
+            }
+        },
+    );
+}
+
+/// # Safety
+///
+/// As for [`run`], with `b` and `c` pointing at one of the tiles, and `masks` covering its columns.
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
+    simd: S,
+    tiles: &Tiles<T>,
+    mut b: *const T,
+    c: *mut T,
+    masks: [Option<T::Mask<S>>; VECTORS],
+) {
+    let Tiles { a, a_strides, b_row_stride, c_row_stride, rows, depth, update, .. } = *tiles;
+    let lanes = Vector::<T, S>::LANES;
+    // A missing last row repeats the one before it, and is not stored.
+    let mut a_rows = [a; ROWS];
+    for i in 0..ROWS {
+        a_rows[i] = a.wrapping_offset(i.min(rows - 1) as isize * a_strides.0);
+        for byte in (0..VECTORS * lanes * size_of::<T>()).step_by(CACHE_LINE) {
+            prefetch(c.wrapping_offset(i as isize * c_row_stride).wrapping_byte_add(byte));
+        }
+    }
+
+    let mut sums = [[Vector::<T, S>::zero(simd); VECTORS]; ROWS];
+    let mut along = 0;
+    macro_rules! step {
+        () => {
+            let mut row_of_b = [Vector::zero(simd); VECTORS];
+            for j in 0..VECTORS {
+                // SAFETY: this is one of `depth` rows of B, and the mask keeps to its columns.
+                row_of_b[j] = unsafe { Vector::read(simd, b.add(j * lanes), masks[j]) };
+            }
+            for i in 0..ROWS {
+                // SAFETY: this is one of `depth` entries in a row of A.
+                let entry = Vector::splat(simd, unsafe { *a_rows[i].offset(along) });
+                for j in 0..VECTORS {
+                    sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
+                }
+            }
+            b = b.wrapping_offset(b_row_stride);
+            along = along.wrapping_add(a_strides.1);
+        };
+    }
+    let mut left = depth;
+    if ROWS == STRIP && VECTORS == panel_vectors::<S>() {
+        while left >= 4 {
+            step!();
+            step!();
+            step!();
+            step!();
+            left -= 4;
+        }
+    }
+    for _ in 0..left {
+        step!();
+    }
+
+    let (alpha, scaled) = (Vector::splat(simd, update.alpha), update.alpha != T::one());
+    for i in 0..ROWS {
+        if i + 1 == ROWS && i >= rows {
+            break;
+        }
+        let row = c.wrapping_offset(i as isize * c_row_stride);
+        if let Some(beta) = update.beta {
+            for j in 0..VECTORS {
+                // SAFETY: this is a row of C, and the mask keeps to its columns.
+                let old = unsafe { Vector::read(simd, row.add(j * lanes), masks[j]) };
+                sums[i][j] = sums[i][j].mul_add(alpha, Vector::splat(simd, beta) * old);
+            }
+        } else if scaled {
+            for j in 0..VECTORS {
+                sums[i][j] = sums[i][j] * alpha;
+            }
+        }
+        for j in 0..VECTORS {
+            // SAFETY: as above.
+            unsafe { sums[i][j].write(row.add(j * lanes), masks[j]) };
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The caches of this processor, and how their speed compares with its arithmetic.
+
+/// What block sizes and cutoffs depend on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cpu {
+    /// Bytes in one core's second-level cache.
+    pub l2_bytes: usize,
+    /// Bytes of the last-level cache that one product can count on.
+    pub l3_bytes: usize,
+    /// Bytes of operands that the multiply-add units get through, at most, in a cycle.
+    pub fma_bytes_per_cycle: f64,
+    /// Bytes that one core moves in a cycle when its data is in the last-level cache.
+    pub near_bytes_per_cycle: f64,
+    /// The same, for main memory.
+    pub far_bytes_per_cycle: f64,
+}
+
+impl Cpu {
+    /// For a processor that does not describe itself. Low bandwidths err towards fewer levels.
+    const UNKNOWN: Self = Self {
+        l2_bytes: 512 << 10,
+        l3_bytes: 8 << 20,
+        fma_bytes_per_cycle: 128.0,
+        near_bytes_per_cycle: 10.0,
+        far_bytes_per_cycle: 6.0,
+    };
+
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    pub fn detect() -> Self {
+        let cpuid = raw_cpuid::CpuId::new();
+        let mut cpu = Self::UNKNOWN;
+        for cache in cpuid.get_cache_parameters().into_iter().flatten() {
+            let bytes = cache.associativity()
+                * cache.physical_line_partitions()
+                * cache.coherency_line_size()
+                * cache.sets();
+            match cache.level() {
+                2 => cpu.l2_bytes = bytes.clamp(128 << 10, 4 << 20),
+                // Other cores share it.
+                3 => cpu.l3_bytes = bytes.min(32 << 20) / 2,
+                _ => {}
+            }
+        }
+        if cpuid.get_vendor_info().is_some_and(|vendor| vendor.as_str() == "AuthenticAMD") {
+            // Until Zen 5 (family 0x1a), a 512-bit instruction runs as two halves.
+            let full_width = cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a);
+            cpu.fma_bytes_per_cycle = if full_width { 128.0 } else { 64.0 };
+            (cpu.near_bytes_per_cycle, cpu.far_bytes_per_cycle) = (24.0, 12.0);
+        }
+        cpu
+    }
+
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    pub fn detect() -> Self {
+        Self::UNKNOWN
+    }
+}

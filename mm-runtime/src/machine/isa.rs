@@ -1,0 +1,77 @@
+//! The choice of an instruction set, made once at run time.
+
+use std::sync::OnceLock;
+
+use pulp::{Simd, WithSimd};
+
+/// An instruction set. Holding one proves that the processor has it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Isa {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+    Portable,
+}
+
+/// The values of `MM_ISA`, widest first.
+const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
+
+impl Isa {
+    /// The widest that the processor has and `MM_ISA` allows.
+    ///
+    /// # Panics
+    ///
+    /// If `MM_ISA` names no instruction set. A typing slip would otherwise spoil a measurement unseen.
+    #[inline]
+    pub fn current() -> Self {
+        static CHOSEN: OnceLock<Isa> = OnceLock::new();
+        *CHOSEN.get_or_init(|| {
+            let cap = std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase();
+            let Some(widest) = NAMES.iter().position(|&name| name == cap || cap.is_empty()) else {
+                panic!("MM_ISA is `{cap}`, but must be one of {}", NAMES.join(", "))
+            };
+            NAMES[widest..].iter().find_map(|name| Self::named(name)).unwrap_or(Self::Portable)
+        })
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        match name {
+            #[cfg(target_arch = "x86_64")]
+            "avx512" => pulp::x86::V4::try_new().map(Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            "avx2" => pulp::x86::V3::try_new().map(Self::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            "neon" => pulp::aarch64::Neon::try_new().map(Self::Neon),
+            _ => None,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+            Self::Portable => "portable",
+        }
+    }
+
+    /// Runs `work`, compiled for this instruction set.
+    #[inline]
+    pub fn run<W: WithSimd>(self, work: W) -> W::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => Simd::vectorize(simd, work),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => Simd::vectorize(simd, work),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(simd) => Simd::vectorize(simd, work),
+            Self::Portable => pulp::Scalar128b.vectorize(work),
+        }
+    }
+}

@@ -1,0 +1,367 @@
+//! Borrowed views. Every entry of a view is an element of the slice that it borrows, and the
+//! entries of a mutable view are distinct elements; the constructors check both.
+
+#![allow(unsafe_code)]
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut, Range, RangeBounds};
+
+use super::layout::{Layout, LayoutError};
+
+/// A shared view of a matrix, with any strides.
+///
+/// ```
+/// use mm_runtime::MatRef;
+///
+/// let a = MatRef::from_row_major(&[1, 2, 3, 4, 5, 6], 2, 3);
+/// assert_eq!(a.t()[(2, 0)], 3);
+/// assert_eq!(a.block(1.., 1..)[(0, 0)], 5);
+/// ```
+pub struct MatRef<'a, T> {
+    origin: *const T,
+    layout: Layout,
+    borrow: PhantomData<&'a [T]>,
+}
+
+/// An exclusive view of a matrix, with any strides that keep its entries apart.
+///
+/// Methods that make another view consume this one. To keep it, call
+/// [`view_mut`](Self::view_mut) first.
+pub struct MatMut<'a, T> {
+    /// Made from a mutable borrow, and lent out only under the borrowing rules.
+    entries: MatRef<'a, T>,
+    borrow: PhantomData<&'a mut [T]>,
+}
+
+// SAFETY: a `MatRef` gives only what `&[T]` gives.
+unsafe impl<T: Sync> Send for MatRef<'_, T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync> Sync for MatRef<'_, T> {}
+// SAFETY: a `MatMut` gives only what `&mut [T]` gives.
+unsafe impl<T: Send> Send for MatMut<'_, T> {}
+
+impl<T> Copy for MatRef<'_, T> {}
+
+impl<T> Clone for MatRef<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<'a, T> MatRef<'a, T> {
+    #[inline]
+    fn new(origin: *const T, layout: Layout) -> Self {
+        Self { origin, layout, borrow: PhantomData }
+    }
+
+    /// Views `data` as `rows` rows, one after another.
+    ///
+    /// # Panics
+    ///
+    /// If `data` does not have `rows * cols` elements.
+    #[inline]
+    #[track_caller]
+    pub fn from_row_major(data: &'a [T], rows: usize, cols: usize) -> Self {
+        Self::new(data.as_ptr(), Layout::dense(rows, cols, data.len()))
+    }
+
+    /// Views `data` as `cols` columns, one after another.
+    ///
+    /// # Panics
+    ///
+    /// If `data` does not have `rows * cols` elements.
+    #[inline]
+    #[track_caller]
+    pub fn from_col_major(data: &'a [T], rows: usize, cols: usize) -> Self {
+        Self::from_row_major(data, cols, rows).t()
+    }
+
+    /// Views `data` with the given distances, in elements, from one row to the next and from one
+    /// column to the next. They may be negative or zero. The entry with the lowest address is
+    /// `data[0]`.
+    ///
+    /// ```
+    /// let upside_down = mm_runtime::MatRef::from_strides(&[1, 2, 3, 4], 2, 2, -2, 1)?;
+    /// assert_eq!(upside_down[(0, 0)], 3);
+    /// # Ok::<(), mm_runtime::LayoutError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `data` is too short.
+    pub fn from_strides(
+        data: &'a [T],
+        rows: usize,
+        cols: usize,
+        row_stride: isize,
+        col_stride: isize,
+    ) -> Result<Self, LayoutError> {
+        let layout = Layout { rows, cols, row_stride, col_stride };
+        Ok(Self::new(data.as_ptr().wrapping_add(layout.origin(data.len())?), layout))
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.layout.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn cols(&self) -> usize {
+        self.layout.cols
+    }
+
+    /// The transpose, without a copy.
+    #[inline]
+    #[must_use]
+    pub fn t(self) -> Self {
+        Self::new(self.origin, self.layout.transposed())
+    }
+
+    /// The sub-block with these rows and columns.
+    ///
+    /// # Panics
+    ///
+    /// If a range is reversed or reaches outside the view.
+    #[inline]
+    #[must_use]
+    #[track_caller]
+    pub fn block(self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> Self {
+        let [rows, cols] = self.layout.ranges(rows, cols);
+        self.clipped(rows, cols)
+    }
+
+    /// As much of a sub-block as lies inside the view.
+    #[inline]
+    pub(crate) fn clipped(self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        let origin = self.origin.wrapping_offset(self.layout.offset(rows.start, cols.start));
+        let inside = |range: Range<usize>, len: usize| range.end.min(len).saturating_sub(range.start);
+        Self::new(
+            origin,
+            Layout { rows: inside(rows, self.rows()), cols: inside(cols, self.cols()), ..self.layout },
+        )
+    }
+
+    #[inline]
+    pub(crate) fn has_contiguous_rows(&self) -> bool {
+        self.layout.has_contiguous_rows()
+    }
+
+    /// The pointer to entry (0, 0), the row stride and the column stride.
+    #[inline]
+    pub(crate) fn raw(&self) -> (*const T, isize, isize) {
+        (self.origin, self.layout.row_stride, self.layout.col_stride)
+    }
+
+    /// The start of a row whose entries are contiguous, if there is such a row.
+    #[inline]
+    fn row_start(&self, row: usize) -> Option<*const T> {
+        let exists = row < self.rows() && self.cols() > 0 && self.has_contiguous_rows();
+        exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
+    }
+
+    /// A row of a view with contiguous rows; empty past the last one.
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> &'a [T] {
+        debug_assert!(self.has_contiguous_rows());
+        // SAFETY: the row's entries are consecutive elements of the borrowed slice.
+        self.row_start(row).map_or(&[], |start| unsafe { std::slice::from_raw_parts(start, self.cols()) })
+    }
+}
+
+impl<'a, T> MatMut<'a, T> {
+    /// `entries` must come from a mutable borrow, and no other live view may share one of them.
+    #[inline]
+    fn new(entries: MatRef<'a, T>) -> Self {
+        Self { entries, borrow: PhantomData }
+    }
+
+    /// Like [`MatRef::from_row_major`].
+    ///
+    /// # Panics
+    ///
+    /// If `data` does not have `rows * cols` elements.
+    #[inline]
+    #[track_caller]
+    pub fn from_row_major(data: &'a mut [T], rows: usize, cols: usize) -> Self {
+        let layout = Layout::dense(rows, cols, data.len());
+        Self::new(MatRef::new(data.as_mut_ptr(), layout))
+    }
+
+    /// Like [`MatRef::from_col_major`].
+    ///
+    /// # Panics
+    ///
+    /// If `data` does not have `rows * cols` elements.
+    #[inline]
+    #[track_caller]
+    pub fn from_col_major(data: &'a mut [T], rows: usize, cols: usize) -> Self {
+        Self::from_row_major(data, cols, rows).t()
+    }
+
+    /// Like [`MatRef::from_strides`].
+    ///
+    /// # Errors
+    ///
+    /// If `data` is too short, or two entries would share an element, as with a stride of zero.
+    pub fn from_strides(
+        data: &'a mut [T],
+        rows: usize,
+        cols: usize,
+        row_stride: isize,
+        col_stride: isize,
+    ) -> Result<Self, LayoutError> {
+        let layout = Layout { rows, cols, row_stride, col_stride }.distinct()?;
+        let origin = layout.origin(data.len())?;
+        Ok(Self::new(MatRef::new(data.as_mut_ptr().wrapping_add(origin), layout)))
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.entries.rows()
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn cols(&self) -> usize {
+        self.entries.cols()
+    }
+
+    /// A shared view of the same entries.
+    #[inline]
+    pub fn view(&self) -> MatRef<'_, T> {
+        self.entries
+    }
+
+    /// A shorter-lived exclusive view of the same entries.
+    #[inline]
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        MatMut::new(self.entries)
+    }
+
+    /// The transpose, without a copy.
+    #[inline]
+    #[must_use]
+    pub fn t(self) -> Self {
+        Self::new(self.entries.t())
+    }
+
+    /// The sub-block with these rows and columns.
+    ///
+    /// # Panics
+    ///
+    /// If a range is reversed or reaches outside the view.
+    #[inline]
+    #[must_use]
+    #[track_caller]
+    pub fn block(self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> Self {
+        Self::new(self.entries.block(rows, cols))
+    }
+
+    /// The rows before `row`, and the rest.
+    ///
+    /// # Panics
+    ///
+    /// If `row` exceeds the number of rows.
+    #[inline]
+    #[track_caller]
+    pub fn split_at_row(self, row: usize) -> (Self, Self) {
+        (Self::new(self.entries.block(..row, ..)), Self::new(self.entries.block(row.., ..)))
+    }
+
+    /// The columns before `col`, and the rest.
+    ///
+    /// # Panics
+    ///
+    /// If `col` exceeds the number of columns.
+    #[inline]
+    #[track_caller]
+    pub fn split_at_col(self, col: usize) -> (Self, Self) {
+        (Self::new(self.entries.block(.., ..col)), Self::new(self.entries.block(.., col..)))
+    }
+
+    /// As much of a sub-block as lies inside the view.
+    #[inline]
+    pub(crate) fn clipped(self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        Self::new(self.entries.clipped(rows, cols))
+    }
+
+    /// Removes and returns the first `count` rows, or all if there are fewer.
+    #[inline]
+    pub(crate) fn take_rows(&mut self, count: usize) -> Self {
+        let (first, rest) = Self::new(self.entries).split_at_row(count.min(self.rows()));
+        *self = rest;
+        first
+    }
+
+    /// Removes and returns the first `count` columns, or all if there are fewer.
+    #[inline]
+    pub(crate) fn take_cols(&mut self, count: usize) -> Self {
+        let (first, rest) = Self::new(self.entries).split_at_col(count.min(self.cols()));
+        *self = rest;
+        first
+    }
+
+    /// The pointer to entry (0, 0), and the row stride.
+    #[inline]
+    pub(crate) fn raw_mut(&mut self) -> (*mut T, isize) {
+        (self.entries.origin.cast_mut(), self.entries.layout.row_stride)
+    }
+
+    /// A row of a view with contiguous rows; empty past the last one.
+    #[inline]
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
+        debug_assert!(self.entries.has_contiguous_rows());
+        let Some(start) = self.entries.row_start(row) else { return &mut [] };
+        // SAFETY: the row's entries are consecutive elements that only this view can reach.
+        unsafe { std::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
+    }
+}
+
+impl<T> Index<(usize, usize)> for MatRef<'_, T> {
+    type Output = T;
+
+    #[inline]
+    #[track_caller]
+    fn index(&self, at: (usize, usize)) -> &T {
+        // SAFETY: the position is inside the view, and so inside the borrowed slice.
+        unsafe { &*self.origin.wrapping_offset(self.layout.checked_offset(at)) }
+    }
+}
+
+impl<T> Index<(usize, usize)> for MatMut<'_, T> {
+    type Output = T;
+
+    #[inline]
+    #[track_caller]
+    fn index(&self, at: (usize, usize)) -> &T {
+        &self.entries[at]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for MatMut<'_, T> {
+    #[inline]
+    #[track_caller]
+    fn index_mut(&mut self, at: (usize, usize)) -> &mut T {
+        let offset = self.entries.layout.checked_offset(at);
+        // SAFETY: the position is inside the view, and only this view can reach its element.
+        unsafe { &mut *self.entries.origin.cast_mut().wrapping_offset(offset) }
+    }
+}
+
+/// Prints a list of rows.
+impl<T: fmt::Debug> fmt::Debug for MatRef<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let row = |i| (0..self.cols()).map(|j| &self[(i, j)]).collect::<Vec<_>>();
+        f.debug_list().entries((0..self.rows()).map(row)).finish()
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for MatMut<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.entries.fmt(f)
+    }
+}

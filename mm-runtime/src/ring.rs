@@ -1,0 +1,81 @@
+//! What an element must be able to do.
+
+use std::any::Any;
+use std::ops::Sub;
+
+use num_traits::{Inv, One, Zero};
+
+/// A type whose matrices can be multiplied.
+///
+/// Every type with the supertraits has it, so `BigInt` and other crates' fields need no glue.
+/// Multiplication need not commute. Primitive integers wrap, in debug and release builds alike, so
+/// their products are exact whenever the true result fits.
+pub trait Ring: Clone + Zero + One + Sub<Output = Self> + Send + Sync + 'static {}
+
+impl<T: Clone + Zero + One + Sub<Output = T> + Send + Sync + 'static> Ring for T {}
+
+/// A ring that can run schemes with fractions: any that implements [`num_traits::Inv`], as floats,
+/// rationals and complex numbers do.
+#[diagnostic::on_unimplemented(
+    message = "this scheme has fractions, and `{Self}` cannot divide",
+    note = "use a scheme with integer coefficients, or a type that implements `num_traits::Inv`"
+)]
+pub trait Divisible: Ring + Inv<Output = Self> {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Ring + Inv<Output = T>> Divisible for T {}
+
+/// Implement this for a ring in which 1 + 1 = 0, to run the schemes that hold only modulo 2.
+#[diagnostic::on_unimplemented(
+    message = "this scheme holds only modulo 2, and `{Self}` is not declared to have 1 + 1 = 0",
+    note = "use a scheme over the integers, or implement `Characteristic2` if the type has that property"
+)]
+pub trait Characteristic2: Ring {}
+
+/// `value`, if `From` and `To` are one type. This is how generic code finds the tuned types, and it
+/// costs nothing once optimised.
+#[inline]
+pub(crate) fn same_type<From: Copy + 'static, To: Copy + 'static>(value: From) -> Option<To> {
+    (&value as &dyn Any).downcast_ref().copied()
+}
+
+/// Defines an operation that wraps on primitive integers and is the type's own otherwise.
+macro_rules! wrapping {
+    ($name:ident, $operator:tt, $method:ident) => {
+        wrapping!($name, $operator, $method, i8 u8 i16 u16 i32 u32 i64 u64 i128 u128 isize usize);
+    };
+    ($name:ident, $operator:tt, $method:ident, $($integer:ty)*) => {
+        #[inline]
+        pub(crate) fn $name<T: Ring>(x: T, y: T) -> T {
+            $(if const { size_of::<T>() == size_of::<$integer>() && !std::mem::needs_drop::<T>() }
+                && let Some(wrapping) = same_type::<fn($integer, $integer) -> $integer, fn(T, T) -> T>(<$integer>::$method)
+            {
+                return wrapping(x, y);
+            })*
+            x $operator y
+        }
+    };
+}
+
+wrapping!(add, +, wrapping_add);
+wrapping!(sub, -, wrapping_sub);
+wrapping!(mul, *, wrapping_mul);
+
+/// Moves a value out, and leaves zero.
+#[inline]
+pub(crate) fn take<T: Ring>(place: &mut T) -> T {
+    std::mem::replace(place, T::zero())
+}
+
+/// A `Ring` need not have `==`.
+pub(crate) fn is_one<T: Ring>(value: &T) -> bool {
+    sub(value.clone(), T::one()).is_zero()
+}
+
+/// 1 + 1 + ... + 1, by doubling.
+pub(crate) fn integer<T: Ring>(count: u128) -> T {
+    (0..u128::BITS - count.leading_zeros()).rev().fold(T::zero(), |value, bit| {
+        let doubled = add(value.clone(), value);
+        if count >> bit & 1 == 1 { add(doubled, T::one()) } else { doubled }
+    })
+}

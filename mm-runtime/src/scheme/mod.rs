@@ -1,0 +1,96 @@
+//! The contract between the macros and the runtime: what a scheme looks like once it is code.
+
+mod arithmetic;
+mod domain;
+mod level;
+
+pub use arithmetic::{Arithmetic, Constant, Scalars, Slots};
+pub use domain::{Domain, Integers, Modulo2, Rationals};
+pub(crate) use level::{Level, Stage};
+
+/// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
+/// members are not for use by hand, and may change.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a scheme",
+    note = "define one with `include_scheme!`"
+)]
+pub trait Scheme: 'static {
+    /// The coefficients that the scheme needs.
+    #[doc(hidden)]
+    type Domain;
+
+    #[doc(hidden)]
+    const FACTS: &'static Facts;
+
+    /// Turns the blocks of A, in the first slots, into the left factors.
+    #[doc(hidden)]
+    fn left<S: Slots>(slots: &mut S);
+
+    /// Turns the blocks of B into the right factors.
+    #[doc(hidden)]
+    fn right<S: Slots>(slots: &mut S);
+
+    /// Turns the products, one in each slot, into the blocks of C, in the first slots.
+    #[doc(hidden)]
+    fn output<S: Slots>(slots: &mut S);
+
+    /// Names the blocks of A and B in one product's factors, and the blocks of C that it goes to.
+    #[doc(hidden)]
+    fn product(number: usize, a: &mut Sum, b: &mut Sum, c: &mut Sum);
+}
+
+/// What planning needs to know of a scheme. Arrays have one entry for each of A, B and C.
+#[derive(Debug)]
+pub struct Facts {
+    /// For messages.
+    pub name: &'static str,
+    /// `[m, k, n]`.
+    pub shape: [usize; 3],
+    /// The number of products.
+    pub rank: usize,
+    /// For each product, the slots of its left and right factors.
+    pub factor_slots: &'static [[usize; 2]],
+    /// Blocks read or written by each pass.
+    pub pass_moves: [usize; 3],
+    /// Blocks named by all the products together.
+    pub terms: [usize; 3],
+    /// The factor by which a level multiplies the bound on rounding error.
+    pub error_growth: f64,
+    /// The factor by which a level can enlarge a value.
+    pub magnitude_growth: f64,
+    /// The coefficients other than 1, without their signs, by index.
+    pub constants: &'static [Constant],
+}
+
+/// A linear combination of blocks, which are numbered row by row.
+#[derive(Debug, Default)]
+pub struct Sum(pub(crate) Vec<Summand>);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summand {
+    pub block: usize,
+    pub negative: bool,
+    pub constant: Option<usize>,
+}
+
+impl Sum {
+    /// Adds a block.
+    pub fn plus(&mut self, block: usize) -> &mut Self {
+        self.0.push(Summand { block, negative: false, constant: None });
+        self
+    }
+
+    /// Subtracts a block.
+    pub fn minus(&mut self, block: usize) -> &mut Self {
+        self.0.push(Summand { block, negative: true, constant: None });
+        self
+    }
+
+    /// Scales the block that was named last.
+    pub fn times(&mut self, constant: Constant) -> &mut Self {
+        if let Some(last) = self.0.last_mut() {
+            last.constant = Some(constant.index);
+        }
+        self
+    }
+}
