@@ -194,36 +194,22 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
 
     let mut sums = [[Vector::<T, S>::zero(simd); VECTORS]; ROWS];
     let mut along = 0;
-    macro_rules! step {
-        () => {
-            let mut row_of_b = [Vector::zero(simd); VECTORS];
-            for j in 0..VECTORS {
-                // SAFETY: this is one of `depth` rows of B, and the mask keeps to its columns.
-                row_of_b[j] = unsafe { Vector::read(simd, b.add(j * lanes), masks[j]) };
-            }
-            for i in 0..ROWS {
-                // SAFETY: this is one of `depth` entries in a row of A.
-                let entry = Vector::splat(simd, unsafe { *a_rows[i].offset(along) });
-                for j in 0..VECTORS {
-                    sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
-                }
-            }
-            b = b.wrapping_offset(b_row_stride);
-            along = along.wrapping_add(a_strides.1);
-        };
-    }
-    let mut left = depth;
-    if ROWS == STRIP && VECTORS == panel_vectors::<S>() {
-        while left >= 4 {
-            step!();
-            step!();
-            step!();
-            step!();
-            left -= 4;
+    // Unrolling this makes the compiler hoist loads, and spill.
+    for _ in 0..depth {
+        let mut row_of_b = [Vector::zero(simd); VECTORS];
+        for j in 0..VECTORS {
+            // SAFETY: this is one of `depth` rows of B, and the mask keeps to its columns.
+            row_of_b[j] = unsafe { Vector::read(simd, b.add(j * lanes), masks[j]) };
         }
-    }
-    for _ in 0..left {
-        step!();
+        for i in 0..ROWS {
+            // SAFETY: this is one of `depth` entries in a row of A.
+            let entry = Vector::splat(simd, unsafe { *a_rows[i].offset(along) });
+            for j in 0..VECTORS {
+                sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
+            }
+        }
+        b = b.wrapping_offset(b_row_stride);
+        along = along.wrapping_add(a_strides.1);
     }
 
     let (alpha, scaled) = (Vector::splat(simd, update.alpha), update.alpha != T::one());
