@@ -83,7 +83,13 @@ fn compare<T: Real>(
     let peers = rivals.len();
     rivals.push(("matmul".into(), Box::new(|a, b, c| matmul(a.view(), b.view(), c.view_mut()))));
     // Alone among the rivals, this one also allocates its result.
-    rivals.push(("winograd".into(), Box::new(|a, b, c| *c = winograd(a, b))));
+    rivals.push((
+        "winograd".into(),
+        Box::new(|a, b, c| {
+            *c = Matrix::zeros(0, 0);
+            *c = winograd(a, b);
+        }),
+    ));
     for &levels in &arguments.levels {
         let mut plan = Plan::new(m, k, n).levels(levels);
         rivals.push((

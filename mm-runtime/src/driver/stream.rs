@@ -60,7 +60,7 @@ fn multiply<T: Ring>(
         let b = match in_place(&product.right, (inner, region.col), (depth, cols)) {
             Some(b) if !worth_packing => Panels::InPlace(b),
             _ => {
-                kernel.pack(&product.right, (inner, region.col), 0..depth, b_buffer, packing);
+                kernel.pack(&product.right, (inner, region.col), b_buffer, packing);
                 Panels::Packed(b_buffer, packing)
             }
         };
@@ -69,7 +69,7 @@ fn multiply<T: Ring>(
             let [a_packing, _, c_packing] = tuning.packings(Shape { m: height, k: depth, n: cols });
             let at = (region.row + row, inner);
             let a = in_place(&product.left, at, (height, depth)).unwrap_or_else(|| {
-                kernel.pack(&product.left, at, 0..height, a_buffer, a_packing);
+                kernel.pack(&product.left, at, a_buffer, a_packing);
                 a_packing.view(a_buffer).block(.., ..depth)
             });
             if let Some(target) = only_target {

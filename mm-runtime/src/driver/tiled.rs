@@ -10,10 +10,6 @@ use crate::ring::Ring;
 use crate::scheme::Level;
 use crate::shape::Shape;
 
-/// Rows of the caller's matrix that are swept from left to right together. Memory is read far more
-/// quickly along whole rows than a tile at a time.
-const BAND: usize = 8;
-
 pub(super) fn run<T: Ring>(
     kernel: &dyn Kernel<T>,
     level: &Level<T>,
@@ -54,27 +50,21 @@ struct Packer<'a, T> {
 type Factor<'a, T> = (&'a Source<'a, T>, (usize, usize), &'a mut [T]);
 
 impl<T: Ring> Packer<'_, T> {
-    /// Packs a piece of each factor. A task is a row of tiles.
+    /// Packs a piece of each factor.
     fn gather(&self, factors: [Factor<T>; 2]) {
-        let mut tasks = Vec::new();
-        for (side, (source, at, tiles)) in factors.into_iter().enumerate() {
-            let mut rows: Vec<Vec<&mut [T]>> = Vec::new();
-            rows.resize_with(self.tiling.grid().matrices()[side].0, Vec::new);
-            // The tiles of any one row are stored from left to right.
-            for (index, tile) in tiles.chunks_exact_mut(self.tiling.lens(0)[side]).enumerate() {
-                rows[self.tiling.position(side, index).0].push(tile);
-            }
-            tasks.extend(rows.into_iter().enumerate().map(|(row, tiles)| (side, source, at, row, tiles)));
-        }
-        self.team.for_each(tasks.into_iter(), |(side, source, at, row, mut tiles)| {
-            let ((height, width), packing) = (self.tiling.tile.matrices()[side], self.tiling.packings[side]);
-            let band = if source.matrix.has_contiguous_rows() { BAND } else { height };
-            for first in (0..height).step_by(band) {
-                for (col, tile) in tiles.iter_mut().enumerate() {
-                    let at = (at.0 + row * height, at.1 + col * width);
-                    self.kernel.pack(source, at, first..height.min(first + band), tile, packing);
-                }
-            }
+        let tasks = factors.into_iter().enumerate().flat_map(|(side, (source, at, tiles))| {
+            let tiles = tiles.chunks_exact_mut(self.tiling.lens(0)[side]).enumerate();
+            tiles.map(move |(index, tile)| (side, source, at, index, tile))
+        });
+        self.team.for_each(tasks, |(side, source, at, index, tile)| {
+            let ((row, col), (height, width)) =
+                (self.tiling.position(side, index), self.tiling.tile.matrices()[side]);
+            self.kernel.pack(
+                source,
+                (at.0 + row * height, at.1 + col * width),
+                tile,
+                self.tiling.packings[side],
+            );
         });
     }
 
@@ -89,15 +79,14 @@ impl<T: Ring> Packer<'_, T> {
     ) {
         let (Shape { m: height, n: width, .. }, grid) = (self.tiling.tile, self.tiling.grid());
         let mut rows = vec![Vec::new(); grid.m];
+        // The tiles of any one row are stored from left to right.
         for (index, tile) in result.chunks_exact(self.tiling.lens(0)[2]).enumerate() {
-            rows[self.tiling.position(2, index).0].push(self.tiling.packings[2].view(tile));
+            rows[self.tiling.position(2, index).0]
+                .push(self.tiling.packings[2].view(tile).block(.., ..width));
         }
         self.team.for_each(region.by_rows(height).zip(rows), |(mut region, tiles)| {
-            for first in (0..height).step_by(BAND) {
-                for (col, tile) in tiles.iter().enumerate() {
-                    let band = tile.clipped(first..first + BAND, 0..width);
-                    top.distribute(self.kernel, product, band, [first, inner, col * width], &mut region);
-                }
+            for (col, &tile) in tiles.iter().enumerate() {
+                top.distribute(self.kernel, product, tile, [0, inner, col * width], &mut region);
             }
         });
     }

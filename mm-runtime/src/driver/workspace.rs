@@ -2,22 +2,41 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use bytemuck::Pod;
+
 use crate::Ring;
 use crate::machine::memory::{self, CACHE_LINE};
 
-/// The most that a pool keeps. Products that need more take long enough to hide their page faults.
-const POOL_BYTES: usize = 32 << 20;
+/// The most that a pool keeps for itself.
+const HELD_BYTES: usize = 32 << 20;
+/// The most that it keeps in all. The system may take back the pages of what is not held.
+const KEPT_BYTES: usize = 1 << 30;
 
-/// Idle buffers. One that is in use has left the pool, so callers never share scratch.
-pub(crate) struct Pool<T>(Mutex<Vec<Vec<T>>>);
+/// Idle buffers, which spare the next product its page faults. One that is in use has left the
+/// pool, so callers never share scratch.
+pub(crate) struct Pool<T> {
+    idle: Mutex<Vec<Vec<T>>>,
+    offer_back: fn(&mut [T]) -> bool,
+}
 
 impl<T> Pool<T> {
-    pub fn new() -> Self {
-        Self(Mutex::new(Vec::new()))
+    pub fn new() -> Self
+    where
+        T: Pod,
+    {
+        Self { idle: Mutex::new(Vec::new()), offer_back: memory::offer_back }
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Vec<T>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn keep(&self, mut buffer: Vec<T>) {
+        let mut idle = self.idle();
+        let bytes = (idle.iter().map(Vec::len).sum::<usize>() + buffer.len()) * size_of::<T>();
+        if bytes <= HELD_BYTES || bytes <= KEPT_BYTES && (self.offer_back)(&mut buffer) {
+            idle.push(buffer);
+        }
     }
 }
 
@@ -52,10 +71,7 @@ impl<T: Ring> Workspace<T> {
 impl<T> Drop for Workspace<T> {
     fn drop(&mut self) {
         if let Some(pool) = self.pool.filter(|_| !self.buffer.is_empty()) {
-            let mut idle = pool.idle();
-            if (idle.iter().map(Vec::len).sum::<usize>() + self.buffer.len()) * size_of::<T>() <= POOL_BYTES {
-                idle.push(std::mem::take(&mut self.buffer));
-            }
+            pool.keep(std::mem::take(&mut self.buffer));
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The kernel for any ring and any strides, one element at a time.
 
-use std::ops::Range;
-
 use super::{Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Tuning, Update, Weight, Winograd};
 use crate::ring::{self, Ring};
 use crate::scheme::{Arithmetic, Constant, Level, Scalars, Scheme, Slots, Stage};
@@ -22,6 +20,7 @@ const CHEAP: Tuning = Tuning {
     unpacked_limit: 1024,
     entry_cost: 6.0,
     move_cost: [1.0, 1.5],
+    transfer_cost: 5.0,
     cached: 1 << 20,
     work_per_thread: 100_000.0,
     error_budget: f64::INFINITY,
@@ -29,7 +28,13 @@ const CHEAP: Tuning = Tuning {
 };
 
 /// For elements that own memory, such as big integers. Their products dwarf their sums.
-const COSTLY: Tuning = Tuning { entry_cost: 0.0, move_cost: [0.15, 0.15], work_per_thread: 2_000.0, ..CHEAP };
+const COSTLY: Tuning = Tuning {
+    entry_cost: 0.0,
+    move_cost: [0.15, 0.15],
+    transfer_cost: 0.3,
+    work_per_thread: 2_000.0,
+    ..CHEAP
+};
 
 impl<T: Ring> Kernel<T> for Generic {
     fn tuning(&self) -> &Tuning {
@@ -40,15 +45,8 @@ impl<T: Ring> Kernel<T> for Generic {
         Level::of::<Winograd>()
     }
 
-    fn pack(
-        &self,
-        source: &Source<T>,
-        at: (usize, usize),
-        rows: Range<usize>,
-        tile: &mut [T],
-        packing: Packing,
-    ) {
-        for row in rows {
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing) {
+        for row in 0..packing.rows {
             for (first, width) in packing.panels() {
                 for (col, place) in (first..).zip(&mut tile[packing.offset(first, row)..][..width]) {
                     *place = sum_at(source, (at.0 + row, at.1 + col));

@@ -4,8 +4,6 @@ mod generic;
 mod operands;
 mod simd;
 
-use std::ops::Range;
-
 pub(crate) use operands::{Blocks, Keep, Packing, Panels, Scales, Source, Term, Update, Weight};
 
 use crate::driver::Pool;
@@ -23,16 +21,9 @@ pub(crate) trait Kernel<T>: Sync {
     /// The scheme for callers that name none.
     fn default_level(&self) -> Level<T>;
 
-    /// Writes some rows of a packed tile: the sum of the terms, each read from `at` within its
+    /// Writes a packed tile: the sum of the terms, each read from `at` within its
     /// block. What lies outside the source is zero.
-    fn pack(
-        &self,
-        source: &Source<T>,
-        at: (usize, usize),
-        rows: Range<usize>,
-        tile: &mut [T],
-        packing: Packing,
-    );
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing);
 
     /// Updates `c` with the top left corner of `tile`, which has contiguous rows.
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>);
@@ -72,6 +63,8 @@ pub(crate) struct Tuning {
     pub entry_cost: f64,
     /// The cost of reading or writing an element in a block sum, within the caches and beyond.
     pub move_cost: [f64; 2],
+    /// The cost of reading or updating an element of the caller's matrices, in short rows.
+    pub transfer_cost: f64,
     /// Elements that the caches hold.
     pub cached: usize,
     /// The least work that is worth another thread.

@@ -13,6 +13,8 @@ pub(crate) struct Cpu {
     pub near_bytes_per_cycle: f64,
     /// The same, for main memory.
     pub far_bytes_per_cycle: f64,
+    /// The same, for runs too short to be prefetched by the hardware, where latency is the limit.
+    pub strided_bytes_per_cycle: f64,
 }
 
 impl Cpu {
@@ -23,6 +25,7 @@ impl Cpu {
         fma_bytes_per_cycle: 128.0,
         near_bytes_per_cycle: 10.0,
         far_bytes_per_cycle: 6.0,
+        strided_bytes_per_cycle: 2.5,
     };
 
     #[cfg(all(target_arch = "x86_64", not(miri)))]
@@ -45,7 +48,8 @@ impl Cpu {
             // Until Zen 5 (family 0x1a), a 512-bit instruction runs as two halves.
             let full_width = cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a);
             cpu.fma_bytes_per_cycle = if full_width { 128.0 } else { 64.0 };
-            (cpu.near_bytes_per_cycle, cpu.far_bytes_per_cycle) = (24.0, 12.0);
+            (cpu.near_bytes_per_cycle, cpu.far_bytes_per_cycle) = (18.0, 10.0);
+            cpu.strided_bytes_per_cycle = 3.2;
         }
         cpu
     }

@@ -1,7 +1,8 @@
-//! Hints to the memory system. None of them changes a value.
+//! Hints to the memory system.
 
 #![allow(unsafe_code)]
 
+use bytemuck::Pod;
 use num_traits::Zero;
 
 /// Bytes in a cache line, which is also the widest vector.
@@ -17,23 +18,50 @@ pub(crate) fn zeros<T: Clone + Zero>(count: usize) -> Vec<T> {
 /// Huge pages cost a third as much to fault in, and spare the TLB when a column is walked.
 #[allow(clippy::ptr_arg, reason = "the advice covers the spare capacity")]
 pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
-    advise(buffer.as_ptr().cast(), buffer.capacity() * size_of::<T>());
+    // SAFETY: this advice changes no contents.
+    unsafe {
+        advise(buffer.as_ptr().cast_mut().cast(), buffer.capacity() * size_of::<T>(), Advice::HugePages)
+    };
 }
 
+/// Lets the system take the buffer's pages if it runs short before they are next written. They then
+/// read as zero. Returns whether the system agreed.
+pub(crate) fn offer_back<T: Pod>(buffer: &mut [T]) -> bool {
+    // SAFETY: the buffer is exclusive, and any bytes make a `T`.
+    unsafe { advise(buffer.as_mut_ptr().cast(), size_of_val(buffer), Advice::Reclaimable) }
+}
+
+enum Advice {
+    HugePages,
+    Reclaimable,
+}
+
+/// Covers the whole huge pages within a buffer, if it is large.
+///
+/// # Safety
+///
+/// The buffer must be able to bear what the advice does to its contents.
 #[cfg(all(target_os = "linux", not(miri)))]
 #[inline]
-fn advise(start: *const u8, bytes: usize) {
+unsafe fn advise(start: *mut u8, bytes: usize, advice: Advice) -> bool {
     const HUGE_PAGE: usize = 2 << 20;
-    if bytes >= 2 * HUGE_PAGE {
-        let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-        let covered = (bytes - skipped) / HUGE_PAGE * HUGE_PAGE;
-        // SAFETY: this advice changes no contents or permissions. If it is refused, nothing is lost.
-        unsafe { libc::madvise(start.wrapping_add(skipped).cast_mut().cast(), covered, libc::MADV_HUGEPAGE) };
+    if bytes < 2 * HUGE_PAGE {
+        return false;
     }
+    let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
+    let covered = (bytes - skipped) / HUGE_PAGE * HUGE_PAGE;
+    let advice = match advice {
+        Advice::HugePages => libc::MADV_HUGEPAGE,
+        Advice::Reclaimable => libc::MADV_FREE,
+    };
+    // SAFETY: the pages lie within the buffer, and the rest is the caller's promise.
+    unsafe { libc::madvise(start.wrapping_add(skipped).cast(), covered, advice) == 0 }
 }
 
 #[cfg(not(all(target_os = "linux", not(miri))))]
-fn advise(_: *const u8, _: usize) {}
+unsafe fn advise(_: *mut u8, _: usize, _: Advice) -> bool {
+    false
+}
 
 /// Starts to load the cache line at `address`, which need not be valid.
 #[inline(always)]

@@ -12,7 +12,7 @@ impl Planner<'_> {
         let (entries, blocks) = (entries(self.shape), entries(self.split()));
         let moved: f64 =
             (0..3).map(|matrix| entries[matrix] / blocks[matrix] * self.facts.terms[matrix] as f64).sum();
-        saved > moved * self.tuning.move_cost[0]
+        saved > moved * self.tuning.transfer_cost
     }
 
     /// Multiplications of elements, padding included.
@@ -30,22 +30,17 @@ impl Planner<'_> {
         let (rank, pieces) = (self.facts.rank as f64, block.zip(piece, usize::div_ceil));
         let [a, b, c] = entries(block);
         let [a_terms, b_terms, c_terms] = self.facts.terms.map(|terms| terms as f64);
-        let (repeats_of_b, products) = match schedule.route {
+        let (repeats_of_b, product) = match schedule.route {
             Route::Tiled(tiling) => {
-                let packing = self.moves(schedule.workspace as f64) * entries(piece).iter().sum::<f64>();
-                (pieces.m, pieces.volume() * (packing + self.recursion_cost(tiling.tile, tiling.levels)))
+                (pieces.m, pieces.volume() * self.recursion_cost(tiling.tile, tiling.levels))
             }
-            _ => (
-                1,
-                self.leaf_cost(block, pieces.k)
-                    + self.tuning.move_cost[0] * (a + b + c * pieces.k as f64) / 2.0,
-            ),
+            _ => (1, self.leaf_cost(block, pieces.k)),
         };
+        // Floats are first read once from end to end, which is twice as quick.
         let inspected =
             if self.tuning.error_budget.is_finite() { entries(core)[0] + entries(core)[1] } else { 0.0 };
-        let moved = a_terms * a * pieces.n as f64
-            + b_terms * b * repeats_of_b as f64
-            + 2.0 * c_terms * c * pieces.k as f64;
+        let moved =
+            a_terms * a * pieces.n as f64 + b_terms * b * repeats_of_b as f64 + c_terms * c * pieces.k as f64;
         let edges = [
             Shape { k: whole.k - core.k, ..core },
             Shape { m: core.m, k: whole.k, n: whole.n - core.n },
@@ -53,15 +48,15 @@ impl Planner<'_> {
         ];
         let peeled: f64 =
             edges.into_iter().filter(|edge| edge.volume() > 0.0).map(|edge| self.classical_cost(edge)).sum();
-        rank * products + (moved + inspected) * self.moves(entries(whole).iter().sum()) + peeled
+        rank * product + (moved + inspected / 2.0) * self.tuning.transfer_cost + peeled
     }
 
     fn classical_cost(&self, shape: Shape) -> f64 {
         let pieces = shape.zip(self.tuning.stream_limit, usize::div_ceil);
         let [a, b, c] = entries(shape);
         // The leaf hides most of its own traffic behind the arithmetic.
-        let moved = a + 2.0 * b + c + (a * (pieces.n - 1) as f64 + c * (pieces.k - 1) as f64) / 2.0;
-        self.leaf_cost(shape, pieces.k) + moved * self.moves(a + b + c)
+        let moved = b + (a * pieces.n as f64 + c * pieces.k as f64) / 4.0;
+        self.leaf_cost(shape, pieces.k) + moved * self.tuning.transfer_cost
     }
 
     fn recursion_cost(&self, tile: Shape, levels: u32) -> f64 {

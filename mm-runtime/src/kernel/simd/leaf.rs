@@ -162,8 +162,11 @@ unsafe fn run<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const R
                     tiles.b.wrapping_add(index * tiles.b_step),
                     tiles.c.wrapping_add(index * VECTORS * lanes),
                 );
+                // Each tile fetches a row of the next strip.
+                let upcoming =
+                    tiles.a.wrapping_offset(((ROWS + index % ROWS) as isize).wrapping_mul(tiles.a_strides.0));
                 // SAFETY: the caller's promise.
-                unsafe { tile::<T, S, ROWS, VECTORS>(simd, tiles, b, c, masks) };
+                unsafe { tile::<T, S, ROWS, VECTORS>(simd, tiles, b, c, upcoming, masks) };
             }
         },
     );
@@ -179,6 +182,7 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
     tiles: &Tiles<T>,
     mut b: *const T,
     c: *mut T,
+    upcoming: *const T,
     masks: [Option<T::Mask<S>>; VECTORS],
 ) {
     let Tiles { a, a_strides, b_row_stride, c_row_stride, rows, depth, update, .. } = *tiles;
@@ -208,6 +212,7 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
                 sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
             }
         }
+        prefetch(upcoming.wrapping_offset(along));
         b = b.wrapping_offset(b_row_stride);
         along = along.wrapping_add(a_strides.1);
     }

@@ -7,7 +7,6 @@ mod transfer;
 mod vector;
 
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use pulp::{Simd, WithSimd};
@@ -72,6 +71,7 @@ impl<T: Lane> WithSimd for Build<T> {
             unpacked_limit: (64 << 10) / size,
             entry_cost: 3.0,
             move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],
+            transfer_cost: fma_bytes / cpu.strided_bytes_per_cycle,
             cached: cpu.l3_bytes / size,
             work_per_thread: 50_000.0 * fma_bytes / size as f64,
             error_budget: T::ERROR_BUDGET,
@@ -148,20 +148,13 @@ impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
         Level::of::<super::Strassen>()
     }
 
-    fn pack(
-        &self,
-        source: &Source<T>,
-        at: (usize, usize),
-        rows: Range<usize>,
-        tile: &mut [T],
-        packing: Packing,
-    ) {
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing) {
         if source.matrix.has_contiguous_rows() {
-            vectorised!(self.simd, transfer::pack(self.simd, source, at, rows, tile, packing));
+            vectorised!(self.simd, transfer::pack(self.simd, source, at, tile, packing));
         } else if source.matrix.t().has_contiguous_rows() {
-            vectorised!(self.simd, transfer::pack_transposed(self.simd, source, at, rows, tile, packing));
+            vectorised!(self.simd, transfer::pack_transposed(self.simd, source, at, tile, packing));
         } else {
-            Generic.pack(source, at, rows, tile, packing);
+            Generic.pack(source, at, tile, packing);
         }
     }
 

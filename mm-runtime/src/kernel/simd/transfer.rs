@@ -1,7 +1,5 @@
 //! Between the caller's matrices and packed tiles, with the top level's sums formed on the way.
 
-use std::ops::Range;
-
 use pulp::Simd;
 
 use super::vector::{Lane, MAX_LANES, Vector};
@@ -116,14 +114,13 @@ pub(super) fn pack<T: Lane, S: Simd>(
     simd: S,
     source: &Source<T>,
     at: (usize, usize),
-    rows: Range<usize>,
     tile: &mut [T],
     packing: Packing,
 ) {
     let lanes = Vector::<T, S>::LANES;
     let single_panel = packing.panel >= packing.cols;
     assert!(single_panel || packing.panel == panel_vectors::<S>() * lanes);
-    for row in rows {
+    for row in 0..packing.rows {
         let mut col = 0;
         while col < packing.cols {
             let sums = sum::<T, S, false>(simd, source, at.0 + row, at.1 + col);
@@ -148,7 +145,6 @@ pub(super) fn pack_transposed<T: Lane, S: Simd>(
     simd: S,
     source: &Source<T>,
     at: (usize, usize),
-    rows: Range<usize>,
     tile: &mut [T],
     packing: Packing,
 ) {
@@ -156,17 +152,17 @@ pub(super) fn pack_transposed<T: Lane, S: Simd>(
     let mut squares = [[Vector::zero(simd); MAX_LANES]; GROUP];
     for (first, width) in packing.panels() {
         for within in (0..width).step_by(lanes) {
-            for top in rows.clone().step_by(group_len::<T, S>()) {
+            for top in (0..packing.rows).step_by(group_len::<T, S>()) {
                 for lane in 0..lanes {
                     let sums = sum::<T, S, true>(simd, source, at.0 + top, at.1 + first + within + lane);
                     for (square, sum) in squares.iter_mut().zip(sums) {
                         square[lane] = sum;
                     }
                 }
-                for (square, top) in squares.iter().zip((top..rows.end).step_by(lanes)) {
+                for (square, top) in squares.iter().zip((top..packing.rows).step_by(lanes)) {
                     let square = transposed(*square);
                     for (row, vector) in (top..).zip(&square[..lanes]) {
-                        if row < rows.end {
+                        if row < packing.rows {
                             vector.store(tile, packing.offset(first, row) + within);
                         }
                     }
