@@ -100,7 +100,7 @@ fn compare<T: Real>(
 
     let (a, b) = (random::<T>(m, k, 1), random::<T>(k, n, 2));
     let mut results: Vec<_> = rivals.iter().map(|_| random::<T>(m, n, 3)).collect();
-    let rest = Duration::from_millis(if threads > 1 { 120 } else { 0 });
+    let rest = Duration::from_millis(if threads > 1 { 300 } else { 0 });
     let times =
         race(rivals.len(), arguments.rounds, rest, |rival| rivals[rival].1(&a, &b, &mut results[rival]));
 

@@ -18,13 +18,16 @@ pub(crate) struct Tiling {
     pub packings: [Packing; 3],
     split: Shape,
     rank: usize,
-    /// Elements between tiles. They keep the blocks of a pass out of each other's cache sets.
+    /// Elements between tiles.
     gap: usize,
 }
 
 impl Tiling {
     pub fn new(tile: Shape, levels: u32, facts: &Facts, tuning: &Tuning) -> Self {
-        let (split, gap) = (Shape::from_sides(facts.shape), if tuning.lanes > 1 { tuning.lanes } else { 0 });
+        // Blocks a multiple of a page apart would share cache sets. With only a vector or two between
+        // them, a pass's loads would seem to the processor to depend on its last stores.
+        let gap = if tuning.lanes > 1 && tile.k * tile.n >= 2048 { 9 * tuning.lanes } else { 0 };
+        let split = Shape::from_sides(facts.shape);
         Self { tile, levels, packings: tuning.packings(tile), split, rank: facts.rank, gap }
     }
 
@@ -141,6 +144,7 @@ impl<T: Ring> Recursion<'_, T> {
         team: Team,
     ) {
         let lanes = self.kernel.tuning().lanes;
+        let stores = self.kernel.tuning().stores(self.tiling.rank * lens.iter().sum::<usize>());
         let tasks = slots.iter_mut().enumerate().filter(|(stage, _)| stages.contains(stage));
         let tasks = tasks.flat_map(|(stage, [home, extra])| {
             let len = lens[stage];
@@ -149,8 +153,9 @@ impl<T: Ring> Recursion<'_, T> {
                 MatMut::from_row_major(slots, count, len)
             });
             let width = len.div_ceil(2 * team.size() - 1).next_multiple_of(lanes);
-            (0..len.div_ceil(width))
-                .map(move |_| (stage, Blocks { home: home.take_cols(width), extra: extra.take_cols(width) }))
+            (0..len.div_ceil(width)).map(move |_| {
+                (stage, Blocks { home: home.take_cols(width), extra: extra.take_cols(width), stores })
+            })
         });
         team.for_each(tasks, |(stage, blocks)| self.level.pass(stage, blocks));
     }

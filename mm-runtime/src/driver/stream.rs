@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use super::top::{BlockProduct, Region, TopLevel};
-use crate::kernel::{Kernel, Panels, Source, Update};
+use crate::kernel::{Kernel, Panels, Source, Stores, Update};
 use crate::ring::Ring;
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
@@ -60,7 +60,7 @@ fn multiply<T: Ring>(
         let b = match in_place(&product.right, (inner, region.col), (depth, cols)) {
             Some(b) if !worth_packing => Panels::InPlace(b),
             _ => {
-                kernel.pack(&product.right, (inner, region.col), b_buffer, packing);
+                kernel.pack(&product.right, (inner, region.col), b_buffer, packing, Stores::Cached);
                 Panels::Packed(b_buffer, packing)
             }
         };
@@ -69,7 +69,7 @@ fn multiply<T: Ring>(
             let [a_packing, _, c_packing] = tuning.packings(Shape { m: height, k: depth, n: cols });
             let at = (region.row + row, inner);
             let a = in_place(&product.left, at, (height, depth)).unwrap_or_else(|| {
-                kernel.pack(&product.left, at, a_buffer, a_packing);
+                kernel.pack(&product.left, at, a_buffer, a_packing, Stores::Cached);
                 a_packing.view(a_buffer).block(.., ..depth)
             });
             if let Some(target) = only_target {

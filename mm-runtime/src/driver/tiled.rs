@@ -52,6 +52,7 @@ type Factor<'a, T> = (&'a Source<'a, T>, (usize, usize), &'a mut [T]);
 impl<T: Ring> Packer<'_, T> {
     /// Packs a piece of each factor.
     fn gather(&self, factors: [Factor<T>; 2]) {
+        let stores = self.kernel.tuning().stores(factors[0].2.len() + factors[1].2.len());
         let tasks = factors.into_iter().enumerate().flat_map(|(side, (source, at, tiles))| {
             let tiles = tiles.chunks_exact_mut(self.tiling.lens(0)[side]).enumerate();
             tiles.map(move |(index, tile)| (side, source, at, index, tile))
@@ -64,6 +65,7 @@ impl<T: Ring> Packer<'_, T> {
                 (at.0 + row * height, at.1 + col * width),
                 tile,
                 self.tiling.packings[side],
+                stores,
             );
         });
     }

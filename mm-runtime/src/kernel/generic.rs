@@ -1,6 +1,8 @@
 //! The kernel for any ring and any strides, one element at a time.
 
-use super::{Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Tuning, Update, Weight, Winograd};
+use super::{
+    Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Update, Weight, Winograd,
+};
 use crate::ring::{self, Ring};
 use crate::scheme::{Arithmetic, Constant, Level, Scalars, Scheme, Slots, Stage};
 use crate::shape::Shape;
@@ -45,7 +47,7 @@ impl<T: Ring> Kernel<T> for Generic {
         Level::of::<Winograd>()
     }
 
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing) {
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, _: Stores) {
         for row in 0..packing.rows {
             for (first, width) in packing.panels() {
                 for (col, place) in (first..).zip(&mut tile[packing.offset(first, row)..][..width]) {

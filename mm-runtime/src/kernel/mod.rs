@@ -4,7 +4,7 @@ mod generic;
 mod operands;
 mod simd;
 
-pub(crate) use operands::{Blocks, Keep, Packing, Panels, Scales, Source, Term, Update, Weight};
+pub(crate) use operands::{Blocks, Keep, Packing, Panels, Scales, Source, Stores, Term, Update, Weight};
 
 use crate::driver::Pool;
 use crate::float::{Headroom, Verdict};
@@ -23,7 +23,7 @@ pub(crate) trait Kernel<T>: Sync {
 
     /// Writes a packed tile: the sum of the terms, each read from `at` within its
     /// block. What lies outside the source is zero.
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing);
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores);
 
     /// Updates `c` with the top left corner of `tile`, which has contiguous rows.
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>);
@@ -75,6 +75,11 @@ pub(crate) struct Tuning {
 }
 
 impl Tuning {
+    /// How to write within a step that touches this many elements.
+    pub fn stores(&self, footprint: usize) -> Stores {
+        if footprint > self.cached { Stores::Streaming } else { Stores::Cached }
+    }
+
     /// The layouts of the tiles of A, B and C.
     #[inline]
     pub fn packings(&self, tile: Shape) -> [Packing; 3] {

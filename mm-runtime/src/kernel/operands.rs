@@ -129,4 +129,14 @@ impl Packing {
 pub(crate) struct Blocks<'a, T> {
     pub home: MatMut<'a, T>,
     pub extra: MatMut<'a, T>,
+    /// For the extra slots.
+    pub stores: Stores,
+}
+
+/// How to write memory that has not just been read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stores {
+    Cached,
+    /// It would leave the caches before it is used, so it need not be fetched into them.
+    Streaming,
 }

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Keep, Kernel, Packing, Panels, Scales, Source, Tuning, Update, Weight};
+use super::{Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Update, Weight};
 use crate::driver::Pool;
 use crate::float::{self, Headroom, Verdict};
 use crate::machine::cpu::Cpu;
@@ -148,13 +148,13 @@ impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
         Level::of::<super::Strassen>()
     }
 
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing) {
+    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores) {
         if source.matrix.has_contiguous_rows() {
-            vectorised!(self.simd, transfer::pack(self.simd, source, at, tile, packing));
+            vectorised!(self.simd, transfer::pack(self.simd, source, at, tile, packing, stores));
         } else if source.matrix.t().has_contiguous_rows() {
             vectorised!(self.simd, transfer::pack_transposed(self.simd, source, at, tile, packing));
         } else {
-            Generic.pack(source, at, tile, packing);
+            Generic.pack(source, at, tile, packing, stores);
         }
     }
 

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use pulp::{Simd, WithSimd};
 
-use super::vector::{Lane, Vector};
-use crate::kernel::Blocks;
+use super::vector::{Fence, Lane, Vector};
+use crate::kernel::{Blocks, Stores};
 use crate::machine::isa::Isa;
 use crate::scheme::{Arithmetic, Constant, Scheme, Slots, Stage};
 
@@ -22,7 +22,7 @@ impl<T: Lane, S: Scheme, const STAGE: usize> WithSimd for Streamed<'_, T, S, STA
 
     #[inline(always)]
     fn with_simd<V: Simd>(self, simd: V) {
-        let Blocks { mut home, mut extra } = self.0;
+        let Blocks { mut home, mut extra, stores } = self.0;
         // As constants, these let the compiler drop the check on each slot number.
         let count = S::FACTS.rank;
         let [m, k, n] = S::FACTS.shape;
@@ -31,7 +31,14 @@ impl<T: Lane, S: Scheme, const STAGE: usize> WithSimd for Streamed<'_, T, S, STA
         assert!(home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len);
         assert!(len % lanes == 0 && home.view().has_contiguous_rows() && extra.view().has_contiguous_rows());
 
-        let mut slots = Vectors { simd, home: home.raw_mut(), extra: extra.raw_mut(), at_home, count };
+        let mut slots = Vectors {
+            simd,
+            home: home.raw_mut(),
+            extra: extra.raw_mut(),
+            at_home,
+            count,
+            fence: Fence(stores),
+        };
         for _ in 0..len / lanes {
             Stage::<S, STAGE>::run(&mut slots);
             slots.home.0 = slots.home.0.wrapping_add(lanes);
@@ -47,6 +54,7 @@ struct Vectors<T, V> {
     extra: (*mut T, isize),
     at_home: usize,
     count: usize,
+    fence: Fence,
 }
 
 impl<T, V> Vectors<T, V> {
@@ -102,7 +110,14 @@ impl<T: Lane, V: Simd> Slots for Vectors<T, V> {
 
     #[inline(always)]
     fn store(&mut self, slot: usize, value: Self::Value) {
-        // SAFETY: as in `load`, and the views are exclusive.
-        unsafe { value.write(self.slot(slot), None) }
+        // SAFETY: as in `load`, and the views are exclusive. A stage writes an extra slot once and
+        // does not read it, and the fence goes before the views do.
+        unsafe {
+            if slot >= self.at_home && self.fence.0 == Stores::Streaming {
+                value.stream(self.slot(slot));
+            } else {
+                value.write(self.slot(slot), None);
+            }
+        }
     }
 }

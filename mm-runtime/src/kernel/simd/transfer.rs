@@ -2,9 +2,9 @@
 
 use pulp::Simd;
 
-use super::vector::{Lane, MAX_LANES, Vector};
+use super::vector::{Lane, MAX_LANES, Vector, Writer};
 use super::{Scalars, panel_vectors, value_of};
-use crate::kernel::{Packing, Scales, Source};
+use crate::kernel::{Packing, Scales, Source, Stores};
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::{MatMut, MatRef};
 
@@ -116,8 +116,9 @@ pub(super) fn pack<T: Lane, S: Simd>(
     at: (usize, usize),
     tile: &mut [T],
     packing: Packing,
+    stores: Stores,
 ) {
-    let lanes = Vector::<T, S>::LANES;
+    let (lanes, mut tile) = (Vector::<T, S>::LANES, Writer::new(tile, stores));
     let single_panel = packing.panel >= packing.cols;
     assert!(single_panel || packing.panel == panel_vectors::<S>() * lanes);
     for row in 0..packing.rows {
@@ -125,13 +126,13 @@ pub(super) fn pack<T: Lane, S: Simd>(
         while col < packing.cols {
             let sums = sum::<T, S, false>(simd, source, at.0 + row, at.1 + col);
             if single_panel {
-                store_group(&sums, &mut tile[row * packing.cols + col..(row + 1) * packing.cols]);
+                tile.store(row * packing.cols + col..(row + 1) * packing.cols, &sums);
                 col += group_len::<T, S>();
                 continue;
             }
             for part in sums.chunks_exact(panel_vectors::<S>()) {
                 if col < packing.cols {
-                    store_group(part, &mut tile[packing.offset(col, row)..packing.offset(col, row + 1)]);
+                    tile.store(packing.offset(col, row)..packing.offset(col, row + 1), part);
                 }
                 col += packing.panel;
             }

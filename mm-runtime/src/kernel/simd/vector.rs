@@ -5,12 +5,13 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Range, Sub};
 
 use bytemuck::Pod;
 use pulp::{MemMask, Simd};
 
 use crate::float::Real;
+use crate::kernel::Stores;
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
@@ -185,6 +186,28 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         }
     }
 
+    /// Writes past the caches, where the instruction set and the alignment allow.
+    ///
+    /// # Safety
+    ///
+    /// A whole vector must be writable, and a [`Fence`] must be dropped before it is next accessed.
+    #[inline(always)]
+    pub unsafe fn stream(self, to: *mut T) {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        if to.addr().is_multiple_of(size_of::<T::Register<S>>()) {
+            use std::arch::x86_64::{_mm256_stream_pd, _mm512_stream_pd};
+            match size_of::<T::Register<S>>() {
+                // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this width.
+                64 => return unsafe { _mm512_stream_pd(to.cast(), bytemuck::cast(self.1)) },
+                // SAFETY: and only AVX2 has this one.
+                32 => return unsafe { _mm256_stream_pd(to.cast(), bytemuck::cast(self.1)) },
+                _ => {}
+            }
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.write(to, None) }
+    }
+
     /// The elements from `start` on, with zeros past the end of the slice.
     #[inline(always)]
     pub fn load(simd: S, from: &[T], start: usize) -> Self {
@@ -211,6 +234,47 @@ impl<T: Lane, S: Simd> Vector<T, S> {
                 self.write(pointer, None);
             } else if count > 0 {
                 self.write(pointer, Some(T::mask(self.0, count)));
+            }
+        }
+    }
+}
+
+/// When dropped, orders this thread's streaming stores before whatever follows.
+pub(super) struct Fence(pub Stores);
+
+impl Drop for Fence {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        if self.0 == Stores::Streaming {
+            // SAFETY: every x86-64 processor has SSE.
+            unsafe { std::arch::x86_64::_mm_sfence() };
+        }
+    }
+}
+
+/// A tile that is only written, once in each place, for as long as this lives.
+pub(super) struct Writer<'a, T>(&'a mut [T], Fence);
+
+impl<'a, T: Lane> Writer<'a, T> {
+    #[inline(always)]
+    pub fn new(tile: &'a mut [T], stores: Stores) -> Self {
+        Self(tile, Fence(stores))
+    }
+
+    /// Stores as many of the vectors as fit whole in `places`.
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, places: Range<usize>, values: &[Vector<T, S>]) {
+        let (lanes, line) = (Vector::<T, S>::LANES, &mut self.0[places]);
+        for (index, value) in values.iter().enumerate() {
+            if let Some(place) = line.get_mut(index * lanes..(index + 1) * lanes) {
+                // SAFETY: the place is a whole vector, which nothing reaches again until the fence.
+                unsafe {
+                    match self.1.0 {
+                        Stores::Cached => value.write(place.as_mut_ptr(), None),
+                        Stores::Streaming => value.stream(place.as_mut_ptr()),
+                    }
+                }
             }
         }
     }
