@@ -157,7 +157,7 @@ impl<T: Ring> Driver<T> {
         let in_place = job.b.has_contiguous_rows() && job.c.view().has_contiguous_rows();
         if schedule.route == Route::Unbuffered || schedule.route == Route::Small && in_place {
             let update = job.update();
-            return self.kernel.multiply(job.a, Panels::InPlace(job.b), job.c, update);
+            return self.kernel.multiply(job.a, Panels::InPlace(job.b), job.c, update, None);
         }
         let top = TopLevel::new(None, None, schedule, job.alpha, [job.a, job.b], job.keep);
         stream::run(self.kernel, &top, job.c, workspace);

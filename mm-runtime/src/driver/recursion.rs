@@ -4,7 +4,7 @@
 //! passes over plain slices, whatever the order within a tile, and the leaves pack nothing.
 
 use crate::MatMut;
-use crate::kernel::{Blocks, Kernel, Packing, Panels, Tuning, Update};
+use crate::kernel::{Blocks, Kernel, Packing, Panels, Tuning, Upcoming, Update};
 use crate::machine::team::Team;
 use crate::ring::Ring;
 use crate::scheme::{Facts, Level};
@@ -74,6 +74,12 @@ impl Tiling {
     }
 }
 
+/// Blocks of A, B and C, and the factors of the product that is likely to follow.
+pub(super) struct Product<'a, T> {
+    pub operands: [&'a mut [T]; 3],
+    pub upcoming: [Upcoming; 2],
+}
+
 pub(super) struct Recursion<'a, T> {
     pub kernel: &'a dyn Kernel<T>,
     pub level: &'a Level<T>,
@@ -82,9 +88,10 @@ pub(super) struct Recursion<'a, T> {
 
 impl<T: Ring> Recursion<'_, T> {
     /// Sets `c` to `a` times `b`, and spoils those two.
-    pub fn multiply(&self, levels: u32, [a, b, c]: [&mut [T]; 3], mut scratch: &mut [T], team: Team) {
+    pub fn multiply(&self, levels: u32, product: Product<T>, mut scratch: &mut [T], team: Team) {
+        let Product { operands: [a, b, c], upcoming } = product;
         if levels == 0 {
-            return self.leaf(a, b, c, team);
+            return self.leaf(a, b, c, upcoming[0], team);
         }
         let lens = self.tiling.lens(levels - 1);
         let [a_extra, b_extra, c_extra] = self
@@ -99,9 +106,17 @@ impl<T: Ring> Recursion<'_, T> {
             let len = matrix.next().map_or(0, |matrix| lens[matrix]);
             home.chunks_exact_mut(len).chain(extra.chunks_exact_mut(len)).collect::<Vec<_>>()
         });
-        let factors = self.level.facts.factor_slots.iter();
-        let products =
-            factors.zip(c).map(|(&[i, j], c)| [std::mem::take(&mut a[i]), std::mem::take(&mut b[j]), c]);
+        let (factors, rank) = (self.level.facts.factor_slots, self.tiling.rank);
+        let products = c.into_iter().enumerate().map(|(number, c)| {
+            let upcoming = match factors.get(number + 1) {
+                // The leaves share the fetching, half of them for each factor.
+                _ if levels == 1 => [upcoming[number % 2].part(number / 2, (rank + 1 - number % 2) / 2); 2],
+                Some(&[i, j]) => [Upcoming::of(a[i]), Upcoming::of(b[j])],
+                None => upcoming,
+            };
+            let [i, j] = factors[number];
+            Product { operands: [std::mem::take(&mut a[i]), std::mem::take(&mut b[j]), c], upcoming }
+        });
         self.products(levels - 1, products, scratch, team);
 
         self.passes(2..3, &mut slots, lens, team);
@@ -112,7 +127,7 @@ impl<T: Ring> Recursion<'_, T> {
     fn products<'p>(
         &self,
         levels: u32,
-        mut products: impl ExactSizeIterator<Item = [&'p mut [T]; 3]> + Send,
+        mut products: impl ExactSizeIterator<Item = Product<'p, T>> + Send,
         scratch: &mut [T],
         team: Team,
     ) {
@@ -160,7 +175,7 @@ impl<T: Ring> Recursion<'_, T> {
         team.for_each(tasks, |(stage, blocks)| self.level.pass(stage, blocks));
     }
 
-    fn leaf(&self, a: &[T], b: &[T], c: &mut [T], team: Team) {
+    fn leaf(&self, a: &[T], b: &[T], c: &mut [T], upcoming: Upcoming, team: Team) {
         let (tile, [a_packing, b_packing, c_packing]) = (self.tiling.tile, self.tiling.packings);
         let (a, mut c) = (a_packing.view(a).block(.., ..tile.k), c_packing.view_mut(c));
         let height = tile.m.div_ceil(team.size()).next_multiple_of(self.kernel.tuning().strip);
@@ -168,7 +183,13 @@ impl<T: Ring> Recursion<'_, T> {
             .step_by(height)
             .map(|row| (a.clipped(row..row + height, 0..tile.k), c.take_rows(height)));
         team.for_each(bands, |(a, c)| {
-            self.kernel.multiply(a, Panels::Packed(b, b_packing), c, Update::OVERWRITE)
+            self.kernel.multiply(
+                a,
+                Panels::Packed(b, b_packing),
+                c,
+                Update::OVERWRITE,
+                Some(upcoming).filter(|upcoming| upcoming.bytes > 0),
+            )
         });
     }
 }

@@ -74,9 +74,15 @@ fn multiply<T: Ring>(
             });
             if let Some(target) = only_target {
                 let c = region.parts[target.block].view_mut().clipped(row..row + height, 0..cols);
-                kernel.multiply(a.block(..c.rows(), ..), b, c, target.update(inner));
+                kernel.multiply(a.block(..c.rows(), ..), b, c, target.update(inner), None);
             } else {
-                kernel.multiply(a, b, c_packing.view_mut(c_buffer).block(.., ..cols), Update::OVERWRITE);
+                kernel.multiply(
+                    a,
+                    b,
+                    c_packing.view_mut(c_buffer).block(.., ..cols),
+                    Update::OVERWRITE,
+                    None,
+                );
                 top.distribute(
                     kernel,
                     product,

@@ -1,7 +1,7 @@
 //! Block products with further levels: the factors are packed into tiles, and the result unpacked.
 
 use super::Workspace;
-use super::recursion::{Recursion, Tiling};
+use super::recursion::{Product, Recursion, Tiling};
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::MatMut;
 use crate::kernel::{Kernel, Source};
@@ -33,7 +33,12 @@ pub(super) fn run<T: Ring>(
                     (&product.left, (region.row, inner), a),
                     (&product.right, (inner, region.col), b),
                 ]);
-                recursion.multiply(tiling.levels, [a, b, result], scratch, team);
+                recursion.multiply(
+                    tiling.levels,
+                    Product { operands: [a, b, result], upcoming: Default::default() },
+                    scratch,
+                    team,
+                );
                 packer.scatter(top, product, result, inner, region.reborrow());
             }
         }

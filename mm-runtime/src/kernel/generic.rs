@@ -1,7 +1,7 @@
 //! The kernel for any ring and any strides, one element at a time.
 
 use super::{
-    Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Update, Weight, Winograd,
+    Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Upcoming, Update, Weight, Winograd,
 };
 use crate::ring::{self, Ring};
 use crate::scheme::{Arithmetic, Constant, Level, Scalars, Scheme, Slots, Stage};
@@ -65,7 +65,7 @@ impl<T: Ring> Kernel<T> for Generic {
         }
     }
 
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, mut c: MatMut<T>, update: Update<T>) {
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, mut c: MatMut<T>, update: Update<T>, _: Option<Upcoming>) {
         let depth = a.cols();
         for i in 0..c.rows() {
             let row = (0..depth).map(|p| &a[(i, p)]);

@@ -4,7 +4,9 @@ mod generic;
 mod operands;
 mod simd;
 
-pub(crate) use operands::{Blocks, Keep, Packing, Panels, Scales, Source, Stores, Term, Update, Weight};
+pub(crate) use operands::{
+    Blocks, Keep, Packing, Panels, Scales, Source, Stores, Term, Upcoming, Update, Weight,
+};
 
 use crate::driver::Pool;
 use crate::float::{Headroom, Verdict};
@@ -30,7 +32,14 @@ pub(crate) trait Kernel<T>: Sync {
 
     /// Updates `c` with the classical product of `a` and `b`. Each entry is summed in the same order
     /// wherever it lies, so dividing `c` among threads changes no bit.
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, c: MatMut<T>, update: Update<T>);
+    fn multiply(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        c: MatMut<T>,
+        update: Update<T>,
+        upcoming: Option<Upcoming>,
+    );
 
     /// Whether a fast scheme can be trusted with these operands.
     fn inspect(&self, _a: MatRef<T>, _b: MatRef<T>, _alpha: Option<&T>, _: Headroom, _: Team) -> Verdict<T> {

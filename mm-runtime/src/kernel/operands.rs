@@ -140,3 +140,23 @@ pub(crate) enum Stores {
     /// It would leave the caches before it is used, so it need not be fetched into them.
     Streaming,
 }
+
+/// Memory that a later step will read. A leaf leaves the memory system idle, so it can fetch this
+/// for nothing while it computes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Upcoming {
+    pub address: usize,
+    pub bytes: usize,
+}
+
+impl Upcoming {
+    pub fn of<T>(elements: &[T]) -> Self {
+        Self { address: elements.as_ptr().addr(), bytes: size_of_val(elements) }
+    }
+
+    /// One of `count` equal parts.
+    pub fn part(self, index: usize, count: usize) -> Self {
+        let bytes = self.bytes / count;
+        Self { address: self.address + index * bytes, bytes }
+    }
+}

@@ -9,7 +9,7 @@ use pulp::Simd;
 
 use super::vector::{Lane, Vector};
 use super::{Scalars, panel_vectors};
-use crate::kernel::Panels;
+use crate::kernel::{Panels, Upcoming};
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::{MatMut, MatRef};
 
@@ -33,6 +33,8 @@ struct Tiles<T> {
     cols: usize,
     count: usize,
     update: Scalars<T>,
+    /// Where to prefetch, and how many bytes to move on at each step. By default, the next strip of A.
+    ahead: Option<(usize, usize)>,
 }
 
 /// Updates `c` with `a` times `b`, going through `cached` elements of `b` at a time.
@@ -47,6 +49,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     mut c: MatMut<T>,
     update: Scalars<T>,
     cached: usize,
+    upcoming: Option<Upcoming>,
 ) {
     let (rows, depth, cols) = (c.rows(), a.cols(), c.cols());
     let panel = panel_vectors::<S>() * Vector::<T, S>::LANES;
@@ -72,6 +75,9 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     let panels = whole + usize::from(rest > 0);
     let group =
         if depth * cols <= cached { panels } else { panels.div_ceil((depth * cols).div_ceil(cached)) };
+    let steps = rows.div_ceil(STRIP) * panels * depth;
+    let mut ahead =
+        upcoming.map(|upcoming| (upcoming.address, upcoming.bytes.div_ceil(steps.max(1)).min(CACHE_LINE)));
     let mut first = 0;
     while first < panels {
         let end = panels.min(first + group);
@@ -92,6 +98,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
                 cols,
                 count,
                 update,
+                ahead,
             };
             // SAFETY: the tiles lie within the three operands, whose shapes were checked above.
             unsafe {
@@ -103,6 +110,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
                 }
             }
             row += height;
+            ahead = ahead.map(|(address, pace)| (address + pace * depth * (end - first), pace));
         }
         first = end;
     }
@@ -162,11 +170,20 @@ unsafe fn run<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const R
                     tiles.b.wrapping_add(index * tiles.b_step),
                     tiles.c.wrapping_add(index * VECTORS * lanes),
                 );
-                // Each tile fetches a row of the next strip.
-                let upcoming =
-                    tiles.a.wrapping_offset(((ROWS + index % ROWS) as isize).wrapping_mul(tiles.a_strides.0));
+                let (row_stride, col_stride) = tiles.a_strides;
+                let ahead = match tiles.ahead {
+                    Some((address, pace)) => {
+                        (std::ptr::without_provenance(address + index * tiles.depth * pace), pace as isize)
+                    }
+                    None => {
+                        let row = tiles
+                            .a
+                            .wrapping_offset(((ROWS + index % ROWS) as isize).wrapping_mul(row_stride));
+                        (row, col_stride.wrapping_mul(size_of::<T>() as isize))
+                    }
+                };
                 // SAFETY: the caller's promise.
-                unsafe { tile::<T, S, ROWS, VECTORS>(simd, tiles, b, c, upcoming, masks) };
+                unsafe { tile::<T, S, ROWS, VECTORS>(simd, tiles, b, c, ahead, masks) };
             }
         },
     );
@@ -182,7 +199,7 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
     tiles: &Tiles<T>,
     mut b: *const T,
     c: *mut T,
-    upcoming: *const T,
+    (mut ahead, pace): (*const T, isize),
     masks: [Option<T::Mask<S>>; VECTORS],
 ) {
     let Tiles { a, a_strides, b_row_stride, c_row_stride, rows, depth, update, .. } = *tiles;
@@ -212,7 +229,8 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
                 sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
             }
         }
-        prefetch(upcoming.wrapping_offset(along));
+        prefetch(ahead);
+        ahead = ahead.wrapping_byte_offset(pace);
         b = b.wrapping_offset(b_row_stride);
         along = along.wrapping_add(a_strides.1);
     }

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Update, Weight};
+use super::{Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Upcoming, Update, Weight};
 use crate::driver::Pool;
 use crate::float::{self, Headroom, Verdict};
 use crate::machine::cpu::Cpu;
@@ -166,11 +166,18 @@ impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
         }
     }
 
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, c: MatMut<T>, update: Update<T>) {
+    fn multiply(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        c: MatMut<T>,
+        update: Update<T>,
+        upcoming: Option<Upcoming>,
+    ) {
         if c.view().has_contiguous_rows() && !matches!(b, Panels::InPlace(b) if !b.has_contiguous_rows()) {
-            leaf::multiply(self.simd, a, b, c, update.into(), self.resident);
+            leaf::multiply(self.simd, a, b, c, update.into(), self.resident, upcoming);
         } else {
-            Generic.multiply(a, b, c, update);
+            Generic.multiply(a, b, c, update, upcoming);
         }
     }
 
