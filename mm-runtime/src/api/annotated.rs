@@ -44,8 +44,8 @@ impl<M: Operand> Operand for &M {
 
 /// A matrix that can be overwritten.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot receive a product of `{T}` matrices",
-    note = "the third parameter is a `MatMut<{T}>` or a `&mut Matrix<{T}>`"
+    message = "`{Self}` cannot receive this product",
+    note = "the third parameter is a `MatMut<T>` or a `&mut Matrix<T>`, with the elements of the operands"
 )]
 pub trait Destination<T> {
     /// All of it.

@@ -97,7 +97,7 @@ fn fixed_body(product: &FixedProduct, destination: Option<&Ident>, scheme: &Chos
         Chosen::Here(checked) => unrolled(checked, product)?,
         Chosen::Included(path) => {
             let marker = Ident::new("scheme", path.span());
-            quote!(#path!(__mm::unroll, #marker #product))
+            quote!(#path!(__mm, #marker #product))
         }
     };
     Ok(match destination {

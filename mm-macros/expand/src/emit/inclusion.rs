@@ -52,7 +52,7 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         #[allow(unused_macros, non_local_definitions)]
         #export
         macro_rules! #callback {
-            ($unroll:path, $($request:tt)*) => { $unroll! { #text $($request)* } };
+            ($runtime:ident, $($request:tt)*) => { $runtime::unroll! { #text $($request)* } };
         }
 
         #(#conditions)*

@@ -24,7 +24,7 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
         };
         let (statements, moves) = pass(passes.stage(stage), inputs, &mut constants)?;
         let ring = if moves == 0 { quote!(_) } else { quote!(ring) };
-        stages.push(quote!(#[inline(always)] fn #method<S: __mm::Slots>(#ring: &mut S) { #statements }));
+        stages.push(quote!(#[inline(always)] fn #method<R: __mm::Slots>(#ring: &mut R) { #statements }));
         pass_moves.push(number(moves));
     }
 
@@ -93,10 +93,10 @@ fn pass(
         std::mem::take(unread.get_mut(value)?).then(|| {
             let (binding, slot) = (variables.binding(value), number(value));
             let method = if stays[value] { quote!(load) } else { quote!(take) };
-            quote!(let #binding = ring.#method(#slot);)
+            variables.define(&binding, &quote!(ring.#method(#slot)))
         })
     };
-    let mut statements = TokenStream::new();
+    let mut statements = variables.declarations(0).unwrap_or_default();
     for step in &program.steps {
         statements.extend(step.op.operands().into_iter().filter_map(|value| load(&variables, value)));
         statements.extend(variables.statement(step, &[], constants)?);

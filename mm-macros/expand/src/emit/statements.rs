@@ -7,17 +7,37 @@ use syn::Result;
 
 use super::constants::Constants;
 
+/// Each `let` opens a scope in the debug information, and a few thousand nested scopes overflow the
+/// compiler's stack. So a longer program declares its variables together, and then assigns them.
+const MOST_LETS: usize = 200;
+
 /// The variables of one program. A value is cloned at each use but its last, which moves it.
 pub(super) struct Variables {
     names: Vec<Ident>,
     uses_left: Vec<usize>,
+    declared_together: bool,
 }
 
 impl Variables {
     pub fn new(program: &StraightLine, inputs: impl Iterator<Item = Ident>) -> Self {
         let uses_left = program.uses();
         let results = (1..=uses_left.len() - program.inputs).map(|index| format_ident!("v{index}"));
-        Self { names: inputs.chain(results).collect(), uses_left }
+        Self {
+            names: inputs.chain(results).collect(),
+            uses_left,
+            declared_together: program.steps.len() > MOST_LETS,
+        }
+    }
+
+    /// What must come before the statements that define the values from `first` on.
+    pub fn declarations(&self, first: Value) -> Option<TokenStream> {
+        let names =
+            (first..self.names.len()).filter(|&value| self.is_needed(value)).map(|value| &self.names[value]);
+        self.declared_together.then(|| quote!(let [#(#names),*]: [R::Value; _];))
+    }
+
+    pub fn define(&self, pattern: &TokenStream, value: &TokenStream) -> TokenStream {
+        if self.declared_together { quote!(#pattern = #value;) } else { quote!(let #pattern = #value;) }
     }
 
     pub fn is_needed(&self, value: Value) -> bool {
@@ -65,10 +85,10 @@ impl Variables {
             Op::Call(number, _) => {
                 let (name, (a, b)) =
                     (routine_name(routines, *number), operands.split_at(routines[*number].left_inputs));
-                return Ok(quote!(let [#(#results),*] = #name(ring, [#(#a),*], [#(#b),*]);));
+                return Ok(self.define(&quote!([#(#results),*]), &quote!(#name(ring, [#(#a),*], [#(#b),*]))));
             }
         };
-        Ok(quote!(let #(#results)* = #expression;))
+        Ok(self.define(&results.collect(), &expression))
     }
 }
 

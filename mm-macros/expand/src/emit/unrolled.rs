@@ -57,6 +57,7 @@ fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> Re
     });
     let mut variables = Variables::new(program, names);
     let bindings: Vec<_> = (0..program.inputs).map(|value| variables.binding(value)).collect();
+    let declarations = variables.declarations(program.inputs);
     let statements = program.steps.iter().map(|step| variables.statement(step, routines, constants));
     let statements: TokenStream = statements.collect::<Result<_>>()?;
     let outputs: Vec<_> = program.outputs.iter().map(|&output| variables.output(output)).collect();
@@ -70,6 +71,7 @@ fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> Re
     Ok(quote! {
         #inline
         fn #name<R: __mm::Arithmetic>(ring: &R, #a: #a_type, #b: #b_type) -> #c_type {
+            #declarations
             #statements
             #c
         }

@@ -1,0 +1,55 @@
+//! Seeded inputs, and the product by its definition.
+
+use std::sync::LazyLock;
+
+use mm_runtime::{MatRef, Matrix, Ring};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// An element whose products can be compared exactly.
+pub trait Sample: Ring + PartialEq + std::fmt::Debug {
+    /// A value that is made from a small integer, and is 0 for 0 and 1 for 1.
+    fn from_small(value: i8) -> Self;
+}
+
+macro_rules! primitives {
+    ($($primitive:ty)*) => {$(
+        impl Sample for $primitive {
+            fn from_small(value: i8) -> Self {
+                value.into()
+            }
+        }
+    )*};
+}
+
+primitives!(f32 f64 i32 i64 i128);
+
+/// A generator that depends on `seed` alone.
+pub fn random(seed: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(seed)
+}
+
+/// Entries from -3 to 3, which floats multiply exactly. None is 0, so floats take the fast path.
+pub fn sample<T: Sample>(rows: usize, cols: usize, seed: u64) -> Matrix<T> {
+    let mut random = random(seed);
+    Matrix::from_fn(rows, cols, |_, _| T::from_small([-3, -2, -1, 1, 2, 3][random.random_range(0..6)]))
+}
+
+/// The schoolbook product, in the type's own operators.
+pub fn naive<T: Ring>(a: MatRef<T>, b: MatRef<T>) -> Matrix<T> {
+    let [a, b] = [a, b.t()].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].clone()));
+    let depth = a.cols();
+    Matrix::from_fn(a.rows(), b.rows(), |i, j| {
+        let (row, col) = (&a.as_slice()[i * depth..], &b.as_slice()[j * depth..]);
+        (0..depth).fold(T::zero(), |sum, p| sum + row[p].clone() * col[p].clone())
+    })
+}
+
+/// Runs `work` in a pool of 1 to 8 threads.
+pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    static POOLS: LazyLock<Vec<ThreadPool>> = LazyLock::new(|| {
+        (1..=8).map(|count| ThreadPoolBuilder::new().num_threads(count).build().unwrap()).collect()
+    });
+    POOLS[threads - 1].install(work)
+}

@@ -1,0 +1,16 @@
+//! Every form of the macros. The generated code must pass the strictest lints.
+
+#![forbid(unsafe_code)]
+#![deny(
+    warnings,
+    unused,
+    rust_2018_idioms,
+    unused_qualifications,
+    unused_results,
+    clippy::pedantic,
+    clippy::nursery
+)]
+
+mod expansion;
+mod fixed;
+mod forms;
