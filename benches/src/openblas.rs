@@ -9,6 +9,8 @@ use anyhow::{Context, Result, ensure};
 use libloading::Library;
 use mm_runtime::Matrix;
 
+use crate::Multiply;
+
 /// A type that OpenBLAS multiplies.
 pub trait Gemm: Copy + num_traits::Zero + num_traits::One {
     /// The CBLAS routine whose scalars are of this type.
@@ -83,23 +85,20 @@ impl OpenBlas {
     /// # Errors
     ///
     /// If the library lacks a function.
-    pub fn multiplier<T: Gemm>(
-        &self,
-        threads: usize,
-    ) -> Result<impl Fn(&Matrix<T>, &Matrix<T>, &mut Matrix<T>)> {
+    pub fn multiplier<T: Gemm>(&self, threads: usize) -> Result<Multiply<'_, T>> {
         const ROW_MAJOR: c_int = 101;
         const PLAIN: c_int = 111;
         // SAFETY: these are their signatures, and the result borrows `self`.
         let (set_threads, gemm): (extern "C" fn(c_int), Routine<T>) =
             unsafe { (self.function("openblas_set_num_threads")?, self.function(T::ROUTINE)?) };
         set_threads(threads.try_into()?);
-        Ok(move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
+        Ok(Box::new(move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
             assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()));
             let [m, k, n] =
                 [a.rows(), a.cols(), b.cols()].map(|side| c_int::try_from(side).expect("a 32-bit side"));
             let (a, b, c) = (a.as_slice().as_ptr(), b.as_slice().as_ptr(), c.as_mut_slice().as_mut_ptr());
             // SAFETY: the three matrices are dense, and of these sizes.
             unsafe { gemm(ROW_MAJOR, PLAIN, PLAIN, m, n, k, T::one(), a, k, b, n, T::zero(), c, n) };
-        })
+        }))
     }
 }

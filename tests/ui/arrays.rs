@@ -18,4 +18,7 @@ fn mixed(a: &[[i32; 2]; 2], b: &Matrix<i32>) -> Matrix<i32>;
 #[mm_scheme("strassen")]
 fn flat(a: &[i32; 4], b: &[i32; 4]) -> [i32; 4];
 
+#[mm_scheme("strassen", levels = 0)]
+fn too_long(a: &[[i32; 20]; 20], b: &[[i32; 20]; 20]) -> [[i32; 20]; 20];
+
 fn main() {}

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use clap::Parser;
 use clap::builder::RangedU64ValueParser;
+use mm_benches::Multiply;
 use mm_benches::inputs::{Element, Real, Size, random};
 use mm_benches::openblas::OpenBlas;
 use mm_benches::race::race;
@@ -44,8 +45,6 @@ fn positive() -> RangedU64ValueParser<usize> {
 #[mm_scheme("winograd")]
 fn winograd<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
 
-type Multiply<'a, T> = Box<dyn FnMut(&Matrix<T>, &Matrix<T>, &mut Matrix<T>) + 'a>;
-
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let openblas = arguments.openblas.as_deref().map(OpenBlas::load).transpose()?;
@@ -78,7 +77,7 @@ fn compare<T: Real>(
     let mut rivals: Vec<(String, Multiply<T>)> =
         vec![("faer".into(), Box::new(|a, b, c| faer(a, b, c, threads)))];
     if let Some(openblas) = openblas {
-        rivals.push(("OpenBLAS".into(), Box::new(openblas.multiplier(threads)?)));
+        rivals.push(("OpenBLAS".into(), openblas.multiplier(threads)?));
     }
     let peers = rivals.len();
     rivals.push(("matmul".into(), Box::new(|a, b, c| matmul(a.view(), b.view(), c.view_mut()))));

@@ -4,13 +4,17 @@ use mm_schemes::lower::{Depth, Routine, Unrolled};
 use mm_schemes::{Shape, Stage};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::Result;
+use syn::{Error, Result};
 
 use super::constants::Constants;
 use super::statements::{Variables, entry_names, routine_name};
 use super::{at, domain, number};
 use crate::check::Checked;
-use crate::parse::FixedProduct;
+use crate::parse::{FixedProduct, RUN_TIME_FORM};
+
+/// The optimiser's time and memory grow with the square of a function's length. This many steps
+/// take it about half a minute and 2 GB.
+const MOST_STEPS: usize = 12_000;
 
 /// A block whose value is the product.
 pub(crate) fn unrolled(checked: &Checked, product: &FixedProduct) -> Result<TokenStream> {
@@ -19,6 +23,14 @@ pub(crate) fn unrolled(checked: &Checked, product: &FixedProduct) -> Result<Toke
     let (mut functions, mut whole) = (Vec::new(), quote!(__mm::empty_product));
     if size.volume() > 0 {
         let routines = Unrolled::new(&checked.scheme, *size, *depth).routines;
+        let steps = routines.iter().map(|routine| routine.program.steps.len()).max().unwrap_or(0);
+        if steps > MOST_STEPS {
+            let message = format!(
+                "this product is too large to unroll (one level has {steps} operations, and the limit is \
+                 {MOST_STEPS}); {RUN_TIME_FORM}"
+            );
+            return Err(Error::new(checked.span, message));
+        }
         for number in 0..routines.len() {
             functions.push(function(&routines, number, &mut constants)?);
         }

@@ -15,7 +15,7 @@ use super::{Arguments, FixedProduct};
 /// The most entries in any matrix of a fixed-size product. Larger ones take too long to compile.
 const MOST_UNROLLED_ENTRIES: usize = 1024;
 
-const RUN_TIME_FORM: &str = "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
+pub(crate) const RUN_TIME_FORM: &str = "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
 
 pub(crate) struct Function {
     pub attributes: Vec<Attribute>,

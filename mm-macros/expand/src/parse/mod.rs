@@ -7,6 +7,6 @@ mod options;
 mod request;
 
 pub(crate) use arguments::{Arguments, Choice, Source};
-pub(crate) use function::{Function, Product};
+pub(crate) use function::{Function, Product, RUN_TIME_FORM};
 pub(crate) use inclusion::Inclusion;
 pub(crate) use request::{FixedProduct, UnrollRequest};

@@ -12,6 +12,7 @@ use pulp::{MemMask, Simd};
 
 use crate::float::Real;
 use crate::kernel::Stores;
+use crate::ring::same_type;
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
@@ -128,6 +129,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// `self * y + z`, rounded once where the instruction set can.
     #[inline(always)]
     pub fn mul_add(self, y: Self, z: Self) -> Self {
+        // On the portable path pulp would call the C library for each lane.
+        if same_type::<S, pulp::Scalar128b>(self.0).is_some() {
+            return self * y + z;
+        }
         Self(self.0, T::fused(self.0, self.1, y.1, z.1))
     }
 

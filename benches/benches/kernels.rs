@@ -1,0 +1,116 @@
+//! Generated kernels against naive loops, at fixed and run-time sizes.
+
+#![allow(missing_docs, reason = "criterion's macros define public functions")]
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use mm_benches::inputs::random;
+use mm_benches::naive;
+use mm_runtime::{MatMut, MatRef, Matrix, Ring, matmul, mm_scheme};
+use num_bigint::BigInt;
+
+/// An element that can be made from a number between -1 and 1.
+trait Element: Ring {
+    const NAME: &str;
+
+    fn new(value: f64) -> Self;
+}
+
+macro_rules! elements {
+    ($($element:ty => $new:expr),*) => {$(
+        impl Element for $element {
+            const NAME: &str = stringify!($element);
+
+            fn new(value: f64) -> Self {
+                $new(value)
+            }
+        }
+    )*};
+}
+
+elements!(
+    f64 => |value| value,
+    f32 => |value| value as f32,
+    i64 => |value| (value * 1e6) as i64,
+    // About 4096 bits.
+    BigInt => |value| BigInt::from((value * 1e18) as i64).pow(69)
+);
+
+fn operands<T: Element>(n: usize) -> [Matrix<T>; 2] {
+    [1, 2].map(|seed| random::<f64>(n, n, seed)).map(|x| Matrix::from_fn(n, n, |i, j| T::new(x[(i, j)])))
+}
+
+type Unrolled<T, const N: usize> = fn(&[[T; N]; N], &[[T; N]; N]) -> [[T; N]; N];
+
+fn fixed<T: Element, const N: usize>(criterion: &mut Criterion, scheme: &str, unrolled: Unrolled<T, N>) {
+    let array = |x: Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)].clone()));
+    let [a, b]: [[[T; N]; N]; 2] = operands(N).map(array);
+    let mut group = criterion.benchmark_group(format!("fixed/{}/{N}", T::NAME));
+    let mut c = a.clone();
+    group.bench_function("ijk", |bencher| {
+        let flat = |x| black_box::<&[[T; N]; N]>(x).as_flattened();
+        bencher.iter(|| naive::ijk(N, flat(&a), flat(&b), black_box(&mut c).as_flattened_mut()));
+    });
+    group.bench_function("ikj", |bencher| {
+        let flat = |x| black_box::<&[[T; N]; N]>(x).as_flattened();
+        bencher.iter(|| naive::ikj(N, flat(&a), flat(&b), black_box(&mut c).as_flattened_mut()));
+    });
+    group.bench_function(scheme, |bencher| bencher.iter(|| unrolled(black_box(&a), black_box(&b))));
+}
+
+fn fixed_sizes(criterion: &mut Criterion) {
+    macro_rules! sizes {
+        ($($scheme:literal at $n:literal),*) => {$({
+            #[mm_scheme($scheme)]
+            fn unrolled<T: Ring>(a: &[[T; $n]; $n], b: &[[T; $n]; $n]) -> [[T; $n]; $n];
+
+            fixed::<f64, $n>(criterion, $scheme, unrolled);
+            fixed::<i64, $n>(criterion, $scheme, unrolled);
+            fixed::<BigInt, $n>(criterion, $scheme, unrolled);
+        })*};
+    }
+    sizes!("winograd" at 2, "laderman" at 3, "winograd" at 4, "winograd" at 8);
+}
+
+#[mm_scheme("strassen", threads = 1)]
+fn strassen<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>);
+
+#[mm_scheme("winograd", threads = 1)]
+fn winograd<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>);
+
+fn run_time<T: Element>(criterion: &mut Criterion, sizes: &[usize]) {
+    type Kernel<T> = fn(MatRef<T>, MatRef<T>, MatMut<T>);
+    type Loop<T> = fn(usize, &[T], &[T], &mut [T]);
+    for &n in sizes {
+        let ([a, b], mut c) = (operands::<T>(n), Matrix::zeros(n, n));
+        let mut group = criterion.benchmark_group(format!("run-time/{}/{n}", T::NAME));
+        group.throughput(Throughput::Elements(2 * (n as u64).pow(3))).sampling_mode(SamplingMode::Flat);
+        for (name, run) in [("ijk", naive::ijk as Loop<T>), ("ikj", naive::ikj)] {
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| run(n, black_box(a.as_slice()), b.as_slice(), c.as_mut_slice()));
+            });
+        }
+        for (name, run) in [("strassen", strassen as Kernel<T>), ("winograd", winograd), ("matmul", matmul)] {
+            group.bench_function(name, |bencher| bencher.iter(|| run(a.view(), b.view(), c.view_mut())));
+        }
+    }
+}
+
+fn run_time_sizes(criterion: &mut Criterion) {
+    // The naive loops have one thread, so `matmul` gets no more.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().expect("the pool's first use");
+    run_time::<f64>(criterion, &[4, 16, 100, 1000]);
+    run_time::<f32>(criterion, &[4, 16, 100, 1000]);
+    run_time::<i64>(criterion, &[4, 16, 100, 1000]);
+    run_time::<BigInt>(criterion, &[16]);
+}
+
+fn brief() -> Criterion {
+    let [warm_up, measurement] = [100, 500].map(Duration::from_millis);
+    Criterion::default().sample_size(10).warm_up_time(warm_up).measurement_time(measurement)
+}
+
+criterion_group!(name = benches; config = brief(); targets = fixed_sizes, run_time_sizes);
+criterion_main!(benches);
