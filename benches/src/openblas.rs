@@ -12,7 +12,7 @@ use mm_runtime::Matrix;
 use crate::Multiply;
 
 /// A type that OpenBLAS multiplies.
-pub trait Gemm: Copy + num_traits::Zero + num_traits::One {
+pub trait Gemm: Copy + mm_runtime::Ring {
     /// The CBLAS routine whose scalars are of this type.
     const ROUTINE: &str;
 }
