@@ -124,7 +124,7 @@ impl<T: Ring> Plan<T> {
             "this plan is for a {} product, and the matrices make a {shape} one",
             self.shape
         );
-        self.driver.run(job, &mut self.workspace);
+        self.driver.run(job, Some(&mut self.workspace));
     }
 }
 

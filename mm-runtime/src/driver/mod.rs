@@ -53,8 +53,16 @@ impl<'a, T: Ring> Job<'a, T> {
         Shape { m: self.a.rows(), k: self.a.cols(), n: self.b.cols() }
     }
 
-    fn update(&self) -> Update<'a, T> {
-        Update { weight: Weight { negative: false, factor: self.alpha }, keep: self.keep }
+    /// Whether a tuned leaf can work on the caller's matrices as they lie.
+    #[inline]
+    fn suits_leaf(&self) -> bool {
+        self.b.has_contiguous_rows() && self.c.view().has_contiguous_rows()
+    }
+
+    #[inline]
+    fn run_in_place(self, kernel: &dyn Kernel<T>) {
+        let update = Update { weight: Weight { negative: false, factor: self.alpha }, keep: self.keep };
+        kernel.multiply(self.a, Panels::InPlace(self.b), self.c, update, None);
     }
 
     /// All that is left to do when the product is zero.
@@ -96,11 +104,30 @@ impl<T: Ring> Driver<T> {
     }
 
     /// Runs a job in a workspace that is borrowed for the occasion.
+    #[inline]
     pub fn run_once(&self, job: Job<T>) {
-        self.run(job, &mut Workspace::from_pool(self.kernel.pool()));
+        self.run(job, None);
     }
 
-    pub fn run(&self, mut job: Job<T>, workspace: &mut Workspace<T>) {
+    #[inline]
+    pub fn run(&self, job: Job<T>, workspace: Option<&mut Workspace<T>>) {
+        // Planning would take longer than the smallest products do.
+        let limit = self.kernel.tuning().unplanned_side;
+        if self.options.depth == Depth::Fastest
+            && job.shape().sides().iter().all(|side| (1..=limit).contains(side))
+            && job.suits_leaf()
+            && !job.alpha.is_some_and(T::is_zero)
+        {
+            return job.run_in_place(self.kernel);
+        }
+        match workspace {
+            Some(workspace) => self.run_planned(job, workspace),
+            None => self.run_planned(job, &mut Workspace::from_pool(self.kernel.pool())),
+        }
+    }
+
+    #[inline(never)]
+    fn run_planned(&self, mut job: Job<T>, workspace: &mut Workspace<T>) {
         let tuning = self.kernel.tuning();
         if job.c.rows() == 0 || job.c.cols() == 0 {
             return;
@@ -154,10 +181,8 @@ impl<T: Ring> Driver<T> {
     }
 
     fn run_classical(&self, job: Job<T>, schedule: &Schedule, workspace: &mut Workspace<T>) {
-        let in_place = job.b.has_contiguous_rows() && job.c.view().has_contiguous_rows();
-        if schedule.route == Route::Unbuffered || schedule.route == Route::Small && in_place {
-            let update = job.update();
-            return self.kernel.multiply(job.a, Panels::InPlace(job.b), job.c, update, None);
+        if schedule.route == Route::Unbuffered || schedule.route == Route::Small && job.suits_leaf() {
+            return job.run_in_place(self.kernel);
         }
         let top = TopLevel::new(None, None, schedule, job.alpha, [job.a, job.b], job.keep);
         stream::run(self.kernel, &top, job.c, workspace);

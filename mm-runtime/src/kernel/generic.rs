@@ -20,6 +20,7 @@ const CHEAP: Tuning = Tuning {
     stream_limit: Shape { m: 32, k: 256, n: 64 },
     tile_limit: Shape { m: 256, k: 256, n: 256 },
     unpacked_limit: 1024,
+    unplanned_side: 16,
     entry_cost: 6.0,
     move_cost: [1.0, 1.5],
     transfer_cost: 5.0,
@@ -31,6 +32,7 @@ const CHEAP: Tuning = Tuning {
 
 /// For elements that own memory, such as big integers. Their products dwarf their sums.
 const COSTLY: Tuning = Tuning {
+    unplanned_side: 1,
     entry_cost: 0.0,
     move_cost: [0.15, 0.15],
     transfer_cost: 0.3,

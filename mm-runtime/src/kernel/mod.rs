@@ -68,6 +68,8 @@ pub(crate) struct Tuning {
     pub tile_limit: Shape,
     /// The most entries of B that are better read in place than packed.
     pub unpacked_limit: usize,
+    /// No scheme, packing or thread helps a product whose sides are all at most this.
+    pub unplanned_side: usize,
     /// The cost of starting and storing an entry of C.
     pub entry_cost: f64,
     /// The cost of reading or writing an element in a block sum, within the caches and beyond.

@@ -69,6 +69,7 @@ impl<T: Lane> WithSimd for Build<T> {
             stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: resident / depth },
             tile_limit: Shape { m: 576, k: 576, n: 576 },
             unpacked_limit: (64 << 10) / size,
+            unplanned_side: 80,
             entry_cost: 3.0,
             move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],
             transfer_cost: fma_bytes / cpu.strided_bytes_per_cycle,
