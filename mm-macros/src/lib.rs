@@ -5,12 +5,43 @@ use proc_macro::TokenStream;
 /// Gives a function signature a body that multiplies by a verified scheme.
 ///
 /// The function ends in `;` or an empty body. It keeps its visibility, attributes and generics.
+///
+/// | Signature | Form |
+/// | --- | --- |
+/// | `(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>` | Any size. An operand may also be a `MatRef<T>`. |
+/// | `(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>)` | Any size and strides. It overwrites `c`. |
+/// | `(a: &[[T; 3]; 2], b: &[[T; 4]; 3]) -> [[T; 4]; 2]` | Fully unrolled, for up to 1,024 entries. |
+///
+/// Shapes that disagree panic, unless the function returns `Result<_, ShapeError>`.
+///
+/// The first argument names the scheme:
+///
+/// - an expression in quotes: `"strassen"`, `"winograd"`, `"laderman"`, `"classical(m, k, n)"`,
+///   `"rotate(x)"`, `"transpose(x)"`, or `"x * y"` for y nested in x;
+/// - a type from [`include_scheme!`];
+/// - or `file = "path"`, with `entry = "key"` if the file holds several schemes.
+///
+/// | Option | Meaning |
+/// | --- | --- |
+/// | `levels = L` | Apply the scheme L times, or until a side that it splits is 1. |
+/// | `cutoff = N` | Recurse while a block's smallest side exceeds N. |
+/// | `threads = N` | Use at most N threads. |
+/// | `crate = path` | The runtime crate, if it is renamed or re-exported. |
+///
+/// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices take
+/// the fastest depth, which may be 0.
 #[proc_macro_attribute]
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
     mm_expand::mm_scheme(arguments.into(), function.into()).into()
 }
 
 /// Reads and verifies a scheme file, and defines a type that stands for it.
+///
+/// Write `include_scheme!(pub Mine = "schemes/mine.scheme");`, and then `#[mm_scheme(Mine)]` or
+/// `Plan::scheme::<Mine>`. The type has the constants `SHAPE`, `RANK` and `ADDITIONS`.
+///
+/// The path starts at the crate's manifest, and editing the file rebuilds the crate. After it may come
+/// `entry = "key"` and `crate = path`, as for [`macro@mm_scheme`].
 #[proc_macro]
 pub fn include_scheme(input: TokenStream) -> TokenStream {
     mm_expand::include_scheme(input.into()).into()
