@@ -6,9 +6,8 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use mm_benches::inputs::random;
-use mm_benches::naive;
 use mm_runtime::{MatMut, MatRef, Matrix, Ring, matmul, mm_scheme};
+use mm_timing::{naive, random};
 use num_bigint::BigInt;
 
 /// An element that can be made from a number between -1 and 1.
@@ -39,7 +38,7 @@ elements!(
 );
 
 fn operands<T: Element>(n: usize) -> [Matrix<T>; 2] {
-    [1, 2].map(|seed| random::<f64>(n, n, seed)).map(|x| Matrix::from_fn(n, n, |i, j| T::new(x[(i, j)])))
+    [1, 2].map(|seed| random(n, n, seed, T::new))
 }
 
 type Unrolled<T, const N: usize> = fn(&[[T; N]; N], &[[T; N]; N]) -> [[T; N]; N];

@@ -8,8 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
 use mm_runtime::Matrix;
-
-use crate::Multiply;
+use mm_timing::Multiply;
 
 /// A type that OpenBLAS multiplies.
 pub trait Gemm: Copy + mm_runtime::Ring {

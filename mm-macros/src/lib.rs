@@ -17,7 +17,7 @@ use proc_macro::TokenStream;
 /// The first argument names the scheme:
 ///
 /// - an expression in quotes: `"strassen"`, `"winograd"`, `"laderman"`, `"classical(m, k, n)"`,
-///   `"rotate(x)"`, `"transpose(x)"`, or `"x * y"` for y nested in x;
+///   `"best(m, k, n)"`, `"rotate(x)"`, `"transpose(x)"`, or `"x * y"` for y nested in x;
 /// - a type from [`include_scheme!`];
 /// - or `file = "path"`, with `entry = "key"` if the file holds several schemes.
 ///

@@ -39,6 +39,7 @@ mod float;
 mod kernel;
 mod machine;
 mod matrix;
+pub mod modular;
 mod ring;
 mod scheme;
 mod shape;
@@ -58,6 +59,7 @@ pub mod __private {
     pub use crate::api::{Destination, Operand, Outcome, empty_product, product, product_into, unrolled};
     pub use crate::driver::{Depth, Options};
     pub use crate::scheme::{
-        Arithmetic, Constant, Domain, Facts, Integers, Modulo2, Rationals, Scheme, Slots, Sum,
+        Arithmetic, Constant, Domain, Facts, Instruction, Integers, Modulo2, Rationals, Scheme, Slots, Sum,
+        Table,
     };
 }

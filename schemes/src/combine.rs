@@ -1,4 +1,4 @@
-//! New schemes from old: duality and nesting.
+//! New schemes from old: duality, nesting and stacking.
 
 use crate::{BilinearMap, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits};
 
@@ -42,6 +42,37 @@ impl Scheme {
         let (twice, flipped_once) = (once.rotated(), flipped.rotated());
         let flipped_twice = flipped_once.rotated();
         [self.clone(), once, twice, flipped, flipped_once, flipped_twice]
+    }
+
+    /// The dual of this shape, if the scheme is for a matrix product with these sides in some order.
+    pub fn dual(&self, wanted: Shape) -> Option<Self> {
+        let Shape { m, k, n } = self.map().shape()?;
+        let turns = |[x, y, z]: [usize; 3]| {
+            [[x, y, z], [y, z, x], [z, x, y]].iter().position(|&sides| sides == wanted.sides())
+        };
+        let (start, turns) = match turns([m, k, n]) {
+            Some(turns) => (self.clone(), turns),
+            None => (self.transposed(), turns([n, k, m])?),
+        };
+        Some((0..turns).fold(start, |scheme, _| scheme.rotated()))
+    }
+
+    /// This scheme for the upper rows of A and C, and `lower` for the rest. Both are exact matrix products
+    /// with the same k and n.
+    pub(crate) fn stacked(&self, lower: &Self) -> Result<Self, Error> {
+        let [Some(top), Some(bottom)] = [self, lower].map(|scheme| scheme.map().shape()) else {
+            return Err(Error::unreadable("only matrix products can be stacked"));
+        };
+        let programs = Stage::ALL.map(|stage| {
+            let [first, second] = [self, lower].map(|scheme| scheme.program(stage));
+            let offset = if stage == Stage::Right { 0 } else { first.inputs() };
+            let mut program = LinearProgram::new(offset + second.inputs());
+            let mut outputs = program.call(first, (0..first.inputs()).map(Form::variable));
+            outputs.extend(program.call(second, (offset..offset + second.inputs()).map(Form::variable)));
+            program.finish(outputs)
+        });
+        let scheme = Self::new(Shape { m: top.m + bottom.m, ..top }.into(), programs)?;
+        if self.is_modulo_2() || lower.is_modulo_2() { scheme.reduced_modulo_2() } else { Ok(scheme) }
     }
 
     /// `program`, which reads the vector of `stage`, changed to read its matrices transposed.

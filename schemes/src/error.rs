@@ -53,6 +53,16 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_advice(mut self, advice: &str) -> Self {
+        self.message = format!("{}; {advice}", self.message);
+        self
+    }
+
+    /// The cause, without the file and place.
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
     /// Whether the scheme was unreadable or wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -1,7 +1,7 @@
 //! Scheme expressions, such as `strassen * rotate(classical(1, 2, 3))`.
 
 use crate::catalog::BUILTINS;
-use crate::read::{Parser, Token};
+use crate::read::{Decimals, Parser, Text, Token};
 use crate::{Error, Position, Scheme, Verified, nearest};
 
 type Operator = fn(&Scheme) -> Result<Scheme, Error>;
@@ -18,7 +18,8 @@ const OPERATORS: &[(&str, Operator)] =
 ///
 /// On a syntax error, an unknown name, or a result past the [`limits`](crate::limits).
 pub fn evaluate(expression: &str) -> Result<Verified, Error> {
-    let mut parser = Parser::ignoring_lines(expression)?;
+    let decimals = &Decimals::exact();
+    let mut parser = Parser::ignoring_lines(Text { text: expression, decimals })?;
     let scheme = nesting(&mut parser)?;
     parser.expect(&Token::End, "`*` or the end of the scheme expression")?;
     scheme.verify()

@@ -4,7 +4,8 @@
 //!
 //! 1. [`read`] a file, or [`evaluate`] a scheme expression;
 //! 2. [`Scheme::verify`] checks the Brent equations and gives a [`Verified`] scheme;
-//! 3. [`lower`] turns that into straight-line programs, which `mm-macros` prints as Rust.
+//! 3. [`Verified::optimised`] shares its sums;
+//! 4. [`lower`] turns that into straight-line programs, which `mm-macros` prints as Rust.
 //!
 //! ```
 //! let scheme = mm_schemes::evaluate("winograd * rotate(classical(1, 1, 2))")?;
@@ -13,11 +14,12 @@
 //! # Ok::<(), mm_schemes::Error>(())
 //! ```
 //!
-//! This crate serves `mm-macros`, which pins its exact version. To multiply matrices, depend on
+//! This crate serves `mm-macros` and `mm-scheme`, which pin its exact version. To multiply matrices, depend on
 //! `mm-runtime`.
 
 mod algebra;
-mod catalog;
+mod best;
+pub mod catalog;
 mod combine;
 mod error;
 mod expression;
@@ -25,6 +27,7 @@ pub mod limits;
 pub mod lower;
 mod map;
 mod measures;
+mod optimise;
 pub mod read;
 mod scheme;
 mod verify;
@@ -34,5 +37,6 @@ pub use algebra::{Coeff, Form, LinearProgram, Rational};
 pub use error::{Error, ErrorKind, Position, nearest};
 pub use expression::evaluate;
 pub use map::{BilinearMap, Shape, Tensor};
+pub use optimise::Effort;
 pub use scheme::{Scheme, Stage};
-pub use verify::{Domain, Verified};
+pub use verify::{Domain, Proof, Verified};

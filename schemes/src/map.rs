@@ -21,6 +21,13 @@ impl Shape {
         Self { m, k, n }
     }
 
+    /// The shape whose A, B and C have these numbers of entries.
+    pub(crate) fn with_entries(lengths @ [a, b, c]: [usize; 3]) -> Option<Self> {
+        let m = a.checked_mul(c)?.checked_div(b)?.isqrt();
+        let shape = Self::new(m, a.checked_div(m)?, c / m);
+        (Stage::ALL.map(|stage| shape.entries(stage)) == lengths).then_some(shape)
+    }
+
     /// `[m, k, n]`.
     pub const fn sides(self) -> [usize; 3] {
         [self.m, self.k, self.n]
@@ -96,6 +103,12 @@ impl From<Shape> for BilinearMap {
 }
 
 impl BilinearMap {
+    /// The product of polynomials with `a` and `b` coefficients.
+    pub fn polynomials(a: usize, b: usize) -> Self {
+        let entries = (0..a * b).map(|at| ([at / b, at % b, at / b + at % b], Coeff::ONE)).collect();
+        Self::Tensor(Tensor { lengths: [a, b, a + b - 1], entries })
+    }
+
     /// The shape, if this is a single matrix product.
     pub fn shape(&self) -> Option<Shape> {
         match self {
@@ -150,6 +163,11 @@ impl fmt::Display for BilinearMap {
             Self::Matrices(shapes) => {
                 let shapes: Vec<_> = shapes.iter().map(Shape::to_string).collect();
                 write!(f, "disjoint matrix products {}", shapes.join(" and "))
+            }
+            Self::Tensor(Tensor { lengths: [a, b, _], entries })
+                if entries.len() == a * b && *self == Self::polynomials(*a, *b) =>
+            {
+                write!(f, "polynomial product of {a} by {b} coefficients")
             }
             Self::Tensor(Tensor { lengths: [a, b, c], .. }) => {
                 write!(f, "bilinear map from {a} and {b} entries to {c}")

@@ -37,6 +37,17 @@ impl Verified {
         by_entry.into_iter().fold(0.0, f64::max)
     }
 
+    /// The terms of a stage once its shared sums are expanded.
+    pub fn terms(&self, stage: Stage) -> usize {
+        self.factors(stage).iter().map(|form| form.terms().len()).sum()
+    }
+
+    /// The additions if no sum is shared.
+    pub fn naive_additions(&self) -> usize {
+        let terms: usize = Stage::ALL.iter().map(|&stage| self.terms(stage)).sum();
+        terms.saturating_sub(2 * self.rank() + self.map().length(Stage::Output))
+    }
+
     /// A bound on how much larger than the inputs any value of one level can be, in either
     /// operand or in the result. It tells how near to overflow a float input may come.
     pub fn magnitude_growth(&self) -> f64 {

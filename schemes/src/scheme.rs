@@ -41,24 +41,32 @@ impl Scheme {
     ///
     /// If the programs' sizes disagree with each other or with the map, or pass the [`limits`].
     pub fn new(map: BilinearMap, programs: [LinearProgram; 3]) -> Result<Self, Error> {
-        let [left, right, output] = &programs;
-        let ranks = [left.outputs().len(), right.outputs().len(), output.inputs()];
-        if ranks != [ranks[0]; 3] {
-            let [u, v, w] = ranks;
-            return Err(Error::unreadable(format!(
-                "the three factors disagree on the number of products: {u}, {v} and {w}"
-            )));
-        }
-        limits::check(ranks[0], limits::RANK, "products")?;
-        let lengths = [left.inputs(), right.inputs(), output.outputs().len()];
+        let lengths = Self::check_sizes(&programs)?;
         if lengths != Stage::ALL.map(|stage| map.length(stage)) {
             let [a, b, c] = lengths;
             return Err(Error::unreadable(format!("{a}, {b} and {c} entries do not fit the {map}")));
         }
-        for length in lengths {
-            limits::check(length, limits::ENTRIES, "entries in an operand")?;
+        if let BilinearMap::Matrices(shapes) = &map {
+            let terms = shapes.iter().map(|shape| shape.volume()).sum();
+            limits::check(terms, limits::MAP_TERMS, "terms in the classical product")?;
         }
         Ok(Self { map, programs, modulo_2: false })
+    }
+
+    /// The lengths of A, B and C, if the programs agree on the rank and keep to the limits.
+    pub(crate) fn check_sizes([left, right, output]: &[LinearProgram; 3]) -> Result<[usize; 3], Error> {
+        let ranks @ [u, v, w] = [left.outputs().len(), right.outputs().len(), output.inputs()];
+        if ranks != [u; 3] {
+            return Err(Error::unreadable(format!(
+                "the three factors disagree on the number of products: {u}, {v} and {w}"
+            )));
+        }
+        limits::check(u, limits::RANK, "products")?;
+        let lengths = [left.inputs(), right.inputs(), output.outputs().len()];
+        lengths
+            .iter()
+            .try_for_each(|&length| limits::check(length, limits::ENTRIES, "entries in an operand"))?;
+        Ok(lengths)
     }
 
     /// A scheme from each product's left factor, right factor and coefficients in the result.

@@ -1,8 +1,9 @@
 //! Measures the error of float products by depth, against sums in twice the precision of `f64`.
 
 use clap::Parser;
-use mm_benches::inputs::{Real, Size, random};
+use mm_benches::inputs::{Real, random};
 use mm_runtime::{Matrix, Plan, include_scheme};
+use mm_timing::Size;
 
 include_scheme!(Strassen = "../schemes/catalog/strassen.scheme");
 include_scheme!(Winograd = "../schemes/catalog/winograd.scheme");

@@ -6,11 +6,10 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use clap::Parser;
 use clap::builder::RangedU64ValueParser;
-use mm_benches::Multiply;
-use mm_benches::inputs::{Element, Real, Size, random};
+use mm_benches::inputs::{Element, Real, random};
 use mm_benches::openblas::OpenBlas;
-use mm_benches::race::race;
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme};
+use mm_timing::{Multiply, Size, race};
 
 /// Compares mm-runtime with the faster of OpenBLAS and faer.
 ///

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use mm_schemes::{Shape, Verified, read};
+use mm_schemes::{Effort, Shape, Verified, read};
 use proc_macro2::Span;
 use syn::{Error, LitStr, Result};
 
@@ -15,26 +15,29 @@ pub(crate) struct Checked {
     pub name: String,
     /// The tokens that named it.
     pub span: Span,
-    /// The file whose changes must rebuild the crate.
-    pub file: Option<PathBuf>,
+    /// The files whose changes must rebuild the crate.
+    pub files: Vec<PathBuf>,
 }
 
 impl Checked {
     pub fn load(source: &Source) -> Result<Self> {
-        match source {
+        let checked = match source {
             Source::Expression(text) => {
-                Self::new(mm_schemes::evaluate(&text.value()), text.value(), text.span())
+                Self::new(mm_schemes::evaluate(&text.value()), text.value(), text.span())?
             }
             Source::File { path, entry } => {
                 let base = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
                 let (name, entry) = (path.value(), entry.as_ref().map(LitStr::value));
-                let file = std::path::absolute(base.join(&name)).ok();
-                let scheme = read::from_file(&base, Path::new(&name), entry.as_deref());
-                Ok(Self { file, ..Self::new(scheme, name, path.span())? })
+                let loaded = read::from_file(&base, Path::new(&name), entry.as_deref());
+                let files =
+                    loaded.iter().flat_map(|loaded| &loaded.files).flat_map(std::path::absolute).collect();
+                Self { files, ..Self::new(loaded.map(|loaded| loaded.scheme), name, path.span())? }
             }
-        }
+        };
+        Ok(Self { scheme: checked.scheme.optimised(Effort::QUICK), ..checked })
     }
 
+    /// A scheme that was loaded before, and written out.
     pub fn from_text(text: &LitStr, span: Span) -> Result<Self> {
         Self::new(read::from_text(&text.value()), String::new(), span)
     }
@@ -63,6 +66,6 @@ impl Checked {
                 "this scheme is approximate (it uses lambda), and only exact ones can run",
             ));
         }
-        Ok(Self { scheme, shape, name, span, file: None })
+        Ok(Self { scheme, shape, name, span, files: Vec::new() })
     }
 }

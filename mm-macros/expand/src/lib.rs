@@ -14,20 +14,26 @@ use parse::{Arguments, Choice, Function, Inclusion, Source, UnrollRequest};
 
 /// Expands `#[mm_scheme(arguments)] function`.
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
-    let function: Function = match syn::parse2(function.clone()) {
-        Ok(function) => function,
-        Err(error) => return [error.into_compile_error(), function].into_iter().collect(),
+    try_mm_scheme(arguments, function.clone()).unwrap_or_else(|error| match syn::parse2(function.clone()) {
+        Ok(function) => emit::failed_function(&function, &error),
+        Err(_) => [error.into_compile_error(), function].into_iter().collect(),
+    })
+}
+
+/// Like [`mm_scheme`], for a tool that reports mistakes itself.
+///
+/// # Errors
+///
+/// The first mistake.
+pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Result<TokenStream> {
+    let function: Function = syn::parse2(function)?;
+    let arguments: Arguments = syn::parse2(arguments)?;
+    let product = function.product(&arguments)?;
+    let scheme = match &arguments.scheme {
+        Choice::Source(source) => emit::Chosen::Here(Box::new(Checked::load(source)?)),
+        Choice::Included(path) => emit::Chosen::Included(path),
     };
-    let expand = || {
-        let arguments: Arguments = syn::parse2(arguments)?;
-        let product = function.product(&arguments)?;
-        let scheme = match &arguments.scheme {
-            Choice::Source(source) => emit::Chosen::Here(Box::new(Checked::load(source)?)),
-            Choice::Included(path) => emit::Chosen::Included(path),
-        };
-        emit::function(&function, &product, &scheme, &arguments)
-    };
-    expand().unwrap_or_else(|error| emit::failed_function(&function, &error))
+    emit::function(&function, &product, &scheme, &arguments)
 }
 
 /// Expands `include_scheme!(input)`.

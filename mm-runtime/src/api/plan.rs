@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::driver::{Depth, Driver, Job, Options, Route, Workspace};
-use crate::scheme::{Domain, Level, Scheme};
+use crate::scheme::{Domain, Level, Scheme, Table};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Ring};
 
@@ -37,6 +37,14 @@ impl<T: Ring> Plan<T> {
     #[must_use]
     pub fn scheme<S: Scheme<Domain: Domain<T>>>(mut self) -> Self {
         self.driver.level = Level::of::<S>();
+        self
+    }
+
+    /// Uses a scheme that was read at run time. For `mm-scheme` only.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __table<D: Domain<T>>(mut self, table: &'static Table) -> Self {
+        self.driver.level = Level::of_table::<D>(table);
         self
     }
 

@@ -82,9 +82,7 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         let (mut sums, mut factors, mut targets) =
             (<[Sum; 3]>::default(), [Vec::new(), Vec::new()], Vec::new());
         for number in 0..level.facts.rank {
-            sums.iter_mut().for_each(|sum| sum.0.clear());
-            let [a, b, c] = &mut sums;
-            (level.product)(number, a, b, c);
+            level.product(number, &mut sums);
             for (side, terms) in factors.iter_mut().enumerate() {
                 terms.clear();
                 terms.extend(sums[side].0.iter().filter_map(|&Summand { block, negative, constant }| {

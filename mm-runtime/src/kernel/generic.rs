@@ -4,7 +4,7 @@ use super::{
     Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Upcoming, Update, Weight, Winograd,
 };
 use crate::ring::{self, Ring};
-use crate::scheme::{Arithmetic, Constant, Level, Scalars, Scheme, Slots, Stage};
+use crate::scheme::{Arithmetic, Constant, Cursor, Level, Scalars, Slots, Stage};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
@@ -139,12 +139,9 @@ fn apply<T: Ring>(update: Update<T>, place: &mut T, value: T) {
 }
 
 /// Runs a stage on each place of the blocks in turn.
-pub(super) fn pass<T: Ring, S: Scheme, const STAGE: usize>(blocks: Blocks<T>, constants: &[T]) {
-    let mut slots = Elements { blocks, place: 0, scalars: Scalars(constants) };
-    while slots.place < slots.blocks.home.cols() {
-        Stage::<S, STAGE>::run(&mut slots);
-        slots.place += 1;
-    }
+pub(super) fn pass<T: Ring, S: Stage>(stage: S, blocks: Blocks<T>, constants: &[T]) {
+    let places = blocks.home.cols();
+    stage.run(&mut Elements { blocks, place: 0, scalars: Scalars(constants) }, places);
 }
 
 struct Elements<'a, 'c, T> {
@@ -198,5 +195,11 @@ impl<T: Ring> Slots for Elements<'_, '_, T> {
 
     fn store(&mut self, slot: usize, value: T) {
         *self.slot(slot) = value;
+    }
+}
+
+impl<T: Ring> Cursor for Elements<'_, '_, T> {
+    fn seek(&mut self, place: usize) {
+        self.place = place;
     }
 }

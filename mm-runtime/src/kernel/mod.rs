@@ -12,7 +12,7 @@ use crate::driver::Pool;
 use crate::float::{Headroom, Verdict};
 use crate::machine::team::Team;
 use crate::ring::{Ring, same_type};
-use crate::scheme::{Level, Scheme};
+use crate::scheme::{Level, Stage};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
@@ -114,20 +114,20 @@ pub(crate) fn select<T: Ring>() -> &'static dyn Kernel<T> {
 }
 
 /// A linear stage of a scheme, over blocks, given the scheme's constants.
-pub(crate) type Pass<T> = fn(Blocks<T>, &[T]);
+pub(crate) type Pass<T, S> = fn(S, Blocks<T>, &[T]);
 
 /// The best way to run a stage on `T`.
 #[inline]
-pub(crate) fn pass<T: Ring, S: Scheme, const STAGE: usize>() -> Pass<T> {
+pub(crate) fn pass<T: Ring, S: Stage>() -> Pass<T, S> {
     // Testing the size first keeps the compiler from even generating the other types' code.
     let tuned = if const { size_of::<T>() == size_of::<f64>() } {
-        same_type::<Pass<f64>, _>(simd::pass::<f64, S, STAGE>)
+        same_type::<Pass<f64, S>, _>(simd::pass::<f64, S>)
     } else if const { size_of::<T>() == size_of::<f32>() } {
-        same_type::<Pass<f32>, _>(simd::pass::<f32, S, STAGE>)
+        same_type::<Pass<f32, S>, _>(simd::pass::<f32, S>)
     } else {
         None
     };
-    tuned.unwrap_or(generic::pass::<T, S, STAGE>)
+    tuned.unwrap_or(generic::pass::<T, S>)
 }
 
 mm_macros::builtin_scheme!(Strassen = "strassen", crate = crate);

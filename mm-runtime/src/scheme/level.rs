@@ -1,43 +1,95 @@
 //! One level of a scheme for one element type, with the scheme's type erased.
 
-use super::{Domain, Facts, Scheme, Slots, Sum};
+use std::marker::PhantomData;
+
+use super::{Domain, Facts, Scheme, Slots, Sum, Table};
 use crate::kernel::{self, Blocks, Pass};
 use crate::ring::Ring;
 use crate::shape::Shape;
 
-/// One of a scheme's three linear stages, as a type.
-pub(crate) struct Stage<S, const INDEX: usize>(S);
+/// One of a scheme's three linear stages.
+pub(crate) trait Stage: 'static {
+    /// The slots that the parent block holds, and all the slots.
+    fn slots(&self) -> (usize, usize);
 
-impl<S: Scheme, const INDEX: usize> Stage<S, INDEX> {
+    /// Runs at each of this many places.
+    fn run(&self, slots: &mut impl Cursor, places: usize);
+}
+
+/// Slots that can be moved along their blocks.
+pub(crate) trait Cursor: Slots {
+    fn seek(&mut self, place: usize);
+
+    /// Hints that a slot will soon be read this many places on.
     #[inline(always)]
-    pub fn run(slots: &mut impl Slots) {
-        if const { INDEX == 0 } {
-            S::left(slots);
-        } else if const { INDEX == 1 } {
-            S::right(slots);
-        } else {
-            S::output(slots);
+    fn expect(&mut self, _slot: usize, _ahead: usize) -> &mut Self {
+        self
+    }
+}
+
+struct Compiled<S, const INDEX: usize>(PhantomData<S>);
+
+impl<S: Scheme, const INDEX: usize> Stage for Compiled<S, INDEX> {
+    #[inline(always)]
+    fn slots(&self) -> (usize, usize) {
+        S::FACTS.slots(INDEX)
+    }
+
+    #[inline(always)]
+    fn run(&self, slots: &mut impl Cursor, places: usize) {
+        for place in 0..places {
+            slots.seek(place);
+            if const { INDEX == 0 } {
+                S::left(slots);
+            } else if const { INDEX == 1 } {
+                S::right(slots);
+            } else {
+                S::output(slots);
+            }
         }
     }
 }
 
+struct Stepped(&'static Table, usize);
+
+impl Stage for Stepped {
+    fn slots(&self) -> (usize, usize) {
+        self.0.facts.slots(self.1)
+    }
+
+    #[inline(always)]
+    fn run(&self, slots: &mut impl Cursor, places: usize) {
+        self.0.run(self.1, slots, places);
+    }
+}
+
 /// All that the driver uses of a scheme, so that it is compiled once for each element type.
-#[derive(Clone)]
 pub(crate) struct Level<T> {
     pub facts: &'static Facts,
     pub constants: Vec<T>,
-    pub product: fn(usize, &mut Sum, &mut Sum, &mut Sum),
-    passes: [Pass<T>; 3],
+    code: Code<T>,
+}
+
+enum Code<T> {
+    Compiled { product: fn(usize, &mut Sum, &mut Sum, &mut Sum), passes: [fn(Blocks<T>, &[T]); 3] },
+    Stepped(&'static Table, Pass<T, Stepped>),
 }
 
 impl<T: Ring> Level<T> {
     pub fn of<S: Scheme<Domain: Domain<T>>>() -> Self {
-        Self {
-            facts: S::FACTS,
-            constants: S::FACTS.constants.iter().copied().map(S::Domain::evaluate).collect(),
-            product: S::product,
-            passes: [kernel::pass::<T, S, 0>(), kernel::pass::<T, S, 1>(), kernel::pass::<T, S, 2>()],
+        fn pass<T: Ring, S: Scheme, const INDEX: usize>(blocks: Blocks<T>, constants: &[T]) {
+            kernel::pass()(Compiled::<S, INDEX>(PhantomData), blocks, constants);
         }
+        let passes = [pass::<T, S, 0>, pass::<T, S, 1>, pass::<T, S, 2>];
+        Self::new::<S::Domain>(S::FACTS, Code::Compiled { product: S::product, passes })
+    }
+
+    pub fn of_table<D: Domain<T>>(table: &'static Table) -> Self {
+        Self::new::<D>(&table.facts, Code::Stepped(table, kernel::pass()))
+    }
+
+    fn new<D: Domain<T>>(facts: &'static Facts, code: Code<T>) -> Self {
+        Self { facts, constants: facts.constants.iter().copied().map(D::evaluate).collect(), code }
     }
 
     /// How many blocks each side is cut into.
@@ -45,8 +97,23 @@ impl<T: Ring> Level<T> {
         Shape::from_sides(self.facts.shape)
     }
 
+    /// Sets the sums to the blocks of A and B in one product's factors, and those of C that it goes to.
+    pub fn product(&self, number: usize, sums: &mut [Sum; 3]) {
+        match self.code {
+            Code::Compiled { product, .. } => {
+                sums.iter_mut().for_each(|sum| sum.0.clear());
+                let [a, b, c] = sums;
+                product(number, a, b, c);
+            }
+            Code::Stepped(table, _) => sums.clone_from(&table.products[number]),
+        }
+    }
+
     /// Runs the stage of A (0), B (1) or C (2) over whole blocks.
     pub fn pass(&self, stage: usize, blocks: Blocks<T>) {
-        self.passes[stage](blocks, &self.constants);
+        match self.code {
+            Code::Compiled { passes, .. } => passes[stage](blocks, &self.constants),
+            Code::Stepped(table, pass) => pass(Stepped(table, stage), blocks, &self.constants),
+        }
     }
 }

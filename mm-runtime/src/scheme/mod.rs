@@ -3,10 +3,12 @@
 mod arithmetic;
 mod domain;
 mod level;
+mod table;
 
 pub use arithmetic::{Arithmetic, Constant, Scalars, Slots};
 pub use domain::{Domain, Integers, Modulo2, Rationals};
-pub(crate) use level::{Level, Stage};
+pub(crate) use level::{Cursor, Level, Stage};
+pub use table::{Instruction, Table};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
 /// members are not for use by hand, and may change.
@@ -62,8 +64,17 @@ pub struct Facts {
     pub constants: &'static [Constant],
 }
 
+impl Facts {
+    /// For the stage of A (0), B (1) or C (2): the slots that the parent block holds, and all the slots.
+    #[inline(always)]
+    fn slots(&self, stage: usize) -> (usize, usize) {
+        let [m, k, n] = self.shape;
+        ([m * k, k * n, m * n][stage], self.rank)
+    }
+}
+
 /// A linear combination of blocks, which are numbered row by row.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sum(pub(crate) Vec<Summand>);
 
 #[derive(Clone, Copy, Debug)]

@@ -80,6 +80,11 @@ impl Coeff {
         }
     }
 
+    /// The numerator and denominator, if this is a fraction that is not negative and they fit.
+    pub fn to_fraction(&self) -> Option<(u128, u128)> {
+        self.to_rational().and_then(|value| value.numer().to_u128().zip(value.denom().to_u128()))
+    }
+
     fn general_terms(&self) -> &[(i32, Rational)] {
         match &self.0 {
             Repr::Small(_) => &[],
@@ -161,6 +166,10 @@ impl Coeff {
             limits::check(power.unsigned_abs() as usize, limits::LAMBDA_DEGREE, "powers of lambda")?;
         }
         Ok(())
+    }
+
+    pub(crate) fn within_limits(self) -> Result<Self, Error> {
+        self.check_limits().map(|()| self)
     }
 }
 

@@ -3,7 +3,9 @@
 mod coeff;
 mod form;
 mod program;
+mod residues;
 
 pub use coeff::{Coeff, Rational};
 pub use form::Form;
 pub use program::LinearProgram;
+pub(crate) use residues::Residues;

@@ -24,6 +24,11 @@ impl LinearProgram {
         Self { inputs, sums: Vec::new(), outputs }
     }
 
+    /// A program whose sums, each in earlier variables, are given with its outputs.
+    pub fn with_sums(inputs: usize, sums: Vec<Form>, outputs: Vec<Form>) -> Self {
+        Self { inputs, sums, outputs: Vec::new() }.finish(outputs)
+    }
+
     /// The number of inputs.
     pub fn inputs(&self) -> usize {
         self.inputs

@@ -7,6 +7,7 @@ mod passes;
 mod steps;
 mod unroll;
 
-pub use passes::{Pass, Passes};
+pub use passes::{Action, Pass, Passes};
+pub(crate) use steps::{Builder, Signed};
 pub use steps::{Op, Step, StraightLine, Value};
 pub use unroll::{Depth, Routine, Unrolled};

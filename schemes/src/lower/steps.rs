@@ -67,22 +67,24 @@ impl StraightLine {
 
 /// A value or its negation. Signs travel with the values, since most end up in a subtraction.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Signed {
+pub(crate) struct Signed {
     pub value: Value,
     pub negative: bool,
 }
 
 impl Signed {
+    #[inline(always)]
     pub fn plus(value: Value) -> Self {
         Self { value, negative: false }
     }
 
+    #[inline(always)]
     pub fn negated_if(self, negate: bool) -> Self {
         Self { negative: self.negative ^ negate, ..self }
     }
 }
 
-pub(super) struct Builder {
+pub(crate) struct Builder {
     inputs: usize,
     steps: Vec<Step>,
 }
@@ -151,6 +153,10 @@ impl Builder {
             total = Some(total.map_or(sum, |total| self.add(total, sum)));
         }
         total
+    }
+
+    pub fn into_steps(self) -> Vec<Step> {
+        self.steps
     }
 
     /// The program with these outputs, less the steps that they do not need.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::steps::{Builder, Op, Signed, StraightLine};
-use crate::{Shape, Stage, Verified};
+use crate::{Form, Shape, Stage, Verified};
 
 /// How far to recurse. No choice splits a side that is already 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -151,8 +151,15 @@ impl Unroller<'_> {
         };
         let factors_by_entry = [Stage::Left, Stage::Right].map(|stage| {
             let factors = |at| {
-                let values = across_blocks(stage, at).map(|place| operands[stage as usize][place?]);
-                builder.linear(scheme.program(stage), values.collect())
+                let values: Entries =
+                    across_blocks(stage, at).map(|place| operands[stage as usize][place?]).collect();
+                // Where shared sums cancel, only the expanded factor shows that it is all padding.
+                let counts = |form: &Form| form.terms().iter().any(|(block, _)| values[*block].is_some());
+                let factors = builder.linear(scheme.program(stage), values.clone()).into_iter();
+                factors
+                    .zip(scheme.factors(stage))
+                    .map(|(value, form)| value.filter(|_| counts(form)))
+                    .collect::<Entries>()
             };
             (0..block.entries(stage)).map(factors).collect::<Vec<_>>()
         });

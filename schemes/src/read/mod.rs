@@ -1,62 +1,103 @@
 //! From a file or a text to a verified scheme.
+//!
+//! Each of the [`Format`]s has a small module that reads it into a draft. What a draft computes, and
+//! over which ring, is then found by verifying it.
 
-mod formulas;
-mod lexer;
-mod native;
-mod parser;
-mod syntax;
-mod text;
+mod draft;
+mod file;
+mod formats;
+mod shared;
 
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::{Error, Verified, limits};
-pub(crate) use lexer::Token;
-pub(crate) use parser::Parser;
+use crate::{Error, Verified};
+use draft::Draft;
+pub use formats::Format;
+pub(crate) use shared::{Decimals, Parser, Text, Token};
 
-/// Reads and verifies a `.scheme` text.
+/// A scheme, and what was learnt in reading it.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    /// The scheme, with the sums that its file shares.
+    pub scheme: Verified,
+    /// The format that its content showed.
+    pub format: Format,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    /// The comment at the top of the file.
+    pub comment: String,
+    /// What the reader had to infer, and the author may not expect.
+    pub notes: Vec<String>,
+}
+
+/// Reads and verifies a scheme in any format that is a single text.
 ///
 /// # Errors
 ///
 /// On a syntax error, with its line and column, or a wrong scheme, with a term that is off.
 pub fn from_text(text: &str) -> Result<Verified, Error> {
-    native::read(text)
+    Ok(from_bytes(text.as_bytes(), None)?.scheme)
+}
+
+/// Reads and verifies the content of a file. `entry` picks one scheme from an archive.
+///
+/// # Errors
+///
+/// As for [`from_text`].
+pub fn from_bytes(bytes: &[u8], entry: Option<&str>) -> Result<Loaded, Error> {
+    load(bytes, entry, None)
 }
 
 /// Reads and verifies the file at `path`, taken from the folder `base`. Errors name `path` as given.
 ///
-/// `entry` picks one scheme from a file that holds several.
-///
 /// # Errors
 ///
-/// As for [`from_text`], and if the file cannot be read.
-pub fn from_file(base: &Path, path: &Path, entry: Option<&str>) -> Result<Verified, Error> {
-    let read = || {
-        let text = text::decode(&bytes_of(&base.join(path))?)?;
-        match entry {
-            Some(entry) => {
-                Err(Error::unreadable(format!("this file holds one scheme, so it has no entry `{entry}`")))
-            }
-            None => from_text(&text),
-        }
-    };
-    read().map_err(|error| error.in_file(path))
+/// As for [`from_bytes`], and if the file cannot be read.
+pub fn from_file(base: &Path, path: &Path, entry: Option<&str>) -> Result<Loaded, Error> {
+    let read = || load(&file::bytes(&base.join(path))?, entry, Some((base, path)));
+    let mut loaded = read().map_err(|error| error.in_file(path))?;
+    if loaded.files.is_empty() {
+        loaded.files.push(base.join(path));
+    }
+    Ok(loaded)
 }
 
-fn bytes_of(path: &Path) -> Result<Vec<u8>, Error> {
-    let failed = |error: std::io::Error| match error.kind() {
-        std::io::ErrorKind::NotFound => Error::unreadable("no such file"),
-        _ => Error::unreadable(format!("cannot read the file: {error}")),
-    };
-    // Opening a pipe or a device could block for ever.
-    let metadata = path.metadata().map_err(failed)?;
-    if !metadata.is_file() {
-        return Err(Error::unreadable("not a regular file"));
+fn load(bytes: &[u8], entry: Option<&str>, place: Option<(&Path, &Path)>) -> Result<Loaded, Error> {
+    if formats::npz::is_numpy(bytes) {
+        let arrays = formats::npz::arrays(bytes, entry)?;
+        return verified(Format::Npz, |decimals| formats::npz::read(&arrays, decimals));
     }
-    limits::check(metadata.len().try_into().unwrap_or(usize::MAX), limits::FILE_BYTES, "bytes in the file")?;
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(limits::FILE_BYTES as u64).read_to_end(&mut bytes))
-        .map_err(failed)?;
-    Ok(bytes)
+    let text = shared::decode(bytes)?;
+    if let Some(entry) = entry {
+        return Err(Error::unreadable(format!("this file holds one scheme, so it has no entry `{entry}`")));
+    }
+    let (comment, text) = (shared::opening_comment(&text), text.to_ascii_lowercase());
+    let format = Format::of(&text);
+    let loaded = match format.reader() {
+        formats::Reader::Whole(read) => verified(format, |decimals| read(Text { text: &text, decimals }))?,
+        formats::Reader::Stage(read) => {
+            let triple = file::Triple::around(place, format)?;
+            let loaded = verified(format, |decimals| triple.read(read, decimals));
+            Loaded { files: triple.files(), ..loaded.map_err(|error| triple.explain(error))? }
+        }
+    };
+    Ok(Loaded { comment, ..loaded })
+}
+
+/// Reads with decimals rounded ever more coarsely, until the scheme verifies. If it never does, they
+/// are taken exactly.
+fn verified(format: Format, read: impl Fn(&Decimals) -> Result<Draft, Error>) -> Result<Loaded, Error> {
+    let attempt = |decimals: &Decimals| {
+        let (scheme, mut notes) = read(decimals)?.identify()?;
+        notes.extend(decimals.note());
+        Ok(Loaded { scheme, format, files: Vec::new(), comment: String::new(), notes })
+    };
+    // Our own format means what it says.
+    for decimals in Decimals::roundings().take_while(|_| format != Format::Native) {
+        match attempt(&decimals) {
+            Err(_) if decimals.were_met() => {}
+            outcome => return outcome,
+        }
+    }
+    attempt(&Decimals::exact())
 }

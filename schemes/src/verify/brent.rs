@@ -10,8 +10,13 @@ use num_traits::{One, Zero};
 use crate::{Coeff, Error, Form, Rational, Tensor, limits};
 
 pub(super) enum Verdict {
-    Holds { error_degree: u32 },
-    Fails(Mismatch),
+    Holds {
+        error_degree: u32,
+    },
+    /// At these entries of a, b and c.
+    Fails([usize; 3]),
+    /// The check would take this many multiplications of words, which is past the limit.
+    TooLong(usize),
 }
 
 /// The first equation that fails.
@@ -41,20 +46,23 @@ pub(super) fn check(factors: &[Vec<Form>; 3], target: &Tensor, modulo_2: bool) -
         62..126 => (2, first_failure::<i128>),
         _ => (100, first_failure::<BigInt>),
     };
-    limits::check(steps, limits::VERIFICATION_STEPS / weight, "multiplications in the Brent equations")?;
+    if steps.saturating_mul(weight) > limits::VERIFICATION_STEPS {
+        return Ok(Verdict::TooLong(steps.saturating_mul(weight)));
+    }
+    Ok(find(&sides, target.lengths, modulo_2)
+        .map_or_else(Verdict::Fails, |error_degree| Verdict::Holds { error_degree }))
+}
 
-    Ok(match find(&sides, target.lengths, modulo_2) {
-        Ok(error_degree) => Verdict::Holds { error_degree },
-        Err(position) => {
-            let entry = target.entries.iter().find(|(at, _)| *at == position);
-            let found = coefficient_at(factors, position);
-            Verdict::Fails(Mismatch {
-                position,
-                found: found.modulo_2().filter(|_| modulo_2).unwrap_or(found),
-                expected: entry.map_or(Coeff::ZERO, |(_, value)| value.clone()),
-            })
+impl Mismatch {
+    pub fn at(position: [usize; 3], factors: &[Vec<Form>; 3], target: &Tensor, modulo_2: bool) -> Self {
+        let (entry, found) =
+            (target.entries.iter().find(|(at, _)| *at == position), coefficient_at(factors, position));
+        Self {
+            position,
+            found: found.modulo_2().filter(|_| modulo_2).unwrap_or(found),
+            expected: entry.map_or(Coeff::ZERO, |(_, value)| value.clone()),
         }
-    })
+    }
 }
 
 type Finder = fn(&[Cleared; 3], [usize; 3], bool) -> Result<u32, [usize; 3]>;

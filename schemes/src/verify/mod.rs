@@ -1,11 +1,12 @@
 //! The proof that a scheme computes its map, and the type that stands for that proof.
 
 mod brent;
+mod sample;
 
 use std::fmt;
 use std::ops::Deref;
 
-use crate::{Coeff, Error, Form, LinearProgram, Scheme, Stage};
+use crate::{Coeff, Error, Form, LinearProgram, Scheme, Stage, limits};
 use brent::{Mismatch, Verdict};
 
 /// The coefficients that a scheme needs.
@@ -29,6 +30,16 @@ impl fmt::Display for Domain {
     }
 }
 
+/// How a scheme was verified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proof {
+    /// By every Brent equation.
+    Exact,
+    /// On random operands modulo a random prime, since the equations are too many. A wrong scheme passes
+    /// with a probability below 2^-50.
+    Randomised,
+}
+
 /// A scheme that satisfies its Brent equations. Only [`Scheme::verify`] makes one, and only one of
 /// these can be lowered to code.
 #[derive(Clone, Debug)]
@@ -36,10 +47,12 @@ pub struct Verified {
     scheme: Scheme,
     factors: [Vec<Form>; 3],
     error_degree: u32,
+    proof: Proof,
 }
 
 impl Scheme {
-    /// Checks every Brent equation in exact arithmetic. Products that are zero or unused go.
+    /// Checks every Brent equation in exact arithmetic, or past a limit by a randomised test. Products
+    /// that are zero or unused go.
     ///
     /// # Errors
     ///
@@ -55,10 +68,24 @@ impl Scheme {
         let [left, right, output] = Stage::ALL.map(|stage| scheme.program(stage).expanded());
         let (left, right, output) = (left?, right?, output?);
         let factors = [left, right, Form::transposed(&output, scheme.rank())];
-        let error_degree = match brent::check(&factors, &scheme.map().tensor(), scheme.is_modulo_2())? {
-            Verdict::Holds { error_degree } => error_degree,
-            Verdict::Fails(mismatch) => return Err(Error::wrong(describe(&scheme, &mismatch, origin))),
+        let (target, modulo_2) = (scheme.map().tensor(), scheme.is_modulo_2());
+        let outcome = match brent::check(&factors, &target, modulo_2)? {
+            Verdict::Holds { error_degree } => Ok((error_degree, Proof::Exact)),
+            Verdict::Fails(position) => Err(position),
+            Verdict::TooLong(steps) => {
+                if scheme.is_approximate() {
+                    limits::check(
+                        steps,
+                        limits::VERIFICATION_STEPS,
+                        "multiplications in the Brent equations",
+                    )?;
+                }
+                sample::failure(&scheme).map_or(Ok((0, Proof::Randomised)), Err)
+            }
         };
+        let (error_degree, proof) = outcome.map_err(|position| {
+            Error::wrong(describe(&scheme, &Mismatch::at(position, &factors, &target, modulo_2), origin))
+        })?;
         // Fractions that cancel would bar the scheme from the integers for no reason.
         let integral = factors.iter().flatten().flat_map(Form::terms).all(|(_, coeff)| coeff.is_integral());
         if integral && !scheme.coefficients().all(Coeff::is_integral) {
@@ -72,7 +99,7 @@ impl Scheme {
             ];
             scheme = scheme.derived(scheme.map().clone(), programs)?;
         }
-        Ok(Verified { scheme, factors, error_degree })
+        Ok(Verified { scheme, factors, error_degree, proof })
     }
 }
 
@@ -108,6 +135,34 @@ impl Verified {
     /// The highest power of lambda in the error of the result; 0 for an exact scheme.
     pub fn error_degree(&self) -> u32 {
         self.error_degree
+    }
+
+    /// How it was verified.
+    pub fn proof(&self) -> Proof {
+        self.proof
+    }
+
+    /// Takes another program for a stage, if that expands to the verified factors and needs no larger ring.
+    pub(crate) fn replace_program(&mut self, stage: Stage, program: LinearProgram) {
+        let Ok(mut forms) = program.expanded() else { return };
+        if stage == Stage::Output {
+            forms = Form::transposed(&forms, self.rank());
+        }
+        let is_zero = |coeff: &Coeff| self.is_modulo_2() && coeff.modulo_2() == Some(Coeff::ZERO);
+        let same = |(new, old): (&Form, &Form)| {
+            let difference: Form =
+                new.terms().iter().chain(old.scaled(&Coeff::MINUS_ONE).terms()).cloned().collect();
+            difference.terms().iter().all(|(_, coeff)| is_zero(coeff))
+        };
+        let keeps_ring = self.domain() == Domain::Rationals || program.coefficients().all(Coeff::is_integral);
+        let mut programs = Stage::ALL.map(|stage| self.program(stage).clone());
+        programs[stage as usize] = program;
+        if keeps_ring
+            && forms.iter().zip(self.factors(stage)).all(same)
+            && let Ok(scheme) = self.derived(self.map().clone(), programs)
+        {
+            self.scheme = scheme;
+        }
     }
 
     /// Gives up the proof.

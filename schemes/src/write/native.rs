@@ -1,6 +1,7 @@
 //! The `.scheme` format, as assignments that keep the shared sums.
 
-use crate::{Coeff, Form, Stage, Verified};
+use super::sum;
+use crate::{Form, Stage, Verified};
 
 /// The `.scheme` text of a scheme. Reading it gives the same three programs.
 pub fn native(scheme: &Verified) -> String {
@@ -56,31 +57,10 @@ impl Names<'_> {
     }
 
     fn sum(&self, form: &Form) -> String {
-        // A positive term goes first, to spare a leading sign.
-        let mut terms: Vec<_> = form.terms().iter().collect();
-        if let Some(positive) = terms.iter().position(|(_, coeff)| !coeff.is_negative()) {
-            terms[..=positive].rotate_right(1);
-        }
-        let mut text = String::new();
-        for (variable, coeff) in terms {
-            text += match (text.is_empty(), coeff.is_negative()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            if !coeff.is_sign() {
-                text += &format!("{}*", coeff.abs());
-            }
-            text += &self.variable(*variable);
-        }
-        if text.is_empty() { "0".to_owned() } else { text }
+        sum::sum(form, |variable| self.variable(variable))
     }
 
     fn factor(&self, form: &Form) -> String {
-        match form.terms() {
-            [(variable, coeff)] if *coeff == Coeff::ONE => self.variable(*variable),
-            _ => format!("({})", self.sum(form)),
-        }
+        sum::factor(form, |variable| self.variable(variable))
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use mm_schemes::Coeff;
-use num_traits::ToPrimitive;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Error, Result};
@@ -22,8 +21,7 @@ impl Constants {
 
     /// The name of the coefficient's magnitude.
     pub fn name(&mut self, coeff: &Coeff) -> Result<Ident> {
-        let fraction =
-            coeff.abs().to_rational().and_then(|value| value.numer().to_u128().zip(value.denom().to_u128()));
+        let fraction = coeff.abs().to_fraction();
         let too_long = || Error::new(self.span, format!("the coefficient {coeff} does not fit in 128 bits"));
         let (fraction, next) = (fraction.ok_or_else(too_long)?, self.indices.len());
         self.indices.entry(fraction).or_insert(next);

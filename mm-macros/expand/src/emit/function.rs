@@ -38,7 +38,7 @@ pub(crate) fn function(
             run_time_body(product, scheme, arguments, signature.output.span())?
         }
     };
-    let dependency = if let Chosen::Here(checked) = scheme { file_dependency(checked) } else { None };
+    let dependency = if let Chosen::Here(checked) = scheme { Some(file_dependency(checked)) } else { None };
     Ok(quote! {
         #(#attributes)* #added #visibility #signature {
             use #runtime::__private as __mm;

@@ -1,6 +1,6 @@
 //! One level of a scheme, as an implementation of the runtime's `Scheme` trait.
 
-use mm_schemes::lower::{Pass, Passes};
+use mm_schemes::lower::{Action, Pass, Passes};
 use mm_schemes::{Form, Stage};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -22,7 +22,8 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
             Stage::Output => (1..=scheme.rank()).map(|product| format_ident!("p{product}")).collect(),
             _ => entry_names(stage.letter(), shape.matrix(stage)).collect(),
         };
-        let (statements, moves) = pass(passes.stage(stage), inputs, &mut constants)?;
+        let (statements, moves) =
+            (pass(passes.stage(stage), inputs, &mut constants)?, passes.stage(stage).moves());
         let ring = if moves == 0 { quote!(_) } else { quote!(ring) };
         stages.push(quote!(#[inline(always)] fn #method<R: __mm::Slots>(#ring: &mut R) { #statements }));
         pass_moves.push(number(moves));
@@ -35,11 +36,9 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
         products.push(quote!(#product => { a #a; b #b; c #c; }));
     }
 
-    let slots = passes.stage(Stage::Left).slots.iter().zip(&passes.stage(Stage::Right).slots);
     let slots =
-        slots.map(|(&left, &right)| [left, right].map(number)).map(|[left, right]| quote!([#left, #right]));
-    let terms =
-        Stage::ALL.map(|stage| number(scheme.factors(stage).iter().map(|form| form.terms().len()).sum()));
+        passes.factor_slots().map(|slots| slots.map(number)).map(|[left, right]| quote!([#left, #right]));
+    let terms = Stage::ALL.map(|stage| number(scheme.terms(stage)));
     let [error_growth, magnitude_growth] = [scheme.error_growth(), scheme.magnitude_growth()]
         .map(|growth| Literal::f64_unsuffixed(growth.min(f64::MAX)));
     let (sides, rank, domain) = (shape.sides().map(number), number(scheme.rank()), domain(checked));
@@ -70,43 +69,26 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
     })
 }
 
-/// The statements of a pass, and how many of them read or write a slot. Writes come last, since a
-/// result may take over the slot of an input.
-fn pass(
-    Pass { program, slots }: &Pass,
-    inputs: Vec<Ident>,
-    constants: &mut Constants,
-) -> Result<(TokenStream, usize)> {
-    let mut variables = Variables::new(program, inputs.into_iter());
-    let (mut stays, mut stores) = (vec![false; program.inputs], Vec::new());
-    for (&output, &slot) in program.outputs.iter().zip(slots) {
-        if slot < program.inputs && output == Some(slot) {
-            stays[slot] = true;
-            variables.skip(slot);
-        } else {
-            stores.push((output, slot));
-        }
-    }
-
-    let mut unread = vec![true; program.inputs];
-    let mut load = |variables: &Variables, value: usize| {
-        std::mem::take(unread.get_mut(value)?).then(|| {
-            let (binding, slot) = (variables.binding(value), number(value));
-            let method = if stays[value] { quote!(load) } else { quote!(take) };
-            variables.define(&binding, &quote!(ring.#method(#slot)))
-        })
-    };
+/// The statements of a pass.
+fn pass(pass: &Pass, inputs: Vec<Ident>, constants: &mut Constants) -> Result<TokenStream> {
+    let mut variables = Variables::new(&pass.program, inputs.into_iter());
+    pass.unmoved().for_each(|input| variables.skip(input));
     let mut statements = variables.declarations(0).unwrap_or_default();
-    for step in &program.steps {
-        statements.extend(step.op.operands().into_iter().filter_map(|value| load(&variables, value)));
-        statements.extend(variables.statement(step, &[], constants)?);
+    for action in pass.actions() {
+        statements.extend(match action {
+            Action::Read { slot, stays } => {
+                let (binding, slot) = (variables.binding(slot), number(slot));
+                let method = if stays { quote!(load) } else { quote!(take) };
+                variables.define(&binding, &quote!(ring.#method(#slot)))
+            }
+            Action::Compute(step) => variables.statement(step, &[], constants)?,
+            Action::Write { slot, value } => {
+                let (value, slot) = (variables.output(value), number(slot));
+                quote!(ring.store(#slot, #value);)
+            }
+        });
     }
-    statements.extend(stores.iter().filter_map(|&(output, _)| load(&variables, output?)));
-    for &(output, slot) in &stores {
-        let (value, slot) = (variables.output(output), number(slot));
-        statements.extend(quote!(ring.store(#slot, #value);));
-    }
-    Ok((statements, stores.len() + unread.iter().filter(|unread| !**unread).count()))
+    Ok(statements)
 }
 
 /// The calls that name the blocks of a form.

@@ -35,10 +35,8 @@ fn domain(checked: &Checked) -> Ident {
     Ident::new(name, at(checked.span))
 }
 
-/// An item that makes Cargo rebuild the crate when the scheme's file changes.
-fn file_dependency(checked: &Checked) -> Option<TokenStream> {
-    let path = checked.file.as_ref()?.to_str()?;
-    Some(quote!(
-        const _: &[u8] = ::core::include_bytes!(#path);
-    ))
+/// Items that make Cargo rebuild the crate when one of the scheme's files changes.
+fn file_dependency(checked: &Checked) -> TokenStream {
+    let paths = checked.files.iter().filter_map(|path| path.to_str());
+    quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)*)
 }

@@ -2,31 +2,28 @@
 
 #![allow(unsafe_code)]
 
-use std::marker::PhantomData;
-
 use pulp::{Simd, WithSimd};
 
 use super::vector::{Fence, Lane, Vector};
 use crate::kernel::{Blocks, Stores};
 use crate::machine::isa::Isa;
-use crate::scheme::{Arithmetic, Constant, Scheme, Slots, Stage};
+use crate::machine::memory::prefetch;
+use crate::scheme::{Arithmetic, Constant, Cursor, Slots, Stage};
 
-pub(crate) fn pass<T: Lane, S: Scheme, const STAGE: usize>(blocks: Blocks<T>, _constants: &[T]) {
-    Isa::current().run(Streamed::<T, S, STAGE>(blocks, PhantomData));
+pub(crate) fn pass<T: Lane, S: Stage>(stage: S, blocks: Blocks<T>, _constants: &[T]) {
+    Isa::current().run(Streamed(stage, blocks));
 }
 
-struct Streamed<'a, T, S, const STAGE: usize>(Blocks<'a, T>, PhantomData<S>);
+struct Streamed<'a, T, S>(S, Blocks<'a, T>);
 
-impl<T: Lane, S: Scheme, const STAGE: usize> WithSimd for Streamed<'_, T, S, STAGE> {
+impl<T: Lane, S: Stage> WithSimd for Streamed<'_, T, S> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<V: Simd>(self, simd: V) {
-        let Blocks { mut home, mut extra, stores } = self.0;
-        // As constants, these let the compiler drop the check on each slot number.
-        let count = S::FACTS.rank;
-        let [m, k, n] = S::FACTS.shape;
-        let at_home = [m * k, k * n, m * n][STAGE];
+        let Self(stage, Blocks { mut home, mut extra, stores }) = self;
+        // In a compiled stage these are constants, and the compiler drops the check on each slot number.
+        let (at_home, count) = stage.slots();
         let (len, lanes) = (home.cols(), Vector::<T, V>::LANES);
         assert!(home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len);
         assert!(len % lanes == 0 && home.view().has_contiguous_rows() && extra.view().has_contiguous_rows());
@@ -37,12 +34,12 @@ impl<T: Lane, S: Scheme, const STAGE: usize> WithSimd for Streamed<'_, T, S, STA
             extra: extra.raw_mut(),
             at_home,
             count,
+            places: len / lanes,
+            offset: 0,
             fence: Fence(stores),
         };
-        for _ in 0..len / lanes {
-            Stage::<S, STAGE>::run(&mut slots);
-            slots.home.0 = slots.home.0.wrapping_add(lanes);
-            slots.extra.0 = slots.extra.0.wrapping_add(lanes);
+        if len > 0 {
+            stage.run(&mut slots, len / lanes);
         }
     }
 }
@@ -54,6 +51,10 @@ struct Vectors<T, V> {
     extra: (*mut T, isize),
     at_home: usize,
     count: usize,
+    /// Vectors in a row.
+    places: usize,
+    /// Elements before the current one.
+    offset: usize,
     fence: Fence,
 }
 
@@ -63,7 +64,7 @@ impl<T, V> Vectors<T, V> {
         assert!(slot < self.count);
         let ((first, stride), row) =
             if slot < self.at_home { (self.home, slot) } else { (self.extra, slot - self.at_home) };
-        first.wrapping_offset(row as isize * stride)
+        first.wrapping_offset(row as isize * stride).wrapping_add(self.offset)
     }
 }
 
@@ -119,5 +120,19 @@ impl<T: Lane, V: Simd> Slots for Vectors<T, V> {
                 value.write(self.slot(slot), None);
             }
         }
+    }
+}
+
+impl<T: Lane, V: Simd> Cursor for Vectors<T, V> {
+    #[inline(always)]
+    fn seek(&mut self, place: usize) {
+        assert!(place < self.places);
+        self.offset = place * Vector::<T, V>::LANES;
+    }
+
+    #[inline(always)]
+    fn expect(&mut self, slot: usize, ahead: usize) -> &mut Self {
+        prefetch(self.slot(slot).wrapping_add(ahead * Vector::<T, V>::LANES));
+        self
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use num_bigint::BigInt;
 
+use super::{Decimals, Text};
 use crate::{Coeff, Error, Position, Rational, limits};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,17 +32,23 @@ impl fmt::Display for Token {
 }
 
 /// Longer names and numbers are refused, so that messages stay short and arithmetic quick.
-const LONGEST_TOKEN: usize = 200;
+pub(super) const LONGEST_TOKEN: usize = 200;
 
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     rest: &'a str,
     position: Position,
+    decimals: &'a Decimals,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { rest: text, position: Position { line: 1, column: 1 } }
+    /// Reads from the place of `start`, which is a slice of the text.
+    pub fn new(text: Text<'a>, start: &str) -> Self {
+        Self {
+            rest: &text.text[text.offset(start)..],
+            position: text.position(start),
+            decimals: text.decimals,
+        }
     }
 
     /// The next token and where it starts. `#` comments are passed over.
@@ -90,6 +97,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) -> Result<Coeff, Error> {
+        let start = self.rest;
         let whole = self.take_while(|c| c.is_ascii_digit());
         let fraction = if self.rest.starts_with('.') {
             self.take(1);
@@ -109,13 +117,17 @@ impl<'a> Lexer<'a> {
         if let (0, "", Ok(small)) = (exponent, fraction, whole.parse::<i64>()) {
             return Ok(small.into());
         }
+        if (!fraction.is_empty() || exponent < 0)
+            && let Ok(value) = start[..start.len() - self.rest.len()].parse()
+            && let Some(rounded) = self.decimals.round(value)
+        {
+            return rounded;
+        }
         let digits = (whole.len() + fraction.len()).max(exponent.unsigned_abs() as usize);
         limits::check(digits, LONGEST_TOKEN, "digits in a number")?;
         let mantissa: BigInt = format!("{whole}{fraction}").parse().expect("only digits were taken");
-        let value =
-            Coeff::from(Rational::from(mantissa) * Rational::from(BigInt::from(10)).pow(exponent as i32));
-        value.check_limits()?;
-        Ok(value)
+        Coeff::from(Rational::from(mantissa) * Rational::from(BigInt::from(10)).pow(exponent as i32))
+            .within_limits()
     }
 
     fn take(&mut self, bytes: usize) -> &'a str {

@@ -7,7 +7,7 @@ use crate::{Coeff, Error, Form, LinearProgram, Position, limits};
 
 /// What a linear form is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Space {
+pub(in crate::read) enum Space {
     A,
     B,
     Products,
@@ -22,10 +22,10 @@ impl Space {
 }
 
 /// An entry's row and column as the file writes them, or a product's number and 0.
-pub(super) type Index = (usize, usize);
+pub(in crate::read) type Index = (usize, usize);
 
 #[derive(Clone)]
-pub(super) enum Value {
+pub(in crate::read) enum Value {
     Constant(Coeff),
     Linear(Space, Form),
     /// Pairs of a form in the products and a form in D.
@@ -34,7 +34,7 @@ pub(super) enum Value {
 
 /// The variables of one space, in order of appearance. The shape is not known until the end.
 #[derive(Default)]
-pub(super) struct Variables {
+pub(in crate::read) struct Variables {
     definitions: Vec<Definition>,
     /// Each input's variable and first use.
     pub inputs: BTreeMap<Index, (usize, Position)>,
@@ -74,19 +74,19 @@ impl Variables {
 }
 
 /// Tells which names are entries of an operand, and which.
-pub(super) type EntryNamer = fn(&str) -> Result<Option<(Space, Index)>, Error>;
+pub(in crate::read) type EntryNamer<'a> = &'a dyn Fn(&str) -> Result<Option<(Space, Index)>, Error>;
 
 /// Everything that a file's formulas have defined so far.
-pub(super) struct Formulas {
-    entry: EntryNamer,
+pub(in crate::read) struct Formulas<'a> {
+    entry: EntryNamer<'a>,
     spaces: [Variables; 4],
     names: HashMap<String, Value>,
     /// Each product's left factor, and its right factor.
     pub factors: [Vec<Form>; 2],
 }
 
-impl Formulas {
-    pub fn new(entry: EntryNamer) -> Self {
+impl<'a> Formulas<'a> {
+    pub fn new(entry: EntryNamer<'a>) -> Self {
         Self { entry, spaces: Default::default(), names: HashMap::new(), factors: Default::default() }
     }
 
@@ -96,13 +96,18 @@ impl Formulas {
 
     /// Gives `value` a name, and returns what the name stands for. A named sum is computed once.
     pub fn define(&mut self, name: String, value: Value) -> Result<Value, Error> {
-        if name == "lambda" || (self.entry)(&name)?.is_some() {
-            return Err(Error::unreadable(format!("`{name}` is an input, and cannot be assigned")));
-        }
         if self.names.contains_key(&name) {
             return Err(Error::unreadable(format!(
                 "`{name}` is assigned twice; give the second value another name"
             )));
+        }
+        self.redefine(name, value)
+    }
+
+    /// The same, for a format in which a name may be used again.
+    pub fn redefine(&mut self, name: String, value: Value) -> Result<Value, Error> {
+        if name == "lambda" || (self.entry)(&name)?.is_some() {
+            return Err(Error::unreadable(format!("`{name}` is an input, and cannot be assigned")));
         }
         let value = match value {
             Value::Linear(space, form) => Value::Linear(space, self.spaces[space as usize].share(form)),
@@ -135,7 +140,7 @@ impl Formulas {
     }
 }
 
-impl Algebra for Formulas {
+impl Algebra for Formulas<'_> {
     type Value = Value;
 
     fn constant(&mut self, value: Coeff) -> Value {

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::formulas::{Formulas, Index, Space, Value};
-use super::{Parser, Token};
-use crate::{Coeff, Error, ErrorKind, Form, LinearProgram, Position, Scheme, Shape, Verified};
+use crate::read::draft::{Claim, Draft, Third};
+use crate::read::shared::{EntryNamer, Formulas, Index, Parser, Space, Text, Token, Value};
+use crate::{Error, Form, LinearProgram, Position, Shape};
 
 /// The newest version of the format. A file with no `format` line is of version 1.
 const FORMAT_VERSION: usize = 1;
 
-struct Document {
-    formulas: Formulas,
+pub(super) struct Document<'a> {
+    formulas: Formulas<'a>,
     shape: Option<Shape>,
     modulo_2: bool,
     /// The entries of C that are assigned.
@@ -19,47 +19,26 @@ struct Document {
     terms: (Vec<Form>, Vec<Form>),
 }
 
-pub(super) fn read(text: &str) -> Result<Verified, Error> {
-    let mut document = Document {
-        formulas: Formulas::new(operand_entry),
-        shape: None,
-        modulo_2: false,
-        results: BTreeMap::new(),
-        terms: Default::default(),
-    };
-    let mut parser = Parser::by_lines(text)?;
-    loop {
-        match parser.token() {
-            Token::End => break,
-            Token::Newline | Token::Symbol(';' | ',') => drop(parser.advance()?),
-            _ => document.statement(&mut parser)?,
-        }
-    }
-    let (scheme, origin) = document.scheme()?;
-    if document.modulo_2 {
-        return scheme.reduced_modulo_2()?.verify_naming_from(origin);
-    }
-    // A wrong sign also holds modulo 2, so only a scheme without signs is taken to mean that.
-    let unsigned = scheme.coefficients().all(|coeff| *coeff == Coeff::ONE);
-    match scheme.clone().verify_naming_from(origin) {
-        Err(error) if unsigned && error.kind() == ErrorKind::Wrong => {
-            scheme.reduced_modulo_2()?.verify().or(Err(error))
-        }
-        verdict => verdict,
-    }
+pub(super) fn read(text: Text) -> Result<Draft, Error> {
+    Document::read(text, &operand_entry)
+}
+
+pub(super) fn ambiguous(name: &str) -> Error {
+    let letter = &name[..1];
+    Error::unreadable(format!(
+        "the indices of `{name}` are ambiguous; write indices above 9 as `{letter}[1,10]` or `{letter}1_10`"
+    ))
 }
 
 /// The letter and indices of `a12`, `a1_2` or `a_1_2`, which is also how `a[1,2]` comes.
-fn entry(name: &str) -> Result<Option<(char, Index)>, Error> {
+pub(super) fn entry(name: &str) -> Result<Option<(char, Index)>, Error> {
     let Some(letter @ 'a'..='d') = name.chars().next() else { return Ok(None) };
     let digits = name[1..].strip_prefix('_').unwrap_or(&name[1..]);
     let (row, col) = match digits.split_once('_') {
         Some(indices) => indices,
         None if digits.len() == 2 => digits.split_at(1),
         None if digits.len() > 2 && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-            return Err(Error::unreadable(format!(
-                "the indices of `{name}` are ambiguous; write indices above 9 as `{letter}[1,10]` or `{letter}1_10`"
-            )));
+            return Err(ambiguous(name));
         }
         None => return Ok(None),
     };
@@ -76,23 +55,27 @@ fn operand_entry(name: &str) -> Result<Option<(Space, Index)>, Error> {
     }))
 }
 
-impl Document {
+impl<'a> Document<'a> {
+    pub fn read(text: Text, entry: EntryNamer<'a>) -> Result<Draft, Error> {
+        let mut document = Self {
+            formulas: Formulas::new(entry),
+            shape: None,
+            modulo_2: false,
+            results: BTreeMap::new(),
+            terms: Default::default(),
+        };
+        Parser::by_lines(text)?.statements(|parser| document.statement(parser))?;
+        document.draft()
+    }
+
     fn statement(&mut self, parser: &mut Parser) -> Result<(), Error> {
-        let start = parser.position();
         let keyword = |word: &str| matches!(parser.token(), Token::Name(name) if name == word);
-        let outcome = if parser.at_assignment() {
+        if parser.at_assignment() {
             self.assignment(parser)
         } else if ["format", "shape", "modulo"].into_iter().any(keyword) {
             self.declaration(parser)
         } else {
             self.trilinear_terms(parser)
-        };
-        outcome.map_err(|error| error.at(start))?;
-        let ended = matches!(parser.token(), Token::Newline | Token::End | Token::Symbol(';' | ','));
-        if ended || parser.at_assignment() {
-            Ok(())
-        } else {
-            Err(parser.expected("an operator or the end of the line"))
         }
     }
 
@@ -144,9 +127,20 @@ impl Document {
         Ok(())
     }
 
+    /// Whether D is indexed as C is, and not as its transpose. Only an oblong shape shows that.
+    fn is_dummy_like_c(&self) -> bool {
+        let highest = |space| {
+            let indices = self.formulas.space(space).inputs.keys();
+            indices.fold((0, 0), |(rows, cols), &(row, col)| (row.max(rows), col.max(cols)))
+        };
+        let like_c = (highest(Space::A).0, highest(Space::B).1);
+        like_c.0 != like_c.1 && highest(Space::D) == like_c
+    }
+
     /// Each entry that is named: the sides of the shape that its indices run over, and its place.
     fn named_entries(&self) -> impl Iterator<Item = ([usize; 2], Index, Position)> {
-        let operands = [(Space::A, [0, 1]), (Space::B, [1, 2]), (Space::D, [2, 0])].into_iter().flat_map(
+        let dummy = if self.is_dummy_like_c() { [0, 2] } else { [2, 0] };
+        let operands = [(Space::A, [0, 1]), (Space::B, [1, 2]), (Space::D, dummy)].into_iter().flat_map(
             |(space, sides)| {
                 self.formulas
                     .space(space)
@@ -176,7 +170,7 @@ impl Document {
         Ok((self.shape.unwrap_or(Shape::new(m, k, n)).checked()?, origin))
     }
 
-    fn scheme(&self) -> Result<(Scheme, usize), Error> {
+    fn draft(&self) -> Result<Draft, Error> {
         let [left, right] = &self.formulas.factors;
         if left.is_empty() {
             return Err(Error::unreadable(
@@ -189,7 +183,13 @@ impl Document {
         let left = self.formulas.space(Space::A).program(m * k, by_rows(k), left);
         let right = self.formulas.space(Space::B).program(k * n, by_rows(n), right);
         let output = self.output_program(shape, origin)?;
-        Ok((Scheme::new(shape.into(), [left, right, output])?, origin))
+        let third = match (self.terms.0.is_empty(), self.is_dummy_like_c()) {
+            (true, _) => Third::Named,
+            (false, true) => Third::Rows,
+            (false, false) => Third::Columns,
+        };
+        let claim = if self.modulo_2 { Claim::Modulo2 } else { Claim::Signed };
+        Ok(Draft { programs: [left, right, output], third, claim, origin })
     }
 
     fn output_program(&self, Shape { m, n, .. }: Shape, origin: usize) -> Result<LinearProgram, Error> {
@@ -211,8 +211,8 @@ impl Document {
                 position.error("a scheme either assigns the entries of C or has trilinear terms, not both")
             );
         }
-        // The coefficient of d[h][i] goes to c[i][h].
-        let place = |(h, i): Index| (i - origin) * n + h - origin;
+        let cols = if self.is_dummy_like_c() { n } else { m };
+        let place = |(row, col): Index| (row - origin) * cols + col - origin;
         let collect = self.formulas.space(Space::D).program(m * n, place, dummies).transposed();
         let mut program = LinearProgram::new(rank);
         let weighted = program.call(&from_products(products), (0..rank).map(Form::variable));

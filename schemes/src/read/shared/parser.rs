@@ -1,5 +1,6 @@
 //! A cursor over tokens, with the steps that every grammar takes.
 
+use super::Text;
 use super::lexer::{Lexer, Token};
 use crate::{Error, Position, limits};
 
@@ -15,19 +16,23 @@ pub(crate) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// A parser for a grammar in which a line break ends a statement.
-    pub fn by_lines(text: &'a str) -> Result<Self, Error> {
-        Self::new(text, true)
+    pub fn by_lines(text: Text<'a>) -> Result<Self, Error> {
+        Self::new(Lexer::new(text, text.text), true)
     }
 
     /// A parser that never sees [`Token::Newline`].
-    pub fn ignoring_lines(text: &'a str) -> Result<Self, Error> {
-        Self::new(text, false)
+    pub fn ignoring_lines(text: Text<'a>) -> Result<Self, Error> {
+        Self::starting_at(text, text.text)
     }
 
-    fn new(text: &'a str, lines_matter: bool) -> Result<Self, Error> {
+    /// The same, from the place of `start`, which is a slice of the text.
+    pub fn starting_at(text: Text<'a>, start: &str) -> Result<Self, Error> {
+        Self::new(Lexer::new(text, start), false)
+    }
+
+    fn new(lexer: Lexer<'a>, lines_matter: bool) -> Result<Self, Error> {
         let position = Position { line: 1, column: 1 };
-        let mut parser =
-            Self { lexer: Lexer::new(text), token: Token::End, position, depth: 0, lines_matter };
+        let mut parser = Self { lexer, token: Token::End, position, depth: 0, lines_matter };
         parser.advance()?;
         Ok(parser)
     }

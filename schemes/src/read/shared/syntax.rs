@@ -2,11 +2,12 @@
 //!
 //! The grammar lives here, and what its operations mean is up to an [`Algebra`].
 
+use super::lexer::LONGEST_TOKEN;
 use super::{Parser, Token};
-use crate::{Coeff, Error, Position};
+use crate::{Coeff, Error, Position, limits};
 
 /// Gives expressions their values. The parser adds a position to errors that lack one.
-pub(super) trait Algebra {
+pub(in crate::read) trait Algebra {
     type Value;
 
     fn constant(&mut self, value: Coeff) -> Self::Value;
@@ -21,7 +22,7 @@ pub(super) trait Algebra {
 
 impl Parser<'_> {
     /// A sum of products. It goes on past a line break only after an operator or within brackets.
-    pub(super) fn expression<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
+    pub(in crate::read) fn expression<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
         let start = self.position();
         let first = self.term(algebra)?;
         if !self.at_sign() {
@@ -41,19 +42,51 @@ impl Parser<'_> {
         Ok(algebra.constant(total))
     }
 
+    /// Calls `statement` for each one. They end at a line break or a separator, or where the next
+    /// assignment starts.
+    pub(in crate::read) fn statements(
+        &mut self,
+        mut statement: impl FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let ended = |token: &Token| matches!(token, Token::Newline | Token::End | Token::Symbol(';' | ','));
+        while *self.token() != Token::End {
+            if ended(self.token()) {
+                self.advance()?;
+                continue;
+            }
+            let start = self.position();
+            statement(self).map_err(|error| error.at(start))?;
+            if !ended(self.token()) && !self.at_assignment() {
+                return Err(self.expected("an operator or the end of the line"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes all up to the next name, and returns it with its indices.
+    pub(in crate::read) fn next_name(&mut self) -> Result<Option<String>, Error> {
+        while !matches!(self.token(), Token::Name(_)) {
+            if self.advance()? == Token::End {
+                return Ok(None);
+            }
+        }
+        self.indexed_name().map(Some)
+    }
+
     /// A name with the indices that follow it, if any.
-    pub(super) fn indexed_name(&mut self) -> Result<String, Error> {
+    pub(in crate::read) fn indexed_name(&mut self) -> Result<String, Error> {
         let mut name = self.name("a name")?;
         while self.at('[') {
             for index in self.list('[', ']', |parser| parser.size("an index"))? {
                 name += &format!("_{index}");
             }
+            limits::check(name.len(), LONGEST_TOKEN, "characters in a name")?;
         }
         Ok(name)
     }
 
     /// Whether `name =` comes next.
-    pub(super) fn at_assignment(&self) -> bool {
+    pub(in crate::read) fn at_assignment(&self) -> bool {
         let mut ahead = self.clone();
         matches!(self.token(), Token::Name(_)) && ahead.indexed_name().is_ok() && ahead.at('=')
     }
@@ -134,8 +167,7 @@ impl Parser<'_> {
 }
 
 fn bounded(value: Coeff, position: Position) -> Result<Coeff, Error> {
-    value.check_limits().map_err(|error| error.at(position))?;
-    Ok(value)
+    value.within_limits().map_err(|error| error.at(position))
 }
 
 fn reciprocal(value: &Coeff, position: Position) -> Result<Coeff, Error> {

@@ -1,0 +1,5 @@
+//! Matrices of residues.
+
+mod element;
+
+pub use element::Zp;

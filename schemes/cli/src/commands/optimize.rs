@@ -1,0 +1,54 @@
+//! `mm-scheme optimize`.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use mm_schemes::Effort;
+
+use crate::deadline::{Deadline, seconds};
+use crate::output::Output;
+use crate::report::Report;
+use crate::source::{Found, Source, matrix_shape};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    output: Output,
+    /// How long to search. Ctrl-C stops sooner, and saves the best program too.
+    #[arg(long, default_value = "10", value_parser = seconds)]
+    seconds: Duration,
+    /// Stop after this many rounds, which gives the same result on any machine.
+    #[arg(long)]
+    rounds: Option<u64>,
+    /// For the random choices.
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Report> {
+    let output = arguments.output.keeping_sums()?;
+    output.check()?;
+    let Found { scheme, comment, .. } = arguments.source.load()?;
+    matrix_shape(&scheme)?;
+    let (written, deadline) = (scheme.additions(), Deadline::after(arguments.seconds)?);
+
+    let (mut scheme, mut rounds) = (scheme.optimised(Effort::QUICK), 0);
+    eprintln!("{written} additions as written, and {} as a macro emits them", scheme.additions());
+    while !deadline.has_passed() && arguments.rounds != Some(rounds) {
+        let (before, seed) = (scheme.additions(), (arguments.seed << 32).wrapping_add(rounds));
+        let effort = Effort::thorough(&scheme, seed);
+        (scheme, rounds) = (scheme.optimised(effort), rounds + 1);
+        if scheme.additions() < before {
+            eprintln!("{:7.1} s  {} additions", deadline.seconds(), scheme.additions());
+        }
+    }
+    let (additions, seed) = (scheme.additions(), arguments.seed);
+    let comment = format!(
+        "{comment}\n`mm-scheme optimize --seed {seed} --rounds {rounds}` gave it {additions} additions."
+    );
+    let mut report = output.save(&scheme, comment.trim())?;
+    report.json["written_additions"] = written.into();
+    Ok(report)
+}

@@ -1,0 +1,74 @@
+//! The scheme that a command line names.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use mm_schemes::read::{self, Format};
+use mm_schemes::{Shape, Verified};
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A file in any format, or a scheme expression. Of an sms or slp triple, name any one file.
+    pub scheme: String,
+    /// The scheme to take from an npz archive, such as 3,4,5.
+    #[arg(long, value_name = "KEY")]
+    pub entry: Option<String>,
+}
+
+pub struct Found {
+    /// With the sums that its file shares.
+    pub scheme: Verified,
+    /// `None` for an expression.
+    pub format: Option<Format>,
+    pub comment: String,
+    pub notes: Vec<String>,
+}
+
+impl Found {
+    pub fn built_in(scheme: Verified) -> Self {
+        Self { scheme, format: None, comment: String::new(), notes: Vec::new() }
+    }
+}
+
+impl Source {
+    /// No expression has a dot or a slash.
+    pub fn is_file(&self) -> bool {
+        Path::new(&self.scheme).is_file() || self.scheme.contains(['.', '/', '\\'])
+    }
+
+    pub fn load(&self) -> Result<Found> {
+        if self.is_file() {
+            let loaded = read::from_file(Path::new(""), Path::new(&self.scheme), self.entry.as_deref())?;
+            return Ok(Found {
+                scheme: loaded.scheme,
+                format: Some(loaded.format),
+                comment: loaded.comment,
+                notes: loaded.notes,
+            });
+        }
+        ensure!(
+            self.entry.is_none(),
+            "--entry picks a scheme within a file, and there is no file `{}`",
+            self.scheme
+        );
+        let scheme = mm_schemes::evaluate(&self.scheme)
+            .with_context(|| format!("`{}` is neither a file nor a valid scheme expression", self.scheme))?;
+        Ok(Found::built_in(scheme))
+    }
+}
+
+/// The shape, for a command that takes only matrix products.
+pub fn matrix_shape(scheme: &Verified) -> Result<Shape> {
+    let map = scheme.map();
+    map.shape()
+        .with_context(|| format!("this command takes a matrix product, and the scheme is for the {map}"))
+}
+
+/// The same, for a command that runs the scheme.
+pub fn runnable_shape(scheme: &Verified) -> Result<Shape> {
+    ensure!(
+        !scheme.is_approximate(),
+        "this scheme is approximate (it uses lambda), and only exact ones can run"
+    );
+    matrix_shape(scheme)
+}

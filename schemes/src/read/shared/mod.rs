@@ -1,0 +1,16 @@
+//! The pieces that formats are made of: text, tokens, expressions and numbers.
+
+mod formulas;
+mod lexer;
+mod numbers;
+mod parser;
+mod syntax;
+mod text;
+
+pub(super) use formulas::{EntryNamer, Formulas, Index, Space, Value};
+pub(crate) use lexer::Token;
+pub(crate) use numbers::Decimals;
+pub(super) use numbers::{Constants, dense};
+pub(crate) use parser::Parser;
+pub(crate) use text::Text;
+pub(super) use text::{decode, excerpt, opening_comment};
