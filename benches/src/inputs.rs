@@ -1,26 +1,48 @@
-//! The types and values that are multiplied.
+//! The floats that are multiplied.
 
 use mm_runtime::{Matrix, Ring};
-use num_traits::Float;
+use num_complex::Complex;
 
 use crate::openblas::Gemm;
 
-/// `f32` or `f64`.
-pub trait Real: Ring + Float + Into<f64> + Gemm + faer::traits::ComplexField {}
+/// A real or complex float.
+pub trait Float: Ring + Gemm + faer::traits::ComplexField {
+    /// The spacing of its numbers near 1.
+    const EPSILON: f64;
 
-impl Real for f32 {}
-impl Real for f64 {}
-
-/// An element type, as the command line names it.
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub enum Element {
-    /// Double precision.
-    F64,
-    /// Single precision.
-    F32,
+    /// Entries whose parts are drawn uniformly from -1 to 1.
+    fn random(rows: usize, cols: usize, seed: u64) -> Matrix<Self>;
+    /// The absolute value.
+    fn size(self) -> f64;
 }
 
-/// Entries drawn uniformly from -1 to 1.
-pub fn random<T: Float>(rows: usize, cols: usize, seed: u64) -> Matrix<T> {
-    mm_timing::random(rows, cols, seed, |value| T::from(value).expect("a float"))
+macro_rules! floats {
+    ($($real:ty)*) => {$(
+        impl Float for $real {
+            const EPSILON: f64 = <$real>::EPSILON as f64;
+
+            fn random(rows: usize, cols: usize, seed: u64) -> Matrix<Self> {
+                mm_timing::random(rows, cols, seed, |value| value as Self)
+            }
+
+            fn size(self) -> f64 {
+                self.abs().into()
+            }
+        }
+
+        impl Float for Complex<$real> {
+            const EPSILON: f64 = <$real as Float>::EPSILON;
+
+            fn random(rows: usize, cols: usize, seed: u64) -> Matrix<Self> {
+                let parts = <$real>::random(rows, 2 * cols, seed);
+                Matrix::from_fn(rows, cols, |i, j| Self::new(parts[(i, 2 * j)], parts[(i, 2 * j + 1)]))
+            }
+
+            fn size(self) -> f64 {
+                self.norm().into()
+            }
+        }
+    )*};
 }
+
+floats!(f32 f64);

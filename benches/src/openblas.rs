@@ -9,24 +9,42 @@ use anyhow::{Context, Result, ensure};
 use libloading::Library;
 use mm_runtime::Matrix;
 use mm_timing::Multiply;
+use num_complex::Complex;
 
 /// A type that OpenBLAS multiplies.
 pub trait Gemm: Copy + mm_runtime::Ring {
-    /// The CBLAS routine whose scalars are of this type.
+    /// The CBLAS routine whose matrices are of this type.
     const ROUTINE: &str;
+    /// How it takes alpha and beta.
+    type Scalar: Copy;
+    /// 1 and 0.
+    const SCALARS: [Self::Scalar; 2];
 }
 
-impl Gemm for f32 {
-    const ROUTINE: &str = "cblas_sgemm";
+macro_rules! routines {
+    ($($real:ty: $routine:literal, $complex_routine:literal;)*) => {$(
+        impl Gemm for $real {
+            const ROUTINE: &str = $routine;
+            type Scalar = Self;
+            const SCALARS: [Self; 2] = [1.0, 0.0];
+        }
+
+        impl Gemm for Complex<$real> {
+            const ROUTINE: &str = $complex_routine;
+            type Scalar = &'static Self;
+            const SCALARS: [&'static Self; 2] = [&Self::ONE, &Self::ZERO];
+        }
+    )*};
 }
 
-impl Gemm for f64 {
-    const ROUTINE: &str = "cblas_dgemm";
+routines! {
+    f32: "cblas_sgemm", "cblas_cgemm";
+    f64: "cblas_dgemm", "cblas_zgemm";
 }
 
 #[rustfmt::skip]
-type Routine<T> = unsafe extern "C" fn(
-    c_int, c_int, c_int, c_int, c_int, c_int, T, *const T, c_int, *const T, c_int, T, *mut T, c_int,
+type Routine<T, Scalar = <T as Gemm>::Scalar> = unsafe extern "C" fn(
+    c_int, c_int, c_int, c_int, c_int, c_int, Scalar, *const T, c_int, *const T, c_int, Scalar, *mut T, c_int,
 );
 
 /// A loaded OpenBLAS with 32-bit integers.
@@ -97,7 +115,7 @@ impl OpenBlas {
                 [a.rows(), a.cols(), b.cols()].map(|side| c_int::try_from(side).expect("a 32-bit side"));
             let (a, b, c) = (a.as_slice().as_ptr(), b.as_slice().as_ptr(), c.as_mut_slice().as_mut_ptr());
             // SAFETY: the three matrices are dense, and of these sizes.
-            unsafe { gemm(ROW_MAJOR, PLAIN, PLAIN, m, n, k, T::one(), a, k, b, n, T::zero(), c, n) };
+            unsafe { gemm(ROW_MAJOR, PLAIN, PLAIN, m, n, k, T::SCALARS[0], a, k, b, n, T::SCALARS[1], c, n) };
         }))
     }
 }

@@ -26,6 +26,8 @@ use proc_macro::TokenStream;
 /// | `levels = L` | Apply the scheme L times, or until a side that it splits is 1. |
 /// | `cutoff = N` | Recurse while a block's smallest side exceeds N. |
 /// | `threads = N` | Use at most N threads. |
+/// | `leaf = "waksman"` | Multiply the smallest blocks by this scheme or `"winograd1968"`, which need elements that commute. Either may also stand alone as the scheme. |
+/// | `complex_products = 4` | Take four real products for a complex one, and not three. |
 /// | `crate = path` | The runtime crate, if it is renamed or re-exported. |
 ///
 /// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices take
@@ -57,4 +59,10 @@ pub fn builtin_scheme(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn unroll(input: TokenStream) -> TokenStream {
     mm_expand::unroll(input.into()).into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn builtin_stages(input: TokenStream) -> TokenStream {
+    mm_expand::builtin_stages(input.into()).into()
 }

@@ -34,7 +34,9 @@
 //! exact, use [`Plan::classical`] or `levels = 0`.
 
 mod api;
+pub mod bits;
 mod driver;
+mod engine;
 mod float;
 mod kernel;
 mod machine;
@@ -42,12 +44,14 @@ mod matrix;
 pub mod modular;
 mod ring;
 mod scheme;
+#[cfg(feature = "segmentation")]
+pub mod segmentation;
 mod shape;
 
-pub use api::{Plan, gemm, matmul};
+pub use api::{OverflowError, Plan, checked_matmul, gemm, matmul};
 pub use matrix::{LayoutError, MatMut, MatRef, Matrix};
 pub use mm_macros::{include_scheme, mm_scheme};
-pub use ring::{Characteristic2, Divisible, Ring};
+pub use ring::{Characteristic2, Commutative, Divisible, Halving, Ring};
 pub use scheme::Scheme;
 pub use shape::ShapeError;
 
@@ -58,8 +62,9 @@ pub mod __private {
 
     pub use crate::api::{Destination, Operand, Outcome, empty_product, product, product_into, unrolled};
     pub use crate::driver::{Depth, Options};
+    pub use crate::kernel::Leaf;
     pub use crate::scheme::{
-        Arithmetic, Constant, Domain, Facts, Instruction, Integers, Modulo2, Rationals, Scheme, Slots, Sum,
-        Table,
+        Arithmetic, Constant, Domain, Facts, Halve, Instruction, Integers, Modulo2, Rationals, Scheme, Slots,
+        Sum, Table,
     };
 }

@@ -14,16 +14,81 @@ pub trait Ring: Clone + Zero + One + Sub<Output = Self> + Send + Sync + 'static 
 
 impl<T: Clone + Zero + One + Sub<Output = T> + Send + Sync + 'static> Ring for T {}
 
-/// A ring that can run schemes with fractions: any that implements [`num_traits::Inv`], as floats,
-/// rationals and complex numbers do.
+/// A ring that can run schemes with fractions: [`Zp`](crate::modular::Zp), and any that implements
+/// [`num_traits::Inv`], as floats, rationals and complex numbers do.
 #[diagnostic::on_unimplemented(
     message = "this scheme has fractions, and `{Self}` cannot divide",
     note = "use a scheme with integer coefficients, or a type that implements `num_traits::Inv`"
 )]
-pub trait Divisible: Ring + Inv<Output = Self> {}
+pub trait Divisible: Ring {
+    #[doc(hidden)]
+    const MODULUS: Option<u64> = None;
+
+    #[doc(hidden)]
+    fn reciprocal(self) -> Option<Self>;
+}
 
 #[diagnostic::do_not_recommend]
-impl<T: Ring + Inv<Output = T>> Divisible for T {}
+impl<T: Ring + Inv<Output = T>> Divisible for T {
+    fn reciprocal(self) -> Option<Self> {
+        // A reciprocal that is truncated comes out as 0.
+        (!self.is_zero()).then(|| self.inv()).filter(|reciprocal| !reciprocal.is_zero())
+    }
+}
+
+/// Implement this for an exact ring in which `x * y == y * x`, to use the leaf `"winograd1968"`.
+///
+/// Floats do not have it, since that scheme adds entries of A to entries of B whatever their scales.
+#[diagnostic::on_unimplemented(
+    message = "this scheme needs elements that commute, and `{Self}` is not declared to",
+    note = "implement `Commutative` if the type is exact and `x * y == y * x`"
+)]
+pub trait Commutative: Ring {}
+
+/// Implement this for a commutative ring in which a double determines its half, to use the leaf `"waksman"`.
+#[diagnostic::on_unimplemented(
+    message = "Waksman's scheme needs exact halves, and `{Self}` is not declared to have them",
+    note = "use \"winograd1968\" for integers that wrap, or implement `Commutative` and `Halving`"
+)]
+pub trait Halving: Commutative {
+    /// `x`, given `x + x`.
+    #[must_use]
+    fn half(self) -> Self;
+}
+
+macro_rules! commutative {
+    ($($integer:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Commutative for $integer {}
+    )*};
+}
+
+commutative!(i8 u8 i16 u16 i32 u32 i64 u64 i128 u128 isize usize);
+
+#[diagnostic::do_not_recommend]
+impl<T: Commutative + num_traits::Num> Commutative for num_complex::Complex<T> {}
+
+#[cfg(feature = "bignum")]
+mod bignum {
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+
+    use super::{Commutative, Halving};
+
+    commutative!(BigInt BigRational);
+
+    impl Halving for BigInt {
+        fn half(self) -> Self {
+            self >> 1
+        }
+    }
+
+    impl Halving for BigRational {
+        fn half(self) -> Self {
+            self / BigInt::from(2)
+        }
+    }
+}
 
 /// Implement this for a ring in which 1 + 1 = 0, to run the schemes that hold only modulo 2.
 #[diagnostic::on_unimplemented(

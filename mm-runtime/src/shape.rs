@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::MatRef;
 
+/// Rows and columns.
+type Size = (usize, usize);
+
 /// A is `m` x `k`, and B is `k` x `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
@@ -15,22 +18,23 @@ pub(crate) struct Shape {
 impl Shape {
     pub const UNIT: Self = Self { m: 1, k: 1, n: 1 };
 
-    /// The shape of `a` times `b`, into `c` if there is one yet.
+    /// The shape of a product of matrices of these sizes, into `c` if there is one yet.
     #[inline]
-    pub fn of<T>(a: MatRef<T>, b: MatRef<T>, c: Option<MatRef<T>>) -> Result<Self, ShapeError> {
-        let size = |view: MatRef<T>| (view.rows(), view.cols());
-        let (m, k, n) = (a.rows(), a.cols(), b.cols());
-        if b.rows() == k && c.is_none_or(|c| size(c) == (m, n)) {
-            return Ok(Self { m, k, n });
+    pub fn of_sizes(a: Size, b: Size, c: Option<Size>) -> Result<Self, ShapeError> {
+        let ((m, k), (rows, n)) = (a, b);
+        if rows == k && c.is_none_or(|c| c == (m, n)) {
+            Ok(Self { m, k, n })
+        } else {
+            Err(ShapeError { a, b, c })
         }
-        Err(ShapeError { a: size(a), b: size(b), c: c.map(size) })
     }
 
     /// The shape of `a` times `b` into `c`, or a panic at the caller's line.
     #[inline]
     #[track_caller]
     pub fn expect<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
-        ShapeError::or_panic(Self::of(a, b, Some(c)))
+        let [a, b, c] = [a, b, c].map(|view| (view.rows(), view.cols()));
+        ShapeError::or_panic(Self::of_sizes(a, b, Some(c)))
     }
 
     pub fn from_sides([m, k, n]: [usize; 3]) -> Self {
@@ -58,6 +62,19 @@ impl Shape {
     /// Entries of A, B and C.
     pub fn entries(self) -> [usize; 3] {
         self.matrices().map(|(rows, cols)| rows.saturating_mul(cols))
+    }
+
+    /// Entries of all three.
+    pub fn total_entries(self) -> f64 {
+        self.matrices().iter().map(|&(rows, cols)| rows as f64 * cols as f64).sum()
+    }
+
+    /// The shape with its longest side halved, unless that is 1.
+    pub fn halved(self) -> Option<Self> {
+        let mut sides = self.sides();
+        let longest = sides.iter_mut().max().filter(|side| **side > 1)?;
+        *longest = longest.div_ceil(2);
+        Some(Self::from_sides(sides))
     }
 
     /// Products in the classical algorithm.

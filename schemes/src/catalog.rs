@@ -1,6 +1,6 @@
 //! The built-in schemes that have names.
 
-use crate::{Error, Scheme, Shape, best, read};
+use crate::{BilinearMap, Error, Form, Scheme, Shape, Tensor, best, read};
 
 /// A name that scheme expressions know, with or without sizes after it.
 #[derive(Debug)]
@@ -49,6 +49,7 @@ pub const BUILTINS: &[Builtin] = &[
     named!("strassen", "Strassen's scheme"),
     named!("winograd", "Winograd's variant of it"),
     named!("laderman", "Laderman's scheme"),
+    Builtin { name: "complex", parameters: &[], summary: "the complex product", build: |_| complex() },
     Builtin {
         name: "classical",
         parameters: &["m", "k", "n"],
@@ -89,6 +90,17 @@ pub const CATALOG: &[Entry] = &[
 
 fn scheme(text: &str) -> Result<Scheme, Error> {
     Ok(read::from_text(text)?.into_scheme())
+}
+
+/// `(a0 + a1 i)(b0 + b1 i)` from `a0 b0`, `a1 b1` and `(a0 + a1)(b0 + b1)`.
+fn complex() -> Result<Scheme, Error> {
+    let entries =
+        [([0, 0, 0], 1), ([1, 1, 0], -1), ([0, 1, 1], 1), ([1, 0, 1], 1)].map(|(at, sign)| (at, sign.into()));
+    let form =
+        |coefficients: [i64; 2]| coefficients.map(Into::into).into_iter().enumerate().collect::<Form>();
+    let terms =
+        [([1, 0], [1, -1]), ([0, 1], [-1, -1]), ([1, 1], [0, 1])].map(|(x, c)| [form(x), form(x), form(c)]);
+    Scheme::from_terms(BilinearMap::Tensor(Tensor { lengths: [2; 3], entries: entries.into() }), terms)
 }
 
 impl Entry {

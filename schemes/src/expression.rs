@@ -1,6 +1,7 @@
 //! Scheme expressions, such as `strassen * rotate(classical(1, 2, 3))`.
 
 use crate::catalog::BUILTINS;
+use crate::lower::Leaf;
 use crate::read::{Decimals, Parser, Text, Token};
 use crate::{Error, Position, Scheme, Verified, nearest};
 
@@ -53,6 +54,12 @@ fn operand(parser: &mut Parser) -> Result<Scheme, Error> {
 }
 
 fn unknown(name: &str, position: Position) -> Error {
+    if Leaf::named(name).is_some() {
+        return Error::unreadable(format!(
+            "`{name}` needs entries that commute, so it cannot be nested or work on blocks; in `#[mm_scheme]`, name it \
+             alone, or put it under another scheme with `leaf = \"{name}\"`"
+        ));
+    }
     let names = BUILTINS.iter().map(|builtin| builtin.name).chain(OPERATORS.iter().map(|(name, _)| *name));
     let advice = match nearest(name, names) {
         Some(near) => format!("did you mean `{near}`?"),

@@ -1,5 +1,7 @@
 //! The numbers by which schemes are compared.
 
+use num_integer::Integer;
+
 use crate::{BilinearMap, Form, LinearProgram, Stage, Verified};
 
 impl Verified {
@@ -40,6 +42,14 @@ impl Verified {
     /// The terms of a stage once its shared sums are expanded.
     pub fn terms(&self, stage: Stage) -> usize {
         self.factors(stage).iter().map(|form| form.terms().len()).sum()
+    }
+
+    /// The least common multiple of the denominators, if that fits.
+    pub fn common_denominator(&self) -> Option<u128> {
+        let fractions = self.coefficients().filter(|coeff| !coeff.is_integral());
+        fractions
+            .map(|coeff| coeff.abs().to_fraction())
+            .try_fold(1u128, |common, fraction| common.checked_mul(fraction?.1 / common.gcd(&fraction?.1)))
     }
 
     /// The additions if no sum is shared.

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{Block, FRACTIONAL, problem};
-use mm_schemes::lower::{Depth, Op, Passes, Routine, StraightLine, Unrolled};
+use mm_schemes::lower::{Depth, Leaf, Op, Passes, Routine, StraightLine, Unrolled};
 use mm_schemes::{Coeff, Shape, Stage, Verified, evaluate, read};
 
 fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, products: &mut usize) -> Vec<Block> {
@@ -18,6 +18,7 @@ fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, product
                 assert!(!coeff.is_zero() && !coeff.is_sign(), "constants are folded");
                 vec![values[*x].scaled(coeff)]
             }
+            Op::Half(_) => unreachable!("blocks take the classical leaf"),
             Op::Mul(x, y) => {
                 *products += 1;
                 vec![values[*x].times(values[*y])]
@@ -36,7 +37,7 @@ fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, product
 
 /// Checks the unrolled product, and counts its multiplications.
 fn products(scheme: &Verified, size: Shape, depth: Depth) -> usize {
-    let Unrolled { routines } = Unrolled::new(scheme, size, depth);
+    let Unrolled { routines } = Unrolled::new(scheme, size, depth, Leaf::Classical);
     let ([a, b, c], mut count) = (problem(size), 0);
     assert_eq!(run(&routines.last().unwrap().program, &routines, [a, b].concat(), &mut count), c, "{size}");
     count

@@ -4,7 +4,7 @@ mod oracle;
 pub mod rings;
 mod storage;
 
-pub use oracle::{Sample, naive, random, sample, with_threads};
+pub use oracle::{Sample, array, naive, random, sample, with_threads};
 pub use storage::{Arrangement, Storage};
 
 mm_runtime::include_scheme!(pub Exported = "schemes/mine.scheme");
@@ -20,3 +20,16 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/guide.md")]
 struct Guide;
+
+/// A modulus that shares a factor with a denominator is refused once the function is compiled to code, which
+/// is too late for trybuild to see.
+///
+/// ```compile_fail,E0080
+/// let _ = mm_runtime::Plan::<mm_runtime::modular::Zp<9>>::new(4, 4, 4).scheme::<mm_tests::Fractional>();
+/// ```
+///
+/// ```
+/// let _ = mm_runtime::Plan::<mm_runtime::modular::Zp<35>>::new(4, 4, 4).scheme::<mm_tests::Fractional>();
+/// ```
+#[cfg(doctest)]
+struct SharedFactor;

@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
+use mm_runtime::modular::Zp;
 use mm_runtime::{MatRef, Matrix, Ring};
+use num_complex::Complex;
+use num_traits::Num;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -24,6 +27,30 @@ macro_rules! primitives {
 }
 
 primitives!(f32 f64 i32 i64 i128);
+
+impl Sample for u64 {
+    fn from_small(value: i8) -> Self {
+        value as Self
+    }
+}
+
+impl<F: Sample + Num> Sample for Complex<F> {
+    fn from_small(value: i8) -> Self {
+        Self::new(F::from_small(value), F::from_small(value % 5 * (value % 5 - 1) / 2))
+    }
+}
+
+impl<const P: u64> Sample for Zp<P> {
+    fn from_small(value: i8) -> Self {
+        let x = Self::new(i128::from(value).rem_euclid(P.into()) as u64);
+        x + (x * x - x) * Self::new(0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+/// The entries of a matrix of this size.
+pub fn array<T: Clone, const ROWS: usize, const COLS: usize>(matrix: &Matrix<T>) -> [[T; COLS]; ROWS] {
+    std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)].clone()))
+}
 
 /// A generator that depends on `seed` alone.
 pub fn random(seed: u64) -> Xoshiro256PlusPlus {

@@ -109,6 +109,15 @@ impl Counted {
 ring!([] Counted, x, y,
     Self::after(1, *x.0 + *y.0), Self::after(1, *x.0 - *y.0), Self::after(0, *x.0 * *y.0), Self(Box::new(x.into())));
 
+impl mm_runtime::Commutative for Counted {}
+
+impl mm_runtime::Halving for Counted {
+    fn half(self) -> Self {
+        assert!(*self.0 % 2 == 0, "only a double is halved");
+        Self(Box::new(*self.0 / 2))
+    }
+}
+
 /// An integer that counts its live values, and panics in a chosen multiplication.
 #[derive(Debug, PartialEq)]
 pub struct Fragile(i64);

@@ -1,7 +1,7 @@
 //! Measures the error of float products by depth, against sums in twice the precision of `f64`.
 
 use clap::Parser;
-use mm_benches::inputs::{Real, random};
+use mm_benches::inputs::Float;
 use mm_runtime::{Matrix, Plan, include_scheme};
 use mm_timing::Size;
 
@@ -32,9 +32,9 @@ fn main() {
     measure::<f32>(&arguments);
 }
 
-fn measure<T: Real>(arguments: &Arguments) {
+fn measure<T: Float + Into<f64>>(arguments: &Arguments) {
     let Size([m, k, n]) = arguments.size;
-    let (a, b, mut c) = (random::<T>(m, k, 1), random::<T>(k, n, 2), Matrix::zeros(m, n));
+    let (a, b, mut c) = (T::random(m, k, 1), T::random(k, n, 2), Matrix::zeros(m, n));
     let exact: Vec<_> = (0..m).step_by(m.div_ceil(ROWS)).map(|i| (i, exact_row(&a, &b, i))).collect();
     let squares: f64 = exact.iter().flat_map(|(_, row)| row).map(|(high, _)| high * high).sum();
     let typical = (squares / (exact.len() * n) as f64).sqrt();
@@ -61,7 +61,7 @@ fn measure<T: Real>(arguments: &Arguments) {
 
 /// A row of the product, each entry as the sum of two numbers. This is the compensated inner product
 /// of Ogita, Rump and Oishi.
-fn exact_row<T: Real>(a: &Matrix<T>, b: &Matrix<T>, i: usize) -> Vec<(f64, f64)> {
+fn exact_row<T: Float + Into<f64>>(a: &Matrix<T>, b: &Matrix<T>, i: usize) -> Vec<(f64, f64)> {
     let mut sums = vec![(0.0, 0.0); b.cols()];
     for (p, row) in b.as_slice().chunks(b.cols()).enumerate() {
         let x: f64 = a[(i, p)].into();

@@ -58,6 +58,16 @@ fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
     syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
 }
 
+/// Expands `name = "expression"` to a module with the three linear stages of any exact scheme, as functions
+/// on arrays.
+pub fn builtin_stages(input: TokenStream) -> TokenStream {
+    let expand = |inclusion: Inclusion| {
+        let scheme = mm_schemes::evaluate(&inclusion.text.value());
+        emit::stages(&inclusion, &scheme.map_err(|error| syn::Error::new(inclusion.text.span(), error))?)
+    };
+    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+}
+
 /// Expands the body of a fixed-size function whose scheme was included elsewhere.
 pub fn unroll(input: TokenStream) -> TokenStream {
     let expand = |request: UnrollRequest| {

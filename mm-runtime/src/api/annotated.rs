@@ -1,21 +1,31 @@
 //! What an annotated function of run-time size calls. Traits read its signature, so aliases work.
 
-use crate::driver::{Driver, Job, Options};
-use crate::scheme::{Domain, Level, Scheme};
+use crate::bits::BitMatrix;
+use crate::driver::{Job, Options, Reuse};
+use crate::engine::Engine;
+use crate::kernel::{Leaf, Square};
+use crate::scheme::{Domain, Named, Scheme};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Matrix, Ring, ShapeError};
+
+/// A matrix's elements, and the size that its user sees. For bits the two differ.
+#[derive(Debug)]
+pub struct WithSize<Elements> {
+    pub(crate) elements: Elements,
+    pub(crate) size: (usize, usize),
+}
 
 /// A matrix that can be read.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a matrix",
-    note = "an operand is a `&Matrix<T>`, a `MatRef<T>`, or an array such as `&[[T; 4]; 4]`"
+    note = "an operand is a `&Matrix<T>`, a `MatRef<T>`, a `&BitMatrix`, or an array such as `&[[T; 4]; 4]`"
 )]
 pub trait Operand {
     /// The type of its entries.
     type Element;
 
     /// All of it.
-    fn entries(&self) -> MatRef<'_, Self::Element>;
+    fn entries(&self) -> WithSize<MatRef<'_, Self::Element>>;
 }
 
 macro_rules! operands {
@@ -24,8 +34,8 @@ macro_rules! operands {
         impl<T> Operand for $matrix {
             type Element = T;
 
-            fn entries(&self) -> MatRef<'_, T> {
-                $view(self)
+            fn entries(&self) -> WithSize<MatRef<'_, T>> {
+                WithSize { elements: $view(self), size: (self.rows(), self.cols()) }
             }
         }
     )*};
@@ -34,10 +44,19 @@ macro_rules! operands {
 operands!(Matrix<T> => Matrix::view, MatMut<'_, T> => MatMut::view, MatRef<'_, T> => Clone::clone);
 
 #[diagnostic::do_not_recommend]
+impl Operand for BitMatrix {
+    type Element = Square;
+
+    fn entries(&self) -> WithSize<MatRef<'_, Square>> {
+        WithSize { elements: self.squares.view(), size: self.size }
+    }
+}
+
+#[diagnostic::do_not_recommend]
 impl<M: Operand> Operand for &M {
     type Element = M::Element;
 
-    fn entries(&self) -> MatRef<'_, M::Element> {
+    fn entries(&self) -> WithSize<MatRef<'_, M::Element>> {
         (**self).entries()
     }
 }
@@ -49,15 +68,15 @@ impl<M: Operand> Operand for &M {
 )]
 pub trait Destination<T> {
     /// All of it.
-    fn entries_mut(&mut self) -> MatMut<'_, T>;
+    fn entries_mut(&mut self) -> WithSize<MatMut<'_, T>>;
 }
 
 macro_rules! destinations {
     ($($matrix:ty),*) => {$(
         #[diagnostic::do_not_recommend]
         impl<T> Destination<T> for $matrix {
-            fn entries_mut(&mut self) -> MatMut<'_, T> {
-                self.view_mut()
+            fn entries_mut(&mut self) -> WithSize<MatMut<'_, T>> {
+                WithSize { size: (self.rows(), self.cols()), elements: self.view_mut() }
             }
         }
     )*};
@@ -65,10 +84,18 @@ macro_rules! destinations {
 
 destinations!(MatMut<'_, T>, &mut MatMut<'_, T>, &mut Matrix<T>);
 
+#[diagnostic::do_not_recommend]
+impl Destination<Square> for &mut BitMatrix {
+    fn entries_mut(&mut self) -> WithSize<MatMut<'_, Square>> {
+        WithSize { elements: self.squares.view_mut(), size: self.size }
+    }
+}
+
 /// What a function returns for a `Value`, or for shapes that do not agree.
 #[diagnostic::on_unimplemented(
     message = "this function cannot return `{Self}`",
-    note = "it can return `{Value}` or `Result<{Value}, ShapeError>`"
+    note = "with two parameters it returns a matrix of their elements, and with three it returns nothing; \
+            either may be in a `Result<_, ShapeError>`"
 )]
 pub trait Outcome<Value> {
     /// Panics on an error that the type cannot hold.
@@ -77,16 +104,24 @@ pub trait Outcome<Value> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<Value, Error: From<ShapeError>> Outcome<Value> for Result<Value, Error> {
+impl<Value, Returned: Outcome<Value>, Error: From<ShapeError>> Outcome<Value> for Result<Returned, Error> {
     fn of(result: Result<Value, ShapeError>) -> Self {
-        Ok(result?)
+        Ok(Returned::of(Ok(result?)))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T> Outcome<Matrix<T>> for Matrix<T> {
-    fn of(result: Result<Self, ShapeError>) -> Self {
-        ShapeError::or_panic(result)
+impl<T> Outcome<WithSize<Self>> for Matrix<T> {
+    fn of(result: Result<WithSize<Self>, ShapeError>) -> Self {
+        ShapeError::or_panic(result).elements
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Outcome<WithSize<Matrix<Square>>> for BitMatrix {
+    fn of(result: Result<WithSize<Matrix<Square>>, ShapeError>) -> Self {
+        let WithSize { elements, size } = ShapeError::or_panic(result);
+        Self { squares: elements, size }
     }
 }
 
@@ -99,23 +134,27 @@ impl Outcome<()> for () {
 
 /// The body of a function that returns its product.
 pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring>(
-    a: MatRef<T>,
-    b: MatRef<T>,
+    a: WithSize<MatRef<T>>,
+    b: WithSize<MatRef<T>>,
+    leaf: Leaf<T>,
     options: Options,
-) -> Result<Matrix<T>, ShapeError> {
-    let Shape { m, n, .. } = Shape::of(a, b, None)?;
-    let mut c = Matrix::zeros(m, n);
-    product_into::<S, T>(a, b, c.view_mut(), options).map(|()| c)
+) -> Result<WithSize<Matrix<T>>, ShapeError> {
+    let Shape { m, n, .. } = Shape::of_sizes(a.size, b.size, None)?;
+    let mut c = Matrix::zeros(a.elements.rows(), b.elements.cols());
+    product_into::<S, T>(a, b, WithSize { elements: c.view_mut(), size: (m, n) }, leaf, options)?;
+    Ok(WithSize { elements: c, size: (m, n) })
 }
 
 /// The body of a function that overwrites its third parameter.
 pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
-    a: MatRef<T>,
-    b: MatRef<T>,
-    c: MatMut<T>,
+    a: WithSize<MatRef<T>>,
+    b: WithSize<MatRef<T>>,
+    c: WithSize<MatMut<T>>,
+    leaf: Leaf<T>,
     options: Options,
 ) -> Result<(), ShapeError> {
-    Shape::of(a, b, Some(c.view()))?;
-    Driver::new(Some(Level::of::<S>()), options).run_once(Job::product(a, b, c));
+    Shape::of_sizes(a.size, b.size, Some(c.size))?;
+    let job = Job::product(a.elements, b.elements, c.elements);
+    Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled).run(job, options);
     Ok(())
 }

@@ -2,7 +2,10 @@
 
 use std::any::Any;
 
-use crate::float::{Headroom, Real, is_safe_unscaled};
+use num_complex::Complex;
+
+use crate::float::{Headroom, Real, is_safe_unscaled, larger};
+use crate::kernel::Leaf;
 use crate::ring::{self, Ring};
 use crate::scheme::{Constant, Domain, Scalars};
 
@@ -21,6 +24,7 @@ pub fn unrolled<
     a: &[[T; K]; M],
     b: &[[T; N]; K],
     constants: [Constant; CONSTANTS],
+    leaf: Leaf<T>,
     growth: Option<f64>,
     code: impl FnOnce(&Scalars<T>, [[T; K]; M], [[T; N]; K]) -> [[T; N]; M],
 ) -> [[T; N]; M] {
@@ -32,7 +36,7 @@ pub fn unrolled<
             std::array::from_fn(|j| (0..K).map(|p| term(i, p, j)).fold(T::zero(), ring::add))
         });
     }
-    code(&Scalars(&constants.map(D::evaluate)), a.clone(), b.clone())
+    code(&Scalars { constants: &constants.map(D::evaluate), leaf }, a.clone(), b.clone())
 }
 
 /// The code of a product with a side of 0.
@@ -44,13 +48,23 @@ pub fn empty_product<T: Ring, const M: usize, const K: usize, const N: usize>(
     std::array::from_fn(|_| std::array::from_fn(|_| T::zero()))
 }
 
-/// Whether the operands are arrays of `F` that fail the tests.
+/// Whether the operands are arrays of `F` or of its complex numbers that fail the tests.
 #[inline]
 fn is_risky<F: Real, const M: usize, const K: usize, const N: usize>(
     a: &dyn Any,
     b: &dyn Any,
     headroom: Headroom,
 ) -> bool {
+    if let (Some(a), Some(b)) =
+        (a.downcast_ref::<[[Complex<F>; K]; M]>(), b.downcast_ref::<[[Complex<F>; N]; K]>())
+    {
+        let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
+        return !is_safe_unscaled(
+            &a.map(|row| row.map(size)),
+            &b.map(|row| row.map(size)),
+            Headroom(2.0 * headroom.0),
+        );
+    }
     a.downcast_ref()
         .zip(b.downcast_ref())
         .is_some_and(|(a, b)| !is_safe_unscaled::<F, M, K, N>(a, b, headroom))

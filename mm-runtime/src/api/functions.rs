@@ -1,6 +1,7 @@
 //! Products that choose their own scheme and depth.
 
-use crate::driver::{Driver, Job, Options};
+use crate::driver::{Job, Options, Reuse};
+use crate::engine::Engine;
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Ring};
 
@@ -23,7 +24,7 @@ use crate::{MatMut, MatRef, Ring};
 #[track_caller]
 pub fn matmul<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
     Shape::expect(a, b, c.view());
-    Driver::new(None, Options::DEFAULT).run_once(Job::product(a, b, c));
+    Engine::automatic(Reuse::Pooled).run(Job::product(a, b, c), Options::DEFAULT);
 }
 
 /// Sets `c` to `alpha * a * b + beta * c`, as [`matmul`] would compute the product.
@@ -45,5 +46,5 @@ pub fn matmul<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
 #[track_caller]
 pub fn gemm<T: Ring>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
     Shape::expect(a, b, c.view());
-    Driver::new(None, Options::DEFAULT).run_once(Job::scaled(&alpha, a, b, &beta, c));
+    Engine::automatic(Reuse::Pooled).run(Job::scaled(&alpha, a, b, &beta, c), Options::DEFAULT);
 }

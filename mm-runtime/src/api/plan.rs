@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use crate::driver::{Depth, Driver, Job, Options, Route, Workspace};
-use crate::scheme::{Domain, Level, Scheme, Table};
+use crate::driver::{Depth, Job, Options, Reuse, Summary};
+use crate::engine::Engine;
+use crate::kernel::Leaf;
+use crate::scheme::{Domain, Named, Scheme, Table};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Ring};
 
@@ -22,21 +24,24 @@ use crate::{MatMut, MatRef, Ring};
 /// ```
 pub struct Plan<T: Ring> {
     shape: Shape,
-    driver: Driver<T>,
-    workspace: Workspace<T>,
+    engine: Engine<T>,
+    options: Options,
 }
 
 impl<T: Ring> Plan<T> {
     /// Plans an `m` x `k` matrix times a `k` x `n` one, as [`matmul`](crate::matmul) would.
     pub fn new(m: usize, k: usize, n: usize) -> Self {
-        let (driver, workspace) = (Driver::new(None, Options::DEFAULT), Workspace::from_pool(None));
-        Self { shape: Shape { m, k, n }, driver, workspace }
+        Self {
+            shape: Shape { m, k, n },
+            engine: Engine::automatic(Reuse::Private),
+            options: Options::DEFAULT,
+        }
     }
 
     /// Uses a scheme from [`include_scheme!`](crate::include_scheme).
     #[must_use]
     pub fn scheme<S: Scheme<Domain: Domain<T>>>(mut self) -> Self {
-        self.driver.level = Level::of::<S>();
+        self.engine = Engine::new::<S::Domain>(Named::<S>::NEW, Leaf::Classical, Reuse::Private);
         self
     }
 
@@ -44,21 +49,21 @@ impl<T: Ring> Plan<T> {
     #[doc(hidden)]
     #[must_use]
     pub fn __table<D: Domain<T>>(mut self, table: &'static Table) -> Self {
-        self.driver.level = Level::of_table::<D>(table);
+        self.engine = Engine::new::<D>(table, Leaf::Classical, Reuse::Private);
         self
     }
 
     /// Applies the scheme this many times, or until a side is 1.
     #[must_use]
     pub fn levels(mut self, levels: u32) -> Self {
-        self.driver.options.depth = Depth::Levels(levels);
+        self.options.depth = Depth::Levels(levels);
         self
     }
 
     /// Applies the scheme while a block's smallest side exceeds `side`.
     #[must_use]
     pub fn cutoff(mut self, side: usize) -> Self {
-        self.driver.options.depth = Depth::Cutoff(side);
+        self.options.depth = Depth::Cutoff(side);
         self
     }
 
@@ -66,6 +71,14 @@ impl<T: Ring> Plan<T> {
     #[must_use]
     pub fn classical(self) -> Self {
         self.levels(0)
+    }
+
+    /// Takes four real products for a complex one, and not three. That is slower, but keeps the digits of
+    /// an imaginary part that is far smaller than the real one. [`classical`](Self::classical) implies it.
+    #[must_use]
+    pub fn four_products(mut self) -> Self {
+        self.options = self.options.four_products();
+        self
     }
 
     /// Uses at most this many threads of the caller's rayon pool.
@@ -77,31 +90,29 @@ impl<T: Ring> Plan<T> {
     #[track_caller]
     pub fn threads(mut self, threads: usize) -> Self {
         assert!(threads > 0, "a plan needs at least 1 thread");
-        self.driver.options.threads = threads;
+        self.options.threads = threads;
         self
     }
 
     /// Keeps the workspace within this many bytes, by smaller pieces and then by fewer levels. Any
     /// cap works, even 0.
     ///
-    /// It does not count memory that elements own, or bookkeeping of a few words per row and column.
+    /// It does not count memory that elements own, bookkeeping of a few words per row and column, or
+    /// the 1 MiB or so for each thread in which residues are encoded.
     #[must_use]
     pub fn memory_cap(mut self, bytes: usize) -> Self {
-        let elements = bytes.checked_div(size_of::<T>()).unwrap_or(usize::MAX);
-        self.driver.options.cap = elements.saturating_sub(Workspace::<T>::SLACK);
-        self.workspace = Workspace::from_pool(None);
+        self.options.cap = bytes;
+        self.engine.release();
         self
     }
 
     /// The workspace for row-major matrices in the current rayon pool. It is allocated on first use.
     pub fn workspace_bytes(&self) -> usize {
-        let elements =
-            if self.shape.volume() == 0.0 { 0 } else { self.driver.schedule(self.shape).workspace };
-        if elements == 0 {
-            0
-        } else {
-            elements.saturating_add(Workspace::<T>::SLACK).saturating_mul(size_of::<T>())
-        }
+        self.summary().map_or(0, |summary| summary.bytes)
+    }
+
+    fn summary(&self) -> Option<Summary> {
+        (self.shape.volume() > 0.0).then(|| self.engine.summary(self.shape, self.options))
     }
 
     /// Like [`matmul`](crate::matmul).
@@ -132,31 +143,18 @@ impl<T: Ring> Plan<T> {
             "this plan is for a {} product, and the matrices make a {shape} one",
             self.shape
         );
-        self.driver.run(job, Some(&mut self.workspace));
+        self.engine.run(job, self.options);
     }
 }
 
 impl<T: Ring> fmt::Display for Plan<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: ", self.shape)?;
-        if self.shape.volume() == 0.0 {
-            return f.write_str("nothing to multiply");
-        }
-        let (schedule, name) = (self.driver.schedule(self.shape), self.driver.level.facts.name);
-        match (schedule.levels, schedule.route) {
-            (0, _) => write!(f, "classical")?,
-            (levels, Route::Tiled(tiling)) => {
-                write!(f, "{levels} levels of {name} on tiles of {}", tiling.tile)?
+        match self.summary() {
+            Some(Summary { method, bytes }) => {
+                write!(f, "{}: {method}, {} KiB of workspace", self.shape, bytes.div_ceil(1024))
             }
-            _ => write!(f, "1 level of {name}")?,
+            None => write!(f, "{}: nothing to multiply", self.shape),
         }
-        if schedule.core != self.shape {
-            write!(f, ", peeled to {}", schedule.core)?;
-        }
-        let (kernel, threads) = (self.driver.kernel_name(), schedule.team.size());
-        let (plural, kibibytes) =
-            (if threads == 1 { "" } else { "s" }, self.workspace_bytes().div_ceil(1024));
-        write!(f, ", {kernel} kernel, {threads} thread{plural}, {kibibytes} KiB of workspace")
     }
 }
 

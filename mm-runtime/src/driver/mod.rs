@@ -5,6 +5,8 @@
 //! through the caches ([`stream`]); with more, it is packed into tiles ([`tiled`]), and the other
 //! levels run on the tiles ([`recursion`]).
 
+mod job;
+mod options;
 mod recursion;
 mod schedule;
 mod stream;
@@ -12,153 +14,147 @@ mod tiled;
 mod top;
 mod workspace;
 
-pub use schedule::{Depth, Options};
-pub(crate) use schedule::{Route, Schedule};
-pub(crate) use workspace::{Pool, Workspace};
+pub(crate) use job::Job;
+pub use options::{Depth, Options};
+use schedule::{Route, Schedule};
+pub(crate) use workspace::{Pool, Reuse, Workspace};
 
 use crate::float::{Headroom, Verdict};
-use crate::kernel::{self, Keep, Kernel, Panels, Update, Weight};
-use crate::ring::{self, Ring};
-use crate::scheme::Level;
+use crate::kernel::{Keep, Kernel, KernelRef, Tuning};
+use crate::ring::Ring;
+use crate::scheme::{Facts, Level};
 use crate::shape::Shape;
-use crate::{MatMut, MatRef};
 use top::TopLevel;
 
-/// `c = alpha * a * b + keep(c)`, for shapes that agree. No `alpha` means 1.
-pub(crate) struct Job<'a, T> {
-    pub alpha: Option<&'a T>,
-    pub a: MatRef<'a, T>,
-    pub b: MatRef<'a, T>,
-    pub keep: Keep<'a, T>,
-    pub c: MatMut<'a, T>,
-}
-
-impl<'a, T: Ring> Job<'a, T> {
-    /// `c = a * b`.
-    pub fn product(a: MatRef<'a, T>, b: MatRef<'a, T>, c: MatMut<'a, T>) -> Self {
-        Self { alpha: None, a, b, keep: Keep::Nothing, c }
-    }
-
-    /// `c = alpha * a * b + beta * c`.
-    pub fn scaled(alpha: &'a T, a: MatRef<'a, T>, b: MatRef<'a, T>, beta: &'a T, c: MatMut<'a, T>) -> Self {
-        let keep = match beta {
-            _ if beta.is_zero() => Keep::Nothing,
-            _ if ring::is_one(beta) => Keep::All,
-            _ => Keep::Times(beta),
-        };
-        Self { alpha: Some(alpha).filter(|alpha| !ring::is_one(*alpha)), a, b, keep, c }
-    }
-
-    fn shape(&self) -> Shape {
-        Shape { m: self.a.rows(), k: self.a.cols(), n: self.b.cols() }
-    }
-
-    /// Whether a tuned leaf can work on the caller's matrices as they lie.
-    #[inline]
-    fn suits_leaf(&self) -> bool {
-        self.b.has_contiguous_rows() && self.c.view().has_contiguous_rows()
-    }
-
-    #[inline]
-    fn run_in_place(self, kernel: &dyn Kernel<T>) {
-        let update = Update { weight: Weight { negative: false, factor: self.alpha }, keep: self.keep };
-        kernel.multiply(self.a, Panels::InPlace(self.b), self.c, update, None);
-    }
-
-    /// All that is left to do when the product is zero.
-    fn keep_only(mut self) {
-        for i in 0..self.c.rows() {
-            for j in 0..self.c.cols() {
-                let place = &mut self.c[(i, j)];
-                match self.keep {
-                    Keep::Nothing => *place = T::zero(),
-                    Keep::All => return,
-                    Keep::Times(beta) => *place = ring::mul(beta.clone(), ring::take(place)),
-                }
-            }
-        }
-    }
-}
-
-/// Runs jobs with one scheme, under one set of options.
+/// Runs jobs with one kernel and scheme, in one workspace.
 pub(crate) struct Driver<T: 'static> {
-    kernel: &'static dyn Kernel<T>,
-    pub level: Level<T>,
-    pub options: Options,
+    method: Method<T>,
+    workspace: Workspace<T>,
+}
+
+struct Method<T: 'static> {
+    kernel: KernelRef<T>,
+    /// `None` leaves the choice to the kernel.
+    level: Option<Level<T>>,
+}
+
+/// What a plan prints.
+pub(crate) struct Summary {
+    pub method: String,
+    /// Of workspace.
+    pub bytes: usize,
 }
 
 impl<T: Ring> Driver<T> {
-    /// No `level` means the kernel's own choice.
     #[inline]
-    pub fn new(level: Option<Level<T>>, options: Options) -> Self {
-        let kernel = kernel::select::<T>();
-        Self { kernel, level: level.unwrap_or_else(|| kernel.default_level()), options }
-    }
-
-    pub fn kernel_name(&self) -> &'static str {
-        self.kernel.tuning().name
-    }
-
-    pub fn schedule(&self, shape: Shape) -> Schedule {
-        Schedule::choose(shape, self.level.facts, self.kernel.tuning(), self.options)
-    }
-
-    /// Runs a job in a workspace that is borrowed for the occasion.
-    #[inline]
-    pub fn run_once(&self, job: Job<T>) {
-        self.run(job, None);
+    pub fn new(kernel: KernelRef<T>, level: Option<Level<T>>, reuse: Reuse) -> Self {
+        let workspace = Workspace::from_pool(reuse.of(kernel.pool()));
+        Self { method: Method { kernel, level }, workspace }
     }
 
     #[inline]
-    pub fn run(&self, job: Job<T>, workspace: Option<&mut Workspace<T>>) {
+    pub fn tuning(&self) -> &Tuning {
+        self.method.kernel.tuning()
+    }
+
+    pub fn release(&mut self) {
+        self.workspace.release();
+    }
+
+    #[inline]
+    pub fn run(&mut self, job: Job<T>, options: Options) {
         // Planning would take longer than the smallest products do.
-        let limit = self.kernel.tuning().unplanned_side;
-        if self.options.depth == Depth::Fastest
-            && job.shape().sides().iter().all(|side| (1..=limit).contains(side))
+        let (kernel, limit) = (&*self.method.kernel, self.tuning().unplanned_side);
+        if !job.has_product() {
+            job.keep_only(kernel);
+        } else if options.depth == Depth::Fastest
+            && job.shape().sides().iter().all(|&side| side <= limit)
             && job.suits_leaf()
-            && !job.alpha.is_some_and(T::is_zero)
         {
-            return job.run_in_place(self.kernel);
-        }
-        match workspace {
-            Some(workspace) => self.run_planned(job, workspace),
-            None => self.run_planned(job, &mut Workspace::from_pool(self.kernel.pool())),
+            job.run_in_place(kernel);
+        } else {
+            self.run_planned(job, options);
         }
     }
 
     #[inline(never)]
-    fn run_planned(&self, mut job: Job<T>, workspace: &mut Workspace<T>) {
-        let tuning = self.kernel.tuning();
-        if job.c.rows() == 0 || job.c.cols() == 0 {
-            return;
+    fn run_planned(&mut self, mut job: Job<T>, options: Options) {
+        let c = job.c.view();
+        if self.tuning().commutative && !c.has_contiguous_rows() && c.t().has_contiguous_rows() {
+            job = job.transposed();
         }
-        if job.a.cols() == 0 || job.alpha.is_some_and(T::is_zero) {
-            return job.keep_only();
-        }
-        if tuning.commutative && !job.c.view().has_contiguous_rows() && job.c.view().t().has_contiguous_rows()
-        {
-            job = Job { a: job.b.t(), b: job.a.t(), c: job.c.t(), ..job };
-        }
-        let schedule = self.schedule(job.shape());
-        if schedule.levels == 0 {
-            return self.run_classical(job, &schedule, workspace);
-        }
+        let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
+        self.method.with_plan(job.shape(), options, |level, schedule| {
+            Run { kernel, level, options, workspace }.job(job, &schedule);
+        });
+    }
 
-        let Shape { m, k, n } = schedule.core;
+    /// No side of `shape` may be 0.
+    pub fn summary(&self, shape: Shape, options: Options) -> Summary {
+        self.method.with_plan(shape, options, |level, schedule| {
+            let mut method = match (schedule.levels, schedule.route, level.facts.name) {
+                (0, ..) => "classical".to_owned(),
+                (levels, Route::Tiled(tiling), name) => {
+                    format!("{levels} levels of {name} on tiles of {}", tiling.tile)
+                }
+                (.., name) => format!("1 level of {name}"),
+            };
+            if schedule.core != shape {
+                method += &format!(", peeled to {}", schedule.core);
+            }
+            let (kernel, threads) = (self.tuning().name, schedule.team.size());
+            method += &format!(", {kernel} kernel, {threads} thread{}", if threads == 1 { "" } else { "s" });
+            Summary { method, bytes: Workspace::<T>::bytes(schedule.workspace) }
+        })
+    }
+}
+
+fn schedule<T: Ring>(kernel: &dyn Kernel<T>, shape: Shape, facts: &Facts, options: Options) -> Schedule {
+    Schedule::choose(shape, facts, kernel.tuning(), options, Workspace::<T>::elements_within(options.cap))
+}
+
+impl<T: Ring> Method<T> {
+    /// If both the scheme and the depth are left open, this takes the cheapest of the kernel's schemes.
+    fn with_plan<R>(&self, shape: Shape, options: Options, run: impl FnOnce(&Level<T>, Schedule) -> R) -> R {
+        let kernel = &*self.kernel;
+        if let Some(level) = &self.level {
+            return run(level, schedule(kernel, shape, level.facts, options));
+        }
+        let count = if options.depth == Depth::Fastest { usize::MAX } else { 1 };
+        let plans = (0..count).map_while(|choice| kernel.default_level(choice));
+        let plans = plans.map(|level| (schedule(kernel, shape, level.facts, options), level));
+        let cost =
+            |(schedule, level): &(Schedule, Level<T>)| schedule.cost(shape, level.facts, kernel.tuning());
+        let (schedule, level) = plans.min_by(|x, y| cost(x).total_cmp(&cost(y))).expect("a default scheme");
+        run(&level, schedule)
+    }
+}
+
+struct Run<'a, T: 'static> {
+    kernel: &'a dyn Kernel<T>,
+    level: &'a Level<T>,
+    options: Options,
+    workspace: &'a mut Workspace<T>,
+}
+
+impl<T: Ring> Run<'_, T> {
+    fn job(&mut self, job: Job<T>, schedule: &Schedule) {
+        if schedule.levels == 0 {
+            return self.classical_as(job, schedule);
+        }
+        let (kernel, level, Shape { m, k, n }) = (self.kernel, self.level, schedule.core);
         let (a, b) = (job.a.block(..m, ..k), job.b.block(..k, ..n));
         let headroom =
-            Headroom(job.a.cols() as f64 * self.level.facts.magnitude_growth.powi(schedule.levels as i32));
-        let Verdict::Fast(scaling) = self.kernel.inspect(a, b, job.alpha, headroom, schedule.team) else {
-            return self.classical(job, workspace);
+            Headroom(job.a.cols() as f64 * level.facts.magnitude_growth.powi(schedule.levels as i32));
+        let Verdict::Fast(scaling) = kernel.inspect(a, b, job.alpha, headroom, schedule.team) else {
+            return self.classical(job);
         };
         let (upper, lower) = job.c.split_at_row(m);
         let (mut core, right) = upper.split_at_col(n);
-        let top = TopLevel::new(Some(&self.level), scaling.as_ref(), &schedule, job.alpha, [a, b], job.keep);
+        let top = TopLevel::new(kernel, Some(level), scaling.as_ref(), schedule, job.alpha, [a, b], job.keep);
         match schedule.route {
-            Route::Tiled(tiling) => {
-                tiled::run(self.kernel, &self.level, &top, tiling, core.view_mut(), workspace)
-            }
-            _ => stream::run(self.kernel, &top, core.view_mut(), workspace),
+            Route::Tiled(tiling) => tiled::run(kernel, level, &top, tiling, core.view_mut(), self.workspace),
+            _ => stream::run(kernel, &top, core.view_mut(), self.workspace),
         }
 
         // What was peeled off the core.
@@ -169,22 +165,21 @@ impl<T: Ring> Driver<T> {
         ];
         for (a, b, keep, c) in edges {
             if a.rows() > 0 && a.cols() > 0 && b.cols() > 0 {
-                self.classical(Job { alpha: job.alpha, a, b, keep, c }, workspace);
+                self.classical(Job { alpha: job.alpha, a, b, keep, c });
             }
         }
     }
 
-    fn classical(&self, job: Job<T>, workspace: &mut Workspace<T>) {
-        let options = Options { depth: Depth::Levels(0), ..self.options };
-        let schedule = Schedule::choose(job.shape(), self.level.facts, self.kernel.tuning(), options);
-        self.run_classical(job, &schedule, workspace);
+    fn classical(&mut self, job: Job<T>) {
+        let schedule = schedule(self.kernel, job.shape(), self.level.facts, self.options.classical());
+        self.classical_as(job, &schedule);
     }
 
-    fn run_classical(&self, job: Job<T>, schedule: &Schedule, workspace: &mut Workspace<T>) {
+    fn classical_as(&mut self, job: Job<T>, schedule: &Schedule) {
         if schedule.route == Route::Unbuffered || schedule.route == Route::Small && job.suits_leaf() {
             return job.run_in_place(self.kernel);
         }
-        let top = TopLevel::new(None, None, schedule, job.alpha, [job.a, job.b], job.keep);
-        stream::run(self.kernel, &top, job.c, workspace);
+        let top = TopLevel::new(self.kernel, None, None, schedule, job.alpha, [job.a, job.b], job.keep);
+        stream::run(self.kernel, &top, job.c, self.workspace);
     }
 }

@@ -7,7 +7,7 @@
 use super::Schedule;
 use crate::float::Scaling;
 use crate::kernel::{Keep, Kernel, Source, Term, Update, Weight};
-use crate::ring::{self, Ring};
+use crate::ring::Ring;
 use crate::scheme::{Level, Sum, Summand};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
@@ -45,6 +45,7 @@ impl<'a, T> Target<'a, T> {
 
 impl<'a, T: Ring> TopLevel<'a, T> {
     pub fn new(
+        kernel: &dyn Kernel<T>,
         level: Option<&'a Level<T>>,
         scaling: Option<&'a Scaling<T>>,
         schedule: &'a Schedule,
@@ -53,7 +54,9 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         keep: Keep<'a, T>,
     ) -> Self {
         let constants = level.iter().flat_map(|level| level.constants.iter().cloned());
-        let output_constants = constants.map(|x| alpha.into_iter().cloned().fold(x, ring::mul)).collect();
+        let output_constants = constants
+            .map(|x| alpha.into_iter().cloned().fold(x, |x, alpha| kernel.product(x, alpha)))
+            .collect();
         let split = level.map_or(Shape::UNIT, Level::split);
         Self { schedule, level, split, scaling, alpha, output_constants, operands, keep }
     }

@@ -20,7 +20,7 @@ pub(crate) struct Pool<T> {
 }
 
 impl<T> Pool<T> {
-    pub fn new() -> Self
+    pub const fn new() -> Self
     where
         T: Pod,
     {
@@ -31,12 +31,35 @@ impl<T> Pool<T> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The smallest buffer that is long enough, or else the longest.
+    fn take(&self, len: usize) -> Vec<T> {
+        let mut idle = self.idle();
+        let best = (0..idle.len()).min_by_key(|&at| (idle[at].len() < len, idle[at].len().abs_diff(len)));
+        best.map(|at| idle.swap_remove(at)).unwrap_or_default()
+    }
+
     fn keep(&self, mut buffer: Vec<T>) {
         let mut idle = self.idle();
         let bytes = (idle.iter().map(Vec::len).sum::<usize>() + buffer.len()) * size_of::<T>();
         if bytes <= HELD_BYTES || bytes <= KEPT_BYTES && (self.offer_back)(&mut buffer) {
             idle.push(buffer);
         }
+    }
+}
+
+/// Who has a workspace after its product.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reuse {
+    /// Any later call.
+    Pooled,
+    /// Only its plan.
+    Private,
+}
+
+impl Reuse {
+    #[inline]
+    pub fn of<T>(self, pool: Option<&'static Pool<T>>) -> Option<&'static Pool<T>> {
+        pool.filter(|_| self == Self::Pooled)
     }
 }
 
@@ -52,11 +75,25 @@ impl<T: Ring> Workspace<T> {
     }
 
     /// Elements that are allocated beyond those asked for, so as to start at a cache line.
-    pub const SLACK: usize = if size_of::<T>() == 0 { 0 } else { (CACHE_LINE - 1) / size_of::<T>() };
+    const SLACK: usize = if size_of::<T>() == 0 { 0 } else { (CACHE_LINE - 1) / size_of::<T>() };
+
+    /// What is allocated for this many elements.
+    pub fn bytes(len: usize) -> usize {
+        if len == 0 { 0 } else { len.saturating_add(Self::SLACK).saturating_mul(size_of::<T>()) }
+    }
+
+    /// The inverse of [`bytes`](Self::bytes).
+    pub fn elements_within(bytes: usize) -> usize {
+        bytes.checked_div(size_of::<T>()).unwrap_or(usize::MAX).saturating_sub(Self::SLACK)
+    }
+
+    pub fn release(&mut self) {
+        self.buffer = Vec::new();
+    }
 
     pub fn get(&mut self, len: usize) -> &mut [T] {
         if let Some(pool) = self.pool.filter(|_| self.buffer.is_empty()) {
-            self.buffer = pool.idle().pop().unwrap_or_default();
+            self.buffer = pool.take(len.saturating_add(Self::SLACK));
         }
         if self.buffer.len() < len.saturating_add(Self::SLACK) {
             // Freeing first keeps the peak low.

@@ -18,8 +18,6 @@ use crate::Ring;
 
 /// `f32` or `f64`.
 pub(crate) trait Real: Ring + Float + Into<f64> {
-    /// How many times the classical error bound a default depth may reach.
-    const ERROR_BUDGET: f64;
     /// The largest exponent of a scale. The product of two scales is still a normal number.
     const SCALE_EXPONENT: i32;
 
@@ -27,8 +25,6 @@ pub(crate) trait Real: Ring + Float + Into<f64> {
 }
 
 impl Real for f32 {
-    /// Four levels of Strassen's scheme, or three of Winograd's.
-    const ERROR_BUDGET: f64 = 1.3e3;
     const SCALE_EXPONENT: i32 = 63;
 
     #[inline(always)]
@@ -38,8 +34,6 @@ impl Real for f32 {
 }
 
 impl Real for f64 {
-    /// Seven levels of Strassen's scheme, or six of Winograd's.
-    const ERROR_BUDGET: f64 = 6e5;
     const SCALE_EXPONENT: i32 = 511;
 
     #[inline(always)]

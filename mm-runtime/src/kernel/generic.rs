@@ -1,14 +1,28 @@
 //! The kernel for any ring and any strides, one element at a time.
 
+use super::commutative::{self, Leaf};
 use super::{
-    Blocks, Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Upcoming, Update, Weight, Winograd,
+    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Scales, Source, Stores,
+    Tuning, Upcoming, Update, Winograd,
 };
 use crate::ring::{self, Ring};
 use crate::scheme::{Arithmetic, Constant, Cursor, Level, Scalars, Slots, Stage};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
-pub(super) struct Generic;
+pub(super) struct Generic<T>(Leaf<T>);
+
+impl<T> Generic<T> {
+    pub const CLASSICAL: Self = Self(Leaf::Classical);
+}
+
+#[inline]
+pub(crate) fn generic<T: Ring>(leaf: Leaf<T>) -> KernelRef<T> {
+    match leaf {
+        Leaf::Classical => KernelRef::Shared(const { &Generic::CLASSICAL }),
+        _ => KernelRef::Owned(Box::new(Generic(leaf))),
+    }
+}
 
 /// For elements that are plain data, such as integers.
 const CHEAP: Tuning = Tuning {
@@ -28,6 +42,7 @@ const CHEAP: Tuning = Tuning {
     work_per_thread: 100_000.0,
     error_budget: f64::INFINITY,
     commutative: false,
+    pairs_terms: false,
 };
 
 /// For elements that own memory, such as big integers. Their products dwarf their sums.
@@ -40,13 +55,36 @@ const COSTLY: Tuning = Tuning {
     ..CHEAP
 };
 
-impl<T: Ring> Kernel<T> for Generic {
+impl<T: Ring> Kernel<T> for Generic<T> {
     fn tuning(&self) -> &Tuning {
-        if std::mem::needs_drop::<T>() { &COSTLY } else { &CHEAP }
+        match (std::mem::needs_drop::<T>(), self.0) {
+            (false, Leaf::Classical) => &CHEAP,
+            (true, Leaf::Classical) => &COSTLY,
+            (false, _) => &Tuning { pairs_terms: true, ..CHEAP },
+            (true, _) => &Tuning { pairs_terms: true, move_cost: [0.05; 2], transfer_cost: 0.1, ..COSTLY },
+        }
     }
 
-    fn default_level(&self) -> Level<T> {
-        Level::of::<Winograd>()
+    /// Where one side is short, a rectangular scheme saves more products for each halving of it. Its many
+    /// sums eat that up unless products are costly.
+    fn default_level(&self, choice: usize) -> Option<Level<T>> {
+        let constant = |constant: Constant| ring::integer(constant.numerator);
+        if choice == 0 {
+            Some(Level::compiled::<Winograd, ByEntries>(constant))
+        } else if const { std::mem::needs_drop::<T>() } {
+            match choice {
+                1 => Some(Level::compiled::<FewRows, ByEntries>(constant)),
+                2 => Some(Level::compiled::<FewTerms, ByEntries>(constant)),
+                3 => Some(Level::compiled::<FewColumns, ByEntries>(constant)),
+                _ => None,
+            }
+        } else {
+            None
+        }
+    }
+
+    fn product(&self, x: T, y: T) -> T {
+        ring::mul(x, y)
     }
 
     fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, _: Stores) {
@@ -62,27 +100,26 @@ impl<T: Ring> Kernel<T> for Generic {
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, mut c: MatMut<T>, update: Update<T>) {
         for i in 0..c.rows() {
             for j in 0..c.cols() {
-                apply(update, &mut c[(i, j)], scaled(tile, scales, (i, j)));
+                update.apply(&mut c[(i, j)], scaled(tile, scales, (i, j)));
             }
         }
     }
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, mut c: MatMut<T>, update: Update<T>, _: Option<Upcoming>) {
         let depth = a.cols();
+        if !matches!(self.0, Leaf::Classical) && commutative::saves(c.rows(), depth, c.cols()) {
+            return commutative::multiply(self.0, a, b, c, update);
+        }
         for i in 0..c.rows() {
-            let row = (0..depth).map(|p| &a[(i, p)]);
-            for j in 0..c.cols() {
-                let value = match &b {
-                    Panels::InPlace(b) => dot(row.clone(), (0..depth).map(|p| &b[(p, j)])),
+            for (j, place) in c.along_row_mut(i).enumerate() {
+                let value = match b {
+                    Panels::InPlace(b) => dot(a.along_row(i), b.t().along_row(j)),
                     Panels::Packed(b, Packing { panel: 1, .. }) if a.has_contiguous_rows() => {
                         dot(a.row(i).iter(), b[j * depth..][..depth].iter())
                     }
-                    Panels::Packed(b, packing) => {
-                        let within = j % packing.panel;
-                        dot(row.clone(), (0..depth).map(|p| &b[packing.offset(j - within, p) + within]))
-                    }
+                    Panels::Packed(..) => dot(a.along_row(i), (0..depth).map(|p| b.get(p, j))),
                 };
-                apply(update, &mut c[(i, j)], value);
+                update.apply(place, value);
             }
         }
     }
@@ -102,46 +139,26 @@ fn scaled<T: Ring>(matrix: MatRef<T>, scales: Option<Scales<T>>, (i, j): (usize,
     }
 }
 
-/// `sum + weight * value`, where `None` is an empty sum.
-#[inline]
-fn accumulate<T: Ring>(sum: Option<T>, weight: Weight<T>, value: T) -> T {
-    let value = match weight.factor {
-        Some(factor) => ring::mul(factor.clone(), value),
-        None => value,
-    };
-    match (sum, weight.negative) {
-        (None, false) => value,
-        (Some(sum), false) => ring::add(sum, value),
-        (sum, true) => ring::sub(sum.unwrap_or_else(T::zero), value),
-    }
-}
-
 #[inline]
 fn sum_at<T: Ring>(source: &Source<T>, (row, col): (usize, usize)) -> T {
     let mut sum = None;
     for term in source.terms {
         let (i, j) = (term.corner.0 + row, term.corner.1 + col);
         if i < source.matrix.rows() && j < source.matrix.cols() {
-            sum = Some(accumulate(sum, term.weight, scaled(source.matrix, source.scales, (i, j))));
+            sum = Some(term.weight.add_to(sum, scaled(source.matrix, source.scales, (i, j))));
         }
     }
     sum.unwrap_or_else(T::zero)
 }
 
-#[inline]
-fn apply<T: Ring>(update: Update<T>, place: &mut T, value: T) {
-    let kept = match update.keep {
-        Keep::Nothing => None,
-        Keep::All => Some(ring::take(place)),
-        Keep::Times(beta) => Some(ring::mul(beta.clone(), ring::take(place))),
-    };
-    *place = accumulate(kept, update.weight, value);
-}
-
 /// Runs a stage on each place of the blocks in turn.
-pub(super) fn pass<T: Ring, S: Stage>(stage: S, blocks: Blocks<T>, constants: &[T]) {
-    let places = blocks.home.cols();
-    stage.run(&mut Elements { blocks, place: 0, scalars: Scalars(constants) }, places);
+pub(crate) struct ByEntries;
+
+impl<T: Ring> Pass<T> for ByEntries {
+    fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
+        let places = blocks.home.cols();
+        stage.run(&mut Elements { blocks, place: 0, scalars: Scalars::new(&level.constants) }, places);
+    }
 }
 
 struct Elements<'a, 'c, T> {

@@ -1,27 +1,39 @@
 //! Everything that touches elements. The driver decides what to do, and a [`Kernel`] does it.
 
+mod bits;
+mod commutative;
 mod generic;
 mod operands;
 mod simd;
 
+use std::ops::Deref;
+
+pub use bits::Square;
+pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
+pub use commutative::Leaf;
+pub(crate) use generic::{ByEntries, generic};
 pub(crate) use operands::{
     Blocks, Keep, Packing, Panels, Scales, Source, Stores, Term, Upcoming, Update, Weight,
 };
+pub(crate) use simd::{Lane, Lanes, Plain};
 
 use crate::driver::Pool;
 use crate::float::{Headroom, Verdict};
 use crate::machine::team::Team;
-use crate::ring::{Ring, same_type};
+use crate::modular::Modulus;
 use crate::scheme::{Level, Stage};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
 /// The operations on tiles for one element type and instruction set.
-pub(crate) trait Kernel<T>: Sync {
+pub(crate) trait Kernel<T>: Send + Sync {
     fn tuning(&self) -> &Tuning;
 
-    /// The scheme for callers that name none.
-    fn default_level(&self) -> Level<T>;
+    /// The schemes for callers that name none, by number. The first is for when the depth is given.
+    fn default_level(&self, choice: usize) -> Option<Level<T>>;
+
+    /// The product of two elements, which for words that stand for residues is not their own.
+    fn product(&self, x: T, y: T) -> T;
 
     /// Writes a packed tile: the sum of the terms, each read from `at` within its
     /// block. What lies outside the source is zero.
@@ -47,7 +59,7 @@ pub(crate) trait Kernel<T>: Sync {
     }
 
     /// Where workspaces wait between calls.
-    fn pool(&self) -> Option<&Pool<T>> {
+    fn pool(&self) -> Option<&'static Pool<T>> {
         None
     }
 }
@@ -83,6 +95,8 @@ pub(crate) struct Tuning {
     /// How many times the classical error bound a depth chosen by the cost model may reach.
     pub error_budget: f64,
     pub commutative: bool,
+    /// Whether the leaf multiplies once for each two terms.
+    pub pairs_terms: bool,
 }
 
 impl Tuning {
@@ -104,31 +118,42 @@ impl Tuning {
     }
 }
 
-/// The best kernel for `T`.
-#[inline]
-pub(crate) fn select<T: Ring>() -> &'static dyn Kernel<T> {
-    type Getter<T> = fn() -> &'static dyn Kernel<T>;
-    let tuned = same_type::<Getter<f64>, Getter<T>>(simd::kernel_f64)
-        .or(same_type::<Getter<f32>, _>(simd::kernel_f32));
-    tuned.map_or(&generic::Generic, |kernel| kernel())
+/// Most kernels are made once. Those with a parameter, such as a modulus, are made for each use.
+pub(crate) enum KernelRef<T: 'static> {
+    Shared(&'static dyn Kernel<T>),
+    Owned(Box<dyn Kernel<T>>),
 }
 
-/// A linear stage of a scheme, over blocks, given the scheme's constants.
-pub(crate) type Pass<T, S> = fn(S, Blocks<T>, &[T]);
+impl<T> From<&'static dyn Kernel<T>> for KernelRef<T> {
+    #[inline]
+    fn from(kernel: &'static dyn Kernel<T>) -> Self {
+        Self::Shared(kernel)
+    }
+}
 
-/// The best way to run a stage on `T`.
-#[inline]
-pub(crate) fn pass<T: Ring, S: Stage>() -> Pass<T, S> {
-    // Testing the size first keeps the compiler from even generating the other types' code.
-    let tuned = if const { size_of::<T>() == size_of::<f64>() } {
-        same_type::<Pass<f64, S>, _>(simd::pass::<f64, S>)
-    } else if const { size_of::<T>() == size_of::<f32>() } {
-        same_type::<Pass<f32, S>, _>(simd::pass::<f32, S>)
-    } else {
-        None
-    };
-    tuned.unwrap_or(generic::pass::<T, S>)
+impl<T> Deref for KernelRef<T> {
+    type Target = dyn Kernel<T>;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Shared(kernel) => *kernel,
+            Self::Owned(kernel) => &**kernel,
+        }
+    }
+}
+
+pub(crate) fn for_residues(modulus: Modulus) -> KernelRef<u64> {
+    KernelRef::Owned(simd::residue_kernel(modulus))
+}
+
+/// A way to run a scheme's linear stages over blocks. This part is compiled into the user's crate.
+pub(crate) trait Pass<T> {
+    fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>);
 }
 
 mm_macros::builtin_scheme!(Strassen = "strassen", crate = crate);
 mm_macros::builtin_scheme!(Winograd = "winograd", crate = crate);
+mm_macros::builtin_scheme!(FewRows = "best(2, 4, 4)", crate = crate);
+mm_macros::builtin_scheme!(FewTerms = "best(4, 2, 4)", crate = crate);
+mm_macros::builtin_scheme!(FewColumns = "best(4, 4, 2)", crate = crate);

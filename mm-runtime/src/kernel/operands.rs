@@ -1,5 +1,6 @@
 //! What the driver hands to a kernel.
 
+use crate::ring::{self, Ring};
 use crate::{MatMut, MatRef};
 
 /// A coefficient. Plus and minus one cost no multiplication.
@@ -71,6 +72,60 @@ impl<T> Weight<'_, T> {
 
 impl<T> Update<'_, T> {
     pub const OVERWRITE: Self = Self { weight: Weight::ONE, keep: Keep::Nothing };
+}
+
+impl<T: Ring> Weight<'_, T> {
+    /// `sum + self * value`, where `None` is an empty sum.
+    #[inline(always)]
+    pub fn add_to(self, sum: Option<T>, value: T) -> T {
+        let value = match self.factor {
+            Some(factor) => ring::mul(factor.clone(), value),
+            None => value,
+        };
+        match (sum, self.negative) {
+            (None, false) => value,
+            (Some(sum), false) => ring::add(sum, value),
+            (sum, true) => ring::sub(sum.unwrap_or_else(T::zero), value),
+        }
+    }
+}
+
+impl<T: Ring> Update<'_, T> {
+    #[inline(always)]
+    pub fn apply(self, place: &mut T, value: T) {
+        let kept = match self.keep {
+            Keep::Nothing => None,
+            Keep::All => Some(ring::take(place)),
+            Keep::Times(beta) => Some(ring::mul(beta.clone(), ring::take(place))),
+        };
+        *place = self.weight.add_to(kept, value);
+    }
+}
+
+impl<'a, T> Panels<'a, T> {
+    #[inline]
+    pub fn has_contiguous_rows(&self) -> bool {
+        !matches!(self, Self::InPlace(b) if !b.has_contiguous_rows())
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize, col: usize) -> &T {
+        match self {
+            Self::InPlace(b) => &b[(row, col)],
+            Self::Packed(b, packing) => {
+                &b[packing.offset(col - col % packing.panel, row) + col % packing.panel]
+            }
+        }
+    }
+
+    /// The start of a row of the panel that begins at column `first`, given contiguous rows.
+    #[inline(always)]
+    pub fn panel_row(&self, row: usize, first: usize, len: usize) -> &'a [T] {
+        match *self {
+            Self::InPlace(b) => &b.row(row)[first..][..len],
+            Self::Packed(b, packing) => &b[packing.offset(first, row)..][..len],
+        }
+    }
 }
 
 impl<T> Scales<'_, T> {

@@ -28,8 +28,14 @@ impl Cpu {
         strided_bytes_per_cycle: 2.5,
     };
 
+    /// Asking the processor is slow in a virtual machine, so that is done once.
+    pub fn current() -> &'static Self {
+        static CPU: std::sync::LazyLock<Cpu> = std::sync::LazyLock::new(Cpu::detect);
+        &CPU
+    }
+
     #[cfg(all(target_arch = "x86_64", not(miri)))]
-    pub fn detect() -> Self {
+    fn detect() -> Self {
         let cpuid = raw_cpuid::CpuId::new();
         let mut cpu = Self::UNKNOWN;
         for cache in cpuid.get_cache_parameters().into_iter().flatten() {
@@ -55,7 +61,7 @@ impl Cpu {
     }
 
     #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-    pub fn detect() -> Self {
+    fn detect() -> Self {
         Self::UNKNOWN
     }
 }

@@ -17,7 +17,30 @@ pub(crate) enum Isa {
 }
 
 /// The values of `MM_ISA`, widest first.
-const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
+const NAMES: [&str; 5] = ["avx512", "avx512base", "avx2", "neon", "portable"];
+
+fn cap() -> &'static str {
+    static CAP: OnceLock<String> = OnceLock::new();
+    CAP.get_or_init(|| std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase())
+}
+
+/// Whether IFMA, VNNI and GFNI may be used along with AVX-512.
+#[cfg(target_arch = "x86_64")]
+pub(crate) fn extensions_allowed() -> bool {
+    cap() != "avx512base"
+}
+
+/// Evaluates an expression, compiled once for each instruction set so that its loops are vectorised.
+macro_rules! vectorised {
+    ($work:expr) => {
+        $crate::machine::isa::Isa::current().run(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+pub(crate) use vectorised;
 
 impl Isa {
     /// The widest that the processor has and `MM_ISA` allows.
@@ -29,7 +52,7 @@ impl Isa {
     pub fn current() -> Self {
         static CHOSEN: OnceLock<Isa> = OnceLock::new();
         *CHOSEN.get_or_init(|| {
-            let cap = std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase();
+            let cap = cap();
             let Some(widest) = NAMES.iter().position(|&name| name == cap || cap.is_empty()) else {
                 panic!("MM_ISA is `{cap}`, but must be one of {}", NAMES.join(", "))
             };
@@ -40,7 +63,7 @@ impl Isa {
     fn named(name: &str) -> Option<Self> {
         match name {
             #[cfg(target_arch = "x86_64")]
-            "avx512" => pulp::x86::V4::try_new().map(Self::Avx512),
+            "avx512" | "avx512base" => pulp::x86::V4::try_new().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             "avx2" => pulp::x86::V3::try_new().map(Self::Avx2),
             #[cfg(target_arch = "aarch64")]

@@ -19,8 +19,8 @@ use super::layout::{Layout, LayoutError};
 /// assert_eq!(a.block(1.., 1..)[(0, 0)], 5);
 /// ```
 pub struct MatRef<'a, T> {
-    origin: *const T,
-    layout: Layout,
+    pub(super) origin: *const T,
+    pub(super) layout: Layout,
     borrow: PhantomData<&'a [T]>,
 }
 
@@ -30,7 +30,7 @@ pub struct MatRef<'a, T> {
 /// [`view_mut`](Self::view_mut) first.
 pub struct MatMut<'a, T> {
     /// Made from a mutable borrow, and lent out only under the borrowing rules.
-    entries: MatRef<'a, T>,
+    pub(super) entries: MatRef<'a, T>,
     borrow: PhantomData<&'a mut [T]>,
 }
 
@@ -51,7 +51,7 @@ impl<T> Clone for MatRef<'_, T> {
 
 impl<'a, T> MatRef<'a, T> {
     #[inline]
-    fn new(origin: *const T, layout: Layout) -> Self {
+    pub(super) fn new(origin: *const T, layout: Layout) -> Self {
         Self { origin, layout, borrow: PhantomData }
     }
 
@@ -154,27 +154,12 @@ impl<'a, T> MatRef<'a, T> {
     pub(crate) fn raw(&self) -> (*const T, isize, isize) {
         (self.origin, self.layout.row_stride, self.layout.col_stride)
     }
-
-    /// The start of a row whose entries are contiguous, if there is such a row.
-    #[inline]
-    fn row_start(&self, row: usize) -> Option<*const T> {
-        let exists = row < self.rows() && self.cols() > 0 && self.has_contiguous_rows();
-        exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
-    }
-
-    /// A row of a view with contiguous rows; empty past the last one.
-    #[inline]
-    pub(crate) fn row(&self, row: usize) -> &'a [T] {
-        debug_assert!(self.has_contiguous_rows());
-        // SAFETY: the row's entries are consecutive elements of the borrowed slice.
-        self.row_start(row).map_or(&[], |start| unsafe { std::slice::from_raw_parts(start, self.cols()) })
-    }
 }
 
 impl<'a, T> MatMut<'a, T> {
     /// `entries` must come from a mutable borrow, and no other live view may share one of them.
     #[inline]
-    fn new(entries: MatRef<'a, T>) -> Self {
+    pub(super) fn new(entries: MatRef<'a, T>) -> Self {
         Self { entries, borrow: PhantomData }
     }
 
@@ -309,15 +294,6 @@ impl<'a, T> MatMut<'a, T> {
     #[inline]
     pub(crate) fn raw_mut(&mut self) -> (*mut T, isize) {
         (self.entries.origin.cast_mut(), self.entries.layout.row_stride)
-    }
-
-    /// A row of a view with contiguous rows; empty past the last one.
-    #[inline]
-    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
-        debug_assert!(self.entries.has_contiguous_rows());
-        let Some(start) = self.entries.row_start(row) else { return &mut [] };
-        // SAFETY: the row's entries are consecutive elements that only this view can reach.
-        unsafe { std::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
     }
 }
 

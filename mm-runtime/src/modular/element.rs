@@ -1,11 +1,15 @@
 //! A residue whose modulus is part of its type.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::fmt;
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_traits::{One, Zero};
 
-use crate::Characteristic2;
+use super::Modulus;
+use crate::matrix::Same;
+use crate::{Characteristic2, Commutative, Divisible, Halving, Ring};
 
 /// An integer modulo `P`, where 2 <= `P` < 2^63. `P` need not be prime.
 ///
@@ -14,16 +18,19 @@ use crate::Characteristic2;
 ///
 /// assert_eq!((Zp::<7>::new(12) * Zp::new(4)).value(), 6);
 /// ```
+///
+/// A scheme with fractions compiles only if `P` shares no factor with its denominators.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Zp<const P: u64>(u64);
 
 impl<const P: u64> Zp<P> {
+    const CHECKED: Modulus = Modulus::new(P);
+
     /// The residue of any integer.
     #[inline]
     pub const fn new(value: u64) -> Self {
-        const { assert!(2 <= P && P < 1 << 63, "the modulus of `Zp` must be from 2 to 2^63 - 1") };
-        Self(value % P)
+        Self(value % Self::CHECKED.get())
     }
 
     /// The integer from 0 to `P - 1` that this stands for.
@@ -31,6 +38,26 @@ impl<const P: u64> Zp<P> {
     pub const fn value(self) -> u64 {
         self.0
     }
+
+    /// The reciprocal, unless this shares a factor with `P`.
+    pub fn inverse(self) -> Option<Self> {
+        Self::CHECKED.inverse(self.0).map(Self)
+    }
+}
+
+/// How a `Zp` says what it is.
+type Answer<T> = (Same<T, u64>, Modulus);
+
+thread_local!(static ANSWER: Cell<Option<&'static dyn Any>> = const { Cell::new(None) });
+
+/// The modulus of `T`, if it is a `Zp`.
+///
+/// No `TypeId` stands for every `P`, and `Ring` has no method of ours. So `Zp` answers from `set_zero`, which
+/// little else calls. The answer has `T` in its type, so no other type can pass for one.
+#[inline]
+pub(crate) fn recognise<T: Ring>() -> Option<Answer<T>> {
+    T::zero().set_zero();
+    ANSWER.take()?.downcast_ref().copied()
 }
 
 macro_rules! operators {
@@ -55,9 +82,9 @@ macro_rules! operators {
 }
 
 operators! {
-    Add add AddAssign add_assign: |x, y| (x + y).min((x + y).wrapping_sub(P));
-    Sub sub SubAssign sub_assign: |x, y| x.wrapping_sub(y).min(x + P - y);
-    Mul mul MulAssign mul_assign: |x, y| if P <= 1 << 32 { x * y % P } else { (u128::from(x) * u128::from(y) % u128::from(P)) as u64 };
+    Add add AddAssign add_assign: |x, y| Self::CHECKED.narrow(x + y);
+    Sub sub SubAssign sub_assign: |x, y| Self::CHECKED.sub(x, y);
+    Mul mul MulAssign mul_assign: |x, y| Self::CHECKED.mul(x, y);
 }
 
 impl<const P: u64> Neg for Zp<P> {
@@ -79,6 +106,11 @@ impl<const P: u64> Zero for Zp<P> {
     fn is_zero(&self) -> bool {
         self.0 == 0
     }
+
+    fn set_zero(&mut self) {
+        self.0 = 0;
+        ANSWER.set(Some(const { &(Same::<Self, u64>::RESIDUE, Self::CHECKED) }));
+    }
 }
 
 impl<const P: u64> One for Zp<P> {
@@ -89,6 +121,24 @@ impl<const P: u64> One for Zp<P> {
 }
 
 impl Characteristic2 for Zp<2> {}
+
+impl<const P: u64> Commutative for Zp<P> {}
+
+impl<const P: u64> Halving for Zp<P> {
+    fn half(self) -> Self {
+        const { assert!(P % 2 == 1, "Waksman's scheme halves, and so needs an odd modulus") };
+        Self((self.0 + self.0 % 2 * P) / 2)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<const P: u64> Divisible for Zp<P> {
+    const MODULUS: Option<u64> = Some(P);
+
+    fn reciprocal(self) -> Option<Self> {
+        self.inverse()
+    }
+}
 
 impl<const P: u64> Default for Zp<P> {
     fn default() -> Self {

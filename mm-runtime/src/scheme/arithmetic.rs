@@ -1,5 +1,6 @@
 //! The operations that generated code is written in. The same code runs on scalars and on vectors.
 
+use crate::kernel::Leaf;
 use crate::ring::{self, Ring, same_type};
 
 /// A positive coefficient.
@@ -65,7 +66,30 @@ pub trait Slots: Arithmetic {
 
 /// Arithmetic on single elements, with the scheme's constants evaluated in their ring.
 #[derive(Debug)]
-pub struct Scalars<'a, T>(pub(crate) &'a [T]);
+pub struct Scalars<'a, T> {
+    pub(crate) constants: &'a [T],
+    pub(crate) leaf: Leaf<T>,
+}
+
+impl<'a, T> Scalars<'a, T> {
+    pub(crate) fn new(constants: &'a [T]) -> Self {
+        Self { constants, leaf: Leaf::Classical }
+    }
+}
+
+/// What Waksman's scheme needs besides.
+pub trait Halve: Arithmetic {
+    /// `x`, given `x + x`.
+    fn half(&self, double: Self::Value) -> Self::Value;
+}
+
+impl<T: Ring> Halve for Scalars<'_, T> {
+    #[inline]
+    fn half(&self, double: T) -> T {
+        let Leaf::Waksman(half) = self.leaf else { unreachable!("only Waksman's scheme halves") };
+        half(double)
+    }
+}
 
 impl<T: Ring> Arithmetic for Scalars<'_, T> {
     type Value = T;
@@ -92,6 +116,6 @@ impl<T: Ring> Arithmetic for Scalars<'_, T> {
 
     #[inline]
     fn scale(&self, x: T, constant: Constant) -> T {
-        ring::mul(constant.to_float().unwrap_or_else(|| self.0[constant.index].clone()), x)
+        ring::mul(constant.to_float().unwrap_or_else(|| self.constants[constant.index].clone()), x)
     }
 }

@@ -2,8 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::{Domain, Facts, Scheme, Slots, Sum, Table};
-use crate::kernel::{self, Blocks, Pass};
+use super::{Constant, Facts, Scheme, Slots, Sum, Table};
+use crate::kernel::{Blocks, Pass};
+use crate::modular::Modulus;
 use crate::ring::Ring;
 use crate::shape::Shape;
 
@@ -67,29 +68,44 @@ impl Stage for Stepped {
 pub(crate) struct Level<T> {
     pub facts: &'static Facts,
     pub constants: Vec<T>,
+    /// For words that stand for residues.
+    pub modulus: Option<Modulus>,
     code: Code<T>,
 }
 
+type CompiledPass<T> = fn(Blocks<T>, &Level<T>);
+
 enum Code<T> {
-    Compiled { product: fn(usize, &mut Sum, &mut Sum, &mut Sum), passes: [fn(Blocks<T>, &[T]); 3] },
-    Stepped(&'static Table, Pass<T, Stepped>),
+    Compiled { product: fn(usize, &mut Sum, &mut Sum, &mut Sum), passes: [CompiledPass<T>; 3] },
+    Stepped(&'static Table, fn(Stepped, Blocks<T>, &Level<T>)),
 }
 
 impl<T: Ring> Level<T> {
-    pub fn of<S: Scheme<Domain: Domain<T>>>() -> Self {
-        fn pass<T: Ring, S: Scheme, const INDEX: usize>(blocks: Blocks<T>, constants: &[T]) {
-            kernel::pass()(Compiled::<S, INDEX>(PhantomData), blocks, constants);
+    #[inline]
+    pub fn compiled<S: Scheme, P: Pass<T>>(constant: impl Fn(Constant) -> T) -> Self {
+        fn pass<T, S: Scheme, P: Pass<T>, const INDEX: usize>(blocks: Blocks<T>, level: &Level<T>) {
+            P::run(Compiled::<S, INDEX>(PhantomData), blocks, level);
         }
-        let passes = [pass::<T, S, 0>, pass::<T, S, 1>, pass::<T, S, 2>];
-        Self::new::<S::Domain>(S::FACTS, Code::Compiled { product: S::product, passes })
+        let passes = [pass::<T, S, P, 0>, pass::<T, S, P, 1>, pass::<T, S, P, 2>];
+        Self::new(S::FACTS, constant, Code::Compiled { product: S::product, passes })
     }
 
-    pub fn of_table<D: Domain<T>>(table: &'static Table) -> Self {
-        Self::new::<D>(&table.facts, Code::Stepped(table, kernel::pass()))
+    pub fn stepped<P: Pass<T>>(table: &'static Table, constant: impl Fn(Constant) -> T) -> Self {
+        Self::new(&table.facts, constant, Code::Stepped(table, P::run))
     }
 
-    fn new<D: Domain<T>>(facts: &'static Facts, code: Code<T>) -> Self {
-        Self { facts, constants: facts.constants.iter().copied().map(D::evaluate).collect(), code }
+    #[inline]
+    fn new(facts: &'static Facts, constant: impl Fn(Constant) -> T, code: Code<T>) -> Self {
+        Self {
+            facts,
+            constants: facts.constants.iter().copied().map(constant).collect(),
+            modulus: None,
+            code,
+        }
+    }
+
+    pub fn modulo(self, modulus: Option<Modulus>) -> Self {
+        Self { modulus, ..self }
     }
 
     /// How many blocks each side is cut into.
@@ -112,8 +128,8 @@ impl<T: Ring> Level<T> {
     /// Runs the stage of A (0), B (1) or C (2) over whole blocks.
     pub fn pass(&self, stage: usize, blocks: Blocks<T>) {
         match self.code {
-            Code::Compiled { passes, .. } => passes[stage](blocks, &self.constants),
-            Code::Stepped(table, pass) => pass(Stepped(table, stage), blocks, &self.constants),
+            Code::Compiled { passes, .. } => passes[stage](blocks, self),
+            Code::Stepped(table, pass) => pass(Stepped(table, stage), blocks, self),
         }
     }
 }

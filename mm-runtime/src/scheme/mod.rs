@@ -3,11 +3,13 @@
 mod arithmetic;
 mod domain;
 mod level;
+mod recipe;
 mod table;
 
-pub use arithmetic::{Arithmetic, Constant, Scalars, Slots};
+pub use arithmetic::{Arithmetic, Constant, Halve, Scalars, Slots};
 pub use domain::{Domain, Integers, Modulo2, Rationals};
 pub(crate) use level::{Cursor, Level, Stage};
+pub(crate) use recipe::{Automatic, Named, Recipe};
 pub use table::{Instruction, Table};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
@@ -19,7 +21,7 @@ pub use table::{Instruction, Table};
 pub trait Scheme: 'static {
     /// The coefficients that the scheme needs.
     #[doc(hidden)]
-    type Domain;
+    type Domain: 'static;
 
     #[doc(hidden)]
     const FACTS: &'static Facts;

@@ -60,7 +60,7 @@ fn instructions(pass: &Pass, constants: &mut Constants) -> Result<Vec<Instructio
                     Op::Sub(x, y) => Instruction::Sub(numbers[x], numbers[y]),
                     Op::Neg(x) => Instruction::Neg(numbers[x]),
                     Op::Scale(x, ref coeff) => Instruction::Scale(numbers[x], constants.index(coeff)? as u32),
-                    Op::Mul(..) | Op::Call(..) => unreachable!("a pass is linear"),
+                    Op::Half(_) | Op::Mul(..) | Op::Call(..) => unreachable!("a pass is linear"),
                 },
             ),
             Action::Write { slot, value: Some(value) } => {

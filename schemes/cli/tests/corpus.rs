@@ -73,7 +73,7 @@ const PROJECT: &str = "
 #![deny(warnings)]
 use mm_runtime::{Matrix, Ring, include_scheme, mm_scheme};
 use mm_tests::rings::{Block, Residue};
-use mm_tests::{Sample, naive, sample};
+use mm_tests::{Sample, array, naive, sample};
 
 fn check<T: Sample>(mul: fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>, sizes: &[[usize; 3]], same: fn(&T, &T) -> bool) {
     for &[m, k, n] in sizes {
@@ -81,10 +81,6 @@ fn check<T: Sample>(mul: fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>, sizes: &[[usiz
         let (found, expected) = (mul(&a, &b), naive(a.view(), b.view()));
         assert!(found.as_slice().iter().zip(expected.as_slice()).all(|(x, y)| same(x, y)), \"{m}x{k}x{n}\");
     }
-}
-
-fn array<T: Clone, const R: usize, const C: usize>(x: &Matrix<T>) -> [[T; C]; R] {
-    std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)].clone()))
 }
 ";
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::commutative::{self, Leaf};
 use super::steps::{Builder, Op, Signed, StraightLine};
 use crate::{Form, Shape, Stage, Verified};
 
@@ -41,10 +42,10 @@ impl Unrolled {
     /// # Panics
     ///
     /// If the scheme is not for a single matrix product, or a side of `size` is 0.
-    pub fn new(scheme: &Verified, size: Shape, depth: Depth) -> Self {
+    pub fn new(scheme: &Verified, size: Shape, depth: Depth, leaf: Leaf) -> Self {
         assert!(size.volume() > 0, "an empty product has nothing to unroll");
         let split = scheme.map().shape().expect("only a matrix product recurses on blocks");
-        let mut unroller = Unroller { scheme, split, known: HashMap::new(), routines: Vec::new() };
+        let mut unroller = Unroller { scheme, split, leaf, known: HashMap::new(), routines: Vec::new() };
         let present = Stage::ALL.map(|stage| vec![true; size.entries(stage)]);
         unroller.routine(Problem { shape: size, present, depth });
         Self { routines: unroller.routines }
@@ -60,6 +61,11 @@ struct Problem {
 }
 
 impl Problem {
+    /// Whether neither operand has padding.
+    fn is_whole(&self) -> bool {
+        !self.present[..2].concat().contains(&false)
+    }
+
     /// The terms `a[i][j] * b[j][h]` that count, as (i, j, h) and as places in A, B and C.
     fn terms(&self) -> impl Iterator<Item = ([usize; 3], [usize; 3])> {
         let Shape { k, n, .. } = self.shape;
@@ -91,6 +97,7 @@ type Entries = Vec<Option<Signed>>;
 struct Unroller<'a> {
     scheme: &'a Verified,
     split: Shape,
+    leaf: Leaf,
     known: HashMap<Problem, usize>,
     routines: Vec<Routine>,
 }
@@ -112,6 +119,16 @@ impl Unroller<'_> {
         let mut builder = Builder::new(inputs.start);
         let results = if self.recurses(&problem) {
             self.level(&mut builder, &problem, &operands)
+        } else if self.leaf != Leaf::Classical
+            && problem.is_whole()
+            && problem.shape.sides().iter().all(|&side| side > 1)
+        {
+            let [a, b] =
+                operands.each_ref().map(|entries| entries.iter().flatten().copied().collect::<Vec<_>>());
+            commutative::product(&mut builder, self.leaf, problem.shape, &a, &b)
+                .into_iter()
+                .map(Some)
+                .collect()
         } else {
             classical(&mut builder, &problem, &operands)
         };

@@ -24,6 +24,9 @@ pub(super) enum Claim {
     Modulo2,
 }
 
+/// A verified scheme, and notes on what was inferred.
+type Identified = (Verified, Vec<String>);
+
 /// A scheme as it was read.
 pub(super) struct Draft {
     pub programs: [LinearProgram; 3],
@@ -49,8 +52,7 @@ impl Draft {
         Ok(Self { third: Third::Columns, ..Self::new(programs) })
     }
 
-    /// The verified scheme, and notes on what was inferred.
-    pub fn identify(self) -> Result<(Verified, Vec<String>), Error> {
+    pub fn identify(self) -> Result<Identified, Error> {
         let (lengths @ [a, b, c], rank) = (Scheme::check_sizes(&self.programs)?, self.programs[2].inputs());
         if rank == 0 || lengths.contains(&0) {
             return Err(Error::unreadable("there is no product here"));
@@ -92,10 +94,7 @@ impl Draft {
     }
 
     /// The inner error is why the first reading fails.
-    fn first_that_holds(
-        &self,
-        readings: &[Scheme],
-    ) -> Result<Result<(Verified, Vec<String>), Option<Error>>, Error> {
+    fn first_that_holds(&self, readings: &[Scheme]) -> Result<Result<Identified, Option<Error>>, Error> {
         let unsigned = readings.iter().flat_map(Scheme::coefficients).all(|coeff| *coeff == Coeff::ONE);
         let rings: &[bool] = match self.claim {
             Claim::Modulo2 => &[true],

@@ -1,12 +1,8 @@
 //! Arrays, unrolled.
 
-use mm_runtime::{Matrix, Ring, mm_scheme};
+use mm_runtime::{Ring, mm_scheme};
 use mm_tests::rings::{Block, Counted, Residue};
-use mm_tests::{Exported, Fractional, Sample, naive, sample};
-
-fn array<T: Clone, const ROWS: usize, const COLS: usize>(matrix: &Matrix<T>) -> [[T; COLS]; ROWS] {
-    std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)].clone()))
-}
+use mm_tests::{Exported, Fractional, Sample, array, naive, sample};
 
 type Product<T, const M: usize, const K: usize, const N: usize> =
     fn(&[[T; K]; M], &[[T; N]; K]) -> [[T; N]; M];

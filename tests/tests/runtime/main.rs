@@ -1,10 +1,13 @@
 //! Products of run-time size.
 
+mod bignums;
 mod elements;
 mod floats;
 #[cfg(target_arch = "x86_64")]
 mod instruction_sets;
 mod plans;
 mod properties;
+mod segmentation;
 mod threads;
+mod tuned;
 mod views;

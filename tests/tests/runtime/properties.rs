@@ -13,11 +13,11 @@ include_scheme!(Unsigned = "schemes/modulo2.scheme");
 
 type Choice<T> = fn(Plan<T>) -> Plan<T>;
 
-fn integer_schemes<T: Sample>() -> [Choice<T>; 4] {
+pub fn integer_schemes<T: Sample>() -> [Choice<T>; 4] {
     [Plan::scheme::<Strassen>, Plan::scheme::<Winograd>, Plan::scheme::<Laderman>, Plan::scheme::<Oblong>]
 }
 
-fn check<T: Sample>(cases: u64, longest: usize, schemes: &[Choice<T>]) {
+pub fn check<T: Sample>(cases: u64, longest: usize, schemes: &[Choice<T>]) {
     for seed in 0..cases {
         let random = &mut random(seed);
         let [m, k, n] = [(); 3].map(|()| match random.random_range(0..10) {
@@ -62,9 +62,8 @@ fn floats_of_single_precision() {
 }
 
 #[test]
-fn integers() {
-    check::<i64>(200, 60, &integer_schemes());
-    check::<i32>(50, 40, &integer_schemes());
+fn integers_with_no_kernel_of_their_own() {
+    check::<i128>(100, 60, &integer_schemes());
 }
 
 #[test]

@@ -127,7 +127,9 @@ fn run_time_body(
     };
     let threads: Option<Literal> = arguments.threads.map(number);
     let threads = threads.map(|threads| quote!(.threads(#threads)));
-    let options = quote!(__mm::Options::new(__mm::Depth::#depth) #threads);
+    let four_products = arguments.four_products.then(|| quote!(.four_products()));
+    let leaf = super::leaf(arguments.leaf, span);
+    let options = quote!(#leaf, __mm::Options::new(__mm::Depth::#depth) #threads #four_products);
 
     let [a, b] = product
         .operands

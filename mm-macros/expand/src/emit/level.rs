@@ -8,7 +8,7 @@ use syn::Result;
 
 use super::constants::Constants;
 use super::statements::{Variables, entry_names};
-use super::{domain, number};
+use super::{domain, number, stage_name};
 use crate::check::Checked;
 
 /// Items that implement `Scheme` for the type `name`.
@@ -17,7 +17,8 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
     let (passes, mut constants) = (Passes::new(scheme), Constants::new(checked.span));
 
     let (mut stages, mut pass_moves) = (Vec::new(), Vec::new());
-    for (stage, method) in Stage::ALL.into_iter().zip([quote!(left), quote!(right), quote!(output)]) {
+    for stage in Stage::ALL {
+        let method = stage_name(stage);
         let inputs = match stage {
             Stage::Output => (1..=scheme.rank()).map(|product| format_ident!("p{product}")).collect(),
             _ => entry_names(stage.letter(), shape.matrix(stage)).collect(),

@@ -4,16 +4,19 @@ mod constants;
 mod function;
 mod inclusion;
 mod level;
+mod stages;
 mod statements;
 mod unrolled;
 
-use mm_schemes::Domain;
+use mm_schemes::lower::Leaf;
+use mm_schemes::{Domain, Stage};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 
 use crate::check::Checked;
 pub(crate) use function::{Chosen, failed_function, function};
 pub(crate) use inclusion::inclusion;
+pub(crate) use stages::stages;
 pub(crate) use unrolled::unrolled;
 
 /// Errors point at `span`, and lints still see the code as a macro's.
@@ -26,13 +29,27 @@ fn number(value: usize) -> Literal {
 }
 
 /// The runtime's marker for the coefficients that the scheme needs.
-fn domain(checked: &Checked) -> Ident {
-    let name = match checked.scheme.domain() {
-        Domain::Integers => "Integers",
-        Domain::Rationals => "Rationals",
-        Domain::Modulo2 => "Modulo2",
-    };
-    Ident::new(name, at(checked.span))
+fn domain(checked: &Checked) -> TokenStream {
+    let span = at(checked.span);
+    match checked.scheme.domain() {
+        Domain::Integers => quote_spanned!(span=> Integers),
+        Domain::Modulo2 => quote_spanned!(span=> Modulo2),
+        Domain::Rationals => {
+            // One that does not fit is left to the check at run time.
+            let denominator = Literal::u128_unsuffixed(checked.scheme.common_denominator().unwrap_or(1));
+            quote_spanned!(span=> Rationals<#denominator>)
+        }
+    }
+}
+
+/// The runtime's value for a leaf. An element that cannot use it is an error at `span`.
+fn leaf(leaf: Leaf, span: Span) -> TokenStream {
+    let name = Ident::new(leaf.name(), at(span));
+    quote_spanned!(at(span)=> __mm::Leaf::#name())
+}
+
+fn stage_name(stage: Stage) -> Ident {
+    Ident::new(["left", "right", "output"][stage as usize], Span::call_site())
 }
 
 /// Items that make Cargo rebuild the crate when one of the scheme's files changes.

@@ -65,6 +65,20 @@ impl Variables {
         value.map_or_else(|| quote!(ring.zero()), |value| self.read(value))
     }
 
+    /// Every step of a program whose inputs are bound.
+    pub fn body(
+        &mut self,
+        program: &StraightLine,
+        routines: &[Routine],
+        constants: &mut Constants,
+    ) -> Result<TokenStream> {
+        let declarations = self.declarations(program.inputs).map(Ok);
+        declarations
+            .into_iter()
+            .chain(program.steps.iter().map(|step| self.statement(step, routines, constants)))
+            .collect()
+    }
+
     pub fn statement(
         &mut self,
         step: &Step,
@@ -77,6 +91,7 @@ impl Variables {
             Op::Add(..) => quote!(ring.add(#(#operands),*)),
             Op::Sub(..) => quote!(ring.sub(#(#operands),*)),
             Op::Mul(..) => quote!(ring.mul(#(#operands),*)),
+            Op::Half(_) => quote!(ring.half(#(#operands),*)),
             Op::Neg(_) => quote!(ring.neg(#(#operands),*)),
             Op::Scale(_, coeff) => {
                 let constant = constants.name(coeff)?;

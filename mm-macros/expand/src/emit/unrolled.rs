@@ -1,6 +1,6 @@
 //! A fixed-size product, as one straight-line function for each size that the recursion meets.
 
-use mm_schemes::lower::{Depth, Routine, Unrolled};
+use mm_schemes::lower::{Depth, Leaf, Routine, Unrolled};
 use mm_schemes::{Shape, Stage};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -18,11 +18,11 @@ const MOST_STEPS: usize = 12_000;
 
 /// A block whose value is the product.
 pub(crate) fn unrolled(checked: &Checked, product: &FixedProduct) -> Result<TokenStream> {
-    let FixedProduct { operands: [a, b], size, depth } = product;
+    let FixedProduct { operands: [a, b], size, depth, leaf } = product;
     let mut constants = Constants::new(checked.span);
     let (mut functions, mut whole) = (Vec::new(), quote!(__mm::empty_product));
     if size.volume() > 0 {
-        let routines = Unrolled::new(&checked.scheme, *size, *depth).routines;
+        let routines = Unrolled::new(&checked.scheme, *size, *depth, *leaf).routines;
         let steps = routines.iter().map(|routine| routine.program.steps.len()).max().unwrap_or(0);
         if steps > MOST_STEPS {
             let message = format!(
@@ -32,7 +32,7 @@ pub(crate) fn unrolled(checked: &Checked, product: &FixedProduct) -> Result<Toke
             return Err(Error::new(checked.span, message));
         }
         for number in 0..routines.len() {
-            functions.push(function(&routines, number, &mut constants)?);
+            functions.push(function(&routines, number, *leaf, &mut constants)?);
         }
         let name = routine_name(&routines, routines.len() - 1);
         whole = quote!(#name);
@@ -48,15 +48,21 @@ pub(crate) fn unrolled(checked: &Checked, product: &FixedProduct) -> Result<Toke
         quote!(::core::option::Option::Some(#growth))
     };
     let ((constants, all_constants), domain) = (constants.finish(), domain(checked));
+    let leaf = super::leaf(*leaf, checked.span);
     let call = quote_spanned! {at(checked.span)=>
-        __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #all_constants, #growth, |ring, a, b| #whole(ring, a, b))
+        __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #all_constants, #leaf, #growth, |ring, a, b| #whole(ring, a, b))
     };
     Ok(quote!({ #constants #(#functions)* #call }))
 }
 
 /// The last routine takes and returns arrays of rows. The others leave out their padding, and so
 /// use flat arrays.
-fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> Result<TokenStream> {
+fn function(
+    routines: &[Routine],
+    index: usize,
+    leaf: Leaf,
+    constants: &mut Constants,
+) -> Result<TokenStream> {
     let Routine { shape, program, left_inputs } = &routines[index];
     let is_whole = index + 1 == routines.len();
     let inputs = [(Stage::Left, *left_inputs), (Stage::Right, program.inputs - left_inputs)];
@@ -69,9 +75,7 @@ fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> Re
     });
     let mut variables = Variables::new(program, names);
     let bindings: Vec<_> = (0..program.inputs).map(|value| variables.binding(value)).collect();
-    let declarations = variables.declarations(program.inputs);
-    let statements = program.steps.iter().map(|step| variables.statement(step, routines, constants));
-    let statements: TokenStream = statements.collect::<Result<_>>()?;
+    let body = variables.body(program, routines, constants)?;
     let outputs: Vec<_> = program.outputs.iter().map(|&output| variables.output(output)).collect();
 
     let (a, b) = bindings.split_at(*left_inputs);
@@ -79,12 +83,12 @@ fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> Re
         [(a, Stage::Left), (b, Stage::Right), (&outputs[..], Stage::Output)]
             .map(|(entries, stage)| array(entries, is_whole.then_some(*shape), stage));
     let name = routine_name(routines, index);
+    let arithmetic = if leaf == Leaf::Waksman { quote!(Halve) } else { quote!(Arithmetic) };
     let inline = if shape.volume() <= 8 { quote!(#[inline(always)]) } else { quote!(#[inline]) };
     Ok(quote! {
         #inline
-        fn #name<R: __mm::Arithmetic>(ring: &R, #a: #a_type, #b: #b_type) -> #c_type {
-            #declarations
-            #statements
+        fn #name<R: __mm::#arithmetic>(ring: &R, #a: #a_type, #b: #b_type) -> #c_type {
+            #body
             #c
         }
     })

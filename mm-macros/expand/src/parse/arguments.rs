@@ -1,6 +1,6 @@
 //! The arguments of `#[mm_scheme(...)]`.
 
-use mm_schemes::lower::Depth;
+use mm_schemes::lower::{Depth, Leaf};
 use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
@@ -12,6 +12,8 @@ pub(crate) struct Arguments {
     pub scheme: Choice,
     pub depth: Option<Depth>,
     pub threads: Option<usize>,
+    pub leaf: Leaf,
+    pub four_products: bool,
     pub runtime: Path,
 }
 
@@ -30,9 +32,18 @@ impl Parse for Arguments {
     fn parse(input: ParseStream) -> Result<Self> {
         let mut scheme = leading_scheme(input)?;
         let (mut depth, mut threads, mut entry, mut path) = (None, None, None, default_runtime());
-        options(input, &["levels", "cutoff", "threads", "file", "entry", "crate"], |name| {
+        let alone = stand_alone_leaf(&mut scheme);
+        let (mut leaf, mut four_products) = (alone.unwrap_or(Leaf::Classical), false);
+        let known = ["levels", "cutoff", "threads", "leaf", "complex_products", "file", "entry", "crate"];
+        options(input, &known, |name| {
             let conflict = |message| Err(Error::new(name.span(), message));
             match name.to_string().as_str() {
+                "levels" | "cutoff" | "leaf" if alone.is_some() => {
+                    return conflict(
+                        "this scheme needs entries that commute, so it cannot be nested; \
+                                     put it under another, as in `\"winograd\", leaf = \"waksman\"`",
+                    );
+                }
                 "levels" | "cutoff" if depth.is_some() => {
                     return conflict("give `levels` or `cutoff`, not both");
                 }
@@ -43,6 +54,16 @@ impl Parse for Arguments {
                 "file" => {
                     scheme = Some(Choice::Source(Source::File { path: string(input, name)?, entry: None }))
                 }
+                "leaf" => {
+                    let name = string(input, name)?;
+                    let names = Leaf::ALL.map(Leaf::name).join("\", \"");
+                    leaf = Leaf::named(&name.value())
+                        .ok_or_else(|| Error::new(name.span(), format!("the leaves are \"{names}\"")))?;
+                }
+                "complex_products" => match number(input, name, 0)? {
+                    count @ (3 | 4) => four_products = count == 4,
+                    _ => return conflict("`complex_products` is 3 or 4"),
+                },
                 "entry" => entry = Some(string(input, name)?),
                 _ => path = runtime(input)?,
             }
@@ -60,8 +81,23 @@ impl Parse for Arguments {
             }
             (_, None) => {}
         }
-        Ok(Self { scheme, depth, threads, runtime: path })
+        Ok(Self {
+            scheme,
+            depth: depth.or(alone.map(|_| Depth::Levels(0))),
+            threads,
+            leaf,
+            four_products,
+            runtime: path,
+        })
     }
+}
+
+/// A leaf that is named in place of a scheme goes under one that does nothing.
+fn stand_alone_leaf(scheme: &mut Option<Choice>) -> Option<Leaf> {
+    let Some(Choice::Source(Source::Expression(text))) = scheme else { return None };
+    let leaf = Leaf::named(text.value().trim()).filter(|&leaf| leaf != Leaf::Classical)?;
+    *text = LitStr::new("classical(1, 1, 1)", text.span());
+    Some(leaf)
 }
 
 fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {

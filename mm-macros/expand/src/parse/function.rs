@@ -1,6 +1,6 @@
 //! The annotated function, and what its signature asks for.
 
-use mm_schemes::lower::Depth;
+use mm_schemes::lower::{Depth, Leaf};
 use mm_schemes::{Shape, Stage};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -82,7 +82,13 @@ impl Function {
         let fixed = fixed_size([a.1, b.1, result])?.map(|size| FixedProduct {
             operands: operands.clone(),
             size,
-            depth: arguments.depth.unwrap_or(Depth::Full),
+            // A leaf that pairs terms saves the most on blocks of about 8.
+            depth: arguments.depth.unwrap_or(if arguments.leaf == Leaf::Classical {
+                Depth::Full
+            } else {
+                Depth::Cutoff(8)
+            }),
+            leaf: arguments.leaf,
         });
         if let (Some(_), Some(_), ReturnType::Type(_, returned)) = (&fixed, c, &signature.output) {
             return refuse(returned, "a fixed-size product that is written to `c` returns nothing");

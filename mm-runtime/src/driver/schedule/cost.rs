@@ -71,6 +71,11 @@ impl Planner<'_> {
 
     /// A product whose inner dimension is summed in this many pieces.
     fn leaf_cost(&self, Shape { m, k, n }: Shape, pieces: usize) -> f64 {
+        if self.tuning.pairs_terms && m.min(k).min(n) > 1 {
+            // A product of two sums takes two more additions than a plain one.
+            let (m, n, pairs) = (m as f64, n as f64, (k / 2) as f64);
+            return (m * n + m + n) * pairs * (1.0 + 2.0 * self.tuning.move_cost[0]) + m * n * (k % 2) as f64;
+        }
         let rows = m.next_multiple_of(self.tuning.strip.min(2));
         let cols = n.next_multiple_of(self.tuning.lanes);
         rows as f64 * cols as f64 * (k as f64 + self.tuning.entry_cost * pieces as f64)

@@ -5,45 +5,11 @@
 mod cost;
 
 use super::recursion::Tiling;
+use super::{Depth, Options};
 use crate::kernel::Tuning;
 use crate::machine::team::Team;
 use crate::scheme::Facts;
 use crate::shape::Shape;
-
-/// How many times to apply a scheme. No choice splits a side that is already 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// What the cost model finds fastest.
-    Fastest,
-    /// This many times.
-    Levels(u32),
-    /// While a block's smallest side exceeds this.
-    Cutoff(usize),
-}
-
-/// What the caller may decide.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub(crate) depth: Depth,
-    pub(crate) threads: usize,
-    /// The most elements of workspace.
-    pub(crate) cap: usize,
-}
-
-impl Options {
-    pub(crate) const DEFAULT: Self = Self::new(Depth::Fastest);
-
-    /// Options with no cap on threads or memory.
-    pub const fn new(depth: Depth) -> Self {
-        Self { depth, threads: usize::MAX, cap: usize::MAX }
-    }
-
-    /// Caps the threads.
-    #[must_use]
-    pub const fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Route {
@@ -71,16 +37,20 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// No side of `shape` may be 0.
+    /// No side of `shape` may be 0. `cap` is in elements.
     #[inline]
-    pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options) -> Self {
-        let planner = Planner { shape, facts, tuning, cap: options.cap };
+    pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options, cap: usize) -> Self {
+        let planner = Planner { shape, facts, tuning, cap };
         let schedule = match options.depth {
             Depth::Fastest => planner.fastest(),
             Depth::Levels(levels) => planner.forced(planner.deepest(0).min(levels)),
             Depth::Cutoff(cutoff) => planner.forced(planner.deepest(cutoff)),
         };
         planner.staffed(schedule, options.threads)
+    }
+
+    pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
+        Planner { shape, facts, tuning, cap: usize::MAX }.cost(self)
     }
 }
 
@@ -195,7 +165,7 @@ impl Planner<'_> {
                     team: Team::SOLO,
                 });
             }
-            limit = smaller(piece)?;
+            limit = piece.halved()?;
         }
     }
 
@@ -204,7 +174,7 @@ impl Planner<'_> {
         let whole_tile = core.zip(split.pow(levels), usize::div_ceil);
         loop {
             let tiling = Tiling::new(whole_tile.zip(limit, even_parts), levels - 1, self.facts, self.tuning);
-            let (workspace, next) = (tiling.workspace(1), smaller(tiling.tile));
+            let (workspace, next) = (tiling.workspace(1), tiling.tile.halved());
             if workspace <= self.cap && (workspace <= self.allowance() || next.is_none()) {
                 let piece = tiling.tile.zip(tiling.grid(), usize::saturating_mul);
                 let block = core.zip(split, usize::div_ceil).zip(piece, usize::next_multiple_of);
@@ -253,12 +223,4 @@ impl Planner<'_> {
 #[inline]
 fn even_parts(len: usize, limit: usize) -> usize {
     if len <= limit { len } else { len.div_ceil(len.div_ceil(limit)) }
-}
-
-/// The shape with its longest side halved, unless that is 1.
-fn smaller(shape: Shape) -> Option<Shape> {
-    let mut sides = shape.sides();
-    let longest = sides.iter_mut().max().filter(|side| **side > 1)?;
-    *longest = longest.div_ceil(2);
-    Some(Shape::from_sides(sides))
 }

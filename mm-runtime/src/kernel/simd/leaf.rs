@@ -7,8 +7,10 @@
 
 use pulp::Simd;
 
-use super::vector::{Lane, Vector};
-use super::{Scalars, panel_vectors};
+use super::Lane;
+use super::algebra::Scalars;
+use super::panel_vectors;
+use super::vector::Vector;
 use crate::kernel::{Panels, Upcoming};
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::{MatMut, MatRef};
@@ -225,9 +227,7 @@ unsafe fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
         for i in 0..ROWS {
             // SAFETY: this is one of `depth` entries in a row of A.
             let entry = Vector::splat(simd, unsafe { *a_rows[i].offset(along) });
-            for j in 0..VECTORS {
-                sums[i][j] = entry.mul_add(row_of_b[j], sums[i][j]);
-            }
+            entry.mul_add_row(row_of_b, &mut sums[i]);
         }
         prefetch(ahead);
         ahead = ahead.wrapping_byte_offset(pace);

@@ -1,66 +1,127 @@
-//! The kernel for `f32` and `f64`, compiled here once for each instruction set.
+//! The kernel for floats, integers and residues, compiled here once for each instruction set.
 
+mod algebra;
+mod lane;
 mod leaf;
 mod pass;
+mod residues;
 mod scan;
 mod transfer;
 mod vector;
+mod words;
 
 use std::marker::PhantomData;
-use std::sync::LazyLock;
 
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Keep, Kernel, Packing, Panels, Scales, Source, Stores, Tuning, Upcoming, Update, Weight};
+use super::{Kernel, Packing, Panels, Scales, Source, Stores, Strassen, Tuning, Upcoming, Update};
 use crate::driver::Pool;
-use crate::float::{self, Headroom, Verdict};
+use crate::float::{Headroom, Verdict};
 use crate::machine::cpu::Cpu;
 use crate::machine::isa::Isa;
 use crate::machine::team::Team;
+use crate::modular::Modulus;
 use crate::scheme::Level;
 use crate::shape::Shape;
-use crate::{MatMut, MatRef};
+use crate::{MatMut, MatRef, ring};
+use algebra::Algebra;
+pub(crate) use algebra::{Bits, Plain};
+pub(crate) use lane::Lane;
+pub(crate) use pass::Lanes;
 pub(super) use pass::pass;
-use vector::{Lane, Vector};
-
-pub(super) fn kernel_f32() -> &'static dyn Kernel<f32> {
-    static KERNEL: LazyLock<Box<dyn Kernel<f32> + Send>> =
-        LazyLock::new(|| Isa::current().run(Build(PhantomData)));
-    &**KERNEL
-}
-
-pub(super) fn kernel_f64() -> &'static dyn Kernel<f64> {
-    static KERNEL: LazyLock<Box<dyn Kernel<f64> + Send>> =
-        LazyLock::new(|| Isa::current().run(Build(PhantomData)));
-    &**KERNEL
-}
+use vector::Vector;
 
 /// Vectors in a panel: as many as leave registers for a row of B and an entry of A.
 const fn panel_vectors<S: Simd>() -> usize {
     if S::REGISTER_COUNT >= 32 { 4 } else { 2 }
 }
 
-struct Vectorised<T, S> {
+/// The part of a kernel that multiplies.
+trait Leaf<T: Lane, A: Algebra<T>>: Copy + Send + Sync + 'static {
+    /// As [`Kernel::multiply`].
+    fn multiply<S: Simd>(
+        kernel: &Vectorised<T, S, A, Self>,
+        operands: (MatRef<T>, Panels<T>, MatMut<T>),
+        update: Update<T>,
+        upcoming: Option<Upcoming>,
+    );
+
+    /// As [`Kernel::product`].
+    fn product(algebra: A, x: T, y: T) -> T;
+
+    /// As [`Level::modulus`].
+    fn modulus(_: A) -> Option<Modulus> {
+        None
+    }
+}
+
+impl<T: Lane> Leaf<T, Plain> for Plain {
+    #[inline]
+    fn multiply<S: Simd>(
+        kernel: &Vectorised<T, S, Plain, Self>,
+        (a, b, c): (MatRef<T>, Panels<T>, MatMut<T>),
+        update: Update<T>,
+        upcoming: Option<Upcoming>,
+    ) {
+        if c.view().has_contiguous_rows() && b.has_contiguous_rows() {
+            leaf::multiply(kernel.simd, a, b, c, Plain.scalars(update), kernel.resident, upcoming);
+        } else {
+            Generic::CLASSICAL.multiply(a, b, c, update, upcoming);
+        }
+    }
+
+    fn product(_: Plain, x: T, y: T) -> T {
+        ring::mul(x, y)
+    }
+}
+
+struct Vectorised<T, S, A, L> {
     simd: S,
+    algebra: A,
+    leaf: L,
     tuning: Tuning,
     /// Elements of B that stay in the second-level cache while A and C pass through it.
     resident: usize,
-    pool: Pool<T>,
+    element: PhantomData<T>,
 }
 
-struct Build<T>(PhantomData<T>);
+/// The kernel for numbers as they are, on the current instruction set.
+fn plain_kernel<T: Lane>() -> Box<dyn Kernel<T>> {
+    struct Build<T>(PhantomData<T>);
 
-impl<T: Lane> WithSimd for Build<T> {
-    type Output = Box<dyn Kernel<T> + Send>;
+    impl<T: Lane> WithSimd for Build<T> {
+        type Output = Box<dyn Kernel<T>>;
 
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (cpu, size, lanes) = (Cpu::detect(), size_of::<T>(), Vector::<T, S>::LANES);
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            Box::new(Vectorised::new(simd, Plain, Plain, T::rate(Vector::<T, S>::LANES)))
+        }
+    }
+    Isa::current().run(Build(PhantomData))
+}
+
+pub(super) fn residue_kernel(modulus: Modulus) -> Box<dyn Kernel<u64>> {
+    struct Build(Modulus);
+
+    impl WithSimd for Build {
+        type Output = Box<dyn Kernel<u64>>;
+
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            residues::kernel(simd, self.0)
+        }
+    }
+    Isa::current().run(Build(modulus))
+}
+
+impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
+    /// `rate` is the leaf's speed over that of floats of the same size.
+    fn new(simd: S, algebra: A, leaf: L, rate: f64) -> Self {
+        let (cpu, size, lanes) = (Cpu::current(), size_of::<T>(), Vector::<T, S>::LANES);
         let resident = cpu.l2_bytes / 2 / size;
         // A strip of A this long takes about a third of the first-level cache.
         let depth = 2048 / size;
         // No processor starts more than two multiply-adds in a cycle.
-        let fma_bytes = cpu.fma_bytes_per_cycle.min((2 * lanes * size) as f64);
+        let fma_bytes = rate * cpu.fma_bytes_per_cycle.min((2 * lanes * size) as f64);
         let tuning = Tuning {
             name: Isa::current().name(),
             lanes,
@@ -77,46 +138,11 @@ impl<T: Lane> WithSimd for Build<T> {
             work_per_thread: 50_000.0 * fma_bytes / size as f64,
             error_budget: T::ERROR_BUDGET,
             commutative: true,
+            pairs_terms: false,
         };
-        Box::new(Vectorised { simd, tuning, resident, pool: Pool::new() })
+        Self { simd, algebra, leaf, tuning, resident, element: PhantomData }
     }
-}
 
-/// An [`Update`] as plain numbers: `c = alpha * value + beta * c`.
-#[derive(Clone, Copy)]
-struct Scalars<T> {
-    alpha: T,
-    beta: Option<T>,
-}
-
-#[inline(always)]
-fn value_of<T: Lane>(weight: Weight<T>) -> T {
-    let size = weight.factor.copied().unwrap_or(T::one());
-    if weight.negative { -size } else { size }
-}
-
-impl<T: Lane> From<Update<'_, T>> for Scalars<T> {
-    fn from(update: Update<T>) -> Self {
-        let beta = match update.keep {
-            Keep::Nothing => None,
-            Keep::All => Some(T::one()),
-            Keep::Times(beta) => Some(*beta),
-        };
-        Self { alpha: value_of(update.weight), beta }
-    }
-}
-
-/// Evaluates an expression in a function that enables the instruction set.
-macro_rules! vectorised {
-    ($simd:expr, $work:expr) => {
-        $simd.vectorize(
-            #[inline(always)]
-            || $work,
-        )
-    };
-}
-
-impl<T: Lane, S: Simd> Vectorised<T, S> {
     /// Goes through a contiguous copy, so as to round just as any other C does.
     fn unpack_strided(
         &self,
@@ -140,28 +166,31 @@ impl<T: Lane, S: Simd> Vectorised<T, S> {
     }
 }
 
-impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
+impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T, S, A, L> {
     fn tuning(&self) -> &Tuning {
         &self.tuning
     }
 
-    fn default_level(&self) -> Level<T> {
-        Level::of::<super::Strassen>()
+    /// Strassen's form has the smaller error, and the fewer terms at the top level.
+    fn default_level(&self, choice: usize) -> Option<Level<T>> {
+        let level = (choice == 0).then(|| Level::compiled::<Strassen, Lanes<A>>(T::from_constant))?;
+        Some(level.modulo(L::modulus(self.algebra)))
+    }
+
+    fn product(&self, x: T, y: T) -> T {
+        L::product(self.algebra, x, y)
     }
 
     fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores) {
-        if source.matrix.has_contiguous_rows() {
-            vectorised!(self.simd, transfer::pack(self.simd, source, at, tile, packing, stores));
-        } else if source.matrix.t().has_contiguous_rows() {
-            vectorised!(self.simd, transfer::pack_transposed(self.simd, source, at, tile, packing));
-        } else {
-            Generic.pack(source, at, tile, packing, stores);
-        }
+        transfer::pack(self.simd, self.algebra, source, at, tile, packing, stores);
     }
 
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>) {
         if c.view().has_contiguous_rows() {
-            vectorised!(self.simd, transfer::unpack(self.simd, tile, scales, c, update.into()));
+            self.simd.vectorize(
+                #[inline(always)]
+                || transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update)),
+            );
         } else {
             self.unpack_strided(tile, scales, c, update);
         }
@@ -175,11 +204,7 @@ impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
         update: Update<T>,
         upcoming: Option<Upcoming>,
     ) {
-        if c.view().has_contiguous_rows() && !matches!(b, Panels::InPlace(b) if !b.has_contiguous_rows()) {
-            leaf::multiply(self.simd, a, b, c, update.into(), self.resident, upcoming);
-        } else {
-            Generic.multiply(a, b, c, update, upcoming);
-        }
+        L::multiply(self, (a, b, c), update, upcoming);
     }
 
     fn inspect(
@@ -190,13 +215,10 @@ impl<T: Lane, S: Simd> Kernel<T> for Vectorised<T, S> {
         headroom: Headroom,
         team: Team,
     ) -> Verdict<T> {
-        let scan: float::Scan<T> = &|matrix, scales, rows, cols| {
-            vectorised!(self.simd, scan::scan(self.simd, matrix, scales, rows, cols))
-        };
-        float::inspect([a, b], alpha.copied(), headroom, scan, team)
+        T::inspect(self.simd, [a, b], alpha.copied(), headroom, team)
     }
 
-    fn pool(&self) -> Option<&Pool<T>> {
-        Some(&self.pool)
+    fn pool(&self) -> Option<&'static Pool<T>> {
+        Some(T::pool())
     }
 }

@@ -4,24 +4,47 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::vector::{Fence, Lane, Vector};
-use crate::kernel::{Blocks, Stores};
+use super::Lane;
+use super::algebra::Algebra;
+use super::vector::{Fence, Vector};
+use crate::kernel::{Blocks, Pass, Stores, Weight};
 use crate::machine::isa::Isa;
 use crate::machine::memory::prefetch;
-use crate::scheme::{Arithmetic, Constant, Cursor, Slots, Stage};
+use crate::scheme::{Arithmetic, Constant, Cursor, Level, Slots, Stage};
 
-pub(crate) fn pass<T: Lane, S: Stage>(stage: S, blocks: Blocks<T>, _constants: &[T]) {
-    Isa::current().run(Streamed(stage, blocks));
+/// Runs a stage on vectors, in the algebra `A`.
+pub(crate) struct Lanes<A>(A);
+
+impl<T: Lane, A: Algebra<T>> Pass<T> for Lanes<A> {
+    fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
+        let algebra = A::of(level);
+        let factor = |constant| algebra.factor(Weight { negative: false, factor: Some(constant) });
+        pass(stage, blocks, algebra, &level.constants.iter().map(factor).collect::<Vec<_>>());
+    }
 }
 
-struct Streamed<'a, T, S>(S, Blocks<'a, T>);
+pub(in crate::kernel) fn pass<T: Lane, A: Algebra<T>>(
+    stage: impl Stage,
+    blocks: Blocks<T>,
+    algebra: A,
+    constants: &[A::Factor],
+) {
+    Isa::current().run(Streamed { stage, blocks, algebra, constants });
+}
 
-impl<T: Lane, S: Stage> WithSimd for Streamed<'_, T, S> {
+struct Streamed<'a, T: Lane, A: Algebra<T>, S> {
+    stage: S,
+    blocks: Blocks<'a, T>,
+    algebra: A,
+    constants: &'a [A::Factor],
+}
+
+impl<T: Lane, A: Algebra<T>, S: Stage> WithSimd for Streamed<'_, T, A, S> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<V: Simd>(self, simd: V) {
-        let Self(stage, Blocks { mut home, mut extra, stores }) = self;
+        let Self { stage, blocks: Blocks { mut home, mut extra, stores }, algebra, constants } = self;
         // In a compiled stage these are constants, and the compiler drops the check on each slot number.
         let (at_home, count) = stage.slots();
         let (len, lanes) = (home.cols(), Vector::<T, V>::LANES);
@@ -30,6 +53,8 @@ impl<T: Lane, S: Stage> WithSimd for Streamed<'_, T, S> {
 
         let mut slots = Vectors {
             simd,
+            algebra,
+            constants,
             home: home.raw_mut(),
             extra: extra.raw_mut(),
             at_home,
@@ -45,8 +70,10 @@ impl<T: Lane, S: Stage> WithSimd for Streamed<'_, T, S> {
 }
 
 /// One whole vector in each row of two exclusive views, given by their pointers and row strides.
-struct Vectors<T, V> {
+struct Vectors<'a, T: Lane, A: Algebra<T>, V> {
     simd: V,
+    algebra: A,
+    constants: &'a [A::Factor],
     home: (*mut T, isize),
     extra: (*mut T, isize),
     at_home: usize,
@@ -58,7 +85,7 @@ struct Vectors<T, V> {
     fence: Fence,
 }
 
-impl<T, V> Vectors<T, V> {
+impl<T: Lane, A: Algebra<T>, V> Vectors<'_, T, A, V> {
     #[inline(always)]
     fn slot(&self, slot: usize) -> *mut T {
         assert!(slot < self.count);
@@ -68,7 +95,7 @@ impl<T, V> Vectors<T, V> {
     }
 }
 
-impl<T: Lane, V: Simd> Arithmetic for Vectors<T, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd> Arithmetic for Vectors<'_, T, A, V> {
     type Value = Vector<T, V>;
 
     #[inline(always)]
@@ -78,26 +105,26 @@ impl<T: Lane, V: Simd> Arithmetic for Vectors<T, V> {
 
     #[inline(always)]
     fn add(&self, x: Self::Value, y: Self::Value) -> Self::Value {
-        x + y
+        self.algebra.add(x, y)
     }
 
     #[inline(always)]
     fn sub(&self, x: Self::Value, y: Self::Value) -> Self::Value {
-        x - y
+        self.algebra.sub(x, y)
     }
 
     #[inline(always)]
-    fn mul(&self, x: Self::Value, y: Self::Value) -> Self::Value {
-        x * y
+    fn mul(&self, _: Self::Value, _: Self::Value) -> Self::Value {
+        unreachable!("a stage is linear")
     }
 
     #[inline(always)]
     fn scale(&self, x: Self::Value, constant: Constant) -> Self::Value {
-        x * Vector::splat(self.simd, T::from_f64(constant.to_f64()))
+        self.algebra.mul(x, self.algebra.constant(constant, self.constants))
     }
 }
 
-impl<T: Lane, V: Simd> Slots for Vectors<T, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd> Slots for Vectors<'_, T, A, V> {
     #[inline(always)]
     fn load(&mut self, slot: usize) -> Self::Value {
         // SAFETY: `slot` gives a row of one of the views, with a whole vector left in it.
@@ -123,7 +150,7 @@ impl<T: Lane, V: Simd> Slots for Vectors<T, V> {
     }
 }
 
-impl<T: Lane, V: Simd> Cursor for Vectors<T, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd> Cursor for Vectors<'_, T, A, V> {
     #[inline(always)]
     fn seek(&mut self, place: usize) {
         assert!(place < self.places);

@@ -2,15 +2,33 @@
 
 use pulp::Simd;
 
+use super::Lane;
 use super::transfer::{group_len, load, load_group, store_group};
-use super::vector::{Lane, Vector};
+use super::vector::Vector;
 use crate::MatRef;
-use crate::float::larger;
+use crate::float::{self, Headroom, Real, Verdict, larger};
 use crate::kernel::Scales;
+use crate::machine::team::Team;
+
+pub(super) fn inspect<T: Lane + Real, S: Simd>(
+    simd: S,
+    operands: [MatRef<T>; 2],
+    alpha: Option<T>,
+    headroom: Headroom,
+    team: Team,
+) -> Verdict<T> {
+    let scan: float::Scan<T> = &|matrix, scales, rows, cols| {
+        simd.vectorize(
+            #[inline(always)]
+            || scan(simd, matrix, scales, rows, cols),
+        )
+    };
+    float::inspect(operands, alpha, headroom, scan, team)
+}
 
 /// Sets `rows` and raises `cols`, for a matrix with contiguous rows.
 #[inline(always)]
-pub(super) fn scan<T: Lane, S: Simd>(
+fn scan<T: Lane + Real, S: Simd>(
     simd: S,
     matrix: MatRef<T>,
     scales: Option<Scales<T>>,

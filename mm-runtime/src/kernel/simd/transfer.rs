@@ -2,8 +2,9 @@
 
 use pulp::Simd;
 
-use super::vector::{Lane, MAX_LANES, Vector, Writer};
-use super::{Scalars, panel_vectors, value_of};
+use super::algebra::{Algebra, Scalars};
+use super::vector::{MAX_LANES, Vector, Writer};
+use super::{Lane, panel_vectors};
 use crate::kernel::{Packing, Scales, Source, Stores};
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::{MatMut, MatRef};
@@ -22,7 +23,11 @@ pub(super) fn load<T: Lane, S: Simd>(
     row: usize,
     col: usize,
 ) -> Group<T, S> {
-    let mut values = load_group(simd, matrix.row(row), col);
+    let mut values = if matrix.has_contiguous_rows() {
+        load_group(simd, matrix.row(row), col)
+    } else {
+        load_group(simd, &gather(matrix.clipped(row..row + 1, col..col + group_len::<T, S>())), 0)
+    };
     if let Some(Scales { rows, cols }) = scales {
         let row_scale = Vector::splat(simd, rows.get(row).copied().unwrap_or(T::zero()));
         for (value, col_scale) in values.iter_mut().zip(load_group(simd, cols, col)) {
@@ -30,6 +35,14 @@ pub(super) fn load<T: Lane, S: Simd>(
         }
     }
     values
+}
+
+/// One short row of any stride, and then zeros.
+#[cold]
+fn gather<T: Lane>(row: MatRef<T>) -> [T; GROUP * MAX_LANES] {
+    let mut entries = [T::zero(); _];
+    entries.iter_mut().zip(row.along_row(0)).for_each(|(place, &entry)| *place = entry);
+    entries
 }
 
 #[inline(always)]
@@ -86,6 +99,7 @@ fn look_ahead<T: Lane, S: Simd>(matrix: &MatRef<T>, row: usize, col: usize) {
 #[inline(always)]
 fn sum<T: Lane, S: Simd, const TRANSPOSED: bool>(
     simd: S,
+    algebra: impl Algebra<T>,
     source: &Source<T>,
     row: usize,
     col: usize,
@@ -100,18 +114,41 @@ fn sum<T: Lane, S: Simd, const TRANSPOSED: bool>(
         let (i, j) = (term.corner.0 + row, term.corner.1 + col);
         let (line, start) = if TRANSPOSED { (j, i) } else { (i, j) };
         look_ahead::<T, S>(&matrix, line, start);
-        let weight = Vector::splat(simd, value_of(term.weight));
+        let weight = algebra.factor(term.weight);
         for (sum, value) in sums.iter_mut().zip(load(simd, &matrix, scales, line, start)) {
-            *sum = value.mul_add(weight, *sum);
+            *sum = algebra.mul_add(value, weight, *sum);
         }
     }
     sums
 }
 
-/// Packs from a source with contiguous rows.
-#[inline(always)]
+/// As [`Kernel::pack`](crate::kernel::Kernel::pack).
 pub(super) fn pack<T: Lane, S: Simd>(
     simd: S,
+    algebra: impl Algebra<T>,
+    source: &Source<T>,
+    at: (usize, usize),
+    tile: &mut [T],
+    packing: Packing,
+    stores: Stores,
+) {
+    if !source.matrix.has_contiguous_rows() && source.matrix.t().has_contiguous_rows() {
+        simd.vectorize(
+            #[inline(always)]
+            || pack_transposed(simd, algebra, source, at, tile, packing),
+        );
+    } else {
+        simd.vectorize(
+            #[inline(always)]
+            || pack_rows(simd, algebra, source, at, tile, packing, stores),
+        );
+    }
+}
+
+#[inline(always)]
+fn pack_rows<T: Lane, S: Simd>(
+    simd: S,
+    algebra: impl Algebra<T>,
     source: &Source<T>,
     at: (usize, usize),
     tile: &mut [T],
@@ -124,7 +161,7 @@ pub(super) fn pack<T: Lane, S: Simd>(
     for row in 0..packing.rows {
         let mut col = 0;
         while col < packing.cols {
-            let sums = sum::<T, S, false>(simd, source, at.0 + row, at.1 + col);
+            let sums = sum::<T, S, false>(simd, algebra, source, at.0 + row, at.1 + col);
             if single_panel {
                 tile.store(row * packing.cols + col..(row + 1) * packing.cols, &sums);
                 col += group_len::<T, S>();
@@ -142,8 +179,9 @@ pub(super) fn pack<T: Lane, S: Simd>(
 
 /// Packs from a source with contiguous columns, transposing squares of vectors in registers.
 #[inline(always)]
-pub(super) fn pack_transposed<T: Lane, S: Simd>(
+fn pack_transposed<T: Lane, S: Simd>(
     simd: S,
+    algebra: impl Algebra<T>,
     source: &Source<T>,
     at: (usize, usize),
     tile: &mut [T],
@@ -155,7 +193,8 @@ pub(super) fn pack_transposed<T: Lane, S: Simd>(
         for within in (0..width).step_by(lanes) {
             for top in (0..packing.rows).step_by(group_len::<T, S>()) {
                 for lane in 0..lanes {
-                    let sums = sum::<T, S, true>(simd, source, at.0 + top, at.1 + first + within + lane);
+                    let sums =
+                        sum::<T, S, true>(simd, algebra, source, at.0 + top, at.1 + first + within + lane);
                     for (square, sum) in squares.iter_mut().zip(sums) {
                         square[lane] = sum;
                     }
@@ -188,26 +227,26 @@ fn transposed<T: Lane, S: Simd>(mut square: [Vector<T, S>; MAX_LANES]) -> [Vecto
 
 /// Unpacks into a matrix with contiguous rows.
 #[inline(always)]
-pub(super) fn unpack<T: Lane, S: Simd>(
+pub(super) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
+    algebra: A,
     tile: MatRef<T>,
     scales: Option<Scales<T>>,
     mut c: MatMut<T>,
-    update: Scalars<T>,
+    Scalars { alpha, beta }: Scalars<A::Factor>,
 ) {
-    let alpha = Vector::splat(simd, update.alpha);
     for row in 0..c.rows() {
         for col in (0..c.cols()).step_by(group_len::<T, S>()) {
             look_ahead::<T, S>(&c.view(), row, col);
             let mut values = load(simd, &tile, scales, row, col);
             let line = &mut c.row_mut(row)[col..];
-            if let Some(beta) = update.beta {
+            if let Some(beta) = beta {
                 for (value, old) in values.iter_mut().zip(load_group(simd, line, 0)) {
-                    *value = value.mul_add(alpha, Vector::splat(simd, beta) * old);
+                    *value = algebra.mul_add(*value, alpha, algebra.mul(old, beta));
                 }
             } else {
                 for value in &mut values {
-                    *value = *value * alpha;
+                    *value = algebra.mul(*value, alpha);
                 }
             }
             store_group(&values, line);

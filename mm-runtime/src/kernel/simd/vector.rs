@@ -1,4 +1,4 @@
-//! One vector type over pulp, so that each kernel is written once for every float and instruction set.
+//! One vector type over pulp, so that each kernel is written once for every element and instruction set.
 //!
 //! Everything here is inlined into a function that enables the instruction set. A closure would
 //! not be, which is why the kernels are plain loops.
@@ -8,110 +8,17 @@
 use std::ops::{Add, Mul, Range, Sub};
 
 use bytemuck::Pod;
-use pulp::{MemMask, Simd};
+use pulp::Simd;
 
+use super::Lane;
 use crate::float::Real;
 use crate::kernel::Stores;
-use crate::ring::same_type;
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
 
-/// An element that fills vectors.
-pub(crate) trait Lane: Real + Pod {
-    type Register<S: Simd>: Pod;
-    type Mask<S: Simd>: Copy;
-
-    fn splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
-    fn plus<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
-    fn minus<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
-    fn times<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
-    fn fused<S: Simd>(
-        simd: S,
-        x: Self::Register<S>,
-        y: Self::Register<S>,
-        z: Self::Register<S>,
-    ) -> Self::Register<S>;
-    fn magnitude<S: Simd>(simd: S, x: Self::Register<S>) -> Self::Register<S>;
-    /// Selects the first `count` lanes, of at most all.
-    fn mask<S: Simd>(simd: S, count: usize) -> Self::Mask<S>;
-    /// # Safety
-    ///
-    /// The selected lanes must be readable.
-    unsafe fn masked_load<S: Simd>(simd: S, mask: Self::Mask<S>, from: *const Self) -> Self::Register<S>;
-    /// # Safety
-    ///
-    /// The selected lanes must be writable.
-    unsafe fn masked_store<S: Simd>(simd: S, mask: Self::Mask<S>, to: *mut Self, x: Self::Register<S>);
-}
-
-macro_rules! lane {
-    ($lane:ty, $register:ident, $mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:ident, $fused:ident,
-     $abs:ident, $between:ident, $load:ident, $store:ident) => {
-        impl Lane for $lane {
-            type Register<S: Simd> = S::$register;
-            type Mask<S: Simd> = S::$mask;
-
-            #[inline(always)]
-            fn splat<S: Simd>(simd: S, value: Self) -> S::$register {
-                simd.$splat(value)
-            }
-
-            #[inline(always)]
-            fn plus<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-                simd.$add(x, y)
-            }
-
-            #[inline(always)]
-            fn minus<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-                simd.$sub(x, y)
-            }
-
-            #[inline(always)]
-            fn times<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-                simd.$mul(x, y)
-            }
-
-            #[inline(always)]
-            fn fused<S: Simd>(simd: S, x: S::$register, y: S::$register, z: S::$register) -> S::$register {
-                simd.$fused(x, y, z)
-            }
-
-            #[inline(always)]
-            fn magnitude<S: Simd>(simd: S, x: S::$register) -> S::$register {
-                simd.$abs(x)
-            }
-
-            // Without the rest of pulp's `MemMask`, its masked moves are one instruction and no call.
-            #[inline(always)]
-            fn mask<S: Simd>(simd: S, count: usize) -> S::$mask {
-                simd.$between(0, count as _).mask()
-            }
-
-            #[inline(always)]
-            unsafe fn masked_load<S: Simd>(simd: S, mask: S::$mask, from: *const Self) -> S::$register {
-                // SAFETY: the caller's promise is the one that pulp asks for.
-                unsafe { simd.$load(MemMask::new(mask), from) }
-            }
-
-            #[inline(always)]
-            unsafe fn masked_store<S: Simd>(simd: S, mask: S::$mask, to: *mut Self, x: S::$register) {
-                // SAFETY: as above.
-                unsafe { simd.$store(MemMask::new(mask), to, x) }
-            }
-        }
-    };
-}
-
-#[rustfmt::skip]
-lane!(f32, f32s, m32s, splat_f32s, add_f32s, sub_f32s, mul_f32s, mul_add_e_f32s,
-      abs_f32s, mask_between_m32s, mask_load_ptr_f32s, mask_store_ptr_f32s);
-#[rustfmt::skip]
-lane!(f64, f64s, m64s, splat_f64s, add_f64s, sub_f64s, mul_f64s, mul_add_e_f64s,
-      abs_f64s, mask_between_m64s, mask_load_ptr_f64s, mask_store_ptr_f64s);
-
 #[derive(Clone, Copy)]
-pub(super) struct Vector<T: Lane, S: Simd>(S, T::Register<S>);
+pub(crate) struct Vector<T: Lane, S: Simd>(S, T::Register<S>);
 
 impl<T: Lane, S: Simd> Vector<T, S> {
     pub const LANES: usize = size_of::<T::Register<S>>() / size_of::<T>();
@@ -129,20 +36,70 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// `self * y + z`, rounded once where the instruction set can.
     #[inline(always)]
     pub fn mul_add(self, y: Self, z: Self) -> Self {
-        // On the portable path pulp would call the C library for each lane.
-        if same_type::<S, pulp::Scalar128b>(self.0).is_some() {
-            return self * y + z;
-        }
         Self(self.0, T::fused(self.0, self.1, y.1, z.1))
     }
 
-    /// Lane by lane, at least the larger of `self` and `|x|`, and with its exponent.
-    ///
-    /// Comparing the bits as 32-bit integers is quick everywhere, and lets no NaN slip through.
+    /// Adds `self` times each vector of `row` to its sum.
     #[inline(always)]
-    pub fn bound(self, x: Self) -> Self {
-        let magnitude = bytemuck::cast(T::magnitude(self.0, x.1));
-        Self(self.0, bytemuck::cast(self.0.max_u32s(bytemuck::cast(self.1), magnitude)))
+    #[allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+    pub fn mul_add_row<const N: usize>(self, mut row: [Self; N], sums: &mut [Self; N]) {
+        for j in 0..N {
+            if T::FUSES { sums[j] = self.mul_add(row[j], sums[j]) } else { row[j] = self * row[j] }
+        }
+        if !T::FUSES {
+            let products = Self::together(row);
+            for j in 0..N {
+                sums[j] = sums[j] + products[j];
+            }
+        }
+    }
+
+    /// Keeps the compiler from using any of four products before it has formed them all. Where
+    /// multiplications and additions alternate, Zen 4 puts additions on its multipliers, and loses a fifth.
+    #[inline(always)]
+    pub fn together<const N: usize>(#[allow(unused_mut)] mut products: [Self; N]) -> [Self; N] {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        if let ([a, b, c, d], 64) = (&mut products[..], size_of::<T::Register<S>>()) {
+            #[inline]
+            #[target_feature(enable = "avx512f")]
+            fn barrier(
+                [mut a, mut b, mut c, mut d]: [std::arch::x86_64::__m512i; 4],
+            ) -> [std::arch::x86_64::__m512i; 4] {
+                // SAFETY: there is no instruction here.
+                unsafe {
+                    std::arch::asm!("/* {} {} {} {} */", inout(zmm_reg) a, inout(zmm_reg) b, inout(zmm_reg) c,
+                        inout(zmm_reg) d, options(nomem, nostack, preserves_flags));
+                }
+                [a, b, c, d]
+            }
+            // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this width.
+            let [w, x, y, z] = unsafe { barrier([a.cast(), b.cast(), c.cast(), d.cast()]) };
+            (*a, *b, *c, *d) = (a.of_bits(w), b.of_bits(x), c.of_bits(y), d.of_bits(z));
+        }
+        products
+    }
+
+    /// Another vector, with `value` in each lane.
+    #[inline(always)]
+    pub fn filled(self, value: T) -> Self {
+        Self::splat(self.0, value)
+    }
+
+    /// Its bits, as another type of the same size.
+    #[inline(always)]
+    pub fn cast<Register: Pod>(self) -> Register {
+        bytemuck::cast(self.1)
+    }
+
+    /// Another vector, with these bits.
+    #[inline(always)]
+    pub fn of_bits(self, bits: impl Pod) -> Self {
+        Self(self.0, bytemuck::cast(bits))
+    }
+
+    #[inline(always)]
+    pub fn lanes_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
     }
 
     #[inline(always)]
@@ -241,6 +198,40 @@ impl<T: Lane, S: Simd> Vector<T, S> {
                 self.write(pointer, Some(T::mask(self.0, count)));
             }
         }
+    }
+}
+
+impl<T: Lane + Real, S: Simd> Vector<T, S> {
+    /// Lane by lane, at least the larger of `self` and `|x|`, and with its exponent.
+    ///
+    /// Comparing the bits as 32-bit integers is quick everywhere, and lets no NaN slip through.
+    #[inline(always)]
+    pub fn bound(self, x: Self) -> Self {
+        let magnitude = self.0.and_u32s(x.cast(), self.0.not_u32s(self.filled(T::neg_zero()).cast()));
+        self.of_bits(self.0.max_u32s(self.cast(), magnitude))
+    }
+}
+
+impl<S: Simd> Vector<u64, S> {
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0, self.0.min_u64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0, self.0.and_u64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn xor(self, other: Self) -> Self {
+        Self(self.0, self.0.xor_u64s(self.1, other.1))
+    }
+
+    /// The sum, with no carry from the low half of a word to the high.
+    #[inline(always)]
+    pub fn add_halves(self, other: Self) -> Self {
+        self.of_bits(self.0.add_u32s(self.cast(), other.cast()))
     }
 }
 

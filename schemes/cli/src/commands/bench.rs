@@ -74,11 +74,10 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         }),
         (_, Domain::Modulo2) => bail!("this scheme holds only modulo 2, so it runs only with --type gf2"),
         (Element::F64, _) => {
-            bench.run::<f64, Rationals>(&Entries { new: |x| x, distance: |x, y| (x - y).abs() })
+            bench.run::<f64, Rationals<1>>(&Entries { new: |x| x, distance: |x, y| (x - y).abs() })
         }
-        (Element::F32, _) => {
-            bench.run::<f32, Rationals>(&Entries { new: |x| x as f32, distance: |x, y| (x - y).abs().into() })
-        }
+        (Element::F32, _) => bench
+            .run::<f32, Rationals<1>>(&Entries { new: |x| x as f32, distance: |x, y| (x - y).abs().into() }),
         (Element::I64, Domain::Integers) => bench.run::<i64, Integers>(&Entries {
             new: |x| (x * 1e6) as i64,
             distance: |x, y| x.abs_diff(*y) as f64,

@@ -34,7 +34,7 @@ impl Vertex {
     pub fn flip(&mut self, random: &mut Rng, allowance: Option<u32>) -> bool {
         let bits = random.u64(..);
         let Some(&Match { side, terms }) =
-            self.matches.get(((bits >> 32) * self.matches.len() as u64 >> 32) as usize)
+            self.matches.get((((bits >> 32) * self.matches.len() as u64) >> 32) as usize)
         else {
             return false;
         };

@@ -42,7 +42,7 @@ impl Walker {
             let rank = self.vertex.terms().rank();
             if rank < self.lowest.rank() {
                 (self.lowest, self.idle, self.is_news) = (self.vertex.terms().clone(), 0, true);
-            } else if !moved || self.idle % PLUS_INTERVAL == 0 {
+            } else if !moved || self.idle.is_multiple_of(PLUS_INTERVAL) {
                 self.jump(moved, best);
             }
         }

@@ -3,7 +3,6 @@
 use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
-use zip::result::ZipError;
 
 use super::npy::{self, Array};
 use crate::read::Draft;
@@ -25,8 +24,7 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<Vec<A
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
     // Keys such as `3,4,5` may be asked for as `3x4x5` or `3, 4, 5`.
     let key = |name: &str| name.trim_end_matches(".npy").to_lowercase().replace(' ', "").replace('x', ",");
-    let names = archive.file_names().map(|name| Ok(name?.trim_end_matches(".npy").to_owned()));
-    let names: Vec<_> = names.collect::<Result<_, ZipError>>().map_err(|error| damaged(&error))?;
+    let names: Vec<_> = archive.file_names().map(|name| name.trim_end_matches(".npy").to_owned()).collect();
     let find = |wanted: &str| names.iter().position(|name| key(name) == key(wanted));
     let members = match entry {
         Some(entry) => find(entry).map(|member| vec![member]),

@@ -1,0 +1,19 @@
+/* What the comparison loads for each peer that has exact arithmetic. Matrices are dense words, row by row:
+   an entry in each, or for bits 64 entries in each, with every row rounded up to whole words. */
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Copies the operands into the peer's own form. Returns null if it cannot take the modulus. */
+void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, const uint64_t *a, const uint64_t *b);
+/* The part that is timed. */
+void peer_multiply(void *product);
+void peer_result(void *product, uint64_t *c);
+void peer_free(void *product);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,110 @@
+//! A product of primitive integers that reports overflow.
+
+use std::fmt;
+
+use num_traits::PrimInt;
+
+use crate::shape::Shape;
+use crate::{MatMut, MatRef, Matrix, Ring, matmul, modular};
+
+/// Primes just below 2^30, where residues give the most bits for their time. Together they pass 2^239, and
+/// no sum of products exceeds its 128 bits by as much.
+const PRIMES: [u64; 8] = {
+    const TOP: u64 = 1 << 30;
+    [TOP - 35, TOP - 41, TOP - 83, TOP - 101, TOP - 105, TOP - 107, TOP - 135, TOP - 153]
+};
+
+/// Like [`matmul`], but fails if an entry of the true product does not fit the type. Sums on the way to
+/// an entry may overflow freely.
+///
+/// If the largest entries rule overflow out, this costs little more than [`matmul`]. Otherwise the result is
+/// compared with the product modulo some primes, which for `i64` takes up to four times as long.
+///
+/// ```
+/// use mm_runtime::{Matrix, checked_matmul};
+///
+/// let (a, mut c) = (Matrix::from_vec(vec![100i8, -100], 1, 2), Matrix::zeros(1, 1));
+/// assert!(checked_matmul(a.view(), Matrix::from_vec(vec![9, 8], 2, 1).view(), c.view_mut()).is_ok());
+/// assert!(checked_matmul(a.view(), a.view().t(), c.view_mut()).is_err());
+/// assert_eq!(c[(0, 0)], 100);
+/// ```
+///
+/// # Errors
+///
+/// Names an entry that overflows. `c` is then untouched.
+///
+/// # Panics
+///
+/// If the shapes do not agree. `c` is then untouched.
+#[track_caller]
+pub fn checked_matmul<T: Ring + PrimInt>(
+    a: MatRef<T>,
+    b: MatRef<T>,
+    mut c: MatMut<T>,
+) -> Result<(), OverflowError> {
+    let Shape { m, k, n } = Shape::expect(a, b, c.view());
+    let size = |x: T| x.to_f64().map_or(f64::INFINITY, f64::abs);
+    let largest = |x: MatRef<T>| {
+        let entries = (0..x.rows()).take_while(|_| x.cols() > 0).flat_map(|i| x.along_row(i));
+        let (least, most) =
+            entries.fold((T::zero(), T::zero()), |(least, most), &x| (least.min(x), most.max(x)));
+        size(least).max(size(most))
+    };
+    // The margin covers the rounding of this estimate.
+    let bound = 1.001 * k as f64 * largest(a) * largest(b);
+    if bound <= size(T::max_value()) {
+        matmul(a, b, c);
+        return Ok(());
+    }
+
+    let (mut wrapped, mut expected) = (Matrix::zeros(m, n), Matrix::zeros(m, n));
+    matmul(a, b, wrapped.view_mut());
+    // The wrapped and true results differ by a multiple of `known`, and by less than `bound + range`.
+    let range = 2f64.powi(8 * size_of::<T>() as i32);
+    let mut known = range;
+    for prime in PRIMES {
+        let residue = |x: T| match (x.to_i64(), x.to_i128()) {
+            (Some(x), _) => x.rem_euclid(prime as i64) as u64,
+            (_, Some(x)) => x.rem_euclid(prime.into()) as u64,
+            _ => x.to_u128().map_or(0, |x| (x % u128::from(prime)) as u64),
+        };
+        let [a, b] = [a, b].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| residue(x[(i, j)])));
+        modular::matmul(prime, a.view(), b.view(), expected.view_mut());
+        if let Some(at) =
+            wrapped.as_slice().iter().zip(expected.as_slice()).position(|(&x, &y)| residue(x) != y)
+        {
+            return Err(OverflowError { row: at / n, col: at % n, element: std::any::type_name::<T>() });
+        }
+        known *= prime as f64;
+        if known > bound + range {
+            break;
+        }
+    }
+    for (i, row) in wrapped.as_slice().chunks(n).enumerate() {
+        c.along_row_mut(i).zip(row).for_each(|(place, &value)| *place = value);
+    }
+    Ok(())
+}
+
+/// An entry of a product that does not fit its type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OverflowError {
+    row: usize,
+    col: usize,
+    element: &'static str,
+}
+
+impl OverflowError {
+    /// The entry's row and column.
+    pub fn position(&self) -> (usize, usize) {
+        (self.row, self.col)
+    }
+}
+
+impl fmt::Display for OverflowError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "entry ({}, {}) of the product does not fit in {}", self.row, self.col, self.element)
+    }
+}
+
+impl std::error::Error for OverflowError {}

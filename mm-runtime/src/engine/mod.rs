@@ -1,0 +1,163 @@
+//! From an element type to its kernel. Some types have one of their own; others are multiplied as
+//! machine words, or by several products of a simpler type.
+
+#[cfg(feature = "bignum")]
+mod bignum;
+mod complex;
+mod integers;
+
+use num_complex::Complex;
+
+use crate::driver::{Driver, Job, Options, Reuse, Summary};
+use crate::kernel::{self, Lane, Lanes, Leaf, Plain, Square};
+use crate::matrix::Same;
+use crate::modular::{self, Modulus};
+use crate::ring::{self, Ring};
+use crate::scheme::{Automatic, Constant, Domain, Integers, Recipe};
+use crate::shape::Shape;
+use complex::Planes;
+
+pub(crate) enum Engine<T: 'static> {
+    Generic(Driver<T>),
+    Floats32(Same<T, f32>, Driver<f32>),
+    Floats64(Same<T, f64>, Driver<f64>),
+    Integers32(Same<T, u32>, Driver<u32>),
+    Integers64(Same<T, u64>, Driver<u64>),
+    Residues(Same<T, u64>, Driver<u64>),
+    Bits(Same<T, Square>, Driver<Square>),
+    Complex32(Same<T, Complex<f32>>, Planes<f32>),
+    Complex64(Same<T, Complex<f64>>, Planes<f64>),
+}
+
+/// Evaluates an expression on whatever the engine holds.
+macro_rules! on_any {
+    ($engine:expr, $held:ident => $value:expr) => {
+        match $engine {
+            Self::Generic($held) => $value,
+            Self::Floats32(_, $held) => $value,
+            Self::Floats64(_, $held) => $value,
+            Self::Integers32(_, $held) => $value,
+            Self::Integers64(_, $held) | Self::Residues(_, $held) => $value,
+            Self::Bits(_, $held) => $value,
+            Self::Complex32(_, $held) => $value,
+            Self::Complex64(_, $held) => $value,
+        }
+    };
+}
+
+impl<T: Ring> Engine<T> {
+    /// With the scheme that its kernel prefers.
+    #[inline]
+    pub fn automatic(reuse: Reuse) -> Self {
+        Self::new::<Integers>(Automatic, Leaf::Classical, reuse)
+    }
+
+    #[inline]
+    pub fn new<D: Domain<T>>(recipe: impl Recipe, leaf: Leaf<T>, reuse: Reuse) -> Self {
+        if matches!(leaf, Leaf::Classical)
+            && let Some(tuned) = Self::tuned::<D>(recipe, reuse)
+        {
+            return tuned;
+        }
+        Self::Generic(Driver::new(
+            kernel::generic(leaf),
+            recipe.level::<T, kernel::ByEntries>(D::evaluate),
+            reuse,
+        ))
+    }
+
+    /// Testing the size first keeps the compiler from even generating the other types' code.
+    #[inline]
+    fn tuned<D: Domain<T>>(recipe: impl Recipe, reuse: Reuse) -> Option<Self> {
+        if const { size_of::<T>() == 4 && !std::mem::needs_drop::<T>() } {
+            let floats = Same::identity().map(|same| Self::Floats32(same, lanes(recipe, reuse)));
+            floats.or_else(|| Some(Self::Integers32(integer::<T, u32, i32>()?, lanes(recipe, reuse))))
+        } else if const { size_of::<T>() == 8 && !std::mem::needs_drop::<T>() } {
+            if let Some(same) = Same::identity() {
+                Some(Self::Floats64(same, lanes(recipe, reuse)))
+            } else if let Some(same) = integer::<T, u64, i64>() {
+                Some(Self::Integers64(same, lanes(recipe, reuse)))
+            } else if let Some(same) = Same::identity() {
+                Some(Self::Complex32(same, Planes::new(lanes(recipe, reuse), reuse)))
+            } else {
+                let (same, modulus) = modular::recognise::<T>()?;
+                let constant = |constant| *same.element(&D::evaluate(constant));
+                Some(Self::Residues(same, residues(modulus, recipe, constant, reuse)))
+            }
+        } else if const { size_of::<T>() == 16 && !std::mem::needs_drop::<T>() } {
+            Some(Self::Complex64(Same::identity()?, Planes::new(lanes(recipe, reuse), reuse)))
+        } else if const { size_of::<T>() == size_of::<Square>() } {
+            let (same, level) = (
+                Same::identity()?,
+                recipe.level::<_, kernel::AsWords>(|constant| ring::integer(constant.numerator)),
+            );
+            Some(Self::Bits(same, Driver::new(kernel::for_bits().into(), level, reuse)))
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub fn run(&mut self, job: Job<T>, options: Options) {
+        match self {
+            #[cfg(feature = "bignum")]
+            Self::Generic(driver) if bignum::takes(driver, options) => bignum::run(job, options),
+            Self::Generic(driver) => driver.run(job, options),
+            Self::Floats32(same, driver) => run_f32(driver, job.cast(*same), options),
+            Self::Floats64(same, driver) => run_f64(driver, job.cast(*same), options),
+            Self::Integers32(same, driver) => integers::run_u32(driver, job.cast(*same), options),
+            Self::Integers64(same, driver) => integers::run_u64(driver, job.cast(*same), options),
+            Self::Residues(same, driver) => run_words(driver, job.cast(*same), options),
+            Self::Bits(same, driver) => run_bits(driver, job.cast(*same), options),
+            Self::Complex32(same, planes) => complex::run_f32(planes, job.cast(*same), options),
+            Self::Complex64(same, planes) => complex::run_f64(planes, job.cast(*same), options),
+        }
+    }
+
+    /// Frees the workspace.
+    pub fn release(&mut self) {
+        on_any!(self, held => held.release());
+    }
+
+    /// No side of `shape` may be 0.
+    pub fn summary(&self, shape: Shape, options: Options) -> Summary {
+        #[cfg(feature = "bignum")]
+        if matches!(self, Self::Generic(driver) if bignum::takes(driver, options)) {
+            return bignum::summary();
+        }
+        on_any!(self, held => held.summary(shape, options))
+    }
+}
+
+/// If `T` is a primitive integer of the size of these.
+#[inline]
+fn integer<T: 'static, Unsigned: bytemuck::Pod, Signed: bytemuck::Pod>() -> Option<Same<T, Unsigned>> {
+    Same::identity().or(Same::through::<Signed>()).or(Same::through::<usize>()).or(Same::through::<isize>())
+}
+
+#[inline]
+fn lanes<U: Lane>(recipe: impl Recipe, reuse: Reuse) -> Driver<U> {
+    Driver::new(U::kernel().into(), recipe.level::<U, Lanes<Plain>>(U::from_constant), reuse)
+}
+
+/// The driver for reduced residues in words. `constant` gives the residue of a coefficient.
+pub(crate) fn residues(
+    modulus: Modulus,
+    recipe: impl Recipe,
+    constant: impl Fn(Constant) -> u64,
+    reuse: Reuse,
+) -> Driver<u64> {
+    let level = recipe.level::<u64, Lanes<Modulus>>(constant).map(|level| level.modulo(Some(modulus)));
+    Driver::new(kernel::for_residues(modulus), level, reuse)
+}
+
+/// These are not generic, so the driver is compiled here and not in each user's crate.
+macro_rules! compiled_here {
+    ($($name:ident: $element:ty),*) => {$(
+        pub(crate) fn $name(driver: &mut Driver<$element>, job: Job<$element>, options: Options) {
+            driver.run(job, options);
+        }
+    )*};
+}
+
+compiled_here!(run_f32: f32, run_f64: f64, run_words: u64, run_bits: Square);

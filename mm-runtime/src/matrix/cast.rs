@@ -1,0 +1,81 @@
+//! Elements of one type seen as another, so that one kernel serves several types.
+
+#![allow(unsafe_code)]
+
+use std::any::TypeId;
+use std::marker::PhantomData;
+
+use bytemuck::Pod;
+
+use super::layout::Layout;
+use super::{MatMut, MatRef};
+use crate::modular::Zp;
+
+/// Proof that `T` and `U` have one layout, and that every value of either is a valid value of the other.
+pub(crate) struct Same<T, U>(PhantomData<fn(T) -> U>);
+
+impl<T, U> Copy for Same<T, U> {}
+
+impl<T, U> Clone for Same<T, U> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: 'static, U: 'static> Same<T, U> {
+    /// If they are one type.
+    #[inline]
+    pub fn identity() -> Option<Self> {
+        (TypeId::of::<T>() == TypeId::of::<U>()).then_some(Self(PhantomData))
+    }
+
+    /// If `T` is `Plain`, and that is as large and as aligned as `U`.
+    #[inline]
+    pub fn through<Plain: Pod>() -> Option<Self>
+    where
+        U: Pod,
+    {
+        let fits = size_of::<Plain>() == size_of::<U>() && align_of::<Plain>() == align_of::<U>();
+        Same::<T, Plain>::identity().filter(|_| fits).map(|_| Self(PhantomData))
+    }
+}
+
+impl<const P: u64> Same<Zp<P>, u64> {
+    /// `Zp` is transparent, and no unsafe code relies on its being reduced.
+    pub const RESIDUE: Self = Self(PhantomData);
+}
+
+impl<T, U> Same<T, U> {
+    #[inline]
+    pub fn element(self, element: &T) -> &U {
+        // SAFETY: what `Same` proves.
+        unsafe { &*std::ptr::from_ref(element).cast() }
+    }
+
+    #[inline]
+    pub fn view(self, view: MatRef<'_, T>) -> MatRef<'_, U> {
+        MatRef::new(view.origin.cast(), view.layout)
+    }
+
+    #[inline]
+    pub fn view_mut(self, view: MatMut<'_, T>) -> MatMut<'_, U> {
+        MatMut::new(self.view(view.entries))
+    }
+}
+
+impl<'a, T: Pod> MatMut<'a, T> {
+    /// Each element of a view with contiguous rows, as the several smaller ones that it is made of.
+    pub(crate) fn flattened<U: Pod>(self) -> MatMut<'a, U> {
+        const { assert!(size_of::<T>().is_multiple_of(size_of::<U>()) && align_of::<T>() >= align_of::<U>()) };
+        assert!(self.entries.has_contiguous_rows());
+        let (Layout { rows, cols, row_stride, .. }, parts) =
+            (self.entries.layout, size_of::<T>() / size_of::<U>());
+        let layout = Layout {
+            rows,
+            cols: cols * parts,
+            row_stride: row_stride.wrapping_mul(parts as isize),
+            col_stride: 1,
+        };
+        MatMut::new(MatRef::new(self.entries.origin.cast(), layout))
+    }
+}

@@ -1,0 +1,60 @@
+//! Quick ways along the rows of a view, for the kernels.
+
+#![allow(unsafe_code)]
+
+use super::{MatMut, MatRef};
+
+impl<'a, T> MatRef<'a, T> {
+    /// The start of a row whose entries are contiguous, if there is such a row.
+    #[inline]
+    fn row_start(&self, row: usize) -> Option<*const T> {
+        let exists = row < self.rows() && self.cols() > 0 && self.has_contiguous_rows();
+        exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
+    }
+
+    /// A row of a view with contiguous rows; empty past the last one.
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> &'a [T] {
+        debug_assert!(self.has_contiguous_rows());
+        // SAFETY: the row's entries are consecutive elements of the borrowed slice.
+        self.row_start(row).map_or(&[], |start| unsafe { std::slice::from_raw_parts(start, self.cols()) })
+    }
+
+    /// Pointers to the entries of a row; none past the last one.
+    #[inline]
+    fn places(self, row: usize) -> impl Iterator<Item = *const T> + Clone {
+        let cols = if row < self.rows() { self.cols() } else { 0 };
+        (0..cols).map(move |col| self.origin.wrapping_offset(self.layout.offset(row, col)))
+    }
+
+    /// The entries of a row, for any strides; none past the last one.
+    #[inline]
+    pub(crate) fn along_row(self, row: usize) -> impl Iterator<Item = &'a T> + Clone {
+        // SAFETY: each is an entry of the view.
+        self.places(row).map(|place| unsafe { &*place })
+    }
+}
+
+impl<T> MatMut<'_, T> {
+    /// A row of a view with contiguous rows; empty past the last one.
+    #[inline]
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
+        debug_assert!(self.entries.has_contiguous_rows());
+        let Some(start) = self.entries.row_start(row) else { return &mut [] };
+        // SAFETY: the row's entries are consecutive elements that only this view can reach.
+        unsafe { std::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
+    }
+
+    /// The entries of a row, for any strides; none past the last one.
+    #[inline]
+    pub(crate) fn along_row_mut(&mut self, row: usize) -> impl Iterator<Item = &mut T> {
+        // SAFETY: the entries are distinct elements that only this view can reach, and each is given once.
+        self.entries.places(row).map(|place| unsafe { &mut *place.cast_mut() })
+    }
+
+    /// A few rows at a time, for threads to share. Each band comes with the number of its first row.
+    pub(crate) fn bands(mut self) -> impl Iterator<Item = (usize, Self)> {
+        const HEIGHT: usize = 16;
+        (0..self.rows()).step_by(HEIGHT).map(move |first| (first, self.take_rows(HEIGHT)))
+    }
+}

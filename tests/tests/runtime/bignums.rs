@@ -1,0 +1,119 @@
+//! Big integers and rationals, and the schemes for elements that commute.
+
+use mm_runtime::modular::Zp;
+use mm_runtime::{Commutative, Halving, Matrix, Plan, gemm, matmul, mm_scheme};
+use mm_tests::rings::Counted;
+use mm_tests::{Exported, Sample, naive, random, sample, with_threads};
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use rand::RngExt;
+
+fn big(random: &mut impl RngExt, bits: usize) -> BigInt {
+    let digits = (0..bits.div_ceil(32)).map(|_| random.random()).collect();
+    BigInt::from(BigUint::new(digits) >> (bits.next_multiple_of(32) - bits)) * random.random_range(-1..=1)
+}
+
+#[test]
+fn big_integers_of_any_lengths() {
+    let cases = [
+        ([3, 3, 3], [5000, 4000]),
+        ([24, 25, 23], [700, 90]),
+        ([40, 300, 9], [1, 64]),
+        ([30, 30, 30], [0, 100]),
+        ([1, 50, 1], [2000, 2000]),
+        ([4, 0, 4], [9, 9]),
+    ];
+    for (seed, ([m, k, n], bits)) in (0..).zip(cases) {
+        let random = &mut random(seed);
+        let [a, b, before] = [(m, k, bits[0]), (n, k, bits[1]), (m, n, 70)]
+            .map(|(rows, cols, bits)| Matrix::from_fn(rows, cols, |_, _| big(random, bits)));
+        let (product, mut c) = (naive(a.view(), b.view().t()), before.clone());
+        with_threads(1 + seed as usize % 3, || {
+            gemm((-5).into(), a.view(), b.view().t(), 7.into(), c.view_mut())
+        });
+        assert!(c == Matrix::from_fn(m, n, |i, j| &before[(i, j)] * 7 - &product[(i, j)] * 5), "{m}x{k}x{n}");
+    }
+}
+
+#[test]
+fn the_largest_sums_of_either_sign() {
+    for (k, bits) in [(31, 24), (255, 191), (256, 192), (257, 1000)] {
+        let most: BigInt = (BigInt::from(1) << bits) - 1;
+        let a = Matrix::from_fn(24, k, |i, _| if i % 2 == 0 { most.clone() } else { -&most });
+        let mut c = Matrix::zeros(24, 24);
+        matmul(a.view(), a.view().t(), c.view_mut());
+        assert!(c == Matrix::from_fn(24, 24, |i, j| &a[(i, 0)] * &a[(j, 0)] * k), "{k} terms of {bits} bits");
+    }
+}
+
+#[test]
+fn rationals() {
+    let random = &mut random(1);
+    let mut entry = |_, _| BigRational::new(big(random, 40), random.random_range(1..50).into());
+    let (a, b, mut c) =
+        (Matrix::from_fn(9, 14, &mut entry), Matrix::from_fn(14, 11, &mut entry), Matrix::zeros(9, 11));
+    matmul(a.view(), b.view(), c.view_mut());
+    assert_eq!(c, naive(a.view(), b.view()));
+}
+
+#[mm_scheme("winograd1968", threads = 1)]
+fn paired<T: Commutative>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
+
+#[mm_scheme("waksman", threads = 1)]
+fn waksman<T: Halving>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
+
+#[mm_scheme("winograd", leaf = "waksman", threads = 1)]
+fn recursive<T: Halving>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
+
+type Product<T> = fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>;
+
+/// The products and the sums that were counted.
+fn check<T: Sample>(mul: Product<T>, [m, k, n]: [usize; 3]) -> (usize, usize) {
+    let (a, b) = (sample::<T>(m, k, 1), sample::<T>(k, n, 2));
+    let (c, products, sums) = Counted::during(|| mul(&a, &b));
+    assert_eq!(c, naive(a.view(), b.view()));
+    (products, sums)
+}
+
+#[test]
+fn commutative_leaves_halve_the_products() {
+    assert_eq!(check::<Counted>(paired, [8; 3]), (320, 880));
+    assert_eq!(check::<Counted>(waksman, [8; 3]).0, 316);
+    assert!(check::<Counted>(recursive, [32; 3]).0 < 32usize.pow(3) / 2);
+    for sides in [[1, 1, 1], [2, 2, 2], [1, 6, 5], [5, 7, 3], [4, 1, 4], [35, 9, 70], [19, 21, 17]] {
+        for mul in [paired, waksman, recursive] {
+            assert!(check::<Counted>(mul, sides).0 <= sides.iter().product());
+        }
+        check::<i64>(paired, sides);
+        check::<Zp<15>>(recursive, sides);
+    }
+}
+
+#[test]
+fn commutative_schemes_unroll() {
+    macro_rules! counts {
+        ($m:literal x $k:literal x $n:literal, $($arguments:tt)*) => {{
+            #[mm_scheme($($arguments)*)]
+            fn mul(a: &[[Counted; $k]; $m], b: &[[Counted; $n]; $k]) -> [[Counted; $n]; $m];
+
+            check(|a, b| Matrix::from_vec(mul(&mm_tests::array(a), &mm_tests::array(b)).concat(), $m, $n), [$m, $k, $n])
+        }};
+    }
+    assert_eq!(counts!(8 x 8 x 8, "winograd1968"), (320, 880));
+    assert_eq!(counts!(8 x 8 x 8, "waksman").0, 316);
+    assert_eq!(counts!(3 x 5 x 4, "waksman").0, 2 * (12 + 3 + 4 - 1) + 12);
+    assert_eq!(counts!(8 x 8 x 8, Exported, levels = 1, leaf = "waksman").0, 7 * 46);
+    assert!(counts!(7 x 7 x 7, "strassen", levels = 1, leaf = "winograd1968").0 < 343);
+}
+
+#[test]
+fn a_costly_ring_with_one_short_side_takes_a_rectangular_scheme() {
+    let automatic: Product<Counted> = |a, b| {
+        let mut c = Matrix::zeros(a.rows(), b.cols());
+        with_threads(1, || Plan::new(a.rows(), a.cols(), b.cols()).matmul(a.view(), b.view(), c.view_mut()));
+        c
+    };
+    let plan = Plan::<Counted>::new(8, 128, 128).to_string();
+    assert!(plan.contains("best(2, 4, 4)"), "{plan}");
+    check(automatic, [8, 128, 128]);
+}

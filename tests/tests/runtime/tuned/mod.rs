@@ -1,0 +1,6 @@
+//! The types other than real floats that have SIMD kernels. These run again under each instruction set.
+
+mod bits;
+mod complex;
+mod integers;
+mod residues;
