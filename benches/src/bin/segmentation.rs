@@ -7,6 +7,7 @@ use mm_runtime::segmentation::{self, Packed};
 use mm_timing::race;
 
 /// The speed of `ours` over `plain`.
+#[allow(clippy::redundant_closure, reason = "it must be inlined where the instruction set is enabled")]
 fn speed<X, Y>(ours: impl Fn() -> X, plain: impl Fn() -> Y) -> String {
     let arch = pulp::Arch::new();
     let times = race(2, 5, Duration::ZERO, |rival| match rival {

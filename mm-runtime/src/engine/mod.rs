@@ -66,27 +66,27 @@ impl<T: Ring> Engine<T> {
         ))
     }
 
-    /// Testing the size first keeps the compiler from even generating the other types' code.
+    /// Testing the layout first keeps the compiler from even generating the other types' code.
     #[inline]
     fn tuned<D: Domain<T>>(recipe: impl Recipe, reuse: Reuse) -> Option<Self> {
-        if const { size_of::<T>() == 4 && !std::mem::needs_drop::<T>() } {
+        if const { is_laid_out_as::<T, u32>() } {
             let floats = Same::identity().map(|same| Self::Floats32(same, lanes(recipe, reuse)));
             floats.or_else(|| Some(Self::Integers32(integer::<T, u32, i32>()?, lanes(recipe, reuse))))
-        } else if const { size_of::<T>() == 8 && !std::mem::needs_drop::<T>() } {
+        } else if const { is_laid_out_as::<T, Complex<f32>>() && !is_laid_out_as::<T, u64>() } {
+            Some(Self::Complex32(Same::identity()?, Planes::new(lanes(recipe, reuse), reuse)))
+        } else if const { is_laid_out_as::<T, u64>() } {
             if let Some(same) = Same::identity() {
                 Some(Self::Floats64(same, lanes(recipe, reuse)))
             } else if let Some(same) = integer::<T, u64, i64>() {
                 Some(Self::Integers64(same, lanes(recipe, reuse)))
-            } else if let Some(same) = Same::identity() {
-                Some(Self::Complex32(same, Planes::new(lanes(recipe, reuse), reuse)))
             } else {
                 let (same, modulus) = modular::recognise::<T>()?;
                 let constant = |constant| *same.element(&D::evaluate(constant));
                 Some(Self::Residues(same, residues(modulus, recipe, constant, reuse)))
             }
-        } else if const { size_of::<T>() == 16 && !std::mem::needs_drop::<T>() } {
+        } else if const { is_laid_out_as::<T, Complex<f64>>() } {
             Some(Self::Complex64(Same::identity()?, Planes::new(lanes(recipe, reuse), reuse)))
-        } else if const { size_of::<T>() == size_of::<Square>() } {
+        } else if const { is_laid_out_as::<T, Square>() } {
             let (same, level) = (
                 Same::identity()?,
                 recipe.level::<_, kernel::AsWords>(|constant| ring::integer(constant.numerator)),
@@ -127,6 +127,12 @@ impl<T: Ring> Engine<T> {
         }
         on_any!(self, held => held.summary(shape, options))
     }
+}
+
+const fn is_laid_out_as<T, Plain>() -> bool {
+    size_of::<T>() == size_of::<Plain>()
+        && align_of::<T>() == align_of::<Plain>()
+        && !std::mem::needs_drop::<T>()
 }
 
 /// If `T` is a primitive integer of the size of these.

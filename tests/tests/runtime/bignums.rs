@@ -113,7 +113,7 @@ fn a_costly_ring_with_one_short_side_takes_a_rectangular_scheme() {
         with_threads(1, || Plan::new(a.rows(), a.cols(), b.cols()).matmul(a.view(), b.view(), c.view_mut()));
         c
     };
-    let plan = Plan::<Counted>::new(8, 128, 128).to_string();
-    assert!(plan.contains("best(2, 4, 4)"), "{plan}");
-    check(automatic, [8, 128, 128]);
+    let plan = Plan::<Counted>::new(128, 16, 128).to_string();
+    assert!(plan.contains("best(4, 2, 4)"), "{plan}");
+    check(automatic, [128, 16, 128]);
 }

@@ -5,7 +5,7 @@ use pulp::Simd;
 
 use super::super::words::{self, Extension, Words};
 use super::super::{Leaf, Vectorised};
-use super::{DEPTH, Encoding, MOST_FIELDS, MOST_PLANES};
+use super::{DEPTH, Encoding, MOST_PLANES};
 use crate::kernel::{Kernel, Panels, Tuning, Upcoming, Update};
 use crate::modular::{Divisor, Modulus, Small};
 
@@ -88,7 +88,7 @@ struct Segments {
 impl Segments {
     fn new(p: u64) -> Option<Self> {
         let bits = (p - 1).checked_pow(2)?.checked_mul(DEPTH as u64)?.ilog2() as usize + 1;
-        (bits <= 32).then(|| Self { modulus: Small::new(p), count: (64 / bits).min(MOST_FIELDS), bits })
+        (bits <= 32).then(|| Self { modulus: Small::new(p), count: 64 / bits, bits })
     }
 }
 

@@ -20,7 +20,6 @@ pub(super) use encodings::kernel;
 /// The most products that are summed before a reduction. Every encoding's bounds assume it.
 const DEPTH: usize = 256;
 const MOST_PLANES: usize = 6;
-const MOST_FIELDS: usize = 7;
 /// Words in the widest panel.
 const MOST_WORDS: usize = 32;
 
@@ -223,7 +222,7 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
                         _ => tile::<S, E, 2>(self.simd, encoding, strip, b, sums),
                     }
                 }
-                for field in 0..fields.min(MOST_FIELDS) {
+                for field in 0..fields {
                     let c = band.take_cols(panel);
                     for (row, residues) in
                         residues.iter_mut().enumerate().take(if c.cols() > 0 { c.rows() } else { 0 })
