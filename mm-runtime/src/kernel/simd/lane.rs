@@ -193,7 +193,7 @@ impl Lane for u32 {
     }
 
     fn rate(lanes: usize) -> f64 {
-        if lanes > 4 { 0.75 } else { 0.4 }
+        if lanes > 4 { 0.6 } else { 0.4 }
     }
 
     #[inline(always)]
@@ -213,7 +213,7 @@ impl Lane for u64 {
     }
 
     fn rate(lanes: usize) -> f64 {
-        if lanes > 4 { 0.75 } else { 0.3 }
+        if lanes > 4 { 0.6 } else { 0.3 }
     }
 
     #[inline(always)]
