@@ -16,8 +16,9 @@
 //!   [`include_scheme!`] reads a scheme from your own file.
 //! - [`matmul`] and [`gemm`] choose a scheme themselves. A [`Plan`] adds options and a memory cap.
 //! - [`Matrix`] owns its entries, and [`MatRef`] and [`MatMut`] borrow them with any strides.
-//! - An element is any [`Ring`]. `f32` and `f64` have SIMD kernels, chosen at run time;
-//!   `MM_ISA=avx512|avx2|neon|portable` caps the choice.
+//! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`] residues and
+//!   [`bits`] have SIMD kernels, chosen at run time; `MM_ISA=avx512|avx2|neon|portable` caps the choice.
+//!   `BigInt` and `BigRational` are tuned too.
 //! - Threads come from the caller's rayon pool.
 //!
 //! A scheme gains nothing on float matrices with sides below several hundred. There the run-time
@@ -31,7 +32,8 @@
 //! columns keep their own accuracy, and the bits do not depend on the number of threads. But the
 //! error of an entry is relative to the largest entries in its row of A and its column of B, not to
 //! its own terms, and grows with each level. If that matters, as it does where zeros must stay
-//! exact, use [`Plan::classical`] or `levels = 0`.
+//! exact, use [`Plan::classical`] or `levels = 0`. A complex product takes three real ones, which loses an
+//! imaginary part that is far smaller than the real one; see [`Plan::four_products`].
 
 mod api;
 pub mod bits;

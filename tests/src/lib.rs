@@ -21,6 +21,10 @@ struct Readme;
 #[doc = include_str!("../../docs/guide.md")]
 struct Guide;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/elements.md")]
+struct Elements;
+
 /// A modulus that shares a factor with a denominator is refused once the function is compiled to code, which
 /// is too late for trybuild to see.
 ///
