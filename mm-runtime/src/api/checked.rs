@@ -18,7 +18,7 @@ const PRIMES: [u64; 8] = {
 /// an entry may overflow freely.
 ///
 /// If the largest entries rule overflow out, this costs little more than [`matmul`]. Otherwise the result is
-/// compared with the product modulo some primes, which for `i64` takes up to four times as long.
+/// compared with the product modulo some primes: for `i64`, up to three more products.
 ///
 /// ```
 /// use mm_runtime::{Matrix, checked_matmul};
