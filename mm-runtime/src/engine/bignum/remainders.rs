@@ -41,7 +41,7 @@ impl Remainders {
         let piece = std::iter::successors(Some(shape), |piece| piece.halved()).find(fits)?;
         let prime_bits = MOST_PRIME_BITS.min((64 - piece.k.next_power_of_two().ilog2()) / 2);
         let digits = entry_bits.map(|bits| bits.div_ceil(DIGIT_BITS).max(1));
-        (bits / (prime_bits as usize - 1) < MOST_TERMS - 2).then_some(Self {
+        (bits / DIGIT_BITS.min(prime_bits as usize - 1) < MOST_TERMS).then_some(Self {
             shape,
             piece,
             prime_bits,
