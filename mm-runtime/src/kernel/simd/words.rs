@@ -78,6 +78,7 @@ pub(super) fn pairs<S: Simd>(x: Words<S>, y: Words<S>) -> Words<S> {
 }
 
 /// An extension of AVX-512 that multiplies and adds at once. Holding one proves that the processor has it.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "the extensions are x86's"))]
 pub(super) trait Extension: Copy + Send + Sync + 'static {
     /// Runs `work`, compiled with the extension.
     fn enable(self, work: impl FnOnce());
