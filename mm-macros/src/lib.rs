@@ -57,8 +57,8 @@ pub fn builtin_scheme(input: TokenStream) -> TokenStream {
 
 #[doc(hidden)]
 #[proc_macro]
-pub fn unroll(input: TokenStream) -> TokenStream {
-    mm_expand::unroll(input.into()).into()
+pub fn with_scheme(input: TokenStream) -> TokenStream {
+    mm_expand::with_scheme(input.into()).into()
 }
 
 #[doc(hidden)]

@@ -60,13 +60,16 @@ pub use shape::ShapeError;
 /// For generated code only. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use mm_macros::unroll;
+    pub use mm_macros::with_scheme;
 
-    pub use crate::api::{Destination, Operand, Outcome, empty_product, product, product_into, unrolled};
+    pub use crate::api::{
+        Destination, Operand, Outcome, Pair, disjoint, disjoint_into, empty_product, product, product_into,
+        unrolled, unrolled_disjoint, unrolled_map,
+    };
     pub use crate::driver::{Depth, Options};
     pub use crate::kernel::Leaf;
     pub use crate::scheme::{
-        Arithmetic, Constant, Domain, Facts, Halve, Instruction, Integers, Modulo2, Rationals, Scheme, Slots,
-        Sum, Table,
+        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Modulo2, Needs,
+        Program, Rationals, Scheme, Slots, Sum, Word,
     };
 }

@@ -137,10 +137,17 @@ pub(crate) fn is_one<T: Ring>(value: &T) -> bool {
     sub(value.clone(), T::one()).is_zero()
 }
 
-/// 1 + 1 + ... + 1, by doubling.
-pub(crate) fn integer<T: Ring>(count: u128) -> T {
-    (0..u128::BITS - count.leading_zeros()).rev().fold(T::zero(), |value, bit| {
+/// x + x + ... + x, by doubling. On a costly ring that beats a multiplication.
+#[inline]
+pub(crate) fn multiple<T: Ring>(count: u128, x: &T) -> T {
+    let Some(highest) = count.checked_ilog2() else { return T::zero() };
+    (0..highest).rev().fold(x.clone(), |value, bit| {
         let doubled = add(value.clone(), value);
-        if count >> bit & 1 == 1 { add(doubled, T::one()) } else { doubled }
+        if count >> bit & 1 == 1 { add(doubled, x.clone()) } else { doubled }
     })
+}
+
+/// 1 + 1 + ... + 1.
+pub(crate) fn integer<T: Ring>(count: u128) -> T {
+    multiple(count, &T::one())
 }

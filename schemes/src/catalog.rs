@@ -1,6 +1,7 @@
 //! The built-in schemes that have names.
 
-use crate::{BilinearMap, Error, Form, Scheme, Shape, Tensor, best, read};
+use crate::families::{aggregation, approximate, disjoint, padded};
+use crate::{Error, Scheme, Shape, Verified, best, read};
 
 /// A name that scheme expressions know, with or without sizes after it.
 #[derive(Debug)]
@@ -38,6 +39,20 @@ macro_rules! named {
     };
 }
 
+macro_rules! family {
+    ($name:literal ($($size:ident),*) $summary:literal, $build:expr) => {
+        Builtin {
+            name: $name,
+            parameters: &[$(stringify!($size)),*],
+            summary: $summary,
+            build: |sizes| {
+                let &[$($size),*] = sizes else { unreachable!("one size for each parameter") };
+                $build
+            },
+        }
+    };
+}
+
 macro_rules! entry {
     ($m:literal x $k:literal x $n:literal: $rank:literal) => {
         Entry { sides: [$m, $k, $n], rank: $rank, modulo_2: false, text: text!($m "x" $k "x" $n) }
@@ -49,25 +64,25 @@ pub const BUILTINS: &[Builtin] = &[
     named!("strassen", "Strassen's scheme"),
     named!("winograd", "Winograd's variant of it"),
     named!("laderman", "Laderman's scheme"),
-    Builtin { name: "complex", parameters: &[], summary: "the complex product", build: |_| complex() },
-    Builtin {
-        name: "classical",
-        parameters: &["m", "k", "n"],
-        summary: "the schoolbook product",
-        build: |sizes| Scheme::classical(Shape::new(sizes[0], sizes[1], sizes[2])),
-    },
-    Builtin {
-        name: "best",
-        parameters: &["m", "k", "n"],
-        summary: "the lowest rank over the integers that the catalog reaches",
-        build: |sizes| best::best(Shape::new(sizes[0], sizes[1], sizes[2]), false),
-    },
-    Builtin {
-        name: "best_mod2",
-        parameters: &["m", "k", "n"],
-        summary: "the same, with schemes that hold only modulo 2",
-        build: |sizes| best::best(Shape::new(sizes[0], sizes[1], sizes[2]), true),
-    },
+    named!("bini", "the approximate scheme of Bini, Capovani, Lotti and Romani"),
+    named!("complex", "the complex product"),
+    named!("karatsuba", "Karatsuba's polynomial product"),
+    named!("toom3", "Toom's polynomial product"),
+    family!("classical"(m, k, n) "the schoolbook product", Scheme::classical(Shape::new(m, k, n))),
+    family!("best"(m, k, n) "the lowest rank over the integers that the catalog reaches",
+        best::best(Shape::new(m, k, n), false)),
+    family!("best_mod2"(m, k, n) "the same, with schemes that hold only modulo 2",
+        best::best(Shape::new(m, k, n), true)),
+    family!("pan1972"(n) "aggregates of two terms, for even n", aggregation::pan1972(n)),
+    family!("pan1978"(n) "aggregates of three terms, for even n", aggregation::pan1978(n)),
+    family!("pan1980"(n) "the same with fewer corrections", aggregation::pan1980(n)),
+    family!("drevet_islam_schost"(n) "the same on padded blocks, over Q", padded::drevet_islam_schost(n)),
+    family!("pan1982"(n) "the same with corrections by Strassen's scheme, over Q", padded::pan1982(n)),
+    family!("schwartz_zwecher"(n) "the same with n/2 + 1 fewer, for n other than 16", padded::schwartz_zwecher(n)),
+    family!("disjoint2"(m, k, n) "an m x k x n product and a k x n x m one", disjoint::two(Shape::new(m, k, n))),
+    family!("disjoint3"(n) "three n x n products, for even n", disjoint::three(n)),
+    family!("disjoint2_apa"(m, k, n) "the two products, approximately", approximate::two(Shape::new(m, k, n))),
+    family!("schonhage"(m, n) "an outer product and an inner one, approximately", approximate::schonhage(m, n)),
 ];
 
 /// The stored schemes.
@@ -92,15 +107,8 @@ fn scheme(text: &str) -> Result<Scheme, Error> {
     Ok(read::from_text(text)?.into_scheme())
 }
 
-/// `(a0 + a1 i)(b0 + b1 i)` from `a0 b0`, `a1 b1` and `(a0 + a1)(b0 + b1)`.
-fn complex() -> Result<Scheme, Error> {
-    let entries =
-        [([0, 0, 0], 1), ([1, 1, 0], -1), ([0, 1, 1], 1), ([1, 0, 1], 1)].map(|(at, sign)| (at, sign.into()));
-    let form =
-        |coefficients: [i64; 2]| coefficients.map(Into::into).into_iter().enumerate().collect::<Form>();
-    let terms =
-        [([1, 0], [1, -1]), ([0, 1], [-1, -1]), ([1, 1], [0, 1])].map(|(x, c)| [form(x), form(x), form(c)]);
-    Scheme::from_terms(BilinearMap::Tensor(Tensor { lengths: [2; 3], entries: entries.into() }), terms)
+pub(crate) fn strassen() -> Result<Verified, Error> {
+    read::from_text(text!("strassen"))
 }
 
 impl Entry {

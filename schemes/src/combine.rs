@@ -1,6 +1,6 @@
 //! New schemes from old: duality, nesting and stacking.
 
-use crate::{BilinearMap, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits};
+use crate::{BilinearMap, Convolution, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits};
 
 impl Scheme {
     /// The scheme for k x n x m from one for m x k x n, by cycling the three factors.
@@ -14,7 +14,7 @@ impl Scheme {
             BilinearMap::Tensor(tensor) => permuted(tensor, [1, 2, 0]),
         };
         let left = self.program(Stage::Right).clone();
-        let right = self.on_transposed(Stage::Output, &self.program(Stage::Output).transposed());
+        let right = self.on_transposed(Stage::Output, &self.toward_products(Stage::Output));
         let output = self.on_transposed(Stage::Left, self.program(Stage::Left)).transposed();
         self.derived(map, [left, right, output]).expect("a dual has the same sizes")
     }
@@ -31,8 +31,7 @@ impl Scheme {
         };
         let [left, right] =
             [Stage::Right, Stage::Left].map(|stage| self.on_transposed(stage, self.program(stage)));
-        let output =
-            self.on_transposed(Stage::Output, &self.program(Stage::Output).transposed()).transposed();
+        let output = self.on_transposed(Stage::Output, &self.toward_products(Stage::Output)).transposed();
         self.derived(map, [left, right, output]).expect("a dual has the same sizes")
     }
 
@@ -87,7 +86,8 @@ impl Scheme {
     }
 
     /// This scheme on blocks, with `inner` multiplying the blocks. Shapes and ranks multiply, and
-    /// both schemes keep their shared sums.
+    /// both schemes keep their shared sums. Two polynomial products, or two of the same dual, give a longer
+    /// one if the inner has short vectors of one length.
     ///
     /// # Errors
     ///
@@ -103,18 +103,41 @@ impl Scheme {
             let length = self.map().length(stage).saturating_mul(inner.map().length(stage));
             limits::check(length, limits::ENTRIES, "entries in an operand")?;
         }
-        let [left, right, output] = Stage::ALL.map(|stage| {
-            let places = nested_places(self.map(), inner.map(), stage);
-            match stage {
-                Stage::Output => {
-                    let [outer, inner] = [self, inner].map(|scheme| scheme.program(stage).transposed());
-                    nested_program(&outer, &inner, &places).transposed()
-                }
-                _ => nested_program(self.program(stage), inner.program(stage), &places),
-            }
+        let (map, places) = match nested_convolution(self.map(), inner.map())? {
+            Some(nested) => nested,
+            None => (
+                nested_map(self.map(), inner.map())?,
+                Stage::ALL.map(|stage| nested_places(self.map(), inner.map(), stage)),
+            ),
+        };
+        let programs = Stage::ALL.map(|stage| {
+            let [outer, inner] = [self, inner].map(|scheme| scheme.toward_products(stage));
+            let program = nested_program(&outer, &inner, map.length(stage), &places[stage as usize]);
+            if stage == Stage::Output { program.transposed() } else { program }
         });
-        self.derived(nested_map(self.map(), inner.map()), [left, right, output])
+        self.derived(map, programs)
     }
+}
+
+/// `places[block][entry]` is where that entry of that block stands in the nested map's vector.
+type Places = Vec<Vec<usize>>;
+
+/// The blocks of the long vector overlap.
+fn nested_convolution(
+    outer: &BilinearMap,
+    inner: &BilinearMap,
+) -> Result<Option<(BilinearMap, [Places; 3])>, Error> {
+    let (Some(outer), Some(inner)) = (outer.convolution(), inner.convolution()) else { return Ok(None) };
+    let [step, other] = inner.short;
+    if outer.long != inner.long || step != other {
+        return Ok(None);
+    }
+    let short = outer.short.map(|len| len * step);
+    limits::check(short[0] * short[1], limits::MAP_TERMS, "terms in a polynomial product")?;
+    let places = Stage::ALL.map(|stage| {
+        (0..outer.length(stage)).map(|block| (block * step..).take(inner.length(stage)).collect()).collect()
+    });
+    Ok(Some((Convolution { short, ..outer }.into(), places)))
 }
 
 fn permuted(tensor: &Tensor, order: [usize; 3]) -> BilinearMap {
@@ -128,28 +151,26 @@ fn permuted(tensor: &Tensor, order: [usize; 3]) -> BilinearMap {
     })
 }
 
-fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> BilinearMap {
+fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> Result<BilinearMap, Error> {
     if let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) {
         let pairs = outer.iter().flat_map(|x| inner.iter().map(move |y| (x, y)));
-        return BilinearMap::Matrices(
+        return Ok(BilinearMap::Matrices(
             pairs.map(|(x, y)| Shape::new(x.m * y.m, x.k * y.k, x.n * y.n)).collect(),
-        );
+        ));
     }
     let (outer, inner) = (outer.tensor(), inner.tensor());
+    limits::check(outer.entries.len() * inner.entries.len(), limits::MAP_TERMS, "terms in the map")?;
     let mut entries = Vec::new();
     for (block, x) in &outer.entries {
         for (within, y) in &inner.entries {
             entries.push(([0, 1, 2].map(|side| block[side] * inner.lengths[side] + within[side]), x * y));
         }
     }
-    BilinearMap::Tensor(Tensor {
-        lengths: [0, 1, 2].map(|side| outer.lengths[side] * inner.lengths[side]),
-        entries,
-    })
+    let lengths = [0, 1, 2].map(|side| outer.lengths[side] * inner.lengths[side]);
+    Ok(BilinearMap::Tensor(Tensor { lengths, entries }))
 }
 
-/// `places[block][entry]` is where that entry of that block stands in the nested map's vector.
-fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Vec<Vec<usize>> {
+fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Places {
     let (blocks, entries) = (outer.length(stage), inner.length(stage));
     let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) else {
         return (0..blocks).map(|block| (block * entries..(block + 1) * entries).collect()).collect();
@@ -171,8 +192,13 @@ fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Vec<
 }
 
 /// Runs `outer` on each entry of the blocks, then `inner` on each block that results.
-fn nested_program(outer: &LinearProgram, inner: &LinearProgram, places: &[Vec<usize>]) -> LinearProgram {
-    let mut program = LinearProgram::new(outer.inputs() * inner.inputs());
+fn nested_program(
+    outer: &LinearProgram,
+    inner: &LinearProgram,
+    inputs: usize,
+    places: &Places,
+) -> LinearProgram {
+    let mut program = LinearProgram::new(inputs);
     let by_entry: Vec<Vec<Form>> = (0..inner.inputs())
         .map(|entry| program.call(outer, places.iter().map(|block| Form::variable(block[entry]))))
         .collect();

@@ -22,6 +22,12 @@ pub const EXPANDED_TERMS: usize = 50_000_000;
 /// and an approximate one is refused.
 pub const VERIFICATION_STEPS: usize = 1_000_000_000;
 
+/// An exact scheme that would expand to more terms is not expanded, and gets the randomised test. The first is for
+/// one that would get that test anyway.
+pub const DENSE_TERMS: [usize; 2] = [2_000_000, 20_000_000];
+/// How much slower than a small integer any other coefficient is, and so how many terms it counts as.
+pub(crate) const FRACTION_WEIGHT: usize = 8;
+
 /// Refuses a `found` above `limit`. `what` completes the phrase "too many ...".
 pub(crate) fn check(found: usize, limit: usize, what: &str) -> Result<(), Error> {
     if found <= limit {

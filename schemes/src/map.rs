@@ -86,6 +86,43 @@ pub struct Tensor {
     pub entries: Vec<([usize; 3], Coeff)>,
 }
 
+/// The product of two polynomials, or one of its duals: every term joins entry i of one short vector and entry
+/// j of the other to entry i + j of the long one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Convolution {
+    /// The long vector. If it is an operand, the map is a middle product, which is what a filter computes.
+    pub long: Stage,
+    /// The lengths of the other two, in order.
+    pub short: [usize; 2],
+}
+
+impl Convolution {
+    /// The one of this kind with vectors of these lengths, if they fit each other.
+    pub fn with_lengths(long: Stage, lengths: [usize; 3]) -> Option<Self> {
+        let short = [usize::from(long == Stage::Left), 2 - usize::from(long == Stage::Output)];
+        let short @ [x, y] = short.map(|side| lengths[side]);
+        (x.min(y) > 0 && x + y - 1 == lengths[long as usize]).then_some(Self { long, short })
+    }
+
+    /// The entries of a, b and c in the term for i and j.
+    pub fn places(self, [i, j]: [usize; 2]) -> [usize; 3] {
+        [[i + j, i, j], [i, i + j, j], [i, j, i + j]][self.long as usize]
+    }
+
+    /// The length of a, b or c.
+    pub fn length(self, stage: Stage) -> usize {
+        self.places(self.short.map(|len| len - 1))[stage as usize] + 1
+    }
+}
+
+impl From<Convolution> for BilinearMap {
+    fn from(convolution: Convolution) -> Self {
+        let [x, y] = convolution.short;
+        let entries = (0..x * y).map(|at| (convolution.places([at / y, at % y]), Coeff::ONE)).collect();
+        Self::Tensor(Tensor { lengths: Stage::ALL.map(|stage| convolution.length(stage)), entries })
+    }
+}
+
 /// A bilinear map from two vectors to a third.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BilinearMap {
@@ -105,8 +142,18 @@ impl From<Shape> for BilinearMap {
 impl BilinearMap {
     /// The product of polynomials with `a` and `b` coefficients.
     pub fn polynomials(a: usize, b: usize) -> Self {
-        let entries = (0..a * b).map(|at| ([at / b, at % b, at / b + at % b], Coeff::ONE)).collect();
-        Self::Tensor(Tensor { lengths: [a, b, a + b - 1], entries })
+        Convolution { long: Stage::Output, short: [a, b] }.into()
+    }
+
+    /// The convolution that this is, if any.
+    pub fn convolution(&self) -> Option<Convolution> {
+        let Self::Tensor(Tensor { lengths, entries }) = self else { return None };
+        let candidates =
+            Stage::ALL.into_iter().rev().filter_map(|long| Convolution::with_lengths(long, *lengths));
+        { candidates }.find(|Convolution { long, short: [x, y] }| {
+            let belongs = |at: &[usize; 3]| 2 * at[*long as usize] == at.iter().sum::<usize>();
+            entries.len() == x * y && entries.iter().all(|(at, coeff)| belongs(at) && *coeff == Coeff::ONE)
+        })
     }
 
     /// The shape, if this is a single matrix product.
@@ -142,10 +189,15 @@ impl BilinearMap {
         Tensor { lengths, entries }
     }
 
-    /// How a `.scheme` file spells an entry. Matrix indices start at `origin`.
+    /// The first index in what we write: 1 in a matrix, and 0 in a vector.
+    pub fn origin(&self) -> usize {
+        self.shape().is_some().into()
+    }
+
+    /// How a `.scheme` file spells an entry. Indices start at `origin`.
     pub fn entry_name(&self, stage: Stage, index: usize, origin: usize) -> String {
         let letter = stage.letter();
-        let Some(shape) = self.shape() else { return format!("{letter}{index}") };
+        let Some(shape) = self.shape() else { return format!("{letter}{}", index + origin) };
         let cols = shape.matrix(stage).1;
         let (row, col) = (index / cols + origin, index % cols + origin);
         if shape.sides().iter().all(|side| side + origin <= 10) {
@@ -164,14 +216,13 @@ impl fmt::Display for BilinearMap {
                 let shapes: Vec<_> = shapes.iter().map(Shape::to_string).collect();
                 write!(f, "disjoint matrix products {}", shapes.join(" and "))
             }
-            Self::Tensor(Tensor { lengths: [a, b, _], entries })
-                if entries.len() == a * b && *self == Self::polynomials(*a, *b) =>
-            {
-                write!(f, "polynomial product of {a} by {b} coefficients")
-            }
-            Self::Tensor(Tensor { lengths: [a, b, c], .. }) => {
-                write!(f, "bilinear map from {a} and {b} entries to {c}")
-            }
+            Self::Tensor(Tensor { lengths: [a, b, c], .. }) => match self.convolution() {
+                Some(Convolution { long: Stage::Output, .. }) => {
+                    write!(f, "polynomial product of {a} by {b} coefficients")
+                }
+                Some(_) => write!(f, "middle product of {a} by {b} coefficients"),
+                None => write!(f, "bilinear map from {a} and {b} entries to {c}"),
+            },
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use num_integer::Integer;
 
-use crate::{BilinearMap, Form, LinearProgram, Stage, Verified};
+use crate::{BilinearMap, Form, LinearProgram, Scheme, Stage, Verified};
 
-impl Verified {
+impl Scheme {
     /// The exponent w of the O(n^w) matrix product that recursion on this scheme gives.
     ///
     /// It solves `sum (mkn)^(w/3) = rank` over the products, which for several disjoint ones is
@@ -23,25 +23,33 @@ impl Verified {
         }
         Some(high)
     }
+}
 
+impl Verified {
     /// The factor by which each level multiplies the bound on rounding error: 12 for Strassen, 18
     /// for Winograd's variant, and k for the classical product.
     ///
     /// This is the stability factor E of Ballard, Benson, Druinsky, Lipshitz and Schwartz
-    /// (arXiv:1507.00687).
+    /// (arXiv:1507.00687). For a dense scheme it is a bound, which leaves out what cancels.
     pub fn error_growth(&self) -> f64 {
-        let norm = |form: &Form| form.terms().iter().map(|(_, coeff)| coeff.magnitude()).sum::<f64>();
-        let mut by_entry = vec![0.0; self.map().length(Stage::Output)];
-        for (product, spread) in self.factors(Stage::Output).iter().enumerate() {
-            let size = norm(&self.factors(Stage::Left)[product]) * norm(&self.factors(Stage::Right)[product]);
-            spread.terms().iter().for_each(|(entry, coeff)| by_entry[*entry] += size * coeff.magnitude());
-        }
+        let [left, right] = [Stage::Left, Stage::Right].map(|stage| match self.is_dense() {
+            true => self.program(stage).propagate(|_| 1.0, weighted)[1].clone(),
+            false => self.factors(stage).iter().map(norm).collect(),
+        });
+        let size = |product: usize| left[product] * right[product];
+        let by_entry = if self.is_dense() {
+            self.program(Stage::Output).propagate(size, weighted)[1].clone()
+        } else {
+            let mut by_entry = vec![0.0; self.map().length(Stage::Output)];
+            for (product, spread) in self.factors(Stage::Output).iter().enumerate() {
+                spread
+                    .terms()
+                    .iter()
+                    .for_each(|(entry, x)| by_entry[*entry] += size(product) * x.magnitude());
+            }
+            by_entry
+        };
         by_entry.into_iter().fold(0.0, f64::max)
-    }
-
-    /// The terms of a stage once its shared sums are expanded.
-    pub fn terms(&self, stage: Stage) -> usize {
-        self.factors(stage).iter().map(|form| form.terms().len()).sum()
     }
 
     /// The least common multiple of the denominators, if that fits.
@@ -52,10 +60,12 @@ impl Verified {
             .try_fold(1u128, |common, fraction| common.checked_mul(fraction?.1 / common.gcd(&fraction?.1)))
     }
 
-    /// The additions if no sum is shared.
-    pub fn naive_additions(&self) -> usize {
-        let terms: usize = Stage::ALL.iter().map(|&stage| self.terms(stage)).sum();
-        terms.saturating_sub(2 * self.rank() + self.map().length(Stage::Output))
+    /// The additions if no sum is shared. `None` for a dense scheme.
+    pub fn naive_additions(&self) -> Option<usize> {
+        let terms =
+            || Stage::ALL.iter().flat_map(|&stage| self.factors(stage)).map(|form| form.terms().len());
+        let forms = 2 * self.rank() + self.map().length(Stage::Output);
+        (!self.is_dense()).then(|| terms().sum::<usize>().saturating_sub(forms))
     }
 
     /// A bound on how much larger than the inputs any value of one level can be, in either
@@ -65,13 +75,20 @@ impl Verified {
     }
 }
 
+fn norm(form: &Form) -> f64 {
+    form.terms().iter().map(|(_, coeff)| coeff.magnitude()).sum()
+}
+
+/// A bound on a form, from bounds on its variables.
+fn weighted(form: &Form, bounds: &[f64]) -> f64 {
+    form.terms().iter().map(|(variable, coeff)| bounds[*variable] * coeff.magnitude()).sum()
+}
+
 /// A bound on every value that `program` forms from inputs of magnitude 1.
 fn largest_value(program: &LinearProgram) -> f64 {
-    let mut bounds = vec![1.0; program.inputs()];
-    for form in program.forms() {
-        // Terms with one coefficient are added before they are scaled, so a fraction counts as 1.
-        let terms = form.terms().iter();
-        bounds.push(terms.map(|(variable, coeff)| bounds[*variable] * coeff.magnitude().max(1.0)).sum());
-    }
-    bounds.into_iter().fold(1.0, f64::max)
+    // Terms with one coefficient are added before they are scaled, so a fraction counts as 1.
+    let bound = |form: &Form, bounds: &[f64]| {
+        form.terms().iter().map(|(variable, coeff)| bounds[*variable] * coeff.magnitude().max(1.0)).sum()
+    };
+    program.propagate(|_| 1.0, bound).into_iter().flatten().fold(1.0, f64::max)
 }

@@ -1,5 +1,7 @@
 //! A bilinear algorithm that has not been checked yet.
 
+use std::borrow::Cow;
+
 use crate::{BilinearMap, Coeff, Error, Form, LinearProgram, Shape, limits};
 
 /// The three linear stages of a scheme, and the vectors that they read or write.
@@ -126,6 +128,12 @@ impl Scheme {
     /// One of the three programs.
     pub fn program(&self, stage: Stage) -> &LinearProgram {
         &self.programs[stage as usize]
+    }
+
+    /// The program from a stage's entries to one form for each product. For C that is the transpose.
+    pub(crate) fn toward_products(&self, stage: Stage) -> Cow<'_, LinearProgram> {
+        let program = self.program(stage);
+        if stage == Stage::Output { Cow::Owned(program.transposed()) } else { Cow::Borrowed(program) }
     }
 
     /// Every coefficient, as written.

@@ -2,9 +2,9 @@
 
 mod common;
 
-use common::{Block, FRACTIONAL, problem};
-use mm_schemes::lower::{Depth, Leaf, Op, Passes, Routine, StraightLine, Unrolled};
-use mm_schemes::{Coeff, Shape, Stage, Verified, evaluate, read};
+use common::{Block, FRACTIONAL, blocks, convolution, problem};
+use mm_schemes::lower::{Depth, Leaf, Op, Passes, Routine, Size, StraightLine, Unrolled};
+use mm_schemes::{Coeff, Convolution, Shape, Stage, Verified, evaluate, read};
 
 fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, products: &mut usize) -> Vec<Block> {
     let mut values = inputs;
@@ -37,7 +37,7 @@ fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, product
 
 /// Checks the unrolled product, and counts its multiplications.
 fn products(scheme: &Verified, size: Shape, depth: Depth) -> usize {
-    let Unrolled { routines } = Unrolled::new(scheme, size, depth, Leaf::Classical);
+    let Unrolled { routines } = Unrolled::new(scheme, Size::Matrices(size), depth, Leaf::Classical);
     let ([a, b, c], mut count) = (problem(size), 0);
     assert_eq!(run(&routines.last().unwrap().program, &routines, [a, b].concat(), &mut count), c, "{size}");
     count
@@ -81,5 +81,25 @@ fn passes_compute_the_product_with_no_further_additions() {
             steps.filter(|step| matches!(step.op, Op::Add(..) | Op::Sub(..))).count(),
             scheme.additions()
         );
+    }
+}
+
+#[test]
+fn unrolled_convolutions_are_right_at_ragged_sizes() {
+    let schemes = ["karatsuba", "toom3", "rotate(karatsuba)", "rotate(rotate(toom3 * karatsuba))"];
+    for scheme in schemes.map(|name| evaluate(name).unwrap()) {
+        let long = scheme.map().convolution().unwrap().long;
+        for [x, y, depth] in Shape::new(9, 9, 2).triples() {
+            let size = Size::Convolution(Convolution { long, short: [x + 1, y + 1] });
+            let depth = [Depth::Full, Depth::Levels(1)][depth];
+            let Unrolled { routines } = Unrolled::new(&scheme, size, depth, Leaf::Classical);
+            let [a, b] = [Stage::Left, Stage::Right].map(|stage| blocks(size.entries(stage), stage as u64));
+            let expected = convolution(long, &a, &b);
+            assert_eq!(
+                run(&routines.last().unwrap().program, &routines, [a, b].concat(), &mut 0),
+                expected,
+                "{size}"
+            );
+        }
     }
 }

@@ -17,7 +17,7 @@ fn flat_coefficients_reach_the_published_counts() {
         [("winograd", 24, 15), ("strassen", 18, 18), ("laderman", 98, 62), ("winograd * winograd", 474, 165)]
     {
         let scheme = flat(&evaluate(expression).unwrap());
-        assert_eq!((scheme.additions(), scheme.naive_additions()), (naive, naive));
+        assert_eq!((scheme.additions(), scheme.naive_additions()), (naive, Some(naive)));
         let optimised = scheme.clone().optimised(Effort::QUICK);
         assert!(
             optimised.additions() <= most && multiplies(&optimised),

@@ -9,6 +9,7 @@ pub use storage::{Arrangement, Storage};
 
 mm_runtime::include_scheme!(pub Exported = "schemes/mine.scheme");
 mm_runtime::include_scheme!(pub Fractional = "schemes/fractional.scheme");
+mm_runtime::include_scheme!(pub Quaternion = "schemes/quaternion.scheme");
 
 /// A second path to the runtime, for `crate =`.
 pub use mm_runtime as renamed;
@@ -25,6 +26,10 @@ struct Guide;
 #[doc = include_str!("../../docs/elements.md")]
 struct Elements;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/survey.md")]
+struct Survey;
+
 /// A modulus that shares a factor with a denominator is refused once the function is compiled to code, which
 /// is too late for trybuild to see.
 ///
@@ -37,3 +42,14 @@ struct Elements;
 /// ```
 #[cfg(doctest)]
 struct SharedFactor;
+
+/// Nor can it see that an integer is too narrow for a scheme's bit fields.
+///
+/// ```compile_fail,E0080
+/// use mm_runtime::{Matrix, mm_scheme};
+/// #[mm_scheme("bini", lambda = 2^17)]
+/// fn mul(a: &Matrix<i32>, b: &Matrix<i32>) -> Matrix<i32>;
+/// mul(&Matrix::zeros(2, 2), &Matrix::zeros(2, 2));
+/// ```
+#[cfg(doctest)]
+struct NarrowInteger;

@@ -5,12 +5,14 @@
 
 mod check;
 mod emit;
+mod fit;
 mod parse;
 
 use proc_macro2::TokenStream;
+use syn::spanned::Spanned;
 
 use check::Checked;
-use parse::{Arguments, Choice, Function, Inclusion, Source, UnrollRequest};
+use parse::{Arguments, Choice, Function, Inclusion, Request, Source};
 
 /// Expands `#[mm_scheme(arguments)] function`.
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
@@ -27,11 +29,13 @@ pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
 /// The first mistake.
 pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Result<TokenStream> {
     let function: Function = syn::parse2(function)?;
-    let arguments: Arguments = syn::parse2(arguments)?;
-    let product = function.product(&arguments)?;
+    let (tokens, arguments): (_, Arguments) = (arguments.clone(), syn::parse2(arguments)?);
+    let product = function.product()?;
     let scheme = match &arguments.scheme {
-        Choice::Source(source) => emit::Chosen::Here(Box::new(Checked::load(source)?)),
-        Choice::Included(path) => emit::Chosen::Included(path),
+        Choice::Source(source) => {
+            emit::Chosen::Here(Box::new(fit::fit(Checked::load(source)?, &product, &arguments)?))
+        }
+        Choice::Included(path) => emit::Chosen::Included(path, tokens),
     };
     emit::function(&function, &product, &scheme, &arguments)
 }
@@ -62,16 +66,22 @@ fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
 /// on arrays.
 pub fn builtin_stages(input: TokenStream) -> TokenStream {
     let expand = |inclusion: Inclusion| {
-        let scheme = mm_schemes::evaluate(&inclusion.text.value());
-        emit::stages(&inclusion, &scheme.map_err(|error| syn::Error::new(inclusion.text.span(), error))?)
+        emit::stages(&inclusion, &Checked::load(&Source::Expression(inclusion.text.clone()))?)
     };
     syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
 }
 
-/// Expands the body of a fixed-size function whose scheme was included elsewhere.
-pub fn unroll(input: TokenStream) -> TokenStream {
-    let expand = |request: UnrollRequest| {
-        emit::unrolled(&Checked::from_text(&request.scheme, request.span)?, &request.product)
+/// Expands the body of a function whose code depends on a scheme that was included elsewhere.
+pub fn with_scheme(input: TokenStream) -> TokenStream {
+    let expand = |Request { scheme, arguments, function }| {
+        let span = if let Choice::Included(path) = &arguments.scheme { path.span() } else { scheme.span() };
+        let product = function.product()?;
+        let body = emit::body(
+            &fit::fit(Checked::from_text(&scheme, span)?, &product, &arguments)?,
+            &product,
+            &arguments,
+        )?;
+        Ok(quote::quote!({ #body }))
     };
     syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
 }

@@ -1,160 +1,110 @@
-//! What an annotated function of run-time size calls. Traits read its signature, so aliases work.
+//! What an annotated function of run-time size calls.
 
-use crate::bits::BitMatrix;
-use crate::driver::{Job, Options, Reuse};
+use super::signature::WithSize;
+use crate::driver::{Depth, Job, Options, Reuse};
 use crate::engine::Engine;
-use crate::kernel::{Leaf, Square};
-use crate::scheme::{Domain, Named, Scheme};
+use crate::kernel::Leaf;
+use crate::scheme::{Domain, Facts, Named, Scheme};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Matrix, Ring, ShapeError};
 
-/// A matrix's elements, and the size that its user sees. For bits the two differ.
-#[derive(Debug)]
-pub struct WithSize<Elements> {
-    pub(crate) elements: Elements,
-    pub(crate) size: (usize, usize),
-}
-
-/// A matrix that can be read.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a matrix",
-    note = "an operand is a `&Matrix<T>`, a `MatRef<T>`, a `&BitMatrix`, or an array such as `&[[T; 4]; 4]`"
-)]
-pub trait Operand {
-    /// The type of its entries.
-    type Element;
-
-    /// All of it.
-    fn entries(&self) -> WithSize<MatRef<'_, Self::Element>>;
-}
-
-macro_rules! operands {
-    ($($matrix:ty => $view:expr),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<T> Operand for $matrix {
-            type Element = T;
-
-            fn entries(&self) -> WithSize<MatRef<'_, T>> {
-                WithSize { elements: $view(self), size: (self.rows(), self.cols()) }
-            }
-        }
-    )*};
-}
-
-operands!(Matrix<T> => Matrix::view, MatMut<'_, T> => MatMut::view, MatRef<'_, T> => Clone::clone);
-
-#[diagnostic::do_not_recommend]
-impl Operand for BitMatrix {
-    type Element = Square;
-
-    fn entries(&self) -> WithSize<MatRef<'_, Square>> {
-        WithSize { elements: self.squares.view(), size: self.size }
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<M: Operand> Operand for &M {
-    type Element = M::Element;
-
-    fn entries(&self) -> WithSize<MatRef<'_, M::Element>> {
-        (**self).entries()
-    }
-}
-
-/// A matrix that can be overwritten.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot receive this product",
-    note = "the third parameter is a `MatMut<T>` or a `&mut Matrix<T>`, with the elements of the operands"
-)]
-pub trait Destination<T> {
-    /// All of it.
-    fn entries_mut(&mut self) -> WithSize<MatMut<'_, T>>;
-}
-
-macro_rules! destinations {
-    ($($matrix:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<T> Destination<T> for $matrix {
-            fn entries_mut(&mut self) -> WithSize<MatMut<'_, T>> {
-                WithSize { size: (self.rows(), self.cols()), elements: self.view_mut() }
-            }
-        }
-    )*};
-}
-
-destinations!(MatMut<'_, T>, &mut MatMut<'_, T>, &mut Matrix<T>);
-
-#[diagnostic::do_not_recommend]
-impl Destination<Square> for &mut BitMatrix {
-    fn entries_mut(&mut self) -> WithSize<MatMut<'_, Square>> {
-        WithSize { elements: self.squares.view_mut(), size: self.size }
-    }
-}
-
-/// What a function returns for a `Value`, or for shapes that do not agree.
-#[diagnostic::on_unimplemented(
-    message = "this function cannot return `{Self}`",
-    note = "with two parameters it returns a matrix of their elements, and with three it returns nothing; \
-            either may be in a `Result<_, ShapeError>`"
-)]
-pub trait Outcome<Value> {
-    /// Panics on an error that the type cannot hold.
-    #[track_caller]
-    fn of(result: Result<Value, ShapeError>) -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl<Value, Returned: Outcome<Value>, Error: From<ShapeError>> Outcome<Value> for Result<Returned, Error> {
-    fn of(result: Result<Value, ShapeError>) -> Self {
-        Ok(Returned::of(Ok(result?)))
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T> Outcome<WithSize<Self>> for Matrix<T> {
-    fn of(result: Result<WithSize<Self>, ShapeError>) -> Self {
-        ShapeError::or_panic(result).elements
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl Outcome<WithSize<Matrix<Square>>> for BitMatrix {
-    fn of(result: Result<WithSize<Matrix<Square>>, ShapeError>) -> Self {
-        let WithSize { elements, size } = ShapeError::or_panic(result);
-        Self { squares: elements, size }
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl Outcome<()> for () {
-    fn of(result: Result<(), ShapeError>) {
-        ShapeError::or_panic(result);
-    }
-}
+type Operands<'a, T> = [WithSize<MatRef<'a, T>>; 2];
 
 /// The body of a function that returns its product.
 pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring>(
-    a: WithSize<MatRef<T>>,
-    b: WithSize<MatRef<T>>,
+    operands: Operands<T>,
     leaf: Leaf<T>,
     options: Options,
 ) -> Result<WithSize<Matrix<T>>, ShapeError> {
-    let Shape { m, n, .. } = Shape::of_sizes(a.size, b.size, None)?;
-    let mut c = Matrix::zeros(a.elements.rows(), b.elements.cols());
-    product_into::<S, T>(a, b, WithSize { elements: c.view_mut(), size: (m, n) }, leaf, options)?;
-    Ok(WithSize { elements: c, size: (m, n) })
+    let mut c = zeros(&operands)?;
+    product_into::<S, T>(operands, view_mut(&mut c), leaf, options)?;
+    Ok(c)
 }
 
 /// The body of a function that overwrites its third parameter.
 pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
-    a: WithSize<MatRef<T>>,
-    b: WithSize<MatRef<T>>,
+    [a, b]: Operands<T>,
     c: WithSize<MatMut<T>>,
     leaf: Leaf<T>,
     options: Options,
 ) -> Result<(), ShapeError> {
     Shape::of_sizes(a.size, b.size, Some(c.size))?;
     let job = Job::product(a.elements, b.elements, c.elements);
-    Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled).run(job, options);
+    let mut engine = Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled);
+    if <S::Domain>::IS_SHIFTED {
+        // A side of 1 is not cut, so the scheme would not run.
+        let is_cut = job.shape().sides().iter().all(|&side| side > 1);
+        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| engine.run(job, options));
+    } else {
+        engine.run(job, options);
+    }
     Ok(())
+}
+
+/// The body of a function that returns several products.
+pub fn disjoint<D: Domain<T>, T: Ring, const COUNT: usize>(
+    facts: &'static Facts,
+    pairs: [Operands<T>; COUNT],
+    leaf: Leaf<T>,
+    options: Options,
+) -> Result<[WithSize<Matrix<T>>; COUNT], ShapeError> {
+    let mut results = pairs.iter().map(zeros).collect::<Result<Vec<_>, _>>()?.into_iter();
+    let mut results = std::array::from_fn(|_| results.next().expect("one for each pair"));
+    disjoint_into::<D, T, COUNT>(facts, pairs, results.each_mut().map(view_mut), leaf, options)?;
+    Ok(results)
+}
+
+/// The body of a function that overwrites several products.
+pub fn disjoint_into<D: Domain<T>, T: Ring, const COUNT: usize>(
+    facts: &'static Facts,
+    pairs: [Operands<T>; COUNT],
+    results: [WithSize<MatMut<T>>; COUNT],
+    leaf: Leaf<T>,
+    options: Options,
+) -> Result<(), ShapeError> {
+    for ([a, b], c) in pairs.iter().zip(&results) {
+        Shape::of_sizes(a.size, b.size, Some(c.size))?;
+    }
+    let mut operands = pairs.into_iter();
+    let jobs = results.map(|c| {
+        let [a, b] = operands.next().expect("one for each result");
+        Job::product(a.elements, b.elements, c.elements)
+    });
+    let mut engine = Engine::new::<D>(facts, leaf, Reuse::Pooled);
+    if D::IS_SHIFTED {
+        let is_cut = jobs.iter().all(Job::has_product);
+        shifted::<D, T, COUNT>(jobs, is_cut, options, |jobs, options| {
+            engine.run_disjoint(jobs.into(), options)
+        });
+    } else {
+        engine.run_disjoint(jobs.into(), options);
+    }
+    Ok(())
+}
+
+/// Runs a scheme whose results stand in bit fields. Where they might not fit, the products are formed without it.
+fn shifted<D: Domain<T>, T: Ring, const COUNT: usize>(
+    mut jobs: [Job<T>; COUNT],
+    is_cut: bool,
+    options: Options,
+    run: impl FnOnce([Job<T>; COUNT], Options),
+) {
+    if !(is_cut && jobs.iter().all(|job| D::admits(job.a, job.b))) {
+        let options = Options { depth: Depth::Fastest, ..options };
+        return jobs.into_iter().for_each(|job| Engine::automatic(Reuse::Pooled).run(job, options));
+    }
+    let once = Options { depth: Depth::Levels(1), peels: false, ..options };
+    run(jobs.each_mut().map(|job| Job::product(job.a, job.b, job.c.view_mut())), once);
+    for Job { mut c, .. } in jobs {
+        (0..c.rows()).for_each(|row| c.along_row_mut(row).for_each(D::extract));
+    }
+}
+
+fn zeros<T: Ring>([a, b]: &Operands<T>) -> Result<WithSize<Matrix<T>>, ShapeError> {
+    let Shape { m, n, .. } = Shape::of_sizes(a.size, b.size, None)?;
+    Ok(WithSize { elements: Matrix::zeros(a.elements.rows(), b.elements.cols()), size: (m, n) })
+}
+
+fn view_mut<T>(matrix: &mut WithSize<Matrix<T>>) -> WithSize<MatMut<'_, T>> {
+    WithSize { elements: matrix.elements.view_mut(), size: matrix.size }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use num_traits::PrimInt;
 
+use crate::matrix::entry_bound;
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Matrix, Ring, matmul, modular};
 
@@ -42,17 +43,8 @@ pub fn checked_matmul<T: Ring + PrimInt>(
     b: MatRef<T>,
     mut c: MatMut<T>,
 ) -> Result<(), OverflowError> {
-    let Shape { m, k, n } = Shape::expect(a, b, c.view());
-    let size = |x: T| x.to_f64().map_or(f64::INFINITY, f64::abs);
-    let largest = |x: MatRef<T>| {
-        let entries = (0..x.rows()).take_while(|_| x.cols() > 0).flat_map(|i| x.along_row(i));
-        let (least, most) =
-            entries.fold((T::zero(), T::zero()), |(least, most), &x| (least.min(x), most.max(x)));
-        size(least).max(size(most))
-    };
-    // The margin covers the rounding of this estimate.
-    let bound = 1.001 * k as f64 * largest(a) * largest(b);
-    if bound <= size(T::max_value()) {
+    let (Shape { m, n, .. }, bound) = (Shape::expect(a, b, c.view()), entry_bound(a, b));
+    if T::max_value().to_f64().is_some_and(|most| bound <= most) {
         matmul(a, b, c);
         return Ok(());
     }

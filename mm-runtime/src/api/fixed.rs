@@ -4,7 +4,8 @@ use std::any::Any;
 
 use num_complex::Complex;
 
-use crate::float::{Headroom, Real, is_safe_unscaled, larger};
+use crate::MatRef;
+use crate::float::{Headroom, Real, is_even, larger, safe_sizes};
 use crate::kernel::Leaf;
 use crate::ring::{self, Ring};
 use crate::scheme::{Constant, Domain, Scalars};
@@ -28,15 +29,105 @@ pub fn unrolled<
     growth: Option<f64>,
     code: impl FnOnce(&Scalars<T>, [[T; K]; M], [[T; N]; K]) -> [[T; N]; M],
 ) -> [[T; N]; M] {
-    if let Some(headroom) = growth.map(|growth| Headroom(growth * K as f64))
-        && (is_risky::<f64, M, K, N>(a, b, headroom) || is_risky::<f32, M, K, N>(a, b, headroom))
-    {
-        let term = |i: usize, p: usize, j: usize| ring::mul(a[i][p].clone(), b[p][j].clone());
-        return std::array::from_fn(|i| {
-            std::array::from_fn(|j| (0..K).map(|p| term(i, p, j)).fold(T::zero(), ring::add))
-        });
+    let pair = Pair::new(a, b, growth);
+    // A side of 1 is not cut, so the scheme would not run.
+    if pair.sizes.is_none() || D::IS_SHIFTED && (M.min(K).min(N) < 2 || !D::admits(pair.a, pair.b)) {
+        return std::array::from_fn(|i| std::array::from_fn(|j| pair.entry(i, j)));
     }
-    code(&Scalars { constants: &constants.map(D::evaluate), leaf }, a.clone(), b.clone())
+    let mut c = code(&Scalars { constants: &constants.map(D::evaluate), leaf }, a.clone(), b.clone());
+    c.as_flattened_mut().iter_mut().for_each(D::extract);
+    c
+}
+
+/// Runs the code of any other bilinear map.
+#[inline]
+pub fn unrolled_map<
+    D: Domain<T>,
+    T: Ring,
+    const A: usize,
+    const B: usize,
+    const C: usize,
+    const CONSTANTS: usize,
+>(
+    a: &[T; A],
+    b: &[T; B],
+    constants: [Constant; CONSTANTS],
+    code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
+) -> [T; C] {
+    code(&Scalars::new(&constants.map(D::evaluate)), a.clone(), b.clone())
+}
+
+/// Runs the code of disjoint products, which lists their entries in turn, row by row.
+#[inline]
+pub fn unrolled_disjoint<
+    D: Domain<T>,
+    T: Ring,
+    const A: usize,
+    const B: usize,
+    const C: usize,
+    const CONSTANTS: usize,
+>(
+    pairs: &[Pair<T>],
+    constants: [Constant; CONSTANTS],
+    code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
+) -> [T; C] {
+    // The scheme adds the operands of one product to those of another.
+    let are_alike = |side: usize| {
+        let sizes = pairs.iter().map(|pair| pair.sizes.map_or(0.0, |sizes| sizes[side]));
+        is_even(sizes.clone(), sizes.fold(0.0, f64::max))
+    };
+    if !(are_alike(0) && are_alike(1)) || D::IS_SHIFTED && !pairs.iter().all(|pair| D::admits(pair.a, pair.b))
+    {
+        let entries = pairs.iter().flat_map(|pair| {
+            (0..pair.a.rows()).flat_map(move |i| (0..pair.b.cols()).map(move |j| pair.entry(i, j)))
+        });
+        return array(entries);
+    }
+    let entries = |side: usize| {
+        let matrices = pairs.iter().map(move |pair| [pair.a, pair.b][side]);
+        matrices.flat_map(|matrix| (0..matrix.rows()).flat_map(move |i| matrix.along_row(i))).cloned()
+    };
+    let mut c = code(&Scalars::new(&constants.map(D::evaluate)), array(entries(0)), array(entries(1)));
+    c.iter_mut().for_each(D::extract);
+    c
+}
+
+#[inline]
+fn array<T, const LEN: usize>(mut entries: impl Iterator<Item = T>) -> [T; LEN] {
+    std::array::from_fn(|_| entries.next().expect("operands of the scheme's sizes"))
+}
+
+/// The operands of one product.
+#[derive(Debug)]
+pub struct Pair<'a, T> {
+    a: MatRef<'a, T>,
+    b: MatRef<'a, T>,
+    /// Their largest entries, which are 1 for exact types. `None` for floats that fail the tests.
+    sizes: Option<[f64; 2]>,
+}
+
+impl<'a, T: Ring> Pair<'a, T> {
+    /// `growth` is as for [`unrolled`].
+    #[inline]
+    pub fn new<const M: usize, const K: usize, const N: usize>(
+        a: &'a [[T; K]; M],
+        b: &'a [[T; N]; K],
+        growth: Option<f64>,
+    ) -> Self {
+        let of_floats = growth.map(|growth| growth * K as f64).and_then(|growth| {
+            float_sizes::<f64, M, K, N>(a, b, growth).or_else(|| float_sizes::<f32, M, K, N>(a, b, growth))
+        });
+        let (a, b) =
+            (MatRef::from_row_major(a.as_flattened(), M, K), MatRef::from_row_major(b.as_flattened(), K, N));
+        Self { a, b, sizes: of_floats.unwrap_or(Some([1.0; 2])) }
+    }
+
+    /// An entry of the classical product.
+    #[inline]
+    fn entry(&self, row: usize, col: usize) -> T {
+        let term = |p: usize| ring::mul(self.a[(row, p)].clone(), self.b[(p, col)].clone());
+        (0..self.a.cols()).map(term).fold(T::zero(), ring::add)
+    }
 }
 
 /// The code of a product with a side of 0.
@@ -48,24 +139,19 @@ pub fn empty_product<T: Ring, const M: usize, const K: usize, const N: usize>(
     std::array::from_fn(|_| std::array::from_fn(|_| T::zero()))
 }
 
-/// Whether the operands are arrays of `F` or of its complex numbers that fail the tests.
+/// What [`safe_sizes`] finds, if the operands are arrays of `F` or of its complex numbers.
 #[inline]
-fn is_risky<F: Real, const M: usize, const K: usize, const N: usize>(
+fn float_sizes<F: Real, const M: usize, const K: usize, const N: usize>(
     a: &dyn Any,
     b: &dyn Any,
-    headroom: Headroom,
-) -> bool {
+    growth: f64,
+) -> Option<Option<[f64; 2]>> {
     if let (Some(a), Some(b)) =
         (a.downcast_ref::<[[Complex<F>; K]; M]>(), b.downcast_ref::<[[Complex<F>; N]; K]>())
     {
         let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
-        return !is_safe_unscaled(
-            &a.map(|row| row.map(size)),
-            &b.map(|row| row.map(size)),
-            Headroom(2.0 * headroom.0),
-        );
+        let (a, b) = (a.map(|row| row.map(size)), b.map(|row| row.map(size)));
+        return Some(safe_sizes(&a, &b, Headroom::of(2.0 * growth)));
     }
-    a.downcast_ref()
-        .zip(b.downcast_ref())
-        .is_some_and(|(a, b)| !is_safe_unscaled::<F, M, K, N>(a, b, headroom))
+    Some(safe_sizes::<F, M, K, N>(a.downcast_ref()?, b.downcast_ref()?, Headroom::of(growth)))
 }

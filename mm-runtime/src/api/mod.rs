@@ -5,9 +5,11 @@ mod checked;
 mod fixed;
 mod functions;
 mod plan;
+mod signature;
 
-pub use annotated::{Destination, Operand, Outcome, product, product_into};
+pub use annotated::{disjoint, disjoint_into, product, product_into};
 pub use checked::{OverflowError, checked_matmul};
-pub use fixed::{empty_product, unrolled};
+pub use fixed::{Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
 pub use functions::{gemm, matmul};
 pub use plan::Plan;
+pub use signature::{Destination, Operand, Outcome};

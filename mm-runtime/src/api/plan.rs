@@ -5,7 +5,7 @@ use std::fmt;
 use crate::driver::{Depth, Job, Options, Reuse, Summary};
 use crate::engine::Engine;
 use crate::kernel::Leaf;
-use crate::scheme::{Domain, Named, Scheme, Table};
+use crate::scheme::{Domain, Facts, Named, Scheme};
 use crate::shape::Shape;
 use crate::{MatMut, MatRef, Ring};
 
@@ -48,8 +48,8 @@ impl<T: Ring> Plan<T> {
     /// Uses a scheme that was read at run time. For `mm-scheme` only.
     #[doc(hidden)]
     #[must_use]
-    pub fn __table<D: Domain<T>>(mut self, table: &'static Table) -> Self {
-        self.engine = Engine::new::<D>(table, Leaf::Classical, Reuse::Private);
+    pub fn __compact<D: Domain<T>>(mut self, facts: &'static Facts) -> Self {
+        self.engine = Engine::new::<D>(facts, Leaf::Classical, Reuse::Private);
         self
     }
 

@@ -38,7 +38,7 @@ impl<'a, T: Ring> Job<'a, T> {
 
     #[inline]
     pub fn update(&self) -> Update<'a, T> {
-        Update { weight: Weight { negative: false, factor: self.alpha }, keep: self.keep }
+        Update { weight: Weight::of(self.alpha), keep: self.keep }
     }
 
     /// Whether A and B are to be read at all.

@@ -4,11 +4,16 @@
 //! straight from the caller's matrices ([`top`]). With at most one level, each of those is streamed
 //! through the caches ([`stream`]); with more, it is packed into tiles ([`tiled`]), and the other
 //! levels run on the tiles ([`recursion`]).
+//!
+//! A compact scheme has no code to run on tiles, so all its levels go as the top one does ([`nested`]). Its
+//! shared sums, and the operands of disjoint products, are laid out beforehand ([`stacks`]).
 
 mod job;
+mod nested;
 mod options;
 mod recursion;
 mod schedule;
+mod stacks;
 mod stream;
 mod tiled;
 mod top;
@@ -19,7 +24,8 @@ pub use options::{Depth, Options};
 use schedule::{Route, Schedule};
 pub(crate) use workspace::{Pool, Reuse, Workspace};
 
-use crate::float::{Headroom, Verdict};
+use crate::MatMut;
+use crate::float::{Headroom, Scaling, Verdict};
 use crate::kernel::{Keep, Kernel, KernelRef, Tuning};
 use crate::ring::Ring;
 use crate::scheme::{Facts, Level};
@@ -89,6 +95,31 @@ impl<T: Ring> Driver<T> {
         });
     }
 
+    /// Runs one level of a scheme for disjoint products, with a job for each.
+    pub fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options) {
+        let (kernel, level) = (&*self.method.kernel, self.method.level.as_ref().expect("a scheme"));
+        let compact = level.facts.compact().expect("a compact scheme");
+        if options.depth != Depth::Levels(0) && jobs.iter().all(Job::has_product) {
+            let blocks = jobs.iter().zip(compact.shapes);
+            let blocks =
+                blocks.map(|(job, &split)| job.shape().zip(Shape::from_sides(split), usize::div_ceil));
+            let block = blocks.fold(Shape::UNIT, |x, y| x.zip(y, usize::max));
+            let schedule = Schedule::once(block, level.facts, kernel.tuning(), options.threads);
+            let headroom = Headroom { growth: block.k as f64 * level.facts.magnitude_growth, near_one: true };
+            let inspect =
+                |job: &Job<T>| match kernel.inspect(job.a, job.b, job.alpha, headroom, schedule.team) {
+                    Verdict::Fast(scaling) => Some(scaling),
+                    Verdict::Classical => None,
+                };
+            if let Some(scalings) = jobs.iter().map(inspect).collect::<Option<Vec<_>>>() {
+                let mut jobs: Vec<_> = jobs.into_iter().zip(scalings.iter().map(Option::as_ref)).collect();
+                let mut run = Run { kernel, level, options, workspace: &mut self.workspace };
+                return run.stacked(compact, &mut jobs, &schedule);
+            }
+        }
+        jobs.into_iter().for_each(|job| self.run(job, options.classical()));
+    }
+
     /// No side of `shape` may be 0.
     pub fn summary(&self, shape: Shape, options: Options) -> Summary {
         self.method.with_plan(shape, options, |level, schedule| {
@@ -97,6 +128,7 @@ impl<T: Ring> Driver<T> {
                 (levels, Route::Tiled(tiling), name) => {
                     format!("{levels} levels of {name} on tiles of {}", tiling.tile)
                 }
+                (levels, Route::Nested(_), name) => format!("{levels} levels of {name}, a product at a time"),
                 (.., name) => format!("1 level of {name}"),
             };
             if schedule.core != shape {
@@ -104,7 +136,8 @@ impl<T: Ring> Driver<T> {
             }
             let (kernel, threads) = (self.tuning().name, schedule.team.size());
             method += &format!(", {kernel} kernel, {threads} thread{}", if threads == 1 { "" } else { "s" });
-            Summary { method, bytes: Workspace::<T>::bytes(schedule.workspace) }
+            let buffers = schedule.borrowed().into_iter().chain([schedule.workspace]);
+            Summary { method, bytes: buffers.map(Workspace::<T>::bytes).fold(0, usize::saturating_add) }
         })
     }
 }
@@ -142,19 +175,30 @@ impl<T: Ring> Run<'_, T> {
         if schedule.levels == 0 {
             return self.classical_as(job, schedule);
         }
+        let Shape { m, k, n } = schedule.core;
+        let (a, b) = (job.a.block(..m, ..k), job.b.block(..k, ..n));
+        let growth = job.a.cols() as f64 * self.level.facts.magnitude_growth.powi(schedule.levels as i32);
+        match self.kernel.inspect(a, b, job.alpha, Headroom::of(growth), schedule.team) {
+            Verdict::Fast(scaling) => self.unguarded(job, scaling.as_ref(), schedule),
+            Verdict::Classical => self.classical(job),
+        }
+    }
+
+    /// Runs a job whose floats are known to be safe with this scaling.
+    fn unguarded(&mut self, job: Job<T>, scaling: Option<&Scaling<T>>, schedule: &Schedule) {
+        if schedule.levels == 0 {
+            return self.classical_as(job, schedule);
+        }
         let (kernel, level, Shape { m, k, n }) = (self.kernel, self.level, schedule.core);
         let (a, b) = (job.a.block(..m, ..k), job.b.block(..k, ..n));
-        let headroom =
-            Headroom(job.a.cols() as f64 * level.facts.magnitude_growth.powi(schedule.levels as i32));
-        let Verdict::Fast(scaling) = kernel.inspect(a, b, job.alpha, headroom, schedule.team) else {
-            return self.classical(job);
-        };
         let (upper, lower) = job.c.split_at_row(m);
         let (mut core, right) = upper.split_at_col(n);
-        let top = TopLevel::new(kernel, Some(level), scaling.as_ref(), schedule, job.alpha, [a, b], job.keep);
-        match schedule.route {
-            Route::Tiled(tiling) => tiled::run(kernel, level, &top, tiling, core.view_mut(), self.workspace),
-            _ => stream::run(kernel, &top, core.view_mut(), self.workspace),
+        if let Some(compact) = level.facts.compact().filter(|_| schedule.stacks > 0) {
+            let job = Job { alpha: job.alpha, a, b, keep: job.keep, c: core.view_mut() };
+            self.stacked(compact, &mut [(job, scaling)], schedule);
+        } else {
+            let top = TopLevel::new(kernel, Some(level), scaling, schedule, job.alpha, [a, b], job.keep);
+            self.products(&top, core.view_mut());
         }
 
         // What was peeled off the core.
@@ -167,6 +211,14 @@ impl<T: Ring> Run<'_, T> {
             if a.rows() > 0 && a.cols() > 0 && b.cols() > 0 {
                 self.classical(Job { alpha: job.alpha, a, b, keep, c });
             }
+        }
+    }
+
+    fn products(&mut self, top: &TopLevel<T>, c: MatMut<T>) {
+        match top.schedule.route {
+            Route::Tiled(tiling) => tiled::run(self.kernel, self.level, top, tiling, c, self.workspace),
+            Route::Nested(_) => self.nested(top, c),
+            _ => stream::run(self.kernel, top, c, self.workspace),
         }
     }
 

@@ -22,6 +22,8 @@ pub struct Options {
     /// The most bytes of workspace.
     pub(crate) cap: usize,
     pub(crate) four_products: bool,
+    /// Whether ragged edges may be left to the classical product.
+    pub(crate) peels: bool,
 }
 
 impl Options {
@@ -29,7 +31,7 @@ impl Options {
 
     /// Options with no cap on threads or memory.
     pub const fn new(depth: Depth) -> Self {
-        Self { depth, threads: usize::MAX, cap: usize::MAX, four_products: false }
+        Self { depth, threads: usize::MAX, cap: usize::MAX, four_products: false, peels: true }
     }
 
     /// Caps the threads.

@@ -106,7 +106,7 @@ impl<T: Ring> Recursion<'_, T> {
             let len = matrix.next().map_or(0, |matrix| lens[matrix]);
             home.chunks_exact_mut(len).chain(extra.chunks_exact_mut(len)).collect::<Vec<_>>()
         });
-        let (factors, rank) = (self.level.facts.factor_slots, self.tiling.rank);
+        let ((factors, _), rank) = (self.level.facts.passes(), self.tiling.rank);
         let products = c.into_iter().enumerate().map(|(number, c)| {
             let upcoming = match factors.get(number + 1) {
                 // The leaves share the fetching, half of them for each factor.

@@ -2,10 +2,10 @@
 
 use super::Workspace;
 use super::top::{BlockProduct, Region, TopLevel};
-use crate::kernel::{Kernel, Panels, Source, Stores, Update};
+use crate::MatMut;
+use crate::kernel::{Kernel, Panels, Stores, Update};
 use crate::ring::Ring;
 use crate::shape::Shape;
-use crate::{MatMut, MatRef};
 
 pub(super) fn run<T: Ring>(
     kernel: &dyn Kernel<T>,
@@ -57,7 +57,7 @@ fn multiply<T: Ring>(
         let [_, packing, _] = tuning.packings(Shape { m: rows, k: depth, n: cols });
         let worth_packing =
             rows > 2 * tuning.strip && inner_len * top.schedule.block.n > tuning.unpacked_limit;
-        let b = match in_place(&product.right, (inner, region.col), (depth, cols)) {
+        let b = match product.right.in_place((inner, region.col), (depth, cols)) {
             Some(b) if !worth_packing => Panels::InPlace(b),
             _ => {
                 kernel.pack(&product.right, (inner, region.col), b_buffer, packing, Stores::Cached);
@@ -68,7 +68,7 @@ fn multiply<T: Ring>(
             let height = piece.m.min(rows - row);
             let [a_packing, _, c_packing] = tuning.packings(Shape { m: height, k: depth, n: cols });
             let at = (region.row + row, inner);
-            let a = in_place(&product.left, at, (height, depth)).unwrap_or_else(|| {
+            let a = product.left.in_place(at, (height, depth)).unwrap_or_else(|| {
                 kernel.pack(&product.left, at, a_buffer, a_packing, Stores::Cached);
                 a_packing.view(a_buffer).block(.., ..depth)
             });
@@ -93,17 +93,4 @@ fn multiply<T: Ring>(
             }
         }
     }
-}
-
-/// A part of a factor, if it is just a part of the caller's matrix, with contiguous rows.
-fn in_place<'a, T>(
-    source: &Source<'a, T>,
-    at: (usize, usize),
-    (rows, cols): (usize, usize),
-) -> Option<MatRef<'a, T>> {
-    let [term] = source.terms else { return None };
-    let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
-    let part = source.matrix.clipped(row..row + rows, col..col + cols);
-    let plain = term.weight.is_one() && source.scales.is_none() && source.matrix.has_contiguous_rows();
-    (plain && (part.rows(), part.cols()) == (rows, cols)).then_some(part)
 }

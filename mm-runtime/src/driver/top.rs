@@ -8,14 +8,16 @@ use super::Schedule;
 use crate::float::Scaling;
 use crate::kernel::{Keep, Kernel, Source, Term, Update, Weight};
 use crate::ring::Ring;
-use crate::scheme::{Level, Sum, Summand};
+use crate::scheme::Level;
 use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
 pub(super) struct TopLevel<'a, T> {
     pub schedule: &'a Schedule,
     level: Option<&'a Level<T>>,
-    split: Shape,
+    /// For A, B and C: their blocks down and across, and their rows and columns.
+    grids: [(usize, usize); 3],
+    extents: [(usize, usize); 3],
     scaling: Option<&'a Scaling<T>>,
     alpha: Option<&'a T>,
     /// `alpha` times each of the scheme's constants.
@@ -57,14 +59,21 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         let output_constants = constants
             .map(|x| alpha.into_iter().cloned().fold(x, |x, alpha| kernel.product(x, alpha)))
             .collect();
-        let split = level.map_or(Shape::UNIT, Level::split);
-        Self { schedule, level, split, scaling, alpha, output_constants, operands, keep }
+        let [grids, extents] = [level.map_or(Shape::UNIT, Level::split), schedule.core].map(Shape::matrices);
+        Self { schedule, level, grids, extents, scaling, alpha, output_constants, operands, keep }
+    }
+
+    /// The same for matrices that are each one column of blocks, this many.
+    pub fn on_stacks(self, slots: [usize; 3]) -> Self {
+        let blocks = self.schedule.block.matrices();
+        let extents = [0, 1, 2].map(|side| (slots[side] * blocks[side].0, blocks[side].1));
+        Self { grids: slots.map(|count| (count, 1)), extents, ..self }
     }
 
     /// Where a block of A (0), B (1) or C (2) starts, unless it is all padding.
     fn corner(&self, matrix: usize, block: usize) -> Option<(usize, usize)> {
-        let [(rows, cols), (height, width), (_, across)] =
-            [self.schedule.core, self.schedule.block, self.split].map(|shape| shape.matrices()[matrix]);
+        let ((rows, cols), (_, across)) = (self.extents[matrix], self.grids[matrix]);
+        let (height, width) = self.schedule.block.matrices()[matrix];
         Some((block / across * height, block % across * width)).filter(|&(row, col)| row < rows && col < cols)
     }
 
@@ -77,49 +86,46 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         };
         let Some(level) = self.level else {
             let whole = [Term { corner: (0, 0), weight: Weight::ONE }];
-            let update = Update { weight: Weight { negative: false, factor: self.alpha }, keep: self.keep };
+            let update = Update { weight: Weight::of(self.alpha), keep: self.keep };
             let targets = &[Target { block: 0, update }];
             return visit(&BlockProduct { left: source(0, &whole), right: source(1, &whole), targets });
         };
-        let mut written = vec![false; self.split.m * self.split.n];
-        let (mut sums, mut factors, mut targets) =
-            (<[Sum; 3]>::default(), [Vec::new(), Vec::new()], Vec::new());
-        for number in 0..level.facts.rank {
-            level.product(number, &mut sums);
+        let mut written = vec![false; self.grids[2].0 * self.grids[2].1];
+        let (mut factors, mut targets) = ([Vec::new(), Vec::new()], Vec::new());
+        level.for_each_product(|sums| {
             for (side, terms) in factors.iter_mut().enumerate() {
                 terms.clear();
-                terms.extend(sums[side].0.iter().filter_map(|&Summand { block, negative, constant }| {
-                    let weight = Weight { negative, factor: constant.map(|index| &level.constants[index]) };
-                    Some(Term { corner: self.corner(side, block)?, weight })
+                terms.extend(sums[side].0.iter().filter_map(|summand| {
+                    Some(Term { corner: self.corner(side, summand.block)?, weight: level.weight(summand) })
                 }));
             }
             if factors.iter().any(Vec::is_empty) {
-                continue;
+                return;
             }
             targets.clear();
-            for &Summand { block, negative, constant } in &sums[2].0 {
-                if self.corner(2, block).is_some() {
-                    let factor = constant.map(|index| &self.output_constants[index]).or(self.alpha);
-                    let keep =
-                        if std::mem::replace(&mut written[block], true) { Keep::All } else { self.keep };
-                    targets
-                        .push(Target { block, update: Update { weight: Weight { negative, factor }, keep } });
+            for summand in sums[2].0.iter().filter(|summand| self.corner(2, summand.block).is_some()) {
+                let (block, mut weight) = (summand.block, level.weight(summand));
+                if self.alpha.is_some() {
+                    let factor = summand.constant.map(|index| &self.output_constants[index]).or(self.alpha);
+                    weight = Weight { negative: weight.negative, ..Weight::of(factor) };
                 }
+                let keep = if std::mem::replace(&mut written[block], true) { Keep::All } else { self.keep };
+                targets.push(Target { block, update: Update { weight, keep } });
             }
             if !targets.is_empty() {
                 let [left, right] = [0, 1].map(|side| Source { terms: &factors[side], ..source(side, &[]) });
                 visit(&BlockProduct { left, right, targets: &targets });
             }
-        }
+        });
     }
 
     /// Cuts C into its blocks.
     pub fn blocks<'c>(&self, mut c: MatMut<'c, T>) -> Region<'c, T> {
-        let Shape { m: rows, n: cols, .. } = self.schedule.block;
-        let mut parts = Vec::with_capacity(self.split.m * self.split.n);
-        for _ in 0..self.split.m {
+        let (Shape { m: rows, n: cols, .. }, (down, across)) = (self.schedule.block, self.grids[2]);
+        let mut parts = Vec::with_capacity(down * across);
+        for _ in 0..down {
             let mut band = c.take_rows(rows);
-            parts.extend((0..self.split.n).map(|_| band.take_cols(cols)));
+            parts.extend((0..across).map(|_| band.take_cols(cols)));
         }
         Region { row: 0, col: 0, rows, cols, parts }
     }

@@ -8,12 +8,20 @@ use crate::kernel::{self, Keep, Lane, Leaf};
 use crate::machine::team::Team;
 use crate::scheme::Scalars;
 use crate::shape::Shape;
-use crate::{MatMut, MatRef};
+use crate::{MatMut, MatRef, Matrix};
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 
 /// With a side this short, splitting the matrices costs more than multiplying them an entry at a time.
 const SHORTEST_SIDE: usize = 3;
+
+/// The planes of A, B and C, then whether the product is subtracted and whether it is the first.
+type RealProduct = (usize, usize, usize, bool, bool);
+
+const THREE_PRODUCTS: [RealProduct; 3] =
+    [(0, 0, 0, false, true), (1, 1, 1, false, true), (2, 2, 2, false, true)];
+const FOUR_PRODUCTS: [RealProduct; 4] =
+    [(0, 0, 0, false, true), (1, 1, 0, true, false), (0, 1, 1, false, true), (1, 0, 1, false, false)];
 
 pub(crate) struct Planes<F: 'static> {
     real: Driver<F>,
@@ -81,6 +89,32 @@ impl<F: Lane + Real> Planes<F> {
         }
     }
 
+    /// Disjoint products that overwrite their results, as four rounds of real ones.
+    pub fn run_disjoint(&mut self, jobs: Vec<Job<Complex<F>>>, options: Options) {
+        let planes = |x: MatRef<Complex<F>>| {
+            [0, 1].map(|part| Matrix::from_fn(x.rows(), x.cols(), |i, j| [x[(i, j)].re, x[(i, j)].im][part]))
+        };
+        let mut parts: Vec<_> = jobs.iter().map(|job| [job.a, job.b, job.c.view()].map(planes)).collect();
+        let minus_one = -F::one();
+        for (x, y, z, negative, first) in FOUR_PRODUCTS {
+            let (alpha, keep) =
+                (negative.then_some(&minus_one), if first { Keep::Nothing } else { Keep::All });
+            let real = parts.iter_mut().map(|[a, b, c]| Job {
+                alpha,
+                keep,
+                ..Job::product(a[x].view(), b[y].view(), c[z].view_mut())
+            });
+            self.real.run_disjoint(real.collect(), options);
+        }
+        for (Job { mut c, .. }, [_, _, [re, im]]) in jobs.into_iter().zip(parts) {
+            for i in 0..c.rows() {
+                c.along_row_mut(i)
+                    .enumerate()
+                    .for_each(|(j, place)| *place = Complex::new(re[(i, j)], im[(i, j)]));
+            }
+        }
+    }
+
     fn multiply(&mut self, job: Job<Complex<F>>, options: Options) {
         // Splitting goes by rows, so columns that are contiguous had better be rows.
         let job = if job.c.view().has_contiguous_rows() { job } else { job.transposed() };
@@ -100,11 +134,7 @@ impl<F: Lane + Real> Planes<F> {
             split(job.a, &mut a, team, |[re, im]| [re, im, F::zero()]);
             split(job.b, &mut b, team, |[re, im]| [re, im, F::zero()]);
         }
-        // The planes of A, B and C, then whether the product is subtracted and whether it is the first.
-        let three = [(0, 0, 0, false, true), (1, 1, 1, false, true), (2, 2, 2, false, true)];
-        let four =
-            [(0, 0, 0, false, true), (1, 1, 0, true, false), (0, 1, 1, false, true), (1, 0, 1, false, false)];
-        for &(x, y, z, negative, first) in if is_three { &three[..] } else { &four } {
+        for &(x, y, z, negative, first) in if is_three { &THREE_PRODUCTS[..] } else { &FOUR_PRODUCTS } {
             let (x, y) = (MatRef::from_row_major(a[x], m, k), MatRef::from_row_major(b[y], k, n));
             let (alpha, keep) =
                 (negative.then_some(&minus_one), if first { Keep::Nothing } else { Keep::All });

@@ -114,6 +114,25 @@ impl<T: Ring> Engine<T> {
         }
     }
 
+    /// As [`Driver::run_disjoint`].
+    pub fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options) {
+        fn cast<T: Ring, U>(jobs: Vec<Job<T>>, same: Same<T, U>) -> Vec<Job<U>> {
+            jobs.into_iter().map(|job| job.cast(same)).collect()
+        }
+        match self {
+            Self::Generic(driver) => driver.run_disjoint(jobs, options),
+            Self::Floats32(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
+            Self::Floats64(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
+            Self::Integers32(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
+            Self::Integers64(same, driver) | Self::Residues(same, driver) => {
+                driver.run_disjoint(cast(jobs, *same), options);
+            }
+            Self::Bits(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
+            Self::Complex32(same, planes) => planes.run_disjoint(cast(jobs, *same), options),
+            Self::Complex64(same, planes) => planes.run_disjoint(cast(jobs, *same), options),
+        }
+    }
+
     /// Frees the workspace.
     pub fn release(&mut self) {
         on_any!(self, held => held.release());

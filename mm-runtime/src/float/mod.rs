@@ -10,7 +10,7 @@ mod rescale;
 
 use num_traits::Float;
 
-pub(crate) use balance::{Headroom, is_safe_unscaled};
+pub(crate) use balance::{Headroom, is_even, safe_sizes};
 pub(crate) use profile::{Scan, larger};
 pub(crate) use rescale::{Scaling, Verdict, inspect};
 

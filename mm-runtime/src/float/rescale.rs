@@ -38,7 +38,7 @@ pub(crate) fn inspect<T: Real>(
     team: Team,
 ) -> Verdict<T> {
     let alpha = alpha.map_or(1.0, |alpha| alpha.abs().into());
-    let headroom = Headroom(headroom.0 * larger(alpha, 1.0));
+    let headroom = Headroom { growth: headroom.growth * larger(alpha, 1.0), ..headroom };
     let mut scaling: Option<Scaling<T>> = None;
     let mut last_step_was_inner = false;
     for _ in 0..=STEPS {
@@ -51,6 +51,7 @@ pub(crate) fn inspect<T: Real>(
         let even = |lines: &[T], side: usize| {
             let counts = |line: usize| scaling.as_ref().is_none_or(|all| !all.0[side][side][line].is_zero());
             is_even((0..lines.len()).filter(|&line| counts(line)).map(|line| lines[line]), sizes[side])
+                && (!headroom.near_one || (0.5..4.0).contains(&sizes[side]))
         };
         let (even, matched) = (even(&a.rows, 0) && even(&b.cols, 1), is_matched(&a.cols, &b.rows, sizes));
         if even && matched {

@@ -105,6 +105,11 @@ impl Tuning {
         if footprint > self.cached { Stores::Streaming } else { Stores::Cached }
     }
 
+    /// The layouts of blocks of A, B and C that are to be read as matrices.
+    pub fn by_rows(&self, block: Shape) -> [Packing; 3] {
+        self.packings(block).map(|packing| Packing { panel: packing.cols, ..packing })
+    }
+
     /// The layouts of the tiles of A, B and C.
     #[inline]
     pub fn packings(&self, tile: Shape) -> [Packing; 3] {

@@ -7,6 +7,8 @@ use crate::{MatMut, MatRef};
 pub(crate) struct Weight<'a, T> {
     pub negative: bool,
     pub factor: Option<&'a T>,
+    /// The factor again, if it is a small whole number.
+    pub multiple: Option<u8>,
 }
 
 /// What becomes of the old value of C.
@@ -62,8 +64,12 @@ macro_rules! copy_for_any_element {
 
 copy_for_any_element!(Weight Keep Update Scales Panels);
 
-impl<T> Weight<'_, T> {
-    pub const ONE: Self = Self { negative: false, factor: None };
+impl<'a, T> Weight<'a, T> {
+    pub const ONE: Self = Self::of(None);
+
+    pub const fn of(factor: Option<&'a T>) -> Self {
+        Self { negative: false, factor, multiple: None }
+    }
 
     pub fn is_one(&self) -> bool {
         !self.negative && self.factor.is_none()
@@ -78,9 +84,10 @@ impl<T: Ring> Weight<'_, T> {
     /// `sum + self * value`, where `None` is an empty sum.
     #[inline(always)]
     pub fn add_to(self, sum: Option<T>, value: T) -> T {
-        let value = match self.factor {
-            Some(factor) => ring::mul(factor.clone(), value),
-            None => value,
+        let value = match (self.factor, self.multiple) {
+            (None, _) => value,
+            (_, Some(count)) => ring::multiple(count.into(), &value),
+            (Some(factor), None) => ring::mul(factor.clone(), value),
         };
         match (sum, self.negative) {
             (None, false) => value,
@@ -99,6 +106,17 @@ impl<T: Ring> Update<'_, T> {
             Keep::Times(beta) => Some(ring::mul(beta.clone(), ring::take(place))),
         };
         *place = self.weight.add_to(kept, value);
+    }
+}
+
+impl<'a, T> Source<'a, T> {
+    /// A part of the sum, if that is just a part of the matrix, with contiguous rows.
+    pub fn in_place(&self, at: (usize, usize), (rows, cols): (usize, usize)) -> Option<MatRef<'a, T>> {
+        let [term] = self.terms else { return None };
+        let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
+        let part = self.matrix.clipped(row..row + rows, col..col + cols);
+        let plain = term.weight.is_one() && self.scales.is_none() && self.matrix.has_contiguous_rows();
+        (plain && (part.rows(), part.cols()) == (rows, cols)).then_some(part)
     }
 }
 

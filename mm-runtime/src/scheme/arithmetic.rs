@@ -3,31 +3,40 @@
 use crate::kernel::Leaf;
 use crate::ring::{self, Ring, same_type};
 
-/// A positive coefficient.
+/// A coefficient without its sign.
 #[derive(Clone, Copy, Debug)]
 pub struct Constant {
     pub(crate) index: usize,
     pub(crate) numerator: u128,
     pub(crate) denominator: u128,
+    /// Its value in `f32` and in `f64`.
+    floats: (f32, f64),
 }
 
 impl Constant {
     /// `index` is its place among the scheme's constants.
     pub const fn new(index: usize, numerator: u128, denominator: u128) -> Self {
-        Self { index, numerator, denominator }
+        let value = numerator as f64 / denominator as f64;
+        Self { index, numerator, denominator, floats: (value as f32, value) }
     }
 
-    #[inline(always)]
-    pub(crate) fn to_f64(self) -> f64 {
-        self.numerator as f64 / self.denominator as f64
+    /// One that depends on lambda, which depends on the precision. Only floats can use it.
+    pub const fn approximate(index: usize, single: f64, double: f64) -> Self {
+        Self { index, numerator: 0, denominator: 0, floats: (single as f32, double) }
     }
 
     /// The value, if `T` is a float.
     #[inline(always)]
     pub(crate) fn to_float<T: Ring>(self) -> Option<T> {
-        let double = same_type::<fn(f64) -> f64, fn(f64) -> T>(|value| value);
-        let single = same_type::<fn(f64) -> f32, fn(f64) -> T>(|value| value as f32);
-        double.or(single).map(|convert| convert(self.to_f64()))
+        let double = same_type::<fn(Self) -> f64, fn(Self) -> T>(|constant| constant.floats.1);
+        let single = same_type::<fn(Self) -> f32, fn(Self) -> T>(|constant| constant.floats.0);
+        double.or(single).map(|value| value(self))
+    }
+
+    /// The value, if it is a whole number that a few additions reach.
+    #[inline(always)]
+    pub(crate) fn multiple(self) -> Option<u8> {
+        u8::try_from(self.numerator).ok().filter(|_| self.denominator == 1)
     }
 }
 
@@ -116,6 +125,10 @@ impl<T: Ring> Arithmetic for Scalars<'_, T> {
 
     #[inline]
     fn scale(&self, x: T, constant: Constant) -> T {
-        ring::mul(constant.to_float().unwrap_or_else(|| self.constants[constant.index].clone()), x)
+        match (constant.to_float(), constant.multiple()) {
+            (Some(float), _) => ring::mul(float, x),
+            (None, Some(count)) => ring::multiple(count.into(), &x),
+            (None, None) => ring::mul(self.constants[constant.index].clone(), x),
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::{Constant, Facts, Scheme, Slots, Sum, Table};
-use crate::kernel::{Blocks, Pass};
+use super::{Constant, Facts, Forms, Scheme, Slots, Sum, Summand};
+use crate::kernel::{Blocks, Pass, Weight};
 use crate::modular::Modulus;
 use crate::ring::Ring;
 use crate::shape::Shape;
@@ -20,12 +20,6 @@ pub(crate) trait Stage: 'static {
 /// Slots that can be moved along their blocks.
 pub(crate) trait Cursor: Slots {
     fn seek(&mut self, place: usize);
-
-    /// Hints that a slot will soon be read this many places on.
-    #[inline(always)]
-    fn expect(&mut self, _slot: usize, _ahead: usize) -> &mut Self {
-        self
-    }
 }
 
 struct Compiled<S, const INDEX: usize>(PhantomData<S>);
@@ -51,33 +45,21 @@ impl<S: Scheme, const INDEX: usize> Stage for Compiled<S, INDEX> {
     }
 }
 
-struct Stepped(&'static Table, usize);
-
-impl Stage for Stepped {
-    fn slots(&self) -> (usize, usize) {
-        self.0.facts.slots(self.1)
-    }
-
-    #[inline(always)]
-    fn run(&self, slots: &mut impl Cursor, places: usize) {
-        self.0.run(self.1, slots, places);
-    }
-}
-
 /// All that the driver uses of a scheme, so that it is compiled once for each element type.
 pub(crate) struct Level<T> {
     pub facts: &'static Facts,
     pub constants: Vec<T>,
     /// For words that stand for residues.
     pub modulus: Option<Modulus>,
-    code: Code<T>,
+    /// `None` for a compact program.
+    code: Option<Code<T>>,
 }
 
 type CompiledPass<T> = fn(Blocks<T>, &Level<T>);
 
-enum Code<T> {
-    Compiled { product: fn(usize, &mut Sum, &mut Sum, &mut Sum), passes: [CompiledPass<T>; 3] },
-    Stepped(&'static Table, fn(Stepped, Blocks<T>, &Level<T>)),
+struct Code<T> {
+    product: fn(usize, &mut Sum, &mut Sum, &mut Sum),
+    passes: [CompiledPass<T>; 3],
 }
 
 impl<T: Ring> Level<T> {
@@ -87,15 +69,15 @@ impl<T: Ring> Level<T> {
             P::run(Compiled::<S, INDEX>(PhantomData), blocks, level);
         }
         let passes = [pass::<T, S, P, 0>, pass::<T, S, P, 1>, pass::<T, S, P, 2>];
-        Self::new(S::FACTS, constant, Code::Compiled { product: S::product, passes })
+        Self::new(S::FACTS, constant, Some(Code { product: S::product, passes }))
     }
 
-    pub fn stepped<P: Pass<T>>(table: &'static Table, constant: impl Fn(Constant) -> T) -> Self {
-        Self::new(&table.facts, constant, Code::Stepped(table, P::run))
+    pub fn compact(facts: &'static Facts, constant: impl Fn(Constant) -> T) -> Self {
+        Self::new(facts, constant, None)
     }
 
     #[inline]
-    fn new(facts: &'static Facts, constant: impl Fn(Constant) -> T, code: Code<T>) -> Self {
+    fn new(facts: &'static Facts, constant: impl Fn(Constant) -> T, code: Option<Code<T>>) -> Self {
         Self {
             facts,
             constants: facts.constants.iter().copied().map(constant).collect(),
@@ -113,23 +95,30 @@ impl<T: Ring> Level<T> {
         Shape::from_sides(self.facts.shape)
     }
 
-    /// Sets the sums to the blocks of A and B in one product's factors, and those of C that it goes to.
-    pub fn product(&self, number: usize, sums: &mut [Sum; 3]) {
-        match self.code {
-            Code::Compiled { product, .. } => {
+    /// Visits each product's blocks of A, B and C.
+    pub fn for_each_product(&self, mut visit: impl FnMut(&[Sum; 3])) {
+        let mut sums = <[Sum; 3]>::default();
+        let mut forms = Forms(self.facts.compact().map_or(&[], |compact| compact.products));
+        for number in 0..self.facts.rank {
+            if let Some(code) = &self.code {
                 sums.iter_mut().for_each(|sum| sum.0.clear());
-                let [a, b, c] = sums;
-                product(number, a, b, c);
+                let [a, b, c] = &mut sums;
+                (code.product)(number, a, b, c);
+            } else {
+                sums.iter_mut().for_each(|sum| forms.read(sum));
             }
-            Code::Stepped(table, _) => sums.clone_from(&table.products[number]),
+            visit(&sums);
         }
+    }
+
+    #[inline]
+    pub fn weight(&self, &Summand { negative, constant, .. }: &Summand) -> Weight<'_, T> {
+        let multiple = constant.and_then(|index| self.facts.constants[index].multiple());
+        Weight { negative, factor: constant.map(|index| &self.constants[index]), multiple }
     }
 
     /// Runs the stage of A (0), B (1) or C (2) over whole blocks.
     pub fn pass(&self, stage: usize, blocks: Blocks<T>) {
-        match self.code {
-            Code::Compiled { passes, .. } => passes[stage](blocks, self),
-            Code::Stepped(table, pass) => pass(Stepped(table, stage), blocks, self),
-        }
+        self.code.as_ref().expect("a compiled scheme").passes[stage](blocks, self);
     }
 }

@@ -1,46 +1,48 @@
 //! The contract between the macros and the runtime: what a scheme looks like once it is code.
 
 mod arithmetic;
+mod compact;
 mod domain;
 mod level;
 mod recipe;
-mod table;
 
 pub use arithmetic::{Arithmetic, Constant, Halve, Scalars, Slots};
-pub use domain::{Domain, Integers, Modulo2, Rationals};
+pub use compact::Compact;
+pub(crate) use compact::Forms;
+pub use domain::{BitField, Domain, Floats, Integers, Modulo2, Needs, Rationals, Word};
 pub(crate) use level::{Cursor, Level, Stage};
 pub(crate) use recipe::{Automatic, Named, Recipe};
-pub use table::{Instruction, Table};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
 /// members are not for use by hand, and may change.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a scheme",
-    note = "define one with `include_scheme!`"
+    message = "`{Self}` is not an exact scheme for one matrix product",
+    note = "define one with `include_scheme!`; a scheme that uses lambda needs `approximate` in `#[mm_scheme]`"
 )]
 pub trait Scheme: 'static {
     /// The coefficients that the scheme needs.
     #[doc(hidden)]
     type Domain: 'static;
 
+    /// If they hold a compact program, none of the functions below is used.
     #[doc(hidden)]
     const FACTS: &'static Facts;
 
     /// Turns the blocks of A, in the first slots, into the left factors.
     #[doc(hidden)]
-    fn left<S: Slots>(slots: &mut S);
+    fn left<S: Slots>(_slots: &mut S) {}
 
     /// Turns the blocks of B into the right factors.
     #[doc(hidden)]
-    fn right<S: Slots>(slots: &mut S);
+    fn right<S: Slots>(_slots: &mut S) {}
 
     /// Turns the products, one in each slot, into the blocks of C, in the first slots.
     #[doc(hidden)]
-    fn output<S: Slots>(slots: &mut S);
+    fn output<S: Slots>(_slots: &mut S) {}
 
     /// Names the blocks of A and B in one product's factors, and the blocks of C that it goes to.
     #[doc(hidden)]
-    fn product(number: usize, a: &mut Sum, b: &mut Sum, c: &mut Sum);
+    fn product(_number: usize, _a: &mut Sum, _b: &mut Sum, _c: &mut Sum) {}
 }
 
 /// What planning needs to know of a scheme. Arrays have one entry for each of A, B and C.
@@ -48,14 +50,12 @@ pub trait Scheme: 'static {
 pub struct Facts {
     /// For messages.
     pub name: &'static str,
-    /// `[m, k, n]`.
+    /// `[m, k, n]`, of the first product if there are several.
     pub shape: [usize; 3],
     /// The number of products.
     pub rank: usize,
-    /// For each product, the slots of its left and right factors.
-    pub factor_slots: &'static [[usize; 2]],
-    /// Blocks read or written by each pass.
-    pub pass_moves: [usize; 3],
+    /// How it runs.
+    pub program: Program,
     /// Blocks named by all the products together.
     pub terms: [usize; 3],
     /// The factor by which a level multiplies the bound on rounding error.
@@ -66,7 +66,34 @@ pub struct Facts {
     pub constants: &'static [Constant],
 }
 
+/// The form that a scheme takes.
+#[derive(Debug)]
+pub enum Program {
+    /// The functions of [`Scheme`].
+    Compiled {
+        /// For each product, the slots of its left and right factors.
+        factor_slots: &'static [[usize; 2]],
+        /// Blocks read or written by each pass.
+        pass_moves: [usize; 3],
+    },
+    /// Bytes.
+    Compact(Compact),
+}
+
 impl Facts {
+    #[inline]
+    pub(crate) const fn compact(&self) -> Option<&Compact> {
+        if let Program::Compact(compact) = &self.program { Some(compact) } else { None }
+    }
+
+    /// The fields of a compiled program. A compact one has no passes.
+    pub(crate) fn passes(&self) -> (&'static [[usize; 2]], [usize; 3]) {
+        match self.program {
+            Program::Compiled { factor_slots, pass_moves } => (factor_slots, pass_moves),
+            Program::Compact(_) => Default::default(),
+        }
+    }
+
     /// For the stage of A (0), B (1) or C (2): the slots that the parent block holds, and all the slots.
     #[inline(always)]
     fn slots(&self, stage: usize) -> (usize, usize) {

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Constant, Level, Scheme, Table};
+use super::{Constant, Facts, Level, Scheme};
 use crate::kernel::Pass;
 use crate::ring::Ring;
 
@@ -38,12 +38,17 @@ impl<S> Clone for Named<S> {
 impl<S: Scheme> Recipe for Named<S> {
     #[inline]
     fn level<T: Ring, P: Pass<T>>(self, constant: impl Fn(Constant) -> T) -> Option<Level<T>> {
-        Some(Level::compiled::<S, P>(constant))
+        if const { S::FACTS.compact().is_some() } {
+            Some(Level::compact(S::FACTS, constant))
+        } else {
+            Some(Level::compiled::<S, P>(constant))
+        }
     }
 }
 
-impl Recipe for &'static Table {
+/// Of a compact program.
+impl Recipe for &'static Facts {
     fn level<T: Ring, P: Pass<T>>(self, constant: impl Fn(Constant) -> T) -> Option<Level<T>> {
-        Some(Level::stepped::<P>(self, constant))
+        Some(Level::compact(self, constant))
     }
 }

@@ -1,12 +1,12 @@
 //! `mm-scheme`: from a scheme's file to a verified, benchmarked kernel.
 
 mod commands;
+mod compact;
 mod deadline;
 mod output;
 mod report;
 mod search;
 mod source;
-mod table;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -15,7 +15,7 @@ use clap::{Parser, Subcommand};
 use mm_schemes::ErrorKind;
 use serde_json::json;
 
-use commands::{bench, check, convert, expand, list, optimize, show};
+use commands::{bench, check, convert, expand, list, optimize, show, survey};
 use report::Report;
 
 /// Checks, converts, optimises, finds and times matrix multiplication schemes.
@@ -52,6 +52,8 @@ enum Command {
     Search(commands::search::Arguments),
     /// Time a scheme on the tuned leaves, by size and depth.
     Bench(bench::Arguments),
+    /// Recompute the numbers of Pan's survey from the generated schemes.
+    Survey,
 }
 
 fn main() -> ExitCode {
@@ -65,6 +67,7 @@ fn main() -> ExitCode {
         Command::Optimize(arguments) => optimize::run(&arguments),
         Command::Search(arguments) => commands::search::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Survey => survey::run(),
     };
     let (report, code) = match outcome {
         Ok(report) => (report, 0),

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use mm_schemes::{Verified, write};
 
 use crate::report::Report;
-use crate::source::matrix_shape;
+use crate::source::flat_shape;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -71,17 +71,16 @@ impl Output {
 
     /// Writes the scheme under a comment, and reports on it. With no file, the report's text is the scheme.
     pub fn save(&self, scheme: &Verified, comment: &str) -> Result<Report> {
-        let shape = matrix_shape(scheme)?;
         let mut header: String = comment.lines().map(|line| format!("# {line}\n")).collect();
         let text = match self.format() {
             Format::Scheme => {
                 header += if header.is_empty() { "" } else { "\n" };
                 header + &write::native(scheme)
             }
-            Format::Uvw => header + &write::uvw(scheme, shape),
-            Format::Json => write::json(scheme, shape),
-            Format::JsonReduced => write::reduced_json(scheme, shape),
-            Format::Exp => write::exp(scheme, shape),
+            Format::Uvw => header + &write::uvw(scheme, flat_shape(scheme)?),
+            Format::Json => write::json(scheme, flat_shape(scheme)?),
+            Format::JsonReduced => write::reduced_json(scheme, flat_shape(scheme)?),
+            Format::Exp => write::exp(scheme, flat_shape(scheme)?),
         };
         let mut report = Report::of(scheme);
         let Some(path) = &self.output else {

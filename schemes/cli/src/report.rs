@@ -20,14 +20,16 @@ impl Report {
             (None, false) => ("bilinear", "rank"),
         };
         let ring = match scheme.domain() {
-            Domain::Integers => "over Z",
+            Domain::Integers | Domain::BitField { .. } => "over Z",
             Domain::Rationals => "over Q",
             Domain::Modulo2 => "only modulo 2",
         };
         let exponent =
             scheme.exponent().map(|exponent| format!(", exponent {exponent:.4}")).unwrap_or_default();
+        let degree = scheme.is_approximate().then(|| format!(", error degree {}", scheme.error_degree()));
+        let (map, degree) = (scheme.map(), degree.unwrap_or_default());
         let mut text =
-            format!("{}, {rank_name} {rank}, {ring}, {additions} additions{exponent}\n", scheme.map());
+            format!("{map}, {rank_name} {rank}{degree}, {ring}, {additions} additions{exponent}\n");
         let proof = match scheme.proof() {
             Proof::Exact => "exact",
             Proof::Randomised => {
@@ -47,6 +49,7 @@ impl Report {
             "exponent": scheme.exponent(),
             "error_growth": scheme.error_growth(),
             "error_degree": scheme.error_degree(),
+            "pole_order": scheme.pole_order(),
             "proof": proof,
         });
         Self { text, json }

@@ -31,9 +31,10 @@ impl Found {
 }
 
 impl Source {
-    /// No expression has a dot or a slash.
+    /// An expression has a dot or a slash only within quotes.
     pub fn is_file(&self) -> bool {
-        Path::new(&self.scheme).is_file() || self.scheme.contains(['.', '/', '\\'])
+        Path::new(&self.scheme).is_file()
+            || self.scheme.split('\'').step_by(2).any(|part| part.contains(['.', '/', '\\']))
     }
 
     pub fn load(&self) -> Result<Found> {
@@ -58,17 +59,26 @@ impl Source {
 }
 
 /// The shape, for a command that takes only matrix products.
-pub fn matrix_shape(scheme: &Verified) -> Result<Shape> {
+fn matrix_shape(scheme: &Verified) -> Result<Shape> {
     let map = scheme.map();
     map.shape()
         .with_context(|| format!("this command takes a matrix product, and the scheme is for the {map}"))
+}
+
+/// The same, for a command that needs each factor with no shared sum.
+pub fn flat_shape(scheme: &Verified) -> Result<Shape> {
+    ensure!(
+        !scheme.is_dense(),
+        "without its shared sums this scheme is too large; only the `scheme` format holds it"
+    );
+    matrix_shape(scheme)
 }
 
 /// The same, for a command that runs the scheme.
 pub fn runnable_shape(scheme: &Verified) -> Result<Shape> {
     ensure!(
         !scheme.is_approximate(),
-        "this scheme is approximate (it uses lambda), and only exact ones can run"
+        "this scheme is approximate (it uses lambda); time an exact one, such as `exact('FILE')`"
     );
     matrix_shape(scheme)
 }

@@ -77,6 +77,22 @@ fn expand_prints_the_kernel() {
 }
 
 #[test]
+fn other_maps_convert_and_expand() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [("rotate(toom3)", "b: &[T; 5]"), ("disjoint2(1,2,2)", "b2: &"), ("bini", "WITH_LAMBDA")];
+    for (name, expanded) in cases {
+        let rank = run(folder.path(), &format!("convert {name} -o x.scheme --force")).1["rank"].clone();
+        assert_eq!(run(folder.path(), "check rotate('x.scheme')").1["rank"], rank);
+        assert!(
+            run(folder.path(), "expand x.scheme").1["rust"].as_str().unwrap().contains(expanded),
+            "{name}"
+        );
+    }
+    assert_eq!(run(folder.path(), "check exact('x.scheme')").1["rank"], 20);
+    assert_eq!(run(folder.path(), "convert karatsuba -o k.json").0, 2);
+}
+
+#[test]
 fn optimize_saves_its_program() {
     let folder = tempdir().unwrap();
     assert_eq!(run(folder.path(), "optimize laderman --rounds 1 -o less.json").1["written_additions"], 98);

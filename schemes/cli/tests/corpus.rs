@@ -121,6 +121,25 @@ fn generated_kernels_are_right() {
         )
         .unwrap();
     }
+    for (number, row) in rows.iter().filter(|row| row[8] == "apa").enumerate() {
+        let (path, [m, k, n]) =
+            (folder.join(&row[0]), [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()));
+        let (exact, sizes) = (format!("exact('{}')", path.display()), [[2 * m + 1, 2 * k - 1, 3 * n]]);
+        write!(
+            source,
+            "#[mm_scheme(file = {path:?}, approximate)]
+            fn rough{number}(a: &Matrix<f64>, b: &Matrix<f64>) -> Matrix<f64>;
+            #[mm_scheme({exact:?}, levels = 1)]
+            fn exact{number}<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;\n"
+        )
+        .unwrap();
+        writeln!(
+            calls,
+            "println!({path:?}); check(rough{number}, &{sizes:?}, |x, y| (x - y).abs() < 0.25);
+            check::<Residue<1000003>>(exact{number}, &{sizes:?}, PartialEq::eq);"
+        )
+        .unwrap();
+    }
     assert!(!calls.is_empty());
 
     let (root, project) = (

@@ -39,6 +39,11 @@ impl Coeff {
         Self::from_terms([(power, Rational::one())])
     }
 
+    /// The quotient of two integers, the second not 0.
+    pub fn fraction(numerator: i64, denominator: i64) -> Self {
+        Rational::new(numerator.into(), denominator.into()).into()
+    }
+
     /// The sum of `value * lambda^power` over the pairs.
     pub fn from_terms(terms: impl IntoIterator<Item = (i32, Rational)>) -> Self {
         let mut sums = BTreeMap::<i32, Rational>::new();
@@ -78,6 +83,14 @@ impl Coeff {
             [(0, value)] => Some(value.clone()),
             _ => None,
         }
+    }
+
+    /// The value for a lambda that is not 0.
+    pub fn at(&self, lambda: &Rational) -> Self {
+        if !self.has_lambda() {
+            return self.clone();
+        }
+        self.general_terms().iter().map(|(power, value)| value * lambda.pow(*power)).sum::<Rational>().into()
     }
 
     /// The numerator and denominator, if this is a fraction that is not negative and they fit.
@@ -203,6 +216,7 @@ impl Mul for &Coeff {
 
     fn mul(self, other: Self) -> Coeff {
         match (&self.0, &other.0) {
+            (Repr::Small(0), _) | (_, Repr::Small(0)) => return Coeff::ZERO,
             (Repr::Small(1), _) => return other.clone(),
             (_, Repr::Small(1)) => return self.clone(),
             (Repr::Small(x), Repr::Small(y)) => {

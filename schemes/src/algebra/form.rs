@@ -1,5 +1,8 @@
 //! Sparse linear forms.
 
+use std::iter::Sum;
+use std::ops::{Add, Mul, Neg, Sub};
+
 use super::Coeff;
 
 /// A linear combination of numbered variables. Terms are sorted, distinct and nonzero.
@@ -72,5 +75,44 @@ impl FromIterator<(usize, Coeff)> for Form {
         });
         terms.retain(|(_, coeff)| !coeff.is_zero());
         Self(terms)
+    }
+}
+
+impl Sum for Form {
+    fn sum<I: Iterator<Item = Self>>(forms: I) -> Self {
+        forms.flat_map(|form| form.0).collect()
+    }
+}
+
+impl Add for Form {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        [self, other].into_iter().sum()
+    }
+}
+
+impl Sub for Form {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        [self, -other].into_iter().sum()
+    }
+}
+
+impl Neg for Form {
+    type Output = Self;
+
+    fn neg(mut self) -> Self {
+        self.0.iter_mut().for_each(|(_, coeff)| *coeff = -&*coeff);
+        self
+    }
+}
+
+impl Mul<Coeff> for Form {
+    type Output = Self;
+
+    fn mul(self, factor: Coeff) -> Self {
+        self.scaled(&factor)
     }
 }

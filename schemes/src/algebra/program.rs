@@ -157,6 +157,16 @@ impl LinearProgram {
         reversed.finish(feeds.into_iter().map(Form::from_iter).collect())
     }
 
+    /// A value for each sum and then each output, from those of the inputs and a rule for a form.
+    pub fn propagate<T>(&self, input: impl Fn(usize) -> T, rule: impl Fn(&Form, &[T]) -> T) -> [Vec<T>; 2] {
+        let mut values: Vec<T> = (0..self.inputs).map(input).collect();
+        for sum in &self.sums {
+            values.push(rule(sum, &values));
+        }
+        let outputs = self.outputs.iter().map(|form| rule(form, &values)).collect();
+        [values.split_off(self.inputs), outputs]
+    }
+
     /// Each output in terms of the inputs alone.
     ///
     /// # Errors

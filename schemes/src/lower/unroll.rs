@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::commutative::{self, Leaf};
+use super::size::Size;
 use super::steps::{Builder, Op, Signed, StraightLine};
-use crate::{Form, Shape, Stage, Verified};
+use crate::{Form, Stage, Verified};
 
 /// How far to recurse. No choice splits a side that is already 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,8 +21,8 @@ pub enum Depth {
 /// A straight-line function for one size and one pattern of padding.
 #[derive(Clone, Debug)]
 pub struct Routine {
-    /// The sides of its product, padding included.
-    pub shape: Shape,
+    /// Its product, padding included. `None` for a map that does not recurse.
+    pub size: Option<Size>,
     /// The inputs are the entries of A and then of B that are not padding, row by row. The outputs
     /// are the entries of C that the caller needs.
     pub program: StraightLine,
@@ -37,25 +38,39 @@ pub struct Unrolled {
 }
 
 impl Unrolled {
-    /// Unrolls `scheme` over matrices of the given `size`.
+    /// Unrolls `scheme` over operands of the given `size`.
     ///
     /// # Panics
     ///
-    /// If the scheme is not for a single matrix product, or a side of `size` is 0.
-    pub fn new(scheme: &Verified, size: Shape, depth: Depth, leaf: Leaf) -> Self {
-        assert!(size.volume() > 0, "an empty product has nothing to unroll");
-        let split = scheme.map().shape().expect("only a matrix product recurses on blocks");
+    /// If the scheme is dense or for another kind of product, or a side of `size` is 0.
+    pub fn new(scheme: &Verified, size: Size, depth: Depth, leaf: Leaf) -> Self {
+        assert!(size.shortest() > 0, "an empty product has nothing to unroll");
+        let split = Size::of(scheme.map()).filter(|split| split.with_sides(size.sides().sides()) == size);
+        let split = split.expect("a scheme for this kind of product");
         let mut unroller = Unroller { scheme, split, leaf, known: HashMap::new(), routines: Vec::new() };
         let present = Stage::ALL.map(|stage| vec![true; size.entries(stage)]);
-        unroller.routine(Problem { shape: size, present, depth });
+        unroller.routine(Problem { size, present, depth });
         Self { routines: unroller.routines }
+    }
+
+    /// Applies a scheme for any map once, to single entries.
+    pub fn once(scheme: &Verified) -> Self {
+        let [a, b] = [Stage::Left, Stage::Right].map(|stage| scheme.map().length(stage));
+        let mut builder = Builder::new(a + b);
+        let [left, right] = [(Stage::Left, 0..a), (Stage::Right, a..a + b)].map(|(stage, inputs)| {
+            builder.linear(scheme.program(stage), inputs.map(Signed::plus).map(Some).collect())
+        });
+        let products = left.into_iter().zip(right).map(|(x, y)| Some(builder.multiply(x?, y?))).collect();
+        let results = builder.linear(scheme.program(Stage::Output), products);
+        let outputs = results.into_iter().map(|result| result.map(|x| builder.unsigned(x))).collect();
+        Self { routines: vec![Routine { size: None, program: builder.finish(outputs), left_inputs: a }] }
     }
 }
 
 /// A product in which only some entries of A and B are nonzero, and only some of C are wanted.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Problem {
-    shape: Shape,
+    size: Size,
     present: [Vec<bool>; 3],
     depth: Depth,
 }
@@ -66,28 +81,26 @@ impl Problem {
         !self.present[..2].concat().contains(&false)
     }
 
-    /// The terms `a[i][j] * b[j][h]` that count, as (i, j, h) and as places in A, B and C.
+    /// The terms that count, by their coordinates and by their places in A, B and C.
     fn terms(&self) -> impl Iterator<Item = ([usize; 3], [usize; 3])> {
-        let Shape { k, n, .. } = self.shape;
-        let terms = self.shape.triples().map(move |[i, j, h]| ([i, j, h], [i * k + j, j * n + h, i * n + h]));
-        terms.filter(|(_, places)| (0..3).all(|side| self.present[side][places[side]]))
+        let terms = self.size.sides().triples().map(|triple| (triple, self.size.places(triple)));
+        terms.filter(|(_, [a, b, c])| self.present[0][*a] && self.present[1][*b] && self.present[2][*c])
     }
 
     /// The same product without the entries that no term touches, and where the rest were.
     fn trimmed(&self) -> Option<(Self, [Vec<usize>; 3])> {
-        let [m, k, n] = [0, 1, 2].map(|side| self.terms().map(|(triple, _)| triple[side] + 1).max());
-        let shape = Shape::new(m?, k?, n?);
-        let mut present = Stage::ALL.map(|stage| vec![false; shape.entries(stage)]);
-        for ([i, j, h], _) in self.terms() {
-            let places = [i * shape.k + j, j * shape.n + h, i * shape.n + h];
-            (0..3).for_each(|side| present[side][places[side]] = true);
+        let triples: Vec<_> = self.terms().map(|(triple, _)| triple).collect();
+        let [m, k, n] = [0, 1, 2].map(|side| triples.iter().map(|triple| triple[side] + 1).max());
+        let size = self.size.with_sides([m?, k?, n?]);
+        let mut present = Stage::ALL.map(|stage| vec![false; size.entries(stage)]);
+        for [a, b, c] in triples.into_iter().map(|triple| size.places(triple)) {
+            (present[0][a], present[1][b], present[2][c]) = (true, true, true);
         }
         let places = Stage::ALL.map(|stage| {
-            let (cols, old_cols) = (shape.matrix(stage).1, self.shape.matrix(stage).1);
-            let kept = (0..shape.entries(stage)).filter(|&at| present[stage as usize][at]);
-            kept.map(|at| at / cols * old_cols + at % cols).collect()
+            let kept = (0..size.entries(stage)).filter(|&at| present[stage as usize][at]);
+            kept.filter_map(|at| self.size.place(stage, [size; 2], 0, at)).collect()
         });
-        Some((Self { shape, present, depth: self.depth }, places))
+        Some((Self { size, present, depth: self.depth }, places))
     }
 }
 
@@ -96,7 +109,7 @@ type Entries = Vec<Option<Signed>>;
 
 struct Unroller<'a> {
     scheme: &'a Verified,
-    split: Shape,
+    split: Size,
     leaf: Leaf,
     known: HashMap<Problem, usize>,
     routines: Vec<Routine>,
@@ -117,54 +130,50 @@ impl Unroller<'_> {
         let operands = [entries(0), entries(1)];
         let left_inputs = operands[0].iter().flatten().count();
         let mut builder = Builder::new(inputs.start);
-        let results = if self.recurses(&problem) {
-            self.level(&mut builder, &problem, &operands)
+        let results = if let Some(block) = self.block(&problem) {
+            self.level(&mut builder, &problem, block, &operands)
         } else if self.leaf != Leaf::Classical
             && problem.is_whole()
-            && problem.shape.sides().iter().all(|&side| side > 1)
+            && let Some(shape) = problem.size.shape().filter(|_| problem.size.shortest() > 1)
         {
             let [a, b] =
                 operands.each_ref().map(|entries| entries.iter().flatten().copied().collect::<Vec<_>>());
-            commutative::product(&mut builder, self.leaf, problem.shape, &a, &b)
-                .into_iter()
-                .map(Some)
-                .collect()
+            commutative::product(&mut builder, self.leaf, shape, &a, &b).into_iter().map(Some).collect()
         } else {
             classical(&mut builder, &problem, &operands)
         };
         let wanted = results.into_iter().zip(&problem.present[2]).filter(|(_, wanted)| **wanted);
         let outputs = wanted.map(|(result, _)| result.map(|x| builder.unsigned(x))).collect();
-        self.routines.push(Routine { shape: problem.shape, program: builder.finish(outputs), left_inputs });
+        self.routines.push(Routine {
+            size: Some(problem.size),
+            program: builder.finish(outputs),
+            left_inputs,
+        });
         self.known.insert(problem, self.routines.len() - 1);
         self.routines.len() - 1
     }
 
-    fn recurses(&self, problem: &Problem) -> bool {
-        let sides = problem.shape.sides();
-        let splittable =
-            self.split.volume() > 1 && (0..3).all(|side| self.split.sides()[side] == 1 || sides[side] > 1);
-        splittable
-            && match problem.depth {
-                Depth::Levels(levels) => levels > 0,
-                Depth::Cutoff(cutoff) => sides.iter().all(|&side| side > cutoff),
-                Depth::Full => true,
-            }
+    /// The blocks of the next level, if there is one.
+    fn block(&self, problem: &Problem) -> Option<Size> {
+        problem.size.block(self.split).filter(|_| match problem.depth {
+            Depth::Levels(levels) => levels > 0,
+            Depth::Cutoff(cutoff) => problem.size.shortest() > cutoff,
+            Depth::Full => true,
+        })
     }
 
-    /// Applies the scheme once, to blocks that only just cover the matrices.
-    fn level(&mut self, builder: &mut Builder, problem: &Problem, operands: &[Entries; 2]) -> Entries {
-        let (scheme, split, shape) = (self.scheme, self.split, problem.shape);
-        let block =
-            Shape::new(shape.m.div_ceil(split.m), shape.k.div_ceil(split.k), shape.n.div_ceil(split.n));
-        // Where one entry of each block stands in the whole matrix, unless it is padding.
+    /// Applies the scheme once.
+    fn level(
+        &mut self,
+        builder: &mut Builder,
+        problem: &Problem,
+        block: Size,
+        operands: &[Entries; 2],
+    ) -> Entries {
+        let (scheme, split, size) = (self.scheme, self.split, problem.size);
+        // Where one entry of each block stands in the whole, unless it is padding.
         let across_blocks = move |stage: Stage, at: usize| {
-            let ((rows, cols), (height, width)) = (shape.matrix(stage), block.matrix(stage));
-            let grid_cols = split.matrix(stage).1;
-            (0..split.entries(stage)).map(move |index| {
-                let (row, col) =
-                    (index / grid_cols * height + at / width, index % grid_cols * width + at % width);
-                (row < rows && col < cols).then_some(row * cols + col)
-            })
+            (0..split.entries(stage)).map(move |index| size.place(stage, [split, block], index, at))
         };
         let factors_by_entry = [Stage::Left, Stage::Right].map(|stage| {
             let factors = |at| {
@@ -202,18 +211,19 @@ impl Unroller<'_> {
                 wanted_by_entry.iter().map(|blocks| spread.terms().iter().any(|(c, _)| blocks[*c])).collect();
             products.push(self.product(
                 builder,
-                &Problem { shape: block, present: [left, right, wanted], depth },
+                &Problem { size: block, present: [left, right, wanted], depth },
                 &factors,
             ));
         }
 
-        let mut results = vec![None; shape.entries(Stage::Output)];
+        let mut results: Entries = vec![None; size.entries(Stage::Output)];
         for at in 0..block.entries(Stage::Output) {
             let sums = builder
                 .linear(scheme.program(Stage::Output), products.iter().map(|product| product[at]).collect());
             for (place, sum) in across_blocks(Stage::Output, at).zip(sums) {
-                if let Some(place) = place {
-                    results[place] = sum;
+                // The blocks of a polynomial product overlap.
+                if let (Some(place), Some(sum)) = (place, sum) {
+                    results[place] = Some(results[place].map_or(sum, |earlier| builder.add(earlier, sum)));
                 }
             }
         }
@@ -222,9 +232,9 @@ impl Unroller<'_> {
 
     /// One product of blocks: nothing if a factor is zero, in line if classical, or else a call.
     fn product(&mut self, builder: &mut Builder, problem: &Problem, factors: &[Entries; 2]) -> Entries {
-        let mut results = vec![None; problem.shape.entries(Stage::Output)];
+        let mut results = vec![None; problem.size.entries(Stage::Output)];
         let Some((trimmed, places)) = problem.trimmed() else { return results };
-        if trimmed.shape.volume() <= 2 && !self.recurses(&trimmed) {
+        if trimmed.size.sides().volume() <= 2 && self.block(&trimmed).is_none() {
             return classical(builder, problem, factors);
         }
         let (mut arguments, mut negative) = (Vec::new(), false);
@@ -244,7 +254,7 @@ impl Unroller<'_> {
 }
 
 fn classical(builder: &mut Builder, problem: &Problem, [left, right]: &[Entries; 2]) -> Entries {
-    let mut results: Entries = vec![None; problem.shape.entries(Stage::Output)];
+    let mut results: Entries = vec![None; problem.size.entries(Stage::Output)];
     for (_, [a, b, c]) in problem.terms() {
         if let (Some(x), Some(y)) = (left[a], right[b]) {
             let product = builder.multiply(x, y);

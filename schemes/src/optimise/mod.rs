@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use crate::limits::FRACTION_WEIGHT;
 use crate::{Coeff, Form, LinearProgram, Stage, Verified};
 use circuit::Circuit;
 
@@ -31,6 +32,7 @@ impl Effort {
     pub fn thorough(scheme: &Verified, seed: u64) -> Self {
         let pairs: usize = Stage::ALL
             .iter()
+            .filter(|_| !scheme.is_dense())
             .flat_map(|&stage| scheme.factors(stage))
             .map(|form| form.terms().len().pow(2))
             .sum();
@@ -41,16 +43,17 @@ impl Effort {
 /// What one pair of terms costs [`pairs`], and one term a change of form, in steps of a circuit.
 const PAIR_STEPS: usize = 12;
 const TERM_STEPS: usize = 60;
-/// How much slower than a small integer any other coefficient is.
-const FRACTION_WEIGHT: usize = 8;
 /// For each addition in a circuit, a walk takes this fraction of the effort.
 const WALK_SHARE: usize = 1000;
 
 impl Verified {
     /// The same products with as few additions as the search finds, and never with more than now.
-    /// Each new program is checked against the verified factors.
+    /// Each new program is checked against the verified factors, so a dense scheme stays as it is.
     #[must_use]
     pub fn optimised(mut self, effort: Effort) -> Self {
+        if self.is_dense() {
+            return self;
+        }
         for stage in Stage::ALL {
             let mut search = Search {
                 scheme: &self,

@@ -34,11 +34,13 @@ pub(super) struct Draft {
     pub claim: Claim,
     /// The number of the first row and column, for messages.
     pub origin: usize,
+    /// What the file says that it computes.
+    pub target: Option<BilinearMap>,
 }
 
 impl Draft {
     pub fn new(programs: [LinearProgram; 3]) -> Self {
-        Self { programs, third: Third::Rows, claim: Claim::Nothing, origin: 1 }
+        Self { programs, third: Third::Rows, claim: Claim::Nothing, origin: 1, target: None }
     }
 
     /// From one form for each product, in each of A, B and the transpose of C.
@@ -56,6 +58,10 @@ impl Draft {
         let (lengths @ [a, b, c], rank) = (Scheme::check_sizes(&self.programs)?, self.programs[2].inputs());
         if rank == 0 || lengths.contains(&0) {
             return Err(Error::unreadable("there is no product here"));
+        }
+        if let Some(target) = &self.target {
+            let outcome = self.first_that_holds(&[Scheme::new(target.clone(), self.programs.clone())?])?;
+            return outcome.map_err(|failure| failure.expect("a reading that failed"));
         }
         let read = format!("read {rank} products, from {a} and {b} entries to {c}");
         let mut readings = Vec::new();
@@ -105,7 +111,10 @@ impl Draft {
         for &modulo_2 in rings {
             for (index, scheme) in readings.iter().enumerate() {
                 let scheme = if modulo_2 { scheme.reduced_modulo_2() } else { Ok(scheme.clone()) };
-                match scheme.and_then(|scheme| scheme.verify_naming_from(self.origin)) {
+                // A polynomial's coefficients are numbered by their powers, unless the file numbers them.
+                let is_numbered = self.target.is_some() || readings[index].map().shape().is_some();
+                let origin = if is_numbered { self.origin } else { 0 };
+                match scheme.and_then(|scheme| scheme.verify_naming_from(origin)) {
                     Ok(scheme) => {
                         let turned = index > 0 && scheme.map().shape().is_some();
                         let turned =

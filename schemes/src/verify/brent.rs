@@ -10,21 +10,12 @@ use num_traits::{One, Zero};
 use crate::{Coeff, Error, Form, Rational, Tensor, limits};
 
 pub(super) enum Verdict {
-    Holds {
-        error_degree: u32,
-    },
+    /// With the lowest and highest powers of lambda in the error, or zeros.
+    Holds([u32; 2]),
     /// At these entries of a, b and c.
     Fails([usize; 3]),
     /// The check would take this many multiplications of words, which is past the limit.
     TooLong(usize),
-}
-
-/// The first equation that fails.
-pub(super) struct Mismatch {
-    /// The entries of a, b and c.
-    pub position: [usize; 3],
-    pub found: Coeff,
-    pub expected: Coeff,
 }
 
 /// Checks that the sum of the products' three `factors` is `target`, up to positive powers of lambda.
@@ -49,23 +40,10 @@ pub(super) fn check(factors: &[Vec<Form>; 3], target: &Tensor, modulo_2: bool) -
     if steps.saturating_mul(weight) > limits::VERIFICATION_STEPS {
         return Ok(Verdict::TooLong(steps.saturating_mul(weight)));
     }
-    Ok(find(&sides, target.lengths, modulo_2)
-        .map_or_else(Verdict::Fails, |error_degree| Verdict::Holds { error_degree }))
+    Ok(find(&sides, target.lengths, modulo_2).map_or_else(Verdict::Fails, Verdict::Holds))
 }
 
-impl Mismatch {
-    pub fn at(position: [usize; 3], factors: &[Vec<Form>; 3], target: &Tensor, modulo_2: bool) -> Self {
-        let (entry, found) =
-            (target.entries.iter().find(|(at, _)| *at == position), coefficient_at(factors, position));
-        Self {
-            position,
-            found: found.modulo_2().filter(|_| modulo_2).unwrap_or(found),
-            expected: entry.map_or(Coeff::ZERO, |(_, value)| value.clone()),
-        }
-    }
-}
-
-type Finder = fn(&[Cleared; 3], [usize; 3], bool) -> Result<u32, [usize; 3]>;
+type Finder = fn(&[Cleared; 3], [usize; 3], bool) -> Result<[u32; 2], [usize; 3]>;
 
 #[derive(Clone)]
 struct Term<N> {
@@ -131,10 +109,10 @@ impl Cleared {
     }
 }
 
-/// The error degree, or the first position whose sum has a term at a power of lambda up to 0.
+/// The powers of the error, or the first position whose sum has a term at a power of lambda up to 0.
 ///
 /// Sums are taken for one entry of a and one of b at a time, so memory stays small.
-fn first_failure<N>(sides: &[Cleared; 3], lengths: [usize; 3], modulo_2: bool) -> Result<u32, [usize; 3]>
+fn first_failure<N>(sides: &[Cleared; 3], lengths: [usize; 3], modulo_2: bool) -> Result<[u32; 2], [usize; 3]>
 where
     N: Integer + Clone + AddAssign + TryFrom<BigInt>,
     for<'a> &'a N: Mul<Output = N>,
@@ -150,7 +128,7 @@ where
     let mut by_b = vec![Vec::new(); lengths[1]];
     let mut sums = vec![N::zero(); lengths[2] * span];
     let (mut touched_b, mut touched_sums) = (Vec::new(), Vec::new());
-    let mut error_degree = 0;
+    let (mut error_order, mut error_degree) = (u32::MAX, 0);
     for (a, with_a) in by_a.iter().enumerate() {
         for &(product, x) in with_a {
             for y in &v[product] {
@@ -178,7 +156,10 @@ where
                     continue;
                 }
                 match (index % span) as i32 + lowest {
-                    power @ 1.. => error_degree = error_degree.max(power as u32),
+                    power @ 1.. => {
+                        (error_order, error_degree) =
+                            (error_order.min(power as u32), error_degree.max(power as u32));
+                    }
                     _ => failure = Some(failure.unwrap_or(usize::MAX).min(index / span)),
                 }
             }
@@ -187,16 +168,5 @@ where
             }
         }
     }
-    Ok(error_degree)
-}
-
-/// What the products add up to at one position, without the positive powers of lambda.
-fn coefficient_at(factors: &[Vec<Form>; 3], position: [usize; 3]) -> Coeff {
-    let coefficient = |side: usize, product: usize| {
-        let term = factors[side][product].terms().iter().find(|(entry, _)| *entry == position[side]);
-        term.map_or(Coeff::ZERO, |(_, coeff)| coeff.clone())
-    };
-    let term = |product| &(&coefficient(0, product) * &coefficient(1, product)) * &coefficient(2, product);
-    let sum = (0..factors[0].len()).fold(Coeff::ZERO, |sum, product| &sum + &term(product));
-    Coeff::from_terms(sum.terms().into_iter().filter(|(power, _)| *power <= 0))
+    Ok([error_order.min(error_degree), error_degree])
 }

@@ -1,13 +1,14 @@
 //! The proof that a scheme computes its map, and the type that stands for that proof.
 
 mod brent;
+mod mismatch;
 mod sample;
 
 use std::fmt;
 use std::ops::Deref;
 
 use crate::{Coeff, Error, Form, LinearProgram, Scheme, Stage, limits};
-use brent::{Mismatch, Verdict};
+use brent::Verdict;
 
 /// The coefficients that a scheme needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,12 +19,19 @@ pub enum Domain {
     Rationals,
     /// The scheme holds only where 1 + 1 = 0.
     Modulo2,
+    /// Integers, and the result stands among other bits; see [`Verified::in_bit_fields`].
+    BitField {
+        /// The bits below the result.
+        shift: u32,
+        /// The bits of the result, with its sign.
+        width: u32,
+    },
 }
 
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Integers => "Z",
+            Self::Integers | Self::BitField { .. } => "Z",
             Self::Rationals => "Q",
             Self::Modulo2 => "Z2",
         })
@@ -45,9 +53,12 @@ pub enum Proof {
 #[derive(Clone, Debug)]
 pub struct Verified {
     scheme: Scheme,
-    factors: [Vec<Form>; 3],
-    error_degree: u32,
+    /// `None` if they are too dense.
+    factors: Option<[Vec<Form>; 3]>,
+    /// The lowest and the highest.
+    error_powers: [u32; 2],
     proof: Proof,
+    bit_field: Option<Domain>,
 }
 
 impl Scheme {
@@ -59,18 +70,20 @@ impl Scheme {
     /// If an equation fails, with the entry of the result and the term that is off; or if the
     /// check would pass the [`limits`](crate::limits).
     pub fn verify(self) -> Result<Verified, Error> {
-        self.verify_naming_from(1)
+        let origin = self.map().origin();
+        self.verify_naming_from(origin)
     }
 
     /// Like [`Scheme::verify`], for a file whose matrix indices start at `origin`.
     pub(crate) fn verify_naming_from(self, origin: usize) -> Result<Verified, Error> {
         let mut scheme = self.without_idle_products()?;
-        let [left, right, output] = Stage::ALL.map(|stage| scheme.program(stage).expanded());
-        let (left, right, output) = (left?, right?, output?);
-        let factors = [left, right, Form::transposed(&output, scheme.rank())];
-        let (target, modulo_2) = (scheme.map().tensor(), scheme.is_modulo_2());
-        let outcome = match brent::check(&factors, &target, modulo_2)? {
-            Verdict::Holds { error_degree } => Ok((error_degree, Proof::Exact)),
+        let factors = if scheme.is_too_dense() { None } else { Some(scheme.expanded()?) };
+        let verdict = match &factors {
+            Some(factors) => brent::check(factors, &scheme.map().tensor(), scheme.is_modulo_2())?,
+            None => Verdict::TooLong(usize::MAX),
+        };
+        let outcome = match verdict {
+            Verdict::Holds(error_powers) => Ok((error_powers, Proof::Exact)),
             Verdict::Fails(position) => Err(position),
             Verdict::TooLong(steps) => {
                 if scheme.is_approximate() {
@@ -80,50 +93,83 @@ impl Scheme {
                         "multiplications in the Brent equations",
                     )?;
                 }
-                sample::failure(&scheme).map_or(Ok((0, Proof::Randomised)), Err)
+                sample::failure(&scheme).map_or(Ok(([0; 2], Proof::Randomised)), Err)
             }
         };
-        let (error_degree, proof) = outcome.map_err(|position| {
-            Error::wrong(describe(&scheme, &Mismatch::at(position, &factors, &target, modulo_2), origin))
-        })?;
+        let (error_powers, proof) =
+            outcome.map_err(|position| Error::wrong(mismatch::describe(&scheme, position, origin)))?;
         // Fractions that cancel would bar the scheme from the integers for no reason.
-        let integral = factors.iter().flatten().flat_map(Form::terms).all(|(_, coeff)| coeff.is_integral());
-        if integral && !scheme.coefficients().all(Coeff::is_integral) {
-            let flat = |stage: Stage, forms: &[Form]| {
-                LinearProgram::flat(scheme.program(stage).inputs(), forms.to_vec())
-            };
+        if let Some([left, right, spread]) = &factors
+            && !scheme.coefficients().all(Coeff::is_integral)
+            && [left, right, spread].into_iter().flatten().flat_map(Form::terms).all(|(_, x)| x.is_integral())
+        {
+            let [a, b, c] = Stage::ALL.map(|stage| scheme.map().length(stage));
             let programs = [
-                flat(Stage::Left, &factors[0]),
-                flat(Stage::Right, &factors[1]),
-                flat(Stage::Output, &output),
+                LinearProgram::flat(a, left.clone()),
+                LinearProgram::flat(b, right.clone()),
+                LinearProgram::flat(spread.len(), Form::transposed(spread, c)),
             ];
             scheme = scheme.derived(scheme.map().clone(), programs)?;
         }
-        Ok(Verified { scheme, factors, error_degree, proof })
+        Ok(Verified { scheme, factors, error_powers, proof, bit_field: None })
+    }
+
+    fn expanded(&self) -> Result<[Vec<Form>; 3], Error> {
+        let [left, right, output] = Stage::ALL.map(|stage| self.program(stage).expanded());
+        Ok([left?, right?, Form::transposed(&output?, self.rank())])
+    }
+
+    /// Whether expanding the shared sums would take too long. The counts are bounds, which leave out what cancels.
+    fn is_too_dense(&self) -> bool {
+        let [left, right, spread] = Stage::ALL.map(|stage| {
+            let program = self.toward_products(stage);
+            let count = |form: &Form, counts: &[usize]| {
+                form.terms()
+                    .iter()
+                    .map(|(variable, _)| counts[*variable])
+                    .sum::<usize>()
+                    .min(program.inputs())
+            };
+            let [_, outputs] = program.propagate(|_| 1, count);
+            outputs
+        });
+        let steps =
+            left.iter().zip(&right).zip(&spread).map(|((x, y), z)| x * y * z).fold(0, usize::saturating_add);
+        let terms: usize = [left, right, spread].iter().flatten().sum();
+        let weight = if self.coefficients().all(Coeff::is_integral) { 1 } else { limits::FRACTION_WEIGHT };
+        let most = limits::DENSE_TERMS[usize::from(steps <= limits::VERIFICATION_STEPS)];
+        !self.is_approximate() && terms * weight > most
     }
 }
 
-fn describe(scheme: &Scheme, mismatch: &Mismatch, origin: usize) -> String {
-    let map = scheme.map();
-    let [a, b, c] = Stage::ALL.map(|stage| map.entry_name(stage, mismatch.position[stage as usize], origin));
-    let Mismatch { found, expected, .. } = mismatch;
-    let modulo = if scheme.is_modulo_2() { " modulo 2" } else { "" };
-    format!(
-        "this does not compute the {map}{modulo}: in {c}, the term {a}*{b} has coefficient {found}, \
-         but should have {expected}"
-    )
-}
-
 impl Verified {
+    /// A scheme that a verified one gives for a large lambda.
+    pub(crate) fn shifted(scheme: Scheme, shift: u32, width: u32) -> Result<Self, Error> {
+        let scheme = scheme.without_idle_products()?;
+        let (factors, bit_field) = (Some(scheme.expanded()?), Some(Domain::BitField { shift, width }));
+        Ok(Self { scheme, factors, error_powers: [0; 2], proof: Proof::Exact, bit_field })
+    }
+
+    /// Whether the shared sums were too many to expand, so that there are no [`factors`](Self::factors).
+    pub fn is_dense(&self) -> bool {
+        self.factors.is_none()
+    }
+
     /// For each product, with the shared sums expanded: its factor in terms of A or B, or its
     /// coefficients in the entries of C.
+    ///
+    /// # Panics
+    ///
+    /// If the scheme [is dense](Self::is_dense).
     pub fn factors(&self, stage: Stage) -> &[Form] {
-        &self.factors[stage as usize]
+        &self.factors.as_ref().expect("a scheme that is not dense")[stage as usize]
     }
 
     /// The coefficients that the scheme needs.
     pub fn domain(&self) -> Domain {
-        if self.is_modulo_2() {
+        if let Some(field) = self.bit_field {
+            field
+        } else if self.is_modulo_2() {
             Domain::Modulo2
         } else if self.coefficients().all(Coeff::is_integral) {
             Domain::Integers
@@ -134,7 +180,12 @@ impl Verified {
 
     /// The highest power of lambda in the error of the result; 0 for an exact scheme.
     pub fn error_degree(&self) -> u32 {
-        self.error_degree
+        self.error_powers[1]
+    }
+
+    /// The lowest such power.
+    pub fn error_order(&self) -> u32 {
+        self.error_powers[0]
     }
 
     /// How it was verified.

@@ -3,7 +3,7 @@
 
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
-use mm_schemes::{Coeff, Form, LinearProgram, Scheme, Shape, Stage};
+use mm_schemes::{BilinearMap, Coeff, Form, LinearProgram, Scheme, Shape, Stage};
 use num_traits::ToPrimitive;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -40,17 +40,38 @@ pub fn random(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
 }
 
+pub fn blocks(count: usize, seed: u64) -> Vec<Block> {
+    let mut random = random(seed);
+    (0..count).map(|_| Block([0; 4].map(|_| random.random_range(0..PRIME)))).collect()
+}
+
 /// Random A and B, and their product, each row by row.
 pub fn problem(Shape { m, k, n }: Shape) -> [Vec<Block>; 3] {
-    let mut random = random(1);
-    let mut blocks =
-        |count| (0..count).map(|_| Block([0; 4].map(|_| random.random_range(0..PRIME)))).collect::<Vec<_>>();
-    let (a, b) = (blocks(m * k), blocks(k * n));
+    problem_from(Shape { m, k, n }, 0)
+}
+
+fn problem_from(Shape { m, k, n }: Shape, seed: u64) -> [Vec<Block>; 3] {
+    let (a, b) = (blocks(m * k, 2 * seed), blocks(k * n, 2 * seed + 1));
     let entry = |at: usize| {
         (0..k).fold(Block::default(), |sum, j| sum.plus(a[at / n * k + j].times(b[j * n + at % n])))
     };
     let c = (0..m * n).map(entry).collect();
     [a, b, c]
+}
+
+/// The polynomial product if the result is the long vector, and otherwise the long one filtered by the short.
+pub fn convolution(long: Stage, a: &[Block], b: &[Block]) -> Vec<Block> {
+    let mut c = vec![
+        Block::default();
+        if long == Stage::Output { a.len() + b.len() - 1 } else { a.len().abs_diff(b.len()) + 1 }
+    ];
+    for (i, j) in (0..a.len()).flat_map(|i| (0..b.len()).map(move |j| (i, j))) {
+        let place = [i.checked_sub(j), j.checked_sub(i), Some(i + j)][long as usize];
+        if let Some(sum) = place.and_then(|place| c.get_mut(place)) {
+            *sum = sum.plus(a[i].times(b[j]));
+        }
+    }
+    c
 }
 
 fn run(program: &LinearProgram, mut values: Vec<Block>) -> Vec<Block> {
@@ -65,11 +86,17 @@ fn run(program: &LinearProgram, mut values: Vec<Block>) -> Vec<Block> {
     program.outputs().iter().map(|form| value(form, &values)).collect()
 }
 
-/// Whether the scheme's programs give the product of random matrices.
-pub fn multiplies(scheme: &Scheme) -> bool {
-    let [a, b, c] = problem(scheme.map().shape().unwrap());
+pub fn apply(scheme: &Scheme, a: Vec<Block>, b: Vec<Block>) -> Vec<Block> {
     let (left, right) = (run(scheme.program(Stage::Left), a), run(scheme.program(Stage::Right), b));
-    run(scheme.program(Stage::Output), left.iter().zip(right).map(|(x, y)| x.times(y)).collect()) == c
+    run(scheme.program(Stage::Output), left.iter().zip(right).map(|(x, y)| x.times(y)).collect())
+}
+
+/// Whether the scheme's programs give the products of random matrices.
+pub fn multiplies(scheme: &Scheme) -> bool {
+    let BilinearMap::Matrices(shapes) = scheme.map() else { return false };
+    let problems: Vec<_> = shapes.iter().zip(0..).map(|(&shape, seed)| problem_from(shape, seed)).collect();
+    let [a, b, c] = [0, 1, 2].map(|side| problems.iter().flat_map(|problem| problem[side].clone()).collect());
+    apply(scheme, a, b) == c
 }
 
 /// Strassen's scheme with some products rescaled, so that it needs fractions.

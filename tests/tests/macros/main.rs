@@ -11,6 +11,10 @@
     clippy::nursery
 )]
 
+mod approximate;
+mod compact;
+mod disjoint;
 mod expansion;
 mod fixed;
 mod forms;
+mod vectors;

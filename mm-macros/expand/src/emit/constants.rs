@@ -1,51 +1,53 @@
 //! The coefficients other than 1 that generated code names.
 
-use std::collections::HashMap;
-
-use mm_schemes::Coeff;
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use mm_schemes::{Coeff, lower};
+use num_traits::ToPrimitive;
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use syn::{Error, Result};
+use syn::Result;
 
-/// Positive fractions, numbered in order of first use.
-pub(super) struct Constants {
-    indices: HashMap<(u128, u128), usize>,
-    span: Span,
-}
+use crate::check::Checked;
+
+#[derive(Default)]
+pub(super) struct Constants(pub lower::Constants);
 
 impl Constants {
-    /// Errors will point at `span`.
-    pub fn new(span: Span) -> Self {
-        Self { indices: HashMap::new(), span }
-    }
-
     /// The name of the coefficient's magnitude.
-    pub fn name(&mut self, coeff: &Coeff) -> Result<Ident> {
-        let fraction = coeff.abs().to_fraction();
-        let too_long = || Error::new(self.span, format!("the coefficient {coeff} does not fit in 128 bits"));
-        let (fraction, next) = (fraction.ok_or_else(too_long)?, self.indices.len());
-        self.indices.entry(fraction).or_insert(next);
-        Ok(name(fraction))
+    pub fn name(&mut self, coeff: &Coeff) -> Ident {
+        name(self.0.index(coeff), &coeff.abs())
     }
 
     /// The items that define the names, and the array of all of them.
-    pub fn finish(self) -> (TokenStream, TokenStream) {
-        let mut fractions: Vec<_> =
-            self.indices.into_iter().map(|(fraction, index)| (index, fraction)).collect();
-        fractions.sort_unstable();
-        let items = fractions.iter().map(|&(index, fraction)| {
-            let (name, index) = (name(fraction), super::number(index));
-            let [numerator, denominator] = [fraction.0, fraction.1].map(Literal::u128_unsuffixed);
-            quote!(const #name: __mm::Constant = __mm::Constant::new(#index, #numerator, #denominator);)
-        });
-        let names = fractions.iter().map(|&(_, fraction)| name(fraction));
-        (items.collect(), quote!([#(#names),*]))
+    pub fn finish(self, checked: &Checked) -> Result<(TokenStream, TokenStream)> {
+        let (mut items, mut names) = (TokenStream::new(), Vec::new());
+        for (index, coeff) in self.0.iter().enumerate() {
+            let (name, value) = (name(index, coeff), value(super::number(index), coeff, checked)?);
+            items.extend(quote!(const #name: __mm::Constant = __mm::Constant::#value;));
+            names.push(name);
+        }
+        Ok((items, quote!([#(#names),*])))
     }
 }
 
-fn name(fraction: (u128, u128)) -> Ident {
-    match fraction {
-        (numerator, 1) => format_ident!("TIMES_{numerator}"),
-        (numerator, denominator) => format_ident!("TIMES_{numerator}_OVER_{denominator}"),
+fn name(index: usize, coeff: &Coeff) -> Ident {
+    match coeff.to_fraction() {
+        Some((numerator, 1)) => format_ident!("TIMES_{numerator}"),
+        Some((numerator, denominator)) => format_ident!("TIMES_{numerator}_OVER_{denominator}"),
+        None => format_ident!("WITH_LAMBDA_{index}"),
     }
+}
+
+fn value(index: Literal, coeff: &Coeff, checked: &Checked) -> Result<TokenStream> {
+    if let Some(lambdas) = checked.lambda.as_ref().filter(|_| coeff.has_lambda()) {
+        let float = |lambda| coeff.at(lambda).to_rational()?.to_f64().filter(|value| value.is_finite());
+        let [Some(single), Some(double)] = lambdas.each_ref().map(|x| float(x).map(Literal::f64_unsuffixed))
+        else {
+            return Err(checked.error(format!("with this lambda, the coefficient {coeff} overflows")));
+        };
+        return Ok(quote!(approximate(#index, #single, #double)));
+    }
+    let too_long = || checked.error(format!("the coefficient {coeff} does not fit in 128 bits"));
+    let [numerator, denominator] =
+        <[u128; 2]>::from(coeff.to_fraction().ok_or_else(too_long)?).map(Literal::u128_unsuffixed);
+    Ok(quote!(new(#index, #numerator, #denominator)))
 }

@@ -1,4 +1,4 @@
-//! The type that `include_scheme!` defines, and the macro of the same name that unrolls it.
+//! The type that `include_scheme!` defines, and the macro of the same name that hands its text on.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -7,16 +7,24 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Result, Visibility};
 
-use super::{file_dependency, level, number};
+use super::{domain, file_dependency, level, number};
 use crate::check::Checked;
 use crate::parse::Inclusion;
 
 pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<TokenStream> {
     let Inclusion { attributes, visibility, name, runtime, .. } = inclusion;
-    let (implementation, dependency) = (level::implementation(name, checked)?, file_dependency(checked));
-    let [m, k, n] = checked.shape.sides().map(number);
-    let [rank, additions] = [checked.scheme.rank(), checked.scheme.additions()].map(number);
-    let summary = format!("A verified {} scheme of rank {rank}.", checked.shape);
+    let (scheme, domain, dependency) = (&checked.scheme, domain(checked), file_dependency(checked));
+    // Any other scheme gets its code where a function uses it.
+    let is_plain = scheme.map().shape().is_some() && !scheme.is_approximate();
+    let implementation = is_plain.then(|| level::implementation(name, checked)).transpose()?;
+    let shape = scheme.map().shape().map(|shape| shape.sides().map(number)).map(|[m, k, n]| {
+        quote! {
+            /// `(m, k, n)`: the scheme multiplies m x k blocks by k x n blocks.
+            pub const SHAPE: (usize, usize, usize) = (#m, #k, #n);
+        }
+    });
+    let [rank, additions] = [scheme.rank(), scheme.additions()].map(number);
+    let summary = format!("A verified scheme of rank {rank} for the {}.", scheme.map());
     let summary = (!attributes.iter().any(|attribute| attribute.path().is_ident("doc")))
         .then(|| quote!(#[doc = #summary]));
     let conditions: Vec<_> = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
@@ -37,12 +45,14 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
             use #runtime::__private as __mm;
             #dependency
             impl #name {
-                /// `(m, k, n)`: the scheme multiplies m x k blocks by k x n blocks.
-                pub const SHAPE: (usize, usize, usize) = (#m, #k, #n);
+                #shape
                 /// Its products of blocks.
                 pub const RANK: usize = #rank;
                 /// Its additions and subtractions of blocks.
                 pub const ADDITIONS: usize = #additions;
+            }
+            impl __mm::Needs for #name {
+                type Domain = __mm::#domain;
             }
             #implementation
         };
@@ -52,7 +62,7 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         #[allow(unused_macros, non_local_definitions)]
         #export
         macro_rules! #callback {
-            ($runtime:ident, $($request:tt)*) => { $runtime::unroll! { #text $($request)* } };
+            ($runtime:ident, $($request:tt)*) => { $runtime::with_scheme! { #text $($request)* } };
         }
 
         #(#conditions)*

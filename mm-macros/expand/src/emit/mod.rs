@@ -4,20 +4,21 @@ mod constants;
 mod function;
 mod inclusion;
 mod level;
+mod run_time;
 mod stages;
 mod statements;
 mod unrolled;
 
 use mm_schemes::lower::Leaf;
 use mm_schemes::{Domain, Stage};
+use num_traits::ToPrimitive;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use crate::check::Checked;
-pub(crate) use function::{Chosen, failed_function, function};
+pub(crate) use function::{Chosen, body, failed_function, function};
 pub(crate) use inclusion::inclusion;
 pub(crate) use stages::stages;
-pub(crate) use unrolled::unrolled;
 
 /// Errors point at `span`, and lints still see the code as a macro's.
 fn at(span: Span) -> Span {
@@ -32,6 +33,8 @@ fn number(value: usize) -> Literal {
 fn domain(checked: &Checked) -> TokenStream {
     let span = at(checked.span);
     match checked.scheme.domain() {
+        _ if checked.scheme.is_approximate() => quote_spanned!(span=> Floats),
+        Domain::BitField { shift, width } => quote_spanned!(span=> BitField<#shift, #width>),
         Domain::Integers => quote_spanned!(span=> Integers),
         Domain::Modulo2 => quote_spanned!(span=> Modulo2),
         Domain::Rationals => {
@@ -46,6 +49,16 @@ fn domain(checked: &Checked) -> TokenStream {
 fn leaf(leaf: Leaf, span: Span) -> TokenStream {
     let name = Ident::new(leaf.name(), at(span));
     quote_spanned!(at(span)=> __mm::Leaf::#name())
+}
+
+/// A bound on the factor by which one level enlarges a value.
+fn magnitude_growth(checked: &Checked) -> f64 {
+    let smallest = checked.lambda.iter().flatten().filter_map(ToPrimitive::to_f64).fold(1.0, f64::min);
+    checked.scheme.magnitude_growth() / smallest.powi(checked.scheme.pole_order() as i32)
+}
+
+fn bounded(value: f64) -> Literal {
+    Literal::f64_unsuffixed(value.min(f64::MAX))
 }
 
 fn stage_name(stage: Stage) -> Ident {

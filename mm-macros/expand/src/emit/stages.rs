@@ -1,7 +1,7 @@
 //! The linear stages of a scheme for any bilinear map, as functions on arrays.
 
+use mm_schemes::Stage;
 use mm_schemes::lower::Passes;
-use mm_schemes::{Stage, Verified};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Result;
@@ -9,20 +9,18 @@ use syn::Result;
 use super::constants::Constants;
 use super::statements::Variables;
 use super::{number, stage_name};
+use crate::check::Checked;
 use crate::parse::Inclusion;
 
-pub(crate) fn stages(
-    Inclusion { name, text, runtime, .. }: &Inclusion,
-    scheme: &Verified,
-) -> Result<TokenStream> {
+pub(crate) fn stages(Inclusion { name, runtime, .. }: &Inclusion, checked: &Checked) -> Result<TokenStream> {
     let (passes, mut constants, mut functions) =
-        (Passes::new(scheme), Constants::new(text.span()), Vec::new());
+        (Passes::new(&checked.scheme), Constants::default(), Vec::new());
     for stage in Stage::ALL {
         let program = &passes.stage(stage).program;
         let mut variables =
             Variables::new(program, (0..program.inputs).map(|input| format_ident!("x{input}")));
         let inputs: Vec<_> = (0..program.inputs).map(|input| variables.binding(input)).collect();
-        let body = variables.body(program, &[], &mut constants)?;
+        let body = variables.body(program, &[], &mut constants);
         let outputs: Vec<_> = program.outputs.iter().map(|&output| variables.output(output)).collect();
         let (name, takes, gives) = (stage_name(stage), number(inputs.len()), number(outputs.len()));
         functions.push(quote! {
@@ -33,6 +31,6 @@ pub(crate) fn stages(
             }
         });
     }
-    let (constants, _) = constants.finish();
+    let (constants, _) = constants.finish(checked)?;
     Ok(quote!(mod #name { use #runtime::__private as __mm; #constants #(#functions)* }))
 }

@@ -3,7 +3,6 @@
 use mm_schemes::lower::{Op, Routine, Step, StraightLine, Value};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use syn::Result;
 
 use super::constants::Constants;
 
@@ -71,20 +70,15 @@ impl Variables {
         program: &StraightLine,
         routines: &[Routine],
         constants: &mut Constants,
-    ) -> Result<TokenStream> {
-        let declarations = self.declarations(program.inputs).map(Ok);
+    ) -> TokenStream {
+        let declarations = self.declarations(program.inputs);
         declarations
             .into_iter()
             .chain(program.steps.iter().map(|step| self.statement(step, routines, constants)))
             .collect()
     }
 
-    pub fn statement(
-        &mut self,
-        step: &Step,
-        routines: &[Routine],
-        constants: &mut Constants,
-    ) -> Result<TokenStream> {
+    pub fn statement(&mut self, step: &Step, routines: &[Routine], constants: &mut Constants) -> TokenStream {
         let operands: Vec<_> = step.op.operands().into_iter().map(|value| self.read(value)).collect();
         let results = step.results.clone().map(|value| self.binding(value));
         let expression = match &step.op {
@@ -94,25 +88,25 @@ impl Variables {
             Op::Half(_) => quote!(ring.half(#(#operands),*)),
             Op::Neg(_) => quote!(ring.neg(#(#operands),*)),
             Op::Scale(_, coeff) => {
-                let constant = constants.name(coeff)?;
+                let constant = constants.name(coeff);
                 quote!(ring.scale(#(#operands),*, #constant))
             }
             Op::Call(number, _) => {
                 let (name, (a, b)) =
                     (routine_name(routines, *number), operands.split_at(routines[*number].left_inputs));
-                return Ok(self.define(&quote!([#(#results),*]), &quote!(#name(ring, [#(#a),*], [#(#b),*]))));
+                return self.define(&quote!([#(#results),*]), &quote!(#name(ring, [#(#a),*], [#(#b),*])));
             }
         };
-        Ok(self.define(&results.collect(), &expression))
+        self.define(&results.collect(), &expression)
     }
 }
 
 /// Routines of one size differ in their padding.
 pub(super) fn routine_name(routines: &[Routine], number: usize) -> Ident {
-    let shape = routines[number].shape;
-    match routines[..number].iter().filter(|other| other.shape == shape).count() {
-        0 => format_ident!("product_{}", shape.to_string()),
-        earlier => format_ident!("product_{}_{}", shape.to_string(), earlier + 1),
+    let Some(size) = routines[number].size else { return format_ident!("product") };
+    match routines[..number].iter().filter(|other| other.size == Some(size)).count() {
+        0 => format_ident!("product_{}", size.to_string()),
+        earlier => format_ident!("product_{}_{}", size.to_string(), earlier + 1),
     }
 }
 

@@ -4,9 +4,23 @@ use mm_schemes::lower::{Depth, Leaf};
 use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, LitStr, Path, Result, Token};
+use syn::{Error, Ident, LitBool, LitStr, Path, Result, Token};
 
+use super::lambda::{self, Lambda};
 use super::options::{default_runtime, number, options, runtime, separator, string};
+
+const OPTIONS: [&str; 10] = [
+    "levels",
+    "cutoff",
+    "threads",
+    "leaf",
+    "complex_products",
+    "approximate",
+    "lambda",
+    "file",
+    "entry",
+    "crate",
+];
 
 pub(crate) struct Arguments {
     pub scheme: Choice,
@@ -14,6 +28,7 @@ pub(crate) struct Arguments {
     pub threads: Option<usize>,
     pub leaf: Leaf,
     pub four_products: bool,
+    pub lambda: Option<(Lambda, Span)>,
     pub runtime: Path,
 }
 
@@ -34,8 +49,8 @@ impl Parse for Arguments {
         let (mut depth, mut threads, mut entry, mut path) = (None, None, None, default_runtime());
         let alone = stand_alone_leaf(&mut scheme);
         let (mut leaf, mut four_products) = (alone.unwrap_or(Leaf::Classical), false);
-        let known = ["levels", "cutoff", "threads", "leaf", "complex_products", "file", "entry", "crate"];
-        options(input, &known, |name| {
+        let (mut approximate, mut lambda) = (None, None);
+        options(input, &OPTIONS, |name| {
             let conflict = |message| Err(Error::new(name.span(), message));
             match name.to_string().as_str() {
                 "levels" | "cutoff" | "leaf" if alone.is_some() => {
@@ -64,6 +79,11 @@ impl Parse for Arguments {
                     count @ (3 | 4) => four_products = count == 4,
                     _ => return conflict("`complex_products` is 3 or 4"),
                 },
+                "approximate" => {
+                    let is_set = input.parse::<Option<LitBool>>()?.is_none_or(|given| given.value);
+                    approximate = is_set.then(|| name.span());
+                }
+                "lambda" => lambda = Some((lambda::value(input)?, name.span())),
                 "entry" => entry = Some(string(input, name)?),
                 _ => path = runtime(input)?,
             }
@@ -87,6 +107,7 @@ impl Parse for Arguments {
             threads,
             leaf,
             four_products,
+            lambda: lambda::choice(approximate, lambda)?,
             runtime: path,
         })
     }
@@ -101,7 +122,8 @@ fn stand_alone_leaf(scheme: &mut Option<Choice>) -> Option<Leaf> {
 }
 
 fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {
-    if input.is_empty() || input.peek(Ident::peek_any) && input.peek2(Token![=]) {
+    let is_flag = input.fork().parse::<Ident>().is_ok_and(|name| name == "approximate");
+    if input.is_empty() || is_flag || input.peek(Ident::peek_any) && input.peek2(Token![=]) {
         return Ok(None);
     }
     let scheme = if let Some(expression) = input.parse()? {

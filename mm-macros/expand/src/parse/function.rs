@@ -1,21 +1,12 @@
 //! The annotated function, and what its signature asks for.
 
-use mm_schemes::lower::{Depth, Leaf};
-use mm_schemes::{Shape, Stage};
-use proc_macro2::TokenStream;
-use quote::ToTokens;
+use mm_schemes::Shape;
+use proc_macro2::{Span, TokenStream};
 use syn::parse::{Parse, ParseStream};
-use syn::{
-    Attribute, Error, Expr, ExprLit, FnArg, GenericArgument, Ident, Lit, Pat, PathArguments, Result,
-    ReturnType, Signature, Token, Type, Visibility,
-};
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, FnArg, Ident, Pat, Result, ReturnType, Signature, Token, Type, Visibility};
 
-use super::{Arguments, FixedProduct};
-
-/// The most entries in any matrix of a fixed-size product. Larger ones take too long to compile.
-const MOST_UNROLLED_ENTRIES: usize = 1024;
-
-pub(crate) const RUN_TIME_FORM: &str = "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
+use super::types::{element, matrix_size, refuse, tuple_parts, vector_lengths};
 
 pub(crate) struct Function {
     pub attributes: Vec<Attribute>,
@@ -26,11 +17,22 @@ pub(crate) struct Function {
 
 /// The roles of the parameters.
 pub(crate) struct Product {
-    pub operands: [Ident; 2],
-    pub destination: Option<Ident>,
+    /// A pair for each product.
+    pub operands: Vec<[Ident; 2]>,
+    /// One for each product, or none if they are returned.
+    pub destinations: Vec<Ident>,
     /// The element type, if the signature shows it.
     pub element: Option<Type>,
-    pub fixed: Option<FixedProduct>,
+    pub sizes: Sizes,
+    pub returned: Span,
+}
+
+pub(crate) enum Sizes {
+    RunTime,
+    /// Arrays of rows.
+    Matrices(Vec<Shape>),
+    /// Arrays of elements.
+    Vectors([usize; 3]),
 }
 
 impl Parse for Function {
@@ -49,7 +51,7 @@ impl Parse for Function {
 }
 
 impl Function {
-    pub fn product(&self, arguments: &Arguments) -> Result<Product> {
+    pub fn product(&self) -> Result<Product> {
         let signature = &self.signature;
         if !self.body.is_empty() {
             return refuse(&self.body, "the macro writes the body; end the signature with `;`");
@@ -60,40 +62,50 @@ impl Function {
             return Err(Error::new(keyword, "a product cannot be `const` or `async`"));
         }
         let parameters = self.parameters()?;
-        let (a, b, c) = match parameters[..] {
-            [a, b] => (a, b, None),
-            [a, b, c] => (a, b, Some(c)),
-            _ => {
-                let message = "expected `(a, b)` to return the product, or `(a, b, c)` to write it to `c`";
-                return Err(Error::new(signature.paren_token.span.join(), message));
-            }
-        };
-        let result = match (c, &signature.output) {
-            (Some((_, result)), _) => result,
-            (None, ReturnType::Type(_, result)) => result,
-            (None, ReturnType::Default) => {
+        let returned = if let ReturnType::Type(_, ty) = &signature.output { Some(&**ty) } else { None };
+        let (operands, results): (_, Vec<&Type>) = match (
+            parameters.len(),
+            returned,
+            returned.and_then(tuple_parts),
+        ) {
+            (2, None, _) => {
                 return refuse(
                     signature,
                     "the product has nowhere to go; add a return type or a third parameter",
                 );
             }
+            (2, Some(result), _) => (&parameters[..], vec![result]),
+            (count @ 4.., _, Some(parts)) if count == 2 * parts.len() => (&parameters[..], parts),
+            (count @ 3.., _, None) if count % 3 == 0 => {
+                let (operands, results) = parameters.split_at(count / 3 * 2);
+                (operands, results.iter().map(|(_, ty)| *ty).collect())
+            }
+            (count, ..) => {
+                let message = if count < 4 {
+                    "expected `(a, b)` to return the product, or `(a, b, c)` to write it to `c`"
+                } else {
+                    "for several products, take a pair of operands for each; then return a tuple, or take a \
+                     destination for each"
+                };
+                return Err(Error::new(signature.paren_token.span.join(), message));
+            }
         };
-        let operands = [a.0.clone(), b.0.clone()];
-        let fixed = fixed_size([a.1, b.1, result])?.map(|size| FixedProduct {
-            operands: operands.clone(),
-            size,
-            // A leaf that pairs terms saves the most on blocks of about 8.
-            depth: arguments.depth.unwrap_or(if arguments.leaf == Leaf::Classical {
-                Depth::Full
-            } else {
-                Depth::Cutoff(8)
-            }),
-            leaf: arguments.leaf,
-        });
-        if let (Some(_), Some(_), ReturnType::Type(_, returned)) = (&fixed, c, &signature.output) {
+        let pairs = operands.as_chunks().0;
+        let sizes = sizes(pairs.iter().zip(results).map(|([a, b], c)| [a.1, b.1, c]).collect())?;
+        let destinations: Vec<_> =
+            parameters[operands.len()..].iter().map(|(name, _)| (*name).clone()).collect();
+        if let Some(returned) =
+            returned.filter(|_| !destinations.is_empty() && !matches!(sizes, Sizes::RunTime))
+        {
             return refuse(returned, "a fixed-size product that is written to `c` returns nothing");
         }
-        Ok(Product { operands, destination: c.map(|c| c.0.clone()), element: element(a.1).cloned(), fixed })
+        Ok(Product {
+            operands: pairs.iter().map(|pair| pair.map(|(name, _)| name.clone())).collect(),
+            destinations,
+            element: element(operands[0].1).cloned(),
+            sizes,
+            returned: signature.output.span(),
+        })
     }
 
     /// All but `self`.
@@ -110,90 +122,16 @@ impl Function {
     }
 }
 
-fn refuse<T>(tokens: impl ToTokens, message: impl std::fmt::Display) -> Result<T> {
-    Err(Error::new_spanned(tokens, message))
-}
-
-/// The size of the product, if its operands are arrays.
-fn fixed_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>> {
-    let ((m, k), (rows, n)) = match (array_size(a)?, array_size(b)?) {
-        (Some(a), Some(b)) => (a, b),
-        (None, None) => return Ok(None),
-        _ => return refuse(b, "both operands must be arrays, or neither"),
-    };
-    if k != rows {
-        return refuse(
-            b,
-            format!("cannot multiply a {m}x{k} array by a {rows}x{n} array: the inner sizes differ"),
-        );
+/// From the types of A, B and C in each product.
+fn sizes(products: Vec<[&Type; 3]>) -> Result<Sizes> {
+    if let [types] = products[..]
+        && let Some(lengths) = vector_lengths(types)?
+    {
+        return Ok(Sizes::Vectors(lengths));
     }
-    let size = Shape::new(m, k, n);
-    for (stage, array) in Stage::ALL.into_iter().zip(types) {
-        let (rows, cols) = size.matrix(stage);
-        if rows.max(1).saturating_mul(cols.max(1)) > MOST_UNROLLED_ENTRIES {
-            let limit = format!("the limit is {MOST_UNROLLED_ENTRIES} entries");
-            return refuse(
-                array,
-                format!("a {rows}x{cols} array is too large to unroll ({limit}); {RUN_TIME_FORM}"),
-            );
-        }
+    let shapes = products.iter().map(|&types| matrix_size(types)).collect::<Result<Vec<_>>>()?;
+    if let Some(other) = shapes.iter().position(|shape| shape.is_some() != shapes[0].is_some()) {
+        return refuse(products[other][0], "all the operands must be arrays, or none");
     }
-    if array_size(c)? != Some((m, n)) {
-        return refuse(
-            c,
-            format!("the product is a {m}x{n} array; write `[[_; {n}]; {m}]` with the element type"),
-        );
-    }
-    Ok(Some(size))
-}
-
-/// The type without references and brackets.
-fn bare(mut ty: &Type) -> &Type {
-    loop {
-        ty = match ty {
-            Type::Reference(inner) => &inner.elem,
-            Type::Group(inner) => &inner.elem,
-            Type::Paren(inner) => &inner.elem,
-            _ => return ty,
-        };
-    }
-}
-
-fn array_size(ty: &Type) -> Result<Option<(usize, usize)>> {
-    let Type::Array(rows) = bare(ty) else { return Ok(None) };
-    let Type::Array(cols) = bare(&rows.elem) else {
-        return refuse(ty, "a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`");
-    };
-    Ok(Some((length(&rows.len)?, length(&cols.len)?)))
-}
-
-fn length(expression: &Expr) -> Result<usize> {
-    match expression {
-        Expr::Lit(ExprLit { lit: Lit::Int(literal), .. }) => literal.base10_parse(),
-        Expr::Group(inner) => length(&inner.expr),
-        _ => refuse(
-            expression,
-            format!("a macro can unroll only a literal size; write the number, or {RUN_TIME_FORM}"),
-        ),
-    }
-}
-
-/// `T` in `[[T; 2]; 2]` or `MatRef<'a, T>`.
-fn element(ty: &Type) -> Option<&Type> {
-    match bare(ty) {
-        Type::Array(rows) => match bare(&rows.elem) {
-            Type::Array(cols) => Some(&cols.elem),
-            _ => None,
-        },
-        Type::Path(path) => {
-            let PathArguments::AngleBracketed(generics) = &path.path.segments.last()?.arguments else {
-                return None;
-            };
-            generics.args.iter().find_map(|argument| match argument {
-                GenericArgument::Type(element) => Some(element),
-                _ => None,
-            })
-        }
-        _ => None,
-    }
+    Ok(shapes.into_iter().collect::<Option<_>>().map_or(Sizes::RunTime, Sizes::Matrices))
 }

@@ -3,10 +3,14 @@
 mod arguments;
 mod function;
 mod inclusion;
+mod lambda;
 mod options;
 mod request;
+mod types;
 
 pub(crate) use arguments::{Arguments, Choice, Source};
-pub(crate) use function::{Function, Product, RUN_TIME_FORM};
+pub(crate) use function::{Function, Product, Sizes};
 pub(crate) use inclusion::Inclusion;
-pub(crate) use request::{FixedProduct, UnrollRequest};
+pub(crate) use lambda::Lambda;
+pub(crate) use request::Request;
+pub(crate) use types::RUN_TIME_FORM;

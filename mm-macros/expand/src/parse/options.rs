@@ -4,7 +4,10 @@ use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::{Error, Ident, Lit, LitStr, Path, Result, Token, parse_quote};
 
-/// Reads options to the end of the input, and calls `value` to read what follows each `=`.
+/// Options that need no value.
+const FLAGS: [&str; 1] = ["approximate"];
+
+/// Reads options to the end of the input, and calls `value` to read what follows each `=`, or each flag.
 pub(super) fn options(
     input: ParseStream,
     known: &[&str],
@@ -25,7 +28,7 @@ pub(super) fn options(
         if seen.contains(&name) {
             return Err(Error::new(name.span(), format!("`{word}` is given twice")));
         }
-        if input.parse::<Option<Token![=]>>()?.is_none() {
+        if input.parse::<Option<Token![=]>>()?.is_none() && !FLAGS.contains(&word.as_str()) {
             return Err(Error::new(name.span(), format!("`{word}` needs a value: write `{word} = ...`")));
         }
         value(&name)?;

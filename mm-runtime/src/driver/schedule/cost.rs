@@ -34,6 +34,11 @@ impl Planner<'_> {
             Route::Tiled(tiling) => {
                 (pieces.m, pieces.volume() * self.recursion_cost(tiling.tile, tiling.levels))
             }
+            Route::Nested(_) => {
+                let inner =
+                    self.inner(schedule).map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner));
+                (1, inner + (a + b + c) * self.moves(a + b + c))
+            }
             _ => (1, self.leaf_cost(block, pieces.k)),
         };
         // Floats are first read once from end to end, which is twice as quick.
@@ -48,7 +53,9 @@ impl Planner<'_> {
         ];
         let peeled: f64 =
             edges.into_iter().filter(|edge| edge.volume() > 0.0).map(|edge| self.classical_cost(edge)).sum();
-        rank * product + (moved + inspected / 2.0) * self.tuning.transfer_cost + peeled
+        rank * product
+            + (moved + inspected / 2.0 + 2.0 * schedule.stacks as f64) * self.tuning.transfer_cost
+            + peeled
     }
 
     fn classical_cost(&self, shape: Shape) -> f64 {
@@ -64,7 +71,7 @@ impl Planner<'_> {
         (0..levels).fold(self.leaf_cost(tile, 1), |below, level| {
             let blocks = entries(tile.zip(self.split().pow(level), usize::saturating_mul));
             let moved: f64 =
-                blocks.iter().zip(self.facts.pass_moves).map(|(len, moves)| len * moves as f64).sum();
+                blocks.iter().zip(self.facts.passes().1).map(|(len, moves)| len * moves as f64).sum();
             rank * below + moved * self.moves(rank * blocks.iter().sum::<f64>())
         })
     }

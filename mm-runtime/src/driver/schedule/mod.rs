@@ -2,6 +2,7 @@
 //!
 //! Nothing that affects rounding depends on the number of threads.
 
+mod compact;
 mod cost;
 
 use super::recursion::Tiling;
@@ -19,6 +20,8 @@ pub(crate) enum Route {
     Small,
     Streamed,
     Tiled(Tiling),
+    /// Each block product is a job of its own, which takes this many elements more.
+    Nested(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +36,8 @@ pub(crate) struct Schedule {
     pub piece: Shape,
     /// Elements of workspace.
     pub workspace: usize,
+    /// Elements beside those, if a compact scheme needs its operands in stacks.
+    pub stacks: usize,
     pub team: Team,
 }
 
@@ -40,7 +45,7 @@ impl Schedule {
     /// No side of `shape` may be 0. `cap` is in elements.
     #[inline]
     pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options, cap: usize) -> Self {
-        let planner = Planner { shape, facts, tuning, cap };
+        let planner = Planner { shape, facts, tuning, cap, peels: options.peels };
         let schedule = match options.depth {
             Depth::Fastest => planner.fastest(),
             Depth::Levels(levels) => planner.forced(planner.deepest(0).min(levels)),
@@ -49,16 +54,30 @@ impl Schedule {
         planner.staffed(schedule, options.threads)
     }
 
+    /// One level of a compact scheme on blocks of this shape, with no cap on memory.
+    pub fn once(block: Shape, facts: &Facts, tuning: &Tuning, threads: usize) -> Self {
+        let shape = block.zip(Shape::from_sides(facts.shape), usize::saturating_mul);
+        let planner = Planner { shape, facts, tuning, cap: usize::MAX, peels: false };
+        planner.staffed(planner.compact(shape, 1).expect("no cap"), threads)
+    }
+
     pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
-        Planner { shape, facts, tuning, cap: usize::MAX }.cost(self)
+        Planner { shape, facts, tuning, cap: usize::MAX, peels: true }.cost(self)
+    }
+
+    /// The elements that it takes beside its workspace.
+    pub fn borrowed(&self) -> [usize; 2] {
+        [self.stacks, if let Route::Nested(inner) = self.route { inner } else { 0 }]
     }
 }
 
+#[derive(Clone, Copy)]
 struct Planner<'a> {
     shape: Shape,
     facts: &'a Facts,
     tuning: &'a Tuning,
     cap: usize,
+    peels: bool,
 }
 
 /// A workspace of this many elements is never worth economising on.
@@ -114,17 +133,20 @@ impl Planner<'_> {
     fn candidates(&self, levels: u32) -> impl Iterator<Item = Schedule> {
         let mut unit = self.split().pow(levels);
         unit.n = unit.n.saturating_mul(self.tuning.lanes);
-        let choices = |side: usize, unit: usize| {
+        let peels = self.peels;
+        let choices = move |side: usize, unit: usize| {
             let rest = side % unit;
-            std::iter::once(side).chain((rest > 0 && rest < side / 8).then_some(side - rest))
+            std::iter::once(side).chain((peels && rest > 0 && rest < side / 8).then_some(side - rest))
         };
         let Shape { m, k, n } = self.shape;
         let cores = choices(m, unit.m).flat_map(move |m| {
             choices(k, unit.k).flat_map(move |k| choices(n, unit.n).map(move |n| Shape { m, k, n }))
         });
-        cores.filter_map(
-            move |core| if levels == 1 { self.streamed(core, 1) } else { self.tiled(core, levels) },
-        )
+        cores.filter_map(move |core| match levels {
+            _ if self.facts.compact().is_some() => self.compact(core, levels),
+            1 => self.streamed(core, 1),
+            _ => self.tiled(core, levels),
+        })
     }
 
     #[inline]
@@ -138,6 +160,7 @@ impl Planner<'_> {
                 block: shape,
                 piece: shape,
                 workspace: 0,
+                stacks: 0,
                 team,
             };
         };
@@ -162,6 +185,7 @@ impl Planner<'_> {
                     block,
                     piece,
                     workspace,
+                    stacks: 0,
                     team: Team::SOLO,
                 });
             }
@@ -185,6 +209,7 @@ impl Planner<'_> {
                     block,
                     piece,
                     workspace,
+                    stacks: 0,
                     team: Team::SOLO,
                 });
             }
@@ -205,9 +230,12 @@ impl Planner<'_> {
         match schedule.route {
             Route::Unbuffered | Route::Small => schedule,
             Route::Streamed => {
-                let team = Team::from_pool(limit.min(useful).min(self.cap / schedule.workspace));
+                let room =
+                    self.cap - if schedule.stacks > 0 { schedule.stacks + compact::ALIGNMENT } else { 0 };
+                let team = Team::from_pool(limit.min(useful).min(room / schedule.workspace));
                 Schedule { team, workspace: schedule.workspace * team.size(), ..schedule }
             }
+            Route::Nested(_) => self.staffed_nested(schedule, limit),
             Route::Tiled(tiling) => {
                 // Here the threads meet several times in each piece.
                 let per_piece = schedule.piece.volume() / self.tuning.work_per_thread;

@@ -36,7 +36,7 @@ pub(crate) trait Algebra<T: Lane>: Copy + Send + Sync + 'static {
         let beta = match update.keep {
             Keep::Nothing => None,
             Keep::All => Some(Weight::ONE),
-            Keep::Times(beta) => Some(Weight { negative: false, factor: Some(beta) }),
+            Keep::Times(beta) => Some(Weight::of(Some(beta))),
         };
         Scalars { alpha: self.factor(update.weight), beta: beta.map(|beta| self.factor(beta)) }
     }

@@ -133,7 +133,7 @@ macro_rules! float {
 
         #[inline(always)]
         fn from_constant(constant: Constant) -> Self {
-            constant.to_f64() as Self
+            constant.to_float().expect("a float")
         }
 
         fn inspect<S: Simd>(

@@ -9,7 +9,6 @@ use super::algebra::Algebra;
 use super::vector::{Fence, Vector};
 use crate::kernel::{Blocks, Pass, Stores, Weight};
 use crate::machine::isa::Isa;
-use crate::machine::memory::prefetch;
 use crate::scheme::{Arithmetic, Constant, Cursor, Level, Slots, Stage};
 
 /// Runs a stage on vectors, in the algebra `A`.
@@ -18,7 +17,7 @@ pub(crate) struct Lanes<A>(A);
 impl<T: Lane, A: Algebra<T>> Pass<T> for Lanes<A> {
     fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
         let algebra = A::of(level);
-        let factor = |constant| algebra.factor(Weight { negative: false, factor: Some(constant) });
+        let factor = |constant| algebra.factor(Weight::of(Some(constant)));
         pass(stage, blocks, algebra, &level.constants.iter().map(factor).collect::<Vec<_>>());
     }
 }
@@ -45,7 +44,7 @@ impl<T: Lane, A: Algebra<T>, S: Stage> WithSimd for Streamed<'_, T, A, S> {
     #[inline(always)]
     fn with_simd<V: Simd>(self, simd: V) {
         let Self { stage, blocks: Blocks { mut home, mut extra, stores }, algebra, constants } = self;
-        // In a compiled stage these are constants, and the compiler drops the check on each slot number.
+        // These are constants, so the compiler drops the check on each slot number.
         let (at_home, count) = stage.slots();
         let (len, lanes) = (home.cols(), Vector::<T, V>::LANES);
         assert!(home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len);
@@ -155,11 +154,5 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Cursor for Vectors<'_, T, A, V> {
     fn seek(&mut self, place: usize) {
         assert!(place < self.places);
         self.offset = place * Vector::<T, V>::LANES;
-    }
-
-    #[inline(always)]
-    fn expect(&mut self, slot: usize, ahead: usize) -> &mut Self {
-        prefetch(self.slot(slot).wrapping_add(ahead * Vector::<T, V>::LANES));
-        self
     }
 }

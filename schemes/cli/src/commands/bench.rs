@@ -4,16 +4,16 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use clap::builder::RangedU64ValueParser;
-use mm_runtime::__private::{Domain as Supports, Integers, Modulo2, Rationals, Table};
+use mm_runtime::__private::{Domain as Supports, Facts, Integers, Modulo2, Rationals};
 use mm_runtime::modular::Zp;
 use mm_runtime::{Plan, Ring};
 use mm_schemes::{Domain, Effort};
 use mm_timing::{Multiply, Size, naive, race, random};
 use serde_json::json;
 
+use crate::compact::facts;
 use crate::report::Report;
 use crate::source::{Source, runnable_shape};
-use crate::table::table;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -64,7 +64,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     }
     let scheme = arguments.source.load()?.scheme.optimised(Effort::QUICK);
     let mut bench =
-        Bench { arguments, table: table(&scheme, runnable_shape(&scheme)?)?, report: Report::of(&scheme) };
+        Bench { arguments, facts: facts(&scheme, runnable_shape(&scheme)?)?, report: Report::of(&scheme) };
     let default = if scheme.is_modulo_2() { Element::Gf2 } else { Element::F64 };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads).build()?;
     pool.install(|| match (arguments.element.unwrap_or(default), scheme.domain()) {
@@ -82,14 +82,14 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
             new: |x| (x * 1e6) as i64,
             distance: |x, y| x.abs_diff(*y) as f64,
         }),
-        (_, Domain::Rationals) => bail!("this scheme has fractions, so it runs only with --type f64 or f32"),
+        _ => bail!("this scheme has fractions, so it runs only with --type f64 or f32"),
     })?;
     Ok(bench.report)
 }
 
 struct Bench<'a> {
     arguments: &'a Arguments,
-    table: &'static Table,
+    facts: &'static Facts,
     report: Report,
 }
 
@@ -98,8 +98,8 @@ impl Bench<'_> {
         let fits = |levels: &u32| {
             sides
                 .iter()
-                .zip(self.table.facts.shape)
-                .all(|(side, parts)| parts == 1 || side / parts.pow(*levels) >= 48)
+                .zip(self.facts.shape)
+                .all(|(side, parts)| parts == 1 || side / parts.saturating_pow(*levels) >= 48)
         };
         match &self.arguments.levels[..] {
             [] => std::iter::once(1).chain((2..8).take_while(fits)).collect(),
@@ -119,7 +119,7 @@ impl Bench<'_> {
             let rows = ((NAIVE_OPERATIONS / size.operations() * m as f64) as usize).clamp(1, m);
             let mut rivals: Vec<(String, Option<u32>, Multiply<T>)> = Vec::new();
             for levels in std::iter::once(0).chain(self.depths(size)) {
-                let mut plan = Plan::new(m, k, n).__table::<D>(self.table).levels(levels);
+                let mut plan = Plan::new(m, k, n).__compact::<D>(self.facts).levels(levels);
                 let name = if levels == 0 { "classical".into() } else { format!("levels = {levels}") };
                 rivals.push((
                     name,

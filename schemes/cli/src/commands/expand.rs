@@ -1,12 +1,13 @@
 //! `mm-scheme expand`.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
+use mm_schemes::{BilinearMap, Stage};
 use mm_timing::Size;
-use quote::quote;
+use quote::{format_ident, quote};
 use serde_json::json;
 
 use crate::report::Report;
-use crate::source::{Source, runnable_shape};
+use crate::source::Source;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,7 +23,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { source, size, levels }: &Arguments) -> Result<Report> {
     // This gives a wrong scheme its usual message and exit code.
-    runnable_shape(&source.load()?.scheme)?;
+    let scheme = source.load()?.scheme;
     let mut arguments = match (&source.scheme, source.is_file()) {
         (path, true) => {
             let (path, entry) =
@@ -32,11 +33,26 @@ pub fn run(Arguments { source, size, levels }: &Arguments) -> Result<Report> {
         (expression, false) => quote!(#expression),
     };
     arguments.extend(levels.map(|levels| quote!(, levels = #levels)));
-    let [a, b, c] = match size.map(|size| size.0.map(syn::Index::from)) {
-        Some([m, k, n]) => [quote!([[T; #k]; #m]), quote!([[T; #n]; #k]), quote!([[T; #n]; #m])],
-        None => [(); 3].map(|()| quote!(mm_runtime::Matrix<T>)),
+    arguments.extend(scheme.is_approximate().then(|| quote!(, approximate)));
+    ensure!(size.is_none() || scheme.map().shape().is_some(), "--size is for a single matrix product");
+    let matrices = || [(); 3].map(|()| quote!(mm_runtime::Matrix<T>));
+    let products = match (scheme.map(), size.map(|size| size.0.map(syn::Index::from))) {
+        (_, Some([m, k, n])) => vec![[quote!([[T; #k]; #m]), quote!([[T; #n]; #k]), quote!([[T; #n]; #m])]],
+        (BilinearMap::Matrices(shapes), None) => vec![matrices(); shapes.len()],
+        (map, None) => {
+            vec![Stage::ALL.map(|stage| syn::Index::from(map.length(stage))).map(|len| quote!([T; #len]))]
+        }
     };
-    let function = quote!(pub fn mul<T: mm_runtime::Ring>(a: &#a, b: &#b) -> #c;);
+    let function = if let [[a, b, c]] = &products[..] {
+        quote!(pub fn mul<T: mm_runtime::Ring>(a: &#a, b: &#b) -> #c;)
+    } else {
+        let operands = (1usize..).zip(&products).map(|(number, [a, b, _])| {
+            let [left, right] = ['a', 'b'].map(|letter| format_ident!("{letter}{number}"));
+            quote!(#left: &#a, #right: &#b)
+        });
+        let results = products.iter().map(|[_, _, c]| c);
+        quote!(pub fn mul<T: mm_runtime::Ring>(#(#operands),*) -> (#(#results),*);)
+    };
     let text = match mm_expand::try_mm_scheme(arguments, function) {
         Ok(tokens) => prettyplease::unparse(&syn::parse2(tokens)?),
         Err(error) => bail!("{error}"),

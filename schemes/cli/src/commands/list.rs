@@ -14,15 +14,15 @@ pub fn run() -> Result<Report> {
     for name in named.chain(stored) {
         let scheme = mm_schemes::evaluate(&name)?;
         let (mut report, _) = Report::as_emitted(Found::built_in(scheme));
-        text += &format!("{name:20}{}", report.text);
+        text += &format!("{name:24}{}", report.text);
         report.json["name"] = name.into();
         schemes.push(report.json);
     }
     text += "\n";
     for family in BUILTINS.iter().filter(|builtin| builtin.is_family()) {
-        text += &format!("{:20}{}\n", family.usage(), family.summary);
+        text += &format!("{:24}{}\n", family.usage(), family.summary);
         families.push(json!({ "name": family.usage(), "summary": family.summary }));
     }
-    text += "\nCombine them with rotate(x), transpose(x), and x * y for y nested in x.\n";
+    text += "\nCombine them with rotate(x), transpose(x), exact(x), and x * y for y nested in x.\n";
     Ok(Report { text, json: json!({ "schemes": schemes, "families": families }) })
 }

@@ -8,3 +8,4 @@ pub mod list;
 pub mod optimize;
 pub mod search;
 pub mod show;
+pub mod survey;

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use mm_schemes::Effort;
 
 use crate::deadline::{Deadline, seconds};
 use crate::output::Output;
 use crate::report::Report;
-use crate::source::{Found, Source, matrix_shape};
+use crate::source::{Found, Source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     let output = arguments.output.keeping_sums()?;
     output.check()?;
     let Found { scheme, comment, .. } = arguments.source.load()?;
-    matrix_shape(&scheme)?;
+    ensure!(!scheme.is_dense(), "this scheme is too dense to optimise");
     let (written, deadline) = (scheme.additions(), Deadline::after(arguments.seconds)?);
 
     let (mut scheme, mut rounds) = (scheme.optimised(Effort::QUICK), 0);

@@ -128,6 +128,6 @@ fn provenance(
     let Arguments { seed, walks, .. } = arguments;
     let mut command = format!("mm-scheme search {m} {k} {n} --seed {seed} --walks {walks} --rounds {rounds}");
     command.extend(arguments.modulo_2.then_some(" --modulo-2"));
-    command.extend(arguments.from.as_ref().map(|from| format!(" --from '{from}'")));
+    command.extend(arguments.from.as_ref().map(|from| format!(" --from '{}'", from.replace('\'', r"'\''"))));
     format!("A {shape} scheme of rank {}, found on the flip graph by\n`{command}`.", scheme.rank())
 }

@@ -34,7 +34,7 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
             _ => Err(native::ambiguous(name)),
         }
     };
-    Document::read(text, &entry).map(|draft| Draft { claim: Claim::Nothing, ..draft })
+    Document::new(&entry).read(text).map(|draft| Draft { claim: Claim::Nothing, ..draft })
 }
 
 /// The factor that a name is in, and the entries that it could stand for.

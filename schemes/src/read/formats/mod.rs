@@ -8,6 +8,7 @@ pub(super) mod npz;
 mod pickle;
 mod slp;
 mod sms;
+mod target;
 mod triads;
 mod txt;
 mod uvw;
@@ -55,7 +56,8 @@ impl Format {
     /// A text that looks like nothing else is taken for our own format, whose errors then guide its author.
     pub(super) fn of(text: &str) -> Self {
         type Test = fn(&str) -> bool;
-        let tests: [(Self, Test); 8] = [
+        let tests: [(Self, Test); 9] = [
+            (Self::Native, target::is_declared),
             (Self::Json, json::matches),
             (Self::Mathematica, triads::matches_mathematica),
             (Self::Maple, triads::matches_maple),

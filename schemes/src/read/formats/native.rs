@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::target::{self, Target};
 use crate::read::draft::{Claim, Draft, Third};
 use crate::read::shared::{EntryNamer, Formulas, Index, Parser, Space, Text, Token, Value};
-use crate::{Error, Form, LinearProgram, Position, Shape};
+use crate::{Error, Form, LinearProgram, Position, Shape, Stage, limits};
 
 /// The newest version of the format. A file with no `format` line is of version 1.
 const FORMAT_VERSION: usize = 1;
@@ -12,15 +13,21 @@ const FORMAT_VERSION: usize = 1;
 pub(super) struct Document<'a> {
     formulas: Formulas<'a>,
     shape: Option<Shape>,
+    /// If the file declares one, its entries have one index and not two.
+    target: Option<Target<'a>>,
     modulo_2: bool,
-    /// The entries of C that are assigned.
-    results: BTreeMap<Index, (Form, Position)>,
+    results: Results,
     /// The trilinear terms: their products, and their factors in D.
     terms: (Vec<Form>, Vec<Form>),
 }
 
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
-    Document::read(text, &operand_entry)
+    if target::is_declared(text.text) {
+        let entry = &|name: &str| Ok(target::entry(name).and_then(operand));
+        Document { target: Some(Target::new(entry)), ..Document::new(entry) }.read(text)
+    } else {
+        Document::new(&|name| Ok(entry(name)?.and_then(operand))).read(text)
+    }
 }
 
 pub(super) fn ambiguous(name: &str) -> Error {
@@ -46,33 +53,45 @@ pub(super) fn entry(name: &str) -> Result<Option<(char, Index)>, Error> {
     Ok(index(row).zip(index(col)).map(|index| (letter, index)))
 }
 
-fn operand_entry(name: &str) -> Result<Option<(Space, Index)>, Error> {
-    Ok(entry(name)?.and_then(|(letter, index)| match letter {
+fn operand((letter, index): (char, Index)) -> Option<(Space, Index)> {
+    match letter {
         'a' => Some((Space::A, index)),
         'b' => Some((Space::B, index)),
         'd' => Some((Space::D, index)),
         _ => None,
-    }))
+    }
 }
 
 impl<'a> Document<'a> {
-    pub fn read(text: Text, entry: EntryNamer<'a>) -> Result<Draft, Error> {
-        let mut document = Self {
+    pub fn new(entry: EntryNamer<'a>) -> Self {
+        Self {
             formulas: Formulas::new(entry),
             shape: None,
+            target: None,
             modulo_2: false,
             results: BTreeMap::new(),
             terms: Default::default(),
-        };
-        Parser::by_lines(text)?.statements(|parser| document.statement(parser))?;
-        document.draft()
+        }
+    }
+
+    pub fn read(mut self, text: Text) -> Result<Draft, Error> {
+        Parser::by_lines(text)?.statements(|parser| self.statement(parser))?;
+        if self.formulas.factors[0].is_empty() {
+            return Err(Error::unreadable(
+                "there is no product here; a scheme has lines such as `p1 = a11 * b11`",
+            ));
+        }
+        let claim = if self.modulo_2 { Claim::Modulo2 } else { Claim::Signed };
+        let draft =
+            self.target.as_ref().map_or_else(|| self.matrix_draft(), |target| self.vector_draft(target))?;
+        Ok(Draft { claim, ..draft })
     }
 
     fn statement(&mut self, parser: &mut Parser) -> Result<(), Error> {
         let keyword = |word: &str| matches!(parser.token(), Token::Name(name) if name == word);
         if parser.at_assignment() {
             self.assignment(parser)
-        } else if ["format", "shape", "modulo"].into_iter().any(keyword) {
+        } else if ["format", "shape", "modulo", "target"].into_iter().any(keyword) {
             self.declaration(parser)
         } else {
             self.trilinear_terms(parser)
@@ -81,7 +100,18 @@ impl<'a> Document<'a> {
 
     fn declaration(&mut self, parser: &mut Parser) -> Result<(), Error> {
         match parser.name("a declaration")?.as_str() {
-            "shape" => self.shape = Some(shape(parser)?.checked()?),
+            "shape" if self.target.is_some() => {
+                return Err(Error::unreadable("a file declares a `shape` or a `target`, not both"));
+            }
+            "shape" => self.shape = Some(shape(parser)?),
+            "target" => match &mut self.target {
+                Some(target) => target.declaration(parser)?,
+                None => {
+                    return Err(Error::unreadable(
+                        "`target` starts a line, and says what the scheme computes",
+                    ));
+                }
+            },
             "modulo" => {
                 parser.expect(&Token::Number(2.into()), "2, the only modulus that a scheme can declare")?;
                 self.modulo_2 = true;
@@ -104,12 +134,9 @@ impl<'a> Document<'a> {
         parser.eat('=')?;
         let value = parser.expression(&mut self.formulas)?;
         let value = self.formulas.define(name.clone(), value)?;
-        let Some((_, index)) = entry(&name)? else { return Ok(()) };
-        let Value::Linear(Space::Products, form) = value else {
-            return Err(Error::unreadable(format!(
-                "`{name}` is an entry of the result, and must be a sum of products"
-            )));
-        };
+        let entry = if self.target.is_some() { target::entry(&name) } else { entry(&name)? };
+        let Some((_, index)) = entry else { return Ok(()) };
+        let form = result(&name, value)?;
         match self.results.insert(index, (form, position)) {
             Some(_) => Err(Error::unreadable(format!("`{name}` is assigned twice"))),
             None => Ok(()),
@@ -170,61 +197,101 @@ impl<'a> Document<'a> {
         Ok((self.shape.unwrap_or(Shape::new(m, k, n)).checked()?, origin))
     }
 
-    fn draft(&self) -> Result<Draft, Error> {
-        let [left, right] = &self.formulas.factors;
-        if left.is_empty() {
-            return Err(Error::unreadable(
-                "there is no product here; a scheme has lines such as `p1 = a11 * b11`",
-            ));
-        }
-        let (shape, origin) = self.shape_and_origin()?;
-        let Shape { m, k, n } = shape;
-        let by_rows = |cols: usize| move |(row, col): Index| (row - origin) * cols + col - origin;
-        let left = self.formulas.space(Space::A).program(m * k, by_rows(k), left);
-        let right = self.formulas.space(Space::B).program(k * n, by_rows(n), right);
-        let output = self.output_program(shape, origin)?;
-        let third = match (self.terms.0.is_empty(), self.is_dummy_like_c()) {
-            (true, _) => Third::Named,
-            (false, true) => Third::Rows,
-            (false, false) => Third::Columns,
+    fn matrix_draft(&self) -> Result<Draft, Error> {
+        let (Shape { m, k, n }, origin) = self.shape_and_origin()?;
+        let (third, dummy_cols) = match (self.terms.0.is_empty(), self.is_dummy_like_c()) {
+            (true, _) => (Third::Named, n),
+            (false, true) => (Third::Rows, n),
+            (false, false) => (Third::Columns, m),
         };
-        let claim = if self.modulo_2 { Claim::Modulo2 } else { Claim::Signed };
-        Ok(Draft { programs: [left, right, output], third, claim, origin })
+        let by_rows =
+            |side: usize, (row, col): Index| (row - origin) * [k, n, dummy_cols][side] + col - origin;
+        Ok(Draft { third, origin, ..Draft::new(self.programs([m * k, k * n, m * n], &by_rows)?) })
     }
 
-    fn output_program(&self, Shape { m, n, .. }: Shape, origin: usize) -> Result<LinearProgram, Error> {
-        let rank = self.formulas.factors[0].len();
-        let from_products =
-            |forms: &[Form]| self.formulas.space(Space::Products).program(rank, |(r, _)| r, forms);
-        let (products, dummies) = &self.terms;
+    fn vector_draft(&self, target: &Target) -> Result<Draft, Error> {
+        let named = |formulas: &Formulas, results: &Results| -> Vec<(usize, usize, Position)> {
+            let operands =
+                [Space::A, Space::B, Space::D].into_iter().enumerate().flat_map(|(side, space)| {
+                    formulas
+                        .space(space)
+                        .inputs
+                        .iter()
+                        .map(move |(index, (_, position))| (side, index.0, *position))
+                });
+            operands.chain(results.iter().map(|(index, (_, position))| (2, index.0, *position))).collect()
+        };
+        let named = [named(&self.formulas, &self.results), named(&target.formulas, &target.results)].concat();
+        let origin = usize::from(named.iter().all(|(_, index, _)| *index > 0));
+        let mut lengths = [0; 3];
+        named.iter().for_each(|&(side, index, _)| lengths[side] = lengths[side].max(index + 1 - origin));
+        lengths.iter().try_for_each(|&len| limits::check(len, limits::ENTRIES, "entries in an operand"))?;
+        let place = |_, (index, _): Index| index - origin;
+        let map = target.map(lengths, |formulas, results| assigned(formulas, results, lengths, &place))?;
+        let lengths = Stage::ALL.map(|stage| map.length(stage));
+        if let Some((_, index, position)) =
+            named.iter().find(|(side, index, _)| index - origin >= lengths[*side])
+        {
+            return Err(position.error(format!("the index {index} is outside the {map}")));
+        }
+        Ok(Draft { origin, target: Some(map), ..Draft::new(self.programs(lengths, &place)?) })
+    }
+
+    fn programs(&self, lengths: [usize; 3], place: Place) -> Result<[LinearProgram; 3], Error> {
+        let ([left, right, output], (products, dummies)) =
+            (assigned(&self.formulas, &self.results, lengths, place), &self.terms);
         if products.is_empty() {
-            // An entry that is never assigned is 0, and verification then names it.
-            let result = |at: usize| {
-                self.results.get(&(at / n + origin, at % n + origin)).map(|(form, _)| form.clone())
-            };
-            return Ok(from_products(
-                &(0..m * n).map(|at| result(at).unwrap_or_default()).collect::<Vec<_>>(),
-            ));
+            return Ok([left, right, output]);
         }
         if let Some((_, position)) = self.results.values().next() {
             return Err(
                 position.error("a scheme either assigns the entries of C or has trilinear terms, not both")
             );
         }
-        let cols = if self.is_dummy_like_c() { n } else { m };
-        let place = |(row, col): Index| (row - origin) * cols + col - origin;
-        let collect = self.formulas.space(Space::D).program(m * n, place, dummies).transposed();
+        let rank = output.inputs();
+        let weights = self.formulas.space(Space::Products).program(rank, |(r, _)| r, products);
+        let collect =
+            self.formulas.space(Space::D).program(lengths[2], |at| place(2, at), dummies).transposed();
         let mut program = LinearProgram::new(rank);
-        let weighted = program.call(&from_products(products), (0..rank).map(Form::variable));
+        let weighted = program.call(&weights, (0..rank).map(Form::variable));
         let outputs = program.call(&collect, weighted);
-        Ok(program.finish(outputs))
+        Ok([left, right, program.finish(outputs)])
+    }
+}
+
+/// The entries of C that are assigned.
+pub(super) type Results = BTreeMap<Index, (Form, Position)>;
+
+/// Where an entry of A (0), B (1) or the third factor (2) stands in its vector.
+type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
+
+/// The three programs that assignments make. An entry that is never assigned is 0, and verification then
+/// names it.
+fn assigned(formulas: &Formulas, results: &Results, lengths: [usize; 3], place: Place) -> [LinearProgram; 3] {
+    let [left, right] = [(0, Space::A), (1, Space::B)].map(|(side, space)| {
+        formulas.space(space).program(lengths[side], |at| place(side, at), &formulas.factors[side])
+    });
+    let mut outputs = vec![Form::default(); lengths[2]];
+    results.iter().for_each(|(at, (form, _))| outputs[place(2, *at)] = form.clone());
+    let output = formulas.space(Space::Products).program(left.outputs().len(), |(r, _)| r, &outputs);
+    [left, right, output]
+}
+
+/// The form of an entry of the result.
+pub(super) fn result(name: &str, value: Value) -> Result<Form, Error> {
+    match value {
+        Value::Linear(Space::Products, form) => Ok(form),
+        Value::Constant(constant) if constant.is_zero() => Ok(Form::default()),
+        _ => Err(Error::unreadable(format!(
+            "`{name}` is an entry of the result, and must be a sum of products"
+        ))),
     }
 }
 
 /// `2x3x4`, `2 x 3 x 4`, `2, 3, 4` or `2 3 4`.
-fn shape(parser: &mut Parser) -> Result<Shape, Error> {
+pub(super) fn shape(parser: &mut Parser) -> Result<Shape, Error> {
     let mut text = String::new();
-    while !matches!(parser.token(), Token::Newline | Token::End | Token::Symbol(';')) {
+    while !matches!(parser.token(), Token::Newline | Token::End | Token::Symbol(';' | '+')) {
         match parser.advance()? {
             Token::Number(value) => text += &format!(" {value}"),
             Token::Name(name) => text += &name.replace('x', " "),
@@ -232,7 +299,7 @@ fn shape(parser: &mut Parser) -> Result<Shape, Error> {
         }
     }
     match text.split_whitespace().map(str::parse).collect::<Result<Vec<u32>, _>>().as_deref() {
-        Ok(&[m, k, n]) => Ok(Shape::new(m as usize, k as usize, n as usize)),
+        Ok(&[m, k, n]) => Shape::new(m as usize, k as usize, n as usize).checked(),
         _ => Err(Error::unreadable("a shape is three whole numbers, as in `shape 2x3x4`")),
     }
 }
