@@ -11,13 +11,16 @@ use proc_macro::TokenStream;
 /// | `(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>` | Any size. An operand may also be a `MatRef<T>`. |
 /// | `(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>)` | Any size and strides. It overwrites `c`. |
 /// | `(a: &[[T; 3]; 2], b: &[[T; 4]; 3]) -> [[T; 4]; 2]` | Fully unrolled, for up to 1,024 entries. |
+/// | `(a, b, u, v) -> (Matrix<T>, Matrix<T>)` | Disjoint products, in any of those forms. Destinations follow all the operands. |
+/// | `(a: &[T; 4], b: &[T; 4]) -> [T; 7]` | Another bilinear map, such as a polynomial product, unrolled. |
 ///
 /// Shapes that disagree panic, unless the function returns `Result<_, ShapeError>`.
 ///
 /// The first argument names the scheme:
 ///
-/// - an expression in quotes: `"strassen"`, `"winograd"`, `"laderman"`, `"classical(m, k, n)"`,
-///   `"best(m, k, n)"`, `"rotate(x)"`, `"transpose(x)"`, or `"x * y"` for y nested in x;
+/// - an expression in quotes: a name such as `"strassen"`, `"winograd"`, `"laderman"`, `"bini"` or `"karatsuba"`;
+///   a family such as `"best(m, k, n)"`, `"pan1978(n)"` or `"disjoint2(m, k, n)"`; a file, as `"'path'"`;
+///   `"rotate(x)"`, `"transpose(x)"`, `"exact(x)"`, or `"x * y"` for y nested in x;
 /// - a type from [`include_scheme!`];
 /// - or `file = "path"`, with `entry = "key"` if the file holds several schemes.
 ///
@@ -28,10 +31,12 @@ use proc_macro::TokenStream;
 /// | `threads = N` | Use at most N threads. |
 /// | `leaf = "waksman"` | Multiply the smallest blocks by this scheme or `"winograd1968"`, which need elements that commute. Either may also stand alone as the scheme. |
 /// | `complex_products = 4` | Take four real products for a complex one, and not three. |
+/// | `approximate` | Accept the approximate result of a scheme that uses lambda, on floats. |
+/// | `lambda = 2^-20` | Its lambda, in place of the best for the type and depth. Without `approximate`, `lambda = 2^s` gives exact results on primitive integers. |
 /// | `crate = path` | The runtime crate, if it is renamed or re-exported. |
 ///
 /// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices take
-/// the fastest depth, which may be 0.
+/// the fastest depth, which may be 0. Disjoint and approximate schemes are applied once.
 #[proc_macro_attribute]
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
     mm_expand::mm_scheme(arguments.into(), function.into()).into()
@@ -40,7 +45,7 @@ pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
 /// Reads and verifies a scheme file, and defines a type that stands for it.
 ///
 /// Write `include_scheme!(pub Mine = "schemes/mine.scheme");`, and then `#[mm_scheme(Mine)]` or
-/// `Plan::scheme::<Mine>`. The type has the constants `SHAPE`, `RANK` and `ADDITIONS`.
+/// `Plan::scheme::<Mine>`. The type has the constants `RANK` and `ADDITIONS`, and for a matrix product `SHAPE`.
 ///
 /// The path starts at the crate's manifest, and editing the file rebuilds the crate. After it may come
 /// `entry = "key"` and `crate = path`, as for [`macro@mm_scheme`].

@@ -61,9 +61,13 @@ impl Verified {
 
     /// The j for which lambda = 2^-j balances the scheme's own error against rounding, for floats with this
     /// many bits of significand and this many levels.
-    pub fn best_lambda(&self, bits: u32, levels: u32) -> u32 {
+    ///
+    /// Products `of_blocks` are long sums, and come with about three bits more of rounding than those of
+    /// single entries. Each level adds one.
+    pub fn best_lambda(&self, bits: u32, levels: u32, of_blocks: bool) -> u32 {
         let order = self.pole_order().saturating_mul(levels).saturating_add(self.error_order().max(1));
-        ((bits - 1) / order).max(1)
+        let lost = if of_blocks { levels.saturating_add(3) } else { levels.saturating_add(1) };
+        (bits.saturating_sub(lost).saturating_add(order / 2) / order).max(1)
     }
 
     /// The scheme for integers with lambda = 2^`width`, and its denominators cleared.

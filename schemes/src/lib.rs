@@ -2,7 +2,7 @@
 //!
 //! A scheme flows one way, and the modules follow it:
 //!
-//! 1. [`read`] a file, or [`evaluate`] a scheme expression;
+//! 1. [`read`] a file, or [`evaluate`] a scheme expression, which may name a generated family;
 //! 2. [`Scheme::verify`] checks the Brent equations and gives a [`Verified`] scheme;
 //! 3. [`Verified::optimised`] shares its sums;
 //! 4. [`lower`] turns that into straight-line programs, which `mm-macros` prints as Rust.

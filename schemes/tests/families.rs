@@ -88,12 +88,12 @@ fn approximate_schemes_report_their_degrees_and_interpolate() {
         ("schonhage(4,4)", 17, 2, 2, [7, 17]),
         ("schonhage(2,3)", 7, 2, 2, [7, 17]),
         ("bini * rotate(bini)", 100, 2, 2, [7, 17]),
-        ("bini * rotate(bini) * transpose(bini)", 1000, 3, 3, [5, 13]),
+        ("bini * rotate(bini) * transpose(bini)", 1000, 3, 3, [6, 13]),
     ];
     for (name, rank, degree, pole, lambdas) in cases {
         let found = scheme(name);
         assert_eq!((found.rank(), found.error_degree(), found.pole_order()), (rank, degree, pole), "{name}");
-        assert_eq!([24, 53].map(|bits| found.best_lambda(bits, 1)), lambdas, "{name}");
+        assert_eq!([24, 53].map(|bits| found.best_lambda(bits, 1, false)), lambdas, "{name}");
         let exact = found.interpolated().unwrap();
         assert!(exact.rank() == rank * (degree as usize + 1) && multiplies(&exact), "{name}");
     }

@@ -59,7 +59,8 @@ pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments
     }
     match lambda {
         Lambda::Small(given) => {
-            let best = |bits| 0.5f64.powi(checked.scheme.best_lambda(bits, levels) as i32);
+            let of_blocks = matches!(form, Form::RunTime);
+            let best = |bits| 0.5f64.powi(checked.scheme.best_lambda(bits, levels, of_blocks) as i32);
             let value =
                 |bits| Rational::from_float(given.unwrap_or_else(|| best(bits))).expect("a finite number");
             checked.lambda = Some([f32::MANTISSA_DIGITS, f64::MANTISSA_DIGITS].map(value));

@@ -16,8 +16,8 @@ fn two_arrays<T: Ring>(
     v: &[[T; 2]; 4],
 ) -> ([[T; 4]; 2], [[T; 2]; 3]);
 
-fn operands<T: Sample>([m, k, n]: [usize; 3], seed: u64) -> (Matrix<T>, Matrix<T>, Matrix<T>) {
-    let (a, b) = (sample(m, k, seed), sample(k, n, seed + 1));
+fn operands<T: Sample>([rows, inner, cols]: [usize; 3], seed: u64) -> (Matrix<T>, Matrix<T>, Matrix<T>) {
+    let (a, b) = (sample(rows, inner, seed), sample(inner, cols, seed + 1));
     let c = naive(a.view(), b.view());
     (a, b, c)
 }

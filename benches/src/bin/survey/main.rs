@@ -48,18 +48,17 @@ macro_rules! generic {
     }};
 }
 
+/// With the lambda on each side of the default, at each depth.
 macro_rules! approximate {
-    ($float:ty, $larger:literal, $smaller:literal) => {
+    ($float:ty, $($levels:literal: $larger:literal $smaller:literal),*) => {
         [
             rival!($float, "winograd", levels = 0),
-            rival!($float, "winograd", levels = 1),
             rival!($float, "winograd", levels = 2),
-            rival!($float, "bini", approximate, lambda = 2 ^ $larger),
-            rival!($float, "bini", approximate),
-            rival!($float, "bini", approximate, lambda = 2 ^ $smaller),
-            rival!($float, "bini", approximate, levels = 2),
-            rival!($float, "bini", approximate, levels = 3),
-            rival!($float, "bini", approximate, levels = 4),
+            $(
+                rival!($float, "bini", approximate, levels = $levels, lambda = 2^$larger),
+                rival!($float, "bini", approximate, levels = $levels),
+                rival!($float, "bini", approximate, levels = $levels, lambda = 2^$smaller),
+            )*
             rival!($float, "exact(bini)", levels = 1),
         ]
     };
@@ -103,8 +102,8 @@ fn main() -> Result<()> {
         println!("| `{}` | {side} | {:.2}x | {:.2}x |", rival.0, results[1].0, results[2].0);
     }
 
-    floats::<f64>(&approximate!(f64, -23, -29), side, rounds);
-    floats::<f32>(&approximate!(f32, -9, -13), side, rounds);
+    floats::<f64>(&approximate!(f64, 1: -24 -26, 2: -15 -17, 3: -11 -13), side, rounds);
+    floats::<f32>(&approximate!(f32, 1: -9 -11, 2: -5 -7, 3: -4 -6), side, rounds);
     Ok(())
 }
 

@@ -90,7 +90,9 @@ fn require_domain(
     let private = quote!(#runtime::__private);
     let supports = |domain: TokenStream| quote!(#domain: #private::Domain<#element>);
     let (bound, attributes) = match (scheme, lambda) {
-        (_, Some((Lambda::Large(_), _))) => (quote!(#element: #private::Word), None),
+        (_, Some((Lambda::Large(_), _))) => {
+            (quote!(#element: #private::Word), Some(quote!(#[allow(clippy::multiple_bound_locations)])))
+        }
         (Chosen::Here(fitted), None) if fitted.checked.scheme.domain() == Domain::Integers => {
             return TokenStream::new();
         }

@@ -14,10 +14,10 @@ pub fn run(source: &Source) -> Result<Report> {
     text += &format!("additions: {} as written{naive}\n", json["written_additions"]);
     text += &if scheme.is_approximate() {
         let [single, double] =
-            [f32::MANTISSA_DIGITS, f64::MANTISSA_DIGITS].map(|bits| scheme.best_lambda(bits, 1));
+            [f32::MANTISSA_DIGITS, f64::MANTISSA_DIGITS].map(|bits| scheme.best_lambda(bits, 1, true));
         let pole = scheme.pole_order();
         format!(
-            "divides by lambda^{pole}; at one level lambda is 2^-{single} for f32 and 2^-{double} for f64\n"
+            "divides by lambda^{pole}; for one level on blocks, lambda is 2^-{single} for f32 and 2^-{double} for f64\n"
         )
     } else {
         format!("error growth factor: {} for each level\n", (scheme.error_growth() * 1e3).round() / 1e3)
