@@ -65,11 +65,11 @@ fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
     const N: usize = 200;
     const BOOKKEEPING: usize = 100_000;
     let (a, b, mut c) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
-    for (cap, method) in [(usize::MAX, "1 level"), (1 << 20, "classical")] {
+    for cap in [usize::MAX, 8000] {
         let mut plan = Plan::new(N, N, N).scheme::<Padded>().levels(1).threads(1).memory_cap(cap);
         let (peak, stated) =
             (peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())), plan.workspace_bytes());
-        assert!(plan.to_string().contains(method) && peak <= stated + BOOKKEEPING, "{plan}: {peak}");
+        assert!(plan.to_string().contains("1 level") && peak <= stated + BOOKKEEPING, "{plan}: {peak}");
         assert!(stated <= cap.min(10 * N * N * size_of::<f64>()), "{plan}");
     }
 }
