@@ -91,7 +91,11 @@ fn run_time<T: Element>(criterion: &mut Criterion, sizes: &[usize]) {
                 bencher.iter(|| run(n, black_box(a.as_slice()), b.as_slice(), c.as_mut_slice()));
             });
         }
-        for (name, run) in [("strassen", strassen as Kernel<T>), ("winograd", winograd), ("matmul", matmul)] {
+        for (name, run) in [
+            ("strassen", strassen as Kernel<T>),
+            ("winograd", winograd),
+            ("matmul", |a, b, c| matmul(a, b, c)),
+        ] {
             group.bench_function(name, |bencher| bencher.iter(|| run(a.view(), b.view(), c.view_mut())));
         }
     }

@@ -1,4 +1,4 @@
-/* FLINT's nmod_mat_mul. The Python wheel has no headers, so its matrices are opaque here. */
+/* FLINT's nmod_mat_mul and nmod_mat_inv. The Python wheel has no headers, so its matrices are opaque here. */
 
 #include "shim.h"
 #include <stdlib.h>
@@ -9,6 +9,7 @@ void nmod_mat_clear(Matrix *);
 void nmod_mat_set_entry(Matrix *, int64_t, int64_t, uint64_t);
 uint64_t nmod_mat_get_entry(const Matrix *, int64_t, int64_t);
 void nmod_mat_mul(Matrix *c, const Matrix *a, const Matrix *b);
+int nmod_mat_inv(Matrix *inverse, const Matrix *a);
 void flint_set_num_threads(int);
 
 typedef struct { Matrix a, b, c; int64_t m, n; } Product;
@@ -30,6 +31,11 @@ void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, c
 void peer_multiply(void *product) {
     Product *p = product;
     nmod_mat_mul(&p->c, &p->a, &p->b);
+}
+
+void peer_invert(void *product) {
+    Product *p = product;
+    nmod_mat_inv(&p->c, &p->a);
 }
 
 void peer_result(void *product, uint64_t *c) {

@@ -11,6 +11,8 @@ extern "C" {
 void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, const uint64_t *a, const uint64_t *b);
 /* The part that is timed. */
 void peer_multiply(void *product);
+/* Optional. The result becomes the inverse of a. */
+void peer_invert(void *product);
 void peer_result(void *product, uint64_t *c);
 void peer_free(void *product);
 

@@ -97,6 +97,25 @@ impl OpenBlas {
         Ok(text.to_string_lossy().into_owned())
     }
 
+    /// A function that overwrites a square matrix, taken by columns, with its LU factors.
+    ///
+    /// # Errors
+    ///
+    /// If the library lacks a function.
+    pub fn factoriser(&self, threads: usize) -> Result<impl Fn(&mut Matrix<f64>)> {
+        type Getrf = unsafe extern "C" fn(&c_int, &c_int, *mut f64, &c_int, *mut c_int, &mut c_int);
+        // SAFETY: these are their signatures, and the result borrows `self`.
+        let (set_threads, getrf): (extern "C" fn(c_int), Getrf) =
+            unsafe { (self.function("openblas_set_num_threads")?, self.function("dgetrf_")?) };
+        set_threads(threads.try_into()?);
+        Ok(move |a: &mut Matrix<f64>| {
+            assert_eq!(a.rows(), a.cols());
+            let (side, mut swaps) = (c_int::try_from(a.rows()).expect("a 32-bit side"), vec![0; a.rows()]);
+            // SAFETY: the matrix is dense and square, with a swap for each row.
+            unsafe { getrf(&side, &side, a.as_mut_slice().as_mut_ptr(), &side, swaps.as_mut_ptr(), &mut 0) };
+        })
+    }
+
     /// A function that sets `c` to `a * b` on this many threads.
     ///
     /// # Errors

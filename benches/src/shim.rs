@@ -77,6 +77,12 @@ impl Product {
         unsafe { self.library.get::<Act>(b"peer_multiply").expect("a shim")(self.handle) }
     }
 
+    /// Inverts A, if the shim can.
+    pub fn invert(&mut self) {
+        // SAFETY: as above. The sizes make the result square.
+        unsafe { self.library.get::<Act>(b"peer_invert").expect("a shim that inverts")(self.handle) }
+    }
+
     /// The last result.
     pub fn result(&self) -> Matrix<u64> {
         let mut c = Matrix::zeros(self.result.0, self.result.1);

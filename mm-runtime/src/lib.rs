@@ -21,6 +21,14 @@
 //!   `BigInt` and `BigRational` are tuned too.
 //! - Threads come from the caller's rayon pool.
 //!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `std` (default) | Everything of run-time size. Without it the crate is `no_std`, and needs no allocator. |
+//! | `bignum` (default) | Tuned products of `BigInt` and `BigRational`. |
+//! | `ndarray`, `nalgebra`, `faer` | [`AsMatrix`] for their matrices and views. |
+//! | `linalg` | LU, solve, inverse, determinant and rank. |
+//! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
+//!
 //! A scheme gains nothing on float matrices with sides below several hundred. There the run-time
 //! forms use their classical kernel, and the unrolled fixed-size forms are slower than a plain loop.
 //!
@@ -35,41 +43,67 @@
 //! exact, use [`Plan::classical`] or `levels = 0`. A complex product takes three real ones, which loses an
 //! imaginary part that is far smaller than the real one; see [`Plan::four_products`].
 
-mod api;
-pub mod bits;
-mod driver;
-mod engine;
-mod float;
-mod kernel;
-mod machine;
-mod matrix;
-pub mod modular;
-mod ring;
-mod scheme;
-#[cfg(feature = "segmentation")]
-pub mod segmentation;
-mod shape;
+#![cfg_attr(not(feature = "std"), no_std, allow(dead_code, reason = "much serves only run-time sizes"))]
 
-pub use api::{OverflowError, Plan, checked_matmul, gemm, matmul};
-pub use matrix::{LayoutError, MatMut, MatRef, Matrix};
+// A product goes down through these in turn.
+#[cfg(feature = "std")]
+mod api;
+
+#[cfg(feature = "std")]
+mod engine;
+
+#[cfg(feature = "std")]
+mod driver;
+
+#[cfg(feature = "std")]
+mod kernel;
+
+#[cfg(feature = "std")]
+mod machine;
+
+// They share these, which are all that a product of fixed size needs.
+mod element;
+mod fixed;
+mod float;
+mod matrix;
+mod scheme;
+
+#[cfg(feature = "linalg")]
+pub use api::linalg;
+#[cfg(feature = "segmentation")]
+pub use api::segmentation;
+pub use element::ring::{Characteristic2, Commutative, Divisible, Halving, Ring};
+pub use matrix::{AsMatrix, Destination, LayoutError, MatMut, MatRef, ShapeError};
 pub use mm_macros::{include_scheme, mm_scheme};
-pub use ring::{Characteristic2, Commutative, Divisible, Halving, Ring};
 pub use scheme::Scheme;
-pub use shape::ShapeError;
+#[cfg(feature = "std")]
+pub use {
+    api::{OverflowError, Plan, bits, checked_matmul, gemm, matmul},
+    matrix::Matrix,
+};
+
+/// Matrices of residues, for any modulus from 2 to 2^63 - 1, prime or not.
+///
+/// [`matmul`](modular::matmul) takes the modulus at run time. [`Zp`](modular::Zp) has it in its type, and is an
+/// element like any other.
+pub mod modular {
+    #[cfg(feature = "std")]
+    pub use crate::api::modular::{ModulusError, matmul, matmul_with};
+    pub use crate::element::Zp;
+}
 
 /// For generated code only. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use mm_macros::with_scheme;
 
-    pub use crate::api::{
-        Destination, Operand, Outcome, Pair, disjoint, disjoint_into, empty_product, product, product_into,
-        unrolled, unrolled_disjoint, unrolled_map,
-    };
+    #[cfg(feature = "std")]
+    pub use crate::api::{Operand, Outcome, Output, disjoint, disjoint_into, product, product_into};
+    #[cfg(feature = "std")]
     pub use crate::driver::{Depth, Options};
-    pub use crate::kernel::Leaf;
+    pub use crate::fixed::{Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
     pub use crate::scheme::{
-        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Modulo2, Needs,
-        Program, Rationals, Scheme, Slots, Sum, Word,
+        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf, Modulo2,
+        Needs, Program, Rationals, Scheme, Slots, Terms, Word,
     };
 }

@@ -53,3 +53,12 @@ struct SharedFactor;
 /// ```
 #[cfg(doctest)]
 struct NarrowInteger;
+
+/// Nor that a matrix type is read-only.
+///
+/// ```compile_fail,E0080
+/// let mut a = mm_runtime::MatRef::from_row_major(&[1], 1, 1);
+/// mm_runtime::matmul(a, a, &mut a);
+/// ```
+#[cfg(doctest)]
+struct ReadOnly;

@@ -1,24 +1,25 @@
 //! What an annotated function of run-time size calls.
 
-use super::signature::WithSize;
-use crate::driver::{Depth, Job, Options, Reuse};
+use super::signature::{Products, WithSize};
+use crate::driver::{Depth, Job, Options};
 use crate::engine::Engine;
-use crate::kernel::Leaf;
-use crate::scheme::{Domain, Facts, Named, Scheme};
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, Matrix, Ring, ShapeError};
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
+use crate::scheme::{Domain, Facts, Leaf, Named, Scheme};
+use crate::{MatMut, MatRef, Ring, ShapeError};
 
 type Operands<'a, T> = [WithSize<MatRef<'a, T>>; 2];
 
 /// The body of a function that returns its product.
-pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring>(
+pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring, C: Products<T, 1>>(
     operands: Operands<T>,
     leaf: Leaf<T>,
     options: Options,
-) -> Result<WithSize<Matrix<T>>, ShapeError> {
-    let mut c = zeros(&operands)?;
-    product_into::<S, T>(operands, view_mut(&mut c), leaf, options)?;
-    Ok(c)
+) -> Result<C, ShapeError> {
+    let mut result: C = zeros(std::array::from_ref(&operands))?;
+    let [c] = result.each_mut();
+    product_into::<S, T>(operands, c, leaf, options)?;
+    Ok(result)
 }
 
 /// The body of a function that overwrites its third parameter.
@@ -42,15 +43,14 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
 }
 
 /// The body of a function that returns several products.
-pub fn disjoint<D: Domain<T>, T: Ring, const COUNT: usize>(
+pub fn disjoint<D: Domain<T>, T: Ring, C: Products<T, COUNT>, const COUNT: usize>(
     facts: &'static Facts,
     pairs: [Operands<T>; COUNT],
     leaf: Leaf<T>,
     options: Options,
-) -> Result<[WithSize<Matrix<T>>; COUNT], ShapeError> {
-    let mut results = pairs.iter().map(zeros).collect::<Result<Vec<_>, _>>()?.into_iter();
-    let mut results = std::array::from_fn(|_| results.next().expect("one for each pair"));
-    disjoint_into::<D, T, COUNT>(facts, pairs, results.each_mut().map(view_mut), leaf, options)?;
+) -> Result<C, ShapeError> {
+    let mut results: C = zeros(&pairs)?;
+    disjoint_into::<D, T, COUNT>(facts, pairs, results.each_mut(), leaf, options)?;
     Ok(results)
 }
 
@@ -100,11 +100,11 @@ fn shifted<D: Domain<T>, T: Ring, const COUNT: usize>(
     }
 }
 
-fn zeros<T: Ring>([a, b]: &Operands<T>) -> Result<WithSize<Matrix<T>>, ShapeError> {
-    let Shape { m, n, .. } = Shape::of_sizes(a.size, b.size, None)?;
-    Ok(WithSize { elements: Matrix::zeros(a.elements.rows(), b.elements.cols()), size: (m, n) })
-}
-
-fn view_mut<T>(matrix: &mut WithSize<Matrix<T>>) -> WithSize<MatMut<'_, T>> {
-    WithSize { elements: matrix.elements.view_mut(), size: matrix.size }
+fn zeros<T, C: Products<T, COUNT>, const COUNT: usize>(
+    pairs: &[Operands<T>; COUNT],
+) -> Result<C, ShapeError> {
+    for [a, b] in pairs {
+        Shape::of_sizes(a.size, b.size, None)?;
+    }
+    Ok(C::zeros(pairs.each_ref().map(|[a, b]| (a.size.0, b.size.1))))
 }

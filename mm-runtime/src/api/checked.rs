@@ -4,9 +4,9 @@ use std::fmt;
 
 use num_traits::PrimInt;
 
+use crate::matrix::Shape;
 use crate::matrix::entry_bound;
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, Matrix, Ring, matmul, modular};
+use crate::{AsMatrix, Destination, Matrix, Ring, matmul, modular};
 
 /// Primes just below 2^30, where residues give the most bits for their time. Together they pass 2^239, and
 /// no sum of products exceeds its 128 bits by as much.
@@ -39,10 +39,11 @@ const PRIMES: [u64; 8] = {
 /// If the shapes do not agree. `c` is then untouched.
 #[track_caller]
 pub fn checked_matmul<T: Ring + PrimInt>(
-    a: MatRef<T>,
-    b: MatRef<T>,
-    mut c: MatMut<T>,
+    a: impl AsMatrix<Element = T>,
+    b: impl AsMatrix<Element = T>,
+    mut c: impl Destination<Element = T>,
 ) -> Result<(), OverflowError> {
+    let (a, b, mut c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     let (Shape { m, n, .. }, bound) = (Shape::expect(a, b, c.view()), entry_bound(a, b));
     if T::max_value().to_f64().is_some_and(|most| bound <= most) {
         matmul(a, b, c);

@@ -1,9 +1,10 @@
 //! Products that choose their own scheme and depth.
 
-use crate::driver::{Job, Options, Reuse};
+use crate::driver::{Job, Options};
 use crate::engine::Engine;
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, Ring};
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
+use crate::{AsMatrix, Destination, Ring};
 
 /// Sets `c` to `a` times `b`, with the scheme, depth and threads that are expected to be fastest.
 ///
@@ -14,7 +15,7 @@ use crate::{MatMut, MatRef, Ring};
 ///
 /// let a = Matrix::from_vec(vec![1, 2, 3, 4], 2, 2);
 /// let mut c = Matrix::zeros(2, 2);
-/// matmul(a.view(), a.view().t(), c.view_mut());
+/// matmul(&a, a.view().t(), &mut c);
 /// assert_eq!(c.as_slice(), [5, 11, 11, 25]);
 /// ```
 ///
@@ -22,7 +23,12 @@ use crate::{MatMut, MatRef, Ring};
 ///
 /// If the shapes do not agree. `c` is then untouched.
 #[track_caller]
-pub fn matmul<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
+pub fn matmul<T: Ring>(
+    a: impl AsMatrix<Element = T>,
+    b: impl AsMatrix<Element = T>,
+    mut c: impl Destination<Element = T>,
+) {
+    let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
     Engine::automatic(Reuse::Pooled).run(Job::product(a, b, c), Options::DEFAULT);
 }
@@ -36,7 +42,7 @@ pub fn matmul<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
 ///
 /// let a = Matrix::from_vec(vec![1.0, 2.0], 1, 2);
 /// let mut c = Matrix::from_vec(vec![100.0], 1, 1);
-/// gemm(2.0, a.view(), a.view().t(), -1.0, c.view_mut());
+/// gemm(2.0, &a, a.view().t(), -1.0, &mut c);
 /// assert_eq!(c[(0, 0)], -90.0);
 /// ```
 ///
@@ -44,7 +50,14 @@ pub fn matmul<T: Ring>(a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
 ///
 /// If the shapes do not agree. `c` is then untouched.
 #[track_caller]
-pub fn gemm<T: Ring>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
+pub fn gemm<T: Ring>(
+    alpha: T,
+    a: impl AsMatrix<Element = T>,
+    b: impl AsMatrix<Element = T>,
+    beta: T,
+    mut c: impl Destination<Element = T>,
+) {
+    let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
     Engine::automatic(Reuse::Pooled).run(Job::scaled(&alpha, a, b, &beta, c), Options::DEFAULT);
 }

@@ -1,15 +1,19 @@
-//! The ways into the driver: plain functions, plans, and the bodies of annotated functions.
+//! The ways in: plain functions, plans, the bodies of annotated functions, and what is built on the product.
 
 mod annotated;
+pub mod bits;
 mod checked;
-mod fixed;
 mod functions;
+#[cfg(feature = "linalg")]
+pub mod linalg;
+pub(crate) mod modular;
 mod plan;
+#[cfg(feature = "segmentation")]
+pub mod segmentation;
 mod signature;
 
 pub use annotated::{disjoint, disjoint_into, product, product_into};
 pub use checked::{OverflowError, checked_matmul};
-pub use fixed::{Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
 pub use functions::{gemm, matmul};
 pub use plan::Plan;
-pub use signature::{Destination, Operand, Outcome};
+pub use signature::{Operand, Outcome, Output};

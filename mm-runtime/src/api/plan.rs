@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::driver::{Depth, Job, Options, Reuse, Summary};
+use crate::driver::{Depth, Job, Options, Summary};
 use crate::engine::Engine;
-use crate::kernel::Leaf;
-use crate::scheme::{Domain, Facts, Named, Scheme};
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, Ring};
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
+use crate::scheme::{Domain, Facts, Leaf, Named, Scheme};
+use crate::{AsMatrix, Destination, Ring};
 
 /// Multiplies matrices of one shape, again and again in the same workspace. Printing a plan shows
 /// what it chose.
@@ -121,8 +121,13 @@ impl<T: Ring> Plan<T> {
     ///
     /// If the shapes are not those of the plan. `c` is then untouched.
     #[track_caller]
-    pub fn matmul(&mut self, a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
-        self.run(Job::product(a, b, c));
+    pub fn matmul(
+        &mut self,
+        a: impl AsMatrix<Element = T>,
+        b: impl AsMatrix<Element = T>,
+        mut c: impl Destination<Element = T>,
+    ) {
+        self.run(Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut()));
     }
 
     /// Like [`gemm`](crate::gemm).
@@ -131,8 +136,15 @@ impl<T: Ring> Plan<T> {
     ///
     /// If the shapes are not those of the plan. `c` is then untouched.
     #[track_caller]
-    pub fn gemm(&mut self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
-        self.run(Job::scaled(&alpha, a, b, &beta, c));
+    pub fn gemm(
+        &mut self,
+        alpha: T,
+        a: impl AsMatrix<Element = T>,
+        b: impl AsMatrix<Element = T>,
+        beta: T,
+        mut c: impl Destination<Element = T>,
+    ) {
+        self.run(Job::scaled(&alpha, a.matrix_view(), b.matrix_view(), &beta, c.matrix_view_mut()));
     }
 
     #[track_caller]

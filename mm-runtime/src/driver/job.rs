@@ -1,9 +1,9 @@
 //! One product, with its scalars.
 
+use crate::element::ring::{self, Ring};
 use crate::kernel::{Keep, Kernel, Panels, Update, Weight};
 use crate::matrix::Same;
-use crate::ring::{self, Ring};
-use crate::shape::Shape;
+use crate::matrix::Shape;
 use crate::{MatMut, MatRef};
 
 /// `c = alpha * a * b + keep(c)`, for shapes that agree. No `alpha` means 1.

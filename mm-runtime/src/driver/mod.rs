@@ -17,19 +17,18 @@ mod stacks;
 mod stream;
 mod tiled;
 mod top;
-mod workspace;
 
 pub(crate) use job::Job;
 pub use options::{Depth, Options};
 use schedule::{Route, Schedule};
-pub(crate) use workspace::{Pool, Reuse, Workspace};
 
 use crate::MatMut;
+use crate::element::ring::Ring;
 use crate::float::{Headroom, Scaling, Verdict};
 use crate::kernel::{Keep, Kernel, KernelRef, Tuning};
-use crate::ring::Ring;
+use crate::machine::workspace::{Reuse, Workspace};
+use crate::matrix::Shape;
 use crate::scheme::{Facts, Level};
-use crate::shape::Shape;
 use top::TopLevel;
 
 /// Runs jobs with one kernel and scheme, in one workspace.
@@ -91,7 +90,7 @@ impl<T: Ring> Driver<T> {
         }
         let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
         self.method.with_plan(job.shape(), options, |level, schedule| {
-            Run { kernel, level, options, workspace }.job(job, &schedule);
+            Run { kernel, level, options, workspace }.job(job, schedule);
         });
     }
 
@@ -171,7 +170,17 @@ struct Run<'a, T: 'static> {
 }
 
 impl<T: Ring> Run<'_, T> {
-    fn job(&mut self, job: Job<T>, schedule: &Schedule) {
+    /// This schedule if its workspace can be had, or else one that needs less.
+    fn affordable(&mut self, job: &Job<T>, mut chosen: Schedule, mut options: Options) -> Schedule {
+        while !chosen.runs_in_place(job) && !self.workspace.reserve(chosen.workspace) {
+            options.cap = Workspace::<T>::bytes(chosen.workspace) / 2;
+            chosen = schedule(self.kernel, job.shape(), self.level.facts, options);
+        }
+        chosen
+    }
+
+    fn job(&mut self, job: Job<T>, schedule: Schedule) {
+        let schedule = &self.affordable(&job, schedule, self.options);
         if schedule.levels == 0 {
             return self.classical_as(job, schedule);
         }
@@ -223,12 +232,14 @@ impl<T: Ring> Run<'_, T> {
     }
 
     fn classical(&mut self, job: Job<T>) {
-        let schedule = schedule(self.kernel, job.shape(), self.level.facts, self.options.classical());
+        let options = self.options.classical();
+        let schedule =
+            self.affordable(&job, schedule(self.kernel, job.shape(), self.level.facts, options), options);
         self.classical_as(job, &schedule);
     }
 
     fn classical_as(&mut self, job: Job<T>, schedule: &Schedule) {
-        if schedule.route == Route::Unbuffered || schedule.route == Route::Small && job.suits_leaf() {
+        if schedule.runs_in_place(&job) {
             return job.run_in_place(self.kernel);
         }
         let top = TopLevel::new(self.kernel, None, None, schedule, job.alpha, [job.a, job.b], job.keep);

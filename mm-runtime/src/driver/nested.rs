@@ -3,11 +3,12 @@
 //! Only one product's factors exist at a time, so the memory does not depend on the rank.
 
 use super::top::TopLevel;
-use super::{Depth, Job, Options, Run, Workspace};
+use super::{Depth, Job, Options, Run};
 use crate::MatMut;
+use crate::element::ring::Ring;
 use crate::kernel::{Packing, Source, Stores};
-use crate::ring::Ring;
-use crate::shape::Shape;
+use crate::machine::workspace::Workspace;
+use crate::matrix::Shape;
 
 /// Rows that a thread takes at once.
 const BAND: usize = 64;

@@ -1,7 +1,7 @@
 //! What the caller may decide.
 
 use crate::machine::team::Team;
-use crate::shape::Shape;
+use crate::matrix::Shape;
 
 /// How many times to apply a scheme. No choice splits a side that is already 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

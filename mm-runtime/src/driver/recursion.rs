@@ -4,11 +4,11 @@
 //! passes over plain slices, whatever the order within a tile, and the leaves pack nothing.
 
 use crate::MatMut;
+use crate::element::ring::Ring;
 use crate::kernel::{Blocks, Kernel, Packing, Panels, Tuning, Upcoming, Update};
 use crate::machine::team::Team;
-use crate::ring::Ring;
+use crate::matrix::Shape;
 use crate::scheme::{Facts, Level};
-use crate::shape::Shape;
 
 /// The layout of a packed piece: blocks row by row, each laid out in the same way, down to tiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

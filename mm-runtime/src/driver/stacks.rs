@@ -4,12 +4,13 @@
 //! them. The products then see three tall matrices, and run as any top level does.
 
 use super::top::TopLevel;
-use super::{Job, Run, Schedule, Workspace};
+use super::{Job, Run, Schedule};
+use crate::element::ring::Ring;
 use crate::float::Scaling;
 use crate::kernel::{Keep, Packing, Source, Stores, Term, Update, Weight};
-use crate::ring::Ring;
+use crate::machine::workspace::Workspace;
+use crate::matrix::Shape;
 use crate::scheme::{Compact, Forms, Sum};
-use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
 /// One of the products, and the scales that make its floats safe.

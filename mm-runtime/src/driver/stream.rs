@@ -1,11 +1,11 @@
 //! Block products with no further level: each goes through the caches a piece at a time.
 
-use super::Workspace;
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::MatMut;
+use crate::element::ring::Ring;
 use crate::kernel::{Kernel, Panels, Stores, Update};
-use crate::ring::Ring;
-use crate::shape::Shape;
+use crate::machine::workspace::Workspace;
+use crate::matrix::Shape;
 
 pub(super) fn run<T: Ring>(
     kernel: &dyn Kernel<T>,

@@ -1,14 +1,14 @@
 //! Block products with further levels: the factors are packed into tiles, and the result unpacked.
 
-use super::Workspace;
 use super::recursion::{Product, Recursion, Tiling};
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::MatMut;
+use crate::element::ring::Ring;
 use crate::kernel::{Kernel, Source};
 use crate::machine::team::Team;
-use crate::ring::Ring;
+use crate::machine::workspace::Workspace;
+use crate::matrix::Shape;
 use crate::scheme::Level;
-use crate::shape::Shape;
 
 pub(super) fn run<T: Ring>(
     kernel: &dyn Kernel<T>,

@@ -5,11 +5,11 @@
 //! one block.
 
 use super::Schedule;
+use crate::element::ring::Ring;
 use crate::float::Scaling;
 use crate::kernel::{Keep, Kernel, Source, Term, Update, Weight};
-use crate::ring::Ring;
+use crate::matrix::Shape;
 use crate::scheme::Level;
-use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
 pub(super) struct TopLevel<'a, T> {

@@ -2,12 +2,14 @@
 
 use num_complex::Complex;
 
-use crate::driver::{Depth, Driver, Job, Options, Reuse, Summary, Workspace};
+use crate::driver::{Depth, Driver, Job, Options, Summary};
 use crate::float::{Real, larger};
-use crate::kernel::{self, Keep, Lane, Leaf};
+use crate::kernel::{self, Keep, Lane};
 use crate::machine::team::Team;
+use crate::machine::workspace::{Reuse, Workspace};
+use crate::matrix::Shape;
+use crate::scheme::Leaf;
 use crate::scheme::Scalars;
-use crate::shape::Shape;
 use crate::{MatMut, MatRef, Matrix};
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
@@ -82,6 +84,9 @@ impl<F: Lane + Real> Planes<F> {
 
     fn run(&mut self, job: Job<Complex<F>>, options: Options) {
         match Self::piece(job.shape(), options) {
+            Some((_, len, _)) if job.has_product() && !self.planes.reserve(len) => {
+                self.run(job, Options { cap: Workspace::<F>::bytes(len) / 2, ..options });
+            }
             Some((piece, _, rest)) if job.has_product() => {
                 job.by_pieces(piece, |job| self.multiply(job, rest))
             }

@@ -5,11 +5,13 @@
 
 use num_traits::{AsPrimitive, PrimInt};
 
-use crate::driver::{Depth, Driver, Job, Options, Workspace};
+use crate::driver::{Depth, Driver, Job, Options};
+use crate::element::ring;
 use crate::kernel::Lane;
 use crate::machine::isa::vectorised;
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, ring};
+use crate::machine::workspace::Workspace;
+use crate::matrix::Shape;
+use crate::{MatMut, MatRef};
 
 pub(super) fn run_u32(driver: &mut Driver<u32>, job: Job<u32>, options: Options) {
     run::<u32, i32>(driver, job, options);

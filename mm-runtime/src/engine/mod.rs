@@ -8,13 +8,14 @@ mod integers;
 
 use num_complex::Complex;
 
-use crate::driver::{Driver, Job, Options, Reuse, Summary};
-use crate::kernel::{self, Lane, Lanes, Leaf, Plain, Square};
+use crate::driver::{Driver, Job, Options, Summary};
+use crate::element::ring::{self, Ring};
+use crate::element::{self, Modulus};
+use crate::kernel::{self, Lane, Lanes, Plain, Square};
+use crate::machine::workspace::Reuse;
 use crate::matrix::Same;
-use crate::modular::{self, Modulus};
-use crate::ring::{self, Ring};
-use crate::scheme::{Automatic, Constant, Domain, Integers, Recipe};
-use crate::shape::Shape;
+use crate::matrix::Shape;
+use crate::scheme::{Automatic, Constant, Domain, Integers, Leaf, Recipe};
 use complex::Planes;
 
 pub(crate) enum Engine<T: 'static> {
@@ -80,7 +81,7 @@ impl<T: Ring> Engine<T> {
             } else if let Some(same) = integer::<T, u64, i64>() {
                 Some(Self::Integers64(same, lanes(recipe, reuse)))
             } else {
-                let (same, modulus) = modular::recognise::<T>()?;
+                let (same, modulus) = element::recognise::<T>()?;
                 let constant = |constant| *same.element(&D::evaluate(constant));
                 Some(Self::Residues(same, residues(modulus, recipe, constant, reuse)))
             }

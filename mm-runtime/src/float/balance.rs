@@ -1,6 +1,6 @@
 //! The tests that operands must pass before a fast scheme runs on them.
 
-use super::profile::scan_by_entry;
+use super::scales::scan_by_entry;
 use super::{Real, larger};
 use crate::MatRef;
 

@@ -5,19 +5,27 @@
 //! evenly scaled. Others are rescaled by powers of two if that helps, or multiplied classically.
 
 mod balance;
+#[cfg(feature = "std")]
 mod profile;
+#[cfg(feature = "std")]
 mod rescale;
+mod scales;
 
-use num_traits::Float;
+use num_traits::float::FloatCore;
 
 pub(crate) use balance::{Headroom, is_even, safe_sizes};
-pub(crate) use profile::{Scan, larger};
-pub(crate) use rescale::{Scaling, Verdict, inspect};
+pub(crate) use scales::larger;
+#[cfg(feature = "std")]
+pub(crate) use {
+    profile::Scan,
+    rescale::{Scaling, Verdict, inspect},
+    scales::Scales,
+};
 
 use crate::Ring;
 
 /// `f32` or `f64`.
-pub(crate) trait Real: Ring + Float + Into<f64> {
+pub(crate) trait Real: Ring + FloatCore + Into<f64> {
     /// The largest exponent of a scale. The product of two scales is still a normal number.
     const SCALE_EXPONENT: i32;
 

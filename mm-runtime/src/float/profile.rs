@@ -1,8 +1,8 @@
 //! The magnitudes of a matrix's rows and columns.
 
-use super::Real;
+use super::scales::scan_by_entry;
+use super::{Real, Scales, larger};
 use crate::MatRef;
-use crate::kernel::Scales;
 use crate::machine::team::Team;
 
 /// Sets the largest magnitude in each row and raises that of each column, given contiguous rows.
@@ -12,12 +12,6 @@ pub(crate) type Scan<'a, T> = &'a (dyn Fn(MatRef<T>, Option<Scales<T>>, &mut [T]
 pub(super) struct Profile<T> {
     pub rows: Vec<T>,
     pub cols: Vec<T>,
-}
-
-/// The larger of two magnitudes, or a NaN if either is one.
-#[inline(always)]
-pub(crate) fn larger<T: Real>(x: T, y: T) -> T {
-    if y > x || y.is_nan() { y } else { x }
 }
 
 impl<T: Real> Profile<T> {
@@ -41,22 +35,5 @@ impl<T: Real> Profile<T> {
         });
         let merge = |x: Vec<T>, y: Vec<T>| x.into_iter().zip(y).map(|(x, y)| larger(x, y)).collect();
         Self { rows, cols: by_thread.into_iter().reduce(merge).unwrap_or_default() }
-    }
-}
-
-/// Raises `rows` and `cols`, for any strides.
-#[inline]
-pub(super) fn scan_by_entry<T: Real>(
-    matrix: MatRef<T>,
-    scales: Option<Scales<T>>,
-    rows: &mut [T],
-    cols: &mut [T],
-) {
-    for (i, along) in rows.iter_mut().enumerate() {
-        for (j, down) in cols.iter_mut().enumerate() {
-            let size =
-                scales.map_or(T::one(), |scales| scales.rows[i] * scales.cols[j]) * matrix[(i, j)].abs();
-            (*along, *down) = (larger(*along, size), larger(*down, size));
-        }
     }
 }

@@ -5,9 +5,8 @@
 
 use super::balance::{Headroom, is_even, is_in_range, is_matched, largest};
 use super::profile::{Profile, Scan};
-use super::{Real, larger};
+use super::{Real, Scales, larger};
 use crate::MatRef;
-use crate::kernel::Scales;
 use crate::machine::team::Team;
 
 /// Each step costs a reading of both operands, and two of each kind settle what can be settled.

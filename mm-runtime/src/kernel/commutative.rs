@@ -4,50 +4,9 @@
 //! and only on the column. They mix entries of A and B, so they cannot work on blocks.
 
 use super::{Panels, Update};
-use crate::ring::{self, Commutative, Halving, Ring};
+use crate::element::ring::{self, Ring};
+use crate::scheme::Leaf;
 use crate::{MatMut, MatRef};
-
-/// How the smallest blocks are multiplied.
-#[derive(Debug)]
-pub enum Leaf<T> {
-    /// Term by term.
-    Classical,
-    /// By Winograd's scheme of 1968, in (mn + m + n) k / 2 multiplications.
-    Winograd1968,
-    /// By Waksman's, in k / 2 fewer. It needs exact halves.
-    Waksman(fn(T) -> T),
-}
-
-impl<T> Copy for Leaf<T> {}
-
-impl<T> Clone for Leaf<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Leaf<T> {
-    /// For any ring.
-    pub const fn classical() -> Self {
-        Self::Classical
-    }
-
-    /// For a ring that commutes.
-    pub const fn winograd1968() -> Self
-    where
-        T: Commutative,
-    {
-        Self::Winograd1968
-    }
-
-    /// For one that can also halve.
-    pub const fn waksman() -> Self
-    where
-        T: Halving,
-    {
-        Self::Waksman(T::half)
-    }
-}
 
 /// Whether pairing the terms saves any multiplication.
 pub(super) fn saves(rows: usize, depth: usize, cols: usize) -> bool {

@@ -1,13 +1,14 @@
 //! The kernel for any ring and any strides, one element at a time.
 
-use super::commutative::{self, Leaf};
+use super::commutative;
 use super::{
-    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Scales, Source, Stores,
-    Tuning, Upcoming, Update, Winograd,
+    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Tuning,
+    Upcoming, Update, Winograd,
 };
-use crate::ring::{self, Ring};
-use crate::scheme::{Arithmetic, Constant, Cursor, Level, Scalars, Slots, Stage};
-use crate::shape::Shape;
+use crate::element::ring::{self, Ring};
+use crate::float::Scales;
+use crate::matrix::Shape;
+use crate::scheme::{Arithmetic, Constant, Cursor, Leaf, Level, Scalars, Slots, Stage};
 use crate::{MatMut, MatRef};
 
 pub(super) struct Generic<T>(Leaf<T>);

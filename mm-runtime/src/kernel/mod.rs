@@ -10,19 +10,16 @@ use std::ops::Deref;
 
 pub use bits::Square;
 pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
-pub use commutative::Leaf;
 pub(crate) use generic::{ByEntries, generic};
-pub(crate) use operands::{
-    Blocks, Keep, Packing, Panels, Scales, Source, Stores, Term, Upcoming, Update, Weight,
-};
+pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Term, Upcoming, Update, Weight};
 pub(crate) use simd::{Lane, Lanes, Plain};
 
-use crate::driver::Pool;
-use crate::float::{Headroom, Verdict};
+use crate::element::Modulus;
+use crate::float::{Headroom, Scales, Verdict};
 use crate::machine::team::Team;
-use crate::modular::Modulus;
+use crate::machine::workspace::Pool;
+use crate::matrix::Shape;
 use crate::scheme::{Level, Stage};
-use crate::shape::Shape;
 use crate::{MatMut, MatRef};
 
 /// The operations on tiles for one element type and instruction set.

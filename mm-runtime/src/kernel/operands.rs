@@ -1,6 +1,7 @@
 //! What the driver hands to a kernel.
 
-use crate::ring::{self, Ring};
+use crate::element::ring::{self, Ring};
+use crate::float::Scales;
 use crate::{MatMut, MatRef};
 
 /// A coefficient. Plus and minus one cost no multiplication.
@@ -23,12 +24,6 @@ pub(crate) enum Keep<'a, T> {
 pub(crate) struct Update<'a, T> {
     pub weight: Weight<'a, T>,
     pub keep: Keep<'a, T>,
-}
-
-/// Entry (i, j) counts `rows[i] * cols[j]` times.
-pub(crate) struct Scales<'a, T> {
-    pub rows: &'a [T],
-    pub cols: &'a [T],
 }
 
 /// A block of a matrix, by its top left corner, with a coefficient.
@@ -62,7 +57,7 @@ macro_rules! copy_for_any_element {
     )*};
 }
 
-copy_for_any_element!(Weight Keep Update Scales Panels);
+copy_for_any_element!(Weight Keep Update Panels);
 
 impl<'a, T> Weight<'a, T> {
     pub const ONE: Self = Self::of(None);
@@ -143,17 +138,6 @@ impl<'a, T> Panels<'a, T> {
             Self::InPlace(b) => &b.row(row)[first..][..len],
             Self::Packed(b, packing) => &b[packing.offset(first, row)..][..len],
         }
-    }
-}
-
-impl<T> Scales<'_, T> {
-    pub fn t(self) -> Self {
-        Self { rows: self.cols, cols: self.rows }
-    }
-
-    /// The scales of the block that starts at this entry.
-    pub fn from(self, (row, col): (usize, usize)) -> Self {
-        Self { rows: self.rows.get(row..).unwrap_or(&[]), cols: self.cols.get(col..).unwrap_or(&[]) }
     }
 }
 

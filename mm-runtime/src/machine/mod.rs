@@ -4,3 +4,4 @@ pub(crate) mod cpu;
 pub(crate) mod isa;
 pub(crate) mod memory;
 pub(crate) mod team;
+pub(crate) mod workspace;

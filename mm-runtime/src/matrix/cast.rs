@@ -9,7 +9,7 @@ use bytemuck::Pod;
 
 use super::layout::Layout;
 use super::{MatMut, MatRef};
-use crate::modular::Zp;
+use crate::element::Zp;
 
 /// Proof that `T` and `U` have one layout, and that every value of either is a valid value of the other.
 pub(crate) struct Same<T, U>(PhantomData<fn(T) -> U>);

@@ -1,7 +1,7 @@
 //! Sizes and strides, and the arithmetic that shows them to fit a slice.
 
-use std::fmt;
-use std::ops::{Bound, Range, RangeBounds};
+use core::fmt;
+use core::ops::{Bound, Range, RangeBounds};
 
 /// Entry (i, j) lies `i * row_stride + j * col_stride` elements from entry (0, 0).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,8 +92,13 @@ impl Layout {
     }
 
     /// Refuses strides under which two entries share an element.
+    #[inline]
     pub fn distinct(self) -> Result<Self, LayoutError> {
         let (down, across) = (self.row_stride.unsigned_abs(), self.col_stride.unsigned_abs());
+        // Dense lines, the usual case, need no division.
+        if across == 1 && down >= self.cols || down == 1 && across >= self.rows {
+            return Ok(self);
+        }
         let (mut divisor, mut rest) = (down, across);
         while rest != 0 {
             (divisor, rest) = (rest, divisor % rest);
@@ -132,4 +137,4 @@ impl fmt::Display for LayoutError {
     }
 }
 
-impl std::error::Error for LayoutError {}
+impl core::error::Error for LayoutError {}

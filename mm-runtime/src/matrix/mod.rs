@@ -1,14 +1,23 @@
-//! Owned matrices and borrowed strided views.
+//! Owned matrices, borrowed strided views, and other crates' matrices seen as those.
 
+mod as_matrix;
 mod bound;
+#[cfg(feature = "std")]
 mod cast;
+mod foreign;
 mod layout;
+#[cfg(feature = "std")]
 mod owned;
 mod rows;
+mod shape;
 mod view;
 
+pub use as_matrix::{AsMatrix, Destination};
 pub(crate) use bound::entry_bound;
-pub(crate) use cast::Same;
 pub use layout::LayoutError;
+#[cfg(feature = "std")]
 pub use owned::Matrix;
+pub use shape::ShapeError;
 pub use view::{MatMut, MatRef};
+#[cfg(feature = "std")]
+pub(crate) use {cast::Same, shape::Shape};

@@ -6,7 +6,8 @@ use std::ops::{Index, IndexMut};
 use num_traits::Zero;
 
 use super::layout::Layout;
-use super::{MatMut, MatRef};
+use super::{AsMatrix, MatMut, MatRef};
+use crate::Ring;
 use crate::machine::memory;
 
 /// A matrix stored row by row.
@@ -101,6 +102,29 @@ impl<T> Matrix<T> {
 fn count(rows: usize, cols: usize) -> usize {
     let Some(count) = rows.checked_mul(cols) else { panic!("a {rows}x{cols} matrix is too large to store") };
     count
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> AsMatrix for Matrix<T> {
+    type Element = T;
+
+    #[inline]
+    fn matrix_view(&self) -> MatRef<'_, T> {
+        self.view()
+    }
+
+    #[inline]
+    fn matrix_view_mut(&mut self) -> MatMut<'_, T> {
+        self.view_mut()
+    }
+
+    #[track_caller]
+    fn zero_matrix(rows: usize, cols: usize) -> Self
+    where
+        T: Ring,
+    {
+        Self::zeros(rows, cols)
+    }
 }
 
 impl<T> Index<(usize, usize)> for Matrix<T> {

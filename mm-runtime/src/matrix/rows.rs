@@ -17,7 +17,7 @@ impl<'a, T> MatRef<'a, T> {
     pub(crate) fn row(&self, row: usize) -> &'a [T] {
         debug_assert!(self.has_contiguous_rows());
         // SAFETY: the row's entries are consecutive elements of the borrowed slice.
-        self.row_start(row).map_or(&[], |start| unsafe { std::slice::from_raw_parts(start, self.cols()) })
+        self.row_start(row).map_or(&[], |start| unsafe { core::slice::from_raw_parts(start, self.cols()) })
     }
 
     /// Pointers to the entries of a row; none past the last one.
@@ -42,7 +42,7 @@ impl<T> MatMut<'_, T> {
         debug_assert!(self.entries.has_contiguous_rows());
         let Some(start) = self.entries.row_start(row) else { return &mut [] };
         // SAFETY: the row's entries are consecutive elements that only this view can reach.
-        unsafe { std::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
+        unsafe { core::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
     }
 
     /// The entries of a row, for any strides; none past the last one.

@@ -3,9 +3,9 @@
 
 #![allow(unsafe_code)]
 
-use std::fmt;
-use std::marker::PhantomData;
-use std::ops::{Index, IndexMut, Range, RangeBounds};
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::{Index, IndexMut, Range, RangeBounds};
 
 use super::layout::{Layout, LayoutError};
 
@@ -99,6 +99,23 @@ impl<'a, T> MatRef<'a, T> {
     ) -> Result<Self, LayoutError> {
         let layout = Layout { rows, cols, row_stride, col_stride };
         Ok(Self::new(data.as_ptr().wrapping_add(layout.origin(data.len())?), layout))
+    }
+
+    /// Views the entries at these distances, in elements, from the one at `origin`. Unlike a slice, it claims
+    /// nothing of what lies between them.
+    ///
+    /// # Safety
+    ///
+    /// All the entries must lie in one allocation, and each must be as a `&'a T` requires.
+    #[inline]
+    pub unsafe fn from_raw_parts(
+        origin: *const T,
+        rows: usize,
+        cols: usize,
+        row_stride: isize,
+        col_stride: isize,
+    ) -> Self {
+        Self::new(origin, Layout { rows, cols, row_stride, col_stride })
     }
 
     /// The number of rows.
@@ -201,6 +218,30 @@ impl<'a, T> MatMut<'a, T> {
         let layout = Layout { rows, cols, row_stride, col_stride }.distinct()?;
         let origin = layout.origin(data.len())?;
         Ok(Self::new(MatRef::new(data.as_mut_ptr().wrapping_add(origin), layout)))
+    }
+
+    /// Like [`MatRef::from_raw_parts`].
+    ///
+    /// # Safety
+    ///
+    /// All the entries must lie in one allocation, and each must be as a `&'a mut T` requires.
+    ///
+    /// # Panics
+    ///
+    /// If two entries would share an element.
+    #[inline]
+    #[track_caller]
+    pub unsafe fn from_raw_parts(
+        origin: *mut T,
+        rows: usize,
+        cols: usize,
+        row_stride: isize,
+        col_stride: isize,
+    ) -> Self {
+        match (Layout { rows, cols, row_stride, col_stride }).distinct() {
+            Ok(layout) => Self::new(MatRef::new(origin, layout)),
+            Err(error) => panic!("{error}"),
+        }
     }
 
     /// The number of rows.
@@ -331,8 +372,14 @@ impl<T> IndexMut<(usize, usize)> for MatMut<'_, T> {
 /// Prints a list of rows.
 impl<T: fmt::Debug> fmt::Debug for MatRef<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let row = |i| (0..self.cols()).map(|j| &self[(i, j)]).collect::<Vec<_>>();
-        f.debug_list().entries((0..self.rows()).map(row)).finish()
+        struct List<Entries>(Entries);
+
+        impl<Entries: Iterator<Item: fmt::Debug> + Clone> fmt::Debug for List<Entries> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_list().entries(self.0.clone()).finish()
+            }
+        }
+        List((0..self.rows()).map(|i| List(self.along_row(i)))).fmt(f)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The operations that generated code is written in. The same code runs on scalars and on vectors.
 
-use crate::kernel::Leaf;
-use crate::ring::{self, Ring, same_type};
+use super::Leaf;
+use crate::element::ring::{self, Ring, same_type};
 
 /// A coefficient without its sign.
 #[derive(Clone, Copy, Debug)]

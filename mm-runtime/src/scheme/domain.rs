@@ -5,9 +5,9 @@ use num_traits::PrimInt;
 
 use super::Constant;
 use crate::MatRef;
+use crate::element::Modulus;
+use crate::element::ring::{self, Characteristic2, Divisible, Ring};
 use crate::matrix::entry_bound;
-use crate::modular::Modulus;
-use crate::ring::{self, Characteristic2, Divisible, Ring};
 
 /// Any scheme that is included, whatever it computes.
 pub trait Needs {
@@ -112,7 +112,7 @@ impl<T: Word, const SHIFT: u32, const WIDTH: u32> Domain<T> for BitField<SHIFT, 
     };
 
     fn admits(a: MatRef<T>, b: MatRef<T>) -> bool {
-        entry_bound(a, b) < 2f64.powi(WIDTH as i32 - 1)
+        entry_bound(a, b) < (1u128 << (WIDTH - 1)) as f64
     }
 
     #[inline]
@@ -141,7 +141,7 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
         constant.to_float().unwrap_or_else(|| {
             // Other types cannot show that a denominator has no inverse.
             let Some(reciprocal) = ring::integer::<T>(constant.denominator).reciprocal() else {
-                let name = std::any::type_name::<T>();
+                let name = core::any::type_name::<T>();
                 panic!("this scheme divides by {}, which has no inverse in {name}", constant.denominator)
             };
             ring::mul(ring::integer(constant.numerator), reciprocal)

@@ -3,10 +3,10 @@
 use std::marker::PhantomData;
 
 use super::{Constant, Facts, Forms, Scheme, Slots, Sum, Summand};
+use crate::element::Modulus;
+use crate::element::ring::Ring;
 use crate::kernel::{Blocks, Pass, Weight};
-use crate::modular::Modulus;
-use crate::ring::Ring;
-use crate::shape::Shape;
+use crate::matrix::Shape;
 
 /// One of a scheme's three linear stages.
 pub(crate) trait Stage: 'static {

@@ -3,15 +3,24 @@
 mod arithmetic;
 mod compact;
 mod domain;
+mod leaf;
+#[cfg(feature = "std")]
 mod level;
+#[cfg(feature = "std")]
 mod recipe;
+#[cfg(feature = "std")]
+mod sum;
 
 pub use arithmetic::{Arithmetic, Constant, Halve, Scalars, Slots};
 pub use compact::Compact;
-pub(crate) use compact::Forms;
 pub use domain::{BitField, Domain, Floats, Integers, Modulo2, Needs, Rationals, Word};
-pub(crate) use level::{Cursor, Level, Stage};
-pub(crate) use recipe::{Automatic, Named, Recipe};
+pub use leaf::Leaf;
+#[cfg(feature = "std")]
+pub(crate) use {
+    level::{Cursor, Level, Stage},
+    recipe::{Automatic, Named, Recipe},
+    sum::{Forms, Sum, Summand},
+};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
 /// members are not for use by hand, and may change.
@@ -42,7 +51,7 @@ pub trait Scheme: 'static {
 
     /// Names the blocks of A and B in one product's factors, and the blocks of C that it goes to.
     #[doc(hidden)]
-    fn product(_number: usize, _a: &mut Sum, _b: &mut Sum, _c: &mut Sum) {}
+    fn product<S: Terms>(_number: usize, _a: &mut S, _b: &mut S, _c: &mut S) {}
 }
 
 /// What planning needs to know of a scheme. Arrays have one entry for each of A, B and C.
@@ -102,35 +111,12 @@ impl Facts {
     }
 }
 
-/// A linear combination of blocks, which are numbered row by row.
-#[derive(Clone, Debug, Default)]
-pub struct Sum(pub(crate) Vec<Summand>);
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Summand {
-    pub block: usize,
-    pub negative: bool,
-    pub constant: Option<usize>,
-}
-
-impl Sum {
+/// Takes down a linear combination of blocks, which are numbered row by row.
+pub trait Terms {
     /// Adds a block.
-    pub fn plus(&mut self, block: usize) -> &mut Self {
-        self.0.push(Summand { block, negative: false, constant: None });
-        self
-    }
-
+    fn plus(&mut self, block: usize) -> &mut Self;
     /// Subtracts a block.
-    pub fn minus(&mut self, block: usize) -> &mut Self {
-        self.0.push(Summand { block, negative: true, constant: None });
-        self
-    }
-
+    fn minus(&mut self, block: usize) -> &mut Self;
     /// Scales the block that was named last.
-    pub fn times(&mut self, constant: Constant) -> &mut Self {
-        if let Some(last) = self.0.last_mut() {
-            last.constant = Some(constant.index);
-        }
-        self
-    }
+    fn times(&mut self, constant: Constant) -> &mut Self;
 }

@@ -3,8 +3,8 @@
 use std::marker::PhantomData;
 
 use super::{Constant, Facts, Level, Scheme};
+use crate::element::ring::Ring;
 use crate::kernel::Pass;
-use crate::ring::Ring;
 
 pub(crate) trait Recipe: Copy {
     /// Its level for `T`, with sums by `P`. `None` leaves the scheme to the kernel.

@@ -5,6 +5,7 @@ mod elements;
 mod floats;
 #[cfg(target_arch = "x86_64")]
 mod instruction_sets;
+mod linalg;
 mod plans;
 mod properties;
 mod segmentation;

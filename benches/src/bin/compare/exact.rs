@@ -15,7 +15,7 @@ use num_traits::AsPrimitive;
 use crate::contest::{Contest, Role, Setting};
 
 /// A and B, with `per_word` columns in each entry.
-fn operands<T>(
+pub fn operands<T>(
     Size([m, k, n]): Size,
     per_word: usize,
     entry: impl Fn(&mut fastrand::Rng) -> T,
@@ -49,12 +49,13 @@ where
     contest.run(Matrix::eq)
 }
 
-fn enter_shim(
+pub fn enter_shim(
     contest: &mut Contest<Matrix<u64>>,
     setting: &Setting,
     name: &str,
     words: Words,
     operands: [&Matrix<u64>; 2],
+    act: fn(&mut Product),
 ) -> Result<()> {
     let path = setting.arguments.peers.join(format!("{}.so", name.to_lowercase()));
     if !path.exists() {
@@ -63,9 +64,7 @@ fn enter_shim(
     }
     // SAFETY: the folder holds the shims under these names.
     match unsafe { Product::new(&path, setting.size, words, setting.threads, operands) }? {
-        Some(product) => {
-            contest.enter(name, Role::Peer, product, Product::multiply, |product| Some(product.result()))
-        }
+        Some(product) => contest.enter(name, Role::Peer, product, act, |product| Some(product.result())),
         None => contest.skip(name, "it does not take this modulus"),
     }
     Ok(())
@@ -76,7 +75,7 @@ pub fn residues(setting: &Setting) -> Result<()> {
     let [a, b] = &operands(setting.size, 1, |random| random.u64(..modulus));
     let mut contest = Contest::new(setting);
     for name in ["FLINT", "FFLAS"] {
-        enter_shim(&mut contest, setting, name, Words::Modulo(modulus), [a, b])?;
+        enter_shim(&mut contest, setting, name, Words::Modulo(modulus), [a, b], Product::multiply)?;
     }
     contest
         .enter_matrix("matmul", Role::Ours, |c| modular::matmul(modulus, a.view(), b.view(), c.view_mut()));
@@ -89,7 +88,7 @@ pub fn bits(setting: &Setting) -> Result<()> {
         .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
     let words = |x: &BitMatrix| Matrix::from_fn(x.rows(), x.cols().div_ceil(64), |i, j| x.word(i, j));
     let mut contest = Contest::new(setting);
-    enter_shim(&mut contest, setting, "M4RI", Words::Bits, [&words(a), &words(b)])?;
+    enter_shim(&mut contest, setting, "M4RI", Words::Bits, [&words(a), &words(b)], Product::multiply)?;
     contest.enter("matmul", Role::Ours, a.clone(), |c| *c = bits::matmul(a, b), move |c| Some(words(c)));
     contest.enter("boolean", Role::Ours, a.clone(), |c| *c = bits::boolean_matmul(a, b), |_| None);
     contest.run(Matrix::eq)

@@ -26,6 +26,9 @@ pub fn compare<T: Float>(setting: &Setting) -> Result<()> {
 fn faer<T: Float>(a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>, threads: usize) {
     let [a, b] = [a, b].map(|x| faer::MatRef::from_column_major_slice(x.as_slice(), x.cols(), x.rows()));
     let c = faer::MatMut::from_column_major_slice_mut(c.as_mut_slice(), b.nrows(), a.ncols());
-    let parallelism = if threads == 1 { faer::Par::Seq } else { faer::Par::rayon(threads) };
-    faer::linalg::matmul::matmul(c, faer::Accum::Replace, b, a, T::one(), parallelism);
+    faer::linalg::matmul::matmul(c, faer::Accum::Replace, b, a, T::one(), parallelism(threads));
+}
+
+pub fn parallelism(threads: usize) -> faer::Par {
+    if threads == 1 { faer::Par::Seq } else { faer::Par::rayon(threads) }
 }

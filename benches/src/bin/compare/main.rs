@@ -3,6 +3,7 @@
 mod contest;
 mod exact;
 mod floats;
+mod linalg;
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -26,7 +27,7 @@ struct Arguments {
     #[arg(default_values = ["64", "128", "256", "512", "1024", "2048", "4096"])]
     sizes: Vec<Size>,
     /// Element types: f64, f32, c64, c32, i64, i32, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS` or `i32:BITS`
-    /// the entries are small.
+    /// the entries are small. `lu` factors f64, and `inverse:PRIME` inverts residues.
     #[arg(long, value_delimiter = ',', default_values = ["f64", "f32"])]
     types: Vec<Element>,
     /// Thread counts.
@@ -76,6 +77,8 @@ impl FromStr for Element {
             "mod" => (exact::residues, None, 2..=i64::MAX as u64),
             "gf2" => (exact::bits, Some(0), 0..=0),
             "bigint" => (exact::big_integers, None, 1..=1 << 24),
+            "lu" => (linalg::lu, Some(0), 0..=0),
+            "inverse" => (linalg::inverse, None, 2..=i64::MAX as u64),
             _ => bail!("unknown type"),
         };
         let parameter = if parameter.is_empty() {

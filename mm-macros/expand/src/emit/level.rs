@@ -58,7 +58,7 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
             type Domain = __mm::#domain;
             const FACTS: &'static __mm::Facts = #facts;
             #(#stages)*
-            fn product(number: usize, a: &mut __mm::Sum, b: &mut __mm::Sum, c: &mut __mm::Sum) {
+            fn product<S: __mm::Terms>(number: usize, a: &mut S, b: &mut S, c: &mut S) {
                 match number {
                     #(#products)*
                     _ => {}

@@ -2,8 +2,8 @@
 
 use super::{Planner, Route, Schedule};
 use crate::machine::team::Team;
+use crate::matrix::Shape;
 use crate::scheme::Compact;
-use crate::shape::Shape;
 
 /// The most elements that a further buffer loses to alignment.
 pub(super) const ALIGNMENT: usize = crate::machine::memory::CACHE_LINE;

@@ -1,7 +1,7 @@
 //! The cost model: multiply-adds in the leaves, plus elements moved, in the kernel's own units.
 
 use super::{Planner, Route, Schedule};
-use crate::shape::Shape;
+use crate::matrix::Shape;
 
 impl Planner<'_> {
     /// Whether a level would save more than it spends even if it moved each block only once. This

@@ -6,11 +6,12 @@ mod compact;
 mod cost;
 
 use super::recursion::Tiling;
-use super::{Depth, Options};
+use super::{Depth, Job, Options};
+use crate::Ring;
 use crate::kernel::Tuning;
 use crate::machine::team::Team;
+use crate::matrix::Shape;
 use crate::scheme::Facts;
-use crate::shape::Shape;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Route {
@@ -63,6 +64,10 @@ impl Schedule {
 
     pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
         Planner { shape, facts, tuning, cap: usize::MAX, peels: true }.cost(self)
+    }
+
+    pub fn runs_in_place<T: Ring>(&self, job: &Job<T>) -> bool {
+        self.route == Route::Unbuffered || self.route == Route::Small && job.suits_leaf()
     }
 
     /// The elements that it takes beside its workspace.

@@ -7,10 +7,12 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::One;
 
-use crate::driver::{Depth, Driver, Job, Options, Reuse, Summary};
-use crate::kernel::{self, Leaf};
+use crate::driver::{Depth, Driver, Job, Options, Summary};
+use crate::element::ring::Ring;
+use crate::kernel::{self};
+use crate::machine::workspace::Reuse;
 use crate::matrix::Same;
-use crate::ring::Ring;
+use crate::scheme::Leaf;
 use crate::{MatRef, Matrix};
 use remainders::Remainders;
 

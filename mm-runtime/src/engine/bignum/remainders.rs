@@ -6,11 +6,12 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, ToPrimitive};
 
-use crate::driver::{Driver, Job, Options, Reuse};
+use crate::driver::{Driver, Job, Options};
+use crate::element::{Modulus, Small};
 use crate::kernel::Lane;
 use crate::machine::isa::vectorised;
-use crate::modular::{Modulus, Small};
-use crate::shape::Shape;
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
 use crate::{MatMut, MatRef, Matrix};
 
 const DIGIT_BYTES: usize = 3;

@@ -9,14 +9,16 @@ use std::sync::LazyLock;
 
 use super::generic::Generic;
 use super::{
-    Blocks, Kernel, Packing, Panels, Pass, Scales, Source, Stores, Tuning, Upcoming, Update, Winograd, simd,
+    Blocks, Kernel, Packing, Panels, Pass, Source, Stores, Tuning, Upcoming, Update, Winograd, simd,
 };
-use crate::driver::Pool;
+use crate::element::ring;
+use crate::float::Scales;
 use crate::machine::cpu::Cpu;
 use crate::machine::isa::Isa;
+use crate::machine::workspace::Pool;
+use crate::matrix::Shape;
 use crate::scheme::{Level, Stage};
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, ring};
+use crate::{MatMut, MatRef};
 pub use square::Square;
 pub(crate) use tables::or_and;
 

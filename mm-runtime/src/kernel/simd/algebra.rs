@@ -4,9 +4,9 @@ use pulp::Simd;
 
 use super::Lane;
 use super::vector::Vector;
+use crate::element::ring;
+use crate::element::{Modulus, Multiplier};
 use crate::kernel::{Keep, Update, Weight};
-use crate::modular::{Modulus, Multiplier};
-use crate::ring;
 use crate::scheme::{Constant, Level};
 
 /// The linear operations, which are all that packing and block sums need.

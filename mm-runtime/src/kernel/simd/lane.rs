@@ -9,10 +9,10 @@ use pulp::{MemMask, Simd};
 
 use super::vector::Vector;
 use super::{scan, words};
-use crate::driver::Pool;
 use crate::float::{Headroom, Verdict};
 use crate::kernel::Kernel;
 use crate::machine::team::Team;
+use crate::machine::workspace::Pool;
 use crate::scheme::Constant;
 use crate::{MatRef, Ring};
 
@@ -154,7 +154,7 @@ macro_rules! float {
         #[inline(always)]
         fn fused<S: Simd>(simd: S, x: S::$register, y: S::$register, z: S::$register) -> S::$register {
             // On the portable path pulp would call the C library for each lane.
-            if crate::ring::same_type::<S, pulp::Scalar128b>(simd).is_some() {
+            if crate::element::ring::same_type::<S, pulp::Scalar128b>(simd).is_some() {
                 return Self::plus(simd, simd.$mul(x, y), z);
             }
             simd.$fused(x, y, z)

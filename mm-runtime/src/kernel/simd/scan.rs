@@ -6,8 +6,7 @@ use super::Lane;
 use super::transfer::{group_len, load, load_group, store_group};
 use super::vector::Vector;
 use crate::MatRef;
-use crate::float::{self, Headroom, Real, Verdict, larger};
-use crate::kernel::Scales;
+use crate::float::{self, Headroom, Real, Scales, Verdict, larger};
 use crate::machine::team::Team;
 
 pub(super) fn inspect<T: Lane + Real, S: Simd>(

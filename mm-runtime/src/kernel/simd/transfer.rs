@@ -5,7 +5,8 @@ use pulp::Simd;
 use super::algebra::{Algebra, Scalars};
 use super::vector::{MAX_LANES, Vector, Writer};
 use super::{Lane, panel_vectors};
-use crate::kernel::{Packing, Scales, Source, Stores};
+use crate::float::Scales;
+use crate::kernel::{Packing, Source, Stores};
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::{MatMut, MatRef};
 

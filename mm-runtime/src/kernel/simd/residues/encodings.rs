@@ -6,10 +6,10 @@ use pulp::Simd;
 use super::super::words::{self, Extension, Words};
 use super::super::{Leaf, Vectorised};
 use super::{DEPTH, Encoding, MOST_PLANES};
+use crate::element::{Divisor, Modulus, Small};
 use crate::kernel::{Kernel, Panels, Tuning, Upcoming, Update};
-use crate::modular::{Divisor, Modulus, Small};
 
-use crate::shape::Shape;
+use crate::matrix::Shape;
 use crate::{MatMut, MatRef};
 
 /// The kernel with the fastest encoding. Rates are relative to that of `f64`.
@@ -22,7 +22,7 @@ pub(in crate::kernel::simd) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box
         return build(simd, modulus, segments, rate);
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = crate::ring::same_type::<S, pulp::x86::V4>(simd) {
+    if let Some(avx512) = crate::element::ring::same_type::<S, pulp::x86::V4>(simd) {
         if let Some(vnni) = words::Vnni::detect(avx512).filter(|_| has_pairs) {
             return build(avx512, modulus, Extended(Pairs::new(p), vnni), 2.0);
         }

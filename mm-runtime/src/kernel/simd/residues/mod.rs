@@ -10,10 +10,10 @@ use super::leaf::STRIP;
 use super::vector::Vector;
 use super::words::{self, Words};
 use super::{Vectorised, panel_vectors, transfer};
-use crate::driver::{Pool, Workspace};
+use crate::element::Modulus;
 use crate::kernel::{Keep, Panels, Update};
 use crate::machine::memory::{CACHE_LINE, prefetch};
-use crate::modular::Modulus;
+use crate::machine::workspace::{Pool, Workspace};
 use crate::{MatMut, MatRef};
 pub(super) use encodings::kernel;
 

@@ -1,6 +1,6 @@
 //! The sides of a product, and the error when they do not agree.
 
-use std::fmt;
+use core::fmt;
 
 use crate::MatRef;
 
@@ -121,4 +121,4 @@ impl fmt::Display for ShapeError {
     }
 }
 
-impl std::error::Error for ShapeError {}
+impl core::error::Error for ShapeError {}

@@ -1,22 +1,15 @@
-//! Matrices of residues, for any modulus from 2 to 2^63 - 1, prime or not.
-//!
-//! [`matmul`] takes the modulus at run time. [`Zp`] has it in its type, and is an element like any other.
-
-mod element;
-mod modulus;
+//! Products of words that stand for residues.
 
 use std::any::TypeId;
 use std::fmt;
 
-pub use element::Zp;
-pub(crate) use element::recognise;
-pub(crate) use modulus::{Divisor, Modulus, Multiplier, Small};
-
-use crate::driver::{Depth, Driver, Job, Options, Reuse};
+use crate::driver::{Depth, Driver, Job, Options};
+use crate::element::Modulus;
 use crate::machine::isa::vectorised;
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
 use crate::scheme::{Automatic, Constant, Modulo2, Named, Scheme};
-use crate::shape::Shape;
-use crate::{MatMut, MatRef, Matrix, engine};
+use crate::{AsMatrix, Destination, MatRef, Matrix, engine};
 
 /// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.
 ///
@@ -32,10 +25,19 @@ use crate::{MatMut, MatRef, Matrix, engine};
 ///
 /// If `p` is not from 2 to 2^63 - 1, or the shapes do not agree. `c` is then untouched.
 #[track_caller]
-pub fn matmul(p: u64, a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>) {
+pub fn matmul(
+    p: u64,
+    a: impl AsMatrix<Element = u64>,
+    b: impl AsMatrix<Element = u64>,
+    mut c: impl Destination<Element = u64>,
+) {
     let modulus = Modulus::new(p);
-    let driver = engine::residues(modulus, Automatic, |_| unreachable!("no scheme is named"), Reuse::Pooled);
-    run(driver, modulus, Depth::Fastest, Job::product(a, b, c));
+    run(
+        driver(modulus),
+        modulus,
+        Depth::Fastest,
+        Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut()),
+    );
 }
 
 /// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many times or
@@ -52,9 +54,9 @@ pub fn matmul(p: u64, a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>) {
 pub fn matmul_with<S: Scheme>(
     p: u64,
     levels: Option<u32>,
-    a: MatRef<u64>,
-    b: MatRef<u64>,
-    c: MatMut<u64>,
+    a: impl AsMatrix<Element = u64>,
+    b: impl AsMatrix<Element = u64>,
+    mut c: impl Destination<Element = u64>,
 ) -> Result<(), ModulusError> {
     let modulus = Modulus::new(p);
     let residue = |constant: Constant| {
@@ -69,8 +71,17 @@ pub fn matmul_with<S: Scheme>(
     }
     let evaluate = |constant| residue(constant).unwrap_or_default();
     let driver = engine::residues(modulus, Named::<S>::NEW, evaluate, Reuse::Pooled);
-    run(driver, modulus, levels.map_or(Depth::Fastest, Depth::Levels), Job::product(a, b, c));
+    run(
+        driver,
+        modulus,
+        levels.map_or(Depth::Fastest, Depth::Levels),
+        Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut()),
+    );
     Ok(())
+}
+
+pub(super) fn driver(modulus: Modulus) -> Driver<u64> {
+    engine::residues(modulus, Automatic, |_| unreachable!("no scheme is named"), Reuse::Pooled)
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 //! What an element must be able to do.
 
-use std::any::Any;
-use std::ops::Sub;
+use core::any::Any;
+use core::ops::Sub;
 
 use num_traits::{Inv, One, Zero};
 
@@ -112,7 +112,7 @@ macro_rules! wrapping {
     ($name:ident, $operator:tt, $method:ident, $($integer:ty)*) => {
         #[inline]
         pub(crate) fn $name<T: Ring>(x: T, y: T) -> T {
-            $(if const { size_of::<T>() == size_of::<$integer>() && !std::mem::needs_drop::<T>() }
+            $(if const { size_of::<T>() == size_of::<$integer>() && !core::mem::needs_drop::<T>() }
                 && let Some(wrapping) = same_type::<fn($integer, $integer) -> $integer, fn(T, T) -> T>(<$integer>::$method)
             {
                 return wrapping(x, y);
@@ -129,7 +129,7 @@ wrapping!(mul, *, wrapping_mul);
 /// Moves a value out, and leaves zero.
 #[inline]
 pub(crate) fn take<T: Ring>(place: &mut T) -> T {
-    std::mem::replace(place, T::zero())
+    core::mem::replace(place, T::zero())
 }
 
 /// A `Ring` need not have `==`.

@@ -91,15 +91,26 @@ impl<T: Ring> Workspace<T> {
         self.buffer = Vec::new();
     }
 
-    pub fn get(&mut self, len: usize) -> &mut [T] {
+    /// Whether there is now room for `len` elements. If memory is short there is none at all.
+    pub fn reserve(&mut self, len: usize) -> bool {
+        let len = len.saturating_add(Self::SLACK);
         if let Some(pool) = self.pool.filter(|_| self.buffer.is_empty()) {
-            self.buffer = pool.take(len.saturating_add(Self::SLACK));
+            self.buffer = pool.take(len);
         }
-        if self.buffer.len() < len.saturating_add(Self::SLACK) {
+        if self.buffer.len() < len {
             // Freeing first keeps the peak low.
-            self.buffer = Vec::new();
-            self.buffer = memory::zeros(len.saturating_add(Self::SLACK));
+            self.release();
+            if self.buffer.try_reserve_exact(len).is_err() {
+                return false;
+            }
+            memory::prefer_huge_pages(&self.buffer);
+            self.buffer.resize(len, T::zero());
         }
+        true
+    }
+
+    pub fn get(&mut self, len: usize) -> &mut [T] {
+        assert!(self.reserve(len), "out of memory for a workspace of {} bytes", Self::bytes(len));
         let start = self.buffer.as_ptr().align_offset(CACHE_LINE).min(Self::SLACK);
         &mut self.buffer[start..][..len]
     }

@@ -1,15 +1,12 @@
 //! A residue whose modulus is part of its type.
 
-use std::any::Any;
-use std::cell::Cell;
-use std::fmt;
-use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use core::fmt;
+use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_traits::{One, Zero};
 
 use super::Modulus;
-use crate::matrix::Same;
-use crate::{Characteristic2, Commutative, Divisible, Halving, Ring};
+use crate::{Characteristic2, Commutative, Divisible, Halving};
 
 /// An integer modulo `P`, where 2 <= `P` < 2^63. `P` need not be prime.
 ///
@@ -45,19 +42,29 @@ impl<const P: u64> Zp<P> {
     }
 }
 
-/// How a `Zp` says what it is.
-type Answer<T> = (Same<T, u64>, Modulus);
-
-thread_local!(static ANSWER: Cell<Option<&'static dyn Any>> = const { Cell::new(None) });
-
-/// The modulus of `T`, if it is a `Zp`.
-///
 /// No `TypeId` stands for every `P`, and `Ring` has no method of ours. So `Zp` answers from `set_zero`, which
-/// little else calls. The answer has `T` in its type, so no other type can pass for one.
-#[inline]
-pub(crate) fn recognise<T: Ring>() -> Option<Answer<T>> {
-    T::zero().set_zero();
-    ANSWER.take()?.downcast_ref().copied()
+/// little else calls. The answer has the type in it, so no other can pass for one.
+#[cfg(feature = "std")]
+pub(super) mod recognition {
+    use std::any::Any;
+    use std::cell::Cell;
+
+    use super::{Modulus, Zp};
+    use crate::Ring;
+    use crate::matrix::Same;
+
+    thread_local!(static ANSWER: Cell<Option<&'static dyn Any>> = const { Cell::new(None) });
+
+    /// The modulus of `T`, if it is a `Zp`.
+    #[inline]
+    pub(crate) fn recognise<T: Ring>() -> Option<(Same<T, u64>, Modulus)> {
+        T::zero().set_zero();
+        ANSWER.take()?.downcast_ref().copied()
+    }
+
+    pub(super) fn answer<const P: u64>() {
+        ANSWER.set(Some(const { &(Same::<Zp<P>, u64>::RESIDUE, Zp::<P>::CHECKED) }));
+    }
 }
 
 macro_rules! operators {
@@ -107,9 +114,10 @@ impl<const P: u64> Zero for Zp<P> {
         self.0 == 0
     }
 
+    #[cfg(feature = "std")]
     fn set_zero(&mut self) {
         self.0 = 0;
-        ANSWER.set(Some(const { &(Same::<Self, u64>::RESIDUE, Self::CHECKED) }));
+        recognition::answer::<P>();
     }
 }
 

@@ -1,14 +1,13 @@
 //! What an annotated function of fixed size calls, around its unrolled code.
 
-use std::any::Any;
+use core::any::Any;
 
 use num_complex::Complex;
 
 use crate::MatRef;
+use crate::element::ring::{self, Ring};
 use crate::float::{Headroom, Real, is_even, larger, safe_sizes};
-use crate::kernel::Leaf;
-use crate::ring::{self, Ring};
-use crate::scheme::{Constant, Domain, Scalars};
+use crate::scheme::{Constant, Domain, Leaf, Scalars};
 
 /// Runs `code` on the operands, unless they are floats that a fast scheme cannot be trusted with.
 ///
@@ -32,7 +31,7 @@ pub fn unrolled<
     let pair = Pair::new(a, b, growth);
     // A side of 1 is not cut, so the scheme would not run.
     if pair.sizes.is_none() || D::IS_SHIFTED && (M.min(K).min(N) < 2 || !D::admits(pair.a, pair.b)) {
-        return std::array::from_fn(|i| std::array::from_fn(|j| pair.entry(i, j)));
+        return core::array::from_fn(|i| core::array::from_fn(|j| pair.entry(i, j)));
     }
     let mut c = code(&Scalars { constants: &constants.map(D::evaluate), leaf }, a.clone(), b.clone());
     c.as_flattened_mut().iter_mut().for_each(D::extract);
@@ -94,7 +93,7 @@ pub fn unrolled_disjoint<
 
 #[inline]
 fn array<T, const LEN: usize>(mut entries: impl Iterator<Item = T>) -> [T; LEN] {
-    std::array::from_fn(|_| entries.next().expect("operands of the scheme's sizes"))
+    core::array::from_fn(|_| entries.next().expect("operands of the scheme's sizes"))
 }
 
 /// The operands of one product.
@@ -136,7 +135,7 @@ pub fn empty_product<T: Ring, const M: usize, const K: usize, const N: usize>(
     _: [[T; K]; M],
     _: [[T; N]; K],
 ) -> [[T; N]; M] {
-    std::array::from_fn(|_| std::array::from_fn(|_| T::zero()))
+    core::array::from_fn(|_| core::array::from_fn(|_| T::zero()))
 }
 
 /// What [`safe_sizes`] finds, if the operands are arrays of `F` or of its complex numbers.

@@ -144,7 +144,7 @@ impl Divisor {
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
         let rest = (shifted as u64).wrapping_sub(quotient.wrapping_mul(self.shifted));
         let rest =
-            std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.shifted), rest);
+            core::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.shifted), rest);
         rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
     }
 }

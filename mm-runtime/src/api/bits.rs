@@ -13,10 +13,11 @@
 
 use std::fmt;
 
-use crate::driver::{Job, Options, Reuse};
+use crate::driver::{Job, Options};
 use crate::engine::Engine;
 use crate::kernel::{self, Square};
-use crate::shape::Shape;
+use crate::machine::workspace::Reuse;
+use crate::matrix::Shape;
 use crate::{Matrix, ShapeError};
 
 const SIDE: usize = Square::SIDE;

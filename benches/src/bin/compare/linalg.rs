@@ -1,0 +1,74 @@
+//! LU of floats, and inverses of residues.
+
+use anyhow::{Result, ensure};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use mm_benches::inputs::Float;
+use mm_benches::shim::{Product, Words};
+use mm_runtime::Matrix;
+use mm_runtime::linalg::Lu;
+use mm_timing::Size;
+
+use crate::contest::{Contest, Role, Setting};
+use crate::exact::{enter_shim, operands};
+
+fn side(setting: &Setting) -> Result<usize> {
+    let Size([m, k, n]) = setting.size;
+    ensure!(m == k && k == n, "{} needs a square size", setting.element.name);
+    Ok(n)
+}
+
+/// Each rival has the matrix in its own order, and factors a copy. Only ours allocates that copy.
+pub fn lu(setting: &Setting) -> Result<()> {
+    let n = side(setting)?;
+    let a = &f64::random(n, n, 1);
+    let columns = &Matrix::from_fn(n, n, |i, j| a[(j, i)]);
+    let log_determinant =
+        move |pivot: &dyn Fn(usize) -> f64| Some((0..n).map(|i| pivot(i).abs().ln()).sum::<f64>());
+    let mut contest = Contest::new(setting);
+
+    let parallelism = crate::floats::parallelism(setting.threads);
+    let original = faer::Mat::from_fn(n, n, |i, j| a[(i, j)]);
+    let mut scratch =
+        MemBuffer::new(lu_in_place_scratch::<usize, f64>(n, n, parallelism, Default::default()));
+    let (copy, mut rows, mut back) = (original.clone(), vec![0usize; n], vec![0; n]);
+    let faer = move |lu: &mut faer::Mat<f64>| {
+        lu.copy_from(&original);
+        lu_in_place(
+            lu.as_mut(),
+            &mut rows,
+            &mut back,
+            parallelism,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        );
+    };
+    contest.enter("faer", Role::Peer, copy, faer, move |lu| log_determinant(&|i| lu[(i, i)]));
+
+    match setting.openblas.map(|openblas| openblas.factoriser(setting.threads)).transpose()? {
+        Some(factor) => {
+            let run = move |lu: &mut Matrix<f64>| {
+                lu.as_mut_slice().copy_from_slice(columns.as_slice());
+                factor(lu);
+            };
+            contest.enter("OpenBLAS", Role::Peer, a.clone(), run, move |lu| log_determinant(&|i| lu[(i, i)]));
+        }
+        None => contest.skip("OpenBLAS", "not installed"),
+    }
+    let result =
+        move |lu: &Option<Lu<f64>>| lu.as_ref().map(Lu::upper).and_then(|u| log_determinant(&|i| u[(i, i)]));
+    contest.enter("Lu", Role::Ours, None, |lu| *lu = Some(Lu::new(a).expect("a random matrix")), result);
+    contest.run(|x, y| (x - y).abs() < 1e-6)
+}
+
+pub fn inverse(setting: &Setting) -> Result<()> {
+    side(setting)?;
+    let modulus = setting.element.parameter;
+    let [a, b] = &operands(setting.size, 1, |random| random.u64(..modulus));
+    let invert = move || Lu::modulo(modulus, a)?.inverse();
+    invert()?;
+    let mut contest = Contest::new(setting);
+    enter_shim(&mut contest, setting, "FLINT", Words::Modulo(modulus), [a, b], Product::invert)?;
+    contest.enter_matrix("Lu", Role::Ours, move |c| *c = invert().expect("it had an inverse"));
+    contest.run(Matrix::eq)
+}

@@ -1,0 +1,118 @@
+//! The C boundary: from pointers to views.
+
+#![allow(unsafe_code, clippy::too_many_arguments, reason = "BLAS fixes these signatures")]
+
+use std::ffi::{CStr, c_char, c_int};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use mm_runtime::{MatMut, MatRef};
+use num_complex::Complex;
+
+use crate::arguments::{Extent, Form, check};
+use crate::conjugate::{self, Operand, Scalar};
+use crate::setup::{Setup, say};
+use crate::xerbla;
+
+const ROW_MAJOR: c_int = 101;
+const COLUMN_MAJOR: c_int = 102;
+
+/// # Safety
+///
+/// The pointers must be to matrices of these extents, and C must share no entry with the others. As in the
+/// reference BLAS, a matrix that is not needed may be missing.
+unsafe fn multiply<T: Scalar>(
+    name: &CStr,
+    extents: [Extent; 3],
+    [alpha, beta]: [T; 2],
+    [a, b]: [*const T; 2],
+    c: *mut T,
+) {
+    let [Extent { size: (m, k), .. }, _, Extent { size: (_, n), strides, .. }] = extents;
+    let work = || {
+        let setup = Setup::current();
+        if setup.logs {
+            say(format_args!("{} m={m} n={n} k={k}", name.to_string_lossy().trim_end()));
+        }
+        let k = if alpha.is_zero() { 0 } else { k };
+        if m == 0 || n == 0 || k == 0 && beta.is_one() {
+            return;
+        }
+        let operand = |origin, (rows, cols), Extent { strides, is_conjugated, .. }| Operand {
+            // SAFETY: the caller's promise. A matrix that is not needed has no entries here.
+            entries: unsafe { MatRef::from_raw_parts(origin, rows, cols, strides.0, strides.1) },
+            is_conjugated,
+        };
+        // SAFETY: the caller's promise.
+        let c = unsafe { MatMut::from_raw_parts(c, m, n, strides.0, strides.1) };
+        conjugate::gemm(
+            setup,
+            alpha,
+            [operand(a, (m, k), extents[0]), operand(b, (k, n), extents[1])],
+            beta,
+            c,
+        );
+    };
+    if catch_unwind(AssertUnwindSafe(work)).is_err() {
+        // BLAS has no way to report it, and C may be half written.
+        say(format_args!("an internal error leaves no valid result"));
+        std::process::abort();
+    }
+}
+
+macro_rules! routines {
+    ($($element:ty, $fortran:ident $fortran_name:literal, $cblas:ident $cblas_name:literal,
+       $scalar:ty => $value:expr;)*) => {$(
+        /// `C = alpha op(A) op(B) + beta C`, as Fortran calls it.
+        ///
+        /// # Safety
+        ///
+        /// The arguments must be as the reference BLAS requires.
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $fortran(
+            form_of_a: &c_char, form_of_b: &c_char, m: &c_int, n: &c_int, k: &c_int, alpha: *const $element,
+            a: *const $element, lda: &c_int, b: *const $element, ldb: &c_int, beta: *const $element,
+            c: *mut $element, ldc: &c_int,
+        ) {
+            match check([*form_of_a, *form_of_b].map(Form::of_letter), [*m, *n, *k], [*lda, *ldb, *ldc]) {
+                // SAFETY: the caller's promise. The scalars are copied, since callers point them into C.
+                Ok(extents) => unsafe { multiply($fortran_name, extents, [*alpha, *beta], [a, b], c) },
+                Err(argument) => xerbla::fortran($fortran_name, argument as c_int),
+            }
+        }
+
+        /// `C = alpha op(A) op(B) + beta C`, as CBLAS has it.
+        ///
+        /// # Safety
+        ///
+        /// The arguments must be as the reference CBLAS requires.
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $cblas(
+            layout: c_int, form_of_a: c_int, form_of_b: c_int, m: c_int, n: c_int, k: c_int, alpha: $scalar,
+            a: *const $element, lda: c_int, b: *const $element, ldb: c_int, beta: $scalar,
+            c: *mut $element, ldc: c_int,
+        ) {
+            let [form_of_a, form_of_b] = [form_of_a, form_of_b].map(Form::of_cblas);
+            // Stored by rows, it is the product of the transposes in the other order.
+            let (checked, operands) = match layout {
+                COLUMN_MAJOR => (check([form_of_a, form_of_b], [m, n, k], [lda, ldb, ldc]), [a, b]),
+                ROW_MAJOR => {
+                    let checked = check([form_of_b, form_of_a], [n, m, k], [ldb, lda, ldc]);
+                    (checked.map_err(|argument| argument.exchanged()), [b, a])
+                }
+                _ => return xerbla::cblas($cblas_name, 1),
+            };
+            match checked {
+                // SAFETY: the caller's promise.
+                Ok(extents) => unsafe { multiply($cblas_name, extents, [alpha, beta].map($value), operands, c) },
+                Err(argument) => xerbla::cblas($cblas_name, argument as c_int + 1),
+            }
+        }
+    )*};
+}
+
+routines! {
+    f32, sgemm_ c"SGEMM ", cblas_sgemm c"cblas_sgemm", f32 => |x| x;
+    f64, dgemm_ c"DGEMM ", cblas_dgemm c"cblas_dgemm", f64 => |x| x;
+    Complex<f32>, cgemm_ c"CGEMM ", cblas_cgemm c"cblas_cgemm", *const Complex<f32> => |x| *x;
+    Complex<f64>, zgemm_ c"ZGEMM ", cblas_zgemm c"cblas_zgemm", *const Complex<f64> => |x| *x;
+}

@@ -1,0 +1,104 @@
+//! Gaussian elimination by halves of the columns, as in Toledo (1997), for any shape and rank.
+
+use super::Error;
+use super::numbers::{Numbers, Updater};
+use super::storage::{Padded, copy, swap_rows};
+use super::triangular::{Triangle, half};
+use crate::driver::Options;
+use crate::{MatMut, MatRef, Ring};
+
+/// Columns that are eliminated in a copy where each is contiguous.
+const PANEL: usize = 32;
+
+/// A matrix after elimination. Its columns with a pivot have moved to the front, and there it holds L below the
+/// diagonal and U on and above it.
+pub(super) struct Echelon<T> {
+    pub factors: Padded<T>,
+    /// For each pivot, the row that it came from.
+    pub swaps: Vec<usize>,
+    /// Of the pivots.
+    pub reciprocals: Vec<T>,
+}
+
+impl<T: Ring> Echelon<T> {
+    pub fn of(numbers: &dyn Numbers<T>, a: MatRef<T>) -> Result<Self, Error> {
+        let mut factors = Padded::zeros(a.rows(), a.cols());
+        numbers.import(a, factors.view_mut());
+        let mut elimination = Elimination {
+            numbers,
+            updater: Updater::new(numbers, Options::DEFAULT),
+            panel: Some(Padded::zeros(a.cols().min(PANEL), a.rows())),
+            reciprocals: Vec::new(),
+        };
+        let mut swaps = vec![0; a.rows().min(a.cols())];
+        let rank = elimination.run(factors.view_mut(), &mut swaps)?;
+        swaps.truncate(rank);
+        Ok(Self { factors, swaps, reciprocals: elimination.reciprocals })
+    }
+}
+
+struct Elimination<'a, T: Ring> {
+    numbers: &'a dyn Numbers<T>,
+    updater: Updater<T>,
+    /// `None` while the work is inside it.
+    panel: Option<Padded<T>>,
+    reciprocals: Vec<T>,
+}
+
+impl<T: Ring> Elimination<'_, T> {
+    /// Returns the rank, and sets as many swaps.
+    fn run(&mut self, mut a: MatMut<T>, swaps: &mut [usize]) -> Result<usize, Error> {
+        let (rows, cols) = (a.rows(), a.cols());
+        if rows == 0 || cols == 0 {
+            return Ok(0);
+        }
+        if let Some(mut panel) = self.panel.take_if(|_| cols <= PANEL) {
+            let mut columns = panel.view_mut().block(..cols, ..rows).t();
+            copy(a.view().t(), columns.view_mut().t(), T::clone);
+            let rank = self.run(columns.view_mut(), swaps)?;
+            copy(columns.view(), a, T::clone);
+            self.panel = Some(panel);
+            return Ok(rank);
+        }
+        if cols == 1 {
+            return self.column(a.t().row_mut(0), &mut swaps[0]);
+        }
+
+        let at = half(cols);
+        let (mut left, mut right) = a.view_mut().split_at_col(at);
+        let first = self.run(left.view_mut(), swaps)?;
+        let (first_swaps, later_swaps) = swaps.split_at_mut(first);
+        swap_rows(right.view_mut(), first_swaps);
+        let ((upper_left, lower_left), (mut upper_right, mut lower_right)) =
+            (left.split_at_row(first), right.split_at_row(first));
+        Triangle::Lower(upper_left.view().block(.., ..first)).solve(
+            self.numbers,
+            &mut self.updater,
+            upper_right.view_mut(),
+        );
+        self.updater.subtract(
+            lower_left.view().block(.., ..first),
+            upper_right.view(),
+            lower_right.view_mut(),
+        );
+
+        let later = self.run(lower_right, later_swaps)?;
+        swap_rows(lower_left, &later_swaps[..later]);
+        later_swaps[..later].iter_mut().for_each(|row| *row += first);
+        if first < at {
+            let moves: Vec<_> = (at - first..).take(later).collect();
+            swap_rows(a.block(.., first..).t(), &moves);
+        }
+        Ok(first + later)
+    }
+
+    fn column(&mut self, column: &mut [T], swap: &mut usize) -> Result<usize, Error> {
+        let Some(row) = self.numbers.pivot(column) else { return Ok(0) };
+        column.swap(0, row);
+        *swap = row;
+        let reciprocal = self.numbers.reciprocal(&column[0]).ok_or(Error::ZeroDivisor)?;
+        self.numbers.scale(&mut column[1..], &reciprocal);
+        self.reciprocals.push(reciprocal);
+        Ok(1)
+    }
+}

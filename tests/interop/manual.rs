@@ -1,0 +1,5 @@
+//! Compiles the examples of the manual that need other crates.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/interop.md")]
+struct Interop;
