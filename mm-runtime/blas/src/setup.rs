@@ -40,7 +40,7 @@ impl Setup {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let asked =
             ["MM_BLAS_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().find_map(number);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(asked.unwrap_or(cores).min(cores));
+        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(asked.unwrap_or(cores).min(cores));
         let route = if std::panic::catch_unwind(|| Plan::<f64>::new(1, 1, 1).workspace_bytes()).is_err() {
             say(format_args!("the kernels cannot start, so products will be slow"));
             Route::PlainLoops

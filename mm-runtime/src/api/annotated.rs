@@ -31,13 +31,13 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
 ) -> Result<(), ShapeError> {
     Shape::of_sizes(a.size, b.size, Some(c.size))?;
     let job = Job::product(a.elements, b.elements, c.elements);
-    let mut engine = Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled);
+    let engine = || Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled);
     if <S::Domain>::IS_SHIFTED {
         // A side of 1 is not cut, so the scheme would not run.
         let is_cut = job.shape().sides().iter().all(|&side| side > 1);
-        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| engine.run(job, options));
+        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| engine().run(job, options));
     } else {
-        engine.run(job, options);
+        Engine::run_once(job, options, engine);
     }
     Ok(())
 }

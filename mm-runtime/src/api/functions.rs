@@ -22,6 +22,7 @@ use crate::{AsMatrix, Destination, Ring};
 /// # Panics
 ///
 /// If the shapes do not agree. `c` is then untouched.
+#[inline]
 #[track_caller]
 pub fn matmul<T: Ring>(
     a: impl AsMatrix<Element = T>,
@@ -30,7 +31,7 @@ pub fn matmul<T: Ring>(
 ) {
     let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
-    Engine::automatic(Reuse::Pooled).run(Job::product(a, b, c), Options::DEFAULT);
+    run(Job::product(a, b, c));
 }
 
 /// Sets `c` to `alpha * a * b + beta * c`, as [`matmul`] would compute the product.
@@ -49,6 +50,7 @@ pub fn matmul<T: Ring>(
 /// # Panics
 ///
 /// If the shapes do not agree. `c` is then untouched.
+#[inline]
 #[track_caller]
 pub fn gemm<T: Ring>(
     alpha: T,
@@ -59,5 +61,10 @@ pub fn gemm<T: Ring>(
 ) {
     let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
-    Engine::automatic(Reuse::Pooled).run(Job::scaled(&alpha, a, b, &beta, c), Options::DEFAULT);
+    run(Job::scaled(&alpha, a, b, &beta, c));
+}
+
+#[inline(always)]
+fn run<T: Ring>(job: Job<T>) {
+    Engine::run_once(job, Options::DEFAULT, || Engine::automatic(Reuse::Pooled));
 }

@@ -1,7 +1,8 @@
 //! One product, with its scalars.
 
+use super::{Depth, Options};
 use crate::element::ring::{self, Ring};
-use crate::kernel::{Keep, Kernel, Panels, Update, Weight};
+use crate::kernel::{Keep, Kernel, Panels, Target, Tuning, Update, Weight};
 use crate::matrix::Same;
 use crate::matrix::Shape;
 use crate::{MatMut, MatRef};
@@ -53,6 +54,25 @@ impl<'a, T: Ring> Job<'a, T> {
         self.b.has_contiguous_rows() && self.c.view().has_contiguous_rows()
     }
 
+    #[inline]
+    pub fn is_too_small_to_plan(&self, longest_side: usize, options: Options) -> bool {
+        let Shape { m, k, n } = self.shape();
+        options.depth == Depth::Fastest
+            && m.max(k).max(n) <= longest_side
+            && (n > 1 || k < 16)
+            && self.suits_leaf()
+    }
+
+    /// The kernels go along rows, so the matrix that is moved most had better have contiguous ones.
+    pub fn is_better_transposed(&self, tuning: &Tuning) -> bool {
+        let Shape { m, k, n } = self.shape();
+        let is_by_columns = |x: MatRef<T>| !x.has_contiguous_rows() && x.t().has_contiguous_rows();
+        match m.min(n) <= tuning.thin_side && m.max(n) > tuning.thin_side && k >= 16 {
+            true => is_by_columns(if m < n { self.b } else { self.a }),
+            false => is_by_columns(self.c.view()),
+        }
+    }
+
     /// The same job, if the elements commute.
     pub fn transposed(self) -> Self {
         Self { a: self.b.t(), b: self.a.t(), c: self.c.t(), ..self }
@@ -91,14 +111,14 @@ impl<'a, T: Ring> Job<'a, T> {
         }
     }
 
-    #[inline]
-    pub(super) fn run_in_place(self, kernel: &dyn Kernel<T>) {
+    #[inline(always)]
+    pub fn run_in_place(self, kernel: &dyn Kernel<T>) {
         let update = self.update();
-        kernel.multiply(self.a, Panels::InPlace(self.b), self.c, update, None);
+        kernel.multiply(self.a, Panels::InPlace(self.b), &mut [Target { c: self.c, update }], &[]);
     }
 
     /// All that is left to do when the product is zero.
-    pub(super) fn keep_only(mut self, kernel: &dyn Kernel<T>) {
+    pub fn keep_only(mut self, kernel: &dyn Kernel<T>) {
         for i in 0..if self.c.cols() == 0 { 0 } else { self.c.rows() } {
             for place in self.c.along_row_mut(i) {
                 match self.keep {

@@ -15,6 +15,7 @@ mod recursion;
 mod schedule;
 mod stacks;
 mod stream;
+mod thin;
 mod tiled;
 mod top;
 
@@ -29,6 +30,7 @@ use crate::kernel::{Keep, Kernel, KernelRef, Tuning};
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::{Facts, Level};
+use thin::Thin;
 use top::TopLevel;
 
 /// Runs jobs with one kernel and scheme, in one workspace.
@@ -69,13 +71,10 @@ impl<T: Ring> Driver<T> {
     #[inline]
     pub fn run(&mut self, job: Job<T>, options: Options) {
         // Planning would take longer than the smallest products do.
-        let (kernel, limit) = (&*self.method.kernel, self.tuning().unplanned_side);
+        let (kernel, tuning) = (&*self.method.kernel, self.tuning());
         if !job.has_product() {
             job.keep_only(kernel);
-        } else if options.depth == Depth::Fastest
-            && job.shape().sides().iter().all(|&side| side <= limit)
-            && job.suits_leaf()
-        {
+        } else if job.is_too_small_to_plan(tuning.unplanned_side, options) {
             job.run_in_place(kernel);
         } else {
             self.run_planned(job, options);
@@ -84,11 +83,20 @@ impl<T: Ring> Driver<T> {
 
     #[inline(never)]
     fn run_planned(&mut self, mut job: Job<T>, options: Options) {
-        let c = job.c.view();
-        if self.tuning().commutative && !c.has_contiguous_rows() && c.t().has_contiguous_rows() {
+        if self.tuning().commutative && job.is_better_transposed(self.tuning()) {
             job = job.transposed();
         }
         let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
+        let is_free = matches!(options.depth, Depth::Fastest | Depth::Levels(0));
+        if let Some(thin) = Thin::of(&job, kernel.tuning()).filter(|_| is_free) {
+            let team = options.team_for_pass(job.shape());
+            let len = thin.workspace(&job) * team.size();
+            if len == 0 {
+                return thin.run(kernel, job, team, &mut []);
+            } else if Workspace::<T>::bytes(len) <= options.cap && workspace.reserve(len) {
+                return thin.run(kernel, job, team, workspace.get(len));
+            }
+        }
         self.method.with_plan(job.shape(), options, |level, schedule| {
             Run { kernel, level, options, workspace }.job(job, schedule);
         });

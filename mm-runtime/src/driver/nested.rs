@@ -33,7 +33,7 @@ impl<T: Ring> Run<'_, T> {
             });
         };
         let mut region = top.blocks(c);
-        top.for_each_product(|product| {
+        top.for_each_product(&mut |product| {
             let a = product.left.in_place((0, 0), (m, k)).unwrap_or_else(|| {
                 form(&product.left, a, packings[0]);
                 packings[0].view(a).block(.., ..k)

@@ -5,7 +5,7 @@
 
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Blocks, Kernel, Packing, Panels, Tuning, Upcoming, Update};
+use crate::kernel::{Blocks, Kernel, Packing, Panels, Target, Tuning, Upcoming, Update};
 use crate::machine::team::Team;
 use crate::matrix::Shape;
 use crate::scheme::{Facts, Level};
@@ -42,15 +42,16 @@ impl Tiling {
         [0, 1, 2].map(|matrix| tiles[matrix].saturating_mul(self.packings[matrix].len() + self.gap))
     }
 
-    /// The row and column, in the grid, of the tile that is stored at `index`.
-    pub fn position(&self, matrix: usize, mut index: usize) -> (usize, usize) {
+    /// The tiles of A (0), B (1) or C (2), from the order in which they are stored into the rows of the grid.
+    pub fn by_rows<Tile>(&self, matrix: usize, tiles: impl Iterator<Item = Tile>) -> Vec<Vec<Tile>> {
         let (down, across) = self.split.matrices()[matrix];
-        let (mut position, mut step) = ((0, 0), (1, 1));
-        while index > 0 {
-            position = (position.0 + index / across % down * step.0, position.1 + index % across * step.1);
-            (index, step) = (index / (down * across), (step.0 * down, step.1 * across));
+        let mut rows: Vec<_> = (0..down.pow(self.levels)).map(|_| Vec::new()).collect();
+        for (index, tile) in tiles.enumerate() {
+            let digit = |level: u32| index / (down * across).pow(level) / across % down * down.pow(level);
+            // The tiles of any one row are stored from left to right.
+            rows[(0..self.levels).map(digit).sum::<usize>()].push(tile);
         }
-        position
+        rows
     }
 
     /// Elements in the slots that a block with `levels` levels needs beyond its own, for A, B and C.
@@ -183,13 +184,8 @@ impl<T: Ring> Recursion<'_, T> {
             .step_by(height)
             .map(|row| (a.clipped(row..row + height, 0..tile.k), c.take_rows(height)));
         team.for_each(bands, |(a, c)| {
-            self.kernel.multiply(
-                a,
-                Panels::Packed(b, b_packing),
-                c,
-                Update::OVERWRITE,
-                Some(upcoming).filter(|upcoming| upcoming.bytes > 0),
-            )
+            let target = Target { c, update: Update::OVERWRITE };
+            self.kernel.multiply(a, Panels::Packed(b, b_packing), &mut [target], &[upcoming]);
         });
     }
 }

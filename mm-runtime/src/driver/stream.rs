@@ -3,7 +3,7 @@
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Kernel, Panels, Stores, Update};
+use crate::kernel::{Kernel, Panels, Stores, Target, Upcoming, Update};
 use crate::machine::workspace::Workspace;
 use crate::matrix::Shape;
 
@@ -32,7 +32,7 @@ pub(super) fn run<T: Ring>(
         [a, b, c]
     });
     schedule.team.for_each_with(buffers, regions, |buffers, mut region| {
-        top.for_each_product(|product| multiply(kernel, top, product, &mut region, buffers));
+        top.for_each_product(&mut |product| multiply(kernel, top, product, &mut region, buffers));
     });
 }
 
@@ -45,18 +45,22 @@ fn multiply<T: Ring>(
     [a_buffer, b_buffer, c_buffer]: &mut [&mut [T]; 3],
 ) {
     let (tuning, piece, inner_len) = (kernel.tuning(), top.schedule.piece, top.schedule.block.k);
-    let (rows, cols) = (region.rows, region.cols);
-    let only_target = match product.targets {
-        [target] if top.is_unscaled() => {
-            Some(target).filter(|target| region.parts[target.block].view().has_contiguous_rows())
-        }
-        _ => None,
-    };
+    let (rows, cols, left) = (region.rows, region.cols, &product.left);
+    let is_direct = top.is_unscaled()
+        && product.targets.len() <= tuning.most_targets
+        && product.targets.iter().all(|target| region.parts[target.block].view().has_contiguous_rows());
+    // Each band fetches the next while it is multiplied, and both must stay in the cache. A transposition needs
+    // taller ones.
+    let is_fetched = tuning.fetches && left.matrix.has_contiguous_rows();
+    let height =
+        if is_fetched { (piece.m / 4).next_multiple_of(tuning.strip).clamp(1, piece.m) } else { piece.m };
+    let mut upcoming = Vec::new();
     for inner in (0..inner_len).step_by(piece.k) {
         let depth = piece.k.min(inner_len - inner);
         let [_, packing, _] = tuning.packings(Shape { m: rows, k: depth, n: cols });
-        let worth_packing =
-            rows > 2 * tuning.strip && inner_len * top.schedule.block.n > tuning.unpacked_limit;
+        let worth_packing = rows > 2 * tuning.strip
+            && inner_len * top.schedule.block.n > tuning.unpacked_limit
+            || rows > 32 * tuning.strip && tuning.fetches;
         let b = match product.right.in_place((inner, region.col), (depth, cols)) {
             Some(b) if !worth_packing => Panels::InPlace(b),
             _ => {
@@ -64,25 +68,33 @@ fn multiply<T: Ring>(
                 Panels::Packed(b_buffer, packing)
             }
         };
-        for row in (0..rows).step_by(piece.m) {
-            let height = piece.m.min(rows - row);
-            let [a_packing, _, c_packing] = tuning.packings(Shape { m: height, k: depth, n: cols });
-            let at = (region.row + row, inner);
-            let a = product.left.in_place(at, (height, depth)).unwrap_or_else(|| {
-                kernel.pack(&product.left, at, a_buffer, a_packing, Stores::Cached);
+        for row in (0..rows).step_by(height) {
+            let (at, size) = ((region.row + row, inner), (height.min(rows - row), depth));
+            let [a_packing, _, c_packing] = tuning.packings(Shape { m: size.0, k: depth, n: cols });
+            let a = left.in_place(at, size).unwrap_or_else(|| {
+                kernel.pack(left, at, a_buffer, a_packing, Stores::Cached);
                 a_packing.view(a_buffer).block(.., ..depth)
             });
-            if let Some(target) = only_target {
-                let c = region.parts[target.block].view_mut().clipped(row..row + height, 0..cols);
-                kernel.multiply(a.block(..c.rows(), ..), b, c, target.update(inner), None);
+
+            let (next, next_inner) =
+                if row + height < rows { (row + height, inner) } else { (0, inner + depth) };
+            let factors = left
+                .terms
+                .iter()
+                .map(|term| left.part(term, (region.row + next, next_inner), (height, depth)));
+            let results = product
+                .targets
+                .iter()
+                .map(|target| region.parts[target.block].view().clipped(next..next + height, 0..cols));
+            upcoming.clear();
+            upcoming.extend(factors.chain(results).map(Upcoming::of_view));
+
+            if is_direct {
+                let mut targets = region.targets(product.targets, row..row + height, inner);
+                kernel.multiply(a, b, &mut targets, &upcoming);
             } else {
-                kernel.multiply(
-                    a,
-                    b,
-                    c_packing.view_mut(c_buffer).block(.., ..cols),
-                    Update::OVERWRITE,
-                    None,
-                );
+                let c = c_packing.view_mut(c_buffer).block(.., ..cols);
+                kernel.multiply(a, b, &mut [Target { c, update: Update::OVERWRITE }], &upcoming);
                 top.distribute(
                     kernel,
                     product,

@@ -26,7 +26,7 @@ pub(super) fn run<T: Ring>(
     let (packer, recursion) = (Packer { kernel, tiling, team }, Recursion { kernel, level, tiling });
 
     let mut regions: Vec<_> = top.blocks(c).by_rows(piece.m).flat_map(|rows| rows.by_cols(piece.n)).collect();
-    top.for_each_product(|product| {
+    top.for_each_product(&mut |product| {
         for region in &mut regions {
             for inner in (0..block.k).step_by(piece.k) {
                 packer.gather([
@@ -59,19 +59,14 @@ impl<T: Ring> Packer<'_, T> {
     fn gather(&self, factors: [Factor<T>; 2]) {
         let stores = self.kernel.tuning().stores(factors[0].2.len() + factors[1].2.len());
         let tasks = factors.into_iter().enumerate().flat_map(|(side, (source, at, tiles))| {
-            let tiles = tiles.chunks_exact_mut(self.tiling.lens(0)[side]).enumerate();
-            tiles.map(move |(index, tile)| (side, source, at, index, tile))
+            let rows = self.tiling.by_rows(side, tiles.chunks_exact_mut(self.tiling.lens(0)[side]));
+            rows.into_iter().enumerate().map(move |(row, tiles)| (side, source, at, row, tiles))
         });
-        self.team.for_each(tasks, |(side, source, at, index, tile)| {
-            let ((row, col), (height, width)) =
-                (self.tiling.position(side, index), self.tiling.tile.matrices()[side]);
-            self.kernel.pack(
-                source,
-                (at.0 + row * height, at.1 + col * width),
-                tile,
-                self.tiling.packings[side],
-                stores,
-            );
+        self.team.for_each(tasks, |(side, source, at, row, tiles)| {
+            let ((height, width), packing) = (self.tiling.tile.matrices()[side], self.tiling.packings[side]);
+            for (col, tile) in tiles.into_iter().enumerate() {
+                self.kernel.pack(source, (at.0 + row * height, at.1 + col * width), tile, packing, stores);
+            }
         });
     }
 
@@ -84,13 +79,10 @@ impl<T: Ring> Packer<'_, T> {
         inner: usize,
         region: Region<T>,
     ) {
-        let (Shape { m: height, n: width, .. }, grid) = (self.tiling.tile, self.tiling.grid());
-        let mut rows = vec![Vec::new(); grid.m];
-        // The tiles of any one row are stored from left to right.
-        for (index, tile) in result.chunks_exact(self.tiling.lens(0)[2]).enumerate() {
-            rows[self.tiling.position(2, index).0]
-                .push(self.tiling.packings[2].view(tile).block(.., ..width));
-        }
+        let Shape { m: height, n: width, .. } = self.tiling.tile;
+        let tiles = result.chunks_exact(self.tiling.lens(0)[2]);
+        let rows =
+            self.tiling.by_rows(2, tiles.map(|tile| self.tiling.packings[2].view(tile).block(.., ..width)));
         self.team.for_each(region.by_rows(height).zip(rows), |(mut region, tiles)| {
             for (col, &tile) in tiles.iter().enumerate() {
                 top.distribute(self.kernel, product, tile, [0, inner, col * width], &mut region);

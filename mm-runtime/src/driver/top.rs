@@ -4,10 +4,12 @@
 //! pass of its own, since the blocks must be packed anyway. The classical product is the case of
 //! one block.
 
+use std::ops::Range;
+
 use super::Schedule;
 use crate::element::ring::Ring;
 use crate::float::Scaling;
-use crate::kernel::{Keep, Kernel, Source, Term, Update, Weight};
+use crate::kernel::{Keep, Kernel, Source, Target, Term, Update, Weight};
 use crate::matrix::Shape;
 use crate::scheme::Level;
 use crate::{MatMut, MatRef};
@@ -30,15 +32,15 @@ pub(super) struct TopLevel<'a, T> {
 pub(super) struct BlockProduct<'a, T> {
     pub left: Source<'a, T>,
     pub right: Source<'a, T>,
-    pub targets: &'a [Target<'a, T>],
+    pub targets: &'a [Recipient<'a, T>],
 }
 
-pub(super) struct Target<'a, T> {
+pub(super) struct Recipient<'a, T> {
     pub block: usize,
     update: Update<'a, T>,
 }
 
-impl<'a, T> Target<'a, T> {
+impl<'a, T> Recipient<'a, T> {
     /// The update for the piece of the product that starts at `inner` along the inner dimension.
     pub fn update(&self, inner: usize) -> Update<'a, T> {
         if inner == 0 { self.update } else { Update { keep: Keep::All, ..self.update } }
@@ -78,7 +80,7 @@ impl<'a, T: Ring> TopLevel<'a, T> {
     }
 
     /// Visits the products in order, but for those that padding makes zero or useless.
-    pub fn for_each_product(&self, mut visit: impl FnMut(&BlockProduct<T>)) {
+    pub fn for_each_product(&self, visit: &mut dyn FnMut(&BlockProduct<T>)) {
         let source = |side: usize, terms| Source {
             matrix: self.operands[side],
             scales: self.scaling.map(|scaling| scaling.of(side)),
@@ -87,12 +89,12 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         let Some(level) = self.level else {
             let whole = [Term { corner: (0, 0), weight: Weight::ONE }];
             let update = Update { weight: Weight::of(self.alpha), keep: self.keep };
-            let targets = &[Target { block: 0, update }];
+            let targets = &[Recipient { block: 0, update }];
             return visit(&BlockProduct { left: source(0, &whole), right: source(1, &whole), targets });
         };
         let mut written = vec![false; self.grids[2].0 * self.grids[2].1];
         let (mut factors, mut targets) = ([Vec::new(), Vec::new()], Vec::new());
-        level.for_each_product(|sums| {
+        level.for_each_product(&mut |sums| {
             for (side, terms) in factors.iter_mut().enumerate() {
                 terms.clear();
                 terms.extend(sums[side].0.iter().filter_map(|summand| {
@@ -110,7 +112,7 @@ impl<'a, T: Ring> TopLevel<'a, T> {
                     weight = Weight { negative: weight.negative, ..Weight::of(factor) };
                 }
                 let keep = if std::mem::replace(&mut written[block], true) { Keep::All } else { self.keep };
-                targets.push(Target { block, update: Update { weight, keep } });
+                targets.push(Recipient { block, update: Update { weight, keep } });
             }
             if !targets.is_empty() {
                 let [left, right] = [0, 1].map(|side| Source { terms: &factors[side], ..source(side, &[]) });
@@ -169,6 +171,22 @@ pub(super) struct Region<'a, T> {
 impl<'a, T> Region<'a, T> {
     pub fn reborrow(&mut self) -> Region<'_, T> {
         Region { parts: self.parts.iter_mut().map(MatMut::view_mut).collect(), ..*self }
+    }
+
+    /// These rows of each recipient's part, for the piece of a product that starts at `inner`.
+    pub fn targets<'t>(
+        &'t mut self,
+        recipients: &[Recipient<'t, T>],
+        rows: Range<usize>,
+        inner: usize,
+    ) -> Vec<Target<'t, T>> {
+        let (cols, mut rest, mut passed) = (0..self.cols, self.parts.iter_mut(), 0);
+        let target = |recipient: &Recipient<'t, T>| {
+            let part = rest.nth(recipient.block - passed).expect("blocks in rising order");
+            passed = recipient.block + 1;
+            Target { c: part.view_mut().clipped(rows.clone(), cols.clone()), update: recipient.update(inner) }
+        };
+        recipients.iter().map(target).collect()
     }
 
     /// Removes and returns the first `count` rows, or all if there are fewer.

@@ -69,13 +69,20 @@ impl<F: Lane + Real> Planes<F> {
             .then(|| (piece, len(piece), Options { cap: rest, ..options }))
     }
 
-    fn by_entries() -> Driver<Complex<F>> {
-        Driver::new(kernel::generic(Leaf::Classical), None, Reuse::Private)
+    fn by_entries(job: Job<Complex<F>>, options: Options) {
+        let (kernel, team) = (kernel::generic(Leaf::Classical), options.team_for_pass(job.shape()));
+        if !job.has_product() {
+            return job.keep_only(&*kernel);
+        }
+        let Job { alpha, a, b, keep, c } = job;
+        team.for_each(c.bands(), |(first, c)| {
+            Job { alpha, a: a.block(first..first + c.rows(), ..), b, keep, c }.run_in_place(&*kernel);
+        });
     }
 
     pub fn summary(&self, shape: Shape, options: Options) -> Summary {
         let Some((piece, len, rest)) = Self::piece(shape, options) else {
-            return Self::by_entries().summary(shape, options.classical());
+            return Summary { method: "classical, an entry at a time".into(), bytes: 0 };
         };
         let Summary { method, bytes } = self.real.summary(piece, rest);
         let method = format!("{} real products, each {method}", real_products(options));
@@ -90,7 +97,7 @@ impl<F: Lane + Real> Planes<F> {
             Some((piece, _, rest)) if job.has_product() => {
                 job.by_pieces(piece, |job| self.multiply(job, rest))
             }
-            _ => Self::by_entries().run(job, options.classical()),
+            _ => Self::by_entries(job, options),
         }
     }
 

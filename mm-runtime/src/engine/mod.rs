@@ -53,6 +53,20 @@ impl<T: Ring> Engine<T> {
         Self::new::<Integers>(Automatic, Leaf::Classical, reuse)
     }
 
+    /// Runs one job on an engine that is made for it. Even that would show in the smallest products of floats, which
+    /// therefore go straight to their kernel.
+    #[inline(always)]
+    pub fn run_once(job: Job<T>, options: Options, make: impl FnOnce() -> Self) {
+        let is_tiny = job.is_too_small_to_plan(kernel::UNPLANNED_SIDE, options) && job.has_product();
+        if let Some(same) = Same::identity().filter(|_| is_tiny) {
+            job.cast(same).run_in_place(f64::kernel());
+        } else if let Some(same) = Same::identity().filter(|_| is_tiny) {
+            job.cast(same).run_in_place(f32::kernel());
+        } else {
+            make().run(job, options);
+        }
+    }
+
     #[inline]
     pub fn new<D: Domain<T>>(recipe: impl Recipe, leaf: Leaf<T>, reuse: Reuse) -> Self {
         if matches!(leaf, Leaf::Classical)

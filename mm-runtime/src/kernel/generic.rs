@@ -2,8 +2,8 @@
 
 use super::commutative;
 use super::{
-    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Tuning,
-    Upcoming, Update, Winograd,
+    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target,
+    Tuning, Upcoming, Update, Winograd,
 };
 use crate::element::ring::{self, Ring};
 use crate::float::Scales;
@@ -32,6 +32,9 @@ const CHEAP: Tuning = Tuning {
     strip: 1,
     // Each column of B is contiguous, as each row of A is.
     panel: 1,
+    most_targets: 1,
+    fetches: false,
+    thin_side: 0,
     stream_limit: Shape { m: 32, k: 256, n: 64 },
     tile_limit: Shape { m: 256, k: 256, n: 256 },
     unpacked_limit: 1024,
@@ -106,7 +109,13 @@ impl<T: Ring> Kernel<T> for Generic<T> {
         }
     }
 
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, mut c: MatMut<T>, update: Update<T>, _: Option<Upcoming>) {
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], _: &[Upcoming]) {
+        targets.iter_mut().for_each(|target| self.update(a, b, target.c.view_mut(), target.update));
+    }
+}
+
+impl<T: Ring> Generic<T> {
+    fn update(&self, a: MatRef<T>, b: Panels<T>, mut c: MatMut<T>, update: Update<T>) {
         let depth = a.cols();
         if !matches!(self.0, Leaf::Classical) && commutative::saves(c.rows(), depth, c.cols()) {
             return commutative::multiply(self.0, a, b, c, update);

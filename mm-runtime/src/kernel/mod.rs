@@ -5,14 +5,16 @@ mod commutative;
 mod generic;
 mod operands;
 mod simd;
+mod upcoming;
 
 use std::ops::Deref;
 
 pub use bits::Square;
 pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
 pub(crate) use generic::{ByEntries, generic};
-pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Term, Upcoming, Update, Weight};
-pub(crate) use simd::{Lane, Lanes, Plain};
+pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Target, Term, Update, Weight};
+pub(crate) use simd::{Lane, Lanes, Plain, UNPLANNED_SIDE};
+pub(crate) use upcoming::Upcoming;
 
 use crate::element::Modulus;
 use crate::float::{Headroom, Scales, Verdict};
@@ -39,16 +41,14 @@ pub(crate) trait Kernel<T>: Send + Sync {
     /// Updates `c` with the top left corner of `tile`, which has contiguous rows.
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>);
 
-    /// Updates `c` with the classical product of `a` and `b`. Each entry is summed in the same order
-    /// wherever it lies, so dividing `c` among threads changes no bit.
-    fn multiply(
-        &self,
-        a: MatRef<T>,
-        b: Panels<T>,
-        c: MatMut<T>,
-        update: Update<T>,
-        upcoming: Option<Upcoming>,
-    );
+    /// Updates each target with the top left corner of the classical product of `a` and `b`. Each entry is summed
+    /// in the same order wherever it lies, so dividing a target among threads changes no bit.
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], upcoming: &[Upcoming]);
+
+    /// The same product, perhaps in another order, given contiguous rows of `a` and columns of `b`.
+    fn inner_products(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
+        self.multiply(a, Panels::InPlace(b), &mut [target], &[]);
+    }
 
     /// Whether a fast scheme can be trusted with these operands.
     fn inspect(&self, _a: MatRef<T>, _b: MatRef<T>, _alpha: Option<&T>, _: Headroom, _: Team) -> Verdict<T> {
@@ -71,6 +71,12 @@ pub(crate) struct Tuning {
     pub strip: usize,
     /// Columns in a packed panel of B.
     pub panel: usize,
+    /// How many targets the leaf can update for the price of one product.
+    pub most_targets: usize,
+    /// Whether the leaf fetches what is [`Upcoming`].
+    pub fetches: bool,
+    /// The longest side for which a product is only a reading of its one large operand. 0 if none is.
+    pub thin_side: usize,
     /// The largest piece of a streamed product.
     pub stream_limit: Shape,
     /// The largest tile of a recursive product.

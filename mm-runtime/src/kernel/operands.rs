@@ -26,6 +26,12 @@ pub(crate) struct Update<'a, T> {
     pub keep: Keep<'a, T>,
 }
 
+/// A matrix that a product goes to.
+pub(crate) struct Target<'a, T> {
+    pub c: MatMut<'a, T>,
+    pub update: Update<'a, T>,
+}
+
 /// A block of a matrix, by its top left corner, with a coefficient.
 pub(crate) struct Term<'a, T> {
     pub corner: (usize, usize),
@@ -105,11 +111,17 @@ impl<T: Ring> Update<'_, T> {
 }
 
 impl<'a, T> Source<'a, T> {
+    /// What the matrix has of a part of one term's block.
+    #[inline]
+    pub fn part(&self, term: &Term<T>, at: (usize, usize), (rows, cols): (usize, usize)) -> MatRef<'a, T> {
+        let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
+        self.matrix.clipped(row..row + rows, col..col + cols)
+    }
+
     /// A part of the sum, if that is just a part of the matrix, with contiguous rows.
     pub fn in_place(&self, at: (usize, usize), (rows, cols): (usize, usize)) -> Option<MatRef<'a, T>> {
         let [term] = self.terms else { return None };
-        let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
-        let part = self.matrix.clipped(row..row + rows, col..col + cols);
+        let part = self.part(term, at, (rows, cols));
         let plain = term.weight.is_one() && self.scales.is_none() && self.matrix.has_contiguous_rows();
         (plain && (part.rows(), part.cols()) == (rows, cols)).then_some(part)
     }
@@ -196,24 +208,4 @@ pub(crate) enum Stores {
     Cached,
     /// It would leave the caches before it is used, so it need not be fetched into them.
     Streaming,
-}
-
-/// Memory that a later step will read. A leaf leaves the memory system idle, so it can fetch this
-/// for nothing while it computes.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Upcoming {
-    pub address: usize,
-    pub bytes: usize,
-}
-
-impl Upcoming {
-    pub fn of<T>(elements: &[T]) -> Self {
-        Self { address: elements.as_ptr().addr(), bytes: size_of_val(elements) }
-    }
-
-    /// One of `count` equal parts.
-    pub fn part(self, index: usize, count: usize) -> Self {
-        let bytes = self.bytes / count;
-        Self { address: self.address + index * bytes, bytes }
-    }
 }

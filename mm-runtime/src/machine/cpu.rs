@@ -5,6 +5,8 @@
 pub(crate) struct Cpu {
     /// Bytes in one core's second-level cache.
     pub l2_bytes: usize,
+    /// Bytes that can be read over and over as fast as a leaf needs them.
+    pub streamed_bytes: usize,
     /// Bytes of the last-level cache that one product can count on.
     pub l3_bytes: usize,
     /// Bytes of operands that the multiply-add units get through, at most, in a cycle.
@@ -21,6 +23,7 @@ impl Cpu {
     /// For a processor that does not describe itself. Low bandwidths err towards fewer levels.
     const UNKNOWN: Self = Self {
         l2_bytes: 512 << 10,
+        streamed_bytes: 256 << 10,
         l3_bytes: 8 << 20,
         fma_bytes_per_cycle: 128.0,
         near_bytes_per_cycle: 10.0,
@@ -50,12 +53,17 @@ impl Cpu {
                 _ => {}
             }
         }
+        cpu.streamed_bytes = cpu.l2_bytes / 2;
         if cpuid.get_vendor_info().is_some_and(|vendor| vendor.as_str() == "AuthenticAMD") {
             // Until Zen 5 (family 0x1a), a 512-bit instruction runs as two halves.
             let full_width = cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a);
             cpu.fma_bytes_per_cycle = if full_width { 128.0 } else { 64.0 };
             (cpu.near_bytes_per_cycle, cpu.far_bytes_per_cycle) = (18.0, 10.0);
             cpu.strided_bytes_per_cycle = 3.2;
+            if !full_width {
+                // Here the last-level cache keeps up with the multipliers.
+                cpu.streamed_bytes = cpu.streamed_bytes.max(cpu.l3_bytes / 8);
+            }
         }
         cpu
     }

@@ -33,14 +33,27 @@ pub(crate) fn extensions_allowed() -> bool {
 /// Evaluates an expression, compiled once for each instruction set so that its loops are vectorised.
 macro_rules! vectorised {
     ($work:expr) => {
-        $crate::machine::isa::Isa::current().run(
+        $crate::machine::isa::Isa::current().run($crate::machine::isa::once(
             #[inline(always)]
             || $work,
-        )
+        ))
     };
 }
 
 pub(crate) use vectorised;
+
+/// Runs a closure that is marked `#[inline(always)]` with this instruction set enabled.
+#[inline(always)]
+pub(crate) fn compiled_for<R>(simd: impl Simd, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}
+
+/// A closure that could be called again is reached through a shim, which may not be inlined, and is then some thirty
+/// times slower. This bound, like that of [`compiled_for`], leaves it none.
+#[inline(always)]
+pub(crate) fn once<R>(work: impl FnOnce() -> R) -> impl FnOnce() -> R {
+    work
+}
 
 impl Isa {
     /// The widest that the processor has and `MM_ISA` allows.

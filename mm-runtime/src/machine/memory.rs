@@ -66,11 +66,25 @@ unsafe fn advise(_: *mut u8, _: usize, _: Advice) -> bool {
 /// Starts to load the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
+    prefetch_to::<true>(address.cast());
+}
+
+/// The same, but only as far as the second-level cache.
+#[inline(always)]
+pub(crate) fn prefetch_for_later(address: usize) {
+    prefetch_to::<false>(std::ptr::without_provenance(address));
+}
+
+#[inline(always)]
+fn prefetch_to<const FIRST_LEVEL: bool>(_address: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch never faults.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        if FIRST_LEVEL {
+            _mm_prefetch::<_MM_HINT_T0>(_address)
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(_address)
+        }
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
 }

@@ -21,7 +21,7 @@ impl Team {
 
     /// The caller's pool, but no more than `limit` threads. A limit of 1 starts no pool.
     pub fn from_pool(limit: usize) -> Self {
-        if limit <= 1 { Self::SOLO } else { Self(limit.min(rayon::current_num_threads())) }
+        if limit <= 1 { Self::SOLO } else { Self(limit.min(rayon_core::current_num_threads())) }
     }
 
     pub fn size(self) -> usize {
@@ -44,10 +44,6 @@ impl Team {
         tasks: impl Iterator<Item = Task> + Send,
         work: impl Fn(&mut Tool, Task) + Sync,
     ) {
-        if self.0 == 1 {
-            let mut tool = { tools }.next().expect("a tool for each thread");
-            return tasks.for_each(|task| work(&mut tool, task));
-        }
         let (tools, tasks) = (Mutex::new(tools), Mutex::new(tasks));
         together(self.0, &|| {
             let mut tool = next(&tools).expect("a tool for each thread");
@@ -73,6 +69,9 @@ struct Invitation {
 
 /// Runs `work` here, and on up to `threads - 1` helpers at the same time.
 fn together(threads: usize, work: Work<'_>) {
+    if threads == 1 {
+        return work();
+    }
     // SAFETY: `work` is reached only under the read lock. Before this function returns or unwinds,
     // `Closer` takes the write lock and removes it.
     let work = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
@@ -81,7 +80,7 @@ fn together(threads: usize, work: Work<'_>) {
     let closer = Closer(&invitation);
     for _ in 1..threads {
         let invitation = Arc::clone(&invitation);
-        rayon::spawn(move || invitation.accept());
+        rayon_core::spawn(move || invitation.accept());
     }
     work();
     drop(closer);

@@ -31,17 +31,27 @@ impl<T> Pool<T> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The smallest buffer that is long enough, or else the longest.
+    /// The smallest buffer that is long enough, or else the longest. One that is too large to be held is left for a
+    /// large product, since putting it back takes a system call.
     fn take(&self, len: usize) -> Vec<T> {
         let mut idle = self.idle();
-        let best = (0..idle.len()).min_by_key(|&at| (idle[at].len() < len, idle[at].len().abs_diff(len)));
+        let suitable =
+            (0..idle.len()).filter(|&at| size_of_val(&*idle[at]) <= HELD_BYTES || idle[at].len() / 4 <= len);
+        let best = suitable.min_by_key(|&at| (idle[at].len() < len, idle[at].len().abs_diff(len)));
         best.map(|at| idle.swap_remove(at)).unwrap_or_default()
     }
 
     fn keep(&self, mut buffer: Vec<T>) {
         let mut idle = self.idle();
-        let bytes = (idle.iter().map(Vec::len).sum::<usize>() + buffer.len()) * size_of::<T>();
-        if bytes <= HELD_BYTES || bytes <= KEPT_BYTES && (self.offer_back)(&mut buffer) {
+        let total = |most: usize| {
+            idle.iter()
+                .chain([&buffer])
+                .map(|buffer| size_of_val(&**buffer))
+                .filter(|&bytes| bytes <= most)
+                .sum::<usize>()
+        };
+        let is_held = size_of_val(&*buffer) <= HELD_BYTES && total(HELD_BYTES) <= HELD_BYTES;
+        if is_held || total(usize::MAX) <= KEPT_BYTES && (self.offer_back)(&mut buffer) {
             idle.push(buffer);
         }
     }

@@ -96,7 +96,7 @@ impl<T: Ring> Level<T> {
     }
 
     /// Visits each product's blocks of A, B and C.
-    pub fn for_each_product(&self, mut visit: impl FnMut(&[Sum; 3])) {
+    pub fn for_each_product(&self, visit: &mut dyn FnMut(&[Sum; 3])) {
         let mut sums = <[Sum; 3]>::default();
         let mut forms = Forms(self.facts.compact().map_or(&[], |compact| compact.products));
         for number in 0..self.facts.rank {

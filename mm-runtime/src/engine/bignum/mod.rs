@@ -29,19 +29,26 @@ pub(super) fn summary() -> Summary {
     Summary { method: "by remainders or by Waksman's scheme, as the entries suit".into(), bytes: 0 }
 }
 
+/// Multiplies the entries themselves, with this leaf.
+type Direct = fn(Leaf<BigInt>, Job<BigInt>, Options);
+
 #[inline]
 pub(super) fn run<T: Ring>(job: Job<T>, options: Options) {
-    if let Some(same) = Same::identity() {
-        integers(job.cast(same), options);
-    } else if let Some(same) = Same::identity() {
-        rationals(job.cast(same), options);
+    // A driver with all its schemes takes seconds to compile, so only a crate that may need it does.
+    if const { std::mem::needs_drop::<T>() && size_of::<T>().is_multiple_of(size_of::<BigInt>()) } {
+        let direct: Direct =
+            |leaf, job, options| Driver::new(kernel::generic(leaf), None, Reuse::Private).run(job, options);
+        if let Some(same) = Same::identity() {
+            integers(job.cast(same), options, direct);
+        } else if let Some(same) = Same::identity() {
+            rationals(job.cast(same), options, direct);
+        }
     }
 }
 
-fn integers(job: Job<BigInt>, options: Options) {
-    let mut direct = Driver::new(kernel::generic(Leaf::Classical), None, Reuse::Private);
+fn integers(job: Job<BigInt>, options: Options, direct: Direct) {
     if !job.has_product() {
-        return direct.run(job, options);
+        return direct(Leaf::Classical, job, options);
     }
     let [a, b] = [job.a, job.b].map(Lengths::of);
     // Nanoseconds for one product of entries and its sum. Past 32 words, num-bigint uses Karatsuba's method.
@@ -53,9 +60,9 @@ fn integers(job: Job<BigInt>, options: Options) {
     {
         remainders.run(job, options);
     } else if is_costly {
-        Driver::new(kernel::generic(Leaf::waksman()), None, Reuse::Private).run(job, options);
+        direct(Leaf::waksman(), job, options);
     } else {
-        direct.run(job, options.classical());
+        direct(Leaf::Classical, job, options.classical());
     }
 }
 
@@ -76,7 +83,7 @@ impl Lengths {
 }
 
 /// A sum of fractions costs a greatest common divisor, so the denominators are cleared first.
-fn rationals(job: Job<BigRational>, options: Options) {
+fn rationals(job: Job<BigRational>, options: Options, direct: Direct) {
     let clear = |lines: MatRef<BigRational>| {
         let common = |i| lines.along_row(i).fold(BigInt::one(), |common, entry| common.lcm(entry.denom()));
         let common: Vec<_> = (0..lines.rows()).map(common).collect();
@@ -85,7 +92,7 @@ fn rationals(job: Job<BigRational>, options: Options) {
     };
     let ((a, rows), (b, cols)) = (clear(job.a), clear(job.b.t()));
     let (mut c, update) = (Matrix::zeros(a.rows(), b.rows()), job.update());
-    integers(Job::product(a.view(), b.view().t(), c.view_mut()), options);
+    integers(Job::product(a.view(), b.view().t(), c.view_mut()), options, direct);
     let team = options.team(c.as_slice().len() / 64);
     team.for_each(job.c.bands().zip(c.view_mut().bands()), |((first, mut band), (_, mut sums))| {
         for row in 0..band.rows() {

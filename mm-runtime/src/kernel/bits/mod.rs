@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use super::generic::Generic;
 use super::{
-    Blocks, Kernel, Packing, Panels, Pass, Source, Stores, Tuning, Upcoming, Update, Winograd, simd,
+    Blocks, Kernel, Packing, Panels, Pass, Source, Stores, Target, Tuning, Upcoming, Update, Winograd, simd,
 };
 use crate::element::ring;
 use crate::float::Scales;
@@ -54,6 +54,9 @@ impl Squares {
             lanes: 1,
             strip: 1,
             panel: tables::WIDTH,
+            most_targets: 1,
+            fetches: false,
+            thin_side: 0,
             stream_limit: Shape { m: 32, k: 32, n: 32 },
             tile_limit: Shape { m: 32, k: 32, n: 32 },
             unpacked_limit: usize::MAX,
@@ -106,15 +109,10 @@ impl Kernel<Square> for Squares {
         Generic::CLASSICAL.unpack(tile, scales, c, update);
     }
 
-    fn multiply(
-        &self,
-        a: MatRef<Square>,
-        b: Panels<Square>,
-        c: MatMut<Square>,
-        update: Update<Square>,
-        _: Option<Upcoming>,
-    ) {
-        (self.multiply)(a, b, c, update);
+    fn multiply(&self, a: MatRef<Square>, b: Panels<Square>, targets: &mut [Target<Square>], _: &[Upcoming]) {
+        for Target { c, update } in targets {
+            (self.multiply)(a.block(..c.rows(), ..), b, c.view_mut(), *update);
+        }
     }
 
     fn pool(&self) -> Option<&'static Pool<Square>> {

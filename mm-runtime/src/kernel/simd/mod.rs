@@ -1,8 +1,10 @@
 //! The kernel for floats, integers and residues, compiled here once for each instruction set.
 
 mod algebra;
+mod inner;
 mod lane;
 mod leaf;
+mod pack;
 mod pass;
 mod residues;
 mod scan;
@@ -15,7 +17,7 @@ use std::marker::PhantomData;
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Kernel, Packing, Panels, Source, Stores, Strassen, Tuning, Upcoming, Update};
+use super::{Kernel, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update};
 use crate::element::Modulus;
 use crate::element::ring;
 use crate::float::{Headroom, Scales, Verdict};
@@ -33,9 +35,18 @@ pub(crate) use pass::Lanes;
 pub(super) use pass::pass;
 use vector::Vector;
 
+/// As [`Tuning::unplanned_side`].
+pub(crate) const UNPLANNED_SIDE: usize = 104;
+
 /// Vectors in a panel: as many as leave registers for a row of B and an entry of A.
 const fn panel_vectors<S: Simd>() -> usize {
     if S::REGISTER_COUNT >= 32 { 4 } else { 2 }
+}
+
+/// Whether special cases repay the time that they add to every user's build. They do where arithmetic is quickest:
+/// for floats, on any but the portable path.
+const fn has_special_cases<T: Lane, S: Simd>() -> bool {
+    T::FUSES && (S::REGISTER_COUNT > 16 || size_of::<T::Register<S>>() > 16)
 }
 
 /// The part of a kernel that multiplies.
@@ -43,10 +54,20 @@ trait Leaf<T: Lane, A: Algebra<T>>: Copy + Send + Sync + 'static {
     /// As [`Kernel::multiply`].
     fn multiply<S: Simd>(
         kernel: &Vectorised<T, S, A, Self>,
-        operands: (MatRef<T>, Panels<T>, MatMut<T>),
-        update: Update<T>,
-        upcoming: Option<Upcoming>,
+        operands: (MatRef<T>, Panels<T>),
+        targets: &mut [Target<T>],
+        upcoming: &[Upcoming],
     );
+
+    /// As [`Kernel::inner_products`].
+    fn inner_products<S: Simd>(
+        kernel: &Vectorised<T, S, A, Self>,
+        a: MatRef<T>,
+        b: MatRef<T>,
+        target: Target<T>,
+    ) {
+        Self::multiply(kernel, (a, Panels::InPlace(b)), &mut [target], &[]);
+    }
 
     /// As [`Kernel::product`].
     fn product(algebra: A, x: T, y: T) -> T;
@@ -61,15 +82,24 @@ impl<T: Lane> Leaf<T, Plain> for Plain {
     #[inline]
     fn multiply<S: Simd>(
         kernel: &Vectorised<T, S, Plain, Self>,
-        (a, b, c): (MatRef<T>, Panels<T>, MatMut<T>),
-        update: Update<T>,
-        upcoming: Option<Upcoming>,
+        (a, b): (MatRef<T>, Panels<T>),
+        targets: &mut [Target<T>],
+        upcoming: &[Upcoming],
     ) {
-        if c.view().has_contiguous_rows() && b.has_contiguous_rows() {
-            leaf::multiply(kernel.simd, a, b, c, Plain.scalars(update), kernel.resident, upcoming);
+        if b.has_contiguous_rows() && targets.iter().all(|target| target.c.view().has_contiguous_rows()) {
+            leaf::multiply(kernel.simd, a, b, targets, kernel.resident, upcoming);
         } else {
-            Generic::CLASSICAL.multiply(a, b, c, update, upcoming);
+            Generic::CLASSICAL.multiply(a, b, targets, upcoming);
         }
+    }
+
+    fn inner_products<S: Simd>(
+        kernel: &Vectorised<T, S, Plain, Self>,
+        a: MatRef<T>,
+        b: MatRef<T>,
+        target: Target<T>,
+    ) {
+        inner::products(kernel.simd, a, b, target);
     }
 
     fn product(_: Plain, x: T, y: T) -> T {
@@ -82,7 +112,7 @@ struct Vectorised<T, S, A, L> {
     algebra: A,
     leaf: L,
     tuning: Tuning,
-    /// Elements of B that stay in the second-level cache while A and C pass through it.
+    /// Elements of B that can pass each strip of A at full speed.
     resident: usize,
     element: PhantomData<T>,
 }
@@ -118,9 +148,9 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
     /// `rate` is the leaf's speed over that of floats of the same size.
     fn new(simd: S, algebra: A, leaf: L, rate: f64) -> Self {
         let (cpu, size, lanes) = (Cpu::current(), size_of::<T>(), Vector::<T, S>::LANES);
-        let resident = cpu.l2_bytes / 2 / size;
-        // A strip of A this long takes about a third of the first-level cache.
-        let depth = 2048 / size;
+        let resident = cpu.streamed_bytes / size;
+        // A strip of A this long still fits the first-level cache.
+        let depth = 512;
         // No processor starts more than two multiply-adds in a cycle.
         let fma_bytes = rate * cpu.fma_bytes_per_cycle.min((2 * lanes * size) as f64);
         let tuning = Tuning {
@@ -128,10 +158,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             lanes,
             strip: leaf::STRIP,
             panel: panel_vectors::<S>() * lanes,
+            most_targets: leaf::MOST_TARGETS,
+            fetches: true,
+            thin_side: 20,
             stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: resident / depth },
             tile_limit: Shape { m: 576, k: 576, n: 576 },
-            unpacked_limit: (64 << 10) / size,
-            unplanned_side: 80,
+            unpacked_limit: (96 << 10) / size,
+            unplanned_side: UNPLANNED_SIDE,
             entry_cost: 3.0,
             move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],
             transfer_cost: fma_bytes / cpu.strided_bytes_per_cycle,
@@ -142,28 +175,6 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             pairs_terms: false,
         };
         Self { simd, algebra, leaf, tuning, resident, element: PhantomData }
-    }
-
-    /// Goes through a contiguous copy, so as to round just as any other C does.
-    fn unpack_strided(
-        &self,
-        tile: MatRef<T>,
-        scales: Option<Scales<T>>,
-        mut c: MatMut<T>,
-        update: Update<T>,
-    ) {
-        const RUN: usize = 64;
-        let mut copy = [T::zero(); RUN];
-        for row in 0..c.rows() {
-            for first in (0..c.cols()).step_by(RUN) {
-                let len = RUN.min(c.cols() - first);
-                (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
-                let (part, scales) =
-                    (tile.block(row.., first..), scales.map(|scales| scales.from((row, first))));
-                self.unpack(part, scales, MatMut::from_row_major(&mut copy[..len], 1, len), update);
-                (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
-            }
-        }
     }
 }
 
@@ -183,29 +194,19 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T,
     }
 
     fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores) {
-        transfer::pack(self.simd, self.algebra, source, at, tile, packing, stores);
+        pack::pack(self.simd, self.algebra, source, at, tile, packing, stores);
     }
 
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>) {
-        if c.view().has_contiguous_rows() {
-            self.simd.vectorize(
-                #[inline(always)]
-                || transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update)),
-            );
-        } else {
-            self.unpack_strided(tile, scales, c, update);
-        }
+        transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update));
     }
 
-    fn multiply(
-        &self,
-        a: MatRef<T>,
-        b: Panels<T>,
-        c: MatMut<T>,
-        update: Update<T>,
-        upcoming: Option<Upcoming>,
-    ) {
-        L::multiply(self, (a, b, c), update, upcoming);
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], upcoming: &[Upcoming]) {
+        L::multiply(self, (a, b), targets, upcoming);
+    }
+
+    fn inner_products(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
+        L::inner_products(self, a, b, target);
     }
 
     fn inspect(

@@ -7,6 +7,7 @@ use super::transfer::{group_len, load, load_group, store_group};
 use super::vector::Vector;
 use crate::MatRef;
 use crate::float::{self, Headroom, Real, Scales, Verdict, larger};
+use crate::machine::isa::compiled_for;
 use crate::machine::team::Team;
 
 pub(super) fn inspect<T: Lane + Real, S: Simd>(
@@ -17,7 +18,8 @@ pub(super) fn inspect<T: Lane + Real, S: Simd>(
     team: Team,
 ) -> Verdict<T> {
     let scan: float::Scan<T> = &|matrix, scales, rows, cols| {
-        simd.vectorize(
+        compiled_for(
+            simd,
             #[inline(always)]
             || scan(simd, matrix, scales, rows, cols),
         )

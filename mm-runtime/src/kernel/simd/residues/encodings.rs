@@ -7,10 +7,10 @@ use super::super::words::{self, Extension, Words};
 use super::super::{Leaf, Vectorised};
 use super::{DEPTH, Encoding, MOST_PLANES};
 use crate::element::{Divisor, Modulus, Small};
-use crate::kernel::{Kernel, Panels, Tuning, Upcoming, Update};
+use crate::kernel::{Kernel, Panels, Target, Tuning, Upcoming};
 
+use crate::MatRef;
 use crate::matrix::Shape;
-use crate::{MatMut, MatRef};
 
 /// The kernel with the fastest encoding. Rates are relative to that of `f64`.
 pub(in crate::kernel::simd) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>> {
@@ -50,6 +50,9 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
     kernel.tuning = Tuning {
         // The leaf encodes its operands from wherever they lie, so large pieces spare it work.
         stream_limit: Shape { m: 1152, k: DEPTH, n: 512 },
+        most_targets: 1,
+        fetches: false,
+        thin_side: 0,
         unpacked_limit: usize::MAX,
         unplanned_side: 16,
         entry_cost: 20.0 * rate.max(1.0),
@@ -61,11 +64,13 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
 impl<E: Encoding> Leaf<u64, Modulus> for E {
     fn multiply<S: Simd>(
         kernel: &Vectorised<u64, S, Modulus, Self>,
-        (a, b, c): (MatRef<u64>, Panels<u64>, MatMut<u64>),
-        update: Update<u64>,
-        _: Option<Upcoming>,
+        (a, b): (MatRef<u64>, Panels<u64>),
+        targets: &mut [Target<u64>],
+        _: &[Upcoming],
     ) {
-        kernel.multiply_residues(a, b, c, update);
+        for Target { c, update } in targets {
+            kernel.multiply_residues(a.block(..c.rows(), ..), b, c.view_mut(), *update);
+        }
     }
 
     fn product(modulus: Modulus, x: u64, y: u64) -> u64 {

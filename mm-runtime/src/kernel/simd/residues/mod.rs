@@ -12,6 +12,8 @@ use super::words::{self, Words};
 use super::{Vectorised, panel_vectors, transfer};
 use crate::element::Modulus;
 use crate::kernel::{Keep, Panels, Update};
+use crate::machine::cpu::Cpu;
+use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, prefetch};
 use crate::machine::workspace::{Pool, Workspace};
 use crate::{MatMut, MatRef};
@@ -82,7 +84,7 @@ pub(super) trait Encoding: Copy + Send + Sync + 'static {
     /// Runs `work`, compiled for the instructions that `mul_add` uses.
     #[inline(always)]
     fn enable<S: Simd>(self, simd: S, work: impl FnOnce()) {
-        simd.vectorize(work);
+        compiled_for(simd, work);
     }
 }
 
@@ -111,8 +113,8 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
         let (planes, panel) = (self.leaf.planes(), self.tuning.panel);
         let (span, step) = (self.leaf.fields().0 * panel, depth.div_ceil(depth.div_ceil(DEPTH)));
         // A group of columns is as wide as keeps its encoded panels in the cache.
-        let panels = cols.div_ceil(span);
-        let group = panels.div_ceil(panels.div_ceil(self.resident.div_ceil(planes * step * panel)));
+        let (panels, resident) = (cols.div_ceil(span), Cpu::current().l2_bytes / 2 / size_of::<u64>());
+        let group = panels.div_ceil(panels.div_ceil(resident.div_ceil(planes * step * panel)));
         let mut workspace = Workspace::from_pool(Some(&SCRATCH));
         let (strips, encoded) = workspace
             .get(planes * (STRIP * DEPTH + group * step * panel))
@@ -124,7 +126,8 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
                 let a = a.clipped(0..rows, inner..inner + step);
                 let update = if inner == 0 { update } else { Update { keep: Keep::All, ..update } };
                 let encoded = &mut encoded[..c.cols().div_ceil(span) * planes * a.cols() * panel];
-                self.simd.vectorize(
+                compiled_for(
+                    self.simd,
                     #[inline(always)]
                     || {
                         self.encode_right(b, (inner, first), (a.cols(), c.cols()), encoded);

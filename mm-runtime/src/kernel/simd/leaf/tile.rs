@@ -1,0 +1,298 @@
+//! The innermost loop: a tile of C in registers.
+
+#![allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+
+use pulp::Simd;
+
+use super::super::algebra::Scalars;
+use super::super::vector::Vector;
+use super::super::{Lane, has_special_cases, panel_vectors};
+use crate::MatRef;
+use crate::kernel::upcoming::Fetcher;
+use crate::machine::isa::compiled_for;
+use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_for_later};
+
+/// Vectors in the tile of a single row, which needs as many sums to keep the multipliers busy.
+pub(super) const ROW_VECTORS: usize = 8;
+/// Lines that are fetched before the next stretch of upcoming memory is taken up.
+const STRETCH: usize = 64;
+
+/// A target, by its entry (0, 0).
+#[derive(Clone, Copy)]
+pub(super) struct Output<T> {
+    pub origin: *mut T,
+    pub row_stride: isize,
+    pub update: Scalars<T>,
+}
+
+/// A grid of equal tiles.
+pub(super) struct Tiles<'a, T> {
+    pub a: MatRef<'a, T>,
+    /// At the first column of the grid.
+    pub b: *const T,
+    pub b_row_stride: isize,
+    /// From one tile's columns of B to the next's.
+    pub b_step: usize,
+    pub outputs: &'a [Output<T>],
+    /// Each of these is for rows, and for columns.
+    pub corner: (usize, usize),
+    pub size: (usize, usize),
+    pub counts: (usize, usize),
+}
+
+impl<T: Lane> Tiles<'_, T> {
+    /// Picks the smallest register tile that covers the size.
+    ///
+    /// # Safety
+    ///
+    /// The grid must lie within A, within readable columns of B, and within writable outputs. A tile must have 1 to 6
+    /// rows (but 3 or 4 only with special cases) and at most a panel of columns, or else be one row of [`ROW_VECTORS`].
+    #[inline(always)]
+    pub unsafe fn run<S: Simd>(&self, simd: S, fetcher: &mut Fetcher) {
+        let ((rows, cols), lanes) = (self.size, Vector::<T, S>::LANES);
+        let (vectors, is_ragged) = (cols.div_ceil(lanes), cols % lanes != 0);
+        macro_rules! grid {
+            ($($constant:tt)*) => {
+                // SAFETY: the caller's promise, and the constants are chosen to match.
+                unsafe { grid::<T, S, $($constant,)* false>(simd, self, fetcher) }
+            };
+        }
+        macro_rules! by_rows {
+            ($vectors:literal $ragged:literal) => {
+                if rows >= 5 {
+                    grid!(6 $vectors $ragged)
+                } else if const { has_special_cases::<T, S>() } && rows >= 3 {
+                    grid!(4 $vectors $ragged)
+                } else {
+                    grid!(2 $vectors $ragged)
+                }
+            };
+        }
+        // Masks cost next to nothing, except in AVX2.
+        macro_rules! by_masks {
+            ($vectors:literal) => {
+                if const { $vectors == panel_vectors::<S>() || has_special_cases::<T, S>() && size_of::<T::Register<S>>() < 64 } && !is_ragged {
+                    by_rows!($vectors false)
+                } else {
+                    by_rows!($vectors true)
+                }
+            };
+        }
+        if const { unrolls::<T, S>() } && rows >= 5 && cols == 2 * lanes && self.b_row_stride == cols as isize
+        {
+            // SAFETY: as above.
+            unsafe { grid::<T, S, 6, 2, false, true>(simd, self, fetcher) }
+        } else if vectors == 2 {
+            by_masks!(2);
+        } else if vectors == 1 {
+            by_masks!(1);
+        } else if const { panel_vectors::<S>() > 2 } && vectors <= 4 {
+            if vectors == 4 { by_masks!(4) } else { by_masks!(3) }
+        } else {
+            grid!(1 ROW_VECTORS false);
+        }
+    }
+}
+
+/// With 16 registers a step is so short that the loop's own instructions show. With 32, unrolling only makes the
+/// compiler hoist loads, and spill.
+const fn unrolls<T: Lane, S: Simd>() -> bool {
+    T::FUSES && S::REGISTER_COUNT == 16 && size_of::<T::Register<S>>() == 32
+}
+
+/// # Safety
+///
+/// As for [`Tiles::run`]. There must be `ROWS` rows or one fewer; the columns must need `VECTORS` vectors, and
+/// fill the last one unless `RAGGED`; and if `DENSE`, B's rows must follow one another.
+#[inline(never)]
+unsafe fn grid<
+    T: Lane,
+    S: Simd,
+    const ROWS: usize,
+    const VECTORS: usize,
+    const RAGGED: bool,
+    const DENSE: bool,
+>(
+    simd: S,
+    tiles: &Tiles<T>,
+    fetcher: &mut Fetcher,
+) {
+    compiled_for(
+        simd,
+        #[inline(always)]
+        || {
+            let (lanes, (rows, cols), (a, a_row_stride, a_col_stride)) =
+                (Vector::<T, S>::LANES, tiles.size, tiles.a.raw());
+            let (depth, b_row_stride) =
+                (tiles.a.cols(), if DENSE { (VECTORS * lanes) as isize } else { tiles.b_row_stride });
+            let mut masks = [None; VECTORS];
+            if RAGGED {
+                masks[VECTORS - 1] = Some(T::mask(simd, cols - (VECTORS - 1) * lanes));
+            }
+            for down in 0..tiles.counts.0 {
+                let row = tiles.corner.0 + down * rows;
+                // A missing last row repeats the one before it, and is not stored.
+                let mut a_rows = [a; ROWS];
+                for i in 0..ROWS {
+                    let below = if i + 1 == ROWS { rows - 1 } else { i };
+                    a_rows[i] = a.wrapping_offset((row + below) as isize * a_row_stride);
+                }
+                for across in 0..tiles.counts.1 {
+                    let corner = (row, tiles.corner.1 + across * VECTORS * lanes);
+                    let (b, sums) =
+                        (tiles.b.wrapping_add(across * tiles.b_step), [[Vector::zero(simd); VECTORS]; ROWS]);
+                    let mut tile = Tile { simd, a_rows, along: 0, b, b_row_stride, masks, sums };
+                    // SAFETY: the caller's promise.
+                    unsafe {
+                        if depth >= 32 {
+                            tile.request(tiles.outputs, corner);
+                        }
+                        if const { unrolls::<T, S>() && VECTORS == 2 && !RAGGED } {
+                            let mut left = depth;
+                            if a_col_stride == 1 && depth >= 16 {
+                                left = if DENSE {
+                                    tile.advance::<8>(depth, 1, fetcher)
+                                } else {
+                                    tile.advance::<4>(depth, 1, fetcher)
+                                };
+                            }
+                            for _ in 0..left {
+                                tile.step(0);
+                                tile.along += a_col_stride;
+                            }
+                        } else {
+                            tile.advance::<1>(depth, a_col_stride, fetcher);
+                        }
+                        for output in tiles.outputs {
+                            tile.store(output, corner, rows);
+                        }
+                    }
+                }
+            }
+        },
+    );
+}
+
+struct Tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> {
+    simd: S,
+    a_rows: [*const T; ROWS],
+    /// Elements from the start of each.
+    along: isize,
+    b: *const T,
+    b_row_stride: isize,
+    masks: [Option<T::Mask<S>>; VECTORS],
+    sums: [[Vector<T, S>; VECTORS]; ROWS],
+}
+
+impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS, VECTORS> {
+    const LANES: usize = Vector::<T, S>::LANES;
+
+    /// Starts to load the tile's entries of C.
+    #[inline(always)]
+    fn request(&self, outputs: &[Output<T>], (row, col): (usize, usize)) {
+        for output in outputs {
+            let mut line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
+            for _ in 0..ROWS {
+                // A row that starts within a cache line shares that with the tile before.
+                for byte in (0..VECTORS * Self::LANES * size_of::<T>()).rev().step_by(CACHE_LINE) {
+                    prefetch(line.wrapping_byte_add(byte));
+                }
+                line = line.wrapping_offset(output.row_stride);
+            }
+        }
+    }
+
+    /// Takes `depth` steps in rounds of `STEPS`, and returns how many are left over. Longer rounds than 1 need
+    /// contiguous rows of A.
+    ///
+    /// # Safety
+    ///
+    /// As for that many of [`step`](Self::step).
+    #[inline(always)]
+    unsafe fn advance<const STEPS: usize>(
+        &mut self,
+        depth: usize,
+        a_col_stride: isize,
+        fetcher: &mut Fetcher,
+    ) -> usize {
+        let (mut rounds, fetches) = (depth / STEPS, STEPS.div_ceil(4));
+        while rounds > 0 {
+            let mut now = rounds.min(STRETCH / fetches);
+            let (mut ahead, pace) = fetcher.next(now * fetches).unwrap_or_else(|| {
+                now = rounds;
+                (self.b.addr(), 0)
+            });
+            rounds -= now;
+            for _ in 0..now {
+                macro_rules! unrolled {
+                    ($($step:literal)*) => {$(
+                        if const { $step < STEPS } {
+                            // SAFETY: the caller's promise.
+                            unsafe { self.step($step) };
+                            if matches!($step, 0 | 4) {
+                                prefetch_for_later(ahead);
+                                ahead = ahead.wrapping_add_signed(pace);
+                            }
+                        }
+                    )*};
+                }
+                unrolled!(0 1 2 3 4 5 6 7);
+                self.along += STEPS as isize * a_col_stride;
+            }
+        }
+        depth % STEPS
+    }
+
+    /// Adds the next row of B, times the column of A that is `further` along.
+    ///
+    /// # Safety
+    ///
+    /// Both must be readable.
+    #[inline(always)]
+    unsafe fn step(&mut self, further: isize) {
+        let mut row_of_b = [Vector::zero(self.simd); VECTORS];
+        for j in 0..VECTORS {
+            // SAFETY: the caller's promise, and the mask keeps to the columns.
+            row_of_b[j] = unsafe { Vector::read(self.simd, self.b.add(j * Self::LANES), self.masks[j]) };
+        }
+        for i in 0..ROWS {
+            // SAFETY: the caller's promise.
+            let entry = Vector::splat(self.simd, unsafe { *self.a_rows[i].offset(self.along + further) });
+            entry.mul_add_row(row_of_b, &mut self.sums[i]);
+        }
+        self.b = self.b.wrapping_offset(self.b_row_stride);
+    }
+
+    /// # Safety
+    ///
+    /// The output must have the tile's columns in `rows` rows from the corner, which is `ROWS` or one fewer.
+    #[inline(always)]
+    unsafe fn store(&self, output: &Output<T>, (row, col): (usize, usize), rows: usize) {
+        let (Scalars { alpha, beta }, simd) = (output.update, self.simd);
+        let mut line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
+        let alpha = Vector::splat(simd, alpha);
+        macro_rules! each {
+            (|$sum:ident, $old:ident| $new:expr) => {
+                for i in 0..ROWS {
+                    if i + 1 < ROWS || i < rows {
+                        for j in 0..VECTORS {
+                            let ($sum, place, mask) =
+                                (self.sums[i][j], line.wrapping_add(j * Self::LANES), self.masks[j]);
+                            // SAFETY: the caller's promise, and the mask keeps to the columns.
+                            unsafe {
+                                let $old =
+                                    if beta.is_some() { Vector::read(simd, place, mask) } else { $sum };
+                                $new.write(place, mask);
+                            }
+                        }
+                    }
+                    line = line.wrapping_offset(output.row_stride);
+                }
+            };
+        }
+        match beta {
+            Some(beta) => each!(|sum, old| sum.mul_add(alpha, old.filled(beta) * old)),
+            None => each!(|sum, _old| sum * alpha),
+        }
+    }
+}
