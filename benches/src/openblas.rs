@@ -116,12 +116,12 @@ impl OpenBlas {
         })
     }
 
-    /// A function that sets `c` to `a * b` on this many threads.
+    /// A function that sets `c` to `a * b` on this many threads, with each of those two transposed or not.
     ///
     /// # Errors
     ///
     /// If the library lacks a function.
-    pub fn multiplier<T: Gemm>(&self, threads: usize) -> Result<Multiply<'_, T>> {
+    pub fn multiplier<T: Gemm>(&self, threads: usize, transposed: [bool; 2]) -> Result<Multiply<'_, T>> {
         const ROW_MAJOR: c_int = 101;
         const PLAIN: c_int = 111;
         // SAFETY: these are their signatures, and the result borrows `self`.
@@ -129,12 +129,15 @@ impl OpenBlas {
             unsafe { (self.function("openblas_set_num_threads")?, self.function(T::ROUTINE)?) };
         set_threads(threads.try_into()?);
         Ok(Box::new(move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
-            assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()));
-            let [m, k, n] =
-                [a.rows(), a.cols(), b.cols()].map(|side| c_int::try_from(side).expect("a 32-bit side"));
+            let [x, y] = [(a, transposed[0]), (b, transposed[1])]
+                .map(|(x, turn)| if turn { x.view().t() } else { x.view() });
+            assert!((x.rows(), x.cols(), y.cols()) == (c.rows(), y.rows(), c.cols()));
+            let [m, k, n, lda, ldb] = [x.rows(), x.cols(), y.cols(), a.cols(), b.cols()]
+                .map(|side| c_int::try_from(side).expect("a 32-bit side"));
+            let [x, y] = transposed.map(|turn| PLAIN + c_int::from(turn));
             let (a, b, c) = (a.as_slice().as_ptr(), b.as_slice().as_ptr(), c.as_mut_slice().as_mut_ptr());
             // SAFETY: the three matrices are dense, and of these sizes.
-            unsafe { gemm(ROW_MAJOR, PLAIN, PLAIN, m, n, k, T::SCALARS[0], a, k, b, n, T::SCALARS[1], c, n) };
+            unsafe { gemm(ROW_MAJOR, x, y, m, n, k, T::SCALARS[0], a, lda, b, ldb, T::SCALARS[1], c, n) };
         }))
     }
 }

@@ -79,20 +79,29 @@ impl Tiling {
 pub(super) struct Product<'a, T> {
     pub operands: [&'a mut [T]; 3],
     pub upcoming: [Upcoming; 2],
+    /// Leaves that follow it within its piece.
+    pub leaves_after: usize,
 }
 
 pub(super) struct Recursion<'a, T> {
     pub kernel: &'a dyn Kernel<T>,
     pub level: &'a Level<T>,
     pub tiling: Tiling,
+    /// What the top level will touch once the piece is done. The last leaves fetch one each, from the back.
+    pub afterwards: &'a [Upcoming],
 }
 
 impl<T: Ring> Recursion<'_, T> {
     /// Sets `c` to `a` times `b`, and spoils those two.
     pub fn multiply(&self, levels: u32, product: Product<T>, mut scratch: &mut [T], team: Team) {
-        let Product { operands: [a, b, c], upcoming } = product;
+        let Product { operands: [a, b, c], upcoming, leaves_after } = product;
         if levels == 0 {
-            return self.leaf(a, b, c, upcoming[0], team);
+            return self.leaf(
+                [a, b],
+                c,
+                [upcoming[0], self.afterwards.get(leaves_after).copied().unwrap_or_default()],
+                team,
+            );
         }
         let lens = self.tiling.lens(levels - 1);
         let [a_extra, b_extra, c_extra] = self
@@ -116,7 +125,13 @@ impl<T: Ring> Recursion<'_, T> {
                 None => upcoming,
             };
             let [i, j] = factors[number];
-            Product { operands: [std::mem::take(&mut a[i]), std::mem::take(&mut b[j]), c], upcoming }
+            let leaves_after = leaves_after
+                .saturating_add((rank - 1 - number).saturating_mul(rank.saturating_pow(levels - 1)));
+            Product {
+                operands: [std::mem::take(&mut a[i]), std::mem::take(&mut b[j]), c],
+                upcoming,
+                leaves_after,
+            }
         });
         self.products(levels - 1, products, scratch, team);
 
@@ -176,7 +191,7 @@ impl<T: Ring> Recursion<'_, T> {
         team.for_each(tasks, |(stage, blocks)| self.level.pass(stage, blocks));
     }
 
-    fn leaf(&self, a: &[T], b: &[T], c: &mut [T], upcoming: Upcoming, team: Team) {
+    fn leaf(&self, [a, b]: [&[T]; 2], c: &mut [T], upcoming: [Upcoming; 2], team: Team) {
         let (tile, [a_packing, b_packing, c_packing]) = (self.tiling.tile, self.tiling.packings);
         let (a, mut c) = (a_packing.view(a).block(.., ..tile.k), c_packing.view_mut(c));
         let height = tile.m.div_ceil(team.size()).next_multiple_of(self.kernel.tuning().strip);
@@ -185,7 +200,7 @@ impl<T: Ring> Recursion<'_, T> {
             .map(|row| (a.clipped(row..row + height, 0..tile.k), c.take_rows(height)));
         team.for_each(bands, |(a, c)| {
             let target = Target { c, update: Update::OVERWRITE };
-            self.kernel.multiply(a, Panels::Packed(b, b_packing), &mut [target], &[upcoming]);
+            self.kernel.multiply(a, Panels::Packed(b, b_packing), &mut [target], &upcoming);
         });
     }
 }

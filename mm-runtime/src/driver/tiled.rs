@@ -2,13 +2,13 @@
 
 use super::recursion::{Product, Recursion, Tiling};
 use super::top::{BlockProduct, Region, TopLevel};
-use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Kernel, Source};
+use crate::kernel::{Kernel, Source, Term, Tuning, Upcoming};
 use crate::machine::team::Team;
 use crate::machine::workspace::Workspace;
 use crate::matrix::Shape;
 use crate::scheme::Level;
+use crate::{MatMut, MatRef};
 
 pub(super) fn run<T: Ring>(
     kernel: &dyn Kernel<T>,
@@ -23,26 +23,62 @@ pub(super) fn run<T: Ring>(
     let (a, rest) = workspace.get(top.schedule.workspace).split_at_mut(a_len);
     let (b, rest) = rest.split_at_mut(b_len);
     let (result, scratch) = rest.split_at_mut(c_len);
-    let (packer, recursion) = (Packer { kernel, tiling, team }, Recursion { kernel, level, tiling });
+    let packer = Packer { kernel, tiling, team };
 
     let mut regions: Vec<_> = top.blocks(c).by_rows(piece.m).flat_map(|rows| rows.by_cols(piece.n)).collect();
+    // The leaves of one product fetch the blocks that it goes to, and those of the next one's factors.
+    let looks_ahead = kernel.tuning().fetches && piece == block && tiling.tile.volume() >= 1e5;
+    let mut later = if looks_ahead { factor_blocks(top) } else { Vec::new() }.into_iter().skip(1);
     top.for_each_product(&mut |product| {
         for region in &mut regions {
+            let results = product.targets.iter().map(|target| region.parts[target.block].view());
+            let blocks = results.chain(later.next().unwrap_or_default());
+            let afterwards = if looks_ahead { shares(blocks, tiling, kernel.tuning()) } else { Vec::new() };
+            let recursion = Recursion { kernel, level, tiling, afterwards: &afterwards };
             for inner in (0..block.k).step_by(piece.k) {
                 packer.gather([
                     (&product.left, (region.row, inner), a),
                     (&product.right, (inner, region.col), b),
                 ]);
-                recursion.multiply(
-                    tiling.levels,
-                    Product { operands: [a, b, result], upcoming: Default::default() },
-                    scratch,
-                    team,
-                );
+                let whole =
+                    Product { operands: [a, b, result], upcoming: Default::default(), leaves_after: 0 };
+                recursion.multiply(tiling.levels, whole, scratch, team);
                 packer.scatter(top, product, result, inner, region.reborrow());
             }
         }
     });
+}
+
+/// For each product, the blocks in its factors.
+fn factor_blocks<'a, T: Ring>(top: &TopLevel<'a, T>) -> Vec<Vec<MatRef<'a, T>>> {
+    let (mut all, sizes) = (Vec::new(), top.schedule.block.matrices());
+    top.for_each_product(&mut |product| {
+        let blocks = [&product.left, &product.right].into_iter().enumerate().flat_map(|(side, factor)| {
+            let (rows, cols) = sizes[side];
+            factor
+                .terms
+                .iter()
+                .map(move |&Term { corner: (i, j), .. }| top.operands[side].clipped(i..i + rows, j..j + cols))
+        });
+        all.push(blocks.collect());
+    });
+    all
+}
+
+/// Cuts blocks into what a leaf has time to fetch, as far as the cache can hold them.
+fn shares<'a, T: 'a>(
+    blocks: impl Iterator<Item = MatRef<'a, T>>,
+    tiling: Tiling,
+    tuning: &Tuning,
+) -> Vec<Upcoming> {
+    const PRODUCTS_PER_ENTRY: f64 = 48.0;
+    let share = (tiling.tile.volume() / PRODUCTS_PER_ENTRY).ceil() as usize;
+    let bands = blocks.flat_map(|block| {
+        let block = if block.has_contiguous_rows() { block } else { block.t() };
+        let height = share.div_ceil(block.cols().max(1));
+        (0..block.rows()).step_by(height).map(move |row| block.clipped(row..row + height, 0..block.cols()))
+    });
+    bands.take(tuning.cached / 2 / share).map(Upcoming::of_view).collect()
 }
 
 struct Packer<'a, T> {

@@ -24,7 +24,7 @@ pub(super) struct TopLevel<'a, T> {
     alpha: Option<&'a T>,
     /// `alpha` times each of the scheme's constants.
     output_constants: Vec<T>,
-    operands: [MatRef<'a, T>; 2],
+    pub operands: [MatRef<'a, T>; 2],
     keep: Keep<'a, T>,
 }
 

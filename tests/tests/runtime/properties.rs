@@ -31,24 +31,62 @@ pub fn check<T: Sample>(cases: u64, longest: usize, schemes: &[Choice<T>]) {
             plan = plan.memory_cap(random.random_range(0..=m * k + k * n + m * n) * size_of::<T>());
         }
         let plan = random.random_bool(0.85).then_some(plan);
-        let case = format!("seed {seed}: {m}x{k}x{n}, {plan:?}");
-        let [alpha, beta] = [[1, 1, 2, -1, 0], [0, 0, 1, -2, 3]]
-            .map(|values| T::from_small(values[random.random_range(0..5)]));
-
-        let [a, b, c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| sample::<T>(rows, cols, random.random()));
-        let product = naive(a.view(), b.view());
-        let expected = Matrix::from_fn(m, n, |i, j| {
-            alpha.clone() * product[(i, j)].clone() + beta.clone() * c[(i, j)].clone()
-        });
-        let [a, b] = [a, b].map(|matrix| Storage::new(&matrix, Arrangement::random(random)));
-        let arrangement = Arrangement::random(random);
-        let mut c = Storage::new(&c, arrangement);
-        with_threads([1, 2, 3, 8][random.random_range(0..4)], || match plan {
-            Some(mut plan) => plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
-            None => gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
-        });
-        assert!(c == Storage::new(&expected, arrangement), "{case}, into {arrangement:?}");
+        check_one([m, k, n], plan, random);
     }
+}
+
+fn check_one<T: Sample>([m, k, n]: [usize; 3], plan: Option<Plan<T>>, random: &mut impl RngExt) {
+    let case = format!("{m}x{k}x{n}, {plan:?}");
+    let [alpha, beta] =
+        [[1, 1, 2, -1, 0], [0, 0, 1, -2, 3]].map(|values| T::from_small(values[random.random_range(0..5)]));
+
+    let [a, b, c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| sample::<T>(rows, cols, random.random()));
+    let product = naive(a.view(), b.view());
+    let expected = Matrix::from_fn(m, n, |i, j| {
+        alpha.clone() * product[(i, j)].clone() + beta.clone() * c[(i, j)].clone()
+    });
+    let [a, b] = [a, b].map(|matrix| Storage::new(&matrix, Arrangement::random(random)));
+    let arrangement = Arrangement::random(random);
+    let mut c = Storage::new(&c, arrangement);
+    with_threads([1, 2, 3, 8][random.random_range(0..4)], || match plan {
+        Some(mut plan) => plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
+        None => gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
+    });
+    assert!(c == Storage::new(&expected, arrangement), "{case}, into {arrangement:?}");
+}
+
+/// Each register tile, and each route for thin products, with sides on both hands of where they change.
+fn check_edges<T: Sample>() {
+    let random = &mut random(1);
+    for (m, n) in (1..=14).flat_map(|m| (1..=66).map(move |n| (m, n))) {
+        check_one::<T>([m, random.random_range(1..40), n], None, random);
+    }
+    for _ in 0..6 {
+        for [few, k, many] in [
+            [1, 33, 2200],
+            [1, 2100, 70],
+            [2, 700, 400],
+            [3, 530, 66],
+            [7, 40, 300],
+            [15, 64, 900],
+            [30, 70, 2100],
+        ] {
+            check_one::<T>([few, k, many], None, random);
+            check_one::<T>([many, k, few], None, random);
+        }
+        check_one::<T>([random.random_range(1..11), 4500, random.random_range(1..11)], None, random);
+    }
+}
+
+#[test]
+fn floats_that_are_small_or_thin() {
+    check_edges::<f64>();
+    check_edges::<f32>();
+}
+
+#[test]
+fn tuned_integers_that_are_small_or_thin() {
+    check_edges::<i64>();
 }
 
 #[test]

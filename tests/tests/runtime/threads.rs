@@ -9,9 +9,10 @@ use crate::floats::uniform;
 
 fn same_bits<T: Ring + Float>() {
     let [alpha, beta] = [0.3, -1.7].map(|value| T::from(value).unwrap());
-    for ((m, k, n), levels) in [(301, 530, 257), (40, 700, 513), (420, 270, 33)]
-        .into_iter()
-        .flat_map(|shape| (0..4).map(move |levels| (shape, levels)))
+    for ((m, k, n), levels) in
+        [(301, 530, 257), (40, 700, 513), (420, 270, 33), (901, 400, 3), (2, 300, 1500)]
+            .into_iter()
+            .flat_map(|shape| (0..4).map(move |levels| (shape, levels)))
     {
         let (a, b) = (uniform::<T>(m, k, 1), uniform::<T>(k, n, 2));
         let [alone, others @ ..] = [1, 2, 3, 8].map(|threads| {

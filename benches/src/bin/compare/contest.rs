@@ -7,20 +7,44 @@ use mm_benches::openblas::OpenBlas;
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme};
 use mm_timing::{Size, race};
 
-use crate::{Arguments, Element};
+use crate::{Arguments, Element, Layout};
 
+#[derive(Clone, Copy)]
 pub struct Setting<'a> {
     pub arguments: &'a Arguments,
     pub openblas: Option<&'a OpenBlas>,
     pub element: &'a Element,
     pub threads: usize,
     pub size: Size,
+    pub layout: Layout,
+    pub rounds: usize,
+    pub has_naive_loops: bool,
+}
+
+impl Setting<'_> {
+    /// Prints its line.
+    pub fn run(&self) -> Result<Vec<Score>> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads)
+            .build()?
+            .install(|| (self.element.compare)(self))
+    }
+}
+
+/// How one rival did.
+pub struct Score {
+    pub name: String,
+    /// In Gop/s.
+    pub rate: f64,
+    /// The quartiles of its speed over the fastest peer.
+    pub speed: Option<[f64; 3]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Peer,
     Ours,
+    Naive,
     /// It multiplies other matrices of the same size, as a measure of the machine.
     Yardstick,
 }
@@ -62,10 +86,10 @@ impl<'a, M> Contest<'a, M> {
         self.remarks.push(format!("{name} skipped: {reason}"));
     }
 
-    pub fn run(mut self, agree: impl Fn(&M, &M) -> bool) -> Result<()> {
-        let Setting { arguments, element, threads, size, .. } = *self.setting;
-        let rest = Duration::from_millis(if threads > 1 { 300 } else { 0 });
-        let times = race(self.rivals.len(), arguments.rounds, rest, |rival| self.rivals[rival].2(None));
+    pub fn run(mut self, agree: impl Fn(&M, &M) -> bool) -> Result<Vec<Score>> {
+        let Setting { element, threads, size, layout, rounds, .. } = *self.setting;
+        let rest = Duration::from_millis(if threads > 1 { 150 } else { 0 });
+        let times = race(self.rivals.len(), rounds, rest, |rival| self.rivals[rival].2(None));
         let mut first = None;
         for (name, _, act) in &mut self.rivals {
             let mut result = None;
@@ -83,10 +107,16 @@ impl<'a, M> Contest<'a, M> {
         let of_role =
             |wanted| timed().filter(move |((_, role, _), _)| *role == wanted).map(|(_, times)| times);
         let best_peer = of_role(Role::Peer).min_by(|x, y| x.typical().total_cmp(&y.typical()));
-        print!("{} x{threads} {size:>5}", element.name);
+        print!("{} x{threads} {size:>5} {layout}", element.name);
+        let mut scores = Vec::new();
         for ((name, role, _), times) in timed() {
             let rate = size.operations() / times.typical() / 1e9;
             print!(" | {name} {rate:5.*}", if rate < 1.0 { 4 } else { 1 });
+            scores.push(Score {
+                name: name.clone(),
+                rate,
+                speed: best_peer.map(|peer| times.speed_over(peer)),
+            });
             let others = best_peer
                 .map(|peer| (peer, ""))
                 .into_iter()
@@ -97,7 +127,7 @@ impl<'a, M> Contest<'a, M> {
             }
         }
         println!("{}", self.remarks.iter().map(|remark| format!(" | {remark}")).collect::<String>());
-        Ok(())
+        Ok(scores)
     }
 }
 

@@ -12,7 +12,7 @@ use nalgebra::{ClosedAddAssign, ClosedMulAssign, DMatrix, Scalar};
 use num_bigint::{BigInt, BigUint};
 use num_traits::AsPrimitive;
 
-use crate::contest::{Contest, Role, Setting};
+use crate::contest::{Contest, Role, Score, Setting};
 
 /// A and B, with `per_word` columns in each entry.
 pub fn operands<T>(
@@ -26,7 +26,9 @@ pub fn operands<T>(
 }
 
 /// Entries fill their type unless the setting says otherwise, so that segmentation cannot help.
-pub fn integers<T: Ring + Copy + Scalar + ClosedAddAssign + ClosedMulAssign>(setting: &Setting) -> Result<()>
+pub fn integers<T: Ring + Copy + Scalar + ClosedAddAssign + ClosedMulAssign>(
+    setting: &Setting,
+) -> Result<Vec<Score>>
 where
     i64: AsPrimitive<T>,
 {
@@ -38,7 +40,7 @@ where
     let mut contest = Contest::new(setting);
     let by_rows = |c: &DMatrix<T>| Some(Matrix::from_fn(c.nrows(), c.ncols(), |i, j| c[(i, j)]));
     contest.enter("nalgebra", Role::Peer, DMatrix::zeros(m, n), move |c| x.mul_to(&y, c), by_rows);
-    match setting.openblas.map(|openblas| openblas.multiplier(setting.threads)).transpose()? {
+    match setting.openblas.map(|openblas| openblas.multiplier(setting.threads, [false; 2])).transpose()? {
         Some(mut multiply) => {
             let floats = [f64::random(m, k, 1), f64::random(k, n, 2), f64::random(m, n, 3)];
             contest.enter("OpenBLAS", Role::Yardstick, floats, move |[a, b, c]| multiply(a, b, c), |_| None);
@@ -70,7 +72,7 @@ pub fn enter_shim(
     Ok(())
 }
 
-pub fn residues(setting: &Setting) -> Result<()> {
+pub fn residues(setting: &Setting) -> Result<Vec<Score>> {
     let modulus = setting.element.parameter;
     let [a, b] = &operands(setting.size, 1, |random| random.u64(..modulus));
     let mut contest = Contest::new(setting);
@@ -82,7 +84,7 @@ pub fn residues(setting: &Setting) -> Result<()> {
     contest.run(Matrix::eq)
 }
 
-pub fn bits(setting: &Setting) -> Result<()> {
+pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
     let (Size([m, k, n]), [a, b]) = (setting.size, operands(setting.size, 64, |random| random.u64(..)));
     let [a, b] = &[(a, m, k), (b, k, n)]
         .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
@@ -94,7 +96,7 @@ pub fn bits(setting: &Setting) -> Result<()> {
     contest.run(Matrix::eq)
 }
 
-pub fn big_integers(setting: &Setting) -> Result<()> {
+pub fn big_integers(setting: &Setting) -> Result<Vec<Score>> {
     let (Size([m, k, n]), bits) = (setting.size, setting.element.parameter);
     let [a, b] = &operands(setting.size, 1, |random| {
         let digits = (0..bits.div_ceil(32)).map(|_| random.u32(..)).collect();

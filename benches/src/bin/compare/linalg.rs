@@ -9,7 +9,7 @@ use mm_runtime::Matrix;
 use mm_runtime::linalg::Lu;
 use mm_timing::Size;
 
-use crate::contest::{Contest, Role, Setting};
+use crate::contest::{Contest, Role, Score, Setting};
 use crate::exact::{enter_shim, operands};
 
 fn side(setting: &Setting) -> Result<usize> {
@@ -19,7 +19,7 @@ fn side(setting: &Setting) -> Result<usize> {
 }
 
 /// Each rival has the matrix in its own order, and factors a copy. Only ours allocates that copy.
-pub fn lu(setting: &Setting) -> Result<()> {
+pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
     let n = side(setting)?;
     let a = &f64::random(n, n, 1);
     let columns = &Matrix::from_fn(n, n, |i, j| a[(j, i)]);
@@ -61,7 +61,7 @@ pub fn lu(setting: &Setting) -> Result<()> {
     contest.run(|x, y| (x - y).abs() < 1e-6)
 }
 
-pub fn inverse(setting: &Setting) -> Result<()> {
+pub fn inverse(setting: &Setting) -> Result<Vec<Score>> {
     side(setting)?;
     let modulus = setting.element.parameter;
     let [a, b] = &operands(setting.size, 1, |random| random.u64(..modulus));

@@ -1,10 +1,13 @@
 //! Times mm-runtime and its peers in turn on the same matrices, and checks that they agree.
 
 mod contest;
+mod errors;
 mod exact;
+mod figures;
 mod floats;
 mod linalg;
 
+use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -15,7 +18,7 @@ use mm_benches::openblas::OpenBlas;
 use mm_timing::Size;
 use num_complex::Complex;
 
-use contest::Setting;
+use contest::{Score, Setting};
 
 /// Compares mm-runtime with the fastest of its peers.
 ///
@@ -33,6 +36,12 @@ struct Arguments {
     /// Thread counts.
     #[arg(long, value_delimiter = ',', default_values = ["1", "2"], value_parser = positive())]
     threads: Vec<usize>,
+    /// For floats: whether A and B are stored as they are (n) or transposed (t), as in `nn,tn,nt,tt`.
+    #[arg(long, value_delimiter = ',', default_value = "nn")]
+    layouts: Vec<Layout>,
+    /// Measure the manual's float figures, and write their data and plots to this folder. This takes some 20 minutes.
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "rounds", "without"])]
+    figures: Option<PathBuf>,
     /// Also time a reused `Plan` at each of these depths.
     #[arg(long, value_delimiter = ',')]
     levels: Vec<u32>,
@@ -57,7 +66,7 @@ fn positive() -> RangedU64ValueParser<usize> {
 #[derive(Clone)]
 struct Element {
     name: String,
-    compare: fn(&Setting) -> Result<()>,
+    compare: fn(&Setting) -> Result<Vec<Score>>,
     /// What follows the colon.
     parameter: u64,
 }
@@ -91,20 +100,54 @@ impl FromStr for Element {
     }
 }
 
+/// Whether A and B are stored transposed.
+#[derive(Clone, Copy, Default)]
+struct Layout([bool; 2]);
+
+impl FromStr for Layout {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        ensure!(["nn", "nt", "tn", "tt"].contains(&text), "expected nn, nt, tn or tt");
+        Ok(Self([text.starts_with('t'), text.ends_with('t')]))
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|&is_transposed| f.write_str(if is_transposed { "t" } else { "n" }))
+    }
+}
+
 fn main() -> Result<()> {
-    let arguments = Arguments::parse();
+    let mut arguments = Arguments::parse();
+    if arguments.figures.is_some() {
+        arguments.without.push("winograd".into());
+    }
     let installed = Some(arguments.peers.join("openblas.so")).filter(|path| path.exists());
     let openblas = arguments.openblas.clone().or(installed).map(|path| OpenBlas::load(&path)).transpose()?;
     if let Some(openblas) = &openblas {
         println!("{}", openblas.description()?);
     }
+    let first = Setting {
+        arguments: &arguments,
+        openblas: openblas.as_ref(),
+        element: &arguments.types[0],
+        threads: 1,
+        size: arguments.sizes[0],
+        layout: Layout::default(),
+        rounds: arguments.rounds,
+        has_naive_loops: false,
+    };
+    if let Some(folder) = &arguments.figures {
+        return figures::write(folder, first);
+    }
     for element in &arguments.types {
         for &threads in &arguments.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
             for &size in &arguments.sizes {
-                let setting =
-                    Setting { arguments: &arguments, openblas: openblas.as_ref(), element, threads, size };
-                pool.install(|| (element.compare)(&setting))?;
+                for &layout in &arguments.layouts {
+                    Setting { element, threads, size, layout, ..first }.run()?;
+                }
             }
         }
     }

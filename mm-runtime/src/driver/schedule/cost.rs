@@ -4,11 +4,11 @@ use super::{Planner, Route, Schedule};
 use crate::matrix::Shape;
 
 impl Planner<'_> {
-    /// Whether a level would save more than it spends even if it moved each block only once. This
+    /// Whether three levels would save more than the first one spends if it moves each block only once. This
     /// spares small products the search.
     #[inline]
     pub(super) fn may_gain(&self) -> bool {
-        let saved = self.shape.volume() * (1.0 - self.facts.rank as f64 / self.split().volume());
+        let saved = self.shape.volume() * (1.0 - (self.facts.rank as f64 / self.split().volume()).powi(3));
         let (entries, blocks) = (entries(self.shape), entries(self.split()));
         let moved: f64 =
             (0..3).map(|matrix| entries[matrix] / blocks[matrix] * self.facts.terms[matrix] as f64).sum();
@@ -53,8 +53,10 @@ impl Planner<'_> {
         ];
         let peeled: f64 =
             edges.into_iter().filter(|edge| edge.volume() > 0.0).map(|edge| self.classical_cost(edge)).sum();
+        // A streamed leaf fetches A and C while it works.
+        let exposed = if self.tuning.fetches && schedule.route == Route::Streamed { 0.6 } else { 1.0 };
         rank * product
-            + (moved + inspected / 2.0 + 2.0 * schedule.stacks as f64) * self.tuning.transfer_cost
+            + (exposed * moved + inspected / 2.0 + 2.0 * schedule.stacks as f64) * self.tuning.transfer_cost
             + peeled
     }
 

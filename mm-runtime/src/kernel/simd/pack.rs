@@ -7,7 +7,7 @@
 use pulp::Simd;
 
 use super::algebra::Algebra;
-use super::transfer::{GROUP, Group, group_len, load, load_group, look_ahead};
+use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
 use super::vector::{MAX_LANES, Vector, Writer};
 use super::{Lane, has_special_cases, panel_vectors};
 use crate::float::Scales;
@@ -65,7 +65,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         for term in terms {
             let (i, j) = (term.corner.0 + row, term.corner.1 + col);
             let (line, start) = if TRANSPOSED { (j, i) } else { (i, j) };
-            look_ahead::<T, S>(&matrix, line, start);
+            Ahead::of(&matrix, line).request::<S>(start);
             let weight = self.algebra.factor(term.weight);
             for (sum, value) in sums.iter_mut().zip(load(self.simd, &matrix, scales, line, start)) {
                 *sum = self.algebra.mul_add(value, weight, *sum);
@@ -127,10 +127,11 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         // The hardware sees longer rows coming.
         let is_short = cols * size_of::<T>() <= 4096;
         for first in (0..rows).step_by(BAND) {
-            let (mut lines, height) = ([[&[][..]; TERMS]; BAND], BAND.min(rows - first));
+            let (mut lines, height) =
+                ([[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND], BAND.min(rows - first));
             for row in 0..height {
                 for term in 0..TERMS {
-                    lines[row][term] = blocks[term].row(first + row);
+                    lines[row][term] = (blocks[term].row(first + row), Ahead::of(&blocks[term], first + row));
                 }
             }
             for group in 0..cols / len {
@@ -138,16 +139,18 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                 for row in 0..height {
                     let mut sums = [Vector::zero(simd); GROUP];
                     for term in 0..TERMS {
+                        let (line, ahead) = lines[row][term];
                         if is_short {
-                            look_ahead::<T, S>(&blocks[term], first + row, group * len);
+                            ahead.request::<S>(group * len);
                         }
-                        let values = load_group(simd, &lines[row][term][group * len..(group + 1) * len], 0);
+                        let values = load_group(simd, &line[group * len..(group + 1) * len], 0);
                         for index in 0..GROUP {
                             sums[index] = algebra.mul_add(values[index], weights[term], sums[index]);
                         }
                     }
                     for index in 0..GROUP / part {
                         let start = place + index * across;
+                        writer.request::<S>(start + BAND * down, part);
                         writer.store(start..start + part * Self::LANES, &sums[index * part..][..part]);
                     }
                     place += down;

@@ -38,9 +38,24 @@ fn scan<T: Lane + Real, S: Simd>(
 ) {
     // Several rows share each visit to `cols`.
     const BAND: usize = 4;
+    let lanes = Vector::<T, S>::LANES;
     for (band, largest) in rows.chunks_mut(BAND).enumerate() {
         let mut by_row = [Vector::zero(simd); BAND];
-        for col in (0..matrix.cols()).step_by(group_len::<T, S>()) {
+        // Without scales, whole vectors need no test. A missing row repeats the last.
+        let whole = if scales.is_none() { matrix.cols() / lanes * lanes } else { 0 };
+        let mut lines = [&[][..]; BAND];
+        for (row, line) in (band * BAND..).zip(&mut lines) {
+            *line = &matrix.row(row.min(matrix.rows() - 1))[..whole];
+        }
+        for (index, place) in cols[..whole].chunks_exact_mut(lanes).enumerate() {
+            let mut down = Vector::load(simd, place, 0);
+            for (along, line) in by_row.iter_mut().zip(lines) {
+                let value = Vector::load(simd, &line[index * lanes..(index + 1) * lanes], 0);
+                (*along, down) = (along.bound(value), down.bound(value));
+            }
+            down.store(place, 0);
+        }
+        for col in (whole..matrix.cols()).step_by(group_len::<T, S>()) {
             let mut by_col = load_group(simd, cols, col);
             for (row, along) in (band * BAND..).zip(&mut by_row) {
                 for (down, value) in by_col.iter_mut().zip(load(simd, &matrix, scales, row, col)) {

@@ -83,16 +83,24 @@ pub(super) const fn group_len<T: Lane, S: Simd>() -> usize {
     GROUP * Vector::<T, S>::LANES
 }
 
-/// Requests the group that lies some rows further down. Rows of a tile are too short for the
-/// hardware to see a pattern in time.
-#[inline(always)]
-pub(super) fn look_ahead<T: Lane, S: Simd>(matrix: &MatRef<T>, row: usize, col: usize) {
-    const ROWS_AHEAD: usize = 4;
-    let (origin, row_stride, _) = matrix.raw();
-    let start =
-        origin.wrapping_offset(((row + ROWS_AHEAD) as isize).wrapping_mul(row_stride)).wrapping_add(col);
-    for line in 0..group_len::<T, S>() * size_of::<T>() / CACHE_LINE {
-        prefetch(start.wrapping_byte_add(line * CACHE_LINE));
+/// The row that lies some way further down. Rows of a tile are too short for the hardware to see a pattern in time.
+#[derive(Clone, Copy)]
+pub(super) struct Ahead<T>(*const T);
+
+impl<T: Lane> Ahead<T> {
+    #[inline(always)]
+    pub fn of(matrix: &MatRef<T>, row: usize) -> Self {
+        const ROWS_AHEAD: usize = 4;
+        let (origin, row_stride, _) = matrix.raw();
+        Self(origin.wrapping_offset(((row + ROWS_AHEAD) as isize).wrapping_mul(row_stride)))
+    }
+
+    /// Starts to load its group at this column.
+    #[inline(always)]
+    pub fn request<S: Simd>(self, col: usize) {
+        for line in 0..group_len::<T, S>() * size_of::<T>() / CACHE_LINE {
+            prefetch(self.0.wrapping_add(col).wrapping_byte_add(line * CACHE_LINE));
+        }
     }
 }
 
@@ -136,11 +144,10 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
     mut c: MatMut<T>,
     Scalars { alpha, beta }: Scalars<A::Factor>,
 ) {
-    for row in 0..c.rows() {
-        for col in (0..c.cols()).step_by(group_len::<T, S>()) {
-            look_ahead::<T, S>(&c.view(), row, col);
-            let mut values = load(simd, &tile, scales, row, col);
-            let line = &mut c.row_mut(row)[col..];
+    let len = group_len::<T, S>();
+    macro_rules! update {
+        ($values:expr, $line:expr) => {
+            let (mut values, line) = ($values, $line);
             if let Some(beta) = beta {
                 for (value, old) in values.iter_mut().zip(load_group(simd, line, 0)) {
                     *value = algebra.mul_add(*value, alpha, algebra.mul(old, beta));
@@ -151,6 +158,21 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
                 }
             }
             store_group(&values, line);
+        };
+    }
+    for row in 0..c.rows() {
+        let (ahead, line, mut done) = (Ahead::of(&c.view(), row), c.row_mut(row), 0);
+        if scales.is_none() {
+            // Whole groups need no test.
+            for (line, values) in line.chunks_exact_mut(len).zip(tile.row(row).chunks_exact(len)) {
+                ahead.request::<S>(done);
+                update!(load_group(simd, values, 0), line);
+                done += len;
+            }
+        }
+        for col in (done..line.len()).step_by(len) {
+            ahead.request::<S>(col);
+            update!(load(simd, &tile, scales, row, col), &mut line[col..]);
         }
     }
 }

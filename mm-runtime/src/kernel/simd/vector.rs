@@ -13,6 +13,7 @@ use pulp::Simd;
 use super::Lane;
 use crate::float::Real;
 use crate::kernel::Stores;
+use crate::machine::memory::{CACHE_LINE, prefetch};
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
@@ -256,6 +257,16 @@ impl<'a, T: Lane> Writer<'a, T> {
     #[inline(always)]
     pub fn new(tile: &'a mut [T], stores: Stores) -> Self {
         Self(tile, Fence(stores))
+    }
+
+    /// Starts to load this many vectors, which will soon be written, unless they are to go past the caches.
+    #[inline(always)]
+    pub fn request<S: Simd>(&self, start: usize, count: usize) {
+        if self.1.0 == Stores::Cached {
+            for byte in (0..count * size_of::<T::Register<S>>()).step_by(CACHE_LINE) {
+                prefetch(self.0.as_ptr().wrapping_add(start).wrapping_byte_add(byte));
+            }
+        }
     }
 
     /// Stores as many of the vectors as fit whole in `places`.

@@ -1,0 +1,167 @@
+//! The manual's float figures: their data, and their plots.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use mm_benches::plot::{self, Axis, Series};
+use mm_timing::Size;
+
+use crate::contest::{Score, Setting};
+use crate::{Element, errors};
+
+/// Their binary logarithms.
+const SIDES: std::ops::RangeInclusive<u32> = 3..=13;
+const LONGEST_NAIVE_SIDE: usize = 1024;
+
+#[rustfmt::skip]
+const SHAPES: [(&str, &str); 22] = [
+    ("4000x4000x1", "nn"), ("4000x4000x1", "tn"), ("1x4000x4000", "nn"), ("300x300x1", "nn"), ("1x300x300", "nn"),
+    ("100000x16x16", "nn"), ("20000x64x64", "nn"), ("16x16x100000", "nn"), ("3000x3000x8", "nn"), ("32x3000x3000", "nn"),
+    ("3000x32x3000", "nn"), ("3000x256x3000", "nn"),
+    ("1x1000000x1", "nn"), ("8x200000x8", "nn"), ("8x200000x8", "nt"), ("64x100000x64", "nn"),
+    ("40", "nt"), ("100", "tn"), ("500", "tn"), ("500", "nt"), ("500", "tt"), ("1500", "tt"),
+];
+
+pub fn write(folder: &Path, setting: Setting) -> Result<()> {
+    ensure!(setting.openblas.is_some(), "the figures need OpenBLAS: run benches/peers/install");
+    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    let elements: [Element; 2] = ["f64".parse()?, "f32".parse()?];
+    let kinds = [(0, 1), (1, 1), (0, 2), (1, 2)].map(|(index, threads)| Setting {
+        element: &elements[index],
+        threads,
+        ..setting
+    });
+    squares(folder, &kinds)?;
+    shapes(folder, &kinds)?;
+    accuracy(folder)
+}
+
+/// A file with a line for each setting.
+struct Table(File);
+
+impl Table {
+    const RIVALS: [&str; 5] = ["matmul", "OpenBLAS", "faer", "i-k-j loop", "i-j-k loop"];
+
+    fn new(path: &Path) -> Result<Self> {
+        let mut file = File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
+        let rates = Self::RIVALS.map(|name| format!("{name} Gop/s")).join(",");
+        writeln!(file, "type,threads,size,layout,rounds,speed,lower quartile,upper quartile,{rates}")?;
+        Ok(Self(file))
+    }
+
+    /// Returns our speed over the fastest peer, and every score.
+    fn measure(&mut self, setting: Setting) -> Result<(f64, Vec<Score>)> {
+        // Slow products get fewer turns.
+        let rounds = ((1.5e11 / setting.size.operations()) as usize)
+            .clamp(3, if setting.threads > 1 { 7 } else { 15 })
+            | 1;
+        let scores = Setting { rounds, ..setting }.run()?;
+        let of = |name: &str| scores.iter().find(|score| score.name == name);
+        let [low, middle, high] = of("matmul").and_then(|score| score.speed).context("no peer ran")?;
+        let rates = Self::RIVALS
+            .map(|name| of(name).map_or(String::new(), |score| format!("{:.2}", score.rate)))
+            .join(",");
+        let Setting { element, threads, size, layout, .. } = setting;
+        writeln!(
+            self.0,
+            "{},{threads},{size},{layout},{rounds},{middle:.2},{low:.2},{high:.2},{rates}",
+            element.name
+        )?;
+        Ok((middle, scores))
+    }
+}
+
+fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
+    let (mut table, mut rates, mut speeds) =
+        (Table::new(&folder.join("squares.csv"))?, BTreeMap::<_, Vec<_>>::new(), Vec::new());
+    for (index, &kind) in kinds.iter().enumerate() {
+        let mut points = Vec::new();
+        for power in SIDES {
+            let side = 1 << power;
+            let has_naive_loops = index == 0 && side <= LONGEST_NAIVE_SIDE;
+            let (speed, scores) =
+                table.measure(Setting { size: Size([side; 3]), has_naive_loops, ..kind })?;
+            points.push((power.into(), speed));
+            for score in scores.into_iter().filter(|_| index == 0) {
+                rates.entry(score.name).or_default().push((power.into(), score.rate));
+            }
+        }
+        speeds.push((
+            format!(
+                "{}, {} thread{}",
+                kind.element.name,
+                kind.threads,
+                if kind.threads > 1 { "s" } else { "" }
+            ),
+            points,
+        ));
+    }
+    let (first, last) = (f64::from(*SIDES.start()), f64::from(*SIDES.end()));
+    let sides = || Axis { title: "n", range: first..last, label: |power| format!("{:.0}", power.exp2()) };
+    let highest = |series: &[Series]| {
+        series.iter().flat_map(|(_, points)| points).fold(0.0, |most, point| point.1.max(most))
+    };
+
+    let rates: Vec<_> = Table::RIVALS.iter().filter_map(|&name| rates.remove_entry(name)).collect();
+    let axis = Axis {
+        title: "2n³ / time, in Gop/s",
+        range: 0.0..1.05 * highest(&rates),
+        label: |rate| format!("{rate:.0}"),
+    };
+    plot::draw(&folder.join("rates.svg"), "f64 on one thread", [sides(), axis], &rates)?;
+
+    speeds.push(("the faster peer".into(), vec![(first, 1.0), (last, 1.0)]));
+    let axis =
+        Axis { title: "Speed", range: 0.0..1.05 * highest(&speeds), label: |speed| format!("{speed:.1}x") };
+    plot::draw(
+        &folder.join("speeds.svg"),
+        "matmul over the faster of OpenBLAS and faer",
+        [sides(), axis],
+        &speeds,
+    )
+}
+
+fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
+    let mut table = Table::new(&folder.join("shapes.csv"))?;
+    for &kind in &kinds[..3] {
+        for (size, layout) in SHAPES {
+            table.measure(Setting {
+                size: size.parse().map_err(anyhow::Error::msg)?,
+                layout: layout.parse()?,
+                ..kind
+            })?;
+        }
+    }
+    // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur too.
+    let (mut table, mut random) = (Table::new(&folder.join("random.csv"))?, fastrand::Rng::with_seed(1));
+    for _ in 0..30 {
+        let side =
+            |()| if random.bool() { random.usize(1..=5000) } else { 5000f64.powf(random.f64()) as usize };
+        table.measure(Setting { size: Size([(); 3].map(side)), ..kinds[0] })?;
+    }
+    Ok(())
+}
+
+fn accuracy(folder: &Path) -> Result<()> {
+    let mut series = [errors::by_depth::<f32>(), errors::by_depth::<f64>()].concat();
+    let mut text = String::from("type and scheme,levels,error\n");
+    for (name, points) in &mut series {
+        for (levels, error) in points {
+            text += &format!("{name},{levels},{error:.1e}\n");
+            *error = error.log10();
+        }
+    }
+    fs::write(folder.join("errors.csv"), text)?;
+    let axes = [
+        Axis { title: "Levels", range: 0.0..errors::DEEPEST.into(), label: |levels| format!("{levels}") },
+        Axis {
+            title: "Largest error over the typical entry",
+            range: -15.0..-2.0,
+            label: |power| format!("1e{power}"),
+        },
+    ];
+    plot::draw(&folder.join("errors.svg"), &format!("Error by depth, at n = {}", errors::SIDE), axes, &series)
+}
