@@ -25,12 +25,12 @@ pub(super) fn run<T: Ring>(
     let (result, scratch) = rest.split_at_mut(c_len);
     let packer = Packer { kernel, tiling, team };
 
-    let mut regions: Vec<_> = top.blocks(c).by_rows(piece.m).flat_map(|rows| rows.by_cols(piece.n)).collect();
+    let mut whole = top.blocks(c);
     // The leaves of one product fetch the blocks that it goes to, and those of the next one's factors.
     let looks_ahead = kernel.tuning().fetches && piece == block && tiling.tile.volume() >= 1e5;
     let mut later = if looks_ahead { factor_blocks(top) } else { Vec::new() }.into_iter().skip(1);
     top.for_each_product(&mut |product| {
-        for region in &mut regions {
+        for mut region in whole.reborrow().by_rows(piece.m).flat_map(|rows| rows.by_cols(piece.n)) {
             let results = product.targets.iter().map(|target| region.parts[target.block].view());
             let blocks = results.chain(later.next().unwrap_or_default());
             let afterwards = if looks_ahead { shares(blocks, tiling, kernel.tuning()) } else { Vec::new() };
@@ -40,9 +40,9 @@ pub(super) fn run<T: Ring>(
                     (&product.left, (region.row, inner), a),
                     (&product.right, (inner, region.col), b),
                 ]);
-                let whole =
+                let piece =
                     Product { operands: [a, b, result], upcoming: Default::default(), leaves_after: 0 };
-                recursion.multiply(tiling.levels, whole, scratch, team);
+                recursion.multiply(tiling.levels, piece, scratch, team);
                 packer.scatter(top, product, result, inner, region.reborrow());
             }
         }

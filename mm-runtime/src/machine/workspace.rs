@@ -104,8 +104,11 @@ impl<T: Ring> Workspace<T> {
     /// Whether there is now room for `len` elements. If memory is short there is none at all.
     pub fn reserve(&mut self, len: usize) -> bool {
         let len = len.saturating_add(Self::SLACK);
-        if let Some(pool) = self.pool.filter(|_| self.buffer.is_empty()) {
-            self.buffer = pool.take(len);
+        if let Some(pool) = self.pool.filter(|_| self.buffer.len() < len) {
+            let outgrown = std::mem::replace(&mut self.buffer, pool.take(len));
+            if !outgrown.is_empty() && self.buffer.len() >= len {
+                pool.keep(outgrown);
+            }
         }
         if self.buffer.len() < len {
             // Freeing first keeps the peak low.

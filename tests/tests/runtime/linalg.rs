@@ -71,7 +71,7 @@ fn threads_change_no_bit() {
 fn residues_are_exact() {
     for n in [0, 1, 2, 7, 70] {
         let (a, b) = (awkward::<Zp<P>>(n, 1), sample::<Zp<P>>(n, 2, 2));
-        let lu = Lu::new(&a).unwrap();
+        let lu = Lu::new(identity(n.max(2))).unwrap().refactor(&a).unwrap();
         assert_eq!(naive(lu.lower().view(), lu.upper().view()), reordered(&a, &lu.permutation()));
         assert_eq!(naive(a.view(), lu.inverse().unwrap().view()), identity(n));
         let mut x = b.clone();

@@ -24,7 +24,9 @@ pub struct Setting<'a> {
 impl Setting<'_> {
     /// Prints its line.
     pub fn run(&self) -> Result<Vec<Score>> {
+        // The LU of OpenBLAS needs a large stack.
         rayon::ThreadPoolBuilder::new()
+            .stack_size(64 << 20)
             .num_threads(self.threads)
             .build()?
             .install(|| (self.element.compare)(self))

@@ -18,7 +18,7 @@ fn side(setting: &Setting) -> Result<usize> {
     Ok(n)
 }
 
-/// Each rival has the matrix in its own order, and factors a copy. Only ours allocates that copy.
+/// Each rival has the matrix in its own order, and factors a copy in memory that it keeps.
 pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
     let n = side(setting)?;
     let a = &f64::random(n, n, 1);
@@ -57,7 +57,8 @@ pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
     }
     let result =
         move |lu: &Option<Lu<f64>>| lu.as_ref().map(Lu::upper).and_then(|u| log_determinant(&|i| u[(i, i)]));
-    contest.enter("Lu", Role::Ours, None, |lu| *lu = Some(Lu::new(a).expect("a random matrix")), result);
+    let refactor = |lu: &mut Option<Lu<f64>>| *lu = lu.take().and_then(|lu| lu.refactor(a).ok());
+    contest.enter("Lu", Role::Ours, Some(Lu::new(a)?), refactor, result);
     contest.run(|x, y| (x - y).abs() < 1e-6)
 }
 

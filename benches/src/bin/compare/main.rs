@@ -22,7 +22,7 @@ use contest::{Score, Setting};
 
 /// Compares mm-runtime with the fastest of its peers.
 ///
-/// Each line gives rates in Gop/s, counting 2mkn operations, and then our speed over the fastest peer: the
+/// Each line gives rates in Gop/s, counting 2mkn operations whatever the task, and then our speed over the fastest peer: the
 /// median over the rounds, with the quartiles in brackets.
 #[derive(Parser)]
 struct Arguments {

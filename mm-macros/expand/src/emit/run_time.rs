@@ -61,13 +61,14 @@ fn call(
     let results = product.destinations.iter();
     let results =
         results.map(|name| quote_spanned!(at(name.span())=> __mm::Output::entries_mut(&mut { #name })));
+    let value = quote_spanned!(at(product.returned)=> _);
     let call = match (facts, product.destinations.is_empty()) {
-        (None, true) => quote_spanned!(at(span)=> __mm::product::<#scheme, _, _>(#(#pairs,)* #options)),
+        (None, true) => quote_spanned!(at(span)=> __mm::product::<#scheme, _, #value>(#(#pairs,)* #options)),
         (None, false) => {
             quote_spanned!(at(span)=> __mm::product_into::<#scheme, _>(#(#pairs,)* #(#results,)* #options))
         }
         (facts, true) => {
-            quote_spanned!(at(span)=> __mm::disjoint::<#scheme, _, _, _>(#facts [#(#pairs),*], #options))
+            quote_spanned!(at(span)=> __mm::disjoint::<#scheme, _, #value, _>(#facts [#(#pairs),*], #options))
         }
         (facts, false) => {
             quote_spanned!(at(span)=> __mm::disjoint_into::<#scheme, _, _>(#facts [#(#pairs),*], [#(#results),*], #options))

@@ -21,8 +21,10 @@ pub(super) struct Echelon<T> {
 }
 
 impl<T: Ring> Echelon<T> {
-    pub fn of(numbers: &dyn Numbers<T>, a: MatRef<T>) -> Result<Self, Error> {
-        let mut factors = Padded::zeros(a.rows(), a.cols());
+    /// It uses `room` if that has the right size.
+    pub fn of(numbers: &dyn Numbers<T>, a: MatRef<T>, room: Option<Padded<T>>) -> Result<Self, Error> {
+        let room = room.filter(|room| (room.view().rows(), room.view().cols()) == (a.rows(), a.cols()));
+        let mut factors = room.unwrap_or_else(|| Padded::zeros(a.rows(), a.cols()));
         numbers.import(a, factors.view_mut());
         let mut elimination = Elimination {
             numbers,
@@ -54,7 +56,7 @@ impl<T: Ring> Elimination<'_, T> {
         }
         if let Some(mut panel) = self.panel.take_if(|_| cols <= PANEL) {
             let mut columns = panel.view_mut().block(..cols, ..rows).t();
-            copy(a.view().t(), columns.view_mut().t(), T::clone);
+            copy(a.view(), columns.view_mut(), T::clone);
             let rank = self.run(columns.view_mut(), swaps)?;
             copy(columns.view(), a, T::clone);
             self.panel = Some(panel);

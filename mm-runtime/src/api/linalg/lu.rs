@@ -26,7 +26,7 @@ impl<T: Field> Lu<T> {
     /// If `a` is not square, is singular, or is not finite. A float matrix that is close to singular can pass:
     /// this estimates no condition number.
     pub fn new(a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
-        Self::of(Box::new(Own), a.matrix_view())
+        Self::of(Box::new(Own), a.matrix_view(), None)
     }
 }
 
@@ -42,22 +42,31 @@ impl Lu<u64> {
     /// If `p` is not from 2 to 2^63 - 1.
     #[track_caller]
     pub fn modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<Self, Error> {
-        Self::of(Box::new(Residues::new(Modulus::new(p))), a.matrix_view())
+        Self::of(Box::new(Residues::new(Modulus::new(p))), a.matrix_view(), None)
     }
 }
 
 impl<T: Ring> Lu<T> {
-    fn of(numbers: Box<dyn Numbers<T>>, a: MatRef<T>) -> Result<Self, Error> {
+    fn of(numbers: Box<dyn Numbers<T>>, a: MatRef<T>, room: Option<Padded<T>>) -> Result<Self, Error> {
         if a.rows() != a.cols() {
             return Err(Error::NotSquare(a.rows(), a.cols()));
         }
-        let echelon = Echelon::of(&*numbers, a)?;
+        let echelon = Echelon::of(&*numbers, a, room)?;
         if echelon.swaps.len() < a.rows() {
             numbers.check_entries(echelon.factors.view())?;
             return Err(Error::Singular);
         }
         numbers.check_factors(echelon.factors.view())?;
         Ok(Self { numbers, echelon })
+    }
+
+    /// Factors another matrix over the same field, in this one's memory if their sizes agree.
+    ///
+    /// # Errors
+    ///
+    /// As for the first.
+    pub fn refactor(self, a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
+        Self::of(self.numbers, a.matrix_view(), Some(self.echelon.factors))
     }
 
     fn side(&self) -> usize {

@@ -72,7 +72,7 @@ pub fn determinant<T: Field>(a: impl AsMatrix<Element = T>) -> Result<T, Error> 
 ///
 /// If a pivot shows that the modulus is not prime.
 pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error> {
-    Ok(Echelon::of(&Own, a.matrix_view())?.swaps.len())
+    Ok(Echelon::of(&Own, a.matrix_view(), None)?.swaps.len())
 }
 
 /// Like [`rank`], modulo a prime that is known at run time. The entries need not be reduced.
@@ -86,5 +86,5 @@ pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error
 /// If `p` is not from 2 to 2^63 - 1.
 #[track_caller]
 pub fn rank_modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<usize, Error> {
-    Ok(Echelon::of(&Residues::new(Modulus::new(p)), a.matrix_view())?.swaps.len())
+    Ok(Echelon::of(&Residues::new(Modulus::new(p)), a.matrix_view(), None)?.swaps.len())
 }

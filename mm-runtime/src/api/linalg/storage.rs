@@ -1,6 +1,7 @@
 //! Working copies of matrices, and moves within them.
 
 use crate::machine::memory::CACHE_LINE;
+use crate::machine::team::Team;
 use crate::{MatMut, MatRef, Matrix, Ring};
 
 /// Zeros in rows that start on cache lines, an odd number of them apart so that a column spreads over the cache.
@@ -29,30 +30,41 @@ impl<T: Ring> Padded<T> {
     }
 }
 
-/// Goes by squares, so that a transposition stays in the cache.
-pub(super) fn copy<T>(from: MatRef<T>, mut to: MatMut<T>, convert: impl Fn(&T) -> T) {
-    let side =
-        if from.has_contiguous_rows() && to.view().has_contiguous_rows() { from.cols().max(1) } else { 8 };
-    for top in (0..from.rows()).step_by(side) {
-        for left in (0..from.cols()).step_by(side) {
-            let (rows, cols) = (top..top + side, left..left + side);
+fn team<T>(entries: usize) -> Team {
+    Team::from_pool(entries.saturating_mul(size_of::<T>()) >> 18)
+}
+
+pub(super) fn copy<T: Ring>(from: MatRef<T>, to: MatMut<T>, convert: impl Fn(&T) -> T + Sync) {
+    // A transposition goes by squares, so as to stay in the cache.
+    let is_straight = from.has_contiguous_rows() && to.view().has_contiguous_rows();
+    let (width, team) =
+        (if is_straight { from.cols().max(1) } else { 16 }, team::<T>(from.rows() * from.cols()));
+    team.for_each(to.bands(), |(first, mut band)| {
+        for left in (0..from.cols()).step_by(width) {
             let (from, mut to) =
-                (from.clipped(rows.clone(), cols.clone()), to.view_mut().clipped(rows, cols));
-            for row in 0..from.rows() {
-                to.along_row_mut(row).zip(from.along_row(row)).for_each(|(place, x)| *place = convert(x));
+                (from.clipped(first..from.rows(), left..left + width), band.take_cols(width));
+            for row in 0..to.rows() {
+                if is_straight {
+                    to.row_mut(row).iter_mut().zip(from.row(row)).for_each(|(place, x)| *place = convert(x));
+                } else {
+                    to.along_row_mut(row).zip(from.along_row(row)).for_each(|(place, x)| *place = convert(x));
+                }
             }
         }
-    }
+    });
 }
 
 /// Exchanges each row in turn with the one that `swaps` names for it, which is not above it.
-pub(super) fn swap_rows<T>(mut matrix: MatMut<T>, swaps: &[usize]) {
-    for (row, &other) in swaps.iter().enumerate().filter(|(row, other)| row != *other) {
-        let (mut upper, mut lower) = matrix.view_mut().split_at_row(other);
-        if upper.view().has_contiguous_rows() {
-            upper.row_mut(row).swap_with_slice(lower.row_mut(0));
-        } else {
-            upper.along_row_mut(row).zip(lower.along_row_mut(0)).for_each(|(x, y)| std::mem::swap(x, y));
+pub(super) fn swap_rows<T: Ring>(mut matrix: MatMut<T>, swaps: &[usize]) {
+    let (cols, team) = (matrix.cols(), team::<T>(swaps.len() * matrix.cols()));
+    team.for_each((0..team.size()).map(|_| matrix.take_cols(cols.div_ceil(team.size()))), |mut part| {
+        for (row, &other) in swaps.iter().enumerate().filter(|(row, other)| row != *other) {
+            let (mut upper, mut lower) = part.view_mut().split_at_row(other);
+            if upper.view().has_contiguous_rows() {
+                upper.row_mut(row).swap_with_slice(lower.row_mut(0));
+            } else {
+                upper.along_row_mut(row).zip(lower.along_row_mut(0)).for_each(|(x, y)| std::mem::swap(x, y));
+            }
         }
-    }
+    });
 }

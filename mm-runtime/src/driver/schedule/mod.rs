@@ -226,7 +226,8 @@ impl Planner<'_> {
                     team: Team::SOLO,
                 });
             }
-            limit = next?;
+            // Below this, fewer levels are far quicker.
+            limit = next.filter(|tile| tile.volume() >= (self.tuning.lanes as f64).powi(4))?;
         }
     }
 
