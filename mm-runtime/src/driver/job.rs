@@ -45,7 +45,7 @@ impl<'a, T: Ring> Job<'a, T> {
     /// Whether A and B are to be read at all.
     #[inline]
     pub fn has_product(&self) -> bool {
-        !self.shape().sides().contains(&0) && !self.alpha.is_some_and(T::is_zero)
+        self.a.rows() > 0 && self.a.cols() > 0 && self.b.cols() > 0 && !self.alpha.is_some_and(T::is_zero)
     }
 
     /// Whether a tuned leaf can work on the caller's matrices as they lie.
@@ -55,12 +55,10 @@ impl<'a, T: Ring> Job<'a, T> {
     }
 
     #[inline]
-    pub fn is_too_small_to_plan(&self, longest_side: usize, options: Options) -> bool {
+    pub fn is_too_small_to_plan(&self, side: usize, options: Options) -> bool {
         let Shape { m, k, n } = self.shape();
-        options.depth == Depth::Fastest
-            && m.max(k).max(n) <= longest_side
-            && (n > 1 || k < 16)
-            && self.suits_leaf()
+        let is_small = (m | k | n) < 1 << 10 && k * n <= side * side && m * k * n <= side * side * side;
+        options.depth == Depth::Fastest && is_small && (n > 1 || k < 16) && self.suits_leaf()
     }
 
     /// The kernels go along rows, so the matrix that is moved most had better have contiguous ones.

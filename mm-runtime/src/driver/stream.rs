@@ -58,9 +58,9 @@ fn multiply<T: Ring>(
     for inner in (0..inner_len).step_by(piece.k) {
         let depth = piece.k.min(inner_len - inner);
         let [_, packing, _] = tuning.packings(Shape { m: rows, k: depth, n: cols });
-        let worth_packing = rows > 2 * tuning.strip
-            && inner_len * top.schedule.block.n > tuning.unpacked_limit
-            || rows > 32 * tuning.strip && tuning.fetches;
+        let is_large = inner_len * top.schedule.block.n > tuning.unpacked_limit;
+        let worth_packing =
+            if is_large { rows > 2 * tuning.strip } else { tuning.fetches && rows > 32 * tuning.strip };
         let b = match product.right.in_place((inner, region.col), (depth, cols)) {
             Some(b) if !worth_packing => Panels::InPlace(b),
             _ => {

@@ -30,7 +30,7 @@ impl Thin {
         } else if has_few_columns && job.a.has_contiguous_rows() {
             Some(Self::FewColumns)
         } else {
-            let is_large = k * n > tuning.unpacked_limit || !job.suits_leaf();
+            let is_large = k * n > 4 * tuning.unpacked_limit || !job.suits_leaf();
             (m <= most && n > most && is_large && job.b.has_contiguous_rows()).then_some(Self::FewRows)
         }
     }

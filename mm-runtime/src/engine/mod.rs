@@ -63,7 +63,9 @@ impl<T: Ring> Engine<T> {
         } else if let Some(same) = Same::identity().filter(|_| is_tiny) {
             job.cast(same).run_in_place(f32::kernel());
         } else {
-            make().run(job, options);
+            // Naming each part keeps the compiler from laying the job out in memory on the paths above.
+            let Job { alpha, a, b, keep, c } = job;
+            make().run(Job { alpha, a, b, keep, c }, options);
         }
     }
 

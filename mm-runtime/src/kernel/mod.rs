@@ -83,7 +83,7 @@ pub(crate) struct Tuning {
     pub tile_limit: Shape,
     /// The most entries of B that are better read in place than packed.
     pub unpacked_limit: usize,
-    /// No scheme, packing or thread helps a product whose sides are all at most this.
+    /// No scheme, packing or thread helps a product whose B and whose work are at most those of a cube of this side.
     pub unplanned_side: usize,
     /// The cost of starting and storing an entry of C.
     pub entry_cost: f64,

@@ -37,15 +37,18 @@ impl Shape {
         ShapeError::or_panic(Self::of_sizes(a, b, Some(c)))
     }
 
+    #[inline]
     pub fn from_sides([m, k, n]: [usize; 3]) -> Self {
         Self { m, k, n }
     }
 
+    #[inline]
     pub fn sides(self) -> [usize; 3] {
         [self.m, self.k, self.n]
     }
 
     /// Combines two shapes side by side.
+    #[inline]
     pub fn zip(self, other: Self, combine: impl Fn(usize, usize) -> usize) -> Self {
         Self { m: combine(self.m, other.m), k: combine(self.k, other.k), n: combine(self.n, other.n) }
     }
@@ -55,6 +58,7 @@ impl Shape {
     }
 
     /// Rows and columns of A, B and C.
+    #[inline]
     pub fn matrices(self) -> [(usize, usize); 3] {
         [(self.m, self.k), (self.k, self.n), (self.m, self.n)]
     }
@@ -78,6 +82,7 @@ impl Shape {
     }
 
     /// Products in the classical algorithm.
+    #[inline]
     pub fn volume(self) -> f64 {
         self.m as f64 * self.k as f64 * self.n as f64
     }

@@ -143,7 +143,7 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Slots for Vectors<'_, T, A, V> {
             if slot >= self.at_home && self.fence.0 == Stores::Streaming {
                 value.stream(self.slot(slot));
             } else {
-                value.write(self.slot(slot), None);
+                value.write(self.slot(slot));
             }
         }
     }

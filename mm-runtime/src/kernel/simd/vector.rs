@@ -137,14 +137,29 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 
     /// # Safety
     ///
-    /// A whole vector must be writable; or, given a mask, the lanes that it selects.
+    /// A whole vector must be writable.
     #[inline(always)]
-    pub unsafe fn write(self, to: *mut T, mask: Option<T::Mask<S>>) {
+    pub unsafe fn write(self, to: *mut T) {
         // SAFETY: the caller's promise.
-        unsafe {
-            match mask {
-                Some(mask) => T::masked_store(self.0, mask, to, self.1),
-                None => to.cast::<T::Register<S>>().write_unaligned(self.1),
+        unsafe { to.cast::<T::Register<S>>().write_unaligned(self.1) }
+    }
+
+    /// # Safety
+    ///
+    /// `count` lanes, of at most all, must be writable.
+    #[inline(always)]
+    pub unsafe fn write_first(self, to: *mut T, count: usize) {
+        if const { size_of::<T::Register<S>>() != 32 } {
+            // SAFETY: the caller's promise.
+            return unsafe { T::masked_store(self.0, T::mask(self.0, count), to, self.1) };
+        }
+        // AVX2's masked store takes AMD's processors longer than a piece for each bit of the count.
+        let mut done = 0;
+        for piece in [8, 4, 2, 1] {
+            if piece <= Self::LANES && count & piece != 0 {
+                // SAFETY: the pieces add up to `count`.
+                unsafe { to.add(done).copy_from_nonoverlapping(self.lanes().as_ptr().add(done), piece) };
+                done += piece;
             }
         }
     }
@@ -168,7 +183,7 @@ impl<T: Lane, S: Simd> Vector<T, S> {
             }
         }
         // SAFETY: the caller's promise.
-        unsafe { self.write(to, None) }
+        unsafe { self.write(to) }
     }
 
     /// The elements from `start` on, with zeros past the end of the slice.
@@ -194,9 +209,9 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         // SAFETY: as in `load`.
         unsafe {
             if count >= Self::LANES {
-                self.write(pointer, None);
+                self.write(pointer);
             } else if count > 0 {
-                self.write(pointer, Some(T::mask(self.0, count)));
+                self.write_first(pointer, count);
             }
         }
     }
@@ -278,7 +293,7 @@ impl<'a, T: Lane> Writer<'a, T> {
                 // SAFETY: the place is a whole vector, which nothing reaches again until the fence.
                 unsafe {
                     match self.1.0 {
-                        Stores::Cached => value.write(place.as_mut_ptr(), None),
+                        Stores::Cached => value.write(place.as_mut_ptr()),
                         Stores::Streaming => value.stream(place.as_mut_ptr()),
                     }
                 }

@@ -147,10 +147,10 @@ unsafe fn grid<
                         if depth >= 32 {
                             tile.request(tiles.outputs, corner);
                         }
-                        if const { unrolls::<T, S>() && VECTORS == 2 && !RAGGED } {
+                        if const { unrolls::<T, S>() } {
                             let mut left = depth;
-                            if a_col_stride == 1 && depth >= 16 {
-                                left = if DENSE {
+                            if const { VECTORS <= 2 } && a_col_stride == 1 && depth >= 16 {
+                                left = if const { DENSE } {
                                     tile.advance::<8>(depth, 1, fetcher)
                                 } else {
                                     tile.advance::<4>(depth, 1, fetcher)
@@ -164,7 +164,7 @@ unsafe fn grid<
                             tile.advance::<1>(depth, a_col_stride, fetcher);
                         }
                         for output in tiles.outputs {
-                            tile.store(output, corner, rows);
+                            tile.store(output, corner, (rows, cols));
                         }
                     }
                 }
@@ -265,9 +265,9 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS,
 
     /// # Safety
     ///
-    /// The output must have the tile's columns in `rows` rows from the corner, which is `ROWS` or one fewer.
+    /// The output must have these rows and columns from the corner, and they must be the tile's.
     #[inline(always)]
-    unsafe fn store(&self, output: &Output<T>, (row, col): (usize, usize), rows: usize) {
+    unsafe fn store(&self, output: &Output<T>, (row, col): (usize, usize), (rows, cols): (usize, usize)) {
         let (Scalars { alpha, beta }, simd) = (output.update, self.simd);
         let mut line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
         let alpha = Vector::splat(simd, alpha);
@@ -282,7 +282,11 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS,
                             unsafe {
                                 let $old =
                                     if beta.is_some() { Vector::read(simd, place, mask) } else { $sum };
-                                $new.write(place, mask);
+                                if mask.is_some() {
+                                    $new.write_first(place, cols - j * Self::LANES)
+                                } else {
+                                    $new.write(place)
+                                }
                             }
                         }
                     }

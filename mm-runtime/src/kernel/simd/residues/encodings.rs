@@ -55,7 +55,8 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
         thin_side: 0,
         unpacked_limit: usize::MAX,
         unplanned_side: 16,
-        entry_cost: 20.0 * rate.max(1.0),
+        // AVX2 has no minimum of words, which makes encoding and reducing dearer.
+        entry_cost: (rate * if Words::<S>::LANES == 4 { 70.0 } else { 20.0 }).max(20.0),
         ..kernel.tuning
     };
     Box::new(kernel)
