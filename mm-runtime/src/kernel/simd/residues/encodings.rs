@@ -56,7 +56,7 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
         unpacked_limit: usize::MAX,
         unplanned_side: 16,
         // AVX2 has no minimum of words, which makes encoding and reducing dearer.
-        entry_cost: (rate * if Words::<S>::LANES == 4 { 70.0 } else { 20.0 }).max(20.0),
+        entry_cost: (rate * if Words::<S>::LANES == 4 { 45.0 } else { 20.0 }).max(20.0),
         ..kernel.tuning
     };
     Box::new(kernel)
