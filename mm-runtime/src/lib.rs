@@ -29,7 +29,7 @@
 //! | `linalg` | LU, solve, inverse, determinant and rank. |
 //! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
 //!
-//! A scheme gains nothing on float matrices with sides below several hundred. There the run-time
+//! A scheme gains nothing on float matrices with sides below about 700. There the run-time
 //! forms use their classical kernel, and the unrolled fixed-size forms are slower than a plain loop.
 //!
 //! # Accuracy

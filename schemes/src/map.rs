@@ -195,7 +195,7 @@ impl BilinearMap {
     }
 
     /// How a `.scheme` file spells an entry. Indices start at `origin`.
-    pub fn entry_name(&self, stage: Stage, index: usize, origin: usize) -> String {
+    pub(crate) fn entry_name(&self, stage: Stage, index: usize, origin: usize) -> String {
         let letter = stage.letter();
         let Some(shape) = self.shape() else { return format!("{letter}{}", index + origin) };
         let cols = shape.matrix(stage).1;

@@ -2,6 +2,8 @@
 //!
 //! Each entry point parses its tokens, checks the scheme that they name, and emits code. After a
 //! mistake it still emits the item, so that one mistake gives one error.
+//!
+//! This crate serves `mm-macros` and `mm-scheme`, which pin its exact version.
 
 mod check;
 mod emit;

@@ -2,10 +2,10 @@
 
 use super::signature::{Products, WithSize};
 use crate::driver::{Depth, Job, Options};
-use crate::engine::Engine;
+use crate::engine::{Engine, Named};
 use crate::machine::workspace::Reuse;
 use crate::matrix::Shape;
-use crate::scheme::{Domain, Facts, Leaf, Named, Scheme};
+use crate::scheme::{Domain, Facts, Leaf, Scheme};
 use crate::{MatMut, MatRef, Ring, ShapeError};
 
 type Operands<'a, T> = [WithSize<MatRef<'a, T>>; 2];

@@ -5,10 +5,11 @@ use std::fmt;
 
 use crate::driver::{Depth, Driver, Job, Options};
 use crate::element::Modulus;
+use crate::engine::{Automatic, Named};
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::Reuse;
 use crate::matrix::Shape;
-use crate::scheme::{Automatic, Constant, Modulo2, Named, Scheme};
+use crate::scheme::{Constant, Modulo2, Scheme};
 use crate::{AsMatrix, Destination, MatRef, Matrix, engine};
 
 /// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.

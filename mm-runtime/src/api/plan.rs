@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::driver::{Depth, Job, Options, Summary};
-use crate::engine::Engine;
+use crate::engine::{Engine, Named};
 use crate::machine::workspace::Reuse;
 use crate::matrix::Shape;
-use crate::scheme::{Domain, Facts, Leaf, Named, Scheme};
+use crate::scheme::{Domain, Facts, Leaf, Scheme};
 use crate::{AsMatrix, Destination, Ring};
 
 /// Multiplies matrices of one shape, again and again in the same workspace. Printing a plan shows

@@ -3,7 +3,7 @@
 //! A [`Schedule`] says how to cut a product up. Its top level runs one block product at a time,
 //! straight from the caller's matrices ([`top`]). With at most one level, each of those is streamed
 //! through the caches ([`stream`]); with more, it is packed into tiles ([`tiled`]), and the other
-//! levels run on the tiles ([`recursion`]).
+//! levels run on the tiles ([`recursion`]). A product with only a few rows or columns needs no schedule ([`thin`]).
 //!
 //! A compact scheme has no code to run on tiles, so all its levels go as the top one does ([`nested`]). Its
 //! shared sums, and the operands of disjoint products, are laid out beforehand ([`stacks`]).
@@ -26,10 +26,10 @@ use schedule::{Route, Schedule};
 use crate::MatMut;
 use crate::element::ring::Ring;
 use crate::float::{Headroom, Scaling, Verdict};
-use crate::kernel::{Keep, Kernel, KernelRef, Tuning};
+use crate::kernel::{Keep, Kernel, KernelRef, Level, Tuning};
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
-use crate::scheme::{Facts, Level};
+use crate::scheme::Facts;
 use thin::Thin;
 use top::TopLevel;
 

@@ -5,10 +5,10 @@
 
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Blocks, Kernel, Packing, Panels, Target, Tuning, Upcoming, Update};
+use crate::kernel::{Blocks, Kernel, Level, Packing, Panels, Target, Tuning, Upcoming, Update};
 use crate::machine::team::Team;
 use crate::matrix::Shape;
-use crate::scheme::{Facts, Level};
+use crate::scheme::Facts;
 
 /// The layout of a packed piece: blocks row by row, each laid out in the same way, down to tiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

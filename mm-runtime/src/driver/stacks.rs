@@ -7,10 +7,10 @@ use super::top::TopLevel;
 use super::{Job, Run, Schedule};
 use crate::element::ring::Ring;
 use crate::float::Scaling;
-use crate::kernel::{Keep, Packing, Source, Stores, Term, Update, Weight};
+use crate::kernel::{Forms, Keep, Packing, Source, Stores, Sum, Term, Update, Weight};
 use crate::machine::workspace::Workspace;
 use crate::matrix::Shape;
-use crate::scheme::{Compact, Forms, Sum};
+use crate::scheme::Compact;
 use crate::{MatMut, MatRef};
 
 /// One of the products, and the scales that make its floats safe.

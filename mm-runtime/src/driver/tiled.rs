@@ -3,11 +3,10 @@
 use super::recursion::{Product, Recursion, Tiling};
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::element::ring::Ring;
-use crate::kernel::{Kernel, Source, Term, Tuning, Upcoming};
+use crate::kernel::{Kernel, Level, Source, Term, Tuning, Upcoming};
 use crate::machine::team::Team;
 use crate::machine::workspace::Workspace;
 use crate::matrix::Shape;
-use crate::scheme::Level;
 use crate::{MatMut, MatRef};
 
 pub(super) fn run<T: Ring>(

@@ -9,9 +9,8 @@ use std::ops::Range;
 use super::Schedule;
 use crate::element::ring::Ring;
 use crate::float::Scaling;
-use crate::kernel::{Keep, Kernel, Source, Target, Term, Update, Weight};
+use crate::kernel::{Keep, Kernel, Level, Source, Target, Term, Update, Weight};
 use crate::matrix::Shape;
-use crate::scheme::Level;
 use crate::{MatMut, MatRef};
 
 pub(super) struct TopLevel<'a, T> {

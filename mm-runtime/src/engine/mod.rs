@@ -5,6 +5,7 @@
 mod bignum;
 mod complex;
 mod integers;
+mod recipe;
 
 use num_complex::Complex;
 
@@ -15,8 +16,9 @@ use crate::kernel::{self, Lane, Lanes, Plain, Square};
 use crate::machine::workspace::Reuse;
 use crate::matrix::Same;
 use crate::matrix::Shape;
-use crate::scheme::{Automatic, Constant, Domain, Integers, Leaf, Recipe};
+use crate::scheme::{Constant, Domain, Integers, Leaf};
 use complex::Planes;
+pub(crate) use recipe::{Automatic, Named, Recipe};
 
 pub(crate) enum Engine<T: 'static> {
     Generic(Driver<T>),

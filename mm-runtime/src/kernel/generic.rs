@@ -1,14 +1,14 @@
 //! The kernel for any ring and any strides, one element at a time.
 
-use super::commutative;
 use super::{
     Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target,
     Tuning, Upcoming, Update, Winograd,
 };
+use super::{Cursor, Level, Stage, commutative};
 use crate::element::ring::{self, Ring};
 use crate::float::Scales;
 use crate::matrix::Shape;
-use crate::scheme::{Arithmetic, Constant, Cursor, Leaf, Level, Scalars, Slots, Stage};
+use crate::scheme::{Arithmetic, Constant, Leaf, Scalars, Slots};
 use crate::{MatMut, MatRef};
 
 pub(super) struct Generic<T>(Leaf<T>);

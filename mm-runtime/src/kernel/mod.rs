@@ -3,8 +3,10 @@
 mod bits;
 mod commutative;
 mod generic;
+mod level;
 mod operands;
 mod simd;
+mod sum;
 mod upcoming;
 
 use std::ops::Deref;
@@ -12,8 +14,10 @@ use std::ops::Deref;
 pub use bits::Square;
 pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
 pub(crate) use generic::{ByEntries, generic};
+pub(crate) use level::{Cursor, Level, Stage};
 pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Target, Term, Update, Weight};
 pub(crate) use simd::{Lane, Lanes, Plain, UNPLANNED_SIDE};
+pub(crate) use sum::{Forms, Sum, Summand};
 pub(crate) use upcoming::Upcoming;
 
 use crate::element::Modulus;
@@ -21,7 +25,6 @@ use crate::float::{Headroom, Scales, Verdict};
 use crate::machine::team::Team;
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
-use crate::scheme::{Level, Stage};
 use crate::{MatMut, MatRef};
 
 /// The operations on tiles for one element type and instruction set.

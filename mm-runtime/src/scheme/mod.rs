@@ -4,23 +4,11 @@ mod arithmetic;
 mod compact;
 mod domain;
 mod leaf;
-#[cfg(feature = "std")]
-mod level;
-#[cfg(feature = "std")]
-mod recipe;
-#[cfg(feature = "std")]
-mod sum;
 
 pub use arithmetic::{Arithmetic, Constant, Halve, Scalars, Slots};
 pub use compact::Compact;
 pub use domain::{BitField, Domain, Floats, Integers, Modulo2, Needs, Rationals, Word};
 pub use leaf::Leaf;
-#[cfg(feature = "std")]
-pub(crate) use {
-    level::{Cursor, Level, Stage},
-    recipe::{Automatic, Named, Recipe},
-    sum::{Forms, Sum, Summand},
-};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
 /// members are not for use by hand, and may change.
@@ -105,7 +93,7 @@ impl Facts {
 
     /// For the stage of A (0), B (1) or C (2): the slots that the parent block holds, and all the slots.
     #[inline(always)]
-    fn slots(&self, stage: usize) -> (usize, usize) {
+    pub(crate) fn slots(&self, stage: usize) -> (usize, usize) {
         let [m, k, n] = self.shape;
         ([m * k, k * n, m * n][stage], self.rank)
     }

@@ -124,7 +124,7 @@ impl Coeff {
     }
 
     /// Whether no term has a denominator.
-    pub fn is_integral(&self) -> bool {
+    pub(crate) fn is_integral(&self) -> bool {
         self.general_terms().iter().all(|(_, value)| value.is_integer())
     }
 

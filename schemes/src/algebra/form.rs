@@ -41,7 +41,7 @@ impl Form {
     }
 
     /// Replaces each variable `i` with `values[i]`.
-    pub fn substituted(&self, values: &[Form]) -> Self {
+    pub(crate) fn substituted(&self, values: &[Form]) -> Self {
         let mut terms = Vec::new();
         for (variable, outer) in &self.0 {
             terms.extend(values[*variable].0.iter().map(|(inner, coeff)| (*inner, outer * coeff)));

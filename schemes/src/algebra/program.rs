@@ -116,20 +116,20 @@ impl LinearProgram {
     }
 
     /// The program that runs on `inputs` new inputs, with `arguments` in place of the old ones.
-    pub fn with_arguments(&self, inputs: usize, arguments: impl IntoIterator<Item = Form>) -> Self {
+    pub(crate) fn with_arguments(&self, inputs: usize, arguments: impl IntoIterator<Item = Form>) -> Self {
         let mut program = Self::new(inputs);
         let outputs = program.call(self, arguments);
         program.finish(outputs)
     }
 
     /// The program whose outputs are the chosen ones of this.
-    pub fn with_outputs(&self, chosen: impl IntoIterator<Item = usize>) -> Self {
+    pub(crate) fn with_outputs(&self, chosen: impl IntoIterator<Item = usize>) -> Self {
         let outputs = chosen.into_iter().map(|index| self.outputs[index].clone()).collect();
         self.clone().finish(outputs)
     }
 
     /// The same program with each coefficient replaced, or `None` if one has no replacement.
-    pub fn map_coefficients(&self, replace: impl Fn(&Coeff) -> Option<Coeff>) -> Option<Self> {
+    pub(crate) fn map_coefficients(&self, replace: impl Fn(&Coeff) -> Option<Coeff>) -> Option<Self> {
         let map = |forms: &[Form]| -> Option<Vec<Form>> {
             let term = |(variable, coeff): &(usize, Coeff)| Some((*variable, replace(coeff)?));
             forms.iter().map(|form| form.terms().iter().map(term).collect()).collect()
@@ -158,7 +158,11 @@ impl LinearProgram {
     }
 
     /// A value for each sum and then each output, from those of the inputs and a rule for a form.
-    pub fn propagate<T>(&self, input: impl Fn(usize) -> T, rule: impl Fn(&Form, &[T]) -> T) -> [Vec<T>; 2] {
+    pub(crate) fn propagate<T>(
+        &self,
+        input: impl Fn(usize) -> T,
+        rule: impl Fn(&Form, &[T]) -> T,
+    ) -> [Vec<T>; 2] {
         let mut values: Vec<T> = (0..self.inputs).map(input).collect();
         for sum in &self.sums {
             values.push(rule(sum, &values));

@@ -81,7 +81,7 @@ impl Signed {
     }
 
     #[inline(always)]
-    pub fn negated_if(self, negate: bool) -> Self {
+    pub(crate) fn negated_if(self, negate: bool) -> Self {
         Self { negative: self.negative ^ negate, ..self }
     }
 }
@@ -157,7 +157,7 @@ impl Builder {
         total
     }
 
-    pub fn into_steps(self) -> Vec<Step> {
+    pub(crate) fn into_steps(self) -> Vec<Step> {
         self.steps
     }
 

@@ -184,7 +184,7 @@ impl Verified {
     }
 
     /// The lowest such power.
-    pub fn error_order(&self) -> u32 {
+    pub(crate) fn error_order(&self) -> u32 {
         self.error_powers[0]
     }
 

@@ -1,7 +1,6 @@
 //! Schedules for a compact scheme, which goes one product at a time at every level.
 
 use super::{Planner, Route, Schedule};
-use crate::machine::team::Team;
 use crate::matrix::Shape;
 use crate::scheme::Compact;
 
@@ -18,9 +17,10 @@ impl Planner<'_> {
         if levels == 1 {
             return Some(Schedule { stacks, ..rest.streamed(core, 1)? });
         }
-        let (workspace, route) = (lens.iter().sum(), Route::Nested(0));
-        let schedule =
-            Schedule { route, levels, core, block, piece: block, workspace, stacks, team: Team::SOLO };
+        let schedule = Schedule {
+            stacks,
+            ..Schedule::solo(Route::Nested(0), levels, [core, block, block], lens.iter().sum())
+        };
         self.inner(&schedule).map(|_| schedule)
     }
 

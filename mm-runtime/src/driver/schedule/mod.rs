@@ -43,6 +43,11 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    #[inline]
+    fn solo(route: Route, levels: u32, [core, block, piece]: [Shape; 3], workspace: usize) -> Self {
+        Self { route, levels, core, block, piece, workspace, stacks: 0, team: Team::SOLO }
+    }
+
     /// No side of `shape` may be 0. `cap` is in elements.
     #[inline]
     pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options, cap: usize) -> Self {
@@ -157,17 +162,7 @@ impl Planner<'_> {
     #[inline]
     fn classical(&self, shape: Shape) -> Schedule {
         let Some(streamed) = self.streamed(shape, 0) else {
-            let (route, team) = (Route::Unbuffered, Team::SOLO);
-            return Schedule {
-                route,
-                levels: 0,
-                core: shape,
-                block: shape,
-                piece: shape,
-                workspace: 0,
-                stacks: 0,
-                team,
-            };
+            return Schedule::solo(Route::Unbuffered, 0, [shape; 3], 0);
         };
         let small = shape.k.saturating_mul(shape.n) <= self.tuning.unpacked_limit
             && shape.volume() < 2.0 * self.tuning.work_per_thread;
@@ -191,16 +186,7 @@ impl Planner<'_> {
             piece.k = even_parts(block.k, limit.k);
             let workspace = self.tuning.packings(piece).iter().map(|packing| packing.len()).sum();
             if workspace <= self.cap {
-                return Some(Schedule {
-                    route: Route::Streamed,
-                    levels,
-                    core,
-                    block,
-                    piece,
-                    workspace,
-                    stacks: 0,
-                    team: Team::SOLO,
-                });
+                return Some(Schedule::solo(Route::Streamed, levels, [core, block, piece], workspace));
             }
             limit = piece.halved()?;
         }
@@ -215,16 +201,7 @@ impl Planner<'_> {
             if workspace <= self.cap && (workspace <= self.allowance() || next.is_none()) {
                 let piece = tiling.tile.zip(tiling.grid(), usize::saturating_mul);
                 let block = core.zip(split, usize::div_ceil).zip(piece, usize::next_multiple_of);
-                return Some(Schedule {
-                    route: Route::Tiled(tiling),
-                    levels,
-                    core,
-                    block,
-                    piece,
-                    workspace,
-                    stacks: 0,
-                    team: Team::SOLO,
-                });
+                return Some(Schedule::solo(Route::Tiled(tiling), levels, [core, block, piece], workspace));
             }
             // Below this, fewer levels are far quicker.
             limit = next.filter(|tile| tile.volume() >= (self.tuning.lanes as f64).powi(4))?;

@@ -9,7 +9,8 @@ use std::sync::LazyLock;
 
 use super::generic::Generic;
 use super::{
-    Blocks, Kernel, Packing, Panels, Pass, Source, Stores, Target, Tuning, Upcoming, Update, Winograd, simd,
+    Blocks, Kernel, Level, Packing, Panels, Pass, Source, Stage, Stores, Target, Tuning, Upcoming, Update,
+    Winograd, simd,
 };
 use crate::element::ring;
 use crate::float::Scales;
@@ -17,7 +18,6 @@ use crate::machine::cpu::Cpu;
 use crate::machine::isa::Isa;
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
-use crate::scheme::{Level, Stage};
 use crate::{MatMut, MatRef};
 pub use square::Square;
 pub(crate) use tables::or_and;

@@ -6,8 +6,8 @@ use super::Lane;
 use super::vector::Vector;
 use crate::element::ring;
 use crate::element::{Modulus, Multiplier};
-use crate::kernel::{Keep, Update, Weight};
-use crate::scheme::{Constant, Level};
+use crate::kernel::{Keep, Level, Update, Weight};
+use crate::scheme::Constant;
 
 /// The linear operations, which are all that packing and block sums need.
 pub(crate) trait Algebra<T: Lane>: Copy + Send + Sync + 'static {

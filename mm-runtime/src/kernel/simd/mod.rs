@@ -17,7 +17,7 @@ use std::marker::PhantomData;
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Kernel, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update};
+use super::{Kernel, Level, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update};
 use crate::element::Modulus;
 use crate::element::ring;
 use crate::float::{Headroom, Scales, Verdict};
@@ -26,7 +26,6 @@ use crate::machine::isa::Isa;
 use crate::machine::team::Team;
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
-use crate::scheme::Level;
 use crate::{MatMut, MatRef};
 use algebra::Algebra;
 pub(crate) use algebra::{Bits, Plain};

@@ -7,9 +7,9 @@ use pulp::{Simd, WithSimd};
 use super::Lane;
 use super::algebra::Algebra;
 use super::vector::{Fence, Vector};
-use crate::kernel::{Blocks, Pass, Stores, Weight};
+use crate::kernel::{Blocks, Cursor, Level, Pass, Stage, Stores, Weight};
 use crate::machine::isa::Isa;
-use crate::scheme::{Arithmetic, Constant, Cursor, Level, Slots, Stage};
+use crate::scheme::{Arithmetic, Constant, Slots};
 
 /// Runs a stage on vectors, in the algebra `A`.
 pub(crate) struct Lanes<A>(A);

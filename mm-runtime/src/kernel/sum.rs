@@ -1,6 +1,6 @@
 //! One linear combination of blocks, from a scheme's code or from its bytes.
 
-use super::{Constant, Terms};
+use crate::scheme::{Constant, Terms};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sum(pub Vec<Summand>);

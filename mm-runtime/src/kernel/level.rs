@@ -2,11 +2,11 @@
 
 use std::marker::PhantomData;
 
-use super::{Constant, Facts, Forms, Scheme, Slots, Sum, Summand};
+use super::{Blocks, Forms, Pass, Sum, Summand, Weight};
 use crate::element::Modulus;
 use crate::element::ring::Ring;
-use crate::kernel::{Blocks, Pass, Weight};
 use crate::matrix::Shape;
+use crate::scheme::{Constant, Facts, Scheme, Slots};
 
 /// One of a scheme's three linear stages.
 pub(crate) trait Stage: 'static {

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::{Constant, Facts, Level, Scheme};
 use crate::element::ring::Ring;
-use crate::kernel::Pass;
+use crate::kernel::{Level, Pass};
+use crate::scheme::{Constant, Facts, Scheme};
 
 pub(crate) trait Recipe: Copy {
     /// Its level for `T`, with sums by `P`. `None` leaves the scheme to the kernel.
