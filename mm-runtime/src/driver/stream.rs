@@ -87,6 +87,13 @@ fn multiply<T: Ring>(
                 .iter()
                 .map(|target| region.parts[target.block].view().clipped(next..next + height, 0..cols));
             upcoming.clear();
+            if tuning.has_few_rows(top.schedule.block) && inner + depth < inner_len {
+                // A and C stay in the cache, so each band fetches its share of the next piece of B.
+                let (first, last) = (depth * row / rows, depth * (row + size.0) / rows);
+                let (right, at) = (&product.right, (inner + depth + first, region.col));
+                let shares = right.terms.iter().map(|term| right.part(term, at, (last - first, cols)));
+                upcoming.extend(shares.map(Upcoming::of_view));
+            }
             upcoming.extend(factors.chain(results).map(Upcoming::of_view));
 
             if is_direct {

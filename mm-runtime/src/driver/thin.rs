@@ -30,8 +30,9 @@ impl Thin {
         } else if has_few_columns && job.a.has_contiguous_rows() {
             Some(Self::FewColumns)
         } else {
-            let is_large = k * n > 4 * tuning.unpacked_limit || !job.suits_leaf();
-            (m <= most && n > most && is_large && job.b.has_contiguous_rows()).then_some(Self::FewRows)
+            let is_large = k * n > 8 * tuning.unpacked_limit || !job.suits_leaf();
+            (m <= most && n > most && k >= 4 * m && is_large && job.b.has_contiguous_rows())
+                .then_some(Self::FewRows)
         }
     }
 

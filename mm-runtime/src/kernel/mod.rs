@@ -111,6 +111,11 @@ impl Tuning {
         if footprint > self.cached { Stores::Streaming } else { Stores::Cached }
     }
 
+    /// Whether so few rows use each piece of B that reading it is much of the work.
+    pub fn has_few_rows(&self, block: Shape) -> bool {
+        self.fetches && block.m < self.stream_limit.k / 2 && block.n >= 4 * block.m
+    }
+
     /// The layouts of blocks of A, B and C that are to be read as matrices.
     pub fn by_rows(&self, block: Shape) -> [Packing; 3] {
         self.packings(block).map(|packing| Packing { panel: packing.cols, ..packing })

@@ -1,15 +1,14 @@
 //! The manual's float figures: their data, and their plots.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use mm_benches::plot::{self, Axis, Series};
 use mm_timing::Size;
 
-use crate::contest::{Score, Setting};
+use crate::contest::Setting;
 use crate::{Element, errors};
 
 /// Their binary logarithms.
@@ -36,24 +35,48 @@ pub fn write(folder: &Path, setting: Setting) -> Result<()> {
     });
     squares(folder, &kinds)?;
     shapes(folder, &kinds)?;
-    accuracy(folder)
+    if setting.arguments.resume && folder.join("errors.svg").exists() { Ok(()) } else { accuracy(folder) }
 }
 
 /// A file with a line for each setting.
-struct Table(File);
+struct Table {
+    file: File,
+    /// Lines that need not be measured again.
+    kept: String,
+}
 
 impl Table {
     const RIVALS: [&str; 5] = ["matmul", "OpenBLAS", "faer", "i-k-j loop", "i-j-k loop"];
 
-    fn new(path: &Path) -> Result<Self> {
+    fn new(path: &Path, setting: Setting) -> Result<Self> {
+        let kept = if setting.arguments.resume {
+            fs::read_to_string(path).unwrap_or_default()
+        } else {
+            String::new()
+        };
         let mut file = File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
         let rates = Self::RIVALS.map(|name| format!("{name} Gop/s")).join(",");
         writeln!(file, "type,threads,size,layout,rounds,speed,lower quartile,upper quartile,{rates}")?;
-        Ok(Self(file))
+        Ok(Self { file, kept })
     }
 
-    /// Returns our speed over the fastest peer, and every score.
-    fn measure(&mut self, setting: Setting) -> Result<(f64, Vec<Score>)> {
+    /// Returns our speed over the fastest peer, and the rate of each rival that ran.
+    fn measure(&mut self, setting: Setting) -> Result<(f64, Vec<Option<f64>>)> {
+        let key =
+            format!("{},{},{},{},", setting.element.name, setting.threads, setting.size, setting.layout);
+        let figures = match self.kept.lines().find_map(|line| line.strip_prefix(&key)) {
+            Some(figures) => figures.to_owned(),
+            None => Self::figures(setting)?,
+        };
+        writeln!(self.file, "{key}{figures}")?;
+        let numbers: Vec<Option<f64>> = figures.split(',').map(|cell| cell.parse().ok()).collect();
+        let [_, Some(speed), _, _, rates @ ..] = &numbers[..] else {
+            bail!("cannot read the line {key}{figures}")
+        };
+        Ok((*speed, rates.to_vec()))
+    }
+
+    fn figures(setting: Setting) -> Result<String> {
         // Slow products get fewer turns.
         let rounds = ((1.5e11 / setting.size.operations()) as usize)
             .clamp(3, if setting.threads > 1 { 7 } else { 15 })
@@ -61,32 +84,28 @@ impl Table {
         let scores = Setting { rounds, ..setting }.run()?;
         let of = |name: &str| scores.iter().find(|score| score.name == name);
         let [low, middle, high] = of("matmul").and_then(|score| score.speed).context("no peer ran")?;
-        let rates = Self::RIVALS
-            .map(|name| of(name).map_or(String::new(), |score| format!("{:.2}", score.rate)))
-            .join(",");
-        let Setting { element, threads, size, layout, .. } = setting;
-        writeln!(
-            self.0,
-            "{},{threads},{size},{layout},{rounds},{middle:.2},{low:.2},{high:.2},{rates}",
-            element.name
-        )?;
-        Ok((middle, scores))
+        let rates =
+            Self::RIVALS.map(|name| of(name).map_or(String::new(), |score| format!("{:.2}", score.rate)));
+        Ok(format!("{rounds},{middle:.2},{low:.2},{high:.2},{}", rates.join(",")))
     }
 }
 
 fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
-    let (mut table, mut rates, mut speeds) =
-        (Table::new(&folder.join("squares.csv"))?, BTreeMap::<_, Vec<_>>::new(), Vec::new());
+    let (mut table, mut rates, mut speeds) = (
+        Table::new(&folder.join("squares.csv"), kinds[0])?,
+        Table::RIVALS.map(|name| (name.to_owned(), Vec::new())),
+        Vec::new(),
+    );
     for (index, &kind) in kinds.iter().enumerate() {
         let mut points = Vec::new();
         for power in SIDES {
             let side = 1 << power;
             let has_naive_loops = index == 0 && side <= LONGEST_NAIVE_SIDE;
-            let (speed, scores) =
+            let (speed, measured) =
                 table.measure(Setting { size: Size([side; 3]), has_naive_loops, ..kind })?;
             points.push((power.into(), speed));
-            for score in scores.into_iter().filter(|_| index == 0) {
-                rates.entry(score.name).or_default().push((power.into(), score.rate));
+            for ((_, points), rate) in rates.iter_mut().zip(measured).filter(|_| index == 0) {
+                points.extend(rate.map(|rate| (power.into(), rate)));
             }
         }
         speeds.push((
@@ -105,7 +124,6 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
         series.iter().flat_map(|(_, points)| points).fold(0.0, |most, point| point.1.max(most))
     };
 
-    let rates: Vec<_> = Table::RIVALS.iter().filter_map(|&name| rates.remove_entry(name)).collect();
     let axis = Axis {
         title: "2n³ / time, in Gop/s",
         range: 0.0..1.05 * highest(&rates),
@@ -125,7 +143,7 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
 }
 
 fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
-    let mut table = Table::new(&folder.join("shapes.csv"))?;
+    let mut table = Table::new(&folder.join("shapes.csv"), kinds[0])?;
     for &kind in &kinds[..3] {
         for (size, layout) in SHAPES {
             table.measure(Setting {
@@ -136,7 +154,8 @@ fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
         }
     }
     // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur too.
-    let (mut table, mut random) = (Table::new(&folder.join("random.csv"))?, fastrand::Rng::with_seed(1));
+    let (mut table, mut random) =
+        (Table::new(&folder.join("random.csv"), kinds[0])?, fastrand::Rng::with_seed(1));
     for _ in 0..30 {
         let side =
             |()| if random.bool() { random.usize(1..=5000) } else { 5000f64.powf(random.f64()) as usize };

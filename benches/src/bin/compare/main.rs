@@ -42,6 +42,9 @@ struct Arguments {
     /// Measure the manual's float figures, and write their data and plots to this folder. This takes some 20 minutes.
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "rounds", "without"])]
     figures: Option<PathBuf>,
+    /// Keep the lines of data that the folder already has, and measure only the others.
+    #[arg(long, requires = "figures")]
+    resume: bool,
     /// Also time a reused `Plan` at each of these depths.
     #[arg(long, value_delimiter = ',')]
     levels: Vec<u32>,

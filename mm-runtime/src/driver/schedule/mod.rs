@@ -173,8 +173,8 @@ impl Planner<'_> {
     fn streamed(&self, core: Shape, levels: u32) -> Option<Schedule> {
         let block = if levels == 0 { core } else { core.zip(self.split(), usize::div_ceil) };
         let mut limit = self.tuning.stream_limit;
-        if self.tuning.fetches && block.m < limit.k / 2 && block.n >= 4 * block.m {
-            // So few rows use a piece of B that reading it is much of the work, and that is quickest in long rows.
+        if self.tuning.has_few_rows(block) {
+            // B is read quickest in long rows.
             limit = Shape { k: block.m.max(32), n: 4 * limit.n, ..limit };
         }
         // A piece that is short on one side has room to grow on the others.

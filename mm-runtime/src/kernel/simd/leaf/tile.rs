@@ -158,7 +158,7 @@ unsafe fn grid<
                             }
                             for _ in 0..left {
                                 tile.step(0);
-                                tile.along += a_col_stride;
+                                tile.along = opaque(tile.along + a_col_stride);
                             }
                         } else {
                             tile.advance::<1>(depth, a_col_stride, fetcher);
@@ -171,6 +171,17 @@ unsafe fn grid<
             }
         },
     );
+}
+
+/// Keeps the compiler from turning one offset into a moving pointer for each row, for which it has no registers.
+#[inline(always)]
+fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: there is no instruction here.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) offset, options(pure, nomem, nostack, preserves_flags));
+    }
+    offset
 }
 
 struct Tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> {
