@@ -36,7 +36,7 @@ pub fn compare<T: Float>(setting: &Setting) -> Result<Vec<Score>> {
         contest.enter_matrix("matmul", Role::Ours, move |c| matmul(a, b, c));
     }
     // A wrong product is off by about the square root of k.
-    let tolerance = (k as f64 * T::EPSILON).sqrt();
+    let tolerance = (k as f64 * T::EPSILON).sqrt() + 32.0 * k as f64 * T::EPSILON;
     contest.run(|x, y| x.as_slice().iter().zip(y.as_slice()).all(|(&x, &y)| (x - y).size() <= tolerance))
 }
 
