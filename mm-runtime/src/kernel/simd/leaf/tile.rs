@@ -125,10 +125,7 @@ unsafe fn grid<
                 (Vector::<T, S>::LANES, tiles.size, tiles.a.raw());
             let (depth, b_row_stride) =
                 (tiles.a.cols(), if DENSE { (VECTORS * lanes) as isize } else { tiles.b_row_stride });
-            let mut masks = [None; VECTORS];
-            if RAGGED {
-                masks[VECTORS - 1] = Some(T::mask(simd, cols - (VECTORS - 1) * lanes));
-            }
+            let last_mask = T::mask(simd, cols - (VECTORS - 1) * lanes);
             for down in 0..tiles.counts.0 {
                 let row = tiles.corner.0 + down * rows;
                 // A missing last row repeats the one before it, and is not stored.
@@ -141,7 +138,15 @@ unsafe fn grid<
                     let corner = (row, tiles.corner.1 + across * VECTORS * lanes);
                     let (b, sums) =
                         (tiles.b.wrapping_add(across * tiles.b_step), [[Vector::zero(simd); VECTORS]; ROWS]);
-                    let mut tile = Tile { simd, a_rows, along: 0, b, b_row_stride, masks, sums };
+                    let mut tile = Tile::<T, S, ROWS, VECTORS, RAGGED> {
+                        simd,
+                        a_rows,
+                        along: 0,
+                        b,
+                        b_row_stride,
+                        last_mask,
+                        sums,
+                    };
                     // SAFETY: the caller's promise.
                     unsafe {
                         if depth >= 32 {
@@ -184,18 +189,21 @@ fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
     offset
 }
 
-struct Tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> {
+struct Tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool> {
     simd: S,
     a_rows: [*const T; ROWS],
     /// Elements from the start of each.
     along: isize,
     b: *const T,
     b_row_stride: isize,
-    masks: [Option<T::Mask<S>>; VECTORS],
+    /// For the last vector of a row, if `RAGGED`.
+    last_mask: T::Mask<S>,
     sums: [[Vector<T, S>; VECTORS]; ROWS],
 }
 
-impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS, VECTORS> {
+impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool>
+    Tile<T, S, ROWS, VECTORS, RAGGED>
+{
     const LANES: usize = Vector::<T, S>::LANES;
 
     /// Starts to load the tile's entries of C.
@@ -264,7 +272,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS,
         let mut row_of_b = [Vector::zero(self.simd); VECTORS];
         for j in 0..VECTORS {
             // SAFETY: the caller's promise, and the mask keeps to the columns.
-            row_of_b[j] = unsafe { Vector::read(self.simd, self.b.add(j * Self::LANES), self.masks[j]) };
+            row_of_b[j] = unsafe { Vector::read(self.simd, self.b.add(j * Self::LANES), self.mask(j)) };
         }
         for i in 0..ROWS {
             // SAFETY: the caller's promise.
@@ -280,34 +288,51 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize> Tile<T, S, ROWS,
     #[inline(always)]
     unsafe fn store(&self, output: &Output<T>, (row, col): (usize, usize), (rows, cols): (usize, usize)) {
         let (Scalars { alpha, beta }, simd) = (output.update, self.simd);
-        let mut line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
+        let line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
         let alpha = Vector::splat(simd, alpha);
+        // The compiler may not unroll a loop this long, and one variable index would keep every sum in memory.
         macro_rules! each {
-            (|$sum:ident, $old:ident| $new:expr) => {
-                for i in 0..ROWS {
-                    if i + 1 < ROWS || i < rows {
-                        for j in 0..VECTORS {
-                            let ($sum, place, mask) =
-                                (self.sums[i][j], line.wrapping_add(j * Self::LANES), self.masks[j]);
-                            // SAFETY: the caller's promise, and the mask keeps to the columns.
-                            unsafe {
-                                let $old =
-                                    if beta.is_some() { Vector::read(simd, place, mask) } else { $sum };
-                                if mask.is_some() {
-                                    $new.write_first(place, cols - j * Self::LANES)
-                                } else {
-                                    $new.write(place)
-                                }
-                            }
-                        }
-                    }
-                    line = line.wrapping_offset(output.row_stride);
+            ($beta:expr; $($i:literal)*) => {{$(
+                if const { $i < ROWS } && ($i + 1 < ROWS || $i < rows) {
+                    let line = line.wrapping_offset($i * output.row_stride);
+                    // SAFETY: the caller's promise.
+                    unsafe { self.store_row(self.sums[$i], alpha, $beta, line, cols) };
                 }
-            };
+            )*}};
         }
         match beta {
-            Some(beta) => each!(|sum, old| sum.mul_add(alpha, old.filled(beta) * old)),
-            None => each!(|sum, _old| sum * alpha),
+            Some(beta) => each!(Some(Vector::splat(simd, beta)); 0 1 2 3 4 5),
+            None => each!(None; 0 1 2 3 4 5),
         }
+    }
+
+    /// # Safety
+    ///
+    /// `line` must have `cols` entries, which must be the tile's.
+    #[inline(always)]
+    unsafe fn store_row(
+        &self,
+        sums: [Vector<T, S>; VECTORS],
+        alpha: Vector<T, S>,
+        beta: Option<Vector<T, S>>,
+        line: *mut T,
+        cols: usize,
+    ) {
+        for j in 0..VECTORS {
+            let (place, mask) = (line.wrapping_add(j * Self::LANES), self.mask(j));
+            // SAFETY: the caller's promise, and the mask keeps to the columns.
+            unsafe {
+                let new = match beta {
+                    Some(beta) => sums[j].mul_add(alpha, beta * Vector::read(self.simd, place, mask)),
+                    None => sums[j] * alpha,
+                };
+                if mask.is_some() { new.write_first(place, cols - j * Self::LANES) } else { new.write(place) }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mask(&self, vector: usize) -> Option<T::Mask<S>> {
+        if RAGGED && vector + 1 == VECTORS { Some(self.last_mask) } else { None }
     }
 }
