@@ -96,12 +96,7 @@ fn run(mut driver: Driver<u64>, modulus: Modulus, depth: Depth, job: Job<u64>) {
 
 /// A reduced copy, unless the matrix is reduced as it is.
 fn reduced(modulus: Modulus, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
-    let lines = if matrix.has_contiguous_rows() { matrix } else { matrix.t() };
-    let is_reduced = |line| match lines.has_contiguous_rows() {
-        true => vectorised!(lines.row(line).iter().fold(true, |all, &x| all & (x < modulus.get()))),
-        false => lines.along_row(line).all(|&x| x < modulus.get()),
-    };
-    (lines.cols() > 0 && !(0..lines.rows()).all(is_reduced)).then(|| {
+    vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get()))).then(|| {
         let one = modulus.multiplier(1);
         Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| modulus.times(matrix[(i, j)], one))
     })

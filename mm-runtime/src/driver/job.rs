@@ -1,10 +1,8 @@
 //! One product, with its scalars.
 
-use super::{Depth, Options};
 use crate::element::ring::{self, Ring};
-use crate::kernel::{Keep, Kernel, Panels, Target, Tuning, Update, Weight};
-use crate::matrix::Same;
-use crate::matrix::Shape;
+use crate::kernel::{Keep, Kernel, Tuning, Update, Weight};
+use crate::matrix::{Same, Shape};
 use crate::{MatMut, MatRef};
 
 /// `c = alpha * a * b + keep(c)`, for shapes that agree. No `alpha` means 1.
@@ -54,20 +52,12 @@ impl<'a, T: Ring> Job<'a, T> {
         self.b.has_contiguous_rows() && self.c.view().has_contiguous_rows()
     }
 
-    #[inline]
-    pub fn is_too_small_to_plan(&self, side: usize, options: Options) -> bool {
-        let Shape { m, k, n } = self.shape();
-        let is_small = (m | k | n) < 1 << 10 && k * n <= side * side && m * k * n <= side * side * side;
-        options.depth == Depth::Fastest && is_small && (n > 1 || k < 16) && self.suits_leaf()
-    }
-
     /// The kernels go along rows, so the matrix that is moved most had better have contiguous ones.
     pub fn is_better_transposed(&self, tuning: &Tuning) -> bool {
         let Shape { m, k, n } = self.shape();
-        let is_by_columns = |x: MatRef<T>| !x.has_contiguous_rows() && x.t().has_contiguous_rows();
         match m.min(n) <= tuning.thin_side && m.max(n) > tuning.thin_side && k >= 16 {
-            true => is_by_columns(if m < n { self.b } else { self.a }),
-            false => is_by_columns(self.c.view()),
+            true => if m < n { self.b } else { self.a }.is_by_columns(),
+            false => self.c.view().is_by_columns(),
         }
     }
 
@@ -107,12 +97,6 @@ impl<'a, T: Ring> Job<'a, T> {
                 }
             }
         }
-    }
-
-    #[inline(always)]
-    pub fn run_in_place(self, kernel: &dyn Kernel<T>) {
-        let update = self.update();
-        kernel.multiply(self.a, Panels::InPlace(self.b), &mut [Target { c: self.c, update }], &[]);
     }
 
     /// All that is left to do when the product is zero.

@@ -3,7 +3,7 @@
 //! A [`Schedule`] says how to cut a product up. Its top level runs one block product at a time,
 //! straight from the caller's matrices ([`top`]). With at most one level, each of those is streamed
 //! through the caches ([`stream`]); with more, it is packed into tiles ([`tiled`]), and the other
-//! levels run on the tiles ([`recursion`]). A product with only a few rows or columns needs no schedule ([`thin`]).
+//! levels run on the tiles ([`recursion`]). A small or thin product needs no schedule ([`shortcut`]).
 //!
 //! A compact scheme has no code to run on tiles, so all its levels go as the top one does ([`nested`]). Its
 //! shared sums, and the operands of disjoint products, are laid out beforehand ([`stacks`]).
@@ -13,9 +13,9 @@ mod nested;
 mod options;
 mod recursion;
 mod schedule;
+mod shortcut;
 mod stacks;
 mod stream;
-mod thin;
 mod tiled;
 mod top;
 
@@ -30,7 +30,7 @@ use crate::kernel::{Keep, Kernel, KernelRef, Level, Tuning};
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Facts;
-use thin::Thin;
+use shortcut::Shortcut;
 use top::TopLevel;
 
 /// Runs jobs with one kernel and scheme, in one workspace.
@@ -74,7 +74,7 @@ impl<T: Ring> Driver<T> {
         let (kernel, tuning) = (&*self.method.kernel, self.tuning());
         if !job.has_product() {
             job.keep_only(kernel);
-        } else if job.is_too_small_to_plan(tuning.unplanned_side, options) {
+        } else if job.is_best_in_place(tuning.unplanned_side, options) {
             job.run_in_place(kernel);
         } else {
             self.run_planned(job, options);
@@ -87,15 +87,10 @@ impl<T: Ring> Driver<T> {
             job = job.transposed();
         }
         let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
-        let is_free = matches!(options.depth, Depth::Fastest | Depth::Levels(0));
-        if let Some(thin) = Thin::of(&job, kernel.tuning()).filter(|_| is_free) {
-            let team = options.team_for_pass(job.shape());
-            let len = thin.workspace(&job) * team.size();
-            if len == 0 {
-                return thin.run(kernel, job, team, &mut []);
-            } else if Workspace::<T>::bytes(len) <= options.cap && workspace.reserve(len) {
-                return thin.run(kernel, job, team, workspace.get(len));
-            }
+        if options.allows_shortcuts()
+            && let Some((shortcut, team)) = Shortcut::prepare(&job, kernel.tuning(), options, workspace)
+        {
+            return shortcut.run(kernel, job, team, workspace);
         }
         self.method.with_plan(job.shape(), options, |level, schedule| {
             Run { kernel, level, options, workspace }.job(job, schedule);
@@ -144,7 +139,9 @@ impl<T: Ring> Driver<T> {
             let (kernel, threads) = (self.tuning().name, schedule.team.size());
             method += &format!(", {kernel} kernel, {threads} thread{}", if threads == 1 { "" } else { "s" });
             let buffers = schedule.borrowed().into_iter().chain([schedule.workspace]);
-            Summary { method, bytes: buffers.map(Workspace::<T>::bytes).fold(0, usize::saturating_add) }
+            let bytes = buffers.map(Workspace::<T>::bytes).fold(0, usize::saturating_add);
+            let shortcut = Workspace::<T>::bytes(Shortcut::most_workspace(shape, self.tuning(), options));
+            Summary { method, bytes: bytes.max(shortcut.min(options.cap)) }
         })
     }
 }
@@ -179,16 +176,16 @@ struct Run<'a, T: 'static> {
 
 impl<T: Ring> Run<'_, T> {
     /// This schedule if its workspace can be had, or else one that needs less.
-    fn affordable(&mut self, job: &Job<T>, mut chosen: Schedule, mut options: Options) -> Schedule {
-        while !chosen.runs_in_place(job) && !self.workspace.reserve(chosen.workspace) {
+    fn affordable(&mut self, shape: Shape, mut chosen: Schedule, mut options: Options) -> Schedule {
+        while chosen.route != Route::Unbuffered && !self.workspace.reserve(chosen.workspace) {
             options.cap = Workspace::<T>::bytes(chosen.workspace) / 2;
-            chosen = schedule(self.kernel, job.shape(), self.level.facts, options);
+            chosen = schedule(self.kernel, shape, self.level.facts, options);
         }
         chosen
     }
 
     fn job(&mut self, job: Job<T>, schedule: Schedule) {
-        let schedule = &self.affordable(&job, schedule, self.options);
+        let schedule = &self.affordable(job.shape(), schedule, self.options);
         if schedule.levels == 0 {
             return self.classical_as(job, schedule);
         }
@@ -240,14 +237,16 @@ impl<T: Ring> Run<'_, T> {
     }
 
     fn classical(&mut self, job: Job<T>) {
-        let options = self.options.classical();
-        let schedule =
-            self.affordable(&job, schedule(self.kernel, job.shape(), self.level.facts, options), options);
+        let (kernel, shape, options) = (self.kernel, job.shape(), self.options.classical());
+        if let Some((shortcut, team)) = Shortcut::prepare(&job, kernel.tuning(), options, self.workspace) {
+            return shortcut.run(kernel, job, team, self.workspace);
+        }
+        let schedule = self.affordable(shape, schedule(kernel, shape, self.level.facts, options), options);
         self.classical_as(job, &schedule);
     }
 
     fn classical_as(&mut self, job: Job<T>, schedule: &Schedule) {
-        if schedule.runs_in_place(&job) {
+        if schedule.route == Route::Unbuffered {
             return job.run_in_place(self.kernel);
         }
         let top = TopLevel::new(self.kernel, None, None, schedule, job.alpha, [job.a, job.b], job.keep);

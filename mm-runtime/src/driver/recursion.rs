@@ -5,7 +5,7 @@
 
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Blocks, Kernel, Level, Packing, Panels, Target, Tuning, Upcoming, Update};
+use crate::kernel::{Blocks, Kernel, Level, Packing, Panels, Stores, Target, Tuning, Upcoming, Update};
 use crate::machine::team::Team;
 use crate::matrix::Shape;
 use crate::scheme::Facts;
@@ -96,12 +96,8 @@ impl<T: Ring> Recursion<'_, T> {
     pub fn multiply(&self, levels: u32, product: Product<T>, mut scratch: &mut [T], team: Team) {
         let Product { operands: [a, b, c], upcoming, leaves_after } = product;
         if levels == 0 {
-            return self.leaf(
-                [a, b],
-                c,
-                [upcoming[0], self.afterwards.get(leaves_after).copied().unwrap_or_default()],
-                team,
-            );
+            let afterwards = self.afterwards.get(leaves_after).copied().unwrap_or_default();
+            return self.leaf([a, b], c, [upcoming[0], upcoming[1], afterwards], team);
         }
         let lens = self.tiling.lens(levels - 1);
         let [a_extra, b_extra, c_extra] = self
@@ -117,10 +113,13 @@ impl<T: Ring> Recursion<'_, T> {
             home.chunks_exact_mut(len).chain(extra.chunks_exact_mut(len)).collect::<Vec<_>>()
         });
         let ((factors, _), rank) = (self.level.facts.passes(), self.tiling.rank);
+        let stays_cached = self.stores(lens) == Stores::Cached;
         let products = c.into_iter().enumerate().map(|(number, c)| {
             let upcoming = match factors.get(number + 1) {
-                // The leaves share the fetching, half of them for each factor.
-                _ if levels == 1 => [upcoming[number % 2].part(number / 2, (rank + 1 - number % 2) / 2); 2],
+                // Leaves whose own factors stay in the cache share the fetching, half of them for each factor.
+                _ if levels == 1 && stays_cached => {
+                    [upcoming[number % 2].part(number / 2, (rank + 1 - number % 2) / 2), Upcoming::default()]
+                }
                 Some(&[i, j]) => [Upcoming::of(a[i]), Upcoming::of(b[j])],
                 None => upcoming,
             };
@@ -167,6 +166,11 @@ impl<T: Ring> Recursion<'_, T> {
         if levels == 0 { 0 } else { len / groups / lanes * lanes }
     }
 
+    /// For a level whose blocks have these lengths.
+    fn stores(&self, lens: [usize; 3]) -> Stores {
+        self.kernel.tuning().stores(self.tiling.rank * lens.iter().sum::<usize>())
+    }
+
     fn passes(
         &self,
         stages: std::ops::Range<usize>,
@@ -175,7 +179,7 @@ impl<T: Ring> Recursion<'_, T> {
         team: Team,
     ) {
         let lanes = self.kernel.tuning().lanes;
-        let stores = self.kernel.tuning().stores(self.tiling.rank * lens.iter().sum::<usize>());
+        let stores = self.stores(lens);
         let tasks = slots.iter_mut().enumerate().filter(|(stage, _)| stages.contains(stage));
         let tasks = tasks.flat_map(|(stage, [home, extra])| {
             let len = lens[stage];
@@ -191,16 +195,26 @@ impl<T: Ring> Recursion<'_, T> {
         team.for_each(tasks, |(stage, blocks)| self.level.pass(stage, blocks));
     }
 
-    fn leaf(&self, [a, b]: [&[T]; 2], c: &mut [T], upcoming: [Upcoming; 2], team: Team) {
+    fn leaf(&self, [a, b]: [&[T]; 2], c: &mut [T], upcoming: [Upcoming; 3], team: Team) {
         let (tile, [a_packing, b_packing, c_packing]) = (self.tiling.tile, self.tiling.packings);
         let (a, mut c) = (a_packing.view(a).block(.., ..tile.k), c_packing.view_mut(c));
-        let height = tile.m.div_ceil(team.size()).next_multiple_of(self.kernel.tuning().strip);
-        let bands = (0..tile.m)
+        let (tuning, b) = (self.kernel.tuning(), Panels::Packed(b, b_packing));
+        let height = tile.m.div_ceil(team.size()).next_multiple_of(tuning.strip);
+        let shares = (0..tile.m)
             .step_by(height)
             .map(|row| (a.clipped(row..row + height, 0..tile.k), c.take_rows(height)));
-        team.for_each(bands, |(a, c)| {
-            let target = Target { c, update: Update::OVERWRITE };
-            self.kernel.multiply(a, Panels::Packed(b, b_packing), &mut [target], &upcoming);
+        team.for_each(shares, |(a, mut c)| {
+            // If B is taken in groups of columns, only a band of A can wait in the cache for them all.
+            let height = if b_packing.len() > tuning.resident { tuning.stream_limit.m } else { height };
+            let (count, band) = (a.rows().div_ceil(height), |index| {
+                a.clipped(index * height..(index + 1) * height, 0..tile.k)
+            });
+            for index in 0..count {
+                let target = Target { c: c.take_rows(height), update: Update::OVERWRITE };
+                let [a, c] = [band(index + 1), c.view().clipped(0..height, 0..tile.n)].map(Upcoming::of_view);
+                let [x, y, z] = upcoming.map(|whole| whole.part(index, count));
+                self.kernel.multiply(band(index), b, &mut [target], &[a, c, x, y, z]);
+            }
         });
     }
 }

@@ -1,9 +1,11 @@
 //! Block products with no further level: each goes through the caches a piece at a time.
 
+use std::ops::Range;
+
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::kernel::{Kernel, Panels, Stores, Target, Upcoming, Update};
+use crate::kernel::{Kernel, Panels, Stores, Target, Tuning, Upcoming, Update};
 use crate::machine::workspace::Workspace;
 use crate::matrix::Shape;
 
@@ -50,10 +52,10 @@ fn multiply<T: Ring>(
         && product.targets.len() <= tuning.most_targets
         && product.targets.iter().all(|target| region.parts[target.block].view().has_contiguous_rows());
     // Each band fetches the next while it is multiplied, and both must stay in the cache. A transposition needs
-    // taller ones.
-    let is_fetched = tuning.fetches && left.matrix.has_contiguous_rows();
-    let height =
-        if is_fetched { (piece.m / 4).next_multiple_of(tuning.strip).clamp(1, piece.m) } else { piece.m };
+    // taller ones, and so does a B that is not resident.
+    let is_short = tuning.fetches && left.matrix.has_contiguous_rows() && piece.k * cols <= tuning.resident;
+    let height = if is_short { (piece.m / 4).max(2 * tuning.strip) } else { piece.m };
+    let height = height.next_multiple_of(tuning.strip).min(piece.m);
     let mut upcoming = Vec::new();
     for inner in (0..inner_len).step_by(piece.k) {
         let depth = piece.k.min(inner_len - inner);
@@ -76,25 +78,17 @@ fn multiply<T: Ring>(
                 a_packing.view(a_buffer).block(.., ..depth)
             });
 
-            let (next, next_inner) =
-                if row + height < rows { (row + height, inner) } else { (0, inner + depth) };
-            let factors = left
-                .terms
-                .iter()
-                .map(|term| left.part(term, (region.row + next, next_inner), (height, depth)));
-            let results = product
-                .targets
-                .iter()
-                .map(|target| region.parts[target.block].view().clipped(next..next + height, 0..cols));
             upcoming.clear();
-            if tuning.has_few_rows(top.schedule.block) && inner + depth < inner_len {
-                // A and C stay in the cache, so each band fetches its share of the next piece of B.
-                let (first, last) = (depth * row / rows, depth * (row + size.0) / rows);
-                let (right, at) = (&product.right, (inner + depth + first, region.col));
-                let shares = right.terms.iter().map(|term| right.part(term, at, (last - first, cols)));
-                upcoming.extend(shares.map(Upcoming::of_view));
+            if tuning.fetches {
+                list_upcoming(
+                    tuning,
+                    top,
+                    product,
+                    region,
+                    [row..row + height, inner..inner + depth],
+                    &mut upcoming,
+                );
             }
-            upcoming.extend(factors.chain(results).map(Upcoming::of_view));
 
             if is_direct {
                 let mut targets = region.targets(product.targets, row..row + height, inner);
@@ -112,4 +106,27 @@ fn multiply<T: Ring>(
             }
         }
     }
+}
+
+/// What to fetch while the band with these rows and terms is multiplied.
+fn list_upcoming<T: Ring>(
+    tuning: &Tuning,
+    top: &TopLevel<T>,
+    BlockProduct { left, right, targets }: &BlockProduct<T>,
+    region: &Region<T>,
+    [rows, inner]: [Range<usize>; 2],
+    list: &mut Vec<Upcoming>,
+) {
+    let (height, depth, block) = (rows.len(), inner.len(), top.schedule.block);
+    if tuning.has_few_rows(block) && inner.end < block.k {
+        // A and C stay in the cache, so each band fetches its share of the next piece of B.
+        let [first, last] = [rows.start, rows.end.min(region.rows)].map(|row| depth * row / region.rows);
+        let (at, size) = ((inner.end + first, region.col), (last - first, region.cols));
+        list.extend(right.parts(at, size).map(Upcoming::of_view));
+    }
+    let (row, inner) = if rows.end < region.rows { (rows.end, inner.start) } else { (0, inner.end) };
+    let results = targets
+        .iter()
+        .map(|target| region.parts[target.block].view().clipped(row..row + height, 0..region.cols));
+    list.extend(left.parts((region.row + row, inner), (height, depth)).chain(results).map(Upcoming::of_view));
 }

@@ -73,7 +73,7 @@ fn shares<'a, T: 'a>(
     const PRODUCTS_PER_ENTRY: f64 = 48.0;
     let share = (tiling.tile.volume() / PRODUCTS_PER_ENTRY).ceil() as usize;
     let bands = blocks.flat_map(|block| {
-        let block = if block.has_contiguous_rows() { block } else { block.t() };
+        let block = block.in_storage_order();
         let height = share.div_ceil(block.cols().max(1));
         (0..block.rows()).step_by(height).map(move |row| block.clipped(row..row + height, 0..block.cols()))
     });

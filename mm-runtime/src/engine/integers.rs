@@ -53,12 +53,7 @@ fn run<W: Word<S>, S: PrimInt + AsPrimitive<W>>(driver: &mut Driver<W>, job: Job
 
 /// The largest magnitude, of the entries taken as signed.
 fn largest<W: Word<S>, S: PrimInt + AsPrimitive<W>>(matrix: MatRef<W>) -> W {
-    let matrix = if matrix.has_contiguous_rows() { matrix } else { matrix.t() };
-    let larger = |largest: W, &x: &W| largest.max(x.min(ring::sub(W::zero(), x)));
-    vectorised!((0..matrix.rows()).fold(W::zero(), |largest, i| match matrix.has_contiguous_rows() {
-        true => matrix.row(i).iter().fold(largest, larger),
-        false => matrix.along_row(i).fold(largest, larger),
-    }))
+    vectorised!(matrix.fold_entries(W::zero(), |largest, &x| largest.max(x.min(ring::sub(W::zero(), x)))))
 }
 
 /// Each word holds `fields` signed numbers of `width` bits, from columns that are equally far apart.

@@ -14,8 +14,7 @@ use crate::element::ring::{self, Ring};
 use crate::element::{self, Modulus};
 use crate::kernel::{self, Lane, Lanes, Plain, Square};
 use crate::machine::workspace::Reuse;
-use crate::matrix::Same;
-use crate::matrix::Shape;
+use crate::matrix::{Same, Shape};
 use crate::scheme::{Constant, Domain, Integers, Leaf};
 use complex::Planes;
 pub(crate) use recipe::{Automatic, Named, Recipe};
@@ -59,7 +58,7 @@ impl<T: Ring> Engine<T> {
     /// therefore go straight to their kernel.
     #[inline(always)]
     pub fn run_once(job: Job<T>, options: Options, make: impl FnOnce() -> Self) {
-        let is_tiny = job.is_too_small_to_plan(kernel::UNPLANNED_SIDE, options) && job.has_product();
+        let is_tiny = job.is_best_in_place(kernel::UNPLANNED_SIDE, options) && job.has_product();
         if let Some(same) = Same::identity().filter(|_| is_tiny) {
             job.cast(same).run_in_place(f64::kernel());
         } else if let Some(same) = Same::identity().filter(|_| is_tiny) {

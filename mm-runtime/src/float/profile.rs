@@ -16,7 +16,7 @@ pub(super) struct Profile<T> {
 
 impl<T: Real> Profile<T> {
     pub fn of(matrix: MatRef<T>, scales: Option<Scales<T>>, scan: Scan<T>, team: Team) -> Self {
-        if !matrix.has_contiguous_rows() && matrix.t().has_contiguous_rows() {
+        if matrix.is_by_columns() {
             let Self { rows, cols } = Self::of(matrix.t(), scales.map(Scales::t), scan, team);
             return Self { rows: cols, cols: rows };
         }

@@ -30,6 +30,7 @@ const CHEAP: Tuning = Tuning {
     name: "generic",
     lanes: 1,
     strip: 1,
+    resident: usize::MAX,
     // Each column of B is contiguous, as each row of A is.
     panel: 1,
     most_targets: 1,

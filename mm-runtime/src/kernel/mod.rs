@@ -72,6 +72,9 @@ pub(crate) struct Tuning {
     pub lanes: usize,
     /// Rows of A that the leaf takes at once.
     pub strip: usize,
+    /// Elements of B that can pass each strip of A at full speed. More are taken in groups of columns, which as
+    /// many rows as a streamed piece has should share.
+    pub resident: usize,
     /// Columns in a packed panel of B.
     pub panel: usize,
     /// How many targets the leaf can update for the price of one product.

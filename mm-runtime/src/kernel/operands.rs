@@ -111,11 +111,20 @@ impl<T: Ring> Update<'_, T> {
 }
 
 impl<'a, T> Source<'a, T> {
+    pub fn whole(matrix: MatRef<'a, T>) -> Self {
+        Self { matrix, scales: None, terms: &[Term { corner: (0, 0), weight: Weight::ONE }] }
+    }
+
     /// What the matrix has of a part of one term's block.
     #[inline]
     pub fn part(&self, term: &Term<T>, at: (usize, usize), (rows, cols): (usize, usize)) -> MatRef<'a, T> {
         let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
         self.matrix.clipped(row..row + rows, col..col + cols)
+    }
+
+    /// That part of each term's block.
+    pub fn parts(&self, at: (usize, usize), size: (usize, usize)) -> impl Iterator<Item = MatRef<'a, T>> {
+        self.terms.iter().map(move |term| self.part(term, at, size))
     }
 
     /// A part of the sum, if that is just a part of the matrix, with contiguous rows.

@@ -22,7 +22,7 @@ impl Upcoming {
     /// Empty unless its rows or its columns are contiguous.
     #[inline]
     pub fn of_view<T>(view: MatRef<T>) -> Self {
-        let view = if view.has_contiguous_rows() { view } else { view.t() };
+        let view = view.in_storage_order();
         let ((origin, stride, _), size) = (view.raw(), size_of::<T>());
         let (rows, cols) = match view.rows() {
             _ if !view.has_contiguous_rows() => (0, 0),
@@ -36,10 +36,18 @@ impl Upcoming {
         Self { address: origin.addr(), along, across }
     }
 
-    /// One of `count` equal parts of a slice.
-    pub fn part(self, index: usize, count: usize) -> Self {
-        let lines = self.along.0 / count;
-        Self { address: self.address + index * lines * CACHE_LINE, along: (lines, self.along.1), ..self }
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.along.0 == 0 || self.across.0 == 0
+    }
+
+    /// One of `count` equal parts.
+    pub fn part(mut self, index: usize, count: usize) -> Self {
+        let (len, step) = if self.across.0 > 1 { &mut self.across } else { &mut self.along };
+        let first = *len * index / count;
+        *len = *len * (index + 1) / count - first;
+        self.address = self.address.wrapping_add_signed(step.wrapping_mul(first as isize));
+        self
     }
 }
 
@@ -56,10 +64,18 @@ impl<'a> Fetcher<'a> {
         Self { rest: upcoming, at: (0, 0) }
     }
 
+    #[inline(always)]
+    pub fn has_more(&self) -> bool {
+        !self.rest.is_empty()
+    }
+
     /// The first address and the step for this many fetches, unless nothing is left.
     #[inline(always)]
     pub fn next(&mut self, fetches: usize) -> Option<(usize, isize)> {
-        let Upcoming { address, along, across } = *self.rest.first()?;
+        while self.rest.first()?.is_empty() {
+            self.rest = &self.rest[1..];
+        }
+        let Upcoming { address, along, across } = self.rest[0];
         let (run, line) = self.at;
         let offset = across.1.wrapping_mul(run as isize).wrapping_add(along.1.wrapping_mul(line as isize));
         self.at = if line + fetches < along.0 { (run, line + fetches) } else { (run + 1, 0) };

@@ -23,7 +23,7 @@ impl Cpu {
     /// For a processor that does not describe itself. Low bandwidths err towards fewer levels.
     const UNKNOWN: Self = Self {
         l2_bytes: 512 << 10,
-        streamed_bytes: 256 << 10,
+        streamed_bytes: 128 << 10,
         l3_bytes: 8 << 20,
         fma_bytes_per_cycle: 128.0,
         near_bytes_per_cycle: 10.0,
@@ -53,15 +53,16 @@ impl Cpu {
                 _ => {}
             }
         }
-        cpu.streamed_bytes = cpu.l2_bytes / 2;
+        cpu.streamed_bytes = cpu.l2_bytes / 4;
         if cpuid.get_vendor_info().is_some_and(|vendor| vendor.as_str() == "AuthenticAMD") {
-            // Until Zen 5 (family 0x1a), a 512-bit instruction runs as two halves.
-            let full_width = cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a);
-            cpu.fma_bytes_per_cycle = if full_width { 128.0 } else { 64.0 };
-            (cpu.near_bytes_per_cycle, cpu.far_bytes_per_cycle) = (18.0, 10.0);
+            cpu.near_bytes_per_cycle = 18.0;
             cpu.strided_bytes_per_cycle = 3.2;
-            if !full_width {
-                // Here the last-level cache keeps up with the multipliers.
+            if cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a) {
+                // Zen 5, as measured on a server whose other cores were busy.
+                (cpu.far_bytes_per_cycle, cpu.l3_bytes) = (5.0, cpu.l3_bytes / 2);
+            } else {
+                // A 512-bit instruction runs as two halves, so the last-level cache keeps up with the multipliers.
+                (cpu.fma_bytes_per_cycle, cpu.far_bytes_per_cycle) = (64.0, 10.0);
                 cpu.streamed_bytes = cpu.streamed_bytes.max(cpu.l3_bytes / 8);
             }
         }

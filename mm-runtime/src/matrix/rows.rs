@@ -12,6 +12,31 @@ impl<'a, T> MatRef<'a, T> {
         exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
     }
 
+    /// The view or its transpose, whichever is quicker to read row by row.
+    #[inline]
+    pub(crate) fn in_storage_order(self) -> Self {
+        if self.has_contiguous_rows() { self } else { self.t() }
+    }
+
+    /// Whether its columns are contiguous, and its rows are not.
+    #[inline]
+    pub(crate) fn is_by_columns(&self) -> bool {
+        !self.has_contiguous_rows() && self.t().has_contiguous_rows()
+    }
+
+    /// Folds every entry, in no set order, by loops that the compiler can vectorise.
+    #[inline(always)]
+    pub(crate) fn fold_entries<R>(self, mut total: R, step: impl Fn(R, &T) -> R) -> R {
+        let lines = self.in_storage_order();
+        for line in 0..if lines.cols() > 0 { lines.rows() } else { 0 } {
+            total = match lines.has_contiguous_rows() {
+                true => lines.row(line).iter().fold(total, &step),
+                false => lines.along_row(line).fold(total, &step),
+            };
+        }
+        total
+    }
+
     /// A row of a view with contiguous rows; empty past the last one.
     #[inline]
     pub(crate) fn row(&self, row: usize) -> &'a [T] {

@@ -58,7 +58,7 @@ fn check_one<T: Sample>([m, k, n]: [usize; 3], plan: Option<Plan<T>>, random: &m
 /// Each register tile, and each route for thin products, with sides on both hands of where they change.
 fn check_edges<T: Sample>() {
     let random = &mut random(1);
-    for (m, n) in (1..=14).flat_map(|m| (1..=66).map(move |n| (m, n))) {
+    for (m, n) in (1..=18).flat_map(|m| (1..=66).map(move |n| (m, n))) {
         check_one::<T>([m, random.random_range(1..40), n], None, random);
     }
     for _ in 0..6 {
@@ -70,6 +70,7 @@ fn check_edges<T: Sample>() {
             [7, 40, 300],
             [15, 64, 900],
             [30, 70, 2100],
+            [21, 2500, 27],
         ] {
             check_one::<T>([few, k, many], None, random);
             check_one::<T>([many, k, few], None, random);

@@ -6,8 +6,7 @@ mod compact;
 mod cost;
 
 use super::recursion::Tiling;
-use super::{Depth, Job, Options};
-use crate::Ring;
+use super::{Depth, Options};
 use crate::kernel::Tuning;
 use crate::machine::team::Team;
 use crate::matrix::Shape;
@@ -17,8 +16,6 @@ use crate::scheme::Facts;
 pub(crate) enum Route {
     /// One call of the leaf, for want of memory.
     Unbuffered,
-    /// One call of the leaf if the strides suit it, and streamed otherwise.
-    Small,
     Streamed,
     Tiled(Tiling),
     /// Each block product is a job of its own, which takes this many elements more.
@@ -69,10 +66,6 @@ impl Schedule {
 
     pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
         Planner { shape, facts, tuning, cap: usize::MAX, peels: true }.cost(self)
-    }
-
-    pub fn runs_in_place<T: Ring>(&self, job: &Job<T>) -> bool {
-        self.route == Route::Unbuffered || self.route == Route::Small && job.suits_leaf()
     }
 
     /// The elements that it takes beside its workspace.
@@ -161,12 +154,7 @@ impl Planner<'_> {
 
     #[inline]
     fn classical(&self, shape: Shape) -> Schedule {
-        let Some(streamed) = self.streamed(shape, 0) else {
-            return Schedule::solo(Route::Unbuffered, 0, [shape; 3], 0);
-        };
-        let small = shape.k.saturating_mul(shape.n) <= self.tuning.unpacked_limit
-            && shape.volume() < 2.0 * self.tuning.work_per_thread;
-        Schedule { route: if small { Route::Small } else { Route::Streamed }, ..streamed }
+        self.streamed(shape, 0).unwrap_or(Schedule::solo(Route::Unbuffered, 0, [shape; 3], 0))
     }
 
     #[inline]
@@ -177,8 +165,14 @@ impl Planner<'_> {
             // B is read quickest in long rows.
             limit = Shape { k: block.m.max(32), n: 4 * limit.n, ..limit };
         }
+        if self.tuning.fetches && block.n <= self.tuning.panel {
+            // No strip of A is used twice, so it need not stay in the first-level cache, and is read quickest in long rows.
+            limit.k = (self.tuning.resident / block.n.next_multiple_of(self.tuning.lanes))
+                .clamp(limit.k, 4 * limit.k);
+        }
         // A piece that is short on one side has room to grow on the others.
-        limit.n = limit.n * limit.k / even_parts(block.k, limit.k);
+        let entries = (limit.n * limit.k).min(self.tuning.resident);
+        limit.n = limit.n.max(entries / even_parts(block.k, limit.k));
         let lines = |piece: Shape| piece.k + piece.n;
         limit.m *= (lines(self.tuning.stream_limit) / lines(block.zip(limit, usize::min))).max(1);
         loop {
@@ -219,7 +213,7 @@ impl Planner<'_> {
     fn staffed(&self, schedule: Schedule, limit: usize) -> Schedule {
         let useful = (self.shape.volume() / self.tuning.work_per_thread) as usize;
         match schedule.route {
-            Route::Unbuffered | Route::Small => schedule,
+            Route::Unbuffered => schedule,
             Route::Streamed => {
                 let room =
                     self.cap - if schedule.stacks > 0 { schedule.stacks + compact::ALIGNMENT } else { 0 };

@@ -53,6 +53,7 @@ impl Squares {
             name,
             lanes: 1,
             strip: 1,
+            resident: usize::MAX,
             panel: tables::WIDTH,
             most_targets: 1,
             fetches: false,

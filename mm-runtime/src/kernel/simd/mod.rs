@@ -86,7 +86,7 @@ impl<T: Lane> Leaf<T, Plain> for Plain {
         upcoming: &[Upcoming],
     ) {
         if b.has_contiguous_rows() && targets.iter().all(|target| target.c.view().has_contiguous_rows()) {
-            leaf::multiply(kernel.simd, a, b, targets, kernel.resident, upcoming);
+            leaf::multiply(kernel.simd, a, b, targets, kernel.tuning.resident, upcoming);
         } else {
             Generic::CLASSICAL.multiply(a, b, targets, upcoming);
         }
@@ -111,8 +111,6 @@ struct Vectorised<T, S, A, L> {
     algebra: A,
     leaf: L,
     tuning: Tuning,
-    /// Elements of B that can pass each strip of A at full speed.
-    resident: usize,
     element: PhantomData<T>,
 }
 
@@ -148,6 +146,8 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
     fn new(simd: S, algebra: A, leaf: L, rate: f64) -> Self {
         let (cpu, size, lanes) = (Cpu::current(), size_of::<T>(), Vector::<T, S>::LANES);
         let resident = cpu.streamed_bytes / size;
+        // A wider piece of B spares readings of A.
+        let piece = resident.max((2 * cpu.l2_bytes).min(cpu.l3_bytes / 4) / size);
         // A strip of A this long still fits the first-level cache.
         let depth = 512;
         // No processor starts more than two multiply-adds in a cycle.
@@ -156,11 +156,12 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             name: Isa::current().name(),
             lanes,
             strip: leaf::STRIP,
+            resident,
             panel: panel_vectors::<S>() * lanes,
             most_targets: leaf::MOST_TARGETS,
             fetches: true,
             thin_side: 20,
-            stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: resident / depth },
+            stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: piece / depth },
             tile_limit: Shape { m: 576, k: 576, n: 576 },
             unpacked_limit: (48 << 10) / size,
             unplanned_side: UNPLANNED_SIDE,
@@ -173,7 +174,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             commutative: true,
             pairs_terms: false,
         };
-        Self { simd, algebra, leaf, tuning, resident, element: PhantomData }
+        Self { simd, algebra, leaf, tuning, element: PhantomData }
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
 ) {
     assert!(packing.panel >= packing.cols || packing.panel == panel_vectors::<S>() * Vector::<T, S>::LANES);
     let packer = Packer { simd, algebra, source, packing };
-    if !source.matrix.has_contiguous_rows() && source.matrix.t().has_contiguous_rows() {
+    if source.matrix.is_by_columns() {
         compiled_for(
             simd,
             #[inline(always)]

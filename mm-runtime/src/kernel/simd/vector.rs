@@ -146,12 +146,12 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 
     /// # Safety
     ///
-    /// `count` lanes, of at most all, must be writable.
+    /// `count` lanes, of at most all, must be writable, and the mask must select those.
     #[inline(always)]
-    pub unsafe fn write_first(self, to: *mut T, count: usize) {
+    pub unsafe fn write_first(self, to: *mut T, count: usize, mask: T::Mask<S>) {
         if const { size_of::<T::Register<S>>() != 32 } {
             // SAFETY: the caller's promise.
-            return unsafe { T::masked_store(self.0, T::mask(self.0, count), to, self.1) };
+            return unsafe { T::masked_store(self.0, mask, to, self.1) };
         }
         // AVX2's masked store takes AMD's processors longer than a piece for each bit of the count.
         let mut done = 0;
@@ -211,7 +211,7 @@ impl<T: Lane, S: Simd> Vector<T, S> {
             if count >= Self::LANES {
                 self.write(pointer);
             } else if count > 0 {
-                self.write_first(pointer, count);
+                self.write_first(pointer, count, T::mask(self.0, count));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The classical product, cut into register tiles of up to six rows by one panel.
+//! The classical product, cut into register tiles of six rows by one panel, and smaller ones at the edges.
 //!
 //! A is read where it lies, an element at a time, so only B is ever packed. A strip of A stays in
 //! the first-level cache while the panels of B stream past it.
@@ -17,7 +17,7 @@ use super::{Lane, Plain, has_special_cases, panel_vectors};
 use crate::MatRef;
 use crate::kernel::upcoming::Fetcher;
 use crate::kernel::{Panels, Target, Upcoming};
-use tile::{Output, ROW_VECTORS, Tiles};
+use tile::{Output, ROW_VECTORS, Tiles, has_tall_tiles};
 
 /// Rows in a full register tile.
 pub(super) const STRIP: usize = 6;
@@ -37,7 +37,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     cached: usize,
     upcoming: &[Upcoming],
 ) {
-    let (operands, fetcher) = (Operands::new(simd, a, b, cached), &mut Fetcher::new(upcoming));
+    let (operands, fetcher) = (Operands::new(simd, &a, &b, cached), &mut Fetcher::new(upcoming));
     let mut shared = 0;
     if let [first, _, ..] = targets
         && let (rows, output) = (first.c.rows(), operands.output(first))
@@ -62,8 +62,8 @@ pub(super) fn multiply<T: Lane, S: Simd>(
 
 struct Operands<'a, T, S> {
     simd: S,
-    a: MatRef<'a, T>,
-    b: Panels<'a, T>,
+    a: &'a MatRef<'a, T>,
+    b: &'a Panels<'a, T>,
     cached: usize,
 }
 
@@ -71,7 +71,7 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
     const PANEL: usize = panel_vectors::<S>() * Vector::<T, S>::LANES;
 
     #[inline(always)]
-    fn new(simd: S, a: MatRef<'a, T>, b: Panels<'a, T>, cached: usize) -> Self {
+    fn new(simd: S, a: &'a MatRef<'a, T>, b: &'a Panels<'a, T>, cached: usize) -> Self {
         assert!(match b {
             Panels::InPlace(b) => b.rows() == a.cols() && b.has_contiguous_rows(),
             Panels::Packed(b, packing) =>
@@ -102,6 +102,8 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
         } else {
             cols.len().div_ceil(entries.div_ceil(self.cached))
         };
+        // A product that is too small to be planned finds C in the cache.
+        let requests = self.a.cols() >= 32 && (matches!(self.b, Panels::Packed(..)) || fetcher.has_more());
         let (mut first, has_fours) = (cols.start, has_special_cases::<T, S>());
         while first < cols.end {
             let left = cols.end - first;
@@ -130,15 +132,19 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
                     b_row_stride,
                     b_step,
                     outputs,
+                    requests,
                     corner: (0, first),
                     size: (0, width),
                     counts: (0, count),
                 },
                 0,
             );
+            let is_tall = has_tall_tiles::<T, S>() && width <= 2 * Vector::<T, S>::LANES;
             while row < rows {
                 // Two strips of four run nearer to the peak than one of six and one of two.
                 let (height, strips) = match rows - row {
+                    left @ (7 | 8) if is_tall => (left, 1),
+                    left @ 13.. if is_tall => (8, left / 8 - usize::from(matches!(left % 8, 1..=4))),
                     8 if has_fours => (4, 2),
                     7 if has_fours => (4, 1),
                     left @ (3 | 4) if !has_fours => (2, left / 2),

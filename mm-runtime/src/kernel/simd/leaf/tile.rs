@@ -2,6 +2,8 @@
 
 #![allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use pulp::Simd;
 
 use super::super::algebra::Scalars;
@@ -27,13 +29,15 @@ pub(super) struct Output<T> {
 
 /// A grid of equal tiles.
 pub(super) struct Tiles<'a, T> {
-    pub a: MatRef<'a, T>,
+    pub a: &'a MatRef<'a, T>,
     /// At the first column of the grid.
     pub b: *const T,
     pub b_row_stride: isize,
     /// From one tile's columns of B to the next's.
     pub b_step: usize,
     pub outputs: &'a [Output<T>],
+    /// Whether a tile should start to load its entries of C before it is summed.
+    pub requests: bool,
     /// Each of these is for rows, and for columns.
     pub corner: (usize, usize),
     pub size: (usize, usize),
@@ -46,7 +50,8 @@ impl<T: Lane> Tiles<'_, T> {
     /// # Safety
     ///
     /// The grid must lie within A, within readable columns of B, and within writable outputs. A tile must have 1 to 6
-    /// rows (but 3 or 4 only with special cases) and at most a panel of columns, or else be one row of [`ROW_VECTORS`].
+    /// rows (but 3 or 4 only with special cases) and at most a panel of columns; or, [if there are such](has_tall_tiles),
+    /// 7 or 8 rows of at most two vectors; or else one row of [`ROW_VECTORS`].
     #[inline(always)]
     pub unsafe fn run<S: Simd>(&self, simd: S, fetcher: &mut Fetcher) {
         let ((rows, cols), lanes) = (self.size, Vector::<T, S>::LANES);
@@ -59,7 +64,9 @@ impl<T: Lane> Tiles<'_, T> {
         }
         macro_rules! by_rows {
             ($vectors:literal $ragged:literal) => {
-                if rows >= 5 {
+                if const { has_tall_tiles::<T, S>() && $vectors <= 2 } && rows >= 7 {
+                    grid!(8 $vectors $ragged)
+                } else if rows >= 5 {
                     grid!(6 $vectors $ragged)
                 } else if const { has_special_cases::<T, S>() } && rows >= 3 {
                     grid!(4 $vectors $ragged)
@@ -78,10 +85,20 @@ impl<T: Lane> Tiles<'_, T> {
                 }
             };
         }
-        if const { unrolls::<T, S>() } && rows >= 5 && cols == 2 * lanes && self.b_row_stride == cols as isize
+        let panel = panel_vectors::<S>() * lanes;
+        if const { has_special_cases::<T, S>() }
+            && rows >= 5
+            && cols == panel
+            && self.b_row_stride == cols as isize
         {
             // SAFETY: as above.
-            unsafe { grid::<T, S, 6, 2, false, true>(simd, self, fetcher) }
+            unsafe {
+                if const { panel_vectors::<S>() == 2 } {
+                    grid::<T, S, 6, 2, false, true>(simd, self, fetcher)
+                } else {
+                    grid::<T, S, 6, 4, false, true>(simd, self, fetcher)
+                }
+            }
         } else if vectors == 2 {
             by_masks!(2);
         } else if vectors == 1 {
@@ -94,10 +111,9 @@ impl<T: Lane> Tiles<'_, T> {
     }
 }
 
-/// With 16 registers a step is so short that the loop's own instructions show. With 32, unrolling only makes the
-/// compiler hoist loads, and spill.
-const fn unrolls<T: Lane, S: Simd>() -> bool {
-    T::FUSES && S::REGISTER_COUNT == 16 && size_of::<T::Register<S>>() == 32
+/// A narrow tile needs more rows to keep the multipliers busy.
+pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
+    has_special_cases::<T, S>() && panel_vectors::<S>() > 2
 }
 
 /// # Safety
@@ -149,24 +165,22 @@ unsafe fn grid<
                     };
                     // SAFETY: the caller's promise.
                     unsafe {
-                        if depth >= 32 {
+                        if tiles.requests {
                             tile.request(tiles.outputs, corner);
                         }
-                        if const { unrolls::<T, S>() } {
-                            let mut left = depth;
-                            if const { VECTORS <= 2 } && a_col_stride == 1 && depth >= 16 {
-                                left = if const { DENSE } {
-                                    tile.advance::<8>(depth, 1, fetcher)
-                                } else {
-                                    tile.advance::<4>(depth, 1, fetcher)
-                                };
-                            }
-                            for _ in 0..left {
-                                tile.step(0);
-                                tile.along = opaque(tile.along + a_col_stride);
-                            }
+                        // With 16 registers a step is so short that the loop's own instructions show.
+                        let left = if const { DENSE && VECTORS <= 2 } {
+                            tile.advance::<8>(depth, a_col_stride, fetcher)
+                        } else if const {
+                            DENSE || has_special_cases::<T, S>() && !has_tall_tiles::<T, S>() && VECTORS <= 2
+                        } {
+                            tile.advance::<4>(depth, a_col_stride, fetcher)
                         } else {
-                            tile.advance::<1>(depth, a_col_stride, fetcher);
+                            tile.advance::<1>(depth, a_col_stride, fetcher)
+                        };
+                        for _ in 0..left {
+                            tile.step(0);
+                            tile.along = opaque(tile.along + a_col_stride);
                         }
                         for output in tiles.outputs {
                             tile.store(output, corner, (rows, cols));
@@ -221,8 +235,10 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         }
     }
 
-    /// Takes `depth` steps in rounds of `STEPS`, and returns how many are left over. Longer rounds than 1 need
-    /// contiguous rows of A.
+    /// Takes up to `depth` steps, in rounds of `STEPS` that fetch what is upcoming, and returns how many are left.
+    ///
+    /// More than a line in four steps of a full tile is more than main memory may deliver, and then the fetches that
+    /// wait for it hold up the tile's own loads.
     ///
     /// # Safety
     ///
@@ -234,13 +250,20 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         a_col_stride: isize,
         fetcher: &mut Fetcher,
     ) -> usize {
+        if depth < 8 || STEPS > 1 && a_col_stride != 1 {
+            return depth;
+        }
         let (mut rounds, fetches) = (depth / STEPS, STEPS.div_ceil(4));
         while rounds > 0 {
             let mut now = rounds.min(STRETCH / fetches);
-            let (mut ahead, pace) = fetcher.next(now * fetches).unwrap_or_else(|| {
-                now = rounds;
-                (self.b.addr(), 0)
-            });
+            let (mut ahead, pace) = match fetcher.next(now * fetches) {
+                Some(stretch) => stretch,
+                None if STEPS == 1 => return rounds,
+                None => {
+                    now = rounds;
+                    (self.b.addr(), 0)
+                }
+            };
             rounds -= now;
             for _ in 0..now {
                 macro_rules! unrolled {
@@ -248,6 +271,10 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
                         if const { $step < STEPS } {
                             // SAFETY: the caller's promise.
                             unsafe { self.step($step) };
+                            if const { VECTORS > 2 && STEPS > 1 } {
+                                // Or else the compiler hoists the next step's loads, and spills.
+                                compiler_fence(Ordering::SeqCst);
+                            }
                             if matches!($step, 0 | 4) {
                                 prefetch_for_later(ahead);
                                 ahead = ahead.wrapping_add_signed(pace);
@@ -256,7 +283,10 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
                     )*};
                 }
                 unrolled!(0 1 2 3 4 5 6 7);
-                self.along += STEPS as isize * a_col_stride;
+                self.along += if STEPS > 1 { STEPS as isize } else { a_col_stride };
+                if const { STEPS == 1 || VECTORS > 2 } {
+                    self.along = opaque(self.along);
+                }
             }
         }
         depth % STEPS
@@ -301,8 +331,8 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
             )*}};
         }
         match beta {
-            Some(beta) => each!(Some(Vector::splat(simd, beta)); 0 1 2 3 4 5),
-            None => each!(None; 0 1 2 3 4 5),
+            Some(beta) => each!(Some(Vector::splat(simd, beta)); 0 1 2 3 4 5 6 7),
+            None => each!(None; 0 1 2 3 4 5 6 7),
         }
     }
 
@@ -326,7 +356,10 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
                     Some(beta) => sums[j].mul_add(alpha, beta * Vector::read(self.simd, place, mask)),
                     None => sums[j] * alpha,
                 };
-                if mask.is_some() { new.write_first(place, cols - j * Self::LANES) } else { new.write(place) }
+                match mask {
+                    Some(mask) => new.write_first(place, cols - j * Self::LANES, mask),
+                    None => new.write(place),
+                }
             }
         }
     }

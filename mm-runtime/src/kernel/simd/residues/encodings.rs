@@ -50,6 +50,7 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
     kernel.tuning = Tuning {
         // The leaf encodes its operands from wherever they lie, so large pieces spare it work.
         stream_limit: Shape { m: 1152, k: DEPTH, n: 512 },
+        resident: usize::MAX,
         most_targets: 1,
         fetches: false,
         thin_side: 0,
