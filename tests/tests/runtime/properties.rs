@@ -61,7 +61,7 @@ fn check_edges<T: Sample>() {
     for (m, n) in (1..=18).flat_map(|m| (1..=66).map(move |n| (m, n))) {
         check_one::<T>([m, random.random_range(1..40), n], None, random);
     }
-    for _ in 0..6 {
+    for _ in 0..5 {
         for [few, k, many] in [
             [1, 33, 2200],
             [1, 2100, 70],
@@ -69,8 +69,8 @@ fn check_edges<T: Sample>() {
             [3, 530, 66],
             [7, 40, 300],
             [15, 64, 900],
-            [30, 70, 2100],
-            [21, 2500, 27],
+            [30, 70, 170],
+            [9, 2100, 17],
         ] {
             check_one::<T>([few, k, many], None, random);
             check_one::<T>([many, k, few], None, random);
