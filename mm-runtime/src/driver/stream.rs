@@ -51,9 +51,10 @@ fn multiply<T: Ring>(
     let is_direct = top.is_unscaled()
         && product.targets.len() <= tuning.most_targets
         && product.targets.iter().all(|target| region.parts[target.block].view().has_contiguous_rows());
+    let fetches = tuning.fetches && top.schedule.core.total_entries() > tuning.near as f64;
     // Each band fetches the next while it is multiplied, and both must stay in the cache. A transposition needs
     // taller ones, and so does a B that is not resident.
-    let is_short = tuning.fetches && left.matrix.has_contiguous_rows() && piece.k * cols <= tuning.resident;
+    let is_short = fetches && left.matrix.has_contiguous_rows() && piece.k * cols <= tuning.resident;
     let height = if is_short { (piece.m / 4).max(2 * tuning.strip) } else { piece.m };
     let height = height.next_multiple_of(tuning.strip).min(piece.m);
     let mut upcoming = Vec::new();
@@ -79,7 +80,7 @@ fn multiply<T: Ring>(
             });
 
             upcoming.clear();
-            if tuning.fetches {
+            if fetches {
                 list_upcoming(
                     tuning,
                     top,

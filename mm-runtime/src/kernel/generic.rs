@@ -35,6 +35,7 @@ const CHEAP: Tuning = Tuning {
     panel: 1,
     most_targets: 1,
     fetches: false,
+    near: 0,
     thin_side: 0,
     stream_limit: Shape { m: 32, k: 256, n: 64 },
     tile_limit: Shape { m: 256, k: 256, n: 256 },

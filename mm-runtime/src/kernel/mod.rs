@@ -81,6 +81,8 @@ pub(crate) struct Tuning {
     pub most_targets: usize,
     /// Whether the leaf fetches what is [`Upcoming`].
     pub fetches: bool,
+    /// A product of at most this many elements stays so near the core that nothing need be fetched.
+    pub near: usize,
     /// The longest side for which a product is only a reading of its one large operand. 0 if none is.
     pub thin_side: usize,
     /// The largest piece of a streamed product.

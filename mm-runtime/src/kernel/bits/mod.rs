@@ -57,6 +57,7 @@ impl Squares {
             panel: tables::WIDTH,
             most_targets: 1,
             fetches: false,
+            near: 0,
             thin_side: 0,
             stream_limit: Shape { m: 32, k: 32, n: 32 },
             tile_limit: Shape { m: 32, k: 32, n: 32 },
