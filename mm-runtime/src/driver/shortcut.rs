@@ -43,7 +43,9 @@ impl<T: Ring> Job<'_, T> {
     /// Whether to go straight to [`run_in_place`](Self::run_in_place), given [`Tuning::unplanned_side`].
     #[inline]
     pub fn is_best_in_place(&self, side: usize, options: Options) -> bool {
-        options.allows_shortcuts() && is_small(self.shape(), side) && self.suits_leaf()
+        let shape @ Shape { m, k, n } = self.shape();
+        let wastes_lanes = matches!(n, 2..=4) && m.min(k) >= 256;
+        options.allows_shortcuts() && is_small(shape, side) && self.suits_leaf() && !wastes_lanes
     }
 
     #[inline(always)]
@@ -78,8 +80,7 @@ impl Shortcut {
             true => n < tuning.lanes.max(4) || n.max(m) <= most / 2,
             false => n < tuning.lanes && m >= 64,
         };
-        let (is_long, is_large) =
-            (most > 0 && k >= LONG_SUM, k.saturating_mul(n) / 8 > tuning.unpacked_limit);
+        let (is_long, is_large) = (most > 0 && k >= LONG_SUM, k.saturating_mul(n) > tuning.near);
         let has_few_rows = m <= most && n > most && k >= 4 * m && (is_large || !job.suits_leaf());
         if job.is_best_in_place(tuning.unplanned_side, options) {
             Some(Self::InPlace)
@@ -87,9 +88,12 @@ impl Shortcut {
             Some(Self::FewColumns)
         } else if is_long && has_few_rows && job.b.has_contiguous_rows() {
             Some(Self::FewRows)
+        } else if job.suits_leaf() {
+            let is_for_one_core = !is_large && shape.volume() < 2.0 * tuning.work_per_thread;
+            (is_for_one_core || is_small(shape, tuning.unplanned_side)).then_some(Self::InPlace)
         } else {
-            let is_small = is_small(shape, tuning.unplanned_side);
-            (is_small && job.c.view().has_contiguous_rows()).then_some(Self::Packed)
+            (is_small(shape, tuning.unplanned_side) && job.c.view().has_contiguous_rows())
+                .then_some(Self::Packed)
         }
     }
 

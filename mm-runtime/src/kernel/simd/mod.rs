@@ -164,7 +164,8 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             thin_side: 20,
             stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: piece / depth },
             tile_limit: Shape { m: 576, k: 576, n: 576 },
-            unpacked_limit: (48 << 10) / size,
+            // Rows of a panel that are several cache lines long come as quickly from where they lie.
+            unpacked_limit: if lanes * size >= 64 { cpu.l2_bytes / 4 } else { 48 << 10 } / size,
             unplanned_side: UNPLANNED_SIDE,
             entry_cost: 3.0,
             move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],

@@ -53,6 +53,7 @@ fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64)
         resident: usize::MAX,
         most_targets: 1,
         fetches: false,
+        near: 0,
         thin_side: 0,
         unpacked_limit: usize::MAX,
         unplanned_side: 16,
