@@ -13,9 +13,24 @@ use super::{Lane, has_special_cases, panel_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
 use crate::machine::isa::compiled_for;
+use crate::machine::memory::prefetch;
 
 /// Rows that go to a panel together, so that it is written several cache lines at a time.
 const BAND: usize = 4;
+
+/// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long may not be
+/// unrolled, and would keep its vectors in memory.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!($index < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident < $count:expr => $body:expr; $($number:literal)*) => {$(
+        if const { $number < $count } {
+            let $index: usize = $number;
+            $body;
+        }
+    )*};
+}
 
 /// As [`Kernel::pack`](crate::kernel::Kernel::pack).
 #[inline(never)]
@@ -177,15 +192,18 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                 if const { has_special_cases::<T, S>() }
                     && let Some(columns) = plain.filter(|columns| columns.cols() == packing.rows)
                 {
-                    let mut lines = [&[][..]; MAX_LANES];
+                    // Each square fetches the one beside it.
+                    let (mut lines, ahead) =
+                        ([&[][..]; MAX_LANES], columns.raw().1.wrapping_mul(lanes as isize));
                     for lane in 0..lanes {
                         lines[lane] = columns.row(col + lane);
                     }
                     for top in (0..packing.rows).step_by(lanes) {
                         let mut square = [Vector::zero(simd); MAX_LANES];
-                        for lane in 0..lanes {
+                        unrolled!(lane < Self::LANES => {
+                            prefetch(lines[lane].as_ptr().wrapping_add(top).wrapping_offset(ahead));
                             square[lane] = Vector::load(simd, lines[lane], top);
-                        }
+                        });
                         store_transposed(square, &mut places[top * width..], width, packing.rows - top);
                     }
                     continue;
@@ -216,16 +234,18 @@ fn store_transposed<T: Lane, S: Simd>(
     count: usize,
 ) {
     let lanes = Vector::<T, S>::LANES;
-    // Each round is a perfect shuffle, which rotates the bits of an entry's index by one.
-    for _ in 0..lanes.ilog2() {
-        let before = square;
-        for index in 0..lanes / 2 {
-            [square[2 * index], square[2 * index + 1]] = before[index].zip(before[index + lanes / 2]);
-        }
-    }
-    for row in 0..lanes {
-        if row < count {
-            square[row].store(&mut places[row * stride..][..lanes], 0);
-        }
-    }
+    unrolled!(_round < Vector::<T, S>::LANES.ilog2() => square = shuffled(square); 0 1 2 3);
+    unrolled!(row < Vector::<T, S>::LANES => if row < count {
+        square[row].store(&mut places[row * stride..][..lanes], 0);
+    });
+}
+
+/// A perfect shuffle, which rotates the bits of an entry's index by one.
+#[inline(always)]
+fn shuffled<T: Lane, S: Simd>(before: [Vector<T, S>; MAX_LANES]) -> [Vector<T, S>; MAX_LANES] {
+    let (mut after, half) = (before, Vector::<T, S>::LANES / 2);
+    unrolled!(index < Vector::<T, S>::LANES / 2 => {
+        [after[2 * index], after[2 * index + 1]] = before[index].zip(before[index + half]);
+    }; 0 1 2 3 4 5 6 7);
+    after
 }

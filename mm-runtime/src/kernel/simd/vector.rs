@@ -111,7 +111,20 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// The lanes of the two vectors in turn: those of their first halves, then of their second.
     #[inline(always)]
     pub fn zip(self, other: Self) -> [Self; 2] {
-        // The optimiser makes two shuffles of this.
+        #[cfg(target_arch = "x86_64")]
+        if const { Self::LANES == 16 } {
+            let low: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
+            let high: [u32; 16] = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
+            let pick = std::arch::x86_64::_mm512_permutex2var_epi32;
+            // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this many lanes.
+            return unsafe {
+                [
+                    self.of_bits(pick(self.cast(), bytemuck::cast(low), other.cast())),
+                    self.of_bits(pick(self.cast(), bytemuck::cast(high), other.cast())),
+                ]
+            };
+        }
+        // With fewer lanes, the optimiser makes two shuffles of this.
         let mut zipped = [self.1; 2];
         let lanes: &mut [T] = bytemuck::cast_slice_mut(&mut zipped);
         for lane in 0..Self::LANES {
