@@ -77,7 +77,7 @@ fn shares<'a, T: 'a>(
         let height = share.div_ceil(block.cols().max(1));
         (0..block.rows()).step_by(height).map(move |row| block.clipped(row..row + height, 0..block.cols()))
     });
-    bands.take(tuning.cached / 2 / share).map(Upcoming::of_view).collect()
+    bands.take(tuning.lasting / 2 / share).map(Upcoming::of_view).collect()
 }
 
 struct Packer<'a, T> {

@@ -45,6 +45,7 @@ const CHEAP: Tuning = Tuning {
     move_cost: [1.0, 1.5],
     transfer_cost: 5.0,
     cached: 1 << 20,
+    lasting: 1 << 20,
     work_per_thread: 100_000.0,
     error_budget: f64::INFINITY,
     commutative: false,

@@ -101,6 +101,8 @@ pub(crate) struct Tuning {
     pub transfer_cost: f64,
     /// Elements that the caches hold.
     pub cached: usize,
+    /// Those of them that are still there after a few leaves.
+    pub lasting: usize,
     /// The least work that is worth another thread.
     pub work_per_thread: f64,
     /// How many times the classical error bound a depth chosen by the cost model may reach.
@@ -113,7 +115,7 @@ pub(crate) struct Tuning {
 impl Tuning {
     /// How to write within a step that touches this many elements.
     pub fn stores(&self, footprint: usize) -> Stores {
-        if footprint > self.cached { Stores::Streaming } else { Stores::Cached }
+        if footprint > self.lasting { Stores::Streaming } else { Stores::Cached }
     }
 
     /// Whether so few rows use each piece of B that reading it is much of the work.

@@ -9,6 +9,8 @@ pub(crate) struct Cpu {
     pub streamed_bytes: usize,
     /// Bytes of the last-level cache that one product can count on.
     pub l3_bytes: usize,
+    /// The part of those that is still there after a few leaves.
+    pub lasting_bytes: usize,
     /// Bytes of operands that the multiply-add units get through, at most, in a cycle.
     pub fma_bytes_per_cycle: f64,
     /// Bytes that one core moves in a cycle when its data is in the last-level cache.
@@ -25,6 +27,7 @@ impl Cpu {
         l2_bytes: 512 << 10,
         streamed_bytes: 128 << 10,
         l3_bytes: 8 << 20,
+        lasting_bytes: 8 << 20,
         fma_bytes_per_cycle: 128.0,
         near_bytes_per_cycle: 10.0,
         far_bytes_per_cycle: 6.0,
@@ -53,13 +56,13 @@ impl Cpu {
                 _ => {}
             }
         }
-        cpu.streamed_bytes = cpu.l2_bytes / 4;
+        (cpu.streamed_bytes, cpu.lasting_bytes) = (cpu.l2_bytes / 4, cpu.l3_bytes);
         if cpuid.get_vendor_info().is_some_and(|vendor| vendor.as_str() == "AuthenticAMD") {
             cpu.near_bytes_per_cycle = 18.0;
             cpu.strided_bytes_per_cycle = 3.2;
             if cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a) {
                 // Zen 5, as measured on a server whose other cores were busy.
-                (cpu.far_bytes_per_cycle, cpu.l3_bytes) = (5.0, cpu.l3_bytes / 2);
+                (cpu.far_bytes_per_cycle, cpu.lasting_bytes) = (7.0, cpu.l3_bytes / 2);
             } else {
                 // A 512-bit instruction runs as two halves, so the last-level cache keeps up with the multipliers.
                 (cpu.fma_bytes_per_cycle, cpu.far_bytes_per_cycle) = (64.0, 10.0);

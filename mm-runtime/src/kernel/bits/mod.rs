@@ -67,6 +67,7 @@ impl Squares {
             move_cost: [moving(cpu.near_bytes_per_cycle), moving(cpu.far_bytes_per_cycle)],
             transfer_cost: moving(cpu.strided_bytes_per_cycle),
             cached: cpu.l3_bytes / size_of::<Square>(),
+            lasting: cpu.lasting_bytes / size_of::<Square>(),
             work_per_thread: 50_000.0 / cycles,
             error_budget: f64::INFINITY,
             commutative: false,

@@ -147,7 +147,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
         let (cpu, size, lanes) = (Cpu::current(), size_of::<T>(), Vector::<T, S>::LANES);
         let resident = cpu.streamed_bytes / size;
         // A wider piece of B spares readings of A.
-        let piece = resident.max((2 * cpu.l2_bytes).min(cpu.l3_bytes / 4) / size);
+        let piece = resident.max((2 * cpu.l2_bytes).min(cpu.lasting_bytes / 4) / size);
         // A strip of A this long still fits the first-level cache.
         let depth = 512;
         // No processor starts more than two multiply-adds in a cycle.
@@ -171,6 +171,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],
             transfer_cost: fma_bytes / cpu.strided_bytes_per_cycle,
             cached: cpu.l3_bytes / size,
+            lasting: cpu.lasting_bytes / size,
             work_per_thread: 32_000.0 * fma_bytes / size as f64,
             error_budget: T::ERROR_BUDGET,
             commutative: true,
