@@ -39,7 +39,7 @@ struct Arguments {
     /// For floats: whether A and B are stored as they are (n) or transposed (t), as in `nn,tn,nt,tt`.
     #[arg(long, value_delimiter = ',', default_value = "nn")]
     layouts: Vec<Layout>,
-    /// Measure the manual's float figures, and write their data and plots to this folder. This takes about half an hour.
+    /// Measure the manual's float figures, and write their data and plots to this folder. This takes 20 to 30 minutes.
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "rounds", "without"])]
     figures: Option<PathBuf>,
     /// Keep the lines of data that the folder already has, and measure only the others.
