@@ -27,6 +27,7 @@ fn the_plan_names_its_kernel() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn each_narrower_one_passes() {
     for isa in &available()[1..] {
         let output =
