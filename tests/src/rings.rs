@@ -83,6 +83,16 @@ impl<const P: i64> Inv for Residue<P> {
 
 impl mm_runtime::Characteristic2 for Residue<2> {}
 
+/// No ring at all: its sums saturate, so their order matters, its products do not commute, and it cannot subtract.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Clamped(i32);
+
+ring!([] Clamped, x, y,
+    Self((x.0 + y.0).clamp(-40, 40)),
+    panic!("{x:?} - {y:?} has no value"),
+    if x.0 == 1 { y } else { Self((x.0 * y.0.abs()).clamp(-40, 40)) },
+    Self(x.into()));
+
 /// An integer that counts the operations of its thread. It owns memory, as costly elements do.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Counted(Box<i64>);

@@ -1,5 +1,6 @@
 //! One product, with its scalars.
 
+use crate::element::known;
 use crate::element::ring::{self, Ring};
 use crate::kernel::{Keep, Kernel, Tuning, Update, Weight};
 use crate::matrix::{Same, Shape};
@@ -24,10 +25,10 @@ impl<'a, T: Ring> Job<'a, T> {
     pub fn scaled(alpha: &'a T, a: MatRef<'a, T>, b: MatRef<'a, T>, beta: &'a T, c: MatMut<'a, T>) -> Self {
         let keep = match beta {
             _ if beta.is_zero() => Keep::Nothing,
-            _ if ring::is_one(beta) => Keep::All,
+            _ if known::is_surely_one(beta) => Keep::All,
             _ => Keep::Times(beta),
         };
-        Self { alpha: Some(alpha).filter(|alpha| !ring::is_one(*alpha)), a, b, keep, c }
+        Self { alpha: Some(alpha).filter(|alpha| !known::is_surely_one(*alpha)), a, b, keep, c }
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! What matrices are made of: any ring, and the residues that this crate provides.
 
+pub(crate) mod known;
 mod modulus;
 pub(crate) mod ring;
 mod zp;

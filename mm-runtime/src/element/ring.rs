@@ -71,11 +71,12 @@ impl<T: Commutative + num_traits::Num> Commutative for num_complex::Complex<T> {
 #[cfg(feature = "bignum")]
 mod bignum {
     use num_bigint::BigInt;
-    use num_rational::BigRational;
+    use num_bigint_05::BigInt as BigInt05;
+    use num_rational::{BigRational, Ratio};
 
     use super::{Commutative, Halving};
 
-    commutative!(BigInt BigRational);
+    commutative!(BigInt BigRational BigInt05 Ratio<BigInt05>);
 
     impl Halving for BigInt {
         fn half(self) -> Self {
@@ -86,6 +87,20 @@ mod bignum {
     impl Halving for BigRational {
         fn half(self) -> Self {
             self / BigInt::from(2)
+        }
+    }
+
+    #[diagnostic::do_not_recommend]
+    impl Halving for BigInt05 {
+        fn half(self) -> Self {
+            self >> 1
+        }
+    }
+
+    #[diagnostic::do_not_recommend]
+    impl Halving for Ratio<BigInt05> {
+        fn half(self) -> Self {
+            self / BigInt05::from(2)
         }
     }
 }
@@ -130,11 +145,6 @@ wrapping!(mul, *, wrapping_mul);
 #[inline]
 pub(crate) fn take<T: Ring>(place: &mut T) -> T {
     core::mem::replace(place, T::zero())
-}
-
-/// A `Ring` need not have `==`.
-pub(crate) fn is_one<T: Ring>(value: &T) -> bool {
-    sub(value.clone(), T::one()).is_zero()
 }
 
 /// x + x + ... + x, by doubling. On a costly ring that beats a multiplication.

@@ -4,9 +4,14 @@
 #[cfg(feature = "bignum")]
 mod bignum;
 mod complex;
+mod generic;
 mod integers;
+mod ordered;
 mod recipe;
 
+use std::num::Wrapping;
+
+use bytemuck::Pod;
 use num_complex::Complex;
 
 use crate::driver::{Driver, Job, Options, Summary};
@@ -17,10 +22,13 @@ use crate::machine::workspace::Reuse;
 use crate::matrix::{Same, Shape};
 use crate::scheme::{Constant, Domain, Integers, Leaf};
 use complex::Planes;
+use generic::Generic;
 pub(crate) use recipe::{Automatic, Named, Recipe};
 
 pub(crate) enum Engine<T: 'static> {
-    Generic(Driver<T>),
+    Generic(Generic<T>),
+    #[cfg(feature = "bignum")]
+    Big(Box<dyn bignum::BigEngine<T>>),
     Floats32(Same<T, f32>, Driver<f32>),
     Floats64(Same<T, f64>, Driver<f64>),
     Integers32(Same<T, u32>, Driver<u32>),
@@ -36,6 +44,8 @@ macro_rules! on_any {
     ($engine:expr, $held:ident => $value:expr) => {
         match $engine {
             Self::Generic($held) => $value,
+            #[cfg(feature = "bignum")]
+            Self::Big($held) => $value,
             Self::Floats32(_, $held) => $value,
             Self::Floats64(_, $held) => $value,
             Self::Integers32(_, $held) => $value,
@@ -48,7 +58,7 @@ macro_rules! on_any {
 }
 
 impl<T: Ring> Engine<T> {
-    /// With the scheme that its kernel prefers.
+    /// With the scheme that its kernel prefers, if `T` is known to be safe with one.
     #[inline]
     pub fn automatic(reuse: Reuse) -> Self {
         Self::new::<Integers>(Automatic, Leaf::Classical, reuse)
@@ -77,21 +87,25 @@ impl<T: Ring> Engine<T> {
         {
             return tuned;
         }
-        Self::Generic(Driver::new(
-            kernel::generic(leaf),
-            recipe.level::<T, kernel::ByEntries>(D::evaluate),
-            reuse,
-        ))
+        #[cfg(feature = "bignum")]
+        if let Some(big) = bignum::engine::<T, D>(recipe, leaf) {
+            return Self::Big(big);
+        }
+        Self::Generic(Generic::new(leaf, recipe.level::<T, kernel::ByEntries>(D::evaluate)))
     }
 
     /// Testing the layout first keeps the compiler from even generating the other types' code.
     #[inline]
     fn tuned<D: Domain<T>>(recipe: impl Recipe, reuse: Reuse) -> Option<Self> {
+        // On some 32-bit targets this is also the layout of `u64`, so other types must go on to the tests below.
+        if const { is_laid_out_as::<T, Complex<f32>>() }
+            && let Some(same) = Same::identity()
+        {
+            return Some(Self::Complex32(same, Planes::new(lanes(recipe, reuse), reuse)));
+        }
         if const { is_laid_out_as::<T, u32>() } {
             let floats = Same::identity().map(|same| Self::Floats32(same, lanes(recipe, reuse)));
             floats.or_else(|| Some(Self::Integers32(integer::<T, u32, i32>()?, lanes(recipe, reuse))))
-        } else if const { is_laid_out_as::<T, Complex<f32>>() && !is_laid_out_as::<T, u64>() } {
-            Some(Self::Complex32(Same::identity()?, Planes::new(lanes(recipe, reuse), reuse)))
         } else if const { is_laid_out_as::<T, u64>() } {
             if let Some(same) = Same::identity() {
                 Some(Self::Floats64(same, lanes(recipe, reuse)))
@@ -118,9 +132,9 @@ impl<T: Ring> Engine<T> {
     #[inline]
     pub fn run(&mut self, job: Job<T>, options: Options) {
         match self {
+            Self::Generic(generic) => generic.run(job, options),
             #[cfg(feature = "bignum")]
-            Self::Generic(driver) if bignum::takes(driver, options) => bignum::run(job, options),
-            Self::Generic(driver) => driver.run(job, options),
+            Self::Big(big) => big.run(job, options),
             Self::Floats32(same, driver) => run_f32(driver, job.cast(*same), options),
             Self::Floats64(same, driver) => run_f64(driver, job.cast(*same), options),
             Self::Integers32(same, driver) => integers::run_u32(driver, job.cast(*same), options),
@@ -138,7 +152,9 @@ impl<T: Ring> Engine<T> {
             jobs.into_iter().map(|job| job.cast(same)).collect()
         }
         match self {
-            Self::Generic(driver) => driver.run_disjoint(jobs, options),
+            Self::Generic(generic) => generic.run_disjoint(jobs, options),
+            #[cfg(feature = "bignum")]
+            Self::Big(big) => big.run_disjoint(jobs, options),
             Self::Floats32(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
             Self::Floats64(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
             Self::Integers32(same, driver) => driver.run_disjoint(cast(jobs, *same), options),
@@ -158,10 +174,6 @@ impl<T: Ring> Engine<T> {
 
     /// No side of `shape` may be 0.
     pub fn summary(&self, shape: Shape, options: Options) -> Summary {
-        #[cfg(feature = "bignum")]
-        if matches!(self, Self::Generic(driver) if bignum::takes(driver, options)) {
-            return bignum::summary();
-        }
         on_any!(self, held => held.summary(shape, options))
     }
 }
@@ -172,10 +184,18 @@ const fn is_laid_out_as<T, Plain>() -> bool {
         && !std::mem::needs_drop::<T>()
 }
 
-/// If `T` is a primitive integer of the size of these.
+/// If `T` is a primitive integer of the size of these, or its `Wrapping`.
 #[inline]
-fn integer<T: 'static, Unsigned: bytemuck::Pod, Signed: bytemuck::Pod>() -> Option<Same<T, Unsigned>> {
-    Same::identity().or(Same::through::<Signed>()).or(Same::through::<usize>()).or(Same::through::<isize>())
+fn integer<T: 'static, Unsigned: Pod, Signed: Pod>() -> Option<Same<T, Unsigned>> {
+    integer_as::<T, Unsigned, Unsigned>()
+        .or(integer_as::<T, Signed, Unsigned>())
+        .or(integer_as::<T, usize, Unsigned>())
+        .or(integer_as::<T, isize, Unsigned>())
+}
+
+#[inline]
+fn integer_as<T: 'static, Integer: Pod, Word: Pod>() -> Option<Same<T, Word>> {
+    Same::through::<Integer>().or(Same::through::<Wrapping<Integer>>())
 }
 
 #[inline]

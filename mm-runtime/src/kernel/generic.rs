@@ -1,8 +1,8 @@
 //! The kernel for any ring and any strides, one element at a time.
 
 use super::{
-    Blocks, FewColumns, FewRows, FewTerms, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target,
-    Tuning, Upcoming, Update, Winograd,
+    Blocks, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target, Tuning, Upcoming, Update,
+    Winograd,
 };
 use super::{Cursor, Level, Stage, commutative};
 use crate::element::ring::{self, Ring};
@@ -72,22 +72,9 @@ impl<T: Ring> Kernel<T> for Generic<T> {
         }
     }
 
-    /// Where one side is short, a rectangular scheme saves more products for each halving of it. Its many
-    /// sums eat that up unless products are costly.
     fn default_level(&self, choice: usize) -> Option<Level<T>> {
-        let constant = |constant: Constant| ring::integer(constant.numerator);
-        if choice == 0 {
-            Some(Level::compiled::<Winograd, ByEntries>(constant))
-        } else if const { std::mem::needs_drop::<T>() } {
-            match choice {
-                1 => Some(Level::compiled::<FewRows, ByEntries>(constant)),
-                2 => Some(Level::compiled::<FewTerms, ByEntries>(constant)),
-                3 => Some(Level::compiled::<FewColumns, ByEntries>(constant)),
-                _ => None,
-            }
-        } else {
-            None
-        }
+        (choice == 0)
+            .then(|| Level::compiled::<Winograd, ByEntries>(|constant| ring::integer(constant.numerator)))
     }
 
     fn product(&self, x: T, y: T) -> T {

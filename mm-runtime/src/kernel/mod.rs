@@ -177,6 +177,3 @@ pub(crate) trait Pass<T> {
 
 mm_macros::builtin_scheme!(Strassen = "strassen", crate = crate);
 mm_macros::builtin_scheme!(Winograd = "winograd", crate = crate);
-mm_macros::builtin_scheme!(FewRows = "best(2, 4, 4)", crate = crate);
-mm_macros::builtin_scheme!(FewTerms = "best(4, 2, 4)", crate = crate);
-mm_macros::builtin_scheme!(FewColumns = "best(4, 4, 2)", crate = crate);

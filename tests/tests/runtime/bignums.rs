@@ -1,11 +1,11 @@
 //! Big integers and rationals, and the schemes for elements that commute.
 
 use mm_runtime::modular::Zp;
-use mm_runtime::{Commutative, Halving, Matrix, Plan, gemm, matmul, mm_scheme};
+use mm_runtime::{Commutative, Halving, Matrix, Plan, Ring, gemm, matmul, mm_scheme};
 use mm_tests::rings::Counted;
-use mm_tests::{Exported, Sample, naive, random, sample, with_threads};
+use mm_tests::{Exported, Fractional, Sample, naive, random, sample, with_threads};
 use num_bigint::{BigInt, BigUint};
-use num_rational::BigRational;
+use num_rational::{BigRational, Ratio};
 use rand::RngExt;
 
 fn big(random: &mut impl RngExt, bits: usize) -> BigInt {
@@ -56,6 +56,82 @@ fn rationals() {
     assert_eq!(c, naive(a.view(), b.view()));
 }
 
+#[mm_scheme("strassen", levels = 2)]
+fn two_levels<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
+
+#[mm_scheme("disjoint2(2, 3, 4)")]
+fn two_products<T: Ring>(
+    a: &Matrix<T>,
+    b: &Matrix<T>,
+    u: &Matrix<T>,
+    v: &Matrix<T>,
+) -> (Matrix<T>, Matrix<T>);
+
+/// Every way to multiply, on entries that `entry` makes from a random integer of some length.
+fn check_every_path<T: Ring + PartialEq>(cases: &[([usize; 3], usize)], entry: impl Fn(BigInt) -> T) {
+    let random = &mut random(1);
+    for &([m, k, n], bits) in cases {
+        let [a, b, before] = [(m, k), (k, n), (m, n)]
+            .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| entry(big(random, bits))));
+        let product = naive(a.view(), b.view());
+        assert!(two_levels(&a, &b) == product);
+        let (first, second) = two_products(&a, &b, &a, &b);
+        assert!(first == product && second == product);
+
+        let plan = || Plan::<T>::new(m, k, n);
+        assert!(plan().to_string().contains("by remainders"));
+        assert!(plan().levels(1).to_string().contains("1 level of winograd"));
+        let two = T::one() + T::one();
+        let cap = (m * k + k * n + m * n) * size_of::<T>();
+        assert!(plan().levels(2).memory_cap(cap).workspace_bytes() <= cap);
+        for (mut plan, alpha, beta) in [
+            (plan(), T::one(), T::zero()),
+            (plan(), two.clone(), T::one()),
+            (plan(), T::zero(), two.clone()),
+            (plan().classical(), two.clone(), two.clone()),
+            (plan().cutoff(2), T::one(), T::one()),
+            (plan().scheme::<Exported>().levels(1), two.clone(), T::zero()),
+            (plan().levels(2).memory_cap(cap), two.clone(), two.clone()),
+            (plan().levels(1).memory_cap(0), T::one(), two.clone()),
+            (plan().memory_cap(1 << 20), T::one(), T::zero()),
+        ] {
+            let scaled =
+                |i, j| alpha.clone() * product[(i, j)].clone() + beta.clone() * before[(i, j)].clone();
+            let (expected, mut c) = (Matrix::from_fn(m, n, scaled), before.clone());
+            plan.gemm(alpha, &a, &b, beta, &mut c);
+            assert!(c == expected, "{plan}");
+        }
+    }
+}
+
+/// By default these go by the classical product, by Waksman's scheme and by remainders.
+const INTEGER_CASES: [([usize; 3], usize); 3] = [([5, 4, 6], 30), ([4, 5, 3], 5000), ([24, 25, 23], 200)];
+
+#[test]
+fn unsigned_big_numbers_never_go_below_zero() {
+    check_every_path(&INTEGER_CASES, |x| x.into_parts().1);
+
+    let fraction = |x: BigInt| Ratio::new(x.magnitude() / 7u8, x.magnitude() % 7u8 + 1u8);
+    check_every_path(&[([7, 6, 5], 20)], fraction);
+    let (a, mut c) = (Matrix::from_fn(4, 4, |i, j| fraction((9 * i + 5 * j).into())), Matrix::zeros(4, 4));
+    Plan::new(4, 4, 4).scheme::<Fractional>().levels(1).matmul(&a, &a, &mut c);
+    assert_eq!(c, naive(a.view(), a.view()));
+}
+
+#[test]
+fn both_releases_of_num_bigint_are_tuned() {
+    let signed = |x: BigInt| num_bigint_05::BigInt::from_signed_bytes_le(&x.to_signed_bytes_le());
+    check_every_path(&INTEGER_CASES, signed);
+    check_every_path(&INTEGER_CASES, |x| signed(x).into_parts().1);
+    check_every_path(&[([7, 6, 5], 20)], |x| Ratio::new(signed(&x / 7), signed(x % 7 + 7)));
+
+    let a = Matrix::from_fn(9, 9, |i, j| signed((BigInt::from(i) - j) << 100));
+    assert_eq!(recursive(&a, &a), naive(a.view(), a.view()));
+    assert_eq!(paired(&a, &a), naive(a.view(), a.view()));
+    assert_eq!(signed((-6).into()).half(), signed((-3).into()));
+    assert_eq!(Ratio::from(signed(3.into())).half(), Ratio::new(signed(3.into()), signed(2.into())));
+}
+
 #[mm_scheme("winograd1968", threads = 1)]
 fn paired<T: Commutative>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
 
@@ -104,16 +180,4 @@ fn commutative_schemes_unroll() {
     assert_eq!(counts!(3 x 5 x 4, "waksman").0, 2 * (12 + 3 + 4 - 1) + 12);
     assert_eq!(counts!(8 x 8 x 8, Exported, levels = 1, leaf = "waksman").0, 7 * 46);
     assert!(counts!(7 x 7 x 7, "strassen", levels = 1, leaf = "winograd1968").0 < 343);
-}
-
-#[test]
-fn a_costly_ring_with_one_short_side_takes_a_rectangular_scheme() {
-    let automatic: Product<Counted> = |a, b| {
-        let mut c = Matrix::zeros(a.rows(), b.cols());
-        with_threads(1, || Plan::new(a.rows(), a.cols(), b.cols()).matmul(a.view(), b.view(), c.view_mut()));
-        c
-    };
-    let plan = Plan::<Counted>::new(128, 16, 128).to_string();
-    assert!(plan.contains("best(4, 2, 4)"), "{plan}");
-    check(automatic, [128, 16, 128]);
 }

@@ -1,13 +1,15 @@
 //! Element types that wrap, own memory, count or panic.
 
+use std::num::Wrapping;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::SeqCst;
 
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme};
 use mm_tests::rings::{Counted, FUSE, Fragile, LIVE, Residue};
-use mm_tests::{Fractional, naive, random, sample, with_threads};
+use mm_tests::{Exported, Fractional, naive, random, sample, with_threads};
 use num_bigint::BigInt;
-use num_rational::BigRational;
+use num_complex::Complex;
+use num_rational::{BigRational, Rational32};
 use num_traits::AsPrimitive;
 use rand::RngExt;
 
@@ -25,7 +27,7 @@ where
     let mut random = random(1);
     for n in [3, 21] {
         let [a, b] = [(); 2].map(|()| Matrix::<T>::from_fn(n, n, |_, _| random.random::<u128>().as_()));
-        let wide = |x: &Matrix<T>| Matrix::from_fn(n, n, |i, j| std::num::Wrapping::<u128>(x[(i, j)].as_()));
+        let wide = |x: &Matrix<T>| Matrix::from_fn(n, n, |i, j| Wrapping::<u128>(x[(i, j)].as_()));
         let expected: Vec<T> =
             naive(wide(&a).view(), wide(&b).view()).as_slice().iter().map(|x| x.0.as_()).collect();
         assert!(two_levels(&a, &b).as_slice() == expected);
@@ -49,6 +51,57 @@ fn primitive_integers_wrap() {
         wraps::<usize>,
     ];
     tests.into_iter().for_each(|test| test());
+}
+
+#[test]
+fn wrapping_integers_run_as_the_bare_ones_do() {
+    fn method<T: Ring>() -> String {
+        Plan::<T>::new(2048, 2048, 2048).to_string()
+    }
+    assert_eq!(method::<Wrapping<i64>>(), method::<u64>());
+    assert_eq!(method::<Wrapping<u8>>(), method::<u8>());
+    assert!(method::<u8>().contains("of winograd"));
+
+    let mut random = random(1);
+    let (a, mut c) =
+        (Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>())), Matrix::zeros(40, 40));
+    matmul(&a, &a, &mut c);
+    assert_eq!(c, naive(a.view(), a.view()));
+}
+
+#[test]
+fn an_unknown_type_gets_a_scheme_only_when_asked() {
+    let plan = || Plan::<Rational32>::new(512, 512, 512);
+    let printed = with_threads(2, || plan().to_string());
+    assert_eq!(printed, "512x512x512: classical, in the plain loop's order, 2 threads, 0 KiB of workspace");
+    for asked in [plan().scheme::<Exported>(), plan().levels(2), plan().cutoff(128)] {
+        assert!(asked.to_string().contains("level"), "{asked}");
+    }
+}
+
+#[test]
+fn fractions_of_unrelated_rows_are_never_added() {
+    // Two rows have no common denominator that fits.
+    let (n, denominator) = (24, |row: usize| 100_000 + row as i32);
+    let a = Matrix::from_fn(n, n, |i, p| Rational32::new((p % 3) as i32, denominator(i)));
+    let b = Matrix::from_fn(n, n, |_, j| Rational32::from(j as i32));
+    let mut c = Matrix::zeros(n, n);
+    matmul(&a, &b, &mut c);
+    assert_eq!(c, Matrix::from_fn(n, n, |i, j| Rational32::new((n * j) as i32, denominator(i))));
+}
+
+#[test]
+fn a_nan_in_an_unknown_float_spoils_one_row() {
+    // The safeguards do not know this type, though its parts are floats.
+    type Bicomplex = Complex<Complex<f32>>;
+    let (n, entry) = (20, |x: f32| Bicomplex::from(Complex::from(x)));
+    let b = Matrix::from_fn(n, n, |_, j| entry(j as f32));
+    let a = Matrix::from_fn(n, n, |i, p| entry(if (i, p) == (0, 0) { f32::NAN } else { i as f32 }));
+    let mut c = Matrix::zeros(n, n);
+    matmul(&a, &b, &mut c);
+    let (first, others) = c.as_slice().split_at(n);
+    assert!(first.iter().all(|x| x.re.is_nan()));
+    assert_eq!(others, Matrix::from_fn(n - 1, n, |i, j| entry((n * (i + 1) * j) as f32)).as_slice());
 }
 
 #[test]
@@ -83,11 +136,13 @@ fn a_denominator_that_is_zero_in_the_field_is_refused() {
 
 #[test]
 fn a_costly_ring_never_sees_more_products_than_the_plain_loop() {
+    #[mm_scheme("winograd", threads = 1)]
+    fn mul(a: &Matrix<Counted>, b: &Matrix<Counted>) -> Matrix<Counted>;
+
     let squares = (1..20).chain([31, 33, 47, 65]).map(|n| (n, n, n));
     for (m, k, n) in squares.chain([(33, 3, 33), (5, 65, 17), (1, 50, 50)]) {
-        let (a, b, mut c) = (sample::<Counted>(m, k, 1), sample(k, n, 2), Matrix::zeros(m, n));
-        let ((), products, _) =
-            with_threads(1, || Counted::during(|| matmul(a.view(), b.view(), c.view_mut())));
+        let (a, b) = (sample::<Counted>(m, k, 1), sample(k, n, 2));
+        let (c, products, _) = Counted::during(|| mul(&a, &b));
         assert!(products <= m * k * n, "{products} products for {m}x{k}x{n}");
         assert!(m.min(k).min(n) < 30 || products < m * k * n * 9 / 10, "no saving for {m}x{k}x{n}");
         assert_eq!(c, naive(a.view(), b.view()));

@@ -1,7 +1,7 @@
 //! Random shapes, strides, scalars, schemes, depths, caps and threads, against the naive product.
 
 use mm_runtime::{Matrix, Plan, gemm, include_scheme};
-use mm_tests::rings::{Block, Residue};
+use mm_tests::rings::{Block, Clamped, Residue};
 use mm_tests::{Arrangement, Fractional, Sample, Storage, naive, random, sample, with_threads};
 use rand::RngExt;
 
@@ -108,6 +108,27 @@ fn integers_with_no_kernel_of_their_own() {
 #[test]
 fn a_ring_that_does_not_commute() {
     check::<Block>(100, 24, &integer_schemes());
+}
+
+#[test]
+fn an_unknown_type_gets_the_sums_of_the_plain_loop() {
+    let random = &mut random(1);
+    for _ in 0..200 {
+        let [m, k, n] = [20, 600, 20].map(|longest| match random.random_range(0..5) {
+            0 => random.random_range(0..3),
+            _ => random.random_range(1..longest),
+        });
+        let plan = match random.random_range(0..4) {
+            0 => None,
+            1 => Some(Plan::new(m, k, n)),
+            2 => Some(Plan::new(m, k, n).classical()),
+            _ => Some(Plan::new(m, k, n).memory_cap(0)),
+        };
+        check_one::<Clamped>([m, k, n], plan, random);
+    }
+    for sides in [[70, 67, 141], [1, 150, 1500], [1500, 150, 1], [2, 60_000, 2], [1, 300_000, 1]].repeat(4) {
+        check_one::<Clamped>(sides, None, random);
+    }
 }
 
 #[test]

@@ -3,9 +3,10 @@
 //! Taking remainders and putting them together are linear maps on digits, so all three steps are products
 //! of machine words, as in Doliskani, Giorgi, Lebreton and Schost. The sizes are chosen so that none wraps.
 
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
+use super::numbers::BigInteger;
 use crate::driver::{Driver, Job, Options};
 use crate::element::{Modulus, Small};
 use crate::kernel::Lane;
@@ -63,25 +64,36 @@ impl Remainders {
         pieces * (piece + 60.0 * (a + b + c) + 4.0 * converted) + 60e3 + 12.0 * primes * digits
     }
 
-    pub fn run(&self, job: Job<BigInt>, options: Options) {
+    pub fn run<I: BigInteger>(&self, job: Job<I>, options: Options) {
         let basis = Basis::new(self, options);
         job.by_pieces(self.piece, |job| {
-            let Shape { m, k, n } = job.shape();
             let (a, b) = (basis.remainders(job.a, self.digits[0]), basis.remainders(job.b, self.digits[1]));
-            // The last row is for the multiple of the modulus that must be taken off.
-            let mut c = Matrix::zeros(basis.primes.len() + 1, m * n);
-            let planes = a
-                .as_slice()
-                .chunks(m * k)
-                .zip(b.as_slice().chunks(k * n))
-                .zip(c.as_mut_slice().chunks_mut(m * n));
-            options.team(basis.primes.len() * m * k * n / 500_000).for_each(planes, |((a, b), c)| {
-                let (a, b) = (MatRef::from_row_major(a, m, k), MatRef::from_row_major(b, k, n));
-                multiply(a, b, MatMut::from_row_major(c, m, n), options.threads(1));
-            });
-            basis.combine(c, job);
+            let digits = basis.combine(basis.products(&a, &b, job.shape()));
+            store(&digits, job, options);
         });
     }
+}
+
+/// Updates C with the integers whose digits, before carrying, are the rows of `digits`.
+fn store<I: BigInteger>(digits: &Matrix<u64>, job: Job<I>, options: Options) {
+    let (update, cols, len) = (job.update(), job.c.cols(), digits.cols());
+    options.team(digits.as_slice().len() >> 16).for_each(job.c.bands(), |(first, mut band)| {
+        let (mut sums, mut bytes) = (digits.as_slice()[first * cols * len..].chunks(len), Vec::new());
+        for row in 0..band.rows() {
+            for (place, sums) in band.along_row_mut(row).zip(&mut sums) {
+                carry_into_bytes(sums, &mut bytes);
+                update.apply(place, I::from_twos_complement(&bytes));
+            }
+        }
+    });
+}
+
+fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
+    bytes.clear();
+    sums.iter().fold(0, |carry, sum| {
+        bytes.extend_from_slice(&(sum + carry).to_le_bytes()[..DIGIT_BYTES]);
+        (sum + carry) >> DIGIT_BITS
+    });
 }
 
 fn multiply(a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>, options: Options) {
@@ -133,21 +145,26 @@ impl Basis {
     }
 
     /// A row for each prime, with the whole matrix in it.
-    fn remainders(&self, matrix: MatRef<BigInt>, len: usize) -> Matrix<u64> {
+    fn remainders<I: BigInteger>(&self, matrix: MatRef<I>, len: usize) -> Matrix<u64> {
         let entries = || (0..matrix.rows()).flat_map(|i| matrix.along_row(i));
         let mut digits = Matrix::zeros(matrix.rows() * matrix.cols(), len);
         entries()
             .zip(digits.as_mut_slice().chunks_mut(len))
-            .for_each(|(entry, row)| write_digits(entry.magnitude(), row));
-        let negative: Vec<_> = entries().map(|entry| entry.sign() == Sign::Minus).collect();
+            .for_each(|(entry, row)| write_digits(entry, row));
+        let negative: Vec<_> = entries().map(I::is_negative).collect();
+        self.reduce(&digits, &negative)
+    }
 
+    /// The same, given a row of digits and a sign for each entry.
+    fn reduce(&self, digits: &Matrix<u64>, negative: &[bool]) -> Matrix<u64> {
+        let len = digits.cols();
         let mut planes = Matrix::zeros(self.primes.len(), digits.rows());
         multiply(self.powers.view().block(.., ..len), digits.view().t(), planes.view_mut(), self.options);
         let team = self.options.team(planes.as_slice().len() >> 16);
         team.for_each(
             planes.as_mut_slice().chunks_mut(negative.len()).zip(&self.primes),
             |(plane, &prime)| {
-                vectorised!(plane.iter_mut().zip(&negative).for_each(|(value, &negative)| {
+                vectorised!(plane.iter_mut().zip(negative).for_each(|(value, &negative)| {
                     let remainder = prime.reduce(*value);
                     *value = if negative { prime.get() - remainder } else { remainder };
                 }));
@@ -156,8 +173,25 @@ impl Basis {
         planes
     }
 
-    /// The Chinese remainder theorem, in two's complement.
-    fn combine(&self, mut planes: Matrix<u64>, job: Job<BigInt>) {
+    /// The product for each prime, not reduced. One more row is for the multiple of the modulus that must be taken off.
+    fn products(&self, a: &Matrix<u64>, b: &Matrix<u64>, shape: Shape) -> Matrix<u64> {
+        let Shape { m, k, n } = shape;
+        let mut c = Matrix::zeros(self.primes.len() + 1, m * n);
+        let planes = a
+            .as_slice()
+            .chunks(m * k)
+            .zip(b.as_slice().chunks(k * n))
+            .zip(c.as_mut_slice().chunks_mut(m * n));
+        let work = self.primes.len() as f64 * shape.volume();
+        self.options.team((work / 500_000.0) as usize).for_each(planes, |((a, b), c)| {
+            let (a, b) = (MatRef::from_row_major(a, m, k), MatRef::from_row_major(b, k, n));
+            multiply(a, b, MatMut::from_row_major(c, m, n), self.options.threads(1));
+        });
+        c
+    }
+
+    /// The Chinese remainder theorem. It gives each entry a row of digits in two's complement, before carrying.
+    fn combine(&self, mut planes: Matrix<u64>) -> Matrix<u64> {
         let (count, len) = (planes.cols(), self.cofactors.cols());
         let (mut multiples, mut rows) = (vec![0.5; count], planes.as_mut_slice().chunks_mut(count));
         for ((&prime, &inverse), plane) in self.primes.iter().zip(&self.inverses).zip(&mut rows) {
@@ -171,27 +205,14 @@ impl Basis {
 
         let mut digits = Matrix::zeros(count, len);
         multiply(planes.view().t(), self.cofactors.view(), digits.view_mut(), self.options);
-        let (update, cols) = (job.update(), job.c.cols());
-        self.options.team((count * len) >> 16).for_each(job.c.bands(), |(first, mut band)| {
-            let (mut sums, mut bytes) = (digits.as_slice()[first * cols * len..].chunks(len), Vec::new());
-            for row in 0..band.rows() {
-                for (place, sums) in band.along_row_mut(row).zip(&mut sums) {
-                    bytes.clear();
-                    sums.iter().fold(0, |carry, sum| {
-                        bytes.extend_from_slice(&(sum + carry).to_le_bytes()[..DIGIT_BYTES]);
-                        (sum + carry) >> DIGIT_BITS
-                    });
-                    update.apply(place, BigInt::from_signed_bytes_le(&bytes));
-                }
-            }
-        });
+        digits
     }
 }
 
-/// `digits` starts as zeros, and is long enough.
-fn write_digits(value: &BigUint, digits: &mut [u64]) {
-    let (mut words, mut held, mut count) = (value.iter_u32_digits(), 0, 0);
-    for digit in digits.iter_mut().take((value.bits() as usize).div_ceil(DIGIT_BITS)) {
+/// Writes the magnitude. `digits` starts as zeros, and is long enough.
+fn write_digits(value: &impl BigInteger, digits: &mut [u64]) {
+    let (mut words, mut held, mut count) = (value.magnitude_digits(), 0, 0);
+    for digit in digits.iter_mut().take(value.magnitude_bits().div_ceil(DIGIT_BITS)) {
         if count < DIGIT_BITS {
             (held, count) = (held | u64::from(words.next().unwrap_or(0)) << count, count + 32);
         }

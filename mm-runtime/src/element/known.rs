@@ -1,0 +1,53 @@
+//! What is known of an element type beyond its traits. A [`Ring`] may round, overflow or saturate, and its `Sub` may
+//! panic, so nothing is assumed of a type that is not listed here.
+
+use core::any::TypeId;
+use core::num::Wrapping;
+
+#[cfg(feature = "std")]
+use {
+    super::ring::{self, Ring},
+    num_complex::Complex,
+};
+
+macro_rules! is_one_of {
+    ($element:ty: $($listed:ty),*) => {
+        $(TypeId::of::<$element>() == TypeId::of::<$listed>())||*
+    };
+}
+
+/// Whether `T` is a primitive integer or its `Wrapping`. These are exact rings, modulo a power of two.
+#[inline]
+pub(crate) fn is_machine_integer<T: 'static>() -> bool {
+    macro_rules! bare_or_wrapping {
+        ($($integer:ty)*) => { is_one_of!(T: $($integer, Wrapping<$integer>),*) };
+    }
+    bare_or_wrapping!(i8 u8 i16 u16 i32 u32 i64 u64 i128 u128 isize usize)
+}
+
+/// Whether `T` is `BigUint` or a ratio of two. Their differences panic below zero, so no scheme can run on them.
+#[inline]
+#[expect(dead_code, reason = "for products of arrays")]
+pub(crate) fn is_unsigned_bignum<T: 'static>() -> bool {
+    #[cfg(feature = "bignum")]
+    {
+        use num_bigint::BigUint;
+        use num_bigint_05::BigUint as BigUint05;
+        use num_rational::Ratio;
+
+        is_one_of!(T: BigUint, BigUint05, Ratio<BigUint>, Ratio<BigUint05>)
+    }
+    #[cfg(not(feature = "bignum"))]
+    false
+}
+
+/// Whether multiplying by `value` can be skipped. A `Ring` need not have `==`, so the test subtracts. That is safe
+/// only for some types, and for the others the answer is no.
+#[cfg(feature = "std")]
+#[inline]
+pub(crate) fn is_surely_one<T: Ring>(value: &T) -> bool {
+    let can_subtract = is_one_of!(T: f32, f64, Complex<f32>, Complex<f64>)
+        || is_machine_integer::<T>()
+        || size_of::<T>() == size_of::<u64>() && super::recognise::<T>().is_some();
+    can_subtract && ring::sub(value.clone(), T::one()).is_zero()
+}

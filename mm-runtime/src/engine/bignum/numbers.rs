@@ -1,0 +1,135 @@
+//! The big numbers of num-bigint 0.4 and 0.5, behind two traits.
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+use num_rational::{BigRational, Ratio};
+
+use super::by_length;
+use crate::driver::{Job, Options};
+use crate::element::ring::{Halving, Ring};
+
+/// A big integer or a ratio of two, signed or not.
+pub(super) trait BigNumber: Ring {
+    /// The type that schemes run on in its place. Both releases share it, so that one driver is compiled.
+    type Signed: Halving;
+
+    fn to_signed(&self) -> Self::Signed;
+
+    /// `value` is not negative unless `Self` can be.
+    fn from_signed(value: Self::Signed) -> Self;
+
+    /// Runs a job that has a product, by the method that suits its entries.
+    fn multiply(job: Job<Self>, options: Options);
+}
+
+pub(super) trait BigInteger: Ring + Integer {
+    fn is_negative(&self) -> bool;
+
+    fn magnitude_bits(&self) -> usize;
+
+    /// The least significant comes first.
+    fn magnitude_digits(&self) -> impl Iterator<Item = u32>;
+
+    /// The least significant byte comes first. The value is not negative unless `Self` can be.
+    fn from_twos_complement(bytes: &[u8]) -> Self;
+
+    fn to_bigint(&self) -> BigInt;
+
+    /// `value` is not negative unless `Self` can be.
+    fn from_bigint(value: BigInt) -> Self;
+}
+
+macro_rules! big_integers {
+    ($($integer:ty { from_bytes: $from_bytes:ident, to_bigint: $to:expr, from_bigint: $from:expr $(,)? })*) => {$(
+        impl BigInteger for $integer {
+            #[inline]
+            fn is_negative(&self) -> bool {
+                *self < Self::ZERO
+            }
+
+            #[inline]
+            fn magnitude_bits(&self) -> usize {
+                self.bits() as usize
+            }
+
+            #[inline]
+            fn magnitude_digits(&self) -> impl Iterator<Item = u32> {
+                self.iter_u32_digits()
+            }
+
+            fn from_twos_complement(bytes: &[u8]) -> Self {
+                Self::$from_bytes(bytes)
+            }
+
+            fn to_bigint(&self) -> BigInt {
+                $to(self)
+            }
+
+            fn from_bigint(value: BigInt) -> Self {
+                $from(value)
+            }
+        }
+    )*};
+}
+
+big_integers! {
+    BigInt { from_bytes: from_signed_bytes_le, to_bigint: Self::clone, from_bigint: std::convert::identity }
+    BigUint {
+        from_bytes: from_bytes_le,
+        to_bigint: |value: &Self| value.clone().into(),
+        from_bigint: |value: BigInt| value.into_parts().1,
+    }
+    num_bigint_05::BigInt {
+        from_bytes: from_signed_bytes_le,
+        to_bigint: copy_digits,
+        from_bigint: |value: BigInt| {
+            let sign = if value.is_negative() { num_bigint_05::Sign::Minus } else { num_bigint_05::Sign::Plus };
+            Self::new(sign, value.magnitude().to_u32_digits())
+        },
+    }
+    num_bigint_05::BigUint {
+        from_bytes: from_bytes_le,
+        to_bigint: copy_digits,
+        from_bigint: |value: BigInt| Self::new(value.magnitude().to_u32_digits()),
+    }
+}
+
+fn copy_digits(value: &impl BigInteger) -> BigInt {
+    BigInt::new(
+        if value.is_negative() { Sign::Minus } else { Sign::Plus },
+        value.magnitude_digits().collect(),
+    )
+}
+
+impl<I: BigInteger> BigNumber for I {
+    type Signed = BigInt;
+
+    fn to_signed(&self) -> BigInt {
+        self.to_bigint()
+    }
+
+    fn from_signed(value: BigInt) -> Self {
+        Self::from_bigint(value)
+    }
+
+    fn multiply(job: Job<Self>, options: Options) {
+        by_length::integers(job, options);
+    }
+}
+
+impl<I: BigInteger> BigNumber for Ratio<I> {
+    type Signed = BigRational;
+
+    fn to_signed(&self) -> BigRational {
+        Ratio::new_raw(self.numer().to_bigint(), self.denom().to_bigint())
+    }
+
+    fn from_signed(value: BigRational) -> Self {
+        let (numerator, denominator) = value.into_raw();
+        Self::new_raw(I::from_bigint(numerator), I::from_bigint(denominator))
+    }
+
+    fn multiply(job: Job<Self>, options: Options) {
+        by_length::rationals(job, options);
+    }
+}
