@@ -32,23 +32,33 @@ impl Verified {
     /// This is the stability factor E of Ballard, Benson, Druinsky, Lipshitz and Schwartz
     /// (arXiv:1507.00687). For a dense scheme it is a bound, which leaves out what cancels.
     pub fn error_growth(&self) -> f64 {
-        let [left, right] = [Stage::Left, Stage::Right].map(|stage| match self.is_dense() {
-            true => self.program(stage).propagate(|_| 1.0, weighted)[1].clone(),
-            false => self.factors(stage).iter().map(norm).collect(),
-        });
-        let size = |product: usize| left[product] * right[product];
-        let by_entry = if self.is_dense() {
-            self.program(Stage::Output).propagate(size, weighted)[1].clone()
+        if !self.is_dense() {
+            return self.largest_weights(|weight| weight);
+        }
+        let [left, right] = [Stage::Left, Stage::Right]
+            .map(|stage| self.program(stage).propagate(|_| 1.0, weighted)[1].clone());
+        let [_, by_entry] = self.program(Stage::Output).propagate(|at| left[at] * right[at], weighted);
+        by_entry.into_iter().fold(0.0, f64::max)
+    }
+
+    /// The same if the errors of the products are independent, so that their squares add up: 6.3 for
+    /// Strassen, and 10.7 for Winograd's variant. For a dense scheme it is the bound again.
+    pub fn typical_error_growth(&self) -> f64 {
+        if self.is_dense() {
+            self.error_growth()
         } else {
-            let mut by_entry = vec![0.0; self.map().length(Stage::Output)];
-            for (product, spread) in self.factors(Stage::Output).iter().enumerate() {
-                spread
-                    .terms()
-                    .iter()
-                    .for_each(|(entry, x)| by_entry[*entry] += size(product) * x.magnitude());
-            }
-            by_entry
-        };
+            self.largest_weights(|weight| weight * weight).sqrt()
+        }
+    }
+
+    /// The largest sum, over the products that go to one entry, of a measure of how large each can be there.
+    fn largest_weights(&self, measure: impl Fn(f64) -> f64) -> f64 {
+        let [left, right, output] = Stage::ALL.map(|stage| self.factors(stage));
+        let mut by_entry = vec![0.0; self.map().length(Stage::Output)];
+        for ((left, right), spread) in left.iter().zip(right).zip(output) {
+            let size = norm(left) * norm(right);
+            spread.terms().iter().for_each(|(entry, x)| by_entry[*entry] += measure(size * x.magnitude()));
+        }
         by_entry.into_iter().fold(0.0, f64::max)
     }
 

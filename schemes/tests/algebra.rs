@@ -52,6 +52,10 @@ fn measures_match_the_literature() {
         assert_eq!(scheme.error_growth(), growth, "{name}");
     }
     assert_eq!(evaluate("classical(1,1,1)").unwrap().exponent(), None);
+    // The weights in the worst entry are 4, 2, 2 and 4 for Strassen, and 1, 9, 4 and 4 for Winograd.
+    for (name, squares) in [("strassen", 40.0), ("winograd", 114.0), ("classical(2,2,2)", 2.0)] {
+        assert_eq!(evaluate(name).unwrap().typical_error_growth(), f64::sqrt(squares), "{name}");
+    }
 }
 
 #[test]
