@@ -30,13 +30,15 @@ use proc_macro::TokenStream;
 /// | `cutoff = N` | Recurse while a block's smallest side exceeds N. |
 /// | `threads = N` | Use at most N threads. |
 /// | `leaf = "waksman"` | Multiply the smallest blocks by this scheme or `"winograd1968"`, which need elements that commute. Either may also stand alone as the scheme. |
-/// | `complex_products = 4` | Take four real products for a complex one, and not three. |
+/// | `normwise` | Accept a float error that is small only beside each row and column, as `levels` and `cutoff` do. |
+/// | `complex_products = 4` | Take four real products for a complex one, even where three are accurate enough. |
 /// | `approximate` | Accept the approximate result of a scheme that uses lambda, on floats. |
 /// | `lambda = 2^-20` | Its lambda, in place of the best for the type and depth. Without `approximate`, `lambda = 2^s` gives exact results on primitive integers. |
 /// | `crate = path` | The runtime crate, if it is renamed or re-exported. |
 ///
 /// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices take
-/// the fastest depth, which may be 0. Disjoint and approximate schemes are applied once.
+/// the fastest depth, which may be 0. Disjoint and approximate schemes are applied once. Unless `normwise` is
+/// given, floats take an exact scheme only where every entry keeps its digits, and arrays of them take none.
 #[proc_macro_attribute]
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
     mm_expand::mm_scheme(arguments.into(), function.into()).into()

@@ -5,13 +5,23 @@ use core::any::Any;
 use num_complex::Complex;
 
 use crate::MatRef;
+use crate::element::known;
 use crate::element::ring::{self, Ring};
-use crate::float::{Headroom, Real, is_even, larger, safe_sizes};
+use crate::float::{Real, is_even, larger, safe_sizes};
 use crate::scheme::{Constant, Domain, Leaf, Scalars};
 
+/// When unrolled code may run on floats.
+#[derive(Clone, Copy, Debug)]
+pub enum Guard {
+    /// Always, since it is classical.
+    Unneeded,
+    /// Never. At these sizes the classical product takes less time than a test of each entry's accuracy would.
+    Entrywise,
+    /// If the rows and columns are even, and in range when the code enlarges values by this factor.
+    Normwise(f64),
+}
+
 /// Runs `code` on the operands, unless they are floats that a fast scheme cannot be trusted with.
-///
-/// `growth` bounds the factor by which the code enlarges a value; `None` is for classical code.
 #[inline]
 pub fn unrolled<
     D: Domain<T>,
@@ -25,10 +35,10 @@ pub fn unrolled<
     b: &[[T; N]; K],
     constants: [Constant; CONSTANTS],
     leaf: Leaf<T>,
-    growth: Option<f64>,
+    guard: Guard,
     code: impl FnOnce(&Scalars<T>, [[T; K]; M], [[T; N]; K]) -> [[T; N]; M],
 ) -> [[T; N]; M] {
-    let pair = Pair::new(a, b, growth);
+    let pair = Pair::new(a, b, guard);
     // A side of 1 is not cut, so the scheme would not run.
     if pair.sizes.is_none() || D::IS_SHIFTED && (M.min(K).min(N) < 2 || !D::admits(pair.a, pair.b)) {
         return core::array::from_fn(|i| core::array::from_fn(|j| pair.entry(i, j)));
@@ -101,24 +111,24 @@ fn array<T, const LEN: usize>(mut entries: impl Iterator<Item = T>) -> [T; LEN] 
 pub struct Pair<'a, T> {
     a: MatRef<'a, T>,
     b: MatRef<'a, T>,
-    /// Their largest entries, which are 1 for exact types. `None` for floats that fail the tests.
+    /// Their largest entries, which are 1 for exact types. `None` for floats that fail the tests, and for
+    /// numbers that cannot go below zero.
     sizes: Option<[f64; 2]>,
 }
 
 impl<'a, T: Ring> Pair<'a, T> {
-    /// `growth` is as for [`unrolled`].
+    /// Tests them, if they are floats.
     #[inline]
     pub fn new<const M: usize, const K: usize, const N: usize>(
         a: &'a [[T; K]; M],
         b: &'a [[T; N]; K],
-        growth: Option<f64>,
+        guard: Guard,
     ) -> Self {
-        let of_floats = growth.map(|growth| growth * K as f64).and_then(|growth| {
-            float_sizes::<f64, M, K, N>(a, b, growth).or_else(|| float_sizes::<f32, M, K, N>(a, b, growth))
-        });
+        let of_floats =
+            float_sizes::<f64, M, K, N>(a, b, guard).or_else(|| float_sizes::<f32, M, K, N>(a, b, guard));
         let (a, b) =
             (MatRef::from_row_major(a.as_flattened(), M, K), MatRef::from_row_major(b.as_flattened(), K, N));
-        Self { a, b, sizes: of_floats.unwrap_or(Some([1.0; 2])) }
+        Self { a, b, sizes: of_floats.unwrap_or((!known::is_unsigned_bignum::<T>()).then_some([1.0; 2])) }
     }
 
     /// An entry of the classical product.
@@ -143,14 +153,20 @@ pub fn empty_product<T: Ring, const M: usize, const K: usize, const N: usize>(
 fn float_sizes<F: Real, const M: usize, const K: usize, const N: usize>(
     a: &dyn Any,
     b: &dyn Any,
-    growth: f64,
+    guard: Guard,
 ) -> Option<Option<[f64; 2]>> {
+    let growth = match guard {
+        Guard::Unneeded => return None,
+        Guard::Entrywise => None,
+        Guard::Normwise(growth) => Some(growth * K as f64),
+    };
     if let (Some(a), Some(b)) =
         (a.downcast_ref::<[[Complex<F>; K]; M]>(), b.downcast_ref::<[[Complex<F>; N]; K]>())
     {
         let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
         let (a, b) = (a.map(|row| row.map(size)), b.map(|row| row.map(size)));
-        return Some(safe_sizes(&a, &b, Headroom::of(2.0 * growth)));
+        return Some(growth.and_then(|growth| safe_sizes(&a, &b, 2.0 * growth)));
     }
-    Some(safe_sizes::<F, M, K, N>(a.downcast_ref()?, b.downcast_ref()?, Headroom::of(growth)))
+    let (a, b) = (a.downcast_ref()?, b.downcast_ref()?);
+    Some(growth.and_then(|growth| safe_sizes::<F, M, K, N>(a, b, growth)))
 }

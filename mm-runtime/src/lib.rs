@@ -79,6 +79,7 @@ pub use scheme::Scheme;
 #[cfg(feature = "std")]
 pub use {
     api::{OverflowError, Plan, bits, checked_matmul, gemm, matmul},
+    driver::Report,
     matrix::Matrix,
 };
 
@@ -101,7 +102,7 @@ pub mod __private {
     pub use crate::api::{Operand, Outcome, Output, disjoint, disjoint_into, product, product_into};
     #[cfg(feature = "std")]
     pub use crate::driver::{Depth, Options};
-    pub use crate::fixed::{Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
+    pub use crate::fixed::{Guard, Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
     pub use crate::scheme::{
         Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf, Modulo2,
         Needs, Program, Rationals, Scheme, Slots, Terms, Word,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::driver::{Depth, Job, Options, Summary};
+use crate::driver::{Depth, Job, Options, Report, Summary};
 use crate::engine::{Engine, Named};
 use crate::machine::workspace::Reuse;
 use crate::matrix::Shape;
@@ -26,6 +26,7 @@ pub struct Plan<T: Ring> {
     shape: Shape,
     engine: Engine<T>,
     options: Options,
+    last_call: Option<Report>,
 }
 
 impl<T: Ring> Plan<T> {
@@ -35,6 +36,7 @@ impl<T: Ring> Plan<T> {
             shape: Shape { m, k, n },
             engine: Engine::automatic(Reuse::Private),
             options: Options::DEFAULT,
+            last_call: None,
         }
     }
 
@@ -53,14 +55,15 @@ impl<T: Ring> Plan<T> {
         self
     }
 
-    /// Applies the scheme this many times, or until a side is 1.
+    /// Applies the scheme this many times, or until a side is 1. The error of floats is then [normwise](Self::normwise).
     #[must_use]
     pub fn levels(mut self, levels: u32) -> Self {
         self.options.depth = Depth::Levels(levels);
         self
     }
 
-    /// Applies the scheme while a block's smallest side exceeds `side`.
+    /// Applies the scheme while a block's smallest side exceeds `side`. The error of floats is then
+    /// [normwise](Self::normwise).
     #[must_use]
     pub fn cutoff(mut self, side: usize) -> Self {
         self.options.depth = Depth::Cutoff(side);
@@ -73,8 +76,17 @@ impl<T: Ring> Plan<T> {
         self.levels(0)
     }
 
-    /// Takes four real products for a complex one, and not three. That is slower, but keeps the digits of
-    /// an imaginary part that is far smaller than the real one. [`classical`](Self::classical) implies it.
+    /// Accepts a float error that is small beside the largest entries in each row of A and column of B, and not
+    /// beside each entry's own terms. Sparse and triangular matrices then take a scheme too, and their zeros come
+    /// out as rounding noise. A complex product takes three real ones, whatever the sizes of its parts.
+    #[must_use]
+    pub fn normwise(mut self) -> Self {
+        self.options = self.options.normwise();
+        self
+    }
+
+    /// Takes four real products for a complex one, even where three are accurate enough.
+    /// [`classical`](Self::classical) implies it.
     #[must_use]
     pub fn four_products(mut self) -> Self {
         self.options = self.options.four_products();
@@ -109,6 +121,26 @@ impl<T: Ring> Plan<T> {
     /// The workspace for row-major matrices in the current rayon pool. It is allocated on first use.
     pub fn workspace_bytes(&self) -> usize {
         self.summary().map_or(0, |summary| summary.bytes)
+    }
+
+    /// The path that the last product took, if there has been one. The entries of floats can rule out the
+    /// planned one.
+    ///
+    /// ```
+    /// use mm_runtime::{Matrix, Plan};
+    ///
+    /// let (mut a, mut c) = (Matrix::from_fn(8, 8, |i, j| 0.1 * (1 + i + j) as f64), Matrix::zeros(8, 8));
+    /// let mut plan = Plan::new(8, 8, 8).levels(2);
+    /// plan.matmul(&a, &a, &mut c);
+    /// assert_eq!(plan.last_call().unwrap().levels(), 2);
+    ///
+    /// a[(0, 0)] = f64::NAN;
+    /// plan.matmul(&a, &a, &mut c);
+    /// let why = "classical and not 2 levels, because an operand has a NaN or an infinity";
+    /// assert_eq!(plan.last_call().unwrap().to_string(), why);
+    /// ```
+    pub fn last_call(&self) -> Option<Report> {
+        self.last_call
     }
 
     fn summary(&self) -> Option<Summary> {
@@ -156,6 +188,7 @@ impl<T: Ring> Plan<T> {
             self.shape
         );
         self.engine.run(job, self.options);
+        self.last_call = Some(self.engine.take_report());
     }
 }
 

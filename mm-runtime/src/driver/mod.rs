@@ -12,6 +12,7 @@ mod job;
 mod nested;
 mod options;
 mod recursion;
+mod report;
 mod schedule;
 mod shortcut;
 mod stacks;
@@ -21,12 +22,14 @@ mod top;
 
 pub(crate) use job::Job;
 pub use options::{Depth, Options};
+pub use report::Report;
 use schedule::{Route, Schedule};
 
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::float::{Headroom, Scaling, Verdict};
+use crate::float::{Demand, Growth, Reason, Request, Scaling, Verdict};
 use crate::kernel::{Keep, Kernel, KernelRef, Level, Tuning};
+use crate::machine::team::Team;
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Facts;
@@ -37,6 +40,8 @@ use top::TopLevel;
 pub(crate) struct Driver<T: 'static> {
     method: Method<T>,
     workspace: Workspace<T>,
+    /// Of the last job that had a schedule, until it is taken.
+    report: Report,
 }
 
 struct Method<T: 'static> {
@@ -56,7 +61,7 @@ impl<T: Ring> Driver<T> {
     #[inline]
     pub fn new(kernel: KernelRef<T>, level: Option<Level<T>>, reuse: Reuse) -> Self {
         let workspace = Workspace::from_pool(reuse.of(kernel.pool()));
-        Self { method: Method { kernel, level }, workspace }
+        Self { method: Method { kernel, level }, workspace, report: Report::CLASSICAL }
     }
 
     #[inline]
@@ -68,8 +73,18 @@ impl<T: Ring> Driver<T> {
         self.workspace.release();
     }
 
+    pub fn take_report(&mut self) -> Report {
+        std::mem::replace(&mut self.report, Report::CLASSICAL)
+    }
+
     #[inline]
     pub fn run(&mut self, job: Job<T>, options: Options) {
+        self.run_with(job, options, None);
+    }
+
+    /// A `verdict` that the caller has for these floats spares the driver its own. They must then lie by rows.
+    #[inline]
+    pub fn run_with(&mut self, job: Job<T>, options: Options, verdict: Option<&Verdict<T>>) {
         // Planning would take longer than the smallest products do.
         let (kernel, tuning) = (&*self.method.kernel, self.tuning());
         if !job.has_product() {
@@ -77,13 +92,13 @@ impl<T: Ring> Driver<T> {
         } else if job.is_best_in_place(tuning.unplanned_side, options) {
             job.run_in_place(kernel);
         } else {
-            self.run_planned(job, options);
+            self.run_planned(job, options, verdict);
         }
     }
 
     #[inline(never)]
-    fn run_planned(&mut self, mut job: Job<T>, options: Options) {
-        if self.tuning().commutative && job.is_better_transposed(self.tuning()) {
+    fn run_planned(&mut self, mut job: Job<T>, options: Options, verdict: Option<&Verdict<T>>) {
+        if self.tuning().commutative && verdict.is_none() && job.is_better_transposed(self.tuning()) {
             job = job.transposed();
         }
         let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
@@ -92,9 +107,16 @@ impl<T: Ring> Driver<T> {
         {
             return shortcut.run(kernel, job, team, workspace);
         }
-        self.method.with_plan(job.shape(), options, |level, schedule| {
-            Run { kernel, level, options, workspace }.job(job, schedule);
+        self.report = self.method.with_plan(job.shape(), options, |level, schedule| {
+            Run { kernel, level, options, workspace }.job(job, schedule, verdict)
         });
+    }
+
+    /// The growth of the classical product, and of the fastest schedule. No side of `shape` may be 0.
+    pub fn growths(&self, shape: Shape, options: Options) -> [Growth; 2] {
+        [options.classical(), options].map(|options| {
+            self.method.with_plan(shape, options, |level, schedule| schedule.growth(shape.k, level.facts))
+        })
     }
 
     /// Runs one level of a scheme for disjoint products, with a job for each.
@@ -107,14 +129,15 @@ impl<T: Ring> Driver<T> {
                 blocks.map(|(job, &split)| job.shape().zip(Shape::from_sides(split), usize::div_ceil));
             let block = blocks.fold(Shape::UNIT, |x, y| x.zip(y, usize::max));
             let schedule = Schedule::once(block, level.facts, kernel.tuning(), options.threads);
-            let headroom = Headroom { growth: block.k as f64 * level.facts.magnitude_growth, near_one: true };
-            let inspect =
-                |job: &Job<T>| match kernel.inspect(job.a, job.b, job.alpha, headroom, schedule.team) {
-                    Verdict::Fast(scaling) => Some(scaling),
-                    Verdict::Classical => None,
-                };
-            if let Some(scalings) = jobs.iter().map(inspect).collect::<Option<Vec<_>>>() {
-                let mut jobs: Vec<_> = jobs.into_iter().zip(scalings.iter().map(Option::as_ref)).collect();
+            let growth = schedule.growth(0, level.facts);
+            let inspect = |job: &Job<T>| {
+                let mut request = job.request(growth, options, schedule.team);
+                request.demand.near_one = true;
+                kernel.inspect(&request).ok().filter(|allowance| allowance.objection(&growth).is_none())
+            };
+            if let Some(allowances) = jobs.iter().map(inspect).collect::<Option<Vec<_>>>() {
+                let scalings = allowances.iter().map(|allowance| allowance.scaling.as_ref());
+                let mut jobs: Vec<_> = jobs.into_iter().zip(scalings).collect();
                 let mut run = Run { kernel, level, options, workspace: &mut self.workspace };
                 return run.stacked(compact, &mut jobs, &schedule);
             }
@@ -148,6 +171,28 @@ impl<T: Ring> Driver<T> {
 
 fn schedule<T: Ring>(kernel: &dyn Kernel<T>, shape: Shape, facts: &Facts, options: Options) -> Schedule {
     Schedule::choose(shape, facts, kernel.tuning(), options, Workspace::<T>::elements_within(options.cap))
+}
+
+/// What the float safeguards are to judge.
+impl<T: Ring> Job<'_, T> {
+    pub fn demand(&self, growth: Growth) -> Demand<'_, T> {
+        let kept = match self.keep {
+            Keep::Nothing => None,
+            Keep::All => Some((None, self.c.view())),
+            Keep::Times(beta) => Some((Some(beta), self.c.view())),
+        };
+        Demand { alpha: self.alpha, kept, growth, near_one: false }
+    }
+
+    fn request(&self, growth: Growth, options: Options, team: Team) -> Request<'_, T> {
+        Request {
+            a: self.a,
+            b: self.b,
+            demand: self.demand(growth),
+            is_entrywise: options.is_entrywise(),
+            team,
+        }
+    }
 }
 
 impl<T: Ring> Method<T> {
@@ -184,18 +229,43 @@ impl<T: Ring> Run<'_, T> {
         chosen
     }
 
-    fn job(&mut self, job: Job<T>, schedule: Schedule) {
-        let schedule = &self.affordable(job.shape(), schedule, self.options);
-        if schedule.levels == 0 {
-            return self.classical_as(job, schedule);
+    /// Runs the job with as many of the planned levels as memory and the safeguards allow.
+    fn job(&mut self, job: Job<T>, planned: Schedule, given: Option<&Verdict<T>>) -> Report {
+        let (shape, facts) = (job.shape(), self.level.facts);
+        let mut chosen = self.affordable(shape, planned, self.options);
+        let mut report = Report::planned(planned.levels).cut_to(chosen.levels, Reason::Memory);
+        if chosen.levels == 0 {
+            self.classical_as(job, &chosen);
+            return report;
         }
-        let Shape { m, k, n } = schedule.core;
-        let (a, b) = (job.a.block(..m, ..k), job.b.block(..k, ..n));
-        let growth = job.a.cols() as f64 * self.level.facts.magnitude_growth.powi(schedule.levels as i32);
-        match self.kernel.inspect(a, b, job.alpha, Headroom::of(growth), schedule.team) {
-            Verdict::Fast(scaling) => self.unguarded(job, scaling.as_ref(), schedule),
-            Verdict::Classical => self.classical(job),
+        let inspect = || {
+            let mut request = job.request(chosen.growth(shape.k, facts), self.options, chosen.team);
+            if !request.is_entrywise {
+                // The depth will not change, so neither will what is peeled off.
+                let Shape { m, k, n } = chosen.core;
+                (request.a, request.b) = (job.a.block(..m, ..k), job.b.block(..k, ..n));
+            }
+            self.kernel.inspect(&request)
+        };
+        let own = given.is_none().then(inspect);
+        let allowance = match given.or(own.as_ref()).expect("one or the other") {
+            Ok(allowance) => allowance,
+            Err(reason) => {
+                self.classical(job);
+                return report.cut_to(0, *reason);
+            }
+        };
+        while let Some(reason) = allowance.objection(&chosen.growth(shape.k, facts)) {
+            let options = Options { most_levels: chosen.levels - 1, ..self.options };
+            chosen = self.affordable(shape, schedule(self.kernel, shape, facts, options), options);
+            report = report.cut_to(chosen.levels, reason);
+            if chosen.levels == 0 {
+                self.classical(job);
+                return report;
+            }
         }
+        self.unguarded(job, allowance.scaling.as_ref(), &chosen);
+        report.scaled(allowance.scaling.is_some())
     }
 
     /// Runs a job whose floats are known to be safe with this scaling.

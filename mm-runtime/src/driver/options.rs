@@ -22,6 +22,10 @@ pub struct Options {
     /// The most bytes of workspace.
     pub(crate) cap: usize,
     pub(crate) four_products: bool,
+    /// Whether the error of a float need only be small beside its row of A and its column of B.
+    pub(crate) normwise: bool,
+    /// A limit on [`Depth::Fastest`].
+    pub(crate) most_levels: u32,
     /// Whether ragged edges may be left to the classical product.
     pub(crate) peels: bool,
 }
@@ -31,7 +35,15 @@ impl Options {
 
     /// Options with no cap on threads or memory.
     pub const fn new(depth: Depth) -> Self {
-        Self { depth, threads: usize::MAX, cap: usize::MAX, four_products: false, peels: true }
+        Self {
+            depth,
+            threads: usize::MAX,
+            cap: usize::MAX,
+            four_products: false,
+            normwise: false,
+            most_levels: u32::MAX,
+            peels: true,
+        }
     }
 
     /// Caps the threads.
@@ -44,6 +56,17 @@ impl Options {
     #[must_use]
     pub const fn four_products(self) -> Self {
         Self { four_products: true, ..self }
+    }
+
+    /// Gives up the accuracy of each float entry beside its own terms.
+    #[must_use]
+    pub const fn normwise(self) -> Self {
+        Self { normwise: true, ..self }
+    }
+
+    /// A depth that the caller sets is obeyed, whatever it does to small entries.
+    pub(crate) fn is_entrywise(self) -> bool {
+        self.depth == Depth::Fastest && !self.normwise
     }
 
     pub(crate) fn classical(self) -> Self {

@@ -42,6 +42,12 @@ impl Tiling {
         [0, 1, 2].map(|matrix| tiles[matrix].saturating_mul(self.packings[matrix].len() + self.gap))
     }
 
+    /// Passes add up the gap that ends a tile along with the rest, and what they left there could overflow in time.
+    pub fn clear_gap<T: Ring>(&self, tile: &mut [T]) {
+        let start = tile.len() - self.gap;
+        tile[start..].fill(T::zero());
+    }
+
     /// The tiles of A (0), B (1) or C (2), from the order in which they are stored into the rows of the grid.
     pub fn by_rows<Tile>(&self, matrix: usize, tiles: impl Iterator<Item = Tile>) -> Vec<Vec<Tile>> {
         let (down, across) = self.split.matrices()[matrix];
@@ -197,6 +203,7 @@ impl<T: Ring> Recursion<'_, T> {
 
     fn leaf(&self, [a, b]: [&[T]; 2], c: &mut [T], upcoming: [Upcoming; 3], team: Team) {
         let (tile, [a_packing, b_packing, c_packing]) = (self.tiling.tile, self.tiling.packings);
+        self.tiling.clear_gap(c);
         let (a, mut c) = (a_packing.view(a).block(.., ..tile.k), c_packing.view_mut(c));
         let (tuning, b) = (self.kernel.tuning(), Panels::Packed(b, b_packing));
         let height = tile.m.div_ceil(team.size()).next_multiple_of(tuning.strip);

@@ -101,6 +101,7 @@ impl<T: Ring> Packer<'_, T> {
             let ((height, width), packing) = (self.tiling.tile.matrices()[side], self.tiling.packings[side]);
             for (col, tile) in tiles.into_iter().enumerate() {
                 self.kernel.pack(source, (at.0 + row * height, at.1 + col * width), tile, packing, stores);
+                self.tiling.clear_gap(tile);
             }
         });
     }

@@ -27,7 +27,6 @@ pub(crate) fn is_machine_integer<T: 'static>() -> bool {
 
 /// Whether `T` is `BigUint` or a ratio of two. Their differences panic below zero, so no scheme can run on them.
 #[inline]
-#[expect(dead_code, reason = "for products of arrays")]
 pub(crate) fn is_unsigned_bignum<T: 'static>() -> bool {
     #[cfg(feature = "bignum")]
     {

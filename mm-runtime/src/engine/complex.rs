@@ -1,10 +1,16 @@
 //! A complex product as three or four real ones, on planes of real and imaginary parts.
+//!
+//! With three, the imaginary part is a difference of products as large as the whole entry. So they run only if the
+//! float safeguards show that each part keeps its digits.
+
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use num_complex::Complex;
 
-use crate::driver::{Depth, Driver, Job, Options, Summary};
-use crate::float::{Real, larger};
+use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
+use crate::float::{self, Demand, Growth, Profile, Real, Reason, Verdict};
 use crate::kernel::{self, Keep, Lane};
+use crate::machine::isa::vectorised;
 use crate::machine::team::Team;
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
@@ -17,6 +23,9 @@ mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 /// With a side this short, splitting the matrices costs more than multiplying them an entry at a time.
 const SHORTEST_SIDE: usize = 3;
 
+/// Multiply-adds for each entry of A and B, below which the test for three products costs more than a fourth.
+const WORK_TO_TEST: f64 = 40.0;
+
 /// The planes of A, B and C, then whether the product is subtracted and whether it is the first.
 type RealProduct = (usize, usize, usize, bool, bool);
 
@@ -28,6 +37,7 @@ const FOUR_PRODUCTS: [RealProduct; 4] =
 pub(crate) struct Planes<F: 'static> {
     real: Driver<F>,
     planes: Workspace<F>,
+    report: Report,
 }
 
 pub(super) fn run_f32(planes: &mut Planes<f32>, job: Job<Complex<f32>>, options: Options) {
@@ -38,15 +48,20 @@ pub(super) fn run_f64(planes: &mut Planes<f64>, job: Job<Complex<f64>>, options:
     planes.run(job, options);
 }
 
-/// The classical product is asked for where each entry's accuracy matters.
-fn real_products(options: Options) -> usize {
-    if options.four_products || options.depth == Depth::Levels(0) { 4 } else { 3 }
+/// How many real products are planned.
+fn real_products(shape: Shape, options: Options) -> usize {
+    let may_test = options.normwise || shape.work_per_operand_entry() >= WORK_TO_TEST;
+    if may_test && !options.four_products && options.depth != Depth::Levels(0) { 3 } else { 4 }
 }
 
 impl<F: Lane + Real> Planes<F> {
     #[inline]
     pub fn new(real: Driver<F>, reuse: Reuse) -> Self {
-        Self { real, planes: Workspace::from_pool(reuse.of(Some(F::pool()))) }
+        Self { real, planes: Workspace::from_pool(reuse.of(Some(F::pool()))), report: Report::CLASSICAL }
+    }
+
+    pub fn take_report(&mut self) -> Report {
+        std::mem::replace(&mut self.report, Report::CLASSICAL)
     }
 
     pub fn release(&mut self) {
@@ -85,7 +100,7 @@ impl<F: Lane + Real> Planes<F> {
             return Summary { method: "classical, an entry at a time".into(), bytes: 0 };
         };
         let Summary { method, bytes } = self.real.summary(piece, rest);
-        let method = format!("{} real products, each {method}", real_products(options));
+        let method = format!("{} real products, each {method}", real_products(piece, options));
         Summary { method, bytes: bytes.saturating_add(Workspace::<F>::bytes(len)) }
     }
 
@@ -132,27 +147,52 @@ impl<F: Lane + Real> Planes<F> {
         let job = if job.c.view().has_contiguous_rows() { job } else { job.transposed() };
         let (shape @ Shape { m, k, n }, team) = (job.shape(), options.team_for_pass(job.shape()));
         let mut rest = self.planes.get(3 * shape.entries().iter().sum::<usize>());
-        let [mut a, mut b, c] =
+        let [[a_re, a_im, a_sum], [b_re, b_im, b_sum], c] =
             shape.entries().map(|len| [(); 3].map(|()| rest.split_off_mut(..len).expect("nine planes")));
-        let (ring, minus_one) = (&Scalars::new(&[]), -F::one());
+        let is_moderate = split(job.a, [a_re, a_im], k, team) & split(job.b, [b_re, b_im], k, team);
+        let a = [a_re, a_im].map(|plane| MatRef::from_row_major(plane, m, k));
+        let b = [b_re, b_im].map(|plane| MatRef::from_row_major(plane, k, n));
 
-        let is_three = real_products(options) == 3 && {
-            let x = split(job.a, &mut a, team, |parts| rank_three::left(ring, parts));
-            let y = split(job.b, &mut b, team, |parts| rank_three::right(ring, parts));
+        let plans_three = real_products(shape, options) == 3;
+        let parts = (plans_three && !options.normwise).then(|| Parts::of(a, b, team));
+        // A depth that the caller sets is not in question, only the number of products.
+        let judged = if options.is_entrywise() { options } else { options.classical() };
+        let tested = parts.as_ref().map(|parts| (parts, self.real.growths(shape, judged)));
+        let three =
+            tested.map(|(parts, growths)| parts.as_ref().map_err(|&reason| reason)?.for_three(growths));
+        let objection = match &three {
+            Some(verdict) => verdict.as_ref().err().copied(),
             // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
-            larger(x.into(), 1.0) * larger(y.into(), 1.0) * 8.0 * (k as f64) < F::max_value().into()
+            None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
         };
-        if !is_three {
-            split(job.a, &mut a, team, |[re, im]| [re, im, F::zero()]);
-            split(job.b, &mut b, team, |[re, im]| [re, im, F::zero()]);
+
+        let (is_three, ring, minus_one) = (plans_three && objection.is_none(), &Scalars::new(&[]), -F::one());
+        if is_three {
+            third_factor(a, a_sum, team, |parts| rank_three::left(ring, parts));
+            third_factor(b, b_sum, team, |parts| rank_three::right(ring, parts));
         }
-        for &(x, y, z, negative, first) in if is_three { &THREE_PRODUCTS[..] } else { &FOUR_PRODUCTS } {
-            let (x, y) = (MatRef::from_row_major(a[x], m, k), MatRef::from_row_major(b[y], k, n));
+        let a = [a[0], a[1], MatRef::from_row_major(a_sum, m, k)];
+        let b = [b[0], b[1], MatRef::from_row_major(b_sum, k, n)];
+        let products = if is_three { &THREE_PRODUCTS[..] } else { &FOUR_PRODUCTS };
+        let mut shallowest: Option<Report> = None;
+        for &(x, y, z, negative, first) in products {
             let (alpha, keep) =
                 (negative.then_some(&minus_one), if first { Keep::Nothing } else { Keep::All });
-            self.real
-                .run(Job { alpha, keep, ..Job::product(x, y, MatMut::from_row_major(c[z], m, n)) }, options);
+            let real = Job { alpha, keep, ..Job::product(a[x], b[y], MatMut::from_row_major(c[z], m, n)) };
+            // The parts have been scanned, so the driver need not do it again.
+            match tested.filter(|_| options.is_entrywise()) {
+                Some(_) if is_three => self.real.run_with(real, options, three.as_ref()),
+                Some((parts, [_, growth])) if growth.weight > 1.0 => {
+                    let parts = parts.as_ref().map_err(|&reason| reason);
+                    let verdict = parts
+                        .and_then(|parts| float::judge(&[&parts.a[x]], &[&parts.b[y]], &real.demand(growth)));
+                    self.real.run_with(real, options, Some(&verdict));
+                }
+                _ => self.real.run(real, options),
+            }
+            shallowest = shallowest.into_iter().chain([self.real.take_report()]).min_by_key(Report::levels);
         }
+        self.report = shallowest.expect("some products").of_complex(products.len(), objection);
 
         let (update, c) = (job.update(), c.map(|plane| &*plane));
         team.for_each(job.c.bands(), |(first, mut band)| {
@@ -168,31 +208,64 @@ impl<F: Lane + Real> Planes<F> {
     }
 }
 
-/// Fills the planes with what `factors` makes of each entry's parts, and returns a bound on those parts.
-fn split<F: Real>(
-    matrix: MatRef<Complex<F>>,
-    planes: &mut [&mut [F]; 3],
+/// The profiles of the real and imaginary parts.
+struct Parts<'a, F> {
+    a: [Profile<'a, F>; 2],
+    b: [Profile<'a, F>; 2],
+}
+
+impl<'a, F: Lane + Real> Parts<'a, F> {
+    fn of(a: [MatRef<'a, F>; 2], b: [MatRef<'a, F>; 2], team: Team) -> Result<Self, Reason> {
+        let profile = |lines| Profile::of(lines, None, kernel::scan, team);
+        Ok(Self { a: [profile(a[0])?, profile(a[1])?], b: [profile(b[0].t())?, profile(b[1].t())?] })
+    }
+
+    /// What holds for each of three products, if at least classical ones are accurate.
+    fn for_three(&self, [classical, growth]: [Growth; 2]) -> Verdict<F> {
+        let demand = Demand { alpha: None, kept: None, growth, near_one: false };
+        let allowance = float::judge(&self.a.each_ref(), &self.b.each_ref(), &demand)?;
+        allowance.objection(&classical).map_or(Ok(allowance), Err)
+    }
+}
+
+/// Fills two planes with the parts of the entries. Returns whether those are so small that no sum of `terms` of
+/// their products can overflow.
+fn split<F: Real>(matrix: MatRef<Complex<F>>, planes: [&mut [F]; 2], terms: usize, team: Team) -> bool {
+    let limit = F::from_f64((F::max_value().into() / 16.0 / terms as f64).sqrt());
+    let [re, im] = planes.map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
+    let put = |all: bool, ((re, im), entry): ((&mut F, &mut F), &Complex<F>)| {
+        (*re, *im) = (entry.re, entry.im);
+        all & entry.re.is_within(limit) & entry.im.is_within(limit)
+    };
+    let is_moderate = AtomicBool::new(true);
+    team.for_each(re.zip(im), |((first, mut re), (_, mut im))| {
+        let mut all = true;
+        vectorised!(for row in 0..re.rows() {
+            let places = re.row_mut(row).iter_mut().zip(im.row_mut(row));
+            all &= match matrix.has_contiguous_rows() {
+                true => places.zip(matrix.row(first + row)).fold(true, put),
+                false => places.zip(matrix.along_row(first + row)).fold(true, put),
+            };
+        });
+        is_moderate.fetch_and(all, Ordering::Relaxed);
+    });
+    is_moderate.into_inner()
+}
+
+/// The first two of the `factors` are the parts themselves.
+fn third_factor<F: Real>(
+    [re, im]: [MatRef<F>; 2],
+    plane: &mut [F],
     team: Team,
     factors: impl Fn([F; 2]) -> [F; 3] + Sync,
-) -> F {
-    let [x, y, z] =
-        planes.each_mut().map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
-    let mut bounds = vec![F::zero(); team.size()];
-    team.for_each_with(
-        bounds.iter_mut(),
-        x.zip(y).zip(z),
-        |bound, (((first, mut x), (_, mut y)), (_, mut z))| {
-            for row in 0..x.rows() {
-                // A sum is quicker than a maximum that keeps a NaN.
-                let mut total = F::zero();
-                let places = x.row_mut(row).iter_mut().zip(y.row_mut(row)).zip(z.row_mut(row));
-                for (((x, y), z), entry) in places.zip(matrix.along_row(first + row)) {
-                    [*x, *y, *z] = factors([entry.re, entry.im]);
-                    total = total + (entry.re.abs() + entry.im.abs());
-                }
-                **bound = larger(**bound, total);
+) {
+    team.for_each(MatMut::from_row_major(plane, re.rows(), re.cols()).bands(), |(first, mut band)| {
+        vectorised!(for row in 0..band.rows() {
+            for ((place, &re), &im) in
+                band.row_mut(row).iter_mut().zip(re.row(first + row)).zip(im.row(first + row))
+            {
+                *place = factors([re, im])[2];
             }
-        },
-    );
-    bounds.into_iter().fold(F::zero(), larger)
+        });
+    });
 }

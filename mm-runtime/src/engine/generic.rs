@@ -4,7 +4,7 @@
 //! type may overflow, saturate, panic or lose its digits, so it gets a scheme only if the caller asks for one.
 
 use super::ordered;
-use crate::driver::{Depth, Driver, Job, Options, Summary};
+use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
 use crate::element::known;
 use crate::element::ring::Ring;
 use crate::kernel::{self, Level};
@@ -46,6 +46,10 @@ impl<T: Ring> Generic<T> {
         } else {
             self.driver.run_disjoint(jobs, options);
         }
+    }
+
+    pub fn take_report(&mut self) -> Report {
+        self.driver.take_report()
     }
 
     pub fn release(&mut self) {

@@ -14,7 +14,7 @@ use std::num::Wrapping;
 use bytemuck::Pod;
 use num_complex::Complex;
 
-use crate::driver::{Driver, Job, Options, Summary};
+use crate::driver::{Driver, Job, Options, Report, Summary};
 use crate::element::ring::{self, Ring};
 use crate::element::{self, Modulus};
 use crate::kernel::{self, Lane, Lanes, Plain, Square};
@@ -165,6 +165,11 @@ impl<T: Ring> Engine<T> {
             Self::Complex32(same, planes) => planes.run_disjoint(cast(jobs, *same), options),
             Self::Complex64(same, planes) => planes.run_disjoint(cast(jobs, *same), options),
         }
+    }
+
+    /// What the last job did, if this was also called after the one before it. A job that leaves no report is classical.
+    pub fn take_report(&mut self) -> Report {
+        on_any!(self, held => held.take_report())
     }
 
     /// Frees the workspace.

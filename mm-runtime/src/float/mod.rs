@@ -1,51 +1,40 @@
-//! The safeguards that let floats go through a fast scheme by default.
+//! The safeguards that let floats go through a fast scheme.
 //!
-//! A fast scheme adds unrelated rows and columns, so its error is relative to the largest entries,
-//! and one NaN spreads. It therefore runs only on operands that are finite, far from overflow and
-//! evenly scaled. Others are rescaled by powers of two if that helps, or multiplied classically.
+//! A fast scheme adds unrelated rows and columns, so its error is relative to the large entries, and one NaN
+//! spreads. One scan of the operands ([`profile`]) therefore comes first. By default the scheme runs only if that
+//! shows every entry of the product to keep its digits ([`entrywise`]). A caller who sets the depth, or asks for
+//! no more, gets an error that is relative to each row of A and column of B ([`normwise`]).
+//!
+//! None of this may raise an overflow or invalid flag, so magnitudes are compared by their bits until they are
+//! known to be finite, and limits are divided where sizes could be multiplied.
 
 mod balance;
 #[cfg(feature = "std")]
-mod profile;
+mod entrywise;
 #[cfg(feature = "std")]
-mod rescale;
-mod scales;
+mod normwise;
+#[cfg(feature = "std")]
+mod profile;
+mod real;
+#[cfg(feature = "std")]
+mod scaling;
+#[cfg(feature = "std")]
+mod values;
+#[cfg(feature = "std")]
+mod verdict;
 
-use num_traits::float::FloatCore;
-
-pub(crate) use balance::{Headroom, is_even, safe_sizes};
-pub(crate) use scales::larger;
+pub(crate) use balance::{is_even, safe_sizes};
+pub(crate) use real::{Real, larger};
 #[cfg(feature = "std")]
 pub(crate) use {
-    profile::Scan,
-    rescale::{Scaling, Verdict, inspect},
-    scales::Scales,
+    entrywise::judge,
+    profile::{Line, Profile, Scan},
+    scaling::{Scales, Scaling},
+    verdict::{Allowance, Demand, Growth, Reason, Request, Verdict},
 };
 
-use crate::Ring;
-
-/// `f32` or `f64`.
-pub(crate) trait Real: Ring + FloatCore + Into<f64> {
-    /// The largest exponent of a scale. The product of two scales is still a normal number.
-    const SCALE_EXPONENT: i32;
-
-    fn from_f64(value: f64) -> Self;
-}
-
-impl Real for f32 {
-    const SCALE_EXPONENT: i32 = 63;
-
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value as f32
-    }
-}
-
-impl Real for f64 {
-    const SCALE_EXPONENT: i32 = 511;
-
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value
-    }
+/// How far a scheme can be trusted with this product.
+#[cfg(feature = "std")]
+pub(crate) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T> {
+    if request.is_entrywise { entrywise::inspect(request, scan) } else { normwise::inspect(request, scan) }
 }

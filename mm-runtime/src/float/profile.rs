@@ -1,39 +1,105 @@
-//! The magnitudes of a matrix's rows and columns.
+//! What one reading tells of an operand's lines: the rows of A, or the columns of B.
 
-use super::scales::scan_by_entry;
-use super::{Real, Scales, larger};
+use super::balance::largest;
+use super::{Real, Reason, Request, Scales, Scaling};
 use crate::MatRef;
 use crate::machine::team::Team;
 
-/// Sets the largest magnitude in each row and raises that of each column, given contiguous rows.
-pub(crate) type Scan<'a, T> = &'a (dyn Fn(MatRef<T>, Option<Scales<T>>, &mut [T], &mut [T]) + Sync);
+/// Adds each row of a matrix to its line, and raises the largest magnitude of each column. The rows must be at
+/// most [`LONGEST_SCAN`] long.
+pub(crate) type Scan<T> = fn(MatRef<T>, Option<Scales<T>>, &mut [Line<T>], &mut [T]);
 
-/// The largest magnitude in each row and in each column. A NaN counts as larger than any number.
-pub(super) struct Profile<T> {
-    pub rows: Vec<T>,
-    pub cols: Vec<T>,
+/// Sums of this many terms fit the lanes of a vector.
+const LONGEST_SCAN: usize = 1 << 16;
+
+/// The magnitudes in one line.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<T> {
+    /// As [`Real::merged`] gives it.
+    pub largest: T,
+    /// The sum of their squares, once each is clamped to [`Real::SQUARABLE`].
+    pub squares: f64,
+    /// The sum of their leading 16 bits, which grow as the logarithm does.
+    pub leading: u64,
+    /// How many have any of those bits set.
+    pub nonzeros: u64,
 }
 
-impl<T: Real> Profile<T> {
-    pub fn of(matrix: MatRef<T>, scales: Option<Scales<T>>, scan: Scan<T>, team: Team) -> Self {
-        if matrix.is_by_columns() {
-            let Self { rows, cols } = Self::of(matrix.t(), scales.map(Scales::t), scan, team);
-            return Self { rows: cols, cols: rows };
-        }
-        const BAND: usize = 64;
-        let team = team.at_most(matrix.rows().saturating_mul(matrix.cols()) >> 16);
-        let mut rows = vec![T::zero(); matrix.rows()];
-        let mut by_thread = vec![vec![T::zero(); matrix.cols()]; team.size()];
-        team.for_each_with(by_thread.iter_mut(), rows.chunks_mut(BAND).enumerate(), |cols, (index, rows)| {
-            let band = matrix.block(index * BAND..index * BAND + rows.len(), ..);
-            let scales = scales.map(|scales| scales.from((index * BAND, 0)));
-            if band.has_contiguous_rows() {
-                scan(band, scales, rows, cols)
-            } else {
-                scan_by_entry(band, scales, rows, cols)
-            }
-        });
-        let merge = |x: Vec<T>, y: Vec<T>| x.into_iter().zip(y).map(|(x, y)| larger(x, y)).collect();
-        Self { rows, cols: by_thread.into_iter().reduce(merge).unwrap_or_default() }
+impl<T: Real> Line<T> {
+    pub(super) fn is_zero(&self) -> bool {
+        self.largest.magnitude_bits() == 0
+    }
+
+    /// A bound on the 2-norm of a line of this length.
+    pub(super) fn norm(&self, len: usize) -> f64 {
+        let flat = self.largest.into() * (len as f64).sqrt();
+        if self.largest <= T::SQUARABLE[1] { self.squares.sqrt().min(flat) } else { flat }
+    }
+
+    /// A lower bound on the binary logarithm of the geometric mean of any `count` or more of its nonzeros.
+    ///
+    /// The exponent and the first bits of the fraction, read as a fixed-point number, never exceed the
+    /// logarithm. The mean is least if the entries that are left out are as large as any.
+    pub(super) fn log_mean(&self, count: u64) -> f64 {
+        let shift = 8 * size_of::<T>() as u32 - 16;
+        let top = self.largest.magnitude_bits() >> shift;
+        let deficit = top * self.nonzeros - self.leading;
+        let one = f64::from(1 << (T::DIGITS - 1 - shift));
+        (top as f64 - deficit as f64 / count as f64) / one - f64::from(T::BIAS)
+    }
+}
+
+/// A finite operand, with its lines as rows.
+pub(crate) struct Profile<'a, T> {
+    /// Without the scales that the rest is measured under.
+    pub(super) matrix: MatRef<'a, T>,
+    pub(super) lines: Vec<Line<T>>,
+    /// The largest magnitude at each place along the lines.
+    pub(super) inner: Vec<T>,
+    /// The largest of all.
+    pub largest: f64,
+}
+
+impl<'a, T: Real> Profile<'a, T> {
+    /// Of A and B.
+    pub(super) fn of_operands(
+        request: &Request<'a, T>,
+        scaling: Option<&Scaling<T>>,
+        scan: Scan<T>,
+    ) -> Result<[Self; 2], Reason> {
+        Ok([
+            Self::of(request.a, scaling.map(|all| all.of(0)), scan, request.team)?,
+            Self::of(request.b.t(), scaling.map(|all| all.of(1).t()), scan, request.team)?,
+        ])
+    }
+
+    /// One thread reads the whole of each line, so the sums do not depend on the number of threads.
+    pub fn of(
+        matrix: MatRef<'a, T>,
+        scales: Option<Scales<T>>,
+        scan: Scan<T>,
+        team: Team,
+    ) -> Result<Self, Reason> {
+        let (count, len) = (matrix.rows(), matrix.cols());
+        let team = team.at_most(count.saturating_mul(len) >> 16);
+        // Lines that lie side by side are read in runs of a page or two.
+        let most = if matrix.is_by_columns() { 8192 / size_of::<T>() } else { 128 };
+        let band = count.div_ceil(count.div_ceil(most).next_multiple_of(team.size())).next_multiple_of(16);
+        let mut lines = vec![Line { largest: T::zero(), squares: 0.0, leading: 0, nonzeros: 0 }; count];
+        let mut by_thread = vec![vec![T::zero(); len]; team.size()];
+        team.for_each_with(
+            by_thread.iter_mut(),
+            lines.chunks_mut(band).enumerate(),
+            |inner, (index, lines)| {
+                for (piece, inner) in inner.chunks_mut(LONGEST_SCAN).enumerate() {
+                    let corner @ (row, col) = (index * band, piece * LONGEST_SCAN);
+                    let part = matrix.block(row..row + lines.len(), col..col + inner.len());
+                    scan(part, scales.map(|scales| scales.from(corner)), lines, inner);
+                }
+            },
+        );
+        let largest = largest(lines.iter().map(|line| line.largest)).ok_or(Reason::NotFinite)?;
+        let merge = |x: Vec<T>, y: Vec<T>| x.into_iter().zip(y).map(|(x, y)| x.merged(y)).collect();
+        Ok(Self { matrix, lines, inner: by_thread.into_iter().reduce(merge).unwrap_or_default(), largest })
     }
 }

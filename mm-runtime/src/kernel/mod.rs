@@ -16,13 +16,12 @@ pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
 pub(crate) use generic::{ByEntries, generic};
 pub(crate) use level::{Cursor, Level, Stage};
 pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Target, Term, Update, Weight};
-pub(crate) use simd::{Lane, Lanes, Plain, UNPLANNED_SIDE};
+pub(crate) use simd::{Lane, Lanes, Plain, UNPLANNED_SIDE, scan};
 pub(crate) use sum::{Forms, Sum, Summand};
 pub(crate) use upcoming::Upcoming;
 
 use crate::element::Modulus;
-use crate::float::{Headroom, Scales, Verdict};
-use crate::machine::team::Team;
+use crate::float::{Allowance, Request, Scales, Verdict};
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
 use crate::{MatMut, MatRef};
@@ -53,9 +52,9 @@ pub(crate) trait Kernel<T>: Send + Sync {
         self.multiply(a, Panels::InPlace(b), &mut [target], &[]);
     }
 
-    /// Whether a fast scheme can be trusted with these operands.
-    fn inspect(&self, _a: MatRef<T>, _b: MatRef<T>, _alpha: Option<&T>, _: Headroom, _: Team) -> Verdict<T> {
-        Verdict::Fast(None)
+    /// How far a fast scheme can be trusted with these operands.
+    fn inspect(&self, _: &Request<T>) -> Verdict<T> {
+        Ok(Allowance::unlimited(None))
     }
 
     /// Where workspaces wait between calls.

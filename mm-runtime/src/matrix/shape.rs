@@ -73,6 +73,11 @@ impl Shape {
         self.matrices().iter().map(|&(rows, cols)| rows as f64 * cols as f64).sum()
     }
 
+    /// Products in the classical algorithm for each entry of A and B, which says how much a reading of those matters.
+    pub fn work_per_operand_entry(self) -> f64 {
+        self.m as f64 * self.n as f64 / (self.m as f64 + self.n as f64)
+    }
+
     /// The shape with its longest side halved, unless that is 1.
     pub fn halved(self) -> Option<Self> {
         let mut sides = self.sides();

@@ -57,6 +57,8 @@ pub struct Facts {
     pub terms: [usize; 3],
     /// The factor by which a level multiplies the bound on rounding error.
     pub error_growth: f64,
+    /// The same, if the errors of the products are independent.
+    pub typical_error_growth: f64,
     /// The factor by which a level can enlarge a value.
     pub magnitude_growth: f64,
     /// The coefficients other than 1, without their signs, by index.

@@ -25,6 +25,7 @@ pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
         }),
         terms,
         error_growth: scheme.error_growth(),
+        typical_error_growth: scheme.typical_error_growth(),
         magnitude_growth: scheme.magnitude_growth(),
         constants: constants.iter().enumerate().map(constant).collect::<Result<Vec<_>>>()?.leak(),
     })))

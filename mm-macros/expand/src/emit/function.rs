@@ -58,8 +58,8 @@ fn uses_type(product: &Product, arguments: &Arguments) -> bool {
 pub(crate) fn body(fitted: &Fitted, product: &Product, arguments: &Arguments) -> Result<TokenStream> {
     let value = match fitted.form {
         Form::RunTime => return run_time::with_own(&fitted.checked, product, arguments, fitted.depth),
-        Form::Recursive(size) => unrolled::recursive(fitted, size, &product.operands[0], arguments.leaf)?,
-        Form::Once => unrolled::once(&fitted.checked, product)?,
+        Form::Recursive(size) => unrolled::recursive(fitted, size, &product.operands[0], arguments)?,
+        Form::Once => unrolled::once(fitted, product, arguments)?,
     };
     Ok(match &product.destinations[..] {
         [] => value,

@@ -96,7 +96,8 @@ fn facts(
     constants: Constants,
 ) -> Result<(TokenStream, TokenStream)> {
     let Checked { scheme, name, .. } = checked;
-    let [error_growth, magnitude_growth] = [scheme.error_growth(), magnitude_growth(checked)].map(bounded);
+    let [error_growth, typical_error_growth, magnitude_growth] =
+        [scheme.error_growth(), scheme.typical_error_growth(), magnitude_growth(checked)].map(bounded);
     let (sides, rank, terms) =
         (shapes(checked)[0].sides().map(number), number(scheme.rank()), terms.map(number));
     let (items, constants) = constants.finish(checked)?;
@@ -108,6 +109,7 @@ fn facts(
             program: __mm::Program::#program,
             terms: [#(#terms),*],
             error_growth: #error_growth,
+            typical_error_growth: #typical_error_growth,
             magnitude_growth: #magnitude_growth,
             constants: &#constants,
         }

@@ -41,8 +41,9 @@ fn options(arguments: &Arguments, depth: Option<Depth>, span: Span) -> TokenStre
     let threads: Option<Literal> = arguments.threads.map(number);
     let threads = threads.map(|threads| quote!(.threads(#threads)));
     let four_products = arguments.four_products.then(|| quote!(.four_products()));
+    let normwise = arguments.normwise.then(|| quote!(.normwise()));
     let leaf = super::leaf(arguments.leaf, span);
-    quote!(#leaf, __mm::Options::new(__mm::Depth::#depth) #threads #four_products)
+    quote!(#leaf, __mm::Options::new(__mm::Depth::#depth) #threads #four_products #normwise)
 }
 
 /// For disjoint products, `scheme` is only the domain, and the `facts` come as an argument.

@@ -11,7 +11,7 @@ use super::statements::{Variables, entry_names, routine_name};
 use super::{at, bounded, domain, magnitude_growth, number};
 use crate::check::Checked;
 use crate::fit::Fitted;
-use crate::parse::{Product, RUN_TIME_FORM, Sizes};
+use crate::parse::{Arguments, Product, RUN_TIME_FORM, Sizes};
 
 /// The optimiser's time and memory grow with the square of a function's length. This many steps
 /// take it about half a minute and 2 GB.
@@ -22,8 +22,9 @@ pub(super) fn recursive(
     fitted: &Fitted,
     size: Size,
     operands @ [a, b]: &[Ident; 2],
-    leaf: Leaf,
+    arguments: &Arguments,
 ) -> Result<TokenStream> {
+    let leaf = arguments.leaf;
     // A leaf that pairs terms saves the most on blocks of about 8.
     let depth = fitted.depth.unwrap_or(if leaf == Leaf::Classical { Depth::Full } else { Depth::Cutoff(8) });
     let checked = &fitted.checked;
@@ -39,23 +40,26 @@ pub(super) fn recursive(
 
     // Each level at least halves some side.
     let most = shape.sides().iter().map(|side| side.next_power_of_two().ilog2()).max().unwrap_or(0);
-    let growth = growth(checked, if let Depth::Levels(levels) = depth { levels.min(most) } else { most });
+    let guard =
+        guard(fitted, arguments, if let Depth::Levels(levels) = depth { levels.min(most) } else { most });
     let (Code { items, constants, closure }, domain) = (code, domain(checked));
     let leaf = super::leaf(leaf, checked.span);
     let call = quote_spanned! {at(checked.span)=>
-        __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #leaf, #growth, #closure)
+        __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #leaf, #guard, #closure)
     };
     Ok(quote!({ #items #call }))
 }
 
 /// The same for operands of just the scheme's sizes. Disjoint products make a tuple.
-pub(super) fn once(checked: &Checked, product: &Product) -> Result<TokenStream> {
+pub(super) fn once(fitted: &Fitted, product: &Product, arguments: &Arguments) -> Result<TokenStream> {
+    let checked = &fitted.checked;
     let code = Code::new(checked, || Unrolled::once(&checked.scheme).routines, Leaf::Classical)?;
     let Sizes::Matrices(shapes) = &product.sizes else {
         return Ok(code.on_vectors(checked, &product.operands[0]));
     };
-    let (Code { items, constants, closure }, domain, growth) = (code, domain(checked), growth(checked, 1));
-    let pairs = product.operands.iter().map(|[a, b]| quote!(__mm::Pair::new(&#a, &#b, #growth)));
+    let (Code { items, constants, closure }, domain, guard) =
+        (code, domain(checked), guard(fitted, arguments, 1));
+    let pairs = product.operands.iter().map(|[a, b]| quote!(__mm::Pair::new(&#a, &#b, #guard)));
     let call = quote_spanned! {at(checked.span)=>
         __mm::unrolled_disjoint::<__mm::#domain, _, _, _, _, _>(&[#(#pairs),*], #constants, #closure)
     };
@@ -69,12 +73,14 @@ pub(super) fn once(checked: &Checked, product: &Product) -> Result<TokenStream> 
     Ok(quote!({ #items let [#(#names),*] = #call; (#(#results),*) }))
 }
 
-fn growth(checked: &Checked, levels: u32) -> TokenStream {
-    let growth = bounded(magnitude_growth(checked).powi(levels as i32));
+fn guard(fitted: &Fitted, arguments: &Arguments, levels: u32) -> TokenStream {
     if levels == 0 {
-        quote!(::core::option::Option::None)
+        quote!(__mm::Guard::Unneeded)
+    } else if fitted.depth.is_none() && !arguments.normwise {
+        quote!(__mm::Guard::Entrywise)
     } else {
-        quote!(::core::option::Option::Some(#growth))
+        let growth = bounded(magnitude_growth(&fitted.checked).powi(levels as i32));
+        quote!(__mm::Guard::Normwise(#growth))
     }
 }
 

@@ -4,16 +4,17 @@ use mm_schemes::lower::{Depth, Leaf};
 use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, LitBool, LitStr, Path, Result, Token};
+use syn::{Error, Ident, LitStr, Path, Result, Token};
 
 use super::lambda::{self, Lambda};
-use super::options::{default_runtime, number, options, runtime, separator, string};
+use super::options::{FLAGS, default_runtime, flag, number, options, runtime, separator, string};
 
-const OPTIONS: [&str; 10] = [
+const OPTIONS: [&str; 11] = [
     "levels",
     "cutoff",
     "threads",
     "leaf",
+    "normwise",
     "complex_products",
     "approximate",
     "lambda",
@@ -27,6 +28,7 @@ pub(crate) struct Arguments {
     pub depth: Option<Depth>,
     pub threads: Option<usize>,
     pub leaf: Leaf,
+    pub normwise: bool,
     pub four_products: bool,
     pub lambda: Option<(Lambda, Span)>,
     pub runtime: Path,
@@ -49,7 +51,7 @@ impl Parse for Arguments {
         let (mut depth, mut threads, mut entry, mut path) = (None, None, None, default_runtime());
         let alone = stand_alone_leaf(&mut scheme);
         let (mut leaf, mut four_products) = (alone.unwrap_or(Leaf::Classical), false);
-        let (mut approximate, mut lambda) = (None, None);
+        let (mut approximate, mut lambda, mut normwise) = (None, None, false);
         options(input, &OPTIONS, |name| {
             let conflict = |message| Err(Error::new(name.span(), message));
             match name.to_string().as_str() {
@@ -79,10 +81,8 @@ impl Parse for Arguments {
                     count @ (3 | 4) => four_products = count == 4,
                     _ => return conflict("`complex_products` is 3 or 4"),
                 },
-                "approximate" => {
-                    let is_set = input.parse::<Option<LitBool>>()?.is_none_or(|given| given.value);
-                    approximate = is_set.then(|| name.span());
-                }
+                "normwise" => normwise = flag(input)?,
+                "approximate" => approximate = flag(input)?.then(|| name.span()),
                 "lambda" => lambda = Some((lambda::value(input)?, name.span())),
                 "entry" => entry = Some(string(input, name)?),
                 _ => path = runtime(input)?,
@@ -106,6 +106,7 @@ impl Parse for Arguments {
             depth: depth.or(alone.map(|_| Depth::Levels(0))),
             threads,
             leaf,
+            normwise,
             four_products,
             lambda: lambda::choice(approximate, lambda)?,
             runtime: path,
@@ -122,7 +123,7 @@ fn stand_alone_leaf(scheme: &mut Option<Choice>) -> Option<Leaf> {
 }
 
 fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {
-    let is_flag = input.fork().parse::<Ident>().is_ok_and(|name| name == "approximate");
+    let is_flag = input.fork().parse::<Ident>().is_ok_and(|name| FLAGS.iter().any(|flag| name == flag));
     if input.is_empty() || is_flag || input.peek(Ident::peek_any) && input.peek2(Token![=]) {
         return Ok(None);
     }

@@ -2,10 +2,10 @@
 
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
-use syn::{Error, Ident, Lit, LitStr, Path, Result, Token, parse_quote};
+use syn::{Error, Ident, Lit, LitBool, LitStr, Path, Result, Token, parse_quote};
 
 /// Options that need no value.
-const FLAGS: [&str; 1] = ["approximate"];
+pub(super) const FLAGS: [&str; 2] = ["approximate", "normwise"];
 
 /// Reads options to the end of the input, and calls `value` to read what follows each `=`, or each flag.
 pub(super) fn options(
@@ -41,6 +41,11 @@ pub(super) fn options(
 /// A comma, or the end of the input.
 pub(super) fn separator(input: ParseStream) -> Result<()> {
     if input.is_empty() { Ok(()) } else { input.parse::<Token![,]>().map(drop) }
+}
+
+/// Whether a flag is set: it may be followed by `= true` or `= false`.
+pub(super) fn flag(input: ParseStream) -> Result<bool> {
+    Ok(input.parse::<Option<LitBool>>()?.is_none_or(|given| given.value))
 }
 
 pub(super) fn number(input: ParseStream, name: &Ident, least: u32) -> Result<u32> {

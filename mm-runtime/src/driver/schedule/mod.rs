@@ -7,6 +7,7 @@ mod cost;
 
 use super::recursion::Tiling;
 use super::{Depth, Options};
+use crate::float::Growth;
 use crate::kernel::Tuning;
 use crate::machine::team::Team;
 use crate::matrix::Shape;
@@ -50,7 +51,7 @@ impl Schedule {
     pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options, cap: usize) -> Self {
         let planner = Planner { shape, facts, tuning, cap, peels: options.peels };
         let schedule = match options.depth {
-            Depth::Fastest => planner.fastest(),
+            Depth::Fastest => planner.fastest(options.most_levels),
             Depth::Levels(levels) => planner.forced(planner.deepest(0).min(levels)),
             Depth::Cutoff(cutoff) => planner.forced(planner.deepest(cutoff)),
         };
@@ -66,6 +67,20 @@ impl Schedule {
 
     pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
         Planner { shape, facts, tuning, cap: usize::MAX, peels: true }.cost(self)
+    }
+
+    /// What it does to the values and errors of a product with this inner size.
+    pub fn growth(&self, inner: usize, facts: &Facts) -> Growth {
+        let levels = self.levels as i32;
+        let below = (facts.shape[1] as f64).powi((levels - 1).max(0));
+        // A leaf's share of the inner dimension, and the piece of it that is summed at once.
+        let [leaf, piece] = [self.block.k, self.piece.k].map(|len| (len as f64 / below).ceil());
+        Growth {
+            magnitude: leaf * facts.magnitude_growth.powi(levels) + inner.saturating_sub(self.core.k) as f64,
+            weight: (facts.typical_error_growth / facts.shape[1] as f64).powi(levels).max(1.0),
+            chain: piece + leaf / piece,
+            is_integral: levels == 0 || facts.constants.iter().all(|constant| constant.denominator == 1),
+        }
     }
 
     /// The elements that it takes beside its workspace.
@@ -102,7 +117,7 @@ impl Planner<'_> {
         blocks.take_while(splits).count() as u32
     }
 
-    fn fastest(&self) -> Schedule {
+    fn fastest(&self, most_levels: u32) -> Schedule {
         let mut best = self.classical(self.shape);
         if !self.may_gain() {
             return best;
@@ -110,7 +125,7 @@ impl Planner<'_> {
         let growth = self.facts.error_growth / self.split().k as f64;
         let accurate = |&levels: &u32| growth.powi(levels as i32) <= self.tuning.error_budget;
         let mut least = self.cost(&best);
-        for levels in (1..=self.deepest(0)).take_while(accurate) {
+        for levels in (1..=self.deepest(0).min(most_levels)).take_while(accurate) {
             if levels > best.levels + 3 {
                 break;
             }

@@ -5,7 +5,7 @@ use num_rational::Ratio;
 use super::numbers::BigInteger;
 use super::remainders::Remainders;
 use super::signed;
-use crate::driver::{Driver, Job, Options};
+use crate::driver::{Driver, Job, Options, Report};
 use crate::element::ring;
 use crate::engine::ordered;
 use crate::kernel;
@@ -13,7 +13,7 @@ use crate::machine::workspace::Reuse;
 use crate::scheme::Leaf;
 use crate::{MatRef, Matrix};
 
-pub(super) fn integers<I: BigInteger>(job: Job<I>, options: Options) {
+pub(super) fn integers<I: BigInteger>(job: Job<I>, options: Options) -> Report {
     let [a, b] = [job.a, job.b].map(Lengths::of);
     // Nanoseconds for one product of entries and its sum. Past 32 words, num-bigint uses Karatsuba's method.
     let (shorter, longer) = (a.mean_words.min(b.mean_words), a.mean_words.max(b.mean_words));
@@ -23,10 +23,14 @@ pub(super) fn integers<I: BigInteger>(job: Job<I>, options: Options) {
         && remainders.nanoseconds() < product * job.shape().volume() * if is_costly { 0.6 } else { 1.0 }
     {
         remainders.run(job, options);
+        Report::BY_REMAINDERS
     } else if is_costly {
-        signed::run(&mut Driver::new(kernel::generic(Leaf::waksman()), None, Reuse::Private), job, options);
+        let mut driver = Driver::new(kernel::generic(Leaf::waksman()), None, Reuse::Private);
+        signed::run(&mut driver, job, options);
+        driver.take_report()
     } else {
         ordered::run(job, options);
+        Report::CLASSICAL
     }
 }
 
@@ -47,7 +51,7 @@ impl Lengths {
 }
 
 /// A sum of fractions costs a greatest common divisor, so the denominators are cleared first.
-pub(super) fn rationals<I: BigInteger>(job: Job<Ratio<I>>, options: Options) {
+pub(super) fn rationals<I: BigInteger>(job: Job<Ratio<I>>, options: Options) -> Report {
     let clear = |lines: MatRef<Ratio<I>>| {
         let common = |i| lines.along_row(i).fold(I::one(), |common, entry| common.lcm(entry.denom()));
         let common: Vec<_> = (0..lines.rows()).map(common).collect();
@@ -57,7 +61,7 @@ pub(super) fn rationals<I: BigInteger>(job: Job<Ratio<I>>, options: Options) {
     };
     let ((a, rows), (b, cols)) = (clear(job.a), clear(job.b.t()));
     let (mut c, update) = (Matrix::zeros(a.rows(), b.rows()), job.update());
-    integers(Job::product(a.view(), b.view().t(), c.view_mut()), options);
+    let report = integers(Job::product(a.view(), b.view().t(), c.view_mut()), options);
     let team = options.team(c.as_slice().len() / 64);
     team.for_each(job.c.bands().zip(c.view_mut().bands()), |((first, mut band), (_, mut sums))| {
         for row in 0..band.rows() {
@@ -66,4 +70,5 @@ pub(super) fn rationals<I: BigInteger>(job: Job<Ratio<I>>, options: Options) {
             }
         }
     });
+    report
 }

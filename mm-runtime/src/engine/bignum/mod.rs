@@ -8,7 +8,7 @@ mod signed;
 use num_rational::Ratio;
 
 use super::{Recipe, ordered};
-use crate::driver::{Depth, Driver, Job, Options, Summary};
+use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
 use crate::element::ring::Ring;
 use crate::kernel::{self, ByEntries};
 use crate::machine::workspace::Reuse;
@@ -21,6 +21,7 @@ use numbers::{BigInteger, BigNumber};
 pub(crate) trait BigEngine<T>: Send + Sync {
     fn run(&mut self, job: Job<T>, options: Options);
     fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options);
+    fn take_report(&mut self) -> Report;
     fn release(&mut self);
     fn summary(&self, shape: Shape, options: Options) -> Summary;
 }
@@ -53,7 +54,11 @@ fn engine_if<T: Ring, D: Domain<T>, N: BigNumber>(recipe: impl Recipe, leaf: Lea
             Leaf::Winograd1968 => Leaf::winograd1968(),
             Leaf::Waksman(_) => Leaf::waksman(),
         };
-        Some(Box::new(Big { same, driver: Driver::new(kernel::generic(leaf), level, Reuse::Private) }))
+        Some(Box::new(Big {
+            same,
+            driver: Driver::new(kernel::generic(leaf), level, Reuse::Private),
+            report: None,
+        }))
     } else {
         None
     }
@@ -62,6 +67,8 @@ fn engine_if<T: Ring, D: Domain<T>, N: BigNumber>(recipe: impl Recipe, leaf: Lea
 struct Big<T, N: BigNumber> {
     same: Same<T, N>,
     driver: Driver<N::Signed>,
+    /// Of a job that the driver did not run.
+    report: Option<Report>,
 }
 
 enum Method {
@@ -86,7 +93,7 @@ impl<T: Ring, N: BigNumber> BigEngine<T> for Big<T, N> {
     fn run(&mut self, job: Job<T>, options: Options) {
         let job = job.cast(self.same);
         match self.method(options) {
-            Method::ByLength if job.has_product() => N::multiply(job, options),
+            Method::ByLength if job.has_product() => self.report = Some(N::multiply(job, options)),
             Method::Scheme if job.has_product() => signed::run(&mut self.driver, job, options),
             _ => ordered::run(job, options),
         }
@@ -95,6 +102,10 @@ impl<T: Ring, N: BigNumber> BigEngine<T> for Big<T, N> {
     fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options) {
         let jobs = jobs.into_iter().map(|job| job.cast(self.same)).collect();
         signed::run_disjoint(&mut self.driver, jobs, options);
+    }
+
+    fn take_report(&mut self) -> Report {
+        self.report.take().unwrap_or_else(|| self.driver.take_report())
     }
 
     fn release(&mut self) {

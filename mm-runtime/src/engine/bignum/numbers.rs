@@ -5,7 +5,7 @@ use num_integer::Integer;
 use num_rational::{BigRational, Ratio};
 
 use super::by_length;
-use crate::driver::{Job, Options};
+use crate::driver::{Job, Options, Report};
 use crate::element::ring::{Halving, Ring};
 
 /// A big integer or a ratio of two, signed or not.
@@ -19,7 +19,7 @@ pub(super) trait BigNumber: Ring {
     fn from_signed(value: Self::Signed) -> Self;
 
     /// Runs a job that has a product, by the method that suits its entries.
-    fn multiply(job: Job<Self>, options: Options);
+    fn multiply(job: Job<Self>, options: Options) -> Report;
 }
 
 pub(super) trait BigInteger: Ring + Integer {
@@ -112,8 +112,8 @@ impl<I: BigInteger> BigNumber for I {
         Self::from_bigint(value)
     }
 
-    fn multiply(job: Job<Self>, options: Options) {
-        by_length::integers(job, options);
+    fn multiply(job: Job<Self>, options: Options) -> Report {
+        by_length::integers(job, options)
     }
 }
 
@@ -129,7 +129,7 @@ impl<I: BigInteger> BigNumber for Ratio<I> {
         Self::new_raw(I::from_bigint(numerator), I::from_bigint(denominator))
     }
 
-    fn multiply(job: Job<Self>, options: Options) {
-        by_length::rationals(job, options);
+    fn multiply(job: Job<Self>, options: Options) -> Report {
+        by_length::rationals(job, options)
     }
 }

@@ -9,12 +9,11 @@ use pulp::{MemMask, Simd};
 
 use super::vector::Vector;
 use super::{scan, words};
-use crate::float::{Headroom, Verdict};
+use crate::Ring;
+use crate::float::{self, Allowance, Real, Request, Verdict};
 use crate::kernel::Kernel;
-use crate::machine::team::Team;
 use crate::machine::workspace::Pool;
 use crate::scheme::Constant;
-use crate::{MatRef, Ring};
 
 /// `f32`, `f64`, or an unsigned word that wraps.
 pub(crate) trait Lane: Ring + Pod + PartialEq {
@@ -27,6 +26,8 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
     /// Whether a multiplication and an addition are one instruction.
     const FUSES: bool = false;
 
+    const HAS_NAN: bool = false;
+
     fn kernel() -> &'static dyn Kernel<Self>;
     fn pool() -> &'static Pool<Self>;
     /// Words take only schemes with no fractions.
@@ -38,14 +39,13 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
     }
 
     /// As [`Kernel::inspect`].
-    fn inspect<S: Simd>(
-        _: S,
-        _: [MatRef<Self>; 2],
-        _alpha: Option<Self>,
-        _: Headroom,
-        _: Team,
-    ) -> Verdict<Self> {
-        Verdict::Fast(None)
+    fn inspect(_: &Request<Self>) -> Verdict<Self> {
+        Ok(Allowance::unlimited(None))
+    }
+
+    /// Whether it is neither an infinity nor a NaN.
+    fn is_bounded(self) -> bool {
+        true
     }
 
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
@@ -130,20 +130,20 @@ macro_rules! common {
 macro_rules! float {
     ($register:ident, $mul:ident, $fused:ident) => {
         const FUSES: bool = true;
+        const HAS_NAN: bool = true;
 
         #[inline(always)]
         fn from_constant(constant: Constant) -> Self {
             constant.to_float().expect("a float")
         }
 
-        fn inspect<S: Simd>(
-            simd: S,
-            operands: [MatRef<Self>; 2],
-            alpha: Option<Self>,
-            headroom: Headroom,
-            team: Team,
-        ) -> Verdict<Self> {
-            scan::inspect(simd, operands, alpha, headroom, team)
+        fn inspect(request: &Request<Self>) -> Verdict<Self> {
+            float::inspect(request, scan::scan)
+        }
+
+        #[inline(always)]
+        fn is_bounded(self) -> bool {
+            self.is_within(Self::MAX)
         }
 
         #[inline(always)]

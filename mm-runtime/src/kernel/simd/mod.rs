@@ -20,18 +20,18 @@ use super::generic::Generic;
 use super::{Kernel, Level, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update};
 use crate::element::Modulus;
 use crate::element::ring;
-use crate::float::{Headroom, Scales, Verdict};
+use crate::float::{Request, Scales, Verdict};
 use crate::machine::cpu::Cpu;
 use crate::machine::isa::Isa;
-use crate::machine::team::Team;
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
 use crate::{MatMut, MatRef};
-use algebra::Algebra;
+use algebra::{Algebra, Scalars};
 pub(crate) use algebra::{Bits, Plain};
 pub(crate) use lane::Lane;
 pub(crate) use pass::Lanes;
 pub(super) use pass::pass;
+pub(crate) use scan::scan;
 use vector::Vector;
 
 /// As [`Tuning::unplanned_side`].
@@ -201,7 +201,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T,
     }
 
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>) {
-        transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update));
+        let Scalars { alpha, beta } = Plain.scalars(update);
+        if alpha.is_bounded() && beta.is_none_or(T::is_bounded) {
+            transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update));
+        } else {
+            // Vectors are padded with zeros, whose product with an infinity is invalid.
+            Generic::CLASSICAL.unpack(tile, scales, c, update);
+        }
     }
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], upcoming: &[Upcoming]) {
@@ -212,15 +218,8 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T,
         L::inner_products(self, a, b, target);
     }
 
-    fn inspect(
-        &self,
-        a: MatRef<T>,
-        b: MatRef<T>,
-        alpha: Option<&T>,
-        headroom: Headroom,
-        team: Team,
-    ) -> Verdict<T> {
-        T::inspect(self.simd, [a, b], alpha.copied(), headroom, team)
+    fn inspect(&self, request: &Request<T>) -> Verdict<T> {
+        T::inspect(request)
     }
 
     fn pool(&self) -> Option<&'static Pool<T>> {

@@ -1,71 +1,177 @@
-//! The largest magnitude in each row and column of a matrix, in one reading.
+//! The one reading of an operand that the float safeguards rest on.
+//!
+//! Magnitudes are handled as 32-bit integers. That is quick everywhere, and a NaN neither slips through nor
+//! raises a flag. Of an `f64`, only the half with the exponent then means much.
 
-use pulp::Simd;
+use pulp::{Simd, WithSimd};
 
 use super::Lane;
-use super::transfer::{group_len, load, load_group, store_group};
+use super::transfer::{GROUP, group_len, load};
 use super::vector::Vector;
 use crate::MatRef;
-use crate::float::{self, Headroom, Real, Scales, Verdict, larger};
-use crate::machine::isa::compiled_for;
-use crate::machine::team::Team;
+use crate::float::{Line, Real, Scales};
+use crate::machine::isa::Isa;
 
-pub(super) fn inspect<T: Lane + Real, S: Simd>(
-    simd: S,
-    operands: [MatRef<T>; 2],
-    alpha: Option<T>,
-    headroom: Headroom,
-    team: Team,
-) -> Verdict<T> {
-    let scan: float::Scan<T> = &|matrix, scales, rows, cols| {
-        compiled_for(
-            simd,
-            #[inline(always)]
-            || scan(simd, matrix, scales, rows, cols),
-        )
-    };
-    float::inspect(operands, alpha, headroom, scan, team)
+/// As [`Scan`](crate::float::Scan).
+pub(crate) fn scan<T: Lane + Real>(
+    matrix: MatRef<T>,
+    scales: Option<Scales<T>>,
+    lines: &mut [Line<T>],
+    inner: &mut [T],
+) {
+    Isa::current().run(Reading { matrix, scales, lines, inner });
 }
 
-/// Sets `rows` and raises `cols`, for a matrix with contiguous rows.
+struct Reading<'a, T> {
+    matrix: MatRef<'a, T>,
+    scales: Option<Scales<'a, T>>,
+    lines: &'a mut [Line<T>],
+    inner: &'a mut [T],
+}
+
+impl<T: Lane + Real> WithSimd for Reading<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (Self { matrix, scales, lines, inner }, lanes) = (self, Vector::<T, S>::LANES);
+        if matrix.is_by_columns() {
+            let sums = sweep::<T, S, Largest<T, S>, Sums<T, S>, 4>(
+                simd,
+                matrix.t(),
+                scales.map(Scales::t),
+                #[inline(always)]
+                |at, largest| inner[at] = largest.0.lanes().iter().copied().fold(inner[at], T::merged),
+            );
+            for (at, line) in lines.iter_mut().enumerate() {
+                sums[at / lanes].add_lane(at % lanes, line);
+            }
+        } else {
+            // With 16 registers, there is room for the sums of two lines.
+            let largest = sweep::<T, S, Sums<T, S>, Largest<T, S>, 2>(
+                simd,
+                matrix,
+                scales,
+                #[inline(always)]
+                |at, sums| {
+                    let mut line = lines[at];
+                    for lane in 0..lanes {
+                        sums.add_lane(lane, &mut line);
+                    }
+                    lines[at] = line;
+                },
+            );
+            for (place, mut largest) in inner.chunks_mut(lanes).zip(largest) {
+                largest.add(Vector::load(simd, place, 0));
+                largest.0.store(place, 0);
+            }
+        }
+    }
+}
+
+/// Tallies the magnitudes in each row, for `finish`, and returns the tallies of the columns. `BAND` rows share each
+/// visit to those.
 #[inline(always)]
-fn scan<T: Lane + Real, S: Simd>(
+fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const BAND: usize>(
     simd: S,
     matrix: MatRef<T>,
     scales: Option<Scales<T>>,
-    rows: &mut [T],
-    cols: &mut [T],
-) {
-    // Several rows share each visit to `cols`.
-    const BAND: usize = 4;
-    let lanes = Vector::<T, S>::LANES;
-    for (band, largest) in rows.chunks_mut(BAND).enumerate() {
-        let mut by_row = [Vector::zero(simd); BAND];
-        // Without scales, whole vectors need no test. A missing row repeats the last.
-        let whole = if scales.is_none() { matrix.cols() / lanes * lanes } else { 0 };
-        let mut lines = [&[][..]; BAND];
-        for (row, line) in (band * BAND..).zip(&mut lines) {
-            *line = &matrix.row(row.min(matrix.rows() - 1))[..whole];
-        }
-        for (index, place) in cols[..whole].chunks_exact_mut(lanes).enumerate() {
-            let mut down = Vector::load(simd, place, 0);
-            for (along, line) in by_row.iter_mut().zip(lines) {
-                let value = Vector::load(simd, &line[index * lanes..(index + 1) * lanes], 0);
-                (*along, down) = (along.bound(value), down.bound(value));
+    mut finish: impl FnMut(usize, Along),
+) -> Vec<Down> {
+    let (lanes, len) = (Vector::<T, S>::LANES, group_len::<T, S>());
+    let mut cols = vec![Down::empty(simd); matrix.cols().div_ceil(len) * GROUP];
+    for first in (0..matrix.rows()).step_by(BAND) {
+        let (mut rows, height) = ([Along::empty(simd); BAND], BAND.min(matrix.rows() - first));
+        // The usual case needs no test.
+        let is_plain = height == BAND && scales.is_none() && matrix.has_contiguous_rows();
+        let whole = if is_plain { matrix.cols() / len * len } else { 0 };
+        if is_plain {
+            let mut entries = [&[][..]; BAND];
+            for (row, entries) in (first..).zip(&mut entries) {
+                *entries = &matrix.row(row)[..whole];
             }
-            down.store(place, 0);
+            for (index, place) in cols[..whole / lanes].iter_mut().enumerate() {
+                let mut down = *place;
+                for (along, entries) in rows.iter_mut().zip(entries) {
+                    let size = Vector::load(simd, &entries[index * lanes..(index + 1) * lanes], 0).abs();
+                    along.add(size);
+                    down.add(size);
+                }
+                *place = down;
+            }
         }
-        for col in (whole..matrix.cols()).step_by(group_len::<T, S>()) {
-            let mut by_col = load_group(simd, cols, col);
-            for (row, along) in (band * BAND..).zip(&mut by_row) {
-                for (down, value) in by_col.iter_mut().zip(load(simd, &matrix, scales, row, col)) {
-                    (*along, *down) = (along.bound(value), down.bound(value));
+        for (row, mut along) in (first..first + height).zip(rows) {
+            for col in (whole..matrix.cols()).step_by(len) {
+                for (down, value) in cols[col / lanes..].iter_mut().zip(load(simd, &matrix, scales, row, col))
+                {
+                    along.add(value.abs());
+                    down.add(value.abs());
                 }
             }
-            store_group(&by_col, &mut cols[col..]);
+            finish(row, along);
         }
-        for (largest, along) in largest.iter_mut().zip(by_row) {
-            *largest = along.lanes().iter().copied().fold(T::zero(), larger);
-        }
+    }
+    cols
+}
+
+/// What is known of the magnitudes that have passed through each lane.
+trait Tally<T: Lane, S: Simd>: Copy {
+    fn empty(simd: S) -> Self;
+    fn add(&mut self, size: Vector<T, S>);
+}
+
+#[derive(Clone, Copy)]
+struct Largest<T: Lane, S: Simd>(Vector<T, S>);
+
+impl<T: Lane + Real, S: Simd> Tally<T, S> for Largest<T, S> {
+    #[inline(always)]
+    fn empty(simd: S) -> Self {
+        Self(Vector::zero(simd))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, size: Vector<T, S>) {
+        self.0 = size.of_bits(size.simd().max_u32s(self.0.cast(), size.cast()));
+    }
+}
+
+/// The fields of a [`Line`]. The last two hold integers.
+#[derive(Clone, Copy)]
+struct Sums<T: Lane, S: Simd> {
+    largest: Largest<T, S>,
+    squares: Vector<T, S>,
+    leading: Vector<T, S>,
+    nonzeros: Vector<T, S>,
+}
+
+impl<T: Lane + Real, S: Simd> Tally<T, S> for Sums<T, S> {
+    #[inline(always)]
+    fn empty(simd: S) -> Self {
+        let zero = Vector::zero(simd);
+        Self { largest: Largest(zero), squares: zero, leading: zero, nonzeros: zero }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, size: Vector<T, S>) {
+        let (simd, [least, most]) = (size.simd(), T::SQUARABLE);
+        self.largest.add(size);
+        let raised = simd.max_u32s(size.cast(), size.filled(least).cast());
+        let clamped = size.of_bits(simd.min_u32s(raised, size.filled(most).cast()));
+        self.squares = clamped.mul_add(clamped, self.squares);
+        let leading = simd.wrapping_dyn_shr_u32s(size.cast(), simd.splat_u32s(16));
+        let is_nonzero = simd.min_u32s(leading, simd.splat_u32s(1));
+        self.leading = size.of_bits(simd.add_u32s(self.leading.cast(), leading));
+        self.nonzeros = size.of_bits(simd.add_u32s(self.nonzeros.cast(), is_nonzero));
+    }
+}
+
+impl<T: Lane + Real, S: Simd> Sums<T, S> {
+    #[inline(always)]
+    fn add_lane(&self, lane: usize, line: &mut Line<T>) {
+        let shift = 8 * size_of::<T>() - 32;
+        line.largest = line.largest.merged(self.largest.0.lanes()[lane]);
+        line.squares += self.squares.lanes()[lane].into();
+        line.leading += self.leading.lanes()[lane].magnitude_bits() >> shift;
+        line.nonzeros += self.nonzeros.lanes()[lane].magnitude_bits() >> shift;
     }
 }

@@ -80,6 +80,11 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         products
     }
 
+    #[inline(always)]
+    pub fn simd(self) -> S {
+        self.0
+    }
+
     /// Another vector, with `value` in each lane.
     #[inline(always)]
     pub fn filled(self, value: T) -> Self {
@@ -231,13 +236,49 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 }
 
 impl<T: Lane + Real, S: Simd> Vector<T, S> {
-    /// Lane by lane, at least the larger of `self` and `|x|`, and with its exponent.
-    ///
-    /// Comparing the bits as 32-bit integers is quick everywhere, and lets no NaN slip through.
     #[inline(always)]
-    pub fn bound(self, x: Self) -> Self {
-        let magnitude = self.0.and_u32s(x.cast(), self.0.not_u32s(self.filled(T::neg_zero()).cast()));
-        self.of_bits(self.0.max_u32s(self.cast(), magnitude))
+    pub fn abs(self) -> Self {
+        self.of_bits(self.0.and_u32s(self.cast(), self.0.not_u32s(self.filled(T::neg_zero()).cast())))
+    }
+}
+
+/// The first few lanes of a vector. Floats are read with a quiet NaN in the others, since a zero there would raise
+/// the invalid flag when it met an infinity.
+#[derive(Clone, Copy)]
+pub(super) struct Leading<T: Lane, S: Simd> {
+    pub mask: T::Mask<S>,
+    /// As 32-bit integers, the least in those lanes, and in the others the greatest, which is such a NaN.
+    padding: Vector<T, S>,
+}
+
+impl<T: Lane, S: Simd> Leading<T, S> {
+    #[inline(always)]
+    pub fn new(simd: S, count: usize) -> Self {
+        static ONES: [u64; MAX_LANES / 2] = [!0; _];
+        let mask = T::mask(simd, count);
+        // SAFETY: no vector is longer than the array, and any bits make a `T`.
+        let selected = unsafe { Vector::<T, S>::read(simd, ONES.as_ptr().cast(), Some(mask)) };
+        Self { mask, padding: selected.of_bits(simd.xor_u32s(selected.cast(), simd.splat_u32s(!0 >> 1))) }
+    }
+
+    /// # Safety
+    ///
+    /// The lanes must be readable.
+    #[inline(always)]
+    pub unsafe fn read(self, from: *const T) -> Vector<T, S> {
+        let (Self { mask, padding }, simd) = (self, self.padding.0);
+        // SAFETY: the caller's promise, and of the instruction sets in `Isa`, only AVX2 has a width of 32.
+        let lanes = unsafe {
+            match size_of::<T::Register<S>>() {
+                // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the last free register.
+                #[cfg(target_arch = "x86_64")]
+                32 if T::HAS_NAN => {
+                    padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(from.cast(), padding.cast()))
+                }
+                _ => Vector::read(simd, from, Some(mask)),
+            }
+        };
+        if T::HAS_NAN { lanes.of_bits(simd.max_i32s(lanes.cast(), padding.cast())) } else { lanes }
     }
 }
 

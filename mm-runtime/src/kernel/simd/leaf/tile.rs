@@ -7,7 +7,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use pulp::Simd;
 
 use super::super::algebra::Scalars;
-use super::super::vector::Vector;
+use super::super::vector::{Leading, Vector};
 use super::super::{Lane, has_special_cases, panel_vectors};
 use crate::MatRef;
 use crate::kernel::upcoming::Fetcher;
@@ -141,7 +141,7 @@ unsafe fn grid<
                 (Vector::<T, S>::LANES, tiles.size, tiles.a.raw());
             let (depth, b_row_stride) =
                 (tiles.a.cols(), if DENSE { (VECTORS * lanes) as isize } else { tiles.b_row_stride });
-            let last_mask = T::mask(simd, cols - (VECTORS - 1) * lanes);
+            let last = Leading::new(simd, cols - (VECTORS - 1) * lanes);
             for down in 0..tiles.counts.0 {
                 let row = tiles.corner.0 + down * rows;
                 // A missing last row repeats the one before it, and is not stored.
@@ -160,7 +160,7 @@ unsafe fn grid<
                         along: 0,
                         b,
                         b_row_stride,
-                        last_mask,
+                        last,
                         sums,
                     };
                     // SAFETY: the caller's promise.
@@ -211,7 +211,7 @@ struct Tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAG
     b: *const T,
     b_row_stride: isize,
     /// For the last vector of a row, if `RAGGED`.
-    last_mask: T::Mask<S>,
+    last: Leading<T, S>,
     sums: [[Vector<T, S>; VECTORS]; ROWS],
 }
 
@@ -302,7 +302,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         let mut row_of_b = [Vector::zero(self.simd); VECTORS];
         for j in 0..VECTORS {
             // SAFETY: the caller's promise, and the mask keeps to the columns.
-            row_of_b[j] = unsafe { Vector::read(self.simd, self.b.add(j * Self::LANES), self.mask(j)) };
+            row_of_b[j] = unsafe { self.read(j, self.b.add(j * Self::LANES)) };
         }
         for i in 0..ROWS {
             // SAFETY: the caller's promise.
@@ -349,23 +349,35 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         cols: usize,
     ) {
         for j in 0..VECTORS {
-            let (place, mask) = (line.wrapping_add(j * Self::LANES), self.mask(j));
+            let place = line.wrapping_add(j * Self::LANES);
             // SAFETY: the caller's promise, and the mask keeps to the columns.
             unsafe {
                 let new = match beta {
-                    Some(beta) => sums[j].mul_add(alpha, beta * Vector::read(self.simd, place, mask)),
+                    Some(beta) => sums[j].mul_add(alpha, beta * self.read(j, place)),
                     None => sums[j] * alpha,
                 };
-                match mask {
-                    Some(mask) => new.write_first(place, cols - j * Self::LANES, mask),
-                    None => new.write(place),
+                if Self::is_masked(j) {
+                    new.write_first(place, cols - j * Self::LANES, self.last.mask);
+                } else {
+                    new.write(place);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn mask(&self, vector: usize) -> Option<T::Mask<S>> {
-        if RAGGED && vector + 1 == VECTORS { Some(self.last_mask) } else { None }
+    fn is_masked(vector: usize) -> bool {
+        RAGGED && vector + 1 == VECTORS
+    }
+
+    /// # Safety
+    ///
+    /// The columns that this vector of a row has must be readable.
+    #[inline(always)]
+    unsafe fn read(&self, vector: usize, from: *const T) -> Vector<T, S> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if Self::is_masked(vector) { self.last.read(from) } else { Vector::read(self.simd, from, None) }
+        }
     }
 }

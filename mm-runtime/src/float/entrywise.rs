@@ -1,0 +1,202 @@
+//! The test that every entry of a fast product keeps its digits. `docs/accuracy.md` derives it.
+//!
+//! The error of any entry is proportional to the largest norms of a row of A and of a column of B. An entry of
+//! |A||B| is at least the number of its nonzero terms times their geometric mean, and that mean is the product of
+//! one for the row and one for the column. So the *spread*, which is the first product over the least entry of
+//! |A||B|, has a bound that needs no product. Sizes here are binary logarithms.
+
+use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_matched};
+use super::verdict::Limit;
+use super::{Allowance, Demand, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values};
+use crate::matrix::Shape;
+
+/// Multiply-adds for each entry of A and B, above which a second scan costs about 1% of the product.
+const WORK_TO_RESCAN: f64 = 750.0;
+
+pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T> {
+    let demand = &request.demand;
+    let [a, b] = &Profile::of_operands(request, None, scan)?;
+    let verdict = judge(&[a], &[b], demand);
+    let objection = verdict.as_ref().map_or_else(|&reason| Some(reason), |x| x.objection(&demand.growth));
+    let shape = Shape { m: a.lines.len(), k: a.inner.len(), n: b.lines.len() };
+    if objection == Some(Reason::SmallEntry)
+        && shape.work_per_operand_entry() >= WORK_TO_RESCAN
+        && !is_matched(&a.inner, &b.inner, [a.largest, b.largest])
+    {
+        let mut scaling = Scaling::of_nonzero_lines(&[a], &[b]);
+        scaling.match_inner(&a.inner, &b.inner);
+        let [a, b] = &Profile::of_operands(request, Some(&scaling), scan)?;
+        if let Ok(matched) = by_spread(&[a], &[b], Some(scaling), demand)
+            && matched.objection(&demand.growth).is_none()
+        {
+            return Ok(matched);
+        }
+    }
+    verdict
+}
+
+/// For real operands, which have one part each; or for complex ones, whose parts are to be added together. Then
+/// the real and the imaginary part of each entry must both keep their digits.
+pub(crate) fn judge<T: Real>(a: &[&Profile<T>], b: &[&Profile<T>], demand: &Demand<T>) -> Verdict<T> {
+    if !values::rounds_to_nearest() {
+        // The caller wants a bound, which a scheme's subtractions would turn round.
+        return Err(Reason::DirectedRounding);
+    }
+    let sizes = [a, b].map(|parts| parts.iter().map(|part| part.largest).fold(0.0, f64::max));
+    let parts = (a.len() * b.len()) as f64;
+    if !is_clear_of_overflow::<T>([sizes[0], sizes[1], parts, demand.alpha()?, demand.growth.magnitude]) {
+        return Err(Reason::OutOfRange);
+    }
+    if let Some(most) = values::exact_magnitude(a, b, sizes[0] * sizes[1] * parts, demand) {
+        return Ok(Allowance { scaling: None, limit: Limit::Magnitude(most) });
+    }
+    let allowance = by_spread(a, b, None, demand)?;
+    // Where such lines meet, the classical product may be exact.
+    let has_integers = |parts: &[&Profile<T>]| parts.iter().any(|part| values::has_line_of_integers(part));
+    if has_integers(a) && has_integers(b) { Err(Reason::Integers) } else { Ok(allowance) }
+}
+
+/// `scaling` is that of the inner dimension, which the profiles already have.
+fn by_spread<T: Real>(
+    a: &[&Profile<T>],
+    b: &[&Profile<T>],
+    scaling: Option<Scaling<T>>,
+    demand: &Demand<T>,
+) -> Verdict<T> {
+    let mut operands = [Operand::new(a), Operand::new(b)];
+    let mut bounds = Bounds::of(&operands)?;
+    if !is_clear_of_underflow::<T>(
+        [bounds.mean_of_a, bounds.mean_of_b].map(power).into_iter().chain([demand.alpha()?]),
+    ) {
+        return Err(Reason::OutOfRange);
+    }
+    let most_error = |bounds: &Bounds| 2.0 * T::TOLERANCE / T::epsilon().into() * power(-bounds.spread);
+    let may_repeat = |parts: &[&Profile<T>]| parts.iter().any(|part| values::may_repeat(part));
+    // Sampling takes time, and unevenness costs half the allowance below.
+    let is_ample = 2.0 * demand.growth.error(true) <= most_error(&bounds);
+    let terms_repeat = is_ample || may_repeat(a) && may_repeat(b);
+
+    // Scales slow the packing. But the error of a small line among large ones comes nearest to its bound.
+    let must_scale = scaling.is_some() || demand.near_one || operands.iter().any(Operand::has_zero_line);
+    let mut is_levelled = false;
+    if must_scale || 2.0 * demand.growth.error(terms_repeat) > most_error(&bounds) {
+        operands.iter_mut().for_each(|operand| operand.level(demand.near_one));
+        let levelled = Bounds::of(&operands)?;
+        is_levelled = must_scale || levelled.spread < bounds.spread - 0.25;
+        if is_levelled {
+            bounds = levelled;
+        }
+    }
+    if demand.near_one {
+        // The other products' norms may be anywhere in the same range.
+        let [x, y] = operands.each_ref().map(Operand::top);
+        if x.max(y) > 0.5 {
+            return Err(Reason::OutOfRange);
+        }
+        bounds.spread += 1.0 - x - y;
+    }
+    let scaling = is_levelled.then(|| {
+        let mut scaling = scaling.unwrap_or_else(|| Scaling::of_nonzero_lines(a, b));
+        for (side, operand) in operands.iter().enumerate() {
+            scaling.shift_outer(side, operand.shifts.iter().copied());
+        }
+        scaling
+    });
+    Ok(Allowance { scaling, limit: Limit::Error { most: most_error(&bounds), terms_repeat } })
+}
+
+/// 2^`log`, but never so small as to underflow.
+fn power(log: f64) -> f64 {
+    log.max(f64::MIN_EXP.into()).exp2()
+}
+
+/// The lines of A or of B.
+struct Operand<'a, T> {
+    parts: &'a [&'a Profile<'a, T>],
+    /// That of each line's parts added together, unless they are zero.
+    norms: Vec<Option<f64>>,
+    /// The exponent of each line's scale.
+    shifts: Vec<i32>,
+}
+
+impl<'a, T: Real> Operand<'a, T> {
+    fn new(parts: &'a [&'a Profile<'a, T>]) -> Self {
+        let (count, len) = (parts[0].lines.len(), parts[0].inner.len());
+        let norm = |at: usize| {
+            let sum: f64 = parts.iter().map(|part| part.lines[at].norm(len)).sum();
+            let is_zero = parts.iter().all(|part| part.lines[at].is_zero());
+            (!is_zero).then(|| sum.max(f64::MIN_POSITIVE).log2())
+        };
+        Self { parts, norms: (0..count).map(norm).collect(), shifts: vec![0; count] }
+    }
+
+    /// Its scale must be 0, or else the scheme leaves noise in the product.
+    fn has_zero_line(&self) -> bool {
+        self.norms.contains(&None)
+    }
+
+    /// For each line that is not zero: its number, its norm, and its shift.
+    fn lines(&self) -> impl Iterator<Item = (usize, f64, f64)> {
+        let lines = self.norms.iter().zip(&self.shifts).enumerate();
+        lines.filter_map(|(at, (&norm, &shift))| Some((at, norm?, shift.into())))
+    }
+
+    /// The largest norm, scaled.
+    fn top(&self) -> f64 {
+        self.lines().map(|(_, norm, shift)| norm + shift).fold(f64::MIN, f64::max)
+    }
+
+    /// Brings the norms near 1. Unless they must be as near as can be, the largest stay the largest.
+    fn level(&mut self, near_one: bool) {
+        let target = if near_one { 0.0 } else { self.top().fract() };
+        for (shift, norm) in self.shifts.iter_mut().zip(&self.norms) {
+            let power = norm.map_or(0, |norm| (target - norm).round() as i32);
+            *shift = power.clamp(-T::SCALE_EXPONENT, T::SCALE_EXPONENT);
+        }
+    }
+
+    /// The fewest nonzeros in one part of a line.
+    fn nonzeros(&self, part: usize) -> u64 {
+        self.lines().map(|(at, ..)| self.parts[part].lines[at].nonzeros).min().unwrap_or(0)
+    }
+
+    /// The least mean of `count` or more of those, scaled.
+    fn mean(&self, part: usize, count: u64) -> f64 {
+        let mean = |(at, _, shift): (usize, f64, f64)| self.parts[part].lines[at].log_mean(count) + shift;
+        self.lines().map(mean).fold(f64::MAX, f64::min)
+    }
+}
+
+struct Bounds {
+    spread: f64,
+    /// The smallest means that the spread relies on.
+    mean_of_a: f64,
+    mean_of_b: f64,
+}
+
+impl Bounds {
+    fn of<T: Real>([a, b]: &[Operand<T>; 2]) -> Result<Self, Reason> {
+        let (parts, len) = (a.parts.len(), a.parts[0].inner.len() as u64);
+        let mut bounds = Self { spread: f64::MIN, mean_of_a: f64::MAX, mean_of_b: f64::MAX };
+        // A part of the product has the terms of the parts whose numbers add up to its own.
+        for part in 0..parts {
+            let mut floor = None;
+            for (left, right) in (0..parts).map(|left| (left, (left + part) % parts)) {
+                let terms = (a.nonzeros(left) + b.nonzeros(right)).saturating_sub(len);
+                // An entry with few terms may be exact in the classical product, as under a permutation.
+                if terms >= (len / 4).max(2) {
+                    let (x, y) = (a.mean(left, terms), b.mean(right, terms));
+                    let size = (terms as f64).log2() + x + y;
+                    let (before, least) = floor.unwrap_or((f64::MIN / 2.0, [x, y]));
+                    let sum = size.max(before) + (1.0 + power(-(size - before).abs())).log2();
+                    floor = Some((sum, if size > before { [x, y] } else { least }));
+                }
+            }
+            let (floor, [x, y]) = floor.ok_or(Reason::Sparse)?;
+            bounds.spread = bounds.spread.max(a.top() + b.top() - floor);
+            bounds.mean_of_a = bounds.mean_of_a.min(x);
+            bounds.mean_of_b = bounds.mean_of_b.min(y);
+        }
+        Ok(bounds)
+    }
+}

@@ -1,0 +1,125 @@
+//! What the driver asks the safeguards, and what they answer.
+
+use std::fmt;
+
+use super::{Real, Scaling};
+use crate::MatRef;
+use crate::machine::team::Team;
+
+/// A product that is to go through a scheme.
+pub(crate) struct Request<'a, T> {
+    pub a: MatRef<'a, T>,
+    pub b: MatRef<'a, T>,
+    pub demand: Demand<'a, T>,
+    /// Whether each entry must be accurate beside its own terms, and not only beside its row and column.
+    pub is_entrywise: bool,
+    pub team: Team,
+}
+
+/// What is to become of two operands.
+pub(crate) struct Demand<'a, T> {
+    /// `None` means 1.
+    pub alpha: Option<&'a T>,
+    /// Beta, in the same way, and C, if the product is added to them.
+    pub kept: Option<(Option<&'a T>, MatRef<'a, T>)>,
+    /// That of the fastest schedule.
+    pub growth: Growth,
+    /// Whether they must be scaled to about 1, since they are to be added to those of other products.
+    pub near_one: bool,
+}
+
+impl<T: Real> Demand<'_, T> {
+    /// The magnitude of alpha.
+    pub(super) fn alpha(&self) -> Result<f64, Reason> {
+        let alpha = self.alpha.map_or(T::one(), |alpha| alpha.abs());
+        alpha.is_within(T::max_value()).then(|| alpha.into()).ok_or(Reason::NotFinite)
+    }
+}
+
+/// What all the levels of a schedule do to values and to their rounding errors.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Growth {
+    /// A bound on every value, over the product of the largest entries of A and B.
+    pub magnitude: f64,
+    /// The root of the sum of the squared weights that the leaves have in an entry. 1 for the classical product.
+    pub weight: f64,
+    /// The longest chain of additions along the inner dimension.
+    pub chain: f64,
+    /// Whether the scheme's coefficients are integers.
+    pub is_integral: bool,
+}
+
+impl Growth {
+    /// The largest error to expect, in roundings of the product of the norms of a row of A and a column of B.
+    ///
+    /// Errors along a chain add up as a random walk, unless its terms repeat and so round the same way each time.
+    /// The factors cover the worst signs and values that `docs/accuracy.md` measures.
+    pub(super) fn error(&self, terms_repeat: bool) -> f64 {
+        let random = 0.75 * self.chain.sqrt() * (self.weight + 1.0);
+        if terms_repeat { random.max(0.25 * self.chain * self.weight) } else { random }
+    }
+}
+
+/// A scheme may run within an allowance, or not at all.
+pub(crate) type Verdict<T> = Result<Allowance<T>, Reason>;
+
+pub(crate) struct Allowance<T> {
+    pub scaling: Option<Scaling<T>>,
+    pub(super) limit: Limit,
+}
+
+pub(super) enum Limit {
+    None,
+    /// On [`Growth::error`].
+    Error {
+        most: f64,
+        terms_repeat: bool,
+    },
+    /// On [`Growth::magnitude`], for integers, which are then never rounded.
+    Magnitude(f64),
+}
+
+impl<T> Allowance<T> {
+    pub fn unlimited(scaling: Option<Scaling<T>>) -> Self {
+        Self { scaling, limit: Limit::None }
+    }
+
+    /// Why a schedule with this growth may not run, if it may not.
+    pub fn objection(&self, growth: &Growth) -> Option<Reason> {
+        match self.limit {
+            Limit::None => None,
+            Limit::Error { most, terms_repeat } => {
+                (growth.error(terms_repeat) > most).then_some(Reason::SmallEntry)
+            }
+            Limit::Magnitude(most) => (growth.magnitude > most).then_some(Reason::Integers),
+        }
+    }
+}
+
+/// Why a product took a slower path than its plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    NotFinite,
+    OutOfRange,
+    Uneven,
+    Sparse,
+    SmallEntry,
+    Integers,
+    DirectedRounding,
+    Memory,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotFinite => "an operand has a NaN or an infinity",
+            Self::OutOfRange => "an operand is zero, or near overflow or underflow",
+            Self::Uneven => "scaling cannot even out the rows and columns",
+            Self::Sparse => "a row of A and a column of B may share too few nonzeros",
+            Self::SmallEntry => "an entry of the product may be too small to keep its digits",
+            Self::Integers => "sums of integers might be rounded",
+            Self::DirectedRounding => "the caller does not round to nearest",
+            Self::Memory => "memory is short",
+        })
+    }
+}
