@@ -48,7 +48,7 @@ impl Coeff {
     pub fn from_terms(terms: impl IntoIterator<Item = (i32, Rational)>) -> Self {
         let mut sums = BTreeMap::<i32, Rational>::new();
         for (power, value) in terms {
-            sums.entry(power).and_modify(|sum| *sum += &value).or_insert(value);
+            sums.entry(power).and_modify(|sum| *sum = sum_of(sum, &value)).or_insert(value);
         }
         let terms: Vec<_> = sums.into_iter().filter(|(_, value)| !value.is_zero()).collect();
         let small = match terms.as_slice() {
@@ -232,7 +232,12 @@ impl Mul for &Coeff {
 }
 
 fn term_product((p, x): &(i32, Rational), (q, y): &(i32, Rational)) -> (i32, Rational) {
-    (p + q, x * y)
+    (p + q, if x.is_integer() && y.is_integer() { (x.numer() * y.numer()).into() } else { x * y })
+}
+
+/// Like [`term_product`], it spares integers the reduction to lowest terms, which takes most of the time.
+fn sum_of(x: &Rational, y: &Rational) -> Rational {
+    if x.is_integer() && y.is_integer() { (x.numer() + y.numer()).into() } else { x + y }
 }
 
 impl Neg for &Coeff {

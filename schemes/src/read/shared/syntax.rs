@@ -148,7 +148,14 @@ impl Parser<'_> {
             return Err(position.error("a power needs a constant base and a whole exponent from -512 to 512"));
         };
         let base = if negative == (exponent < 0) { base.clone() } else { reciprocal(base, position)? };
-        let value = (0..exponent.abs()).try_fold(Coeff::ONE, |value, _| bounded(&value * &base, position))?;
+        // By squaring, from the highest bit, so that no step passes the power itself.
+        let (exponent, mut value) = (exponent.unsigned_abs(), Coeff::ONE);
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            value = bounded(&value * &value, position)?;
+            if exponent >> bit & 1 == 1 {
+                value = bounded(&value * &base, position)?;
+            }
+        }
         Ok(algebra.constant(value))
     }
 
