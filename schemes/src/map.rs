@@ -172,6 +172,16 @@ impl BilinearMap {
         }
     }
 
+    /// The number of its terms.
+    pub(crate) fn terms(&self) -> usize {
+        match self {
+            Self::Matrices(shapes) => {
+                shapes.iter().map(|shape| shape.volume()).fold(0, usize::saturating_add)
+            }
+            Self::Tensor(tensor) => tensor.entries.len(),
+        }
+    }
+
     /// The coefficients of the map.
     pub fn tensor(&self) -> Tensor {
         let shapes = match self {

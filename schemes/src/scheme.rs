@@ -48,9 +48,8 @@ impl Scheme {
             let [a, b, c] = lengths;
             return Err(Error::unreadable(format!("{a}, {b} and {c} entries do not fit the {map}")));
         }
-        if let BilinearMap::Matrices(shapes) = &map {
-            let terms = shapes.iter().map(|shape| shape.volume()).sum();
-            limits::check(terms, limits::MAP_TERMS, "terms in the classical product")?;
+        if let BilinearMap::Matrices(_) = &map {
+            limits::check(map.terms(), limits::MAP_TERMS, "terms in the classical product")?;
         }
         Ok(Self { map, programs, modulo_2: false })
     }

@@ -56,7 +56,9 @@ impl Residues {
     /// A coefficient that is free of lambda. A denominator that the prime divides, which is all but
     /// impossible, makes it 0.
     pub fn of(self, coeff: &Coeff) -> u64 {
-        let Self::Prime(prime) = self else { return if coeff.is_zero() { 0 } else { u64::MAX } };
+        let Self::Prime(prime) = self else {
+            return if coeff.modulo_2() == Some(Coeff::ZERO) { 0 } else { u64::MAX };
+        };
         if let Some(small) = coeff.to_i64() {
             return small.rem_euclid(prime as i64) as u64;
         }

@@ -1,14 +1,16 @@
 //! The proof that a scheme computes its map, and the type that stands for that proof.
 
 mod brent;
+mod cost;
 mod mismatch;
 mod sample;
 
 use std::fmt;
 use std::ops::Deref;
 
-use crate::{Coeff, Error, Form, LinearProgram, Scheme, Stage, limits};
+use crate::{BilinearMap, Coeff, Error, Form, LinearProgram, Scheme, Stage, limits};
 use brent::Verdict;
+use cost::Cost;
 
 /// The coefficients that a scheme needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +79,15 @@ impl Scheme {
     /// Like [`Scheme::verify`], for a file whose matrix indices start at `origin`.
     pub(crate) fn verify_naming_from(self, origin: usize) -> Result<Verified, Error> {
         let mut scheme = self.without_idle_products()?;
-        let factors = if scheme.is_too_dense() { None } else { Some(scheme.expanded()?) };
+        scheme.check_rank()?;
+        let wrong = |scheme: &Self, position| Error::wrong(mismatch::describe(scheme, position, origin));
+        let cost = Cost::of(&scheme);
+        if cost.is_worth_screening
+            && let Some(position) = sample::failure(&scheme)
+        {
+            return Err(wrong(&scheme, position));
+        }
+        let factors = if cost.is_too_dense { None } else { Some(scheme.expanded()?) };
         let verdict = match &factors {
             Some(factors) => brent::check(factors, &scheme.map().tensor(), scheme.is_modulo_2())?,
             None => Verdict::TooLong(usize::MAX),
@@ -96,8 +106,7 @@ impl Scheme {
                 sample::failure(&scheme).map_or(Ok(([0; 2], Proof::Randomised)), Err)
             }
         };
-        let (error_powers, proof) =
-            outcome.map_err(|position| Error::wrong(mismatch::describe(&scheme, position, origin)))?;
+        let (error_powers, proof) = outcome.map_err(|position| wrong(&scheme, position))?;
         // Fractions that cancel would bar the scheme from the integers for no reason.
         if let Some([left, right, spread]) = &factors
             && !scheme.coefficients().all(Coeff::is_integral)
@@ -119,26 +128,22 @@ impl Scheme {
         Ok([left?, right?, Form::transposed(&output?, self.rank())])
     }
 
-    /// Whether expanding the shared sums would take too long. The counts are bounds, which leave out what cancels.
-    fn is_too_dense(&self) -> bool {
-        let [left, right, spread] = Stage::ALL.map(|stage| {
-            let program = self.toward_products(stage);
-            let count = |form: &Form, counts: &[usize]| {
-                form.terms()
-                    .iter()
-                    .map(|(variable, _)| counts[*variable])
-                    .sum::<usize>()
-                    .min(program.inputs())
-            };
-            let [_, outputs] = program.propagate(|_| 1, count);
-            outputs
-        });
-        let steps =
-            left.iter().zip(&right).zip(&spread).map(|((x, y), z)| x * y * z).fold(0, usize::saturating_add);
-        let terms: usize = [left, right, spread].iter().flatten().sum();
-        let weight = if self.coefficients().all(Coeff::is_integral) { 1 } else { limits::FRACTION_WEIGHT };
-        let most = limits::DENSE_TERMS[usize::from(steps <= limits::VERIFICATION_STEPS)];
-        !self.is_approximate() && terms * weight > most
+    /// A few bytes can declare a large map. This refuses most such files before its terms are written out.
+    ///
+    /// The entries of each vector of a matrix or polynomial product are independent, so each needs a product, even
+    /// in an approximate scheme. For a small map the proof gives a better message: it names a missing term.
+    fn check_rank(&self) -> Result<(), Error> {
+        let (map, rank) = (self.map(), self.rank());
+        let least = Stage::ALL.into_iter().map(|stage| map.length(stage)).fold(0, usize::max);
+        if rank < least
+            && map.terms() > limits::SCREENED_TERMS
+            && (matches!(map, BilinearMap::Matrices(_)) || map.convolution().is_some())
+        {
+            return Err(Error::wrong(format!(
+                "the {map} needs at least {least} products, and this has {rank}"
+            )));
+        }
+        Ok(())
     }
 }
 

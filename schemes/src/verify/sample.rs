@@ -80,7 +80,7 @@ impl Sampler {
                 (0..self.lengths[side]).map(entry).collect()
             });
             let mut expected = vec![0; self.lengths[2]];
-            for &([i, j, h], coeff) in &self.target {
+            for &([i, j, h], coeff) in self.target.iter().filter(|([i, j, _], _)| a[*i] != 0 && b[*j] != 0) {
                 expected[h] = field.add(expected[h], field.mul(coeff, field.mul(a[i], b[j])));
             }
             let products = self.run(0, a).into_iter().zip(self.run(1, b)).map(|(x, y)| field.mul(x, y));

@@ -1,5 +1,6 @@
 //! The formats in which schemes are published, and how their content tells them apart.
 
+mod array;
 mod exp;
 mod json;
 mod native;
@@ -17,7 +18,7 @@ use std::fmt;
 
 use super::Draft;
 use super::shared::Text;
-use crate::{Error, LinearProgram};
+use crate::{Error, LinearProgram, limits};
 
 /// A format of scheme files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +92,13 @@ impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["scheme", "uvw", "sms", "slp", "npz", "json", "m", "mpl", "exp", "txt"][*self as usize])
     }
+}
+
+/// Refuses a side of a sparse matrix that its text could not fill, since each row and column takes memory.
+fn check_side(side: usize, text: Text, what: &str) -> Result<(), Error> {
+    limits::check(side, limits::RANK, what)?;
+    let bytes = text.text.len();
+    limits::check(side, bytes.max(limits::SIDE_OF_ANY_FILE), &format!("{what} for a file of {bytes} bytes"))
 }
 
 /// The lines that hold more than a comment, without it.

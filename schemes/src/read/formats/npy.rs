@@ -1,58 +1,45 @@
 //! One NumPy array of numbers, or a pickled array of such arrays.
 
-use std::rc::Rc;
+use std::io::Read;
 
+use super::array::{Description, Scanner, unsound_archive};
 use super::pickle;
-use crate::read::shared::{Decimals, excerpt};
-use crate::{Coeff, Error, Rational};
+use crate::{Error, limits};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
-/// A matrix of integers or floats.
-pub(in crate::read) struct Array {
-    pub rows: usize,
-    pub cols: usize,
-    data: Rc<[u8]>,
-    element: Element,
-    /// The first entry and the two strides, in elements.
-    layout: [usize; 3],
-}
+/// NumPy writes about a hundred for a matrix.
+const MOST_HEADER_BYTES: usize = 1 << 16;
 
-#[derive(Clone, Copy)]
-struct Element {
-    kind: char,
-    bytes: usize,
-    big_endian: bool,
-}
-
-/// An array as NumPy describes it.
-pub(super) struct Description<'a> {
-    /// Such as `<i4`.
-    pub element: String,
-    pub shape: Vec<usize>,
-    pub by_columns: bool,
-    pub data: &'a [u8],
-}
-
-/// The matrices in an `.npy` file: one, a stack of them, or an array of objects.
-pub(super) fn matrices(bytes: &[u8]) -> Result<Vec<Array>, Error> {
-    let array = describe(bytes)
-        .ok_or_else(|| Error::unreadable("this is not a NumPy array, or its header is damaged"))?;
+/// Scans the matrices in an `.npy` file: one, a stack of them, or an array of objects.
+pub(super) fn scan(file: &mut dyn Read, scanner: &mut Scanner) -> Result<(), Error> {
+    let damaged = || Error::unreadable("this is not a NumPy array, or its header is damaged");
+    let length_bytes = match take(file, MAGIC.len() + 2)?.strip_prefix(MAGIC) {
+        Some([1, _]) => 2,
+        Some([2 | 3, _]) => 4,
+        _ => return Err(damaged()),
+    };
+    let length =
+        take(file, length_bytes)?.iter().rev().fold(0, |length, &byte| length << 8 | usize::from(byte));
+    limits::check(length, MOST_HEADER_BYTES, "bytes in an array's header")?;
+    let array = describe(&take(file, length)?).ok_or_else(damaged)?;
     if array.element != "|O" {
-        return split(&array);
+        return scanner.scan(&array, file);
     }
-    let members: Vec<_> = pickle::arrays(array.data)?.iter().map(split).collect::<Result<_, _>>()?;
-    Ok(members.into_iter().flatten().collect())
+    let pickle = take(file, limits::FILE_BYTES + 1)?;
+    limits::check(pickle.len(), limits::FILE_BYTES, "bytes in an unpacked entry")?;
+    pickle::arrays(&pickle)?.into_iter().try_for_each(|(array, mut data)| scanner.scan(&array, &mut data))
+}
+
+/// The next `count` bytes, or as many as there are.
+fn take(file: &mut dyn Read, count: usize) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    file.take(count as u64).read_to_end(&mut bytes).map_err(unsound_archive)?;
+    Ok(bytes)
 }
 
 /// The header is a Python dictionary: `{'descr': '<i4', 'fortran_order': False, 'shape': (3, 4, 7), }`.
-fn describe(bytes: &[u8]) -> Option<Description<'_>> {
-    let (length, rest) = match bytes.strip_prefix(MAGIC)? {
-        [1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]), rest),
-        [2 | 3, _, a, b, c, d, rest @ ..] => (u32::from_le_bytes([*a, *b, *c, *d]), rest),
-        _ => return None,
-    };
-    let (header, data) = rest.split_at_checked(length as usize)?;
+fn describe(header: &[u8]) -> Option<Description> {
     let header = std::str::from_utf8(header).ok()?.replace(['"', '\'', ' '], "");
     let after = |key: &str, end: [char; 2]| header.split_once(key)?.1.split(end).next();
     let sides = after("shape:(", [')'; 2])?.split(',').filter(|side| !side.is_empty());
@@ -60,66 +47,5 @@ fn describe(bytes: &[u8]) -> Option<Description<'_>> {
         element: after("descr:", [',', '}'])?.to_owned(),
         shape: sides.map(|side| side.parse().ok()).collect::<Option<_>>()?,
         by_columns: after("fortran_order:", [',', '}'])? == "True",
-        data,
     })
-}
-
-fn split(array: &Description) -> Result<Vec<Array>, Error> {
-    let element = match array.element.as_bytes() {
-        [order, kind @ (b'i' | b'u' | b'b'), size @ (b'1' | b'2' | b'4' | b'8')]
-        | [order, kind @ b'f', size @ (b'4' | b'8')] => {
-            Element { kind: char::from(*kind), bytes: usize::from(size - b'0'), big_endian: *order == b'>' }
-        }
-        _ => {
-            return Err(Error::unreadable(format!(
-                "elements of type `{}` are not supported; coefficients must be integers or real floats",
-                excerpt(&array.element)
-            )));
-        }
-    };
-    let (count, rows, cols) = match array.shape[..] {
-        [rows, cols] => (1, rows, cols),
-        [3, rows, cols] => (3, rows, cols),
-        _ => return Err(Error::unreadable("expected a matrix, or a stack of three")),
-    };
-    let bytes = [rows, cols, element.bytes].into_iter().try_fold(count, usize::checked_mul);
-    if bytes != Some(array.data.len()) || array.data.is_empty() {
-        return Err(Error::unreadable(format!(
-            "{} bytes do not make {count} {rows}x{cols} matrices",
-            array.data.len()
-        )));
-    }
-    let data: Rc<[u8]> = array.data.into();
-    let layout =
-        |index| if array.by_columns { [index, count, count * rows] } else { [index * rows * cols, cols, 1] };
-    Ok((0..count)
-        .map(|index| Array { rows, cols, data: data.clone(), element, layout: layout(index) })
-        .collect())
-}
-
-impl Array {
-    pub fn get(&self, row: usize, col: usize, decimals: &Decimals) -> Result<Coeff, Error> {
-        let (Element { kind, bytes, big_endian }, [first, down, across]) = (self.element, self.layout);
-        let mut word = [0; 8];
-        word[..bytes].copy_from_slice(&self.data[(first + row * down + col * across) * bytes..][..bytes]);
-        if big_endian {
-            word[..bytes].reverse();
-        }
-        let (bits, unused) = (u64::from_le_bytes(word), 64 - 8 * bytes);
-        let value = match (kind, bytes) {
-            _ if bits == 0 => return Ok(Coeff::ZERO),
-            ('f', 4) => f32::from_bits(bits as u32).into(),
-            ('f', _) => f64::from_bits(bits),
-            ('i', _) => return Ok(((bits as i64) << unused >> unused).into()),
-            _ => {
-                return Ok(i64::try_from(bits)
-                    .map_or_else(|_| Rational::from_integer(bits.into()).into(), Coeff::from));
-            }
-        };
-        decimals.round(value).unwrap_or_else(|| {
-            let exact = Rational::from_float(value)
-                .ok_or_else(|| Error::unreadable(format!("a coefficient is {value}")))?;
-            Coeff::from(exact).within_limits()
-        })
-    }
 }

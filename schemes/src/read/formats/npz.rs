@@ -1,12 +1,14 @@
 //! NumPy files that hold U, V and W with one column for each product.
 
-use std::io::{Cursor, Read};
+use std::cell::Cell;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use zip::ZipArchive;
 
-use super::npy::{self, Array};
+use super::array::{Array, Scanner, unsound_archive};
+use super::npy;
 use crate::read::Draft;
-use crate::read::shared::{Decimals, dense, excerpt};
+use crate::read::shared::{Decimals, excerpt};
 use crate::{Error, limits, nearest};
 
 pub(in crate::read) fn is_numpy(bytes: &[u8]) -> bool {
@@ -14,14 +16,16 @@ pub(in crate::read) fn is_numpy(bytes: &[u8]) -> bool {
 }
 
 /// The arrays of one entry. An archive needs none if it has one member, or the members u, v and w.
-pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<Vec<Array>, Error> {
+pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<[Array; 3], Error> {
     if bytes.starts_with(npy::MAGIC) && entry.is_none() {
-        return npy::matrices(bytes);
+        let whole = Cell::new(bytes.len());
+        let mut scanner = Scanner::new(&whole);
+        npy::scan(&mut { bytes }, &mut scanner)?;
+        return scanner.finish();
     }
-    let damaged = |error: &dyn std::error::Error| {
-        Error::unreadable(format!("this is not a sound npz archive: {error}"))
-    };
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
+    let packed_bytes = Cell::new(0);
+    let mut archive = ZipArchive::new(Counted { file: Cursor::new(bytes), count: &packed_bytes })
+        .map_err(unsound_archive)?;
     // Keys such as `3,4,5` may be asked for as `3x4x5` or `3, 4, 5`.
     let key = |name: &str| name.trim_end_matches(".npy").to_lowercase().replace(' ', "").replace('x', ",");
     let names: Vec<_> = archive.file_names().map(|name| name.trim_end_matches(".npy").to_owned()).collect();
@@ -31,19 +35,36 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<Vec<A
         None if names.len() == 1 => Some(vec![0]),
         None => ["u", "v", "w"].into_iter().map(find).collect(),
     };
-    let mut arrays = Vec::new();
-    for member in members.ok_or_else(|| no_such_entry(entry, &names))? {
-        let member = archive.by_index(member).map_err(|error| damaged(&error))?;
-        // The size that an archive declares may be false.
-        let mut bytes = Vec::new();
-        member
-            .take(limits::FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| damaged(&error))?;
-        limits::check(bytes.len(), limits::FILE_BYTES, "bytes in an unpacked entry")?;
-        arrays.extend(npy::matrices(&bytes)?);
+    let members = members.ok_or_else(|| no_such_entry(entry, &names))?;
+    // The directory does not count.
+    packed_bytes.set(0);
+    let mut scanner = Scanner::new(&packed_bytes);
+    for member in members {
+        let mut member = archive.by_index(member).map_err(unsound_archive)?;
+        // The size that an archive declares may be false, so the scan checks this again.
+        let declared = member.size().try_into().unwrap_or(usize::MAX);
+        limits::check(declared, limits::FILE_BYTES, "bytes in an unpacked entry")?;
+        npy::scan(&mut member, &mut scanner)?;
     }
-    Ok(arrays)
+    scanner.finish()
+}
+
+/// Counts the bytes that are really read, so that an expansion shows at once and no header can hide it.
+struct Counted<'a> {
+    file: Cursor<&'a [u8]>,
+    count: &'a Cell<usize>,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer).inspect(|&read| self.count.set(self.count.get().saturating_add(read)))
+    }
+}
+
+impl Seek for Counted<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
 }
 
 fn no_such_entry(entry: Option<&str>, names: &[String]) -> Error {
@@ -60,17 +81,7 @@ fn no_such_entry(entry: Option<&str>, names: &[String]) -> Error {
     })
 }
 
-pub(in crate::read) fn read(arrays: &[Array], decimals: &Decimals) -> Result<Draft, Error> {
-    let [u, v, w] = arrays else {
-        return Err(Error::unreadable(format!(
-            "expected the three matrices U, V and W, found {}",
-            arrays.len()
-        )));
-    };
-    let [left, right, spread] = [u, v, w].map(|array| {
-        limits::check(array.cols, limits::RANK, "products")?;
-        let column = |col| dense((0..array.rows).map(|row| array.get(row, col, decimals)));
-        (0..array.cols).map(column).collect::<Result<_, _>>()
-    });
-    Draft::of_products([u.rows, v.rows, w.rows], [left?, right?, spread?])
+pub(in crate::read) fn read([u, v, w]: &[Array; 3], decimals: &Decimals) -> Result<Draft, Error> {
+    let factors = [u.columns(decimals)?, v.columns(decimals)?, w.columns(decimals)?];
+    Draft::of_products([u.rows, v.rows, w.rows], factors)
 }

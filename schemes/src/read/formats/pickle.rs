@@ -3,12 +3,14 @@
 //! A pickle is a program, and nothing in it is run here: a call is only recorded, and the record is then
 //! compared with what NumPy writes.
 
-use super::npy::Description;
+use super::array::Description;
 use crate::read::shared::excerpt;
 use crate::{Error, limits};
 
 /// Three arrays take a few hundred instructions.
 const MOST_INSTRUCTIONS: usize = 10_000;
+/// A name of a module, a class or an element type.
+const MOST_NAME_BYTES: usize = 256;
 
 /// Nodes refer to each other by number, so a cycle or a deep nest costs nothing.
 enum Node<'a> {
@@ -34,7 +36,8 @@ struct Machine<'a> {
     stranger: Option<String>,
 }
 
-pub(super) fn arrays(pickle: &[u8]) -> Result<Vec<Description<'_>>, Error> {
+/// Each array, with its data.
+pub(super) fn arrays(pickle: &[u8]) -> Result<Vec<(Description, &[u8])>, Error> {
     let mut machine = Machine { rest: pickle, ..Machine::default() };
     let mut arrays = None;
     for count in 0.. {
@@ -70,7 +73,7 @@ impl<'a> Machine<'a> {
     }
 
     fn line(&mut self) -> Option<&'a [u8]> {
-        let length = self.rest.iter().position(|&byte| byte == b'\n')?;
+        let length = self.rest.iter().take(MOST_NAME_BYTES).position(|&byte| byte == b'\n')?;
         Some(&self.take(length as u64 + 1)?[..length])
     }
 
@@ -127,9 +130,7 @@ impl<'a> Machine<'a> {
             }
             // GLOBAL, STACK_GLOBAL, REDUCE
             b'c' => self.line().zip(self.line()).and_then(|(module, name)| self.global(module, name))?,
-            0x93 => {
-                self.pop(2).and_then(|names| self.global(self.bytes(names[0])?, self.bytes(names[1])?))?
-            }
+            0x93 => self.pop(2).and_then(|names| self.global(self.name(names[0])?, self.name(names[1])?))?,
             b'R' => Node::Object { arguments: self.pop(2)?[1], state: None },
             // NONE, NEWTRUE, NEWFALSE, BININT1, BININT2, BININT
             b'N' => Node::Nothing,
@@ -156,6 +157,10 @@ impl<'a> Machine<'a> {
         if let Node::Bytes(bytes) = self.nodes[node] { Some(bytes) } else { None }
     }
 
+    fn name(&self, node: usize) -> Option<&'a [u8]> {
+        self.bytes(node).filter(|name| name.len() <= MOST_NAME_BYTES)
+    }
+
     fn integer(&self, node: usize) -> Option<usize> {
         if let Node::Integer(value) = self.nodes[node] { value.try_into().ok() } else { None }
     }
@@ -171,17 +176,17 @@ impl<'a> Machine<'a> {
     }
 
     /// An array's state is its version, shape, element type, order and data.
-    fn members(&self) -> Option<Vec<Description<'a>>> {
+    fn members(&self) -> Option<Vec<(Description, &'a [u8])>> {
         let (_, &[.., members]) = self.object(*self.stack.last()?)? else { return None };
         let member = |&node: &usize| {
             let (_, &[_, shape, element, by_columns, data]) = self.object(node)? else { return None };
             let (&[name, ..], &[_, order, ..]) = self.object(element)? else { return None };
-            Some(Description {
-                element: String::from_utf8([self.bytes(order)?, self.bytes(name)?].concat()).ok()?,
+            let description = Description {
+                element: String::from_utf8([self.name(order)?, self.name(name)?].concat()).ok()?,
                 shape: self.sequence(shape)?.iter().map(|&side| self.integer(side)).collect::<Option<_>>()?,
                 by_columns: self.integer(by_columns)? == 1,
-                data: self.bytes(data)?,
-            })
+            };
+            Some((description, self.bytes(data)?))
         };
         self.sequence(members).filter(|members| members.len() == 3)?.iter().map(member).collect()
     }

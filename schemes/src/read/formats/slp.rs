@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::content;
+use super::{check_side, content};
 use crate::read::shared::{Formulas, Parser, Space, Text, Token, Value};
-use crate::{Error, Form, LinearProgram, limits};
+use crate::{Error, Form, LinearProgram};
 
 /// The first statement can only be in terms of the inputs.
 pub(super) fn matches(text: &str) -> bool {
@@ -40,7 +40,8 @@ pub(super) fn read(text: Text, least_inputs: usize) -> Result<LinearProgram, Err
         return Err(Error::unreadable(format!("`o{missing}` is never assigned")));
     }
     let variables = formulas.space(Space::A);
-    let inputs = variables.inputs.keys().map(|(input, _)| input + 1).fold(least_inputs, usize::max);
-    limits::check(inputs, limits::RANK, "inputs")?;
+    let named = variables.inputs.keys().map(|(input, _)| input + 1).fold(0, usize::max);
+    check_side(named, text, "inputs")?;
+    let inputs = named.max(least_inputs);
     Ok(variables.program(inputs, |(input, _)| input, &outputs.into_values().collect::<Vec<_>>()))
 }

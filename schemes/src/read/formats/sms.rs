@@ -1,8 +1,8 @@
 //! A sparse matrix: `rows columns letter`, then `row column value` lines, then `0 0 0`.
 
-use super::{cells, content};
+use super::{cells, check_side, content};
 use crate::read::shared::Text;
-use crate::{Error, Form, LinearProgram, limits};
+use crate::{Error, Form, LinearProgram};
 
 pub(super) fn matches(text: &str) -> bool {
     let header: Vec<_> = content(text).take(1).flat_map(cells).take(4).collect();
@@ -17,7 +17,7 @@ pub(super) fn read(text: Text, _: usize) -> Result<LinearProgram, Error> {
     });
     let (rows, cols, _) =
         lines.next().unwrap_or_else(|| Err(Error::unreadable("there is no matrix here")))?;
-    limits::check(rows.max(cols), limits::RANK, "rows or columns")?;
+    check_side(rows.max(cols), text, "rows or columns")?;
     let mut terms = vec![Vec::new(); rows];
     for line in lines {
         match line? {

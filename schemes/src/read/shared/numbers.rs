@@ -39,6 +39,10 @@ impl Decimals {
     /// Every number is near some fraction, so one with a large denominator shows that the tolerance is
     /// too fine, and ends the reading.
     pub fn round(&self, value: f64) -> Option<Result<Coeff, Error>> {
+        // Every reading takes a whole number alike, so it is no reason to read again.
+        if value.fract() == 0.0 && value.abs() < 1e15 && self.tolerance.is_some() {
+            return Some(Ok((value as i64).into()));
+        }
         let tolerance = self.tolerance?;
         self.met.set(true);
         // The convergents of the continued fraction.
