@@ -2,6 +2,7 @@
 
 use super::Error;
 use super::numbers::{Numbers, Updater};
+use super::reciprocal::Reciprocal;
 use super::storage::{Padded, copy, swap_rows};
 use super::triangular::{Triangle, half};
 use crate::driver::Options;
@@ -17,7 +18,9 @@ pub(super) struct Echelon<T> {
     /// For each pivot, the row that it came from.
     pub swaps: Vec<usize>,
     /// Of the pivots.
-    pub reciprocals: Vec<T>,
+    pub reciprocals: Vec<Reciprocal<T>>,
+    /// The infinity norm that the matrix had, or 0 over an exact field.
+    pub norm: f64,
 }
 
 impl<T: Ring> Echelon<T> {
@@ -25,7 +28,7 @@ impl<T: Ring> Echelon<T> {
     pub fn of(numbers: &dyn Numbers<T>, a: MatRef<T>, room: Option<Padded<T>>) -> Result<Self, Error> {
         let room = room.filter(|room| (room.view().rows(), room.view().cols()) == (a.rows(), a.cols()));
         let mut factors = room.unwrap_or_else(|| Padded::zeros(a.rows(), a.cols()));
-        numbers.import(a, factors.view_mut());
+        let norm = numbers.import(a, factors.view_mut());
         let mut elimination = Elimination {
             numbers,
             updater: Updater::new(numbers, Options::DEFAULT),
@@ -35,7 +38,7 @@ impl<T: Ring> Echelon<T> {
         let mut swaps = vec![0; a.rows().min(a.cols())];
         let rank = elimination.run(factors.view_mut(), &mut swaps)?;
         swaps.truncate(rank);
-        Ok(Self { factors, swaps, reciprocals: elimination.reciprocals })
+        Ok(Self { factors, swaps, reciprocals: elimination.reciprocals, norm })
     }
 }
 
@@ -44,7 +47,7 @@ struct Elimination<'a, T: Ring> {
     updater: Updater<T>,
     /// `None` while the work is inside it.
     panel: Option<Padded<T>>,
-    reciprocals: Vec<T>,
+    reciprocals: Vec<Reciprocal<T>>,
 }
 
 impl<T: Ring> Elimination<'_, T> {
@@ -99,7 +102,7 @@ impl<T: Ring> Elimination<'_, T> {
         column.swap(0, row);
         *swap = row;
         let reciprocal = self.numbers.reciprocal(&column[0]).ok_or(Error::ZeroDivisor)?;
-        self.numbers.scale(&mut column[1..], &reciprocal);
+        reciprocal.scale(self.numbers, &mut column[1..]);
         self.reciprocals.push(reciprocal);
         Ok(1)
     }

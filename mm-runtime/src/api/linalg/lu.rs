@@ -2,10 +2,15 @@
 
 use std::fmt;
 
+use num_complex::ComplexFloat;
+
+use super::condition::Estimator;
+use super::determinant::sign_and_logarithm;
 use super::eliminate::Echelon;
 use super::numbers::{Numbers, Own, Residues, Updater};
 use super::storage::{Padded, copy, swap_rows};
 use super::triangular::Triangle;
+use super::wide::{Product, Wide, from_float, is_float, to_float};
 use super::{Error, Field};
 use crate::driver::Options;
 use crate::element::Modulus;
@@ -23,10 +28,33 @@ impl<T: Field> Lu<T> {
     ///
     /// # Errors
     ///
-    /// If `a` is not square, is singular, or is not finite. A float matrix that is close to singular can pass:
-    /// this estimates no condition number.
+    /// If `a` is not square, is singular, or is not finite. A float matrix of integers that is exactly singular is
+    /// reported. One that is only close to singular can pass: see [`reciprocal_condition`](Self::reciprocal_condition).
     pub fn new(a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
         Self::of(Box::new(Own), a.matrix_view(), None)
+    }
+}
+
+impl<T: Field + ComplexFloat> Lu<T> {
+    /// The sign of the determinant and the natural logarithm of its absolute value, which is never out of range.
+    /// A complex sign has the absolute value 1.
+    pub fn log_determinant(&self) -> (T, T::Real) {
+        sign_and_logarithm(Some(self.product_of_pivots(0)))
+    }
+
+    /// An estimate of the reciprocal of `A`'s condition number in the infinity norm, from 0 to 1, in O(n^2) time.
+    ///
+    /// A solution's relative error may be as large as the type's epsilon over this. The estimate is nearly always
+    /// within a factor of 3. Bad scaling of rows or columns lowers it, though that may do a solution no harm.
+    ///
+    /// ```
+    /// use mm_runtime::linalg::Lu;
+    ///
+    /// assert_eq!(Lu::new([[4.0, 0.0], [0.0, 1.0]])?.reciprocal_condition(), 0.25);
+    /// # Ok::<(), mm_runtime::linalg::Error>(())
+    /// ```
+    pub fn reciprocal_condition(&self) -> f64 {
+        if self.side() == 0 { 1.0 } else { Estimator::new(&self.echelon, self.echelon.norm).refined() }
     }
 }
 
@@ -56,7 +84,7 @@ impl<T: Ring> Lu<T> {
             numbers.check_entries(echelon.factors.view())?;
             return Err(Error::Singular);
         }
-        numbers.check_factors(echelon.factors.view())?;
+        numbers.check_factors(a, &echelon)?;
         Ok(Self { numbers, echelon })
     }
 
@@ -71,6 +99,25 @@ impl<T: Ring> Lu<T> {
 
     fn side(&self) -> usize {
         self.echelon.swaps.len()
+    }
+
+    pub(super) fn echelon(&self) -> &Echelon<T> {
+        &self.echelon
+    }
+
+    pub(super) fn pivots(&self) -> impl ExactSizeIterator<Item = &T> {
+        let factors = self.echelon.factors.view();
+        (0..self.side()).map(move |k| &factors.row(k)[k])
+    }
+
+    fn has_odd_permutation(&self) -> bool {
+        self.echelon.swaps.iter().enumerate().filter(|(row, other)| row != *other).count() % 2 == 1
+    }
+
+    /// The determinant of a float matrix, times 2 to the `power`.
+    pub(super) fn product_of_pivots(&self, power: i64) -> Product {
+        let sign = self.has_odd_permutation().then_some(Wide::from(-1.0));
+        self.pivots().map(from_float).chain(sign).fold(Product::power_of_two(power), Product::times)
     }
 
     /// `P`: row `i` of `L U` is row `permutation[i]` of `A`.
@@ -97,16 +144,16 @@ impl<T: Ring> Lu<T> {
         Matrix::from_fn(side, side, |i, j| if is_kept(i, j) { factors[(i, j)].clone() } else { T::zero() })
     }
 
-    /// The determinant of `A`. That of a large float matrix may overflow or underflow; the diagonal of
-    /// [`upper`](Self::upper) then gives its logarithm.
+    /// The determinant of `A`. That of a float matrix overflows or underflows only if it is itself out of range,
+    /// and [`log_determinant`](Self::log_determinant) then has it.
+    ///
+    /// Where rows differ greatly in scale, [`linalg::determinant`](super::determinant()) is more accurate.
     pub fn determinant(&self) -> T {
-        let (mut product, minus_one) = ([T::one()], self.numbers.minus_one());
-        for (row, &other) in self.echelon.swaps.iter().enumerate() {
-            self.numbers.scale(&mut product, &self.echelon.factors.view()[(row, row)]);
-            if row != other {
-                self.numbers.scale(&mut product, &minus_one);
-            }
+        if is_float::<T>() {
+            return to_float(self.product_of_pivots(0).value());
         }
+        let mut product = [if self.has_odd_permutation() { self.numbers.minus_one() } else { T::one() }];
+        self.pivots().for_each(|pivot| self.numbers.scale(&mut product, pivot));
         let [product] = product;
         product
     }

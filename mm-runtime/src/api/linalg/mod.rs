@@ -16,17 +16,27 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod blocks;
+mod condition;
+mod determinant;
 mod eliminate;
 mod error;
 mod field;
 mod lu;
 mod numbers;
+mod reciprocal;
+mod refinement;
+mod scaling;
+mod singular;
 mod storage;
 mod triangular;
+mod wide;
 
 pub use error::Error;
 pub use field::Field;
 pub use lu::Lu;
+
+use num_complex::ComplexFloat;
 
 use crate::element::Modulus;
 use crate::{AsMatrix, Matrix};
@@ -54,16 +64,40 @@ pub fn inverse<T: Field>(a: impl AsMatrix<Element = T>) -> Result<Matrix<T>, Err
     Lu::new(a)?.inverse()
 }
 
-/// The determinant, which is 0 where [`Lu::new`] finds the matrix singular.
+/// The determinant, which is 0 for a singular matrix.
+///
+/// That of a float matrix is found whenever it is in range, however the rows and columns are scaled. It is also 0
+/// where a pivot is lost in rounding error even after scaling.
 ///
 /// # Errors
 ///
-/// The others of [`Lu::new`].
+/// If `a` is not square or is not finite.
 pub fn determinant<T: Field>(a: impl AsMatrix<Element = T>) -> Result<T, Error> {
+    if wide::is_float::<T>() {
+        return Ok(determinant::of_floats(a.matrix_view())?.map_or(T::zero(), |x| wide::to_float(x.value())));
+    }
     match Lu::new(a) {
         Err(Error::Singular) => Ok(T::zero()),
         lu => Ok(lu?.determinant()),
     }
+}
+
+/// The sign of a float matrix's [`determinant()`] and the natural logarithm of its absolute value, as from NumPy's
+/// `slogdet`. A complex sign has the absolute value 1. A singular matrix gives 0 and minus infinity.
+///
+/// ```
+/// let (sign, logarithm) = mm_runtime::linalg::log_determinant([[0.0, 1e300], [1e300, 0.0]])?;
+/// assert!(sign == -1.0 && (logarithm - 600.0 * 10f64.ln()).abs() < 1e-12);
+/// # Ok::<(), mm_runtime::linalg::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If `a` is not square or is not finite.
+pub fn log_determinant<T: Field + ComplexFloat>(
+    a: impl AsMatrix<Element = T>,
+) -> Result<(T, T::Real), Error> {
+    determinant::of_floats(a.matrix_view()).map(determinant::sign_and_logarithm)
 }
 
 /// The rank of a matrix of any shape, over an exact field.

@@ -1,7 +1,11 @@
 //! The arithmetic of an elimination: a field's own, or that of words modulo a prime.
 
-use super::storage::copy;
-use super::{Error, Field};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::eliminate::Echelon;
+use super::reciprocal::Reciprocal;
+use super::storage::{copy, copy_and_inspect};
+use super::{Error, Field, singular};
 use crate::api::modular;
 use crate::driver::{Job, Options};
 use crate::element::{Modulus, Multiplier};
@@ -15,16 +19,16 @@ use crate::{MatMut, MatRef, Ring};
 pub(super) trait Numbers<T: Ring>: Send + Sync {
     fn engine(&self) -> Engine<T>;
     fn minus_one(&self) -> T;
-    fn reciprocal(&self, x: &T) -> Option<T>;
+    fn reciprocal(&self, x: &T) -> Option<Reciprocal<T>>;
     /// Multiplies each entry by `factor`.
     fn scale(&self, line: &mut [T], factor: &T);
-    /// Copies in the caller's entries.
-    fn import(&self, from: MatRef<T>, to: MatMut<T>);
+    /// Copies in the caller's entries, to contiguous rows. Returns their infinity norm, or 0 if they are exact.
+    fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64;
     /// Where the best pivot is, unless all are zero.
     fn pivot(&self, column: &[T]) -> Option<usize>;
 
-    /// Refuses factors, L below the diagonal and U on and above it, that rounding has made meaningless.
-    fn check_factors(&self, _: MatRef<T>) -> Result<(), Error> {
+    /// Refuses factors of this matrix that rounding has made meaningless.
+    fn check_factors(&self, _: MatRef<T>, _: &Echelon<T>) -> Result<(), Error> {
         Ok(())
     }
 
@@ -63,16 +67,23 @@ impl<T: Field> Numbers<T> for Own {
         T::zero() - T::one()
     }
 
-    fn reciprocal(&self, x: &T) -> Option<T> {
-        x.multiplicative_inverse()
+    fn reciprocal(&self, x: &T) -> Option<Reciprocal<T>> {
+        Reciprocal::of(x)
     }
 
     fn scale(&self, line: &mut [T], factor: &T) {
         vectorised!(line.iter_mut().for_each(|x| *x = x.clone() * factor.clone()));
     }
 
-    fn import(&self, from: MatRef<T>, to: MatMut<T>) {
-        copy(from, to, T::clone);
+    fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64 {
+        let norm = AtomicU64::new(0);
+        copy_and_inspect(from, to, T::clone, |band| {
+            if T::EPSILON > 0.0 && band.cols() > 0 {
+                let sums = (0..band.rows()).map(|row| total_size(band.row(row)));
+                norm.fetch_max(sums.fold(0.0, f64::max).to_bits(), Ordering::Relaxed);
+            }
+        });
+        f64::from_bits(norm.into_inner())
     }
 
     fn pivot(&self, column: &[T]) -> Option<usize> {
@@ -80,25 +91,8 @@ impl<T: Field> Numbers<T> for Own {
         column.iter().position(|x| size_bits(x) == largest).filter(|_| largest > 0)
     }
 
-    fn check_factors(&self, lu: MatRef<T>) -> Result<(), Error> {
-        if T::EPSILON == 0.0 {
-            return Ok(());
-        }
-        self.check_entries(lu)?;
-        // Rounding errors add up as a random walk does. The cap keeps large f32 matrices from being refused.
-        let noise = (2.0 * (lu.rows() as f64).sqrt()).min(16.0) * T::EPSILON;
-        let size = |i: usize, j: usize| lu[(i, j)].pivot_size();
-        let mut above = vec![0.0; lu.cols()];
-        for k in 0..lu.rows() {
-            // No entry of L exceeds 2, so the sum of U's column nearly always settles it.
-            if size(k, k) <= noise * 2.0 * above[k]
-                && size(k, k) <= noise * (0..k).map(|j| size(k, j) * size(j, k)).sum::<f64>()
-            {
-                return Err(Error::Singular);
-            }
-            above[k..].iter_mut().zip(&lu.row(k)[k..]).for_each(|(sum, x)| *sum += x.pivot_size());
-        }
-        Ok(())
+    fn check_factors(&self, a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), Error> {
+        if T::EPSILON == 0.0 || a.rows() == 0 { Ok(()) } else { singular::check(a, echelon) }
     }
 
     fn check_entries(&self, x: MatRef<T>) -> Result<(), Error> {
@@ -115,6 +109,17 @@ fn size_bits<T: Field>(x: &T) -> u64 {
 
 fn largest<T: Field>(line: &[T]) -> u64 {
     vectorised!(line.iter().fold(0, |largest, x| size_bits(x).max(largest)))
+}
+
+/// Several partial sums let the loop vectorise.
+fn total_size<T: Field>(line: &[T]) -> f64 {
+    const LANES: usize = 16;
+    let (chunks, rest) = line.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    vectorised!(for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, x)| *sum += x.pivot_size());
+    });
+    sums.into_iter().chain(rest.iter().map(T::pivot_size)).sum()
 }
 
 pub(super) struct Residues {
@@ -137,8 +142,8 @@ impl Numbers<u64> for Residues {
         self.modulus.get() - 1
     }
 
-    fn reciprocal(&self, x: &u64) -> Option<u64> {
-        self.modulus.inverse(*x)
+    fn reciprocal(&self, x: &u64) -> Option<Reciprocal<u64>> {
+        self.modulus.inverse(*x).map(Reciprocal::whole)
     }
 
     fn scale(&self, line: &mut [u64], factor: &u64) {
@@ -146,8 +151,9 @@ impl Numbers<u64> for Residues {
         line.iter_mut().for_each(|x| *x = self.modulus.times(*x, factor));
     }
 
-    fn import(&self, from: MatRef<u64>, to: MatMut<u64>) {
+    fn import(&self, from: MatRef<u64>, to: MatMut<u64>) -> f64 {
         copy(from, to, |&x| self.modulus.times(x, self.one));
+        0.0
     }
 
     fn pivot(&self, column: &[u64]) -> Option<usize> {

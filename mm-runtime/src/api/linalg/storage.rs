@@ -35,14 +35,25 @@ fn team<T>(entries: usize) -> Team {
 }
 
 pub(super) fn copy<T: Ring>(from: MatRef<T>, to: MatMut<T>, convert: impl Fn(&T) -> T + Sync) {
+    copy_and_inspect(from, to, convert, |_| {});
+}
+
+/// Shows each band of rows to `inspect` once it is copied, while it is still in the cache.
+pub(super) fn copy_and_inspect<T: Ring>(
+    from: MatRef<T>,
+    to: MatMut<T>,
+    convert: impl Fn(&T) -> T + Sync,
+    inspect: impl Fn(MatRef<T>) + Sync,
+) {
     // A transposition goes by squares, so as to stay in the cache.
     let is_straight = from.has_contiguous_rows() && to.view().has_contiguous_rows();
     let (width, team) =
         (if is_straight { from.cols().max(1) } else { 16 }, team::<T>(from.rows() * from.cols()));
     team.for_each(to.bands(), |(first, mut band)| {
+        let mut rest = band.view_mut();
         for left in (0..from.cols()).step_by(width) {
             let (from, mut to) =
-                (from.clipped(first..from.rows(), left..left + width), band.take_cols(width));
+                (from.clipped(first..from.rows(), left..left + width), rest.take_cols(width));
             for row in 0..to.rows() {
                 if is_straight {
                     to.row_mut(row).iter_mut().zip(from.row(row)).for_each(|(place, x)| *place = convert(x));
@@ -51,6 +62,7 @@ pub(super) fn copy<T: Ring>(from: MatRef<T>, to: MatMut<T>, convert: impl Fn(&T)
                 }
             }
         }
+        inspect(band.view());
     });
 }
 

@@ -1,6 +1,7 @@
 //! Triangular systems, by halves.
 
 use super::numbers::{Numbers, Updater};
+use super::reciprocal::Reciprocal;
 use crate::driver::Options;
 use crate::{MatMut, MatRef, Ring};
 
@@ -13,7 +14,7 @@ pub(super) enum Triangle<'a, T> {
     /// With ones on its diagonal.
     Lower(MatRef<'a, T>),
     /// With the reciprocals of its diagonal. The right-hand side must have contiguous rows.
-    Upper(MatRef<'a, T>, &'a [T]),
+    Upper(MatRef<'a, T>, &'a [Reciprocal<T>]),
 }
 
 /// Where to halve a side, so that blocks fill whole vectors.
@@ -33,7 +34,7 @@ impl<T: Ring> Triangle<'_, T> {
         }
         if side <= 1 {
             if let Self::Upper(_, [reciprocal]) = self {
-                numbers.scale(x.row_mut(0), reciprocal);
+                reciprocal.scale(numbers, x.row_mut(0));
             }
             return;
         }

@@ -1,15 +1,87 @@
 //! LU and what follows from it, against the definitions.
 
+mod conditioning;
+mod range;
+
 use mm_runtime::linalg::{self, Error, Field, Lu};
 use mm_runtime::modular::Zp;
 use mm_runtime::{Matrix, Plan, Ring};
 use mm_tests::{Sample, naive, random, sample, with_threads};
-use num_complex::Complex;
+use num_complex::{Complex, ComplexFloat};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rand::RngExt;
 
 const P: u64 = 998_244_353;
+
+/// The four float types, which the tests build and read by way of `Complex<f64>`.
+trait Float: Field + Sample + ComplexFloat {
+    /// The powers of two of the smallest subnormal number and of the largest finite one.
+    const POWERS: [i32; 2];
+    /// A real type takes the real part.
+    fn narrow(x: Complex<f64>) -> Self;
+    fn wide(self) -> Complex<f64>;
+}
+
+macro_rules! floats {
+    ($($real:ty)*) => {$(
+        impl Float for $real {
+            const POWERS: [i32; 2] = [<$real>::MIN_EXP - <$real>::MANTISSA_DIGITS as i32, <$real>::MAX_EXP - 1];
+            fn narrow(x: Complex<f64>) -> Self {
+                x.re as $real
+            }
+            fn wide(self) -> Complex<f64> {
+                f64::from(self).into()
+            }
+        }
+
+        impl Float for Complex<$real> {
+            const POWERS: [i32; 2] = <$real>::POWERS;
+            fn narrow(x: Complex<f64>) -> Self {
+                Self::new(x.re as $real, x.im as $real)
+            }
+            fn wide(self) -> Complex<f64> {
+                Complex::new(self.re.into(), self.im.into())
+            }
+        }
+    )*};
+}
+
+floats!(f32 f64);
+
+macro_rules! for_each_float {
+    ($check:ident) => {
+        $check::<f32>();
+        $check::<f64>();
+        $check::<num_complex::Complex<f32>>();
+        $check::<num_complex::Complex<f64>>();
+    };
+}
+
+use for_each_float;
+
+/// `x` times 2 to the `power`, in two steps since the power alone may be out of range.
+fn shifted<T: Float>(x: T, power: i32) -> T {
+    T::narrow(x.wide() * 2f64.powi(power / 2) * 2f64.powi(power - power / 2))
+}
+
+/// The determinant of a small matrix of Gaussian integers, by Bareiss's exact elimination.
+fn exact_determinant<T: Float>(a: &Matrix<T>) -> Complex<f64> {
+    let mut x = map(a, |x| Complex::new(x.wide().re as i128, x.wide().im as i128));
+    let (n, mut last, mut sign) = (a.rows(), Complex::one(), 1.0);
+    for k in 0..n {
+        let Some(row) = (k..n).find(|&i| !x[(i, k)].is_zero()) else { return Complex::zero() };
+        if row != k {
+            (0..n).for_each(|j| x.as_mut_slice().swap(row * n + j, k * n + j));
+            sign = -sign;
+        }
+        for (i, j) in (k + 1..n).flat_map(|i| (k + 1..n).map(move |j| (i, j))) {
+            x[(i, j)] = (x[(i, j)] * x[(k, k)] - x[(i, k)] * x[(k, j)]) / last;
+        }
+        last = x[(k, k)];
+    }
+    Complex::new(last.re as f64, last.im as f64) * sign
+}
 
 fn map<T: Clone, U>(x: &Matrix<T>, convert: impl Fn(T) -> U) -> Matrix<U> {
     Matrix::from_fn(x.rows(), x.cols(), |i, j| convert(x[(i, j)].clone()))
