@@ -3,3 +3,7 @@
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/interop.md")]
 struct Interop;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/linalg.md")]
+struct Linalg;
