@@ -1,7 +1,17 @@
 //! What the hardware and the operating system offer: instructions, caches, pages and threads.
 
 pub(crate) mod cpu;
+mod float_mode;
+pub(crate) mod helpers;
+pub(crate) mod invitation;
 pub(crate) mod isa;
 pub(crate) mod memory;
 pub(crate) mod team;
 pub(crate) mod workspace;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Ignores poison: a panic reaches the caller of the product by another way.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

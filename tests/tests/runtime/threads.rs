@@ -53,3 +53,147 @@ fn small_products_stay_on_one_thread() {
     assert!(plan(1000, 100).contains(" 8 threads,"));
     assert!(plan(1000, 3).contains(" 3 threads,"));
 }
+
+/// The floating-point state of helpers, which the C library reads and sets.
+#[cfg(all(unix, any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")))]
+#[allow(unsafe_code)]
+mod float_state {
+    use std::ffi::c_int;
+    use std::hint::black_box;
+    use std::ops::{Add, Mul, Sub};
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::{Arc, Barrier, Mutex};
+
+    use mm_runtime::{Matrix, Plan};
+    use num_traits::{One, Zero};
+    use rayon::{ThreadPool, ThreadPoolBuilder};
+
+    const IS_ARM: bool = cfg!(target_arch = "aarch64");
+    const UPWARD: c_int = if IS_ARM { 0x40_0000 } else { 0x800 };
+    const DIVISION_BY_ZERO: c_int = if IS_ARM { 2 } else { 4 };
+    const OVERFLOW: c_int = if IS_ARM { 4 } else { 8 };
+
+    unsafe extern "C" {
+        safe fn fesetround(direction: c_int) -> c_int;
+        safe fn fetestexcept(flags: c_int) -> c_int;
+    }
+
+    /// Both in operands and in results.
+    fn flush_subnormals() {
+        #[cfg(not(target_arch = "aarch64"))]
+        // SAFETY: these bits are FTZ and DAZ.
+        unsafe {
+            std::arch::asm!("stmxcsr [{0}]", "or dword ptr [{0}], 0x8040", "ldmxcsr [{0}]", in(reg) &mut 0u32);
+        }
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: this bit is FZ.
+        unsafe {
+            std::arch::asm!("mrs {0}, fpcr", "orr {0}, {0}, #0x1000000", "msr fpcr, {0}", out(reg) _);
+        }
+    }
+
+    /// Whether this thread rounds up, flushes results, and flushes operands.
+    fn mode() -> [bool; 3] {
+        let [one, least_normal, subnormal] = black_box([1.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE / 4.0]);
+        let is_zero = |x: f64| black_box(x).to_bits() == 0;
+        [one + 1e-30 > 1.0, is_zero(least_normal / 4.0), is_zero(subnormal * 1e30)]
+    }
+
+    fn flags() -> c_int {
+        fetestexcept(DIVISION_BY_ZERO | OVERFLOW)
+    }
+
+    /// An element that calls a function whenever it is multiplied.
+    #[derive(Clone)]
+    struct Probe(Option<Arc<dyn Fn() + Send + Sync>>);
+
+    macro_rules! operators {
+        ($($operator:ident $method:ident),*) => {$(
+            impl $operator for Probe {
+                type Output = Self;
+
+                fn $method(self, _: Self) -> Self {
+                    Self(None)
+                }
+            }
+        )*};
+    }
+
+    operators!(Add add, Sub sub);
+
+    impl Mul for Probe {
+        type Output = Self;
+
+        fn mul(self, _: Self) -> Self {
+            self.0.inspect(|call| call());
+            Self(None)
+        }
+    }
+
+    impl Zero for Probe {
+        fn zero() -> Self {
+            Self(None)
+        }
+
+        fn is_zero(&self) -> bool {
+            false
+        }
+    }
+
+    impl One for Probe {
+        fn one() -> Self {
+            Self(None)
+        }
+    }
+
+    /// Runs a product in a pool of two, whose helper is sure to join in and to run `task`.
+    fn on_helper(task: fn()) {
+        const N: usize = 100;
+        let (caller, meeting, arrived) =
+            (std::thread::current().id(), Barrier::new(2), Mutex::new([false; 2]));
+        let probe = Probe(Some(Arc::new(move || {
+            let is_helper = std::thread::current().id() != caller;
+            let has_met = std::mem::replace(&mut arrived.lock().unwrap()[usize::from(is_helper)], true);
+            if !has_met {
+                meeting.wait();
+                if is_helper {
+                    task();
+                }
+            }
+        })));
+        let (a, b) = (Matrix::from_fn(N, N, |_, _| probe.clone()), Matrix::zeros(N, N));
+        let mut plan = Plan::new(N, N, N).classical();
+        assert!(plan.to_string().contains(" 2 threads,"), "{plan}");
+        plan.matmul(&a, &b, &mut Matrix::zeros(N, N));
+    }
+
+    /// Not a shared one, since the tests change its threads.
+    fn pool_of_two() -> ThreadPool {
+        ThreadPoolBuilder::new().num_threads(2).build().unwrap()
+    }
+
+    #[test]
+    fn a_helper_takes_the_callers_mode_and_gets_its_own_back_even_after_a_panic() {
+        let pool = pool_of_two();
+        let caller = pool.install(|| {
+            fesetround(UPWARD);
+            flush_subnormals();
+            on_helper(|| assert_eq!(mode(), [true; 3]));
+            let panic =
+                catch_unwind(AssertUnwindSafe(|| on_helper(|| std::panic::resume_unwind(Box::new(7)))));
+            assert_eq!(panic.unwrap_err().downcast_ref(), Some(&7));
+            rayon::current_thread_index().unwrap()
+        });
+        let modes = pool.broadcast(|_| mode());
+        assert_eq!((modes[caller], modes[1 - caller]), ([true; 3], [false; 3]));
+    }
+
+    #[test]
+    fn the_caller_gets_the_flags_of_its_own_product_only() {
+        let pool = pool_of_two();
+        let on_worker = |index, task: fn()| pool.broadcast(|context| (context.index() == index).then(task));
+        on_worker(1, || _ = black_box(1.0 / black_box(0.0)));
+        on_worker(0, || on_helper(|| _ = black_box(black_box(f64::MAX) * 2.0)));
+        assert_eq!(pool.broadcast(|_| flags()), [OVERFLOW, DIVISION_BY_ZERO]);
+    }
+}

@@ -1,0 +1,105 @@
+//! One closure, run by its caller and by the helpers that arrive in time.
+//!
+//! A rayon scope would wait for every job that it spawned, even one that finds no work left. That
+//! makes a short product pay for waking a thread, or wait on a busy pool. Here the caller works at
+//! once, and waits only for the helpers that have started.
+
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use super::float_mode::FloatState;
+use super::helpers::{Helpers, Source};
+use super::lock;
+
+type Work<'a> = &'a (dyn Fn() + Sync);
+
+/// Work that other threads may join, for as long as its caller is still at it.
+pub struct Invitation {
+    /// Helpers hold the read lock while they work. `None` once the caller has finished.
+    work: RwLock<Option<Work<'static>>>,
+    closed: AtomicBool,
+    // What helpers take over from the caller.
+    source: Source,
+    float_state: FloatState,
+    // What they hand back.
+    float_flags: AtomicUsize,
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+/// Runs `work` here, and on up to `threads - 1` helpers at the same time.
+pub(super) fn together(threads: usize, work: Work<'_>) {
+    if threads == 1 {
+        return work();
+    }
+    // SAFETY: `work` is reached only under the read lock. Before this function returns or unwinds,
+    // `Closer` takes the write lock and removes it.
+    let work = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
+    let invitation = &Arc::new(Invitation {
+        work: RwLock::new(Some(work)),
+        closed: false.into(),
+        source: Source::current(),
+        float_state: FloatState::current(),
+        float_flags: 0.into(),
+        panic: None.into(),
+    });
+    invitation.source.with(|helpers| {
+        let _closer = Closer { invitation, helpers };
+        helpers.invite(invitation, threads - 1);
+        work();
+    });
+    if let Some(panic) = lock(&invitation.panic).take() {
+        resume_unwind(panic);
+    }
+}
+
+impl Invitation {
+    /// Joins in, if it is not too late. A panic goes to the caller.
+    pub fn accept(&self) {
+        if let Ok(open) = self.work.try_read()
+            && let Some(work) = *open
+        {
+            let (outcome, flags) =
+                self.source.run(|| self.float_state.run(|| catch_unwind(AssertUnwindSafe(work))));
+            self.float_flags.fetch_or(flags, Ordering::Relaxed);
+            if let Err(panic) = outcome {
+                *lock(&self.panic) = Some(panic);
+            }
+        }
+        // A helper that went to sleep now would be late for the next step of the product.
+        poll(|| self.closed.load(Ordering::Relaxed));
+    }
+}
+
+struct Closer<'a> {
+    invitation: &'a Arc<Invitation>,
+    helpers: &'a dyn Helpers,
+}
+
+impl Drop for Closer<'_> {
+    fn drop(&mut self) {
+        let Self { invitation, helpers } = *self;
+        poll(|| invitation.work.try_write().is_ok());
+        *invitation.work.write().unwrap_or_else(PoisonError::into_inner) = None;
+        helpers.withdraw(invitation);
+        invitation.closed.store(true, Ordering::Relaxed);
+        FloatState::raise(invitation.float_flags.load(Ordering::Relaxed));
+    }
+}
+
+/// Waits awake for `ready`, but only for as long as a few wake-ups would take.
+fn poll(ready: impl Fn() -> bool) {
+    const PATIENCE: Duration = Duration::from_micros(500);
+    // There is no clock here, and `Instant::now` panics.
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+        return;
+    }
+    let start = Instant::now();
+    while !ready() && start.elapsed() < PATIENCE {
+        std::thread::yield_now();
+    }
+}
