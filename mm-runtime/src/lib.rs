@@ -80,6 +80,7 @@ pub use scheme::Scheme;
 pub use {
     api::{OverflowError, Plan, bits, checked_matmul, gemm, matmul},
     driver::Report,
+    machine::workspace::release_workspaces,
     matrix::Matrix,
 };
 
@@ -93,16 +94,24 @@ pub mod modular {
     pub use crate::element::Zp;
 }
 
-/// For generated code only. It may change in any release.
+/// For generated code and mm-blas only. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use mm_macros::with_scheme;
 
     #[cfg(feature = "std")]
-    pub use crate::api::{Operand, Outcome, Output, disjoint, disjoint_into, product, product_into};
+    pub use crate::api::{
+        Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, product, product_into,
+    };
     #[cfg(feature = "std")]
     pub use crate::driver::{Depth, Options};
     pub use crate::fixed::{Guard, Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
+    #[cfg(feature = "std")]
+    pub use crate::machine::{
+        helpers::{Helpers, with_helpers},
+        invitation::Invitation,
+        workspace::lock_workspaces,
+    };
     pub use crate::scheme::{
         Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf, Modulo2,
         Needs, Program, Rationals, Scheme, Slots, Terms, Word,

@@ -4,9 +4,12 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::{Arc, Barrier, Mutex};
 
-use mm_runtime::{Matrix, Plan, mm_scheme};
+use mm_runtime::bits::{self, BitMatrix};
+use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme, modular, release_workspaces};
 use mm_tests::{Fractional, sample};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 struct Metered;
 
@@ -33,6 +36,13 @@ unsafe impl GlobalAlloc for Metered {
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered;
+
+/// Kept workspaces pass from thread to thread, so the tests that use them take turns.
+static KEPT_WORKSPACES: Mutex<()> = Mutex::new(());
+
+fn pool(threads: usize) -> ThreadPool {
+    ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+}
 
 fn peak_bytes(work: impl FnOnce()) -> usize {
     IN_USE.set(0);
@@ -64,6 +74,7 @@ fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
     mm_macros::builtin_scheme!(Padded = "pan1982(10)");
     const N: usize = 200;
     const BOOKKEEPING: usize = 100_000;
+    let _turn = KEPT_WORKSPACES.lock();
     let (a, b, mut c) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
     for cap in [usize::MAX, 8000] {
         let mut plan = Plan::new(N, N, N).scheme::<Padded>().levels(1).threads(1).memory_cap(cap);
@@ -80,4 +91,76 @@ fn fixed_sizes_use_no_heap() {
     fn mul(a: &[[f64; 4]; 4], b: &[[f64; 4]; 4]) -> [[f64; 4]; 4];
 
     assert_eq!(peak_bytes(|| assert!((mul(&[[1.0; 4]; 4], &[[2.0; 4]; 4])[3][3] - 8.0).abs() < 1e-9)), 0);
+}
+
+#[test]
+fn kept_workspaces_can_be_released() {
+    fn square<T: Ring>() {
+        let a = Matrix::from_fn(300, 300, |_, _| T::zero() - T::one());
+        matmul(&a, a.view().t(), &mut Matrix::zeros(300, 300));
+    }
+    let products: [(&str, fn()); 6] = [
+        ("f32", square::<f32>),
+        ("f64", square::<f64>),
+        ("i32", square::<i32>),
+        ("i64", square::<i64>),
+        ("residues", square::<modular::Zp<65521>>),
+        ("bits", || {
+            let a = BitMatrix::from_fn(2048, 2048, |i, j| (i + j) % 3 == 0);
+            bits::matmul(&a, &a);
+        }),
+    ];
+    let _turn = KEPT_WORKSPACES.lock();
+    pool(1).install(|| {
+        for (name, product) in products {
+            // The first product also builds its kernel, which stays.
+            product();
+            release_workspaces();
+            IN_USE.set(0);
+            product();
+            let kept = IN_USE.get();
+            release_workspaces();
+            assert!(kept > 10_000 && IN_USE.get() == 0, "{name}: {kept} bytes, then {}", IN_USE.get());
+        }
+    });
+}
+
+/// The bytes that many products leave allocated, beyond what the first few do.
+fn growth_over_products() -> isize {
+    const N: usize = 200;
+    let (a, mut c, mut plan) = (sample::<f64>(N, N, 1), Matrix::zeros(N, N), Plan::new(N, N, N).threads(2));
+    assert_eq!(plan.to_string().contains(" 2 threads,"), rayon::current_num_threads() > 1, "{plan}");
+    let [_, growth] = [3, 100].map(|products| {
+        IN_USE.set(0);
+        (0..products).for_each(|_| plan.matmul(&a, &a, &mut c));
+        IN_USE.get()
+    });
+    growth
+}
+
+#[test]
+fn products_inside_a_busy_pool_leave_no_jobs_behind() {
+    let all_busy = Barrier::new(3);
+    let growths = pool(3).broadcast(|_| {
+        all_busy.wait();
+        let growth = std::panic::catch_unwind(growth_over_products);
+        all_busy.wait();
+        growth.unwrap()
+    });
+    assert_eq!(growths, [0; 3]);
+}
+
+#[test]
+fn products_beside_a_busy_pool_neither_wait_nor_leave_jobs_behind() {
+    let all_busy = Arc::new(Barrier::new(rayon::current_num_threads() + 1));
+    let for_workers = Arc::clone(&all_busy);
+    rayon::spawn_broadcast(move |_| {
+        for_workers.wait();
+        for_workers.wait();
+    });
+    all_busy.wait();
+    let growth = growth_over_products();
+    all_busy.wait();
+    // Other tests use the global pool too, and its queues may grow once on this thread.
+    assert!(growth < 4000, "{growth} bytes");
 }

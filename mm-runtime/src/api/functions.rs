@@ -31,7 +31,7 @@ pub fn matmul<T: Ring>(
 ) {
     let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
-    run(Job::product(a, b, c));
+    run(Job::product(a, b, c), Options::DEFAULT);
 }
 
 /// Sets `c` to `alpha * a * b + beta * c`, as [`matmul`] would compute the product.
@@ -57,14 +57,28 @@ pub fn gemm<T: Ring>(
     a: impl AsMatrix<Element = T>,
     b: impl AsMatrix<Element = T>,
     beta: T,
+    c: impl Destination<Element = T>,
+) {
+    gemm_with(Options::DEFAULT, alpha, a, b, beta, c);
+}
+
+/// [`gemm`] with options. Unlike a plan, it shares its workspace with later calls.
+#[inline(always)]
+#[track_caller]
+pub fn gemm_with<T: Ring>(
+    options: Options,
+    alpha: T,
+    a: impl AsMatrix<Element = T>,
+    b: impl AsMatrix<Element = T>,
+    beta: T,
     mut c: impl Destination<Element = T>,
 ) {
     let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
     Shape::expect(a, b, c.view());
-    run(Job::scaled(&alpha, a, b, &beta, c));
+    run(Job::scaled(&alpha, a, b, &beta, c), options);
 }
 
 #[inline(always)]
-fn run<T: Ring>(job: Job<T>) {
-    Engine::run_once(job, Options::DEFAULT, || Engine::automatic(Reuse::Pooled));
+fn run<T: Ring>(job: Job<T>, options: Options) {
+    Engine::run_once(job, options, || Engine::automatic(Reuse::Pooled));
 }

@@ -14,6 +14,6 @@ mod signature;
 
 pub use annotated::{disjoint, disjoint_into, product, product_into};
 pub use checked::{OverflowError, checked_matmul};
-pub use functions::{gemm, matmul};
+pub use functions::{gemm, gemm_with, matmul};
 pub use plan::Plan;
 pub use signature::{Operand, Outcome, Output};

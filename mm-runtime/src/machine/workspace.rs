@@ -1,10 +1,13 @@
 //! Scratch memory, and its reuse between calls.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard};
 
 use bytemuck::Pod;
 
 use crate::Ring;
+use crate::machine::lock;
 use crate::machine::memory::{self, CACHE_LINE};
 
 /// The most that a pool keeps for itself.
@@ -12,28 +15,91 @@ const HELD_BYTES: usize = 32 << 20;
 /// The most that it keeps in all. The system may take back the pages of what is not held.
 const KEPT_BYTES: usize = 1 << 30;
 
+/// Every pool that has been used.
+static POOLS: Mutex<Vec<&'static dyn AnyPool>> = Mutex::new(Vec::new());
+
+/// Frees the workspaces that finished products have left for later ones.
+///
+/// Products keep their scratch memory, to spare the next one its page faults. Call this when no more are due for a
+/// while. It is safe at any time: a running product keeps its workspace, and so does a [`Plan`](crate::Plan) until
+/// it is dropped.
+///
+/// ```
+/// use mm_runtime::{Matrix, matmul, release_workspaces};
+///
+/// let a = Matrix::from_fn(300, 300, |i, j| (i + j) as f64);
+/// let mut c = Matrix::zeros(300, 300);
+/// matmul(&a, &a, &mut c);
+/// release_workspaces();
+/// ```
+pub fn release_workspaces() {
+    lock(&POOLS).iter().for_each(|pool| pool.lock().clear());
+}
+
+/// Keeps every thread out of the pools until the result is dropped, so that a process can fork with none half changed.
+pub fn lock_workspaces() -> Box<dyn Any> {
+    let pools = lock(&POOLS);
+    Box::new((pools.iter().map(|pool| pool.lock()).collect::<Vec<_>>(), pools))
+}
+
+/// A pool of any element type.
+trait AnyPool: Sync {
+    fn lock(&'static self) -> Box<dyn LockedPool>;
+}
+
+trait LockedPool {
+    fn clear(&mut self);
+}
+
+impl<T: Send> AnyPool for Pool<T> {
+    fn lock(&'static self) -> Box<dyn LockedPool> {
+        Box::new(lock(&self.idle))
+    }
+}
+
+impl<T> LockedPool for MutexGuard<'_, Vec<Vec<T>>> {
+    fn clear(&mut self) {
+        **self = Vec::new();
+    }
+}
+
 /// Idle buffers, which spare the next product its page faults. One that is in use has left the
 /// pool, so callers never share scratch.
-pub(crate) struct Pool<T> {
+pub(crate) struct Pool<T: 'static> {
     idle: Mutex<Vec<Vec<T>>>,
+    /// Whether it is in [`POOLS`].
+    is_listed: AtomicBool,
+    // These need bounds on `T` that only `new` has.
     offer_back: fn(&mut [T]) -> bool,
+    as_any: fn(&'static Self) -> &'static dyn AnyPool,
 }
 
 impl<T> Pool<T> {
     pub const fn new() -> Self
     where
-        T: Pod,
+        T: Pod + Send,
     {
-        Self { idle: Mutex::new(Vec::new()), offer_back: memory::offer_back }
+        Self {
+            idle: Mutex::new(Vec::new()),
+            is_listed: AtomicBool::new(false),
+            offer_back: memory::offer_back,
+            as_any: |pool| pool,
+        }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Vec<T>>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    fn idle(&'static self) -> MutexGuard<'static, Vec<Vec<T>>> {
+        if !self.is_listed.load(Ordering::Acquire) {
+            let mut pools = lock(&POOLS);
+            if !self.is_listed.swap(true, Ordering::Release) {
+                pools.push((self.as_any)(self));
+            }
+        }
+        lock(&self.idle)
     }
 
     /// The smallest buffer that is long enough, or else the longest. One that is too large to be held is left for a
     /// large product, since putting it back takes a system call.
-    fn take(&self, len: usize) -> Vec<T> {
+    fn take(&'static self, len: usize) -> Vec<T> {
         let mut idle = self.idle();
         let suitable =
             (0..idle.len()).filter(|&at| size_of_val(&*idle[at]) <= HELD_BYTES || idle[at].len() / 4 <= len);
@@ -41,7 +107,7 @@ impl<T> Pool<T> {
         best.map(|at| idle.swap_remove(at)).unwrap_or_default()
     }
 
-    fn keep(&self, mut buffer: Vec<T>) {
+    fn keep(&'static self, mut buffer: Vec<T>) {
         let mut idle = self.idle();
         let total = |most: usize| {
             idle.iter()
