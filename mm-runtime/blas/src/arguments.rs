@@ -1,4 +1,4 @@
-//! The integers of a call, checked in the order of the reference BLAS.
+//! The integers of a call, checked in the order of the reference BLAS. What OpenBLAS accepts is accepted.
 
 use std::ffi::{c_char, c_int};
 
@@ -8,6 +8,8 @@ pub(crate) enum Form {
     Plain,
     Transposed,
     Adjoint,
+    /// Not transposed. The reference BLAS lacks it.
+    Conjugated,
 }
 
 impl Form {
@@ -16,6 +18,7 @@ impl Form {
             b'N' => Some(Self::Plain),
             b'T' => Some(Self::Transposed),
             b'C' => Some(Self::Adjoint),
+            b'R' => Some(Self::Conjugated),
             _ => None,
         }
     }
@@ -25,6 +28,7 @@ impl Form {
             111 => Some(Self::Plain),
             112 => Some(Self::Transposed),
             113 => Some(Self::Adjoint),
+            114 => Some(Self::Conjugated),
             _ => None,
         }
     }
@@ -33,6 +37,8 @@ impl Form {
 /// A faulty argument, whose number is its place in the Fortran routine.
 #[derive(Clone, Copy)]
 pub(crate) enum Argument {
+    /// Only CBLAS has it, before all the others.
+    Layout = 0,
     FormOfA = 1,
     FormOfB = 2,
     M = 3,
@@ -76,10 +82,13 @@ pub(crate) fn check(
     let side = |index: usize, fault| usize::try_from(sides[index]).map_err(|_| fault);
     let (m, n, k) = (side(0, Argument::M)?, side(1, Argument::N)?, side(2, Argument::K)?);
     let extent = |form, size: (usize, usize), lead: c_int, fault| {
-        let (stored_rows, strides) =
-            if form == Form::Plain { (size.0, (1, lead as isize)) } else { (size.1, (lead as isize, 1)) };
-        let fits = usize::try_from(lead).is_ok_and(|lead| lead >= stored_rows.max(1));
-        fits.then_some(Extent { size, strides, is_conjugated: form == Form::Adjoint }).ok_or(fault)
+        let (stored_rows, strides) = match form {
+            Form::Plain | Form::Conjugated => (size.0, (1, lead as isize)),
+            Form::Transposed | Form::Adjoint => (size.1, (lead as isize, 1)),
+        };
+        let is_conjugated = matches!(form, Form::Adjoint | Form::Conjugated);
+        let fits = usize::try_from(lead).is_ok_and(|lead| lead >= stored_rows);
+        fits.then_some(Extent { size, strides, is_conjugated }).ok_or(fault)
     };
     Ok([
         extent(forms[0], (m, k), leads[0], Argument::LeadOfA)?,

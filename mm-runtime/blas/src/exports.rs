@@ -3,18 +3,28 @@
 #![allow(unsafe_code, clippy::too_many_arguments, reason = "BLAS fixes these signatures")]
 
 use std::ffi::{CStr, c_char, c_int};
+use std::mem::transmute;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use mm_runtime::{MatMut, MatRef};
 use num_complex::Complex;
 
-use crate::arguments::{Extent, Form, check};
+use crate::arguments::{Argument, Extent, Form, check};
 use crate::conjugate::{self, Operand, Scalar};
-use crate::setup::{Setup, say};
+use crate::loader::{self, Symbol};
+use crate::log::say;
+use crate::setup::Setup;
 use crate::xerbla;
 
 const ROW_MAJOR: c_int = 101;
 const COLUMN_MAJOR: c_int = 102;
+
+/// The next library's routine, if there is one and this library cannot serve the call. It may accept arguments that
+/// are faulty here, and otherwise reports them just as the program expects.
+#[inline]
+fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
+    if is_valid && Setup::current().has_kernels() { None } else { loader::next(routine) }
+}
 
 /// # Safety
 ///
@@ -22,12 +32,12 @@ const COLUMN_MAJOR: c_int = 102;
 /// reference BLAS, a matrix that is not needed may be missing.
 unsafe fn multiply<T: Scalar>(
     name: &CStr,
-    extents: [Extent; 3],
+    extents: &[Extent; 3],
     [alpha, beta]: [T; 2],
     [a, b]: [*const T; 2],
     c: *mut T,
 ) {
-    let [Extent { size: (m, k), .. }, _, Extent { size: (_, n), strides, .. }] = extents;
+    let [Extent { size: (m, k), .. }, _, Extent { size: (_, n), strides, .. }] = *extents;
     let work = || {
         let setup = Setup::current();
         if setup.logs {
@@ -59,6 +69,7 @@ unsafe fn multiply<T: Scalar>(
     }
 }
 
+// The routines may unwind because some programs throw a C++ exception from their `xerbla_`.
 macro_rules! routines {
     ($($element:ty, $fortran:ident $fortran_name:literal, $cblas:ident $cblas_name:literal,
        $scalar:ty => $value:expr;)*) => {$(
@@ -68,15 +79,29 @@ macro_rules! routines {
         ///
         /// The arguments must be as the reference BLAS requires.
         #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $fortran(
+        pub unsafe extern "C-unwind" fn $fortran(
             form_of_a: &c_char, form_of_b: &c_char, m: &c_int, n: &c_int, k: &c_int, alpha: *const $element,
             a: *const $element, lda: &c_int, b: *const $element, ldb: &c_int, beta: *const $element,
             c: *mut $element, ldc: &c_int,
         ) {
-            match check([*form_of_a, *form_of_b].map(Form::of_letter), [*m, *n, *k], [*lda, *ldb, *ldc]) {
+            let forms = [*form_of_a, *form_of_b].map(Form::of_letter);
+            let checked = check(forms, [*m, *n, *k], [*lda, *ldb, *ldc]);
+            if let Some(next) = successor(stringify!($fortran), checked.is_ok()) {
+                type Routine<T> = unsafe extern "C-unwind" fn(
+                    &c_char, &c_char, &c_int, &c_int, &c_int, *const T, *const T, &c_int, *const T, &c_int,
+                    *const T, *mut T, &c_int, usize, usize,
+                );
+                // SAFETY: BLAS fixes its signature. Fortran takes the lengths of the two strings last.
+                return unsafe {
+                    transmute::<Symbol, Routine<$element>>(next)(
+                        form_of_a, form_of_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc, 1, 1,
+                    )
+                };
+            }
+            match checked {
                 // SAFETY: the caller's promise. The scalars are copied, since callers point them into C.
-                Ok(extents) => unsafe { multiply($fortran_name, extents, [*alpha, *beta], [a, b], c) },
-                Err(argument) => xerbla::fortran($fortran_name, argument as c_int),
+                Ok(ref extents) => unsafe { multiply($fortran_name, extents, [*alpha, *beta], [a, b], c) },
+                Err(argument) => xerbla::fortran($fortran_name, argument),
             }
         }
 
@@ -86,25 +111,33 @@ macro_rules! routines {
         ///
         /// The arguments must be as the reference CBLAS requires.
         #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $cblas(
+        pub unsafe extern "C-unwind" fn $cblas(
             layout: c_int, form_of_a: c_int, form_of_b: c_int, m: c_int, n: c_int, k: c_int, alpha: $scalar,
             a: *const $element, lda: c_int, b: *const $element, ldb: c_int, beta: $scalar,
             c: *mut $element, ldc: c_int,
         ) {
-            let [form_of_a, form_of_b] = [form_of_a, form_of_b].map(Form::of_cblas);
+            let [of_a, of_b] = [form_of_a, form_of_b].map(Form::of_cblas);
             // Stored by rows, it is the product of the transposes in the other order.
             let (checked, operands) = match layout {
-                COLUMN_MAJOR => (check([form_of_a, form_of_b], [m, n, k], [lda, ldb, ldc]), [a, b]),
-                ROW_MAJOR => {
-                    let checked = check([form_of_b, form_of_a], [n, m, k], [ldb, lda, ldc]);
-                    (checked.map_err(|argument| argument.exchanged()), [b, a])
-                }
-                _ => return xerbla::cblas($cblas_name, 1),
+                COLUMN_MAJOR => (check([of_a, of_b], [m, n, k], [lda, ldb, ldc]), [a, b]),
+                ROW_MAJOR => (check([of_b, of_a], [n, m, k], [ldb, lda, ldc]), [b, a]),
+                _ => (Err(Argument::Layout), [a, b]),
             };
+            if let Some(next) = successor(stringify!($cblas), checked.is_ok()) {
+                type Routine<T, S> = unsafe extern "C-unwind" fn(
+                    c_int, c_int, c_int, c_int, c_int, c_int, S, *const T, c_int, *const T, c_int, S, *mut T, c_int,
+                );
+                // SAFETY: CBLAS fixes its signature.
+                return unsafe {
+                    transmute::<Symbol, Routine<$element, $scalar>>(next)(
+                        layout, form_of_a, form_of_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc,
+                    )
+                };
+            }
             match checked {
                 // SAFETY: the caller's promise.
-                Ok(extents) => unsafe { multiply($cblas_name, extents, [alpha, beta].map($value), operands, c) },
-                Err(argument) => xerbla::cblas($cblas_name, argument as c_int + 1),
+                Ok(ref extents) => unsafe { multiply($cblas_name, extents, [alpha, beta].map($value), operands, c) },
+                Err(argument) => xerbla::cblas($cblas_name, $fortran_name, argument, layout == ROW_MAJOR),
             }
         }
     )*};

@@ -1,72 +1,88 @@
-//! What the environment asks for, and how much of it the process can have.
+//! What the environment asks for, and the route that a product therefore takes.
 
-use std::fmt;
-use std::io::Write;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
+use mm_runtime::__private::{Depth, Options, gemm_with};
 use mm_runtime::{MatMut, MatRef, Plan, Ring};
+
+use crate::limits::Limits;
+use crate::log::say;
+use crate::{fork, pool};
+
+/// Up to this side, even choosing options at run time would show in the time of a call.
+const TINY_SIDE: usize = 16;
+/// A product of fewer terms has no use for helpers, and is spared the cost of asking how many it may have.
+const SMALL_VOLUME: usize = 1 << 16;
 
 pub(crate) struct Setup {
     pub logs: bool,
+    limits: Limits,
     route: Route,
 }
 
 enum Route {
-    Pool,
-    /// No thread could be started.
-    Alone,
+    Kernels(Depth),
     /// The kernels refuse to start, as they do on a faulty `MM_ISA`.
     PlainLoops,
 }
 
 impl Setup {
+    #[inline]
     pub fn current() -> &'static Self {
-        static SETUP: LazyLock<Setup> = LazyLock::new(Setup::new);
-        &SETUP
+        static SETUP: OnceLock<Setup> = OnceLock::new();
+        SETUP.get().unwrap_or_else(|| fork::fill(&SETUP, Self::new))
     }
 
     fn new() -> Self {
-        let number = |name: &str| {
-            // OpenMP allows a list, for nested teams.
-            std::env::var(name)
-                .ok()?
-                .split(',')
-                .next()?
-                .trim()
-                .parse::<usize>()
-                .ok()
-                .filter(|&value| value > 0)
+        // This fills every once-cell that a product of floats reads, while no fork can happen.
+        let start_kernels = || {
+            Plan::<f32>::new(1, 1, 1).threads(1).workspace_bytes();
+            Plan::<f64>::new(1, 1, 1).threads(1).workspace_bytes();
         };
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let asked =
-            ["MM_BLAS_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().find_map(number);
-        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(asked.unwrap_or(cores).min(cores));
-        let route = if std::panic::catch_unwind(|| Plan::<f64>::new(1, 1, 1).workspace_bytes()).is_err() {
-            say(format_args!("the kernels cannot start, so products will be slow"));
-            Route::PlainLoops
-        } else if pool.build_global().is_ok() {
-            Route::Pool
+        let route = if std::panic::catch_unwind(start_kernels).is_ok() {
+            let depth = if number("MM_BLAS_CLASSICAL").is_some() { Depth::Levels(0) } else { Depth::Fastest };
+            Route::Kernels(depth)
         } else {
-            Route::Alone
+            say(format_args!("the kernels cannot start, so products go to the next BLAS, or to slow loops"));
+            Route::PlainLoops
         };
-        Self { logs: number("MM_BLAS_LOG").is_some(), route }
+        Self { logs: number("MM_BLAS_LOG").is_some(), limits: Limits::from_environment(), route }
     }
 
-    pub fn gemm<T: Ring + Copy>(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>) {
-        match self.route {
-            Route::Pool => mm_runtime::gemm(alpha, a, b, beta, c),
-            Route::Alone => Plan::new(a.rows(), a.cols(), b.cols()).threads(1).gemm(alpha, a, b, beta, c),
-            Route::PlainLoops => {
-                for (i, j) in (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| (i, j))) {
-                    let kept = if beta.is_zero() { T::zero() } else { beta * c[(i, j)] };
-                    c[(i, j)] = (0..a.cols()).fold(kept, |sum, p| sum + alpha * b[(p, j)] * a[(i, p)]);
-                }
-            }
+    pub fn has_kernels(&self) -> bool {
+        matches!(self.route, Route::Kernels(_))
+    }
+
+    #[inline(always)]
+    pub fn gemm<T: Ring + Copy>(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
+        let is_tiny = a.rows().max(a.cols()).max(b.cols()) <= TINY_SIDE;
+        if is_tiny && matches!(self.route, Route::Kernels(Depth::Fastest)) {
+            // The transposes have contiguous rows, with which the runtime needs no plan.
+            gemm_with(const { Options::new(Depth::Fastest).threads(1) }, alpha, b.t(), a.t(), beta, c.t());
+        } else {
+            self.any_gemm(alpha, a, b, beta, c);
         }
+    }
+
+    #[inline(never)]
+    fn any_gemm<T: Ring + Copy>(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
+        let Route::Kernels(depth) = self.route else { return plain_loops(alpha, a, b, beta, c) };
+        let volume = a.rows().saturating_mul(a.cols()).saturating_mul(b.cols());
+        let threads = if volume < SMALL_VOLUME { 1 } else { self.limits.threads() };
+        pool::with_threads(threads, || gemm_with(Options::new(depth).threads(threads), alpha, a, b, beta, c));
     }
 }
 
-/// Unlike `eprintln!`, this does not panic if the stream is closed, and lines of several processes stay whole.
-pub(crate) fn say(message: fmt::Arguments) {
-    let _ = std::io::stderr().write_all(format!("mm-blas: {message}\n").as_bytes());
+#[cold]
+fn plain_loops<T: Ring + Copy>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>) {
+    for (i, j) in (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| (i, j))) {
+        let kept = if beta.is_zero() { T::zero() } else { beta * c[(i, j)] };
+        c[(i, j)] = (0..a.cols()).fold(kept, |sum, p| sum + alpha * b[(p, j)] * a[(i, p)]);
+    }
+}
+
+/// The value of a variable, if it is a positive number.
+pub(crate) fn number(variable: &str) -> Option<usize> {
+    // OpenMP allows a list, for nested teams.
+    std::env::var(variable).ok()?.split(',').next()?.trim().parse().ok().filter(|&value| value > 0)
 }

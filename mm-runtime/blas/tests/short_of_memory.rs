@@ -55,7 +55,7 @@ fn products_need_no_workspace() {
     let (a, b, [alpha, beta]) = (matrix(1), matrix(2), [Complex64::new(2.0, -1.0), Complex64::new(0.0, 3.0)]);
     let ([m, n, k], lead) = (SIDES.map(|side| side as i32), &(LEAD as i32));
     let mut only = [f64::NAN];
-    // SAFETY: with alpha = 0, neither A nor B is needed. This call also starts the threads.
+    // SAFETY: with alpha = 0, neither A nor B is needed. This call also sets the library up.
     unsafe { dgemm_(&78, &78, &1, &1, &5, &0.0, null(), &1, null(), &5, &0.0, only.as_mut_ptr(), &1) };
     assert_eq!(only, [0.0]);
 
