@@ -27,6 +27,7 @@ pub(crate) fn is_machine_integer<T: 'static>() -> bool {
 
 /// Whether `T` is `BigUint` or a ratio of two. Their differences panic below zero, so no scheme can run on them.
 #[inline]
+#[cfg_attr(not(feature = "bignum"), expect(clippy::extra_unused_type_parameters))]
 pub(crate) fn is_unsigned_bignum<T: 'static>() -> bool {
     #[cfg(feature = "bignum")]
     {
