@@ -18,30 +18,33 @@
 //! - [`Matrix`] owns its entries, and [`MatRef`] and [`MatMut`] borrow them with any strides.
 //! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`] residues and
 //!   [`bits`] have SIMD kernels, chosen at run time; `MM_ISA=avx512|avx2|neon|portable` caps the choice.
-//!   `BigInt` and `BigRational` are tuned too.
+//!   Big integers and rationals are tuned too.
 //! - Threads come from the caller's rayon pool.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `std` (default) | Everything of run-time size. Without it the crate is `no_std`, and needs no allocator. |
-//! | `bignum` (default) | Tuned products of `BigInt` and `BigRational`. |
+//! | `bignum` (default) | Tuned products of `BigInt` and `BigUint` (num-bigint 0.4 and 0.5), and of their `Ratio`. |
 //! | `ndarray`, `nalgebra`, `faer` | [`AsMatrix`] for their matrices and views. |
 //! | `linalg` | LU, solve, inverse, determinant and rank. |
 //! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
 //!
-//! A scheme gains nothing on float matrices with sides below about 700. There the run-time
-//! forms use their classical kernel, and the unrolled fixed-size forms are slower than a plain loop.
+//! A scheme gains nothing on float matrices with sides below about 700, which take a classical kernel.
 //!
 //! # Accuracy
 //!
-//! Exact types give exact results, and primitive integers wrap.
+//! With the defaults, a product is right wherever the plain loop is. Exact types give exact results, and primitive
+//! integers wrap. A type that this crate does not know gets the plain loop's own sums, unless you name a scheme or
+//! set a depth.
 //!
-//! For floats, NaN and infinity land where the plain product puts them, badly scaled rows and
-//! columns keep their own accuracy, and the bits do not depend on the number of threads. But the
-//! error of an entry is relative to the largest entries in its row of A and its column of B, not to
-//! its own terms, and grows with each level. If that matters, as it does where zeros must stay
-//! exact, use [`Plan::classical`] or `levels = 0`. A complex product takes three real ones, which loses an
-//! imaginary part that is far smaller than the real one; see [`Plan::four_products`].
+//! Floats take a scheme only where one reading of the operands shows that it is safe. The measured error of each entry
+//! is then within 1e-10 (`f64`) or 1e-3 (`f32`) of the sum of its terms' magnitudes, for each part of a complex
+//! entry too. So zeros stay exact, and nonnegative operands give a nonnegative result. Integers are exact wherever
+//! the classical product is, NaN and infinity land where the plain loop puts them, and the bits do not depend on
+//! the number of threads. [`Plan::last_call`] tells which path a product took.
+//!
+//! With [`Plan::normwise`], or a depth that you set, the error is relative only to the largest entries in each row
+//! of A and column of B. [`Plan::classical`] uses no scheme at all.
 
 #![cfg_attr(not(feature = "std"), no_std, allow(dead_code, reason = "much serves only run-time sizes"))]
 

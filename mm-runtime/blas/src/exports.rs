@@ -79,7 +79,7 @@ macro_rules! routines {
         ///
         /// The arguments must be as the reference BLAS requires.
         #[unsafe(no_mangle)]
-        pub unsafe extern "C-unwind" fn $fortran(
+        pub(crate) unsafe extern "C-unwind" fn $fortran(
             form_of_a: &c_char, form_of_b: &c_char, m: &c_int, n: &c_int, k: &c_int, alpha: *const $element,
             a: *const $element, lda: &c_int, b: *const $element, ldb: &c_int, beta: *const $element,
             c: *mut $element, ldc: &c_int,
@@ -111,7 +111,7 @@ macro_rules! routines {
         ///
         /// The arguments must be as the reference CBLAS requires.
         #[unsafe(no_mangle)]
-        pub unsafe extern "C-unwind" fn $cblas(
+        pub(crate) unsafe extern "C-unwind" fn $cblas(
             layout: c_int, form_of_a: c_int, form_of_b: c_int, m: c_int, n: c_int, k: c_int, alpha: $scalar,
             a: *const $element, lda: c_int, b: *const $element, ldb: c_int, beta: $scalar,
             c: *mut $element, ldc: c_int,

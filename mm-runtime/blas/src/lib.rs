@@ -17,7 +17,8 @@ mod limits;
 mod loader;
 mod log;
 mod pool;
+mod routines;
 mod setup;
 mod xerbla;
 
-pub use exports::*;
+pub use routines::*;

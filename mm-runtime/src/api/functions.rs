@@ -8,7 +8,7 @@ use crate::{AsMatrix, Destination, Ring};
 
 /// Sets `c` to `a` times `b`, with the scheme, depth and threads that are expected to be fastest.
 ///
-/// Exact types give exact results. For floats see [accuracy](crate#accuracy).
+/// It is right wherever the plain loop is: see [accuracy](crate#accuracy).
 ///
 /// ```
 /// use mm_runtime::{Matrix, matmul};

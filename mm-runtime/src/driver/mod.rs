@@ -196,19 +196,16 @@ impl<T: Ring> Job<'_, T> {
 }
 
 impl<T: Ring> Method<T> {
-    /// If both the scheme and the depth are left open, this takes the cheapest of the kernel's schemes.
     fn with_plan<R>(&self, shape: Shape, options: Options, run: impl FnOnce(&Level<T>, Schedule) -> R) -> R {
-        let kernel = &*self.kernel;
-        if let Some(level) = &self.level {
-            return run(level, schedule(kernel, shape, level.facts, options));
-        }
-        let count = if options.depth == Depth::Fastest { usize::MAX } else { 1 };
-        let plans = (0..count).map_while(|choice| kernel.default_level(choice));
-        let plans = plans.map(|level| (schedule(kernel, shape, level.facts, options), level));
-        let cost =
-            |(schedule, level): &(Schedule, Level<T>)| schedule.cost(shape, level.facts, kernel.tuning());
-        let (schedule, level) = plans.min_by(|x, y| cost(x).total_cmp(&cost(y))).expect("a default scheme");
-        run(&level, schedule)
+        let default;
+        let level = match &self.level {
+            Some(level) => level,
+            None => {
+                default = self.kernel.default_level();
+                &default
+            }
+        };
+        run(level, schedule(&*self.kernel, shape, level.facts, options))
     }
 }
 

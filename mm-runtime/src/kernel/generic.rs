@@ -72,9 +72,8 @@ impl<T: Ring> Kernel<T> for Generic<T> {
         }
     }
 
-    fn default_level(&self, choice: usize) -> Option<Level<T>> {
-        (choice == 0)
-            .then(|| Level::compiled::<Winograd, ByEntries>(|constant| ring::integer(constant.numerator)))
+    fn default_level(&self) -> Level<T> {
+        Level::compiled::<Winograd, ByEntries>(|constant| ring::integer(constant.numerator))
     }
 
     fn product(&self, x: T, y: T) -> T {

@@ -30,8 +30,8 @@ use crate::{MatMut, MatRef};
 pub(crate) trait Kernel<T>: Send + Sync {
     fn tuning(&self) -> &Tuning;
 
-    /// The schemes for callers that name none, by number. The first is for when the depth is given.
-    fn default_level(&self, choice: usize) -> Option<Level<T>>;
+    /// The scheme for callers that name none.
+    fn default_level(&self) -> Level<T>;
 
     /// The product of two elements, which for words that stand for residues is not their own.
     fn product(&self, x: T, y: T) -> T;

@@ -31,7 +31,10 @@ const DENSE: [Kind; 3] = [
 
 const STRUCTURED: [Kind; 10] = [
     ("one small entry", |x| x.unit * if is_faint(x) { 1e-12 } else { 1.0 }),
-    ("triangular", |x| if (x.inner <= x.line) == x.is_of_a { 0.5 + x.unit } else { 0.0 }),
+    (
+        "triangular",
+        |x| if (x.inner <= x.line) == x.is_of_a || x.inner == x.line { 0.5 + x.unit } else { 0.0 },
+    ),
     ("uneven blocks", |x| {
         x.normal * if (x.line < x.side / 2) == (x.inner < x.side / 2) { 1.0 } else { 1e-9 }
     }),

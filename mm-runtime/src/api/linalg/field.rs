@@ -71,3 +71,10 @@ impl Field for num_rational::BigRational {
         Some(self.recip())
     }
 }
+
+#[cfg(feature = "bignum")]
+impl Field for num_rational::Ratio<num_bigint_05::BigInt> {
+    fn multiplicative_inverse(&self) -> Option<Self> {
+        Some(self.recip())
+    }
+}

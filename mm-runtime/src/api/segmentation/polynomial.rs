@@ -44,7 +44,7 @@ pub fn polynomial_product<U: Copy + Into<i64>, V: Copy + Into<i64>>(
 
 /// The polynomial's value at 2^`width`.
 fn pack<T: Copy + Into<i64>>(coefficients: &[T], width: u32) -> BigInt {
-    let mut digits = Vec::with_capacity(coefficients.len() * width as usize / 32 + 1);
+    let mut digits = Vec::with_capacity(coefficients.len().div_ceil(32) * width as usize + 1);
     let (mut held, mut count) = (0i128, 0);
     for &coefficient in coefficients {
         (held, count) = (held + (i128::from(coefficient.into()) << count), count + width);

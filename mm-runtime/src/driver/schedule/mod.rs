@@ -65,10 +65,6 @@ impl Schedule {
         planner.staffed(planner.compact(shape, 1).expect("no cap"), threads)
     }
 
-    pub fn cost(&self, shape: Shape, facts: &Facts, tuning: &Tuning) -> f64 {
-        Planner { shape, facts, tuning, cap: usize::MAX, peels: true }.cost(self)
-    }
-
     /// What it does to the values and errors of a product with this inner size.
     pub fn growth(&self, inner: usize, facts: &Facts) -> Growth {
         let levels = self.levels as i32;

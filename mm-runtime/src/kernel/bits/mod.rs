@@ -82,9 +82,8 @@ impl Kernel<Square> for Squares {
         &self.tuning
     }
 
-    fn default_level(&self, choice: usize) -> Option<Level<Square>> {
-        (choice == 0)
-            .then(|| Level::compiled::<Winograd, AsWords>(|constant| ring::integer(constant.numerator)))
+    fn default_level(&self) -> Level<Square> {
+        Level::compiled::<Winograd, AsWords>(|constant| ring::integer(constant.numerator))
     }
 
     fn product(&self, x: Square, y: Square) -> Square {

@@ -187,9 +187,8 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T,
     }
 
     /// Strassen's form has the smaller error, and the fewer terms at the top level.
-    fn default_level(&self, choice: usize) -> Option<Level<T>> {
-        let level = (choice == 0).then(|| Level::compiled::<Strassen, Lanes<A>>(T::from_constant))?;
-        Some(level.modulo(L::modulus(self.algebra)))
+    fn default_level(&self) -> Level<T> {
+        Level::compiled::<Strassen, Lanes<A>>(T::from_constant).modulo(L::modulus(self.algebra))
     }
 
     fn product(&self, x: T, y: T) -> T {

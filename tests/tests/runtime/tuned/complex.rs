@@ -39,7 +39,9 @@ fn four_products_keep_a_tiny_imaginary_part() {
             .iter()
             .all(|&error| error < 1e-32)
     );
-    assert!((1e-21..1e-13).contains(&by(plan())) && plan().to_string().contains("3 real products"));
+    assert!(by(plan()) < 1e-32 && plan().to_string().contains("4 real products"));
+    assert!((1e-21..1e-13).contains(&by(plan().normwise())));
+    assert!(plan().normwise().to_string().contains("3 real products"));
 }
 
 #[test]

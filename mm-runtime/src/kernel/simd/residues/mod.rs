@@ -104,7 +104,7 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
         static SCRATCH: Pool<u64> = Pool::new();
         let (rows, depth, cols) = (c.rows(), a.cols(), c.cols());
         if cols < 3
-            || rows * depth * cols < 512
+            || (rows * depth).saturating_mul(cols) < 512
             || !c.view().has_contiguous_rows()
             || !b.has_contiguous_rows()
         {
