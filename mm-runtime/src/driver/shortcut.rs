@@ -34,7 +34,7 @@ fn is_small(Shape { m, k, n }: Shape, side: usize) -> bool {
 
 impl Options {
     #[inline]
-    pub(super) fn allows_shortcuts(self) -> bool {
+    pub(crate) fn allows_shortcuts(self) -> bool {
         matches!(self.depth, Depth::Fastest | Depth::Levels(0))
     }
 }

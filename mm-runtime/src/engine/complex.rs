@@ -7,24 +7,26 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use num_complex::Complex;
 
+use super::ordered;
 use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
 use crate::float::{self, Demand, Growth, Profile, Real, Reason, Verdict};
-use crate::kernel::{self, Keep, Lane};
+use crate::kernel::{self, Keep, Lane, Update};
 use crate::machine::isa::vectorised;
 use crate::machine::team::Team;
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
-use crate::scheme::Leaf;
 use crate::scheme::Scalars;
 use crate::{MatMut, MatRef, Matrix};
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 
-/// With a side this short, splitting the matrices costs more than multiplying them an entry at a time.
+/// With a side shorter than this, or with fewer terms, splitting the matrices costs more than the plain loop does.
 const SHORTEST_SIDE: usize = 3;
+const LEAST_VOLUME: f64 = 1000.0;
 
-/// Multiply-adds for each entry of A and B, below which the test for three products costs more than a fourth.
-const WORK_TO_TEST: f64 = 40.0;
+/// Vector multiply-adds for each entry of A and B, below which the test for three products costs about as much as a
+/// fourth one.
+const WORK_TO_TEST: f64 = 12.0;
 
 /// The planes of A, B and C, then whether the product is subtracted and whether it is the first.
 type RealProduct = (usize, usize, usize, bool, bool);
@@ -46,12 +48,6 @@ pub(super) fn run_f32(planes: &mut Planes<f32>, job: Job<Complex<f32>>, options:
 
 pub(super) fn run_f64(planes: &mut Planes<f64>, job: Job<Complex<f64>>, options: Options) {
     planes.run(job, options);
-}
-
-/// How many real products are planned.
-fn real_products(shape: Shape, options: Options) -> usize {
-    let may_test = options.normwise || shape.work_per_operand_entry() >= WORK_TO_TEST;
-    if may_test && !options.four_products && options.depth != Depth::Levels(0) { 3 } else { 4 }
 }
 
 impl<F: Lane + Real> Planes<F> {
@@ -77,30 +73,25 @@ impl<F: Lane + Real> Planes<F> {
         let piece = std::iter::successors(Some(shape), |piece| piece.halved())
             .find(|&piece| bytes(piece) <= options.cap / 4 * 3)?;
         let rest = if options.cap == usize::MAX { usize::MAX } else { options.cap - bytes(piece) };
-        piece
-            .sides()
-            .iter()
-            .all(|&side| side >= SHORTEST_SIDE)
-            .then(|| (piece, len(piece), Options { cap: rest, ..options }))
+        // A depth that the caller sets is obeyed at any volume.
+        let has_volume = piece.volume() >= LEAST_VOLUME || !options.allows_shortcuts();
+        let repays = has_volume && piece.sides().iter().all(|&side| side >= SHORTEST_SIDE);
+        repays.then(|| (piece, len(piece), Options { cap: rest, ..options }))
     }
 
-    fn by_entries(job: Job<Complex<F>>, options: Options) {
-        let (kernel, team) = (kernel::generic(Leaf::Classical), options.team_for_pass(job.shape()));
-        if !job.has_product() {
-            return job.keep_only(&*kernel);
-        }
-        let Job { alpha, a, b, keep, c } = job;
-        team.for_each(c.bands(), |(first, c)| {
-            Job { alpha, a: a.block(first..first + c.rows(), ..), b, keep, c }.run_in_place(&*kernel);
-        });
+    /// How many real products are planned.
+    fn real_products(&self, shape: Shape, options: Options) -> usize {
+        let repays_test = shape.work_per_operand_entry() >= WORK_TO_TEST * self.real.tuning().lanes as f64;
+        let is_allowed = !options.four_products && options.depth != Depth::Levels(0);
+        if is_allowed && (options.normwise || repays_test) { 3 } else { 4 }
     }
 
     pub fn summary(&self, shape: Shape, options: Options) -> Summary {
         let Some((piece, len, rest)) = Self::piece(shape, options) else {
-            return Summary { method: "classical, an entry at a time".into(), bytes: 0 };
+            return ordered::summary::<Complex<F>>(shape, options);
         };
         let Summary { method, bytes } = self.real.summary(piece, rest);
-        let method = format!("{} real products, each {method}", real_products(piece, options));
+        let method = format!("{} real products, each {method}", self.real_products(piece, options));
         Summary { method, bytes: bytes.saturating_add(Workspace::<F>::bytes(len)) }
     }
 
@@ -112,7 +103,7 @@ impl<F: Lane + Real> Planes<F> {
             Some((piece, _, rest)) if job.has_product() => {
                 job.by_pieces(piece, |job| self.multiply(job, rest))
             }
-            _ => Self::by_entries(job, options),
+            _ => ordered::run(job, options),
         }
     }
 
@@ -146,6 +137,7 @@ impl<F: Lane + Real> Planes<F> {
         // Splitting goes by rows, so columns that are contiguous had better be rows.
         let job = if job.c.view().has_contiguous_rows() { job } else { job.transposed() };
         let (shape @ Shape { m, k, n }, team) = (job.shape(), options.team_for_pass(job.shape()));
+        let plans_three = self.real_products(shape, options) == 3;
         let mut rest = self.planes.get(3 * shape.entries().iter().sum::<usize>());
         let [[a_re, a_im, a_sum], [b_re, b_im, b_sum], c] =
             shape.entries().map(|len| [(); 3].map(|()| rest.split_off_mut(..len).expect("nine planes")));
@@ -153,15 +145,20 @@ impl<F: Lane + Real> Planes<F> {
         let a = [a_re, a_im].map(|plane| MatRef::from_row_major(plane, m, k));
         let b = [b_re, b_im].map(|plane| MatRef::from_row_major(plane, k, n));
 
-        let plans_three = real_products(shape, options) == 3;
-        let parts = (plans_three && !options.normwise).then(|| Parts::of(a, b, team));
         // A depth that the caller sets is not in question, only the number of products.
         let judged = if options.is_entrywise() { options } else { options.classical() };
-        let tested = parts.as_ref().map(|parts| (parts, self.real.growths(shape, judged)));
+        let growths = (plans_three && !options.normwise).then(|| self.real.growths(shape, judged));
+        // A scheme would need the scan anyway.
+        let is_hopeless = growths.is_some_and(|[classical, growth]| {
+            growth.weight == 1.0 && is_moderate && float::is_lopsided(a, b, &classical)
+        });
+        let parts = growths.filter(|_| !is_hopeless).map(|_| Parts::of(a, b, team));
+        let tested = parts.as_ref().zip(growths);
         let three =
             tested.map(|(parts, growths)| parts.as_ref().map_err(|&reason| reason)?.for_three(growths));
         let objection = match &three {
             Some(verdict) => verdict.as_ref().err().copied(),
+            None if is_hopeless => Some(Reason::SmallEntry),
             // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
             None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
         };
@@ -194,17 +191,12 @@ impl<F: Lane + Real> Planes<F> {
         }
         self.report = shallowest.expect("some products").of_complex(products.len(), objection);
 
-        let (update, c) = (job.update(), c.map(|plane| &*plane));
-        team.for_each(job.c.bands(), |(first, mut band)| {
-            for row in 0..band.rows() {
-                let [x, y, z] = c.map(|plane| &plane[(first + row) * n..][..n]);
-                for (j, place) in band.along_row_mut(row).enumerate() {
-                    let [re, im] =
-                        if is_three { rank_three::output(ring, [x[j], y[j], z[j]]) } else { [x[j], y[j]] };
-                    update.apply(place, Complex::new(re, im));
-                }
-            }
-        });
+        let (update, c) = (job.update(), c.map(|plane| MatRef::from_row_major(plane, m, n)));
+        if is_three {
+            join(c, job.c, update, team, |products| rank_three::output(ring, products));
+        } else {
+            join(c, job.c, update, team, |[re, im, _]| [re, im]);
+        }
     }
 }
 
@@ -265,6 +257,33 @@ fn third_factor<F: Real>(
                 band.row_mut(row).iter_mut().zip(re.row(first + row)).zip(im.row(first + row))
             {
                 *place = factors([re, im])[2];
+            }
+        });
+    });
+}
+
+/// Updates C with the `parts` that the planes make.
+fn join<F: Real>(
+    planes: [MatRef<F>; 3],
+    c: MatMut<Complex<F>>,
+    update: Update<Complex<F>>,
+    team: Team,
+    parts: impl Fn([F; 3]) -> [F; 2] + Sync,
+) {
+    team.for_each(c.bands(), |(first, mut band)| {
+        vectorised!(for row in 0..band.rows() {
+            let [x, y, z] = planes.map(|plane| plane.row(first + row));
+            let values = x.iter().zip(y).zip(z).map(|((&x, &y), &z)| parts([x, y, z]));
+            let values = values.map(|[re, im]| Complex::new(re, im));
+            // The compiler vectorises the loops that have no test in them.
+            match (band.view().has_contiguous_rows() && update.weight.is_one(), update.keep) {
+                (true, Keep::Nothing) => {
+                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = new)
+                }
+                (true, Keep::All) => {
+                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = *old + new)
+                }
+                _ => band.along_row_mut(row).zip(values).for_each(|(old, new)| update.apply(old, new)),
             }
         });
     });

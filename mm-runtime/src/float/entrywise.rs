@@ -7,11 +7,15 @@
 
 use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_matched};
 use super::verdict::Limit;
-use super::{Allowance, Demand, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values};
+use super::{Allowance, Demand, Growth, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values};
+use crate::MatRef;
 use crate::matrix::Shape;
 
 /// Multiply-adds for each entry of A and B, above which a second scan costs about 1% of the product.
 const WORK_TO_RESCAN: f64 = 750.0;
+
+/// Far below the logarithm of any float, and still safe to add.
+const LOG_OF_ZERO: f64 = -1e9;
 
 pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T> {
     let demand = &request.demand;
@@ -56,6 +60,23 @@ pub(crate) fn judge<T: Real>(a: &[&Profile<T>], b: &[&Profile<T>], demand: &Dema
     if has_integers(a) && has_integers(b) { Err(Reason::Integers) } else { Ok(allowance) }
 }
 
+/// Whether the first entry of a complex product already shows that [`judge`] would object, as it does for numbers
+/// that are nearly real. The operands are given by their parts, whose products must be clear of overflow.
+pub(crate) fn is_lopsided<T: Real>(a: [MatRef<T>; 2], b: [MatRef<T>; 2], growth: &Growth) -> bool {
+    let (mut real, mut imaginary) = (0.0, 0.0);
+    for at in 0..a[0].cols() {
+        let ([w, x], [y, z]) =
+            (a.map(|part| part[(0, at)].abs().into()), b.map(|part| part[(at, 0)].abs().into()));
+        real += w * y + x * z;
+        imaginary += w * z + x * y;
+    }
+    f64::min(real, imaginary) < (real + imaginary) / tolerated_roundings::<T>() * growth.error(false)
+}
+
+fn tolerated_roundings<T: Real>() -> f64 {
+    T::TOLERANCE / (T::epsilon().into() / 2.0)
+}
+
 /// `scaling` is that of the inner dimension, which the profiles already have.
 fn by_spread<T: Real>(
     a: &[&Profile<T>],
@@ -70,7 +91,7 @@ fn by_spread<T: Real>(
     ) {
         return Err(Reason::OutOfRange);
     }
-    let most_error = |bounds: &Bounds| 2.0 * T::TOLERANCE / T::epsilon().into() * power(-bounds.spread);
+    let most_error = |bounds: &Bounds| tolerated_roundings::<T>() * power(-bounds.spread);
     let may_repeat = |parts: &[&Profile<T>]| parts.iter().any(|part| values::may_repeat(part));
     // Sampling takes time, and unevenness costs half the allowance below.
     let is_ample = 2.0 * demand.growth.error(true) <= most_error(&bounds);
@@ -110,6 +131,11 @@ fn power(log: f64) -> f64 {
     log.max(f64::MIN_EXP.into()).exp2()
 }
 
+/// The bits of a float, read as a fixed-point number, fall short of its logarithm by less than 0.087.
+fn log_from_above(size: f64) -> f64 {
+    size.to_bits() as i64 as f64 * f64::EPSILON - f64::from(f64::BIAS) + 0.087
+}
+
 /// The lines of A or of B.
 struct Operand<'a, T> {
     parts: &'a [&'a Profile<'a, T>],
@@ -125,7 +151,7 @@ impl<'a, T: Real> Operand<'a, T> {
         let norm = |at: usize| {
             let sum: f64 = parts.iter().map(|part| part.lines[at].norm(len)).sum();
             let is_zero = parts.iter().all(|part| part.lines[at].is_zero());
-            (!is_zero).then(|| sum.max(f64::MIN_POSITIVE).log2())
+            (!is_zero).then(|| log_from_above(sum))
         };
         Self { parts, norms: (0..count).map(norm).collect(), shifts: vec![0; count] }
     }
@@ -143,7 +169,9 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The largest norm, scaled.
     fn top(&self) -> f64 {
-        self.lines().map(|(_, norm, shift)| norm + shift).fold(f64::MIN, f64::max)
+        self.lines()
+            .map(|(_, norm, shift)| norm + shift)
+            .fold(LOG_OF_ZERO, |top, x| if x > top { x } else { top })
     }
 
     /// Brings the norms near 1. Unless they must be as near as can be, the largest stay the largest.
@@ -162,8 +190,9 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The least mean of `count` or more of those, scaled.
     fn mean(&self, part: usize, count: u64) -> f64 {
-        let mean = |(at, _, shift): (usize, f64, f64)| self.parts[part].lines[at].log_mean(count) + shift;
-        self.lines().map(mean).fold(f64::MAX, f64::min)
+        let (lines, share) = (&self.parts[part].lines, (count as f64).recip());
+        let means = self.lines().map(|(at, _, shift)| lines[at].log_mean(share) + shift);
+        means.fold(f64::MAX, |least, mean| if mean < least { mean } else { least })
     }
 }
 
@@ -177,7 +206,8 @@ struct Bounds {
 impl Bounds {
     fn of<T: Real>([a, b]: &[Operand<T>; 2]) -> Result<Self, Reason> {
         let (parts, len) = (a.parts.len(), a.parts[0].inner.len() as u64);
-        let mut bounds = Self { spread: f64::MIN, mean_of_a: f64::MAX, mean_of_b: f64::MAX };
+        let mut bounds = Self { spread: LOG_OF_ZERO, mean_of_a: f64::MAX, mean_of_b: f64::MAX };
+        let norms = a.top() + b.top();
         // A part of the product has the terms of the parts whose numbers add up to its own.
         for part in 0..parts {
             let mut floor = None;
@@ -187,13 +217,13 @@ impl Bounds {
                 if terms >= (len / 4).max(2) {
                     let (x, y) = (a.mean(left, terms), b.mean(right, terms));
                     let size = (terms as f64).log2() + x + y;
-                    let (before, least) = floor.unwrap_or((f64::MIN / 2.0, [x, y]));
+                    let (before, least) = floor.unwrap_or((LOG_OF_ZERO, [x, y]));
                     let sum = size.max(before) + (1.0 + power(-(size - before).abs())).log2();
                     floor = Some((sum, if size > before { [x, y] } else { least }));
                 }
             }
             let (floor, [x, y]) = floor.ok_or(Reason::Sparse)?;
-            bounds.spread = bounds.spread.max(a.top() + b.top() - floor);
+            bounds.spread = bounds.spread.max(norms - floor);
             bounds.mean_of_a = bounds.mean_of_a.min(x);
             bounds.mean_of_b = bounds.mean_of_b.min(y);
         }

@@ -36,16 +36,16 @@ impl<T: Real> Line<T> {
         if self.largest <= T::SQUARABLE[1] { self.squares.sqrt().min(flat) } else { flat }
     }
 
-    /// A lower bound on the binary logarithm of the geometric mean of any `count` or more of its nonzeros.
+    /// A lower bound on the binary logarithm of the geometric mean of any 1 / `share` or more of its nonzeros.
     ///
     /// The exponent and the first bits of the fraction, read as a fixed-point number, never exceed the
     /// logarithm. The mean is least if the entries that are left out are as large as any.
-    pub(super) fn log_mean(&self, count: u64) -> f64 {
+    pub(super) fn log_mean(&self, share: f64) -> f64 {
         let shift = 8 * size_of::<T>() as u32 - 16;
         let top = self.largest.magnitude_bits() >> shift;
         let deficit = top * self.nonzeros - self.leading;
         let one = f64::from(1 << (T::DIGITS - 1 - shift));
-        (top as f64 - deficit as f64 / count as f64) / one - f64::from(T::BIAS)
+        (top as i64 as f64 - deficit as i64 as f64 * share) / one - f64::from(T::BIAS)
     }
 }
 

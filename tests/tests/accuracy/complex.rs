@@ -45,13 +45,13 @@ fn check_every_kind<T: Real>(side: usize) -> [Report; 3] {
             |x| if is_faint(x) { 0.0 } else { x.unit },
         ),
     ];
-    assert!(side < 200 || is_three(dense) && is_three(by_real), "{dense}; {by_real}");
+    assert!(side < 400 || is_three(dense) && is_three(by_real), "{dense}; {by_real}");
     assert!(!is_three(step) && !others.into_iter().any(is_three));
     [dense, by_real, step]
 }
 
 fn three_products_run_only_where_each_part_is_accurate<T: Real>() {
-    for side in [2, 3, 20, 201] {
+    for side in [2, 3, 20, 401] {
         check_every_kind::<T>(side);
     }
 }

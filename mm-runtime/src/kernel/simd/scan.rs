@@ -11,6 +11,7 @@ use super::vector::Vector;
 use crate::MatRef;
 use crate::float::{Line, Real, Scales};
 use crate::machine::isa::Isa;
+use crate::machine::memory::prefetch;
 
 /// As [`Scan`](crate::float::Scan).
 pub(crate) fn scan<T: Lane + Real>(
@@ -80,6 +81,7 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
 ) -> Vec<Down> {
     let (lanes, len) = (Vector::<T, S>::LANES, group_len::<T, S>());
     let mut cols = vec![Down::empty(simd); matrix.cols().div_ceil(len) * GROUP];
+    let next_band = matrix.raw().1.wrapping_mul(BAND as isize);
     for first in (0..matrix.rows()).step_by(BAND) {
         let (mut rows, height) = ([Along::empty(simd); BAND], BAND.min(matrix.rows() - first));
         // The usual case needs no test.
@@ -93,7 +95,9 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
             for (index, place) in cols[..whole / lanes].iter_mut().enumerate() {
                 let mut down = *place;
                 for (along, entries) in rows.iter_mut().zip(entries) {
-                    let size = Vector::load(simd, &entries[index * lanes..(index + 1) * lanes], 0).abs();
+                    let entries = &entries[index * lanes..(index + 1) * lanes];
+                    prefetch(entries.as_ptr().wrapping_offset(next_band));
+                    let size = Vector::load(simd, entries, 0).abs();
                     along.add(size);
                     down.add(size);
                 }

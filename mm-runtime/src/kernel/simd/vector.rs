@@ -254,11 +254,11 @@ pub(super) struct Leading<T: Lane, S: Simd> {
 impl<T: Lane, S: Simd> Leading<T, S> {
     #[inline(always)]
     pub fn new(simd: S, count: usize) -> Self {
-        static ONES: [u64; MAX_LANES / 2] = [!0; _];
-        let mask = T::mask(simd, count);
-        // SAFETY: no vector is longer than the array, and any bits make a `T`.
-        let selected = unsafe { Vector::<T, S>::read(simd, ONES.as_ptr().cast(), Some(mask)) };
-        Self { mask, padding: selected.of_bits(simd.xor_u32s(selected.cast(), simd.splat_u32s(!0 >> 1))) }
+        static STEP: [[i32; MAX_LANES]; 2] = [[i32::MIN; _], [i32::MAX; _]];
+        let first = MAX_LANES - count.min(Vector::<T, S>::LANES) * size_of::<T>() / 4;
+        // SAFETY: no vector is longer than half of the table, and any bits make a `T`.
+        let padding = unsafe { Vector::read(simd, STEP.as_ptr().cast::<i32>().add(first).cast(), None) };
+        Self { mask: T::mask(simd, count), padding }
     }
 
     /// # Safety
