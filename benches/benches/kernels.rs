@@ -62,7 +62,7 @@ fn fixed<T: Element, const N: usize>(criterion: &mut Criterion, scheme: &str, un
 fn fixed_sizes(criterion: &mut Criterion) {
     macro_rules! sizes {
         ($($scheme:literal at $n:literal),*) => {$({
-            #[mm_scheme($scheme)]
+            #[mm_scheme($scheme, normwise)]
             fn unrolled<T: Ring>(a: &[[T; $n]; $n], b: &[[T; $n]; $n]) -> [[T; $n]; $n];
 
             fixed::<f64, $n>(criterion, $scheme, unrolled);

@@ -27,6 +27,10 @@ struct Guide;
 struct Elements;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/accuracy.md")]
+struct Accuracy;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/survey.md")]
 struct Survey;
 

@@ -54,7 +54,8 @@ fn peak_bytes(work: impl FnOnce()) -> usize {
 #[test]
 fn a_plan_keeps_to_its_cap_and_reuses_its_workspace() {
     const N: usize = 400;
-    const BOOKKEEPING: usize = 8 * N * size_of::<f64>();
+    // The safeguards' scan holds eight words for each row of A and column of B.
+    const BOOKKEEPING: usize = 8 * 2 * N * size_of::<f64>();
     let (a, b, mut expected) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
     Plan::new(N, N, N).classical().matmul(a.view(), b.view(), expected.view_mut());
     for cap in [0, 1000, 50_000, 400_000, 4_000_000] {

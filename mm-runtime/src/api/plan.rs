@@ -109,7 +109,7 @@ impl<T: Ring> Plan<T> {
     /// Keeps the workspace within this many bytes, by smaller pieces and then by fewer levels. Any
     /// cap works, even 0.
     ///
-    /// It does not count memory that elements own, bookkeeping of a few words per row and column, or
+    /// It does not count memory that elements own, bookkeeping of about ten words per row and column, or
     /// the 1 MiB or so for each thread in which residues are encoded.
     #[must_use]
     pub fn memory_cap(mut self, bytes: usize) -> Self {

@@ -10,7 +10,7 @@ use mm_runtime::{Ring, include_scheme, mm_scheme};
 
 include_scheme!(Mine = "../schemes/mine.scheme");
 
-#[mm_scheme("strassen")]
+#[mm_scheme("strassen", normwise)]
 fn strassen<T: Ring>(a: &[[T; 2]; 2], b: &[[T; 2]; 2]) -> [[T; 2]; 2];
 
 #[mm_scheme(Mine)]

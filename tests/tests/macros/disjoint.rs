@@ -5,10 +5,10 @@ use mm_tests::rings::{Block, Counted};
 use mm_tests::{Sample, array, naive, sample};
 use num_complex::Complex;
 
-#[mm_scheme("disjoint2(2, 3, 4)", threads = 1)]
+#[mm_scheme("disjoint2(2, 3, 4)", threads = 1, normwise)]
 fn two<T: Ring>(a: &Matrix<T>, b: &Matrix<T>, u: &Matrix<T>, v: &Matrix<T>) -> (Matrix<T>, Matrix<T>);
 
-#[mm_scheme("disjoint2(2, 3, 4)")]
+#[mm_scheme("disjoint2(2, 3, 4)", normwise)]
 fn two_arrays<T: Ring>(
     a: &[[T; 3]; 2],
     b: &[[T; 4]; 3],

@@ -20,7 +20,8 @@ fn check<T: Sample, const M: usize, const K: usize, const N: usize>(
 /// Defines a product, checks it on several rings, and gives its counts.
 macro_rules! counts {
     ($m:literal x $k:literal x $n:literal, $($arguments:tt)*) => {{
-        #[mm_scheme($($arguments)*)]
+        // Without `normwise`, floats would not take the scheme.
+        #[mm_scheme($($arguments)*, normwise)]
         fn mul<T: Ring>(a: &[[T; $k]; $m], b: &[[T; $n]; $k]) -> [[T; $n]; $m];
 
         let _ = (check(mul::<Block>), check(mul::<f64>));
@@ -71,7 +72,7 @@ fn coefficients_other_than_one() {
     fn fractional<T: Ring>(a: &[[T; 3]; 4], b: &[[T; 5]; 3]) -> [[T; 5]; 4];
     #[mm_scheme(file = "schemes/modulo2.scheme")]
     fn unsigned<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
-    #[mm_scheme(Fractional)]
+    #[mm_scheme(Fractional, normwise)]
     fn floats(a: [[f32; 2]; 2], b: [[f32; 2]; 2], c: &mut [[f32; 2]; 2]);
 
     let _ = (check(fractional::<Residue<101>>), check(unsigned::<Residue<2>>));

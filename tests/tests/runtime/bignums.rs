@@ -181,3 +181,12 @@ fn commutative_schemes_unroll() {
     assert_eq!(counts!(8 x 8 x 8, Exported, levels = 1, leaf = "waksman").0, 7 * 46);
     assert!(counts!(7 x 7 x 7, "strassen", levels = 1, leaf = "winograd1968").0 < 343);
 }
+
+#[test]
+fn arrays_of_unsigned_big_numbers() {
+    #[mm_scheme("strassen", levels = 1)]
+    fn mul<T: Ring>(a: &[[T; 2]; 2], b: &[[T; 2]; 2]) -> [[T; 2]; 2];
+
+    let big = |x: [[u32; 2]; 2]| x.map(|row| row.map(BigUint::from));
+    assert_eq!(mul(&big([[1, 2], [3, 4]]), &big([[5, 6], [7, 8]])), big([[19, 22], [43, 50]]));
+}

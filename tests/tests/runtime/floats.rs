@@ -1,4 +1,4 @@
-//! The safeguards on floats.
+//! The safeguards on floats at a depth that the caller sets.
 
 use mm_runtime::{Matrix, Plan, Ring, gemm, mm_scheme};
 use mm_tests::{Fractional, naive, random};
@@ -147,7 +147,7 @@ fn unread_matrices_may_hold_nan<T: Real>() {
 }
 
 fn fixed_sizes_are_guarded_too<T: Real>() {
-    #[mm_scheme("winograd")]
+    #[mm_scheme("winograd", normwise)]
     fn mul<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
 
     let array = |matrix: &Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)]));
