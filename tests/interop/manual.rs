@@ -1,4 +1,4 @@
-//! Compiles the examples of the manual that need other crates.
+//! Compiles the examples of the manual that need other crates, or are slow to build.
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/interop.md")]
@@ -7,3 +7,7 @@ struct Interop;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/linalg.md")]
 struct Linalg;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/survey.md")]
+struct Survey;

@@ -30,10 +30,6 @@ struct Elements;
 #[doc = include_str!("../../docs/accuracy.md")]
 struct Accuracy;
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/survey.md")]
-struct Survey;
-
 /// A modulus that shares a factor with a denominator is refused once the function is compiled to code, which
 /// is too late for trybuild to see.
 ///

@@ -1,8 +1,11 @@
 //! One product, with its scalars.
 
+use super::Options;
 use crate::element::known;
 use crate::element::ring::{self, Ring};
+use crate::float::{Demand, Growth, Request};
 use crate::kernel::{Keep, Kernel, Tuning, Update, Weight};
+use crate::machine::team::Team;
 use crate::matrix::{Same, Shape};
 use crate::{MatMut, MatRef};
 
@@ -76,6 +79,26 @@ impl<'a, T: Ring> Job<'a, T> {
         };
         let alpha = self.alpha.map(|alpha| same.element(alpha));
         Job { alpha, a: same.view(self.a), b: same.view(self.b), keep, c: same.view_mut(self.c) }
+    }
+
+    /// What it asks of the float safeguards, apart from its operands.
+    pub fn demand(&self, growth: Growth) -> Demand<'_, T> {
+        let kept = match self.keep {
+            Keep::Nothing => None,
+            Keep::All => Some((None, self.c.view())),
+            Keep::Times(beta) => Some((Some(beta), self.c.view())),
+        };
+        Demand { alpha: self.alpha, kept, growth, near_one: false }
+    }
+
+    pub(super) fn request(&self, growth: Growth, options: Options, team: Team) -> Request<'_, T> {
+        Request {
+            a: self.a,
+            b: self.b,
+            demand: self.demand(growth),
+            is_entrywise: options.is_entrywise(),
+            team,
+        }
     }
 
     /// Cuts it into jobs of at most this shape.

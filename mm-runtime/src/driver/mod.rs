@@ -27,9 +27,8 @@ use schedule::{Route, Schedule};
 
 use crate::MatMut;
 use crate::element::ring::Ring;
-use crate::float::{Demand, Growth, Reason, Request, Scaling, Verdict};
+use crate::float::{Growth, Reason, Scaling, Verdict};
 use crate::kernel::{Keep, Kernel, KernelRef, Level, Tuning};
-use crate::machine::team::Team;
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Facts;
@@ -171,28 +170,6 @@ impl<T: Ring> Driver<T> {
 
 fn schedule<T: Ring>(kernel: &dyn Kernel<T>, shape: Shape, facts: &Facts, options: Options) -> Schedule {
     Schedule::choose(shape, facts, kernel.tuning(), options, Workspace::<T>::elements_within(options.cap))
-}
-
-/// What the float safeguards are to judge.
-impl<T: Ring> Job<'_, T> {
-    pub fn demand(&self, growth: Growth) -> Demand<'_, T> {
-        let kept = match self.keep {
-            Keep::Nothing => None,
-            Keep::All => Some((None, self.c.view())),
-            Keep::Times(beta) => Some((Some(beta), self.c.view())),
-        };
-        Demand { alpha: self.alpha, kept, growth, near_one: false }
-    }
-
-    fn request(&self, growth: Growth, options: Options, team: Team) -> Request<'_, T> {
-        Request {
-            a: self.a,
-            b: self.b,
-            demand: self.demand(growth),
-            is_entrywise: options.is_entrywise(),
-            team,
-        }
-    }
 }
 
 impl<T: Ring> Method<T> {

@@ -93,11 +93,12 @@ fn by_spread<T: Real>(
     }
     let most_error = |bounds: &Bounds| tolerated_roundings::<T>() * power(-bounds.spread);
     let may_repeat = |parts: &[&Profile<T>]| parts.iter().any(|part| values::may_repeat(part));
-    // Sampling takes time, and unevenness costs half the allowance below.
+    // With room for the worse case twice over, there is no need to sample or to scale.
     let is_ample = 2.0 * demand.growth.error(true) <= most_error(&bounds);
     let terms_repeat = is_ample || may_repeat(a) && may_repeat(b);
 
-    // Scales slow the packing. But the error of a small line among large ones comes nearest to its bound.
+    // Scales slow the packing, but a small line among large ones comes nearest to its bound. So lines are levelled
+    // once half of the allowance is used, if that helps.
     let must_scale = scaling.is_some() || demand.near_one || operands.iter().any(Operand::has_zero_line);
     let mut is_levelled = false;
     if must_scale || 2.0 * demand.growth.error(terms_repeat) > most_error(&bounds) {

@@ -39,6 +39,7 @@ impl<T: Real> Demand<'_, T> {
 /// What all the levels of a schedule do to values and to their rounding errors.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Growth {
+    pub levels: u32,
     /// A bound on every value, over the product of the largest entries of A and B.
     pub magnitude: f64,
     /// The root of the sum of the squared weights that the leaves have in an entry. 1 for the classical product.

@@ -72,6 +72,7 @@ impl Schedule {
         // A leaf's share of the inner dimension, and the piece of it that is summed at once.
         let [leaf, piece] = [self.block.k, self.piece.k].map(|len| (len as f64 / below).ceil());
         Growth {
+            levels: self.levels,
             magnitude: leaf * facts.magnitude_growth.powi(levels) + inner.saturating_sub(self.core.k) as f64,
             weight: (facts.typical_error_growth / facts.shape[1] as f64).powi(levels).max(1.0),
             chain: piece + leaf / piece,

@@ -3,20 +3,21 @@
 //! With three, the imaginary part is a difference of products as large as the whole entry. So they run only if the
 //! float safeguards show that each part keeps its digits.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+mod parts;
+mod passes;
 
 use num_complex::Complex;
 
 use super::ordered;
 use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
-use crate::float::{self, Demand, Growth, Profile, Real, Reason, Verdict};
-use crate::kernel::{self, Keep, Lane, Update};
-use crate::machine::isa::vectorised;
-use crate::machine::team::Team;
+use crate::float::{Real, Reason};
+use crate::kernel::{Keep, Lane};
 use crate::machine::workspace::{Reuse, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Scalars;
 use crate::{MatMut, MatRef, Matrix};
+use parts::Parts;
+use passes::{join, split, third_factor};
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 
@@ -147,18 +148,10 @@ impl<F: Lane + Real> Planes<F> {
 
         // A depth that the caller sets is not in question, only the number of products.
         let judged = if options.is_entrywise() { options } else { options.classical() };
-        let growths = (plans_three && !options.normwise).then(|| self.real.growths(shape, judged));
-        // A scheme would need the scan anyway.
-        let is_hopeless = growths.is_some_and(|[classical, growth]| {
-            growth.weight == 1.0 && is_moderate && float::is_lopsided(a, b, &classical)
-        });
-        let parts = growths.filter(|_| !is_hopeless).map(|_| Parts::of(a, b, team));
-        let tested = parts.as_ref().zip(growths);
-        let three =
-            tested.map(|(parts, growths)| parts.as_ref().map_err(|&reason| reason)?.for_three(growths));
-        let objection = match &three {
-            Some(verdict) => verdict.as_ref().err().copied(),
-            None if is_hopeless => Some(Reason::SmallEntry),
+        let parts = (plans_three && !options.normwise)
+            .then(|| Parts::scan(a, b, self.real.growths(shape, judged), is_moderate, team));
+        let objection = match &parts {
+            Some(parts) => parts.for_three.as_ref().err().copied(),
             // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
             None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
         };
@@ -177,15 +170,13 @@ impl<F: Lane + Real> Planes<F> {
                 (negative.then_some(&minus_one), if first { Keep::Nothing } else { Keep::All });
             let real = Job { alpha, keep, ..Job::product(a[x], b[y], MatMut::from_row_major(c[z], m, n)) };
             // The parts have been scanned, so the driver need not do it again.
-            match tested.filter(|_| options.is_entrywise()) {
-                Some(_) if is_three => self.real.run_with(real, options, three.as_ref()),
-                Some((parts, [_, growth])) if growth.weight > 1.0 => {
-                    let parts = parts.as_ref().map_err(|&reason| reason);
-                    let verdict = parts
-                        .and_then(|parts| float::judge(&[&parts.a[x]], &[&parts.b[y]], &real.demand(growth)));
-                    self.real.run_with(real, options, Some(&verdict));
+            match parts.as_ref().filter(|_| options.is_entrywise()) {
+                Some(parts) if is_three => self.real.run_with(real, options, Some(&parts.for_three)),
+                Some(parts) => {
+                    let verdict = parts.for_one(x, y, &real);
+                    self.real.run_with(real, options, verdict.as_ref());
                 }
-                _ => self.real.run(real, options),
+                None => self.real.run(real, options),
             }
             shallowest = shallowest.into_iter().chain([self.real.take_report()]).min_by_key(Report::levels);
         }
@@ -198,93 +189,4 @@ impl<F: Lane + Real> Planes<F> {
             join(c, job.c, update, team, |[re, im, _]| [re, im]);
         }
     }
-}
-
-/// The profiles of the real and imaginary parts.
-struct Parts<'a, F> {
-    a: [Profile<'a, F>; 2],
-    b: [Profile<'a, F>; 2],
-}
-
-impl<'a, F: Lane + Real> Parts<'a, F> {
-    fn of(a: [MatRef<'a, F>; 2], b: [MatRef<'a, F>; 2], team: Team) -> Result<Self, Reason> {
-        let profile = |lines| Profile::of(lines, None, kernel::scan, team);
-        Ok(Self { a: [profile(a[0])?, profile(a[1])?], b: [profile(b[0].t())?, profile(b[1].t())?] })
-    }
-
-    /// What holds for each of three products, if at least classical ones are accurate.
-    fn for_three(&self, [classical, growth]: [Growth; 2]) -> Verdict<F> {
-        let demand = Demand { alpha: None, kept: None, growth, near_one: false };
-        let allowance = float::judge(&self.a.each_ref(), &self.b.each_ref(), &demand)?;
-        allowance.objection(&classical).map_or(Ok(allowance), Err)
-    }
-}
-
-/// Fills two planes with the parts of the entries. Returns whether those are so small that no sum of `terms` of
-/// their products can overflow.
-fn split<F: Real>(matrix: MatRef<Complex<F>>, planes: [&mut [F]; 2], terms: usize, team: Team) -> bool {
-    let limit = F::from_f64((F::max_value().into() / 16.0 / terms as f64).sqrt());
-    let [re, im] = planes.map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
-    let put = |all: bool, ((re, im), entry): ((&mut F, &mut F), &Complex<F>)| {
-        (*re, *im) = (entry.re, entry.im);
-        all & entry.re.is_within(limit) & entry.im.is_within(limit)
-    };
-    let is_moderate = AtomicBool::new(true);
-    team.for_each(re.zip(im), |((first, mut re), (_, mut im))| {
-        let mut all = true;
-        vectorised!(for row in 0..re.rows() {
-            let places = re.row_mut(row).iter_mut().zip(im.row_mut(row));
-            all &= match matrix.has_contiguous_rows() {
-                true => places.zip(matrix.row(first + row)).fold(true, put),
-                false => places.zip(matrix.along_row(first + row)).fold(true, put),
-            };
-        });
-        is_moderate.fetch_and(all, Ordering::Relaxed);
-    });
-    is_moderate.into_inner()
-}
-
-/// The first two of the `factors` are the parts themselves.
-fn third_factor<F: Real>(
-    [re, im]: [MatRef<F>; 2],
-    plane: &mut [F],
-    team: Team,
-    factors: impl Fn([F; 2]) -> [F; 3] + Sync,
-) {
-    team.for_each(MatMut::from_row_major(plane, re.rows(), re.cols()).bands(), |(first, mut band)| {
-        vectorised!(for row in 0..band.rows() {
-            for ((place, &re), &im) in
-                band.row_mut(row).iter_mut().zip(re.row(first + row)).zip(im.row(first + row))
-            {
-                *place = factors([re, im])[2];
-            }
-        });
-    });
-}
-
-/// Updates C with the `parts` that the planes make.
-fn join<F: Real>(
-    planes: [MatRef<F>; 3],
-    c: MatMut<Complex<F>>,
-    update: Update<Complex<F>>,
-    team: Team,
-    parts: impl Fn([F; 3]) -> [F; 2] + Sync,
-) {
-    team.for_each(c.bands(), |(first, mut band)| {
-        vectorised!(for row in 0..band.rows() {
-            let [x, y, z] = planes.map(|plane| plane.row(first + row));
-            let values = x.iter().zip(y).zip(z).map(|((&x, &y), &z)| parts([x, y, z]));
-            let values = values.map(|[re, im]| Complex::new(re, im));
-            // The compiler vectorises the loops that have no test in them.
-            match (band.view().has_contiguous_rows() && update.weight.is_one(), update.keep) {
-                (true, Keep::Nothing) => {
-                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = new)
-                }
-                (true, Keep::All) => {
-                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = *old + new)
-                }
-                _ => band.along_row_mut(row).zip(values).for_each(|(old, new)| update.apply(old, new)),
-            }
-        });
-    });
 }
