@@ -139,7 +139,27 @@ macro_rules! wrapping {
 
 wrapping!(add, +, wrapping_add);
 wrapping!(sub, -, wrapping_sub);
-wrapping!(mul, *, wrapping_mul);
+wrapping!(wrapping_mul, *, wrapping_mul);
+
+/// `x * y`, which wraps as [`add`] does.
+#[inline]
+pub(crate) fn mul<T: Ring>(x: T, y: T) -> T {
+    type Single = num_complex::Complex<f32>;
+    // The compiler would put the two parts in a vector of four, and the zeros beside them would raise the invalid
+    // flag on an infinity. Two `f64` fill it.
+    #[inline]
+    fn in_double(x: Single, y: Single) -> Single {
+        let wide = |z: Single| num_complex::Complex::<f64>::new(z.re.into(), z.im.into());
+        let product = wide(x) * wide(y);
+        Single::new(product.re as f32, product.im as f32)
+    }
+    if const { size_of::<T>() == size_of::<Single>() && !core::mem::needs_drop::<T>() }
+        && let Some(in_double) = same_type::<fn(Single, Single) -> Single, fn(T, T) -> T>(in_double)
+    {
+        return in_double(x, y);
+    }
+    wrapping_mul(x, y)
+}
 
 /// Moves a value out, and leaves zero.
 #[inline]

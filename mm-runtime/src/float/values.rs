@@ -61,7 +61,7 @@ pub(super) fn has_line_of_integers<T: Real>(profile: &Profile<T>) -> bool {
     lines.any(|(at, _)| profile.matrix.along_row(at).filter(|x| !x.is_zero()).take(SAMPLES).all(is_integer))
 }
 
-/// Whether a stretch of some line has few different magnitudes, by samples from all over the matrix.
+/// Whether a stretch of some line has few different heads or tails of digits, by samples from all over the matrix.
 pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
     const STRETCHES: u64 = 32;
     const STRETCH: usize = 64;
@@ -74,13 +74,19 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
         let line = fraction(count, number.wrapping_mul(GOLDEN));
         let first = fraction(len.saturating_sub(STRETCH), number * (u64::MAX / (STRETCHES - 1)));
         let stretch = profile.matrix.clipped(line..line + 1, first..first + STRETCH);
-        // Magnitudes that agree in 12 bits count as one. Each sets a bit that its hash picks.
-        let mut seen = [0u64; 4];
-        for x in stretch.along_row(0) {
-            let hash = (x.magnitude_bits() >> (T::DIGITS - 12)).wrapping_mul(GOLDEN) >> 56;
-            seen[hash as usize / 64] |= 1 << (hash % 64);
-        }
-        let different: u32 = seen.iter().map(|word| word.count_ones()).sum();
-        !profile.lines[line].is_zero() && (different as usize) < stretch.cols() / 2
+        let has_few = |key: fn(u64) -> u64| {
+            // Each key sets a bit that its hash picks.
+            let mut seen = [0u64; 4];
+            for x in stretch.along_row(0) {
+                let hash = key(x.magnitude_bits()).wrapping_mul(GOLDEN) >> 56;
+                seen[hash as usize / 64] |= 1 << (hash % 64);
+            }
+            seen.iter().map(|word| word.count_ones() as usize).sum::<usize>() < stretch.cols() / 2
+        };
+        // Numbers round alike if they agree in their first 12 bits, or in the rest, as 3.1 and 2.1 do. Those that
+        // have no more than 12 are hardly rounded.
+        let head = |bits: u64| bits >> (T::DIGITS - 12);
+        let tail = |bits: u64| Some(bits % (1 << (T::DIGITS - 12))).filter(|&tail| tail != 0).unwrap_or(bits);
+        !profile.lines[line].is_zero() && (has_few(head) || has_few(tail))
     })
 }

@@ -23,6 +23,7 @@ const UPWARD: c_int = if IS_X86 { 0x800 } else { 0x40_0000 };
 
 for_both! {
     an_infinity_meets_no_padding
+    nor_does_a_complex_one
     the_safeguards_raise_no_flag
     old_workspace_raises_no_flag
     rounding_upward_gives_an_upper_bound
@@ -59,6 +60,24 @@ fn an_infinity_meets_no_padding<T: Real>() {
     let [mut a, mut b] = operands::<T>([9; 3], 1, |x| x.unit);
     (a[(0, 0)], b[(0, 0)]) = (infinity, T::zero());
     assert!(raises_a_flag(|| by_plan(plan(&a, &b), &a, &b)), "the plain product raises this one");
+}
+
+fn nor_does_a_complex_one<T: Real>() {
+    let scalar = Complex::new(T::OF(0.5), T::OF(0.25));
+    for shape @ [m, k, n] in [[2, 2, 2], [1, 70, 35], [35, 70, 1], [19, 2, 41], [13, 19, 17]] {
+        for spoilt in 0..2 {
+            let mut factors = operands::<T>(shape, 1, |x| 0.5 + x.unit)
+                .map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| Complex::new(x[(i, j)], T::OF(0.3))));
+            factors[spoilt][(0, 0)].re = T::infinity();
+            let ([a, b], mut c) = (&factors, Matrix::zeros(m, n));
+            assert!(!raises_a_flag(|| Plan::new(m, k, n).matmul(a, b, &mut c)), "{shape:?}");
+            // An entry of C with one infinite part can be scaled with no flag.
+            let mut c = Matrix::from_fn(m, n, |_, _| Complex::new(T::infinity(), T::one()));
+            factors[spoilt][(0, 0)].re = T::one();
+            let [a, b] = &factors;
+            assert!(!raises_a_flag(|| Plan::new(m, k, n).gemm(scalar, a, b, scalar, &mut c)), "{shape:?}");
+        }
+    }
 }
 
 fn the_safeguards_raise_no_flag<T: Real>() {

@@ -110,7 +110,7 @@ fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
     let levels = planned_levels::<T>(side);
     let tile = side.div_ceil(1 << levels);
     let step: f64 = if T::DIGITS == 24 { 2.0 } else { 5.0 };
-    for repeats in [false, true] {
+    for values in ["random", "repeated", "common tails of"] {
         let mut depths = Vec::new();
         while depths.last().is_none_or(|&last| last > 0) {
             let faint = step.powi(-(depths.len() as i32));
@@ -118,13 +118,15 @@ fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
                 let (line, inner) = (x.line / tile, x.inner / tile);
                 let is_negative = x.is_of_a && (inner & !line).count_ones() % 2 == 1;
                 let of_block = ((line * 37 + inner * 101 + usize::from(x.is_of_a)) as f64).sin().abs();
-                let size = 1.3 + 0.13 * if repeats { of_block } else { x.unit };
+                let size = match values {
+                    "random" => 1.3 + 0.13 * x.unit,
+                    "repeated" => 1.3 + 0.13 * of_block,
+                    _ if x.is_of_a => 1.0 + (64.0 * x.unit).floor() / 256.0 + 0.1 * of_block,
+                    _ => 1.0,
+                };
                 size * if is_negative { -1.0 } else { 1.0 } * if is_faint(x) { faint } else { 1.0 }
             };
-            let name = format!(
-                "worst signs, {} values, one entry at {faint:.0e}",
-                if repeats { "repeated" } else { "random" }
-            );
+            let name = format!("worst signs, {values} values, one entry at {faint:.0e}");
             depths.push(assert_accurate(&name, &operands::<T>([side; 3], 5, entry)).levels());
         }
         assert!(depths[0] >= 2 && depths.is_sorted_by(|x, y| x >= y), "{depths:?}");
