@@ -19,14 +19,13 @@ fn one_small_entry(x: Entry) -> f64 {
 }
 
 fn functions_of_run_time_size<T: Real>() {
-    #[mm_scheme("winograd")]
+    #[mm_scheme("strassen")]
     fn guarded<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
-    #[mm_scheme("winograd", normwise)]
+    #[mm_scheme("strassen", normwise)]
     fn normwise<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
 
-    let side = side::<T>() + 256;
-    // Winograd's variant mixes nothing into its first block.
-    let [a, b] = &operands::<T>([side; 3], 1, |x| one_small_entry(Entry { line: side - 1 - x.line, ..x }));
+    let side = side::<T>();
+    let [a, b] = &operands::<T>([side; 3], 1, one_small_entry);
     let (mut by_matmul, mut by_gemm) = (Matrix::zeros(side, side), Matrix::zeros(side, side));
     matmul(a, b, &mut by_matmul);
     gemm(T::one(), a, b, T::one(), &mut by_gemm);
@@ -40,7 +39,10 @@ fn functions_of_run_time_size<T: Real>() {
 #[test]
 #[ignore = "slow"]
 fn fractions_in_a_scheme_do_not_round_integers() {
-    let [a, b] = &operands::<f64>([2048; 3], 1, |x| (9.0 * x.unit).ceil());
+    let takes_scheme =
+        |&n: &usize| Plan::<f64>::new(n, n, n).scheme::<Fractional>().to_string().contains("level");
+    let side = (1024..).step_by(512).find(takes_scheme).unwrap();
+    let [a, b] = &operands::<f64>([side; 3], 1, |x| (9.0 * x.unit).ceil());
     let (c, report) = by_plan(plan(a, b).scheme::<Fractional>(), a, b);
     assert!(worst_error(a, b, &c) == 0.0 && report.to_string().contains("integers"), "{report}");
 }
