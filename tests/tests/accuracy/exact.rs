@@ -34,7 +34,7 @@ fn integers_take_the_levels_that_keep_them_exact<T: Real>() {
     let side = side::<T>();
     // With entries up to this, the sums of the classical product just fit.
     let most = (2f64.powi(T::DIGITS) / side as f64).sqrt().floor();
-    let depths = [1.0, most / 4.0, most].map(|largest| {
+    let depths = [1.0, (most / 4.0).floor(), most].map(|largest| {
         let [a, b] = operands::<T>([side; 3], 2, |x| (largest * (0.45 + x.unit * 0.55)).round().min(largest));
         let (c, report) = by_plan(plan(&a, &b), &a, &b);
         assert!(c.as_slice().iter().zip(in_integers(&a, &b)).all(|(&x, y)| x.into() == y as f64), "{report}");
