@@ -3,7 +3,16 @@
 //! The child has only the thread that forked, so a lock that any other held would stay locked for ever. That thread
 //! therefore takes every lock of the library first, and frees them in both processes.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+static IS_CHILD: AtomicBool = AtomicBool::new(false);
+
+/// Whether this process was forked, and so may have other libraries' locks that nobody will free.
+#[cfg(target_os = "linux")]
+pub(crate) fn is_child() -> bool {
+    IS_CHILD.load(Relaxed)
+}
 
 /// Holds back any fork until the result is dropped. No library may be opened or searched for a symbol meanwhile: a
 /// constructor that forks holds the loader's lock.
@@ -64,6 +73,7 @@ mod handlers {
     }
 
     extern "C" fn in_child() {
+        super::IS_CHILD.store(true, super::Relaxed);
         if let Some(mut locks) = HELD.take().map(ManuallyDrop::into_inner) {
             // The helpers are gone, and so are the threads that asked for them.
             *locks.pool = Pool::EMPTY;

@@ -59,9 +59,12 @@ mod system {
 mod later_libraries {
     use std::ffi::{CStr, CString, c_int, c_void};
     use std::mem::MaybeUninit;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    use std::sync::mpsc;
+    use std::time::Duration;
 
     use super::{Symbol, system};
-    use crate::fork;
+    use crate::{fork, pool};
 
     pub fn find(name: &str) -> Option<Symbol> {
         let own = path_of(find as *const c_void)?;
@@ -98,7 +101,31 @@ mod later_libraries {
     }
 
     /// Of all the libraries, in the order of loading.
+    ///
+    /// The walk takes a lock that glibc does not reset in a child. If one of the parent's threads held it, the walk
+    /// never ends, so a child leaves it to a thread that it can abandon.
     fn paths() -> Vec<CString> {
+        const PATIENCE: Duration = Duration::from_secs(1);
+        static IS_STUCK: AtomicBool = AtomicBool::new(false);
+
+        let _gate = fork::postpone();
+        if !fork::is_child() {
+            return walk();
+        }
+        let (sender, receiver) = mpsc::channel();
+        let walk = move || {
+            IS_STUCK.store(true, Relaxed);
+            let paths = walk();
+            IS_STUCK.store(false, Relaxed);
+            sender.send(paths)
+        };
+        if IS_STUCK.load(Relaxed) || pool::thread().spawn(walk).is_err() {
+            return Vec::new();
+        }
+        receiver.recv_timeout(PATIENCE).unwrap_or_default()
+    }
+
+    fn walk() -> Vec<CString> {
         unsafe extern "C" fn note(info: *mut libc::dl_phdr_info, _: usize, paths: *mut c_void) -> c_int {
             // SAFETY: the loader's record holds a C string, and `paths` is the vector below.
             unsafe { (*paths.cast::<Vec<CString>>()).push(CStr::from_ptr((*info).dlpi_name).to_owned()) };
@@ -106,8 +133,6 @@ mod later_libraries {
         }
 
         let mut paths = Vec::<CString>::new();
-        // The walk takes a lock that glibc does not reset in a child.
-        let _gate = fork::postpone();
         // SAFETY: `note` expects this vector.
         unsafe { libc::dl_iterate_phdr(Some(note), (&raw mut paths).cast()) };
         paths

@@ -42,6 +42,11 @@ pub(crate) fn with_threads(threads: usize, work: impl FnOnce()) {
     with_helpers(&PoolHelpers, threads, work);
 }
 
+/// For any thread of this library.
+pub(crate) fn thread() -> thread::Builder {
+    thread::Builder::new().name("mm-blas".into()).stack_size(STACK_BYTES)
+}
+
 struct PoolHelpers;
 
 impl Helpers for PoolHelpers {
@@ -57,7 +62,7 @@ impl Helpers for PoolHelpers {
         sleepers.iter().for_each(Thread::unpark);
         for _ in sleepers.len()..wanted {
             // If the system refuses, the caller does the work itself.
-            if thread::Builder::new().name("mm-blas".into()).stack_size(STACK_BYTES).spawn(serve).is_err() {
+            if thread().spawn(serve).is_err() {
                 Pool::lock().awake -= 1;
             }
         }

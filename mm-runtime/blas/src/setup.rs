@@ -34,11 +34,7 @@ impl Setup {
     }
 
     fn new() -> Self {
-        // This fills every once-cell that a product of floats reads, while no fork can happen.
-        let start_kernels = || {
-            Plan::<f32>::new(1, 1, 1).threads(1).workspace_bytes();
-            Plan::<f64>::new(1, 1, 1).threads(1).workspace_bytes();
-        };
+        let start_kernels = || Plan::<f64>::new(1, 1, 1).threads(1).workspace_bytes();
         let route = if std::panic::catch_unwind(start_kernels).is_ok() {
             let depth = if number("MM_BLAS_CLASSICAL").is_some() { Depth::Levels(0) } else { Depth::Fastest };
             Route::Kernels(depth)

@@ -36,8 +36,8 @@ impl Cpu {
 
     /// Asking the processor is slow in a virtual machine, so that is done once.
     pub fn current() -> &'static Self {
-        static CPU: std::sync::LazyLock<Cpu> = std::sync::LazyLock::new(Cpu::detect);
-        &CPU
+        static CPU: super::OnceBox<Cpu> = super::OnceBox::new();
+        CPU.get_or_init(|| Box::new(Self::detect()))
     }
 
     #[cfg(all(target_arch = "x86_64", not(miri)))]

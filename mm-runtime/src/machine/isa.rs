@@ -1,8 +1,8 @@
 //! The choice of an instruction set, made once at run time.
 
-use std::sync::OnceLock;
-
 use pulp::{Simd, WithSimd};
+
+use super::OnceBox;
 
 /// An instruction set. Holding one proves that the processor has it.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +20,10 @@ pub(crate) enum Isa {
 const NAMES: [&str; 5] = ["avx512", "avx512base", "avx2", "neon", "portable"];
 
 fn cap() -> &'static str {
-    static CAP: OnceLock<String> = OnceLock::new();
-    CAP.get_or_init(|| std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase())
+    static CAP: OnceBox<String> = OnceBox::new();
+    CAP.get_or_init(|| {
+        Box::new(std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase())
+    })
 }
 
 /// Whether IFMA, VNNI and GFNI may be used along with AVX-512.
@@ -63,13 +65,13 @@ impl Isa {
     /// If `MM_ISA` names no instruction set. A typing slip would otherwise spoil a measurement unseen.
     #[inline]
     pub fn current() -> Self {
-        static CHOSEN: OnceLock<Isa> = OnceLock::new();
+        static CHOSEN: OnceBox<Isa> = OnceBox::new();
         *CHOSEN.get_or_init(|| {
             let cap = cap();
             let Some(widest) = NAMES.iter().position(|&name| name == cap || cap.is_empty()) else {
                 panic!("MM_ISA is `{cap}`, but must be one of {}", NAMES.join(", "))
             };
-            NAMES[widest..].iter().find_map(|name| Self::named(name)).unwrap_or(Self::Portable)
+            Box::new(NAMES[widest..].iter().find_map(|name| Self::named(name)).unwrap_or(Self::Portable))
         })
     }
 

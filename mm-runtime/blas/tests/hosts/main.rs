@@ -96,3 +96,8 @@ fn a_child_neither_hangs_nor_leaks_and_has_threads() {
     let mut command = host(&Folder::new("fork").compile("fork", &[], &[&library()]));
     succeed(command.env("MM_BLAS_THREADS", "2"));
 }
+
+#[test]
+fn a_child_does_not_wait_for_the_loader_that_its_parent_held() {
+    succeed(&mut host(&Folder::new("fork_in_loader").compile("fork_in_loader", &[], &[&library()])));
+}

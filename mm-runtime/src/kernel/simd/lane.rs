@@ -2,8 +2,6 @@
 
 #![allow(unsafe_code)]
 
-use std::sync::LazyLock;
-
 use bytemuck::Pod;
 use pulp::{MemMask, Simd};
 
@@ -12,6 +10,7 @@ use super::{scan, words};
 use crate::Ring;
 use crate::float::{self, Allowance, Real, Request, Verdict};
 use crate::kernel::Kernel;
+use crate::machine::OnceBox;
 use crate::machine::workspace::Pool;
 use crate::scheme::Constant;
 
@@ -83,8 +82,8 @@ macro_rules! common {
         type Mask<S: Simd> = S::$mask;
 
         fn kernel() -> &'static dyn Kernel<Self> {
-            static KERNEL: LazyLock<Box<dyn Kernel<$lane>>> = LazyLock::new(super::plain_kernel);
-            &**KERNEL
+            static KERNEL: OnceBox<Box<dyn Kernel<$lane>>> = OnceBox::new();
+            &**KERNEL.get_or_init(|| Box::new(super::plain_kernel()))
         }
 
         fn pool() -> &'static Pool<Self> {
