@@ -60,17 +60,40 @@ pub(crate) fn judge<T: Real>(a: &[&Profile<T>], b: &[&Profile<T>], demand: &Dema
     if has_integers(a) && has_integers(b) { Err(Reason::Integers) } else { Ok(allowance) }
 }
 
-/// Whether the first entry of a complex product already shows that [`judge`] would object, as it does for numbers
-/// that are nearly real. The operands are given by their parts, whose products must be clear of overflow.
-pub(crate) fn is_lopsided<T: Real>(a: [MatRef<T>; 2], b: [MatRef<T>; 2], growth: &Growth) -> bool {
-    let (mut real, mut imaginary) = (0.0, 0.0);
-    for at in 0..a[0].cols() {
-        let ([w, x], [y, z]) =
-            (a.map(|part| part[(0, at)].abs().into()), b.map(|part| part[(at, 0)].abs().into()));
-        real += w * y + x * z;
-        imaginary += w * z + x * y;
-    }
-    f64::min(real, imaginary) < (real + imaginary) / tolerated_roundings::<T>() * growth.error(false)
+/// What the corner entries of a complex product already show, with no scan. They give away triangular, banded and
+/// sparse matrices, and numbers that are nearly real. The operands are given by their parts, whose products must be
+/// clear of overflow.
+pub(crate) fn objection_at_corners<T: Real>(
+    a: [MatRef<T>; 2],
+    b: [MatRef<T>; 2],
+    growth: &Growth,
+) -> Option<Reason> {
+    let len = a[0].cols();
+    let objection_at = |(row, col): (usize, usize)| {
+        let (mut real, mut imaginary, mut row_squares, mut col_squares, mut terms) = (0.0, 0.0, 0.0, 0.0, 0);
+        for at in 0..len {
+            let [w, x]: [f64; 2] = a.map(|part| part[(row, at)].abs().into());
+            let [y, z]: [f64; 2] = b.map(|part| part[(at, col)].abs().into());
+            real += w * y + x * z;
+            imaginary += w * z + x * y;
+            row_squares += w * w + x * x;
+            col_squares += y * y + z * z;
+            terms += u64::from(w + x > 0.0 && y + z > 0.0);
+        }
+        let norms = row_squares.sqrt() * col_squares.sqrt();
+        if norms > 0.0 && terms < fewest_terms(len as u64) {
+            return Some(Reason::Sparse);
+        }
+        let least = norms / tolerated_roundings::<T>() * growth.error(false);
+        (f64::min(real, imaginary) < least).then_some(Reason::SmallEntry)
+    };
+    let (last_row, last_col) = (a[0].rows() - 1, b[0].cols() - 1);
+    [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)].into_iter().find_map(objection_at)
+}
+
+/// An entry with fewer nonzero terms may be exact in the classical product, as under a permutation.
+fn fewest_terms(len: u64) -> u64 {
+    (len / 4).max(2)
 }
 
 fn tolerated_roundings<T: Real>() -> f64 {
@@ -214,8 +237,7 @@ impl Bounds {
             let mut floor = None;
             for (left, right) in (0..parts).map(|left| (left, (left + part) % parts)) {
                 let terms = (a.nonzeros(left) + b.nonzeros(right)).saturating_sub(len);
-                // An entry with few terms may be exact in the classical product, as under a permutation.
-                if terms >= (len / 4).max(2) {
+                if terms >= fewest_terms(len) {
                     let (x, y) = (a.mean(left, terms), b.mean(right, terms));
                     let size = (terms as f64).log2() + x + y;
                     let (before, least) = floor.unwrap_or((LOG_OF_ZERO, [x, y]));

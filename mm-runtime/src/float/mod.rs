@@ -27,7 +27,7 @@ pub(crate) use balance::{is_even, safe_sizes};
 pub(crate) use real::{Real, larger};
 #[cfg(feature = "std")]
 pub(crate) use {
-    entrywise::{is_lopsided, judge},
+    entrywise::{judge, objection_at_corners},
     profile::{Line, Profile, Scan},
     scaling::{Scales, Scaling},
     verdict::{Allowance, Demand, Growth, Reason, Request, Verdict},

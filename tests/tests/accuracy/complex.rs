@@ -35,7 +35,9 @@ fn check_every_kind<T: Real>(side: usize) -> [Report; 3] {
     let dense = check::<T>(side, |x| x.normal, |x| x.normal);
     let by_real = check::<T>(side, |x| x.normal, |x| if x.is_of_a { x.normal } else { 0.0 });
     let step = check::<T>(side, |x| x.unit, |x| x.unit * 1e-9);
+    let upper = |x: Entry| if (x.inner >= x.line) == x.is_of_a { x.normal } else { 0.0 };
     let others = [
+        check::<T>(side, upper, upper),
         check::<T>(side, |x| x.normal * 1e-15, |x| x.normal),
         check::<T>(side, |x| x.unit, |x| if x.line == 0 { 0.0 } else { x.unit }),
         check::<T>(side, |x| x.unit, |x| x.unit * if x.line == 0 { 1e-15 } else { 1.0 }),

@@ -26,8 +26,11 @@ impl<'a, F: Lane + Real> Parts<'a, F> {
     ) -> Self {
         let scan_all = || {
             // With no scheme planned, four products need no scan.
-            if growth.levels == 0 && is_moderate && float::is_lopsided(a, b, &classical) {
-                return Err(Reason::SmallEntry);
+            if growth.levels == 0
+                && is_moderate
+                && let Some(reason) = float::objection_at_corners(a, b, &classical)
+            {
+                return Err(reason);
             }
             let scan = |lines| Profile::of(lines, None, kernel::scan, team);
             Ok([[scan(a[0])?, scan(a[1])?], [scan(b[0].t())?, scan(b[1].t())?]])
