@@ -43,7 +43,11 @@ fn operands<T: Element>(n: usize) -> [Matrix<T>; 2] {
 
 type Unrolled<T, const N: usize> = fn(&[[T; N]; N], &[[T; N]; N]) -> [[T; N]; N];
 
-fn fixed<T: Element, const N: usize>(criterion: &mut Criterion, scheme: &str, unrolled: Unrolled<T, N>) {
+fn fixed<T: Element, const N: usize>(
+    criterion: &mut Criterion,
+    scheme: &str,
+    unrolled: Unrolled<T, N>,
+) {
     let array = |x: Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)].clone()));
     let [a, b]: [[[T; N]; N]; 2] = operands(N).map(array);
     let mut group = criterion.benchmark_group(format!("fixed/{}/{N}", T::NAME));
@@ -56,7 +60,9 @@ fn fixed<T: Element, const N: usize>(criterion: &mut Criterion, scheme: &str, un
         let flat = |x| black_box::<&[[T; N]; N]>(x).as_flattened();
         bencher.iter(|| naive::ikj(N, flat(&a), flat(&b), black_box(&mut c).as_flattened_mut()));
     });
-    group.bench_function(scheme, |bencher| bencher.iter(|| unrolled(black_box(&a), black_box(&b))));
+    group.bench_function(scheme, |bencher| {
+        bencher.iter(|| unrolled(black_box(&a), black_box(&b)))
+    });
 }
 
 fn fixed_sizes(criterion: &mut Criterion) {
@@ -85,7 +91,9 @@ fn run_time<T: Element>(criterion: &mut Criterion, sizes: &[usize]) {
     for &n in sizes {
         let ([a, b], mut c) = (operands::<T>(n), Matrix::zeros(n, n));
         let mut group = criterion.benchmark_group(format!("run-time/{}/{n}", T::NAME));
-        group.throughput(Throughput::Elements(2 * (n as u64).pow(3))).sampling_mode(SamplingMode::Flat);
+        group
+            .throughput(Throughput::Elements(2 * (n as u64).pow(3)))
+            .sampling_mode(SamplingMode::Flat);
         for (name, run) in [("ijk", naive::ijk as Loop<T>), ("ikj", naive::ikj)] {
             group.bench_function(name, |bencher| {
                 bencher.iter(|| run(n, black_box(a.as_slice()), b.as_slice(), c.as_mut_slice()));
@@ -96,14 +104,19 @@ fn run_time<T: Element>(criterion: &mut Criterion, sizes: &[usize]) {
             ("winograd", winograd),
             ("matmul", |a, b, c| matmul(a, b, c)),
         ] {
-            group.bench_function(name, |bencher| bencher.iter(|| run(a.view(), b.view(), c.view_mut())));
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| run(a.view(), b.view(), c.view_mut()))
+            });
         }
     }
 }
 
 fn run_time_sizes(criterion: &mut Criterion) {
     // The naive loops have one thread, so `matmul` gets no more.
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().expect("the pool's first use");
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build_global()
+        .expect("the pool's first use");
     run_time::<f64>(criterion, &[4, 16, 100, 1000]);
     run_time::<f32>(criterion, &[4, 16, 100, 1000]);
     run_time::<i64>(criterion, &[4, 16, 100, 1000]);
@@ -112,7 +125,10 @@ fn run_time_sizes(criterion: &mut Criterion) {
 
 fn brief() -> Criterion {
     let [warm_up, measurement] = [100, 500].map(Duration::from_millis);
-    Criterion::default().sample_size(10).warm_up_time(warm_up).measurement_time(measurement)
+    Criterion::default()
+        .sample_size(10)
+        .warm_up_time(warm_up)
+        .measurement_time(measurement)
 }
 
 criterion_group!(name = benches; config = brief(); targets = fixed_sizes, run_time_sizes);

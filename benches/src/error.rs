@@ -13,7 +13,12 @@ pub struct Reference(Vec<(usize, Vec<(f64, f64)>)>);
 impl Reference {
     /// Of `a` times `b`.
     pub fn new<T: Float + Into<f64>>(a: &Matrix<T>, b: &Matrix<T>) -> Self {
-        Self((0..a.rows()).step_by(a.rows().div_ceil(ROWS)).map(|i| (i, exact_row(a, b, i))).collect())
+        Self(
+            (0..a.rows())
+                .step_by(a.rows().div_ceil(ROWS))
+                .map(|i| (i, exact_row(a, b, i)))
+                .collect(),
+        )
     }
 
     /// The largest error in those rows, over the root mean square of their entries.

@@ -66,9 +66,14 @@ impl OpenBlas {
             );
         }
         // SAFETY: the user names this file as OpenBLAS, whose initialisers are harmless.
-        let library =
-            Self(unsafe { Library::new(path) }.with_context(|| format!("cannot load {}", path.display()))?);
-        ensure!(!library.description()?.contains("USE64BITINT"), "this OpenBLAS takes 64-bit integers");
+        let library = Self(
+            unsafe { Library::new(path) }
+                .with_context(|| format!("cannot load {}", path.display()))?,
+        );
+        ensure!(
+            !library.description()?.contains("USE64BITINT"),
+            "this OpenBLAS takes 64-bit integers"
+        );
         Ok(library)
     }
 
@@ -79,9 +84,12 @@ impl OpenBlas {
     /// `F` must be the type of the function, and must not be called once `self` has gone.
     unsafe fn function<F: Copy>(&self, name: &str) -> Result<F> {
         // SAFETY: the caller's promise.
-        let find =
-            |prefix| unsafe { self.0.get::<F>(format!("{prefix}{name}").as_bytes()) }.map(|symbol| *symbol);
-        find("scipy_").or_else(|_| find("")).with_context(|| format!("the library has no `{name}`"))
+        let find = |prefix| {
+            unsafe { self.0.get::<F>(format!("{prefix}{name}").as_bytes()) }.map(|symbol| *symbol)
+        };
+        find("scipy_")
+            .or_else(|_| find(""))
+            .with_context(|| format!("the library has no `{name}`"))
     }
 
     /// Its version, and the kernel that it chose.
@@ -92,7 +100,9 @@ impl OpenBlas {
     pub fn description(&self) -> Result<String> {
         // SAFETY: this is its signature, and it returns a C string.
         let text = unsafe {
-            CStr::from_ptr(self.function::<extern "C" fn() -> *const c_char>("openblas_get_config")?())
+            CStr::from_ptr(self
+                .function::<extern "C" fn() -> *const c_char>("openblas_get_config")?(
+            ))
         };
         Ok(text.to_string_lossy().into_owned())
     }
@@ -105,14 +115,30 @@ impl OpenBlas {
     pub fn factoriser(&self, threads: usize) -> Result<impl Fn(&mut Matrix<f64>)> {
         type Getrf = unsafe extern "C" fn(&c_int, &c_int, *mut f64, &c_int, *mut c_int, &mut c_int);
         // SAFETY: these are their signatures, and the result borrows `self`.
-        let (set_threads, getrf): (extern "C" fn(c_int), Getrf) =
-            unsafe { (self.function("openblas_set_num_threads")?, self.function("dgetrf_")?) };
+        let (set_threads, getrf): (extern "C" fn(c_int), Getrf) = unsafe {
+            (
+                self.function("openblas_set_num_threads")?,
+                self.function("dgetrf_")?,
+            )
+        };
         set_threads(threads.try_into()?);
         Ok(move |a: &mut Matrix<f64>| {
             assert_eq!(a.rows(), a.cols());
-            let (side, mut swaps) = (c_int::try_from(a.rows()).expect("a 32-bit side"), vec![0; a.rows()]);
+            let (side, mut swaps) = (
+                c_int::try_from(a.rows()).expect("a 32-bit side"),
+                vec![0; a.rows()],
+            );
             // SAFETY: the matrix is dense and square, with a swap for each row.
-            unsafe { getrf(&side, &side, a.as_mut_slice().as_mut_ptr(), &side, swaps.as_mut_ptr(), &mut 0) };
+            unsafe {
+                getrf(
+                    &side,
+                    &side,
+                    a.as_mut_slice().as_mut_ptr(),
+                    &side,
+                    swaps.as_mut_ptr(),
+                    &mut 0,
+                )
+            };
         })
     }
 
@@ -121,23 +147,54 @@ impl OpenBlas {
     /// # Errors
     ///
     /// If the library lacks a function.
-    pub fn multiplier<T: Gemm>(&self, threads: usize, transposed: [bool; 2]) -> Result<Multiply<'_, T>> {
+    pub fn multiplier<T: Gemm>(
+        &self,
+        threads: usize,
+        transposed: [bool; 2],
+    ) -> Result<Multiply<'_, T>> {
         const ROW_MAJOR: c_int = 101;
         const PLAIN: c_int = 111;
         // SAFETY: these are their signatures, and the result borrows `self`.
-        let (set_threads, gemm): (extern "C" fn(c_int), Routine<T>) =
-            unsafe { (self.function("openblas_set_num_threads")?, self.function(T::ROUTINE)?) };
+        let (set_threads, gemm): (extern "C" fn(c_int), Routine<T>) = unsafe {
+            (
+                self.function("openblas_set_num_threads")?,
+                self.function(T::ROUTINE)?,
+            )
+        };
         set_threads(threads.try_into()?);
-        Ok(Box::new(move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
-            let [x, y] = [(a, transposed[0]), (b, transposed[1])]
-                .map(|(x, turn)| if turn { x.view().t() } else { x.view() });
-            assert!((x.rows(), x.cols(), y.cols()) == (c.rows(), y.rows(), c.cols()));
-            let [m, k, n, lda, ldb] = [x.rows(), x.cols(), y.cols(), a.cols(), b.cols()]
-                .map(|side| c_int::try_from(side).expect("a 32-bit side"));
-            let [x, y] = transposed.map(|turn| PLAIN + c_int::from(turn));
-            let (a, b, c) = (a.as_slice().as_ptr(), b.as_slice().as_ptr(), c.as_mut_slice().as_mut_ptr());
-            // SAFETY: the three matrices are dense, and of these sizes.
-            unsafe { gemm(ROW_MAJOR, x, y, m, n, k, T::SCALARS[0], a, lda, b, ldb, T::SCALARS[1], c, n) };
-        }))
+        Ok(Box::new(
+            move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
+                let [x, y] = [(a, transposed[0]), (b, transposed[1])]
+                    .map(|(x, turn)| if turn { x.view().t() } else { x.view() });
+                assert!((x.rows(), x.cols(), y.cols()) == (c.rows(), y.rows(), c.cols()));
+                let [m, k, n, lda, ldb] = [x.rows(), x.cols(), y.cols(), a.cols(), b.cols()]
+                    .map(|side| c_int::try_from(side).expect("a 32-bit side"));
+                let [x, y] = transposed.map(|turn| PLAIN + c_int::from(turn));
+                let (a, b, c) = (
+                    a.as_slice().as_ptr(),
+                    b.as_slice().as_ptr(),
+                    c.as_mut_slice().as_mut_ptr(),
+                );
+                // SAFETY: the three matrices are dense, and of these sizes.
+                unsafe {
+                    gemm(
+                        ROW_MAJOR,
+                        x,
+                        y,
+                        m,
+                        n,
+                        k,
+                        T::SCALARS[0],
+                        a,
+                        lda,
+                        b,
+                        ldb,
+                        T::SCALARS[1],
+                        c,
+                        n,
+                    )
+                };
+            },
+        ))
     }
 }

@@ -53,11 +53,21 @@ pub fn draw(path: &Path, title: &str, [x, y]: [Axis; 2], series: &[Series]) -> R
         .y_label_formatter(&y.label)
         .draw()?;
     for (((name, points), colour), row) in series.iter().zip(COLOURS.iter().cycle()).zip(0..) {
-        let shown = points.iter().copied().filter(|(_, value)| y.range.contains(value));
+        let shown = points
+            .iter()
+            .copied()
+            .filter(|(_, value)| y.range.contains(value));
         chart.draw_series(LineSeries::new(shown, colour.stroke_width(2)))?;
         let height = 56 + 24 * row;
-        legend.draw(&PathElement::new([(0, height), (24, height)], colour.stroke_width(3)))?;
-        legend.draw(&Text::new(name.as_str(), (32, height - 6), ("sans-serif", 16)))?;
+        legend.draw(&PathElement::new(
+            [(0, height), (24, height)],
+            colour.stroke_width(3),
+        ))?;
+        legend.draw(&Text::new(
+            name.as_str(),
+            (32, height - 6),
+            ("sans-serif", 16),
+        ))?;
     }
     Ok(root.present()?)
 }

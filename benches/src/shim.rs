@@ -49,15 +49,23 @@ impl Product {
         threads: usize,
         [a, b]: [&Matrix<u64>; 2],
     ) -> Result<Option<Self>> {
-        let (modulus, per_word) = if let Words::Modulo(modulus) = words { (modulus, 1) } else { (2, 64) };
+        let (modulus, per_word) = if let Words::Modulo(modulus) = words {
+            (modulus, 1)
+        } else {
+            (2, 64)
+        };
         assert_eq!(
             [a.rows(), a.cols(), b.rows(), b.cols()],
             [m, k.div_ceil(per_word), k, n.div_ceil(per_word)]
         );
         // SAFETY: the caller's promise, and the operands have the sizes that the shim expects.
         unsafe {
-            let library = Library::new(path).with_context(|| format!("cannot load {}", path.display()))?;
-            let (library, [a, b]) = (&*Box::leak(Box::new(library)), [a, b].map(|x| x.as_slice().as_ptr()));
+            let library =
+                Library::new(path).with_context(|| format!("cannot load {}", path.display()))?;
+            let (library, [a, b]) = (
+                &*Box::leak(Box::new(library)),
+                [a, b].map(|x| x.as_slice().as_ptr()),
+            );
             let handle = library.get::<New>(b"peer_new")?(
                 m as i64,
                 k as i64,
@@ -67,7 +75,11 @@ impl Product {
                 a,
                 b,
             );
-            Ok((!handle.is_null()).then(|| Self { library, handle, result: (m, n.div_ceil(per_word)) }))
+            Ok((!handle.is_null()).then(|| Self {
+                library,
+                handle,
+                result: (m, n.div_ceil(per_word)),
+            }))
         }
     }
 
@@ -80,7 +92,11 @@ impl Product {
     /// Inverts A, if the shim can.
     pub fn invert(&mut self) {
         // SAFETY: as above. The sizes make the result square.
-        unsafe { self.library.get::<Act>(b"peer_invert").expect("a shim that inverts")(self.handle) }
+        unsafe {
+            self.library
+                .get::<Act>(b"peer_invert")
+                .expect("a shim that inverts")(self.handle)
+        }
     }
 
     /// The last result.

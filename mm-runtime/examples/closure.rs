@@ -18,8 +18,14 @@ fn reachable(edges: &BitMatrix) -> BitMatrix {
 fn main() {
     // Each number leads to its multiples by 2, 3 and 5.
     const NODES: usize = 4000;
-    let edges = BitMatrix::from_fn(NODES, NODES, |from, to| [2, 3, 5].iter().any(|prime| from * prime == to));
+    let edges = BitMatrix::from_fn(NODES, NODES, |from, to| {
+        [2, 3, 5].iter().any(|prime| from * prime == to)
+    });
     let paths = reachable(&edges);
     assert!(paths.get(1, 3600) && !paths.get(1, 7));
-    println!("{} edges join {} pairs of the {NODES} nodes", edges.count_ones(), paths.count_ones());
+    println!(
+        "{} edges join {} pairs of the {NODES} nodes",
+        edges.count_ones(),
+        paths.count_ones()
+    );
 }

@@ -30,7 +30,9 @@ fn naive_ikj<T: Ring + Copy>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T> {
     for (i, sums) in c.as_mut_slice().chunks_mut(b.cols()).enumerate() {
         for (p, row) in b.as_slice().chunks(b.cols()).enumerate() {
             let factor = a[(i, p)];
-            sums.iter_mut().zip(row).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
+            sums.iter_mut()
+                .zip(row)
+                .for_each(|(sum, &entry)| *sum = *sum + factor * entry);
         }
     }
     c
@@ -53,9 +55,13 @@ fn timed<T>(product: Product<T>, a: &Matrix<T>, b: &Matrix<T>) -> (Matrix<T>, f6
 
 /// `entry` makes an element from a number between -1 and 1. `distance` compares two of them.
 fn show<T: Ring + Copy>(n: usize, entry: fn(f64) -> T, distance: fn(T, T) -> f64, tolerance: f64) {
-    let [a, b] =
-        [1.0, 2.0].map(|phase| Matrix::from_fn(n, n, |i, j| entry((phase + (i * n + j * j) as f64).sin())));
-    println!("\n{}, {}", std::any::type_name::<T>(), Plan::<T>::new(n, n, n));
+    let [a, b] = [1.0, 2.0]
+        .map(|phase| Matrix::from_fn(n, n, |i, j| entry((phase + (i * n + j * j) as f64).sin())));
+    println!(
+        "\n{}, {}",
+        std::any::type_name::<T>(),
+        Plan::<T>::new(n, n, n)
+    );
     let products: [(&str, Product<T>); 6] = [
         ("naive i-j-k loop", naive_ijk),
         ("naive i-k-j loop", naive_ikj),
@@ -68,8 +74,16 @@ fn show<T: Ring + Copy>(n: usize, entry: fn(f64) -> T, distance: fn(T, T) -> f64
     for (name, product) in products {
         let (c, seconds) = timed(product, &a, &b);
         let (expected, slowest) = reference.get_or_insert_with(|| (c.clone(), seconds));
-        let errors = || c.as_slice().iter().zip(expected.as_slice()).map(|(&x, &y)| distance(x, y));
-        assert!(errors().all(|error| error <= tolerance), "{name} disagrees with the naive loop");
+        let errors = || {
+            c.as_slice()
+                .iter()
+                .zip(expected.as_slice())
+                .map(|(&x, &y)| distance(x, y))
+        };
+        assert!(
+            errors().all(|error| error <= tolerance),
+            "{name} disagrees with the naive loop"
+        );
         println!(
             "  {name:24}{:9.1} ms{:8.1} Gop/s{:8.1}x   checked, differs by {:.0e}",
             seconds * 1e3,

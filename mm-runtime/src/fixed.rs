@@ -40,10 +40,18 @@ pub fn unrolled<
 ) -> [[T; N]; M] {
     let pair = Pair::new(a, b, guard);
     // A side of 1 is not cut, so the scheme would not run.
-    if pair.sizes.is_none() || D::IS_SHIFTED && (M.min(K).min(N) < 2 || !D::admits(pair.a, pair.b)) {
+    if pair.sizes.is_none() || D::IS_SHIFTED && (M.min(K).min(N) < 2 || !D::admits(pair.a, pair.b))
+    {
         return core::array::from_fn(|i| core::array::from_fn(|j| pair.entry(i, j)));
     }
-    let mut c = code(&Scalars { constants: &constants.map(D::evaluate), leaf }, a.clone(), b.clone());
+    let mut c = code(
+        &Scalars {
+            constants: &constants.map(D::evaluate),
+            leaf,
+        },
+        a.clone(),
+        b.clone(),
+    );
     c.as_flattened_mut().iter_mut().for_each(D::extract);
     c
 }
@@ -63,7 +71,11 @@ pub fn unrolled_map<
     constants: [Constant; CONSTANTS],
     code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
 ) -> [T; C] {
-    code(&Scalars::new(&constants.map(D::evaluate)), a.clone(), b.clone())
+    code(
+        &Scalars::new(&constants.map(D::evaluate)),
+        a.clone(),
+        b.clone(),
+    )
 }
 
 /// Runs the code of disjoint products, which lists their entries in turn, row by row.
@@ -82,10 +94,13 @@ pub fn unrolled_disjoint<
 ) -> [T; C] {
     // The scheme adds the operands of one product to those of another.
     let are_alike = |side: usize| {
-        let sizes = pairs.iter().map(|pair| pair.sizes.map_or(0.0, |sizes| sizes[side]));
+        let sizes = pairs
+            .iter()
+            .map(|pair| pair.sizes.map_or(0.0, |sizes| sizes[side]));
         is_even(sizes.clone(), sizes.fold(0.0, f64::max))
     };
-    if !(are_alike(0) && are_alike(1)) || D::IS_SHIFTED && !pairs.iter().all(|pair| D::admits(pair.a, pair.b))
+    if !(are_alike(0) && are_alike(1))
+        || D::IS_SHIFTED && !pairs.iter().all(|pair| D::admits(pair.a, pair.b))
     {
         let entries = pairs.iter().flat_map(|pair| {
             (0..pair.a.rows()).flat_map(move |i| (0..pair.b.cols()).map(move |j| pair.entry(i, j)))
@@ -94,9 +109,15 @@ pub fn unrolled_disjoint<
     }
     let entries = |side: usize| {
         let matrices = pairs.iter().map(move |pair| [pair.a, pair.b][side]);
-        matrices.flat_map(|matrix| (0..matrix.rows()).flat_map(move |i| matrix.along_row(i))).cloned()
+        matrices
+            .flat_map(|matrix| (0..matrix.rows()).flat_map(move |i| matrix.along_row(i)))
+            .cloned()
     };
-    let mut c = code(&Scalars::new(&constants.map(D::evaluate)), array(entries(0)), array(entries(1)));
+    let mut c = code(
+        &Scalars::new(&constants.map(D::evaluate)),
+        array(entries(0)),
+        array(entries(1)),
+    );
     c.iter_mut().for_each(D::extract);
     c
 }
@@ -124,11 +145,17 @@ impl<'a, T: Ring> Pair<'a, T> {
         b: &'a [[T; N]; K],
         guard: Guard,
     ) -> Self {
-        let of_floats =
-            float_sizes::<f64, M, K, N>(a, b, guard).or_else(|| float_sizes::<f32, M, K, N>(a, b, guard));
-        let (a, b) =
-            (MatRef::from_row_major(a.as_flattened(), M, K), MatRef::from_row_major(b.as_flattened(), K, N));
-        Self { a, b, sizes: of_floats.unwrap_or((!known::is_unsigned_bignum::<T>()).then_some([1.0; 2])) }
+        let of_floats = float_sizes::<f64, M, K, N>(a, b, guard)
+            .or_else(|| float_sizes::<f32, M, K, N>(a, b, guard));
+        let (a, b) = (
+            MatRef::from_row_major(a.as_flattened(), M, K),
+            MatRef::from_row_major(b.as_flattened(), K, N),
+        );
+        Self {
+            a,
+            b,
+            sizes: of_floats.unwrap_or((!known::is_unsigned_bignum::<T>()).then_some([1.0; 2])),
+        }
     }
 
     /// An entry of the classical product.
@@ -160,9 +187,10 @@ fn float_sizes<F: Real, const M: usize, const K: usize, const N: usize>(
         Guard::Entrywise => None,
         Guard::Normwise(growth) => Some(growth * K as f64),
     };
-    if let (Some(a), Some(b)) =
-        (a.downcast_ref::<[[Complex<F>; K]; M]>(), b.downcast_ref::<[[Complex<F>; N]; K]>())
-    {
+    if let (Some(a), Some(b)) = (
+        a.downcast_ref::<[[Complex<F>; K]; M]>(),
+        b.downcast_ref::<[[Complex<F>; N]; K]>(),
+    ) {
         let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
         let (a, b) = (a.map(|row| row.map(size)), b.map(|row| row.map(size)));
         return Some(growth.and_then(|growth| safe_sizes(&a, &b, 2.0 * growth)));

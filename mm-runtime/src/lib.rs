@@ -46,7 +46,11 @@
 //! With [`Plan::normwise`], or a depth that you set, the error is relative only to the largest entries in each row
 //! of A and column of B. [`Plan::classical`] uses no scheme at all.
 
-#![cfg_attr(not(feature = "std"), no_std, allow(dead_code, reason = "much serves only run-time sizes"))]
+#![cfg_attr(
+    not(feature = "std"),
+    no_std,
+    allow(dead_code, reason = "much serves only run-time sizes")
+)]
 
 // A product goes down through these in turn.
 #[cfg(feature = "std")]
@@ -116,7 +120,7 @@ pub mod __private {
         workspace::lock_workspaces,
     };
     pub use crate::scheme::{
-        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf, Modulo2,
-        Needs, Program, Rationals, Scheme, Slots, Terms, Word,
+        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf,
+        Modulo2, Needs, Program, Rationals, Scheme, Slots, Terms, Word,
     };
 }

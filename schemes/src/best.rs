@@ -20,12 +20,21 @@ enum Recipe {
 }
 
 pub(crate) fn best(shape: Shape, modulo_2: bool) -> Result<Scheme, Error> {
-    if shape.checked()?.sides().iter().any(|&side| side > LONGEST_SIDE) {
+    if shape
+        .checked()?
+        .sides()
+        .iter()
+        .any(|&side| side > LONGEST_SIDE)
+    {
         return Err(Error::unreadable(format!(
             "`best` takes sides up to {LONGEST_SIDE}, and {shape} has a longer one"
         )));
     }
-    Recipes { known: vec![None; LONGEST_SIDE.pow(3)], modulo_2 }.build(shape.sides())
+    Recipes {
+        known: vec![None; LONGEST_SIDE.pow(3)],
+        modulo_2,
+    }
+    .build(shape.sides())
 }
 
 struct Recipes {
@@ -44,23 +53,33 @@ impl Recipes {
         }
         let mut best = (m * k * n, Recipe::Classical);
         let mut consider = |rank, recipe| best = if rank < best.0 { (rank, recipe) } else { best };
-        for entry in CATALOG.iter().filter(|entry| entry.sides == sides && (self.modulo_2 || !entry.modulo_2))
+        for entry in CATALOG
+            .iter()
+            .filter(|entry| entry.sides == sides && (self.modulo_2 || !entry.modulo_2))
         {
             consider(entry.rank, Recipe::Stored(entry));
         }
         // With a side of 1, the classical rank is the least.
         if m > 1 {
             let divisors = |side: usize| (1..=side).filter(move |part| side.is_multiple_of(*part));
-            for outer in
-                divisors(m).flat_map(|x| divisors(k).flat_map(move |y| divisors(n).map(move |z| [x, y, z])))
+            for outer in divisors(m)
+                .flat_map(|x| divisors(k).flat_map(move |y| divisors(n).map(move |z| [x, y, z])))
             {
                 if outer != [1; 3] && outer != sides && !outer.contains(&1) {
-                    consider(self.find(outer).0 * self.find(quotient(sides, outer)).0, Recipe::Nested(outer));
+                    consider(
+                        self.find(outer).0 * self.find(quotient(sides, outer)).0,
+                        Recipe::Nested(outer),
+                    );
                 }
             }
-            for (side, cut) in (0..3).flat_map(|side| (1..=sides[side] / 2).map(move |cut| (side, cut))) {
+            for (side, cut) in
+                (0..3).flat_map(|side| (1..=sides[side] / 2).map(move |cut| (side, cut)))
+            {
                 let [first, second] = parts(sides, side, cut);
-                consider(self.find(first).0 + self.find(second).0, Recipe::Split(side, cut));
+                consider(
+                    self.find(first).0 + self.find(second).0,
+                    Recipe::Split(side, cut),
+                );
             }
         }
         *self.known[place].insert(best)
@@ -72,13 +91,17 @@ impl Recipes {
         let scheme = match self.find(sides).1 {
             Recipe::Classical => Scheme::classical(Shape::new(wanted[0], wanted[1], wanted[2]))?,
             Recipe::Stored(entry) => entry.scheme()?,
-            Recipe::Nested(outer) => self.build(outer)?.nested(&self.build(quotient(sides, outer))?)?,
+            Recipe::Nested(outer) => self
+                .build(outer)?
+                .nested(&self.build(quotient(sides, outer))?)?,
             Recipe::Split(side, cut) => {
                 let [first, second] = parts(sides, side, cut);
                 self.build(first)?.stacked(&self.build(second)?)?
             }
         };
-        Ok(scheme.dual(Shape::new(wanted[0], wanted[1], wanted[2])).expect("the same sides"))
+        Ok(scheme
+            .dual(Shape::new(wanted[0], wanted[1], wanted[2]))
+            .expect("the same sides"))
     }
 }
 

@@ -35,7 +35,12 @@ macro_rules! text {
 
 macro_rules! named {
     ($name:literal, $summary:literal) => {
-        Builtin { name: $name, parameters: &[], summary: $summary, build: |_| scheme(text!($name)) }
+        Builtin {
+            name: $name,
+            parameters: &[],
+            summary: $summary,
+            build: |_| scheme(text!($name)),
+        }
     };
 }
 
@@ -64,7 +69,10 @@ pub const BUILTINS: &[Builtin] = &[
     named!("strassen", "Strassen's scheme"),
     named!("winograd", "Winograd's variant of it"),
     named!("laderman", "Laderman's scheme"),
-    named!("bini", "the approximate scheme of Bini, Capovani, Lotti and Romani"),
+    named!(
+        "bini",
+        "the approximate scheme of Bini, Capovani, Lotti and Romani"
+    ),
     named!("complex", "the complex product"),
     named!("karatsuba", "Karatsuba's polynomial product"),
     named!("toom3", "Toom's polynomial product"),
@@ -87,7 +95,12 @@ pub const BUILTINS: &[Builtin] = &[
 
 /// The stored schemes.
 pub const CATALOG: &[Entry] = &[
-    Entry { sides: [2; 3], rank: 7, modulo_2: false, text: text!("winograd") },
+    Entry {
+        sides: [2; 3],
+        rank: 7,
+        modulo_2: false,
+        text: text!("winograd"),
+    },
     entry!(2 x 2 x 3: 11),
     entry!(2 x 2 x 4: 14),
     entry!(2 x 2 x 5: 18),
@@ -100,7 +113,12 @@ pub const CATALOG: &[Entry] = &[
     entry!(3 x 3 x 5: 36),
     entry!(3 x 4 x 4: 38),
     entry!(3 x 4 x 5: 48),
-    Entry { sides: [4; 3], rank: 47, modulo_2: true, text: text!("4x4x4-mod2") },
+    Entry {
+        sides: [4; 3],
+        rank: 47,
+        modulo_2: true,
+        text: text!("4x4x4-mod2"),
+    },
 ];
 
 fn scheme(text: &str) -> Result<Scheme, Error> {
@@ -115,7 +133,10 @@ impl Entry {
     /// The scheme expression that names it.
     pub fn name(&self) -> String {
         let [m, k, n] = self.sides;
-        format!("best{}({m},{k},{n})", if self.modulo_2 { "_mod2" } else { "" })
+        format!(
+            "best{}({m},{k},{n})",
+            if self.modulo_2 { "_mod2" } else { "" }
+        )
     }
 
     pub(crate) fn scheme(&self) -> Result<Scheme, Error> {

@@ -1,6 +1,8 @@
 //! New schemes from old: duality, nesting and stacking.
 
-use crate::{BilinearMap, Convolution, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits};
+use crate::{
+    BilinearMap, Convolution, Error, Form, LinearProgram, Scheme, Shape, Stage, Tensor, limits,
+};
 
 impl Scheme {
     /// The scheme for k x n x m from one for m x k x n, by cycling the three factors.
@@ -15,8 +17,11 @@ impl Scheme {
         };
         let left = self.program(Stage::Right).clone();
         let right = self.on_transposed(Stage::Output, &self.toward_products(Stage::Output));
-        let output = self.on_transposed(Stage::Left, self.program(Stage::Left)).transposed();
-        self.derived(map, [left, right, output]).expect("a dual has the same sizes")
+        let output = self
+            .on_transposed(Stage::Left, self.program(Stage::Left))
+            .transposed();
+        self.derived(map, [left, right, output])
+            .expect("a dual has the same sizes")
     }
 
     /// The scheme for n x k x m from one for m x k x n, since (AB)^T = B^T A^T.
@@ -31,8 +36,11 @@ impl Scheme {
         };
         let [left, right] =
             [Stage::Right, Stage::Left].map(|stage| self.on_transposed(stage, self.program(stage)));
-        let output = self.on_transposed(Stage::Output, &self.toward_products(Stage::Output)).transposed();
-        self.derived(map, [left, right, output]).expect("a dual has the same sizes")
+        let output = self
+            .on_transposed(Stage::Output, &self.toward_products(Stage::Output))
+            .transposed();
+        self.derived(map, [left, right, output])
+            .expect("a dual has the same sizes")
     }
 
     /// The six duals, one for each order of the sides. The first is this scheme.
@@ -40,14 +48,23 @@ impl Scheme {
         let (once, flipped) = (self.rotated(), self.transposed());
         let (twice, flipped_once) = (once.rotated(), flipped.rotated());
         let flipped_twice = flipped_once.rotated();
-        [self.clone(), once, twice, flipped, flipped_once, flipped_twice]
+        [
+            self.clone(),
+            once,
+            twice,
+            flipped,
+            flipped_once,
+            flipped_twice,
+        ]
     }
 
     /// The dual of this shape, if the scheme is for a matrix product with these sides in some order.
     pub fn dual(&self, wanted: Shape) -> Option<Self> {
         let Shape { m, k, n } = self.map().shape()?;
         let turns = |[x, y, z]: [usize; 3]| {
-            [[x, y, z], [y, z, x], [z, x, y]].iter().position(|&sides| sides == wanted.sides())
+            [[x, y, z], [y, z, x], [z, x, y]]
+                .iter()
+                .position(|&sides| sides == wanted.sides())
         };
         let (start, turns) = match turns([m, k, n]) {
             Some(turns) => (self.clone(), turns),
@@ -64,23 +81,45 @@ impl Scheme {
         };
         let programs = Stage::ALL.map(|stage| {
             let [first, second] = [self, lower].map(|scheme| scheme.program(stage));
-            let offset = if stage == Stage::Right { 0 } else { first.inputs() };
+            let offset = if stage == Stage::Right {
+                0
+            } else {
+                first.inputs()
+            };
             let mut program = LinearProgram::new(offset + second.inputs());
             let mut outputs = program.call(first, (0..first.inputs()).map(Form::variable));
-            outputs.extend(program.call(second, (offset..offset + second.inputs()).map(Form::variable)));
+            outputs.extend(program.call(
+                second,
+                (offset..offset + second.inputs()).map(Form::variable),
+            ));
             program.finish(outputs)
         });
-        let scheme = Self::new(Shape { m: top.m + bottom.m, ..top }.into(), programs)?;
-        if self.is_modulo_2() || lower.is_modulo_2() { scheme.reduced_modulo_2() } else { Ok(scheme) }
+        let scheme = Self::new(
+            Shape {
+                m: top.m + bottom.m,
+                ..top
+            }
+            .into(),
+            programs,
+        )?;
+        if self.is_modulo_2() || lower.is_modulo_2() {
+            scheme.reduced_modulo_2()
+        } else {
+            Ok(scheme)
+        }
     }
 
     /// `program`, which reads the vector of `stage`, changed to read its matrices transposed.
     fn on_transposed(&self, stage: Stage, program: &LinearProgram) -> LinearProgram {
-        let BilinearMap::Matrices(shapes) = self.map() else { return program.clone() };
+        let BilinearMap::Matrices(shapes) = self.map() else {
+            return program.clone();
+        };
         let mut arguments = Vec::new();
         for shape in shapes {
             let (start, (rows, cols)) = (arguments.len(), shape.matrix(stage));
-            arguments.extend((0..rows * cols).map(|at| Form::variable(start + at % cols * rows + at / cols)));
+            arguments.extend(
+                (0..rows * cols).map(|at| Form::variable(start + at % cols * rows + at / cols)),
+            );
         }
         program.with_arguments(program.inputs(), arguments)
     }
@@ -98,9 +137,16 @@ impl Scheme {
             (false, true) => return self.reduced_modulo_2()?.nested(inner),
             _ => {}
         }
-        limits::check(self.rank().saturating_mul(inner.rank()), limits::RANK, "products")?;
+        limits::check(
+            self.rank().saturating_mul(inner.rank()),
+            limits::RANK,
+            "products",
+        )?;
         for stage in Stage::ALL {
-            let length = self.map().length(stage).saturating_mul(inner.map().length(stage));
+            let length = self
+                .map()
+                .length(stage)
+                .saturating_mul(inner.map().length(stage));
             limits::check(length, limits::ENTRIES, "entries in an operand")?;
         }
         let (map, places) = match nested_convolution(self.map(), inner.map())? {
@@ -112,8 +158,13 @@ impl Scheme {
         };
         let programs = Stage::ALL.map(|stage| {
             let [outer, inner] = [self, inner].map(|scheme| scheme.toward_products(stage));
-            let program = nested_program(&outer, &inner, map.length(stage), &places[stage as usize]);
-            if stage == Stage::Output { program.transposed() } else { program }
+            let program =
+                nested_program(&outer, &inner, map.length(stage), &places[stage as usize]);
+            if stage == Stage::Output {
+                program.transposed()
+            } else {
+                program
+            }
         });
         self.derived(map, programs)
     }
@@ -127,15 +178,23 @@ fn nested_convolution(
     outer: &BilinearMap,
     inner: &BilinearMap,
 ) -> Result<Option<(BilinearMap, [Places; 3])>, Error> {
-    let (Some(outer), Some(inner)) = (outer.convolution(), inner.convolution()) else { return Ok(None) };
+    let (Some(outer), Some(inner)) = (outer.convolution(), inner.convolution()) else {
+        return Ok(None);
+    };
     let [step, other] = inner.short;
     if outer.long != inner.long || step != other {
         return Ok(None);
     }
     let short = outer.short.map(|len| len * step);
-    limits::check(short[0] * short[1], limits::MAP_TERMS, "terms in a polynomial product")?;
+    limits::check(
+        short[0] * short[1],
+        limits::MAP_TERMS,
+        "terms in a polynomial product",
+    )?;
     let places = Stage::ALL.map(|stage| {
-        (0..outer.length(stage)).map(|block| (block * step..).take(inner.length(stage)).collect()).collect()
+        (0..outer.length(stage))
+            .map(|block| (block * step..).take(inner.length(stage)).collect())
+            .collect()
     });
     Ok(Some((Convolution { short, ..outer }.into(), places)))
 }
@@ -155,15 +214,24 @@ fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> Result<BilinearMap, E
     if let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) {
         let pairs = outer.iter().flat_map(|x| inner.iter().map(move |y| (x, y)));
         return Ok(BilinearMap::Matrices(
-            pairs.map(|(x, y)| Shape::new(x.m * y.m, x.k * y.k, x.n * y.n)).collect(),
+            pairs
+                .map(|(x, y)| Shape::new(x.m * y.m, x.k * y.k, x.n * y.n))
+                .collect(),
         ));
     }
     let (outer, inner) = (outer.tensor(), inner.tensor());
-    limits::check(outer.entries.len() * inner.entries.len(), limits::MAP_TERMS, "terms in the map")?;
+    limits::check(
+        outer.entries.len() * inner.entries.len(),
+        limits::MAP_TERMS,
+        "terms in the map",
+    )?;
     let mut entries = Vec::new();
     for (block, x) in &outer.entries {
         for (within, y) in &inner.entries {
-            entries.push(([0, 1, 2].map(|side| block[side] * inner.lengths[side] + within[side]), x * y));
+            entries.push((
+                [0, 1, 2].map(|side| block[side] * inner.lengths[side] + within[side]),
+                x * y,
+            ));
         }
     }
     let lengths = [0, 1, 2].map(|side| outer.lengths[side] * inner.lengths[side]);
@@ -173,7 +241,9 @@ fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> Result<BilinearMap, E
 fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Places {
     let (blocks, entries) = (outer.length(stage), inner.length(stage));
     let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) else {
-        return (0..blocks).map(|block| (block * entries..(block + 1) * entries).collect()).collect();
+        return (0..blocks)
+            .map(|block| (block * entries..(block + 1) * entries).collect())
+            .collect();
     };
     let mut places = vec![Vec::new(); blocks];
     let (mut first_block, mut start) = (0, 0);
@@ -181,7 +251,8 @@ fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Plac
         for (rows, cols) in inner.iter().map(|shape| shape.matrix(stage)) {
             for block in 0..grid_rows * grid_cols {
                 let (top, left) = (block / grid_cols * rows, block % grid_cols * cols);
-                let place = |at: usize| start + (top + at / cols) * grid_cols * cols + left + at % cols;
+                let place =
+                    |at: usize| start + (top + at / cols) * grid_cols * cols + left + at % cols;
                 places[first_block + block].extend((0..rows * cols).map(place));
             }
             start += grid_rows * grid_cols * rows * cols;
@@ -200,10 +271,20 @@ fn nested_program(
 ) -> LinearProgram {
     let mut program = LinearProgram::new(inputs);
     let by_entry: Vec<Vec<Form>> = (0..inner.inputs())
-        .map(|entry| program.call(outer, places.iter().map(|block| Form::variable(block[entry]))))
+        .map(|entry| {
+            program.call(
+                outer,
+                places.iter().map(|block| Form::variable(block[entry])),
+            )
+        })
         .collect();
     let outputs = (0..outer.outputs().len())
-        .flat_map(|product| program.call(inner, by_entry.iter().map(|factors| factors[product].clone())))
+        .flat_map(|product| {
+            program.call(
+                inner,
+                by_entry.iter().map(|factors| factors[product].clone()),
+            )
+        })
         .collect();
     program.finish(outputs)
 }

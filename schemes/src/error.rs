@@ -32,11 +32,19 @@ pub struct Position {
 
 impl Error {
     pub(crate) fn unreadable(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Unreadable, message: message.into(), position: None, file: None }
+        Self {
+            kind: ErrorKind::Unreadable,
+            message: message.into(),
+            position: None,
+            file: None,
+        }
     }
 
     pub(crate) fn wrong(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Wrong, ..Self::unreadable(message) }
+        Self {
+            kind: ErrorKind::Wrong,
+            ..Self::unreadable(message)
+        }
     }
 
     /// Locates the error, unless something nearer to the cause already has.

@@ -42,7 +42,9 @@ pub fn evaluate(expression: &str) -> Result<Verified, Error> {
 ///
 /// As for [`evaluate`].
 pub fn build(expression: &str) -> Result<Scheme, Error> {
-    Evaluator::new(Path::new("")).whole(expression)?.without_idle_products()
+    Evaluator::new(Path::new(""))
+        .whole(expression)?
+        .without_idle_products()
 }
 
 /// Like [`evaluate`], with paths taken from the folder `base`.
@@ -52,7 +54,10 @@ pub fn build(expression: &str) -> Result<Scheme, Error> {
 /// As for [`evaluate`].
 pub fn evaluate_in(base: &Path, expression: &str) -> Result<Evaluated, Error> {
     let mut evaluator = Evaluator::new(base);
-    Ok(Evaluated { scheme: evaluator.whole(expression)?.verify()?, files: evaluator.files })
+    Ok(Evaluated {
+        scheme: evaluator.whole(expression)?.verify()?,
+        files: evaluator.files,
+    })
 }
 
 struct Evaluator<'a> {
@@ -64,19 +69,28 @@ struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     fn new(base: &'a Path) -> Self {
-        Self { base, paths: Vec::new(), files: Vec::new() }
+        Self {
+            base,
+            paths: Vec::new(),
+            files: Vec::new(),
+        }
     }
 
     fn whole(&mut self, expression: &'a str) -> Result<Scheme, Error> {
         let parts: Vec<&str> = expression.split('\'').collect();
         if parts.len().is_multiple_of(2) {
-            return Err(Error::unreadable("a path in this expression has no closing `'`"));
+            return Err(Error::unreadable(
+                "a path in this expression has no closing `'`",
+            ));
         }
         // The parser sees each path as empty square brackets of the same width.
-        let blanked = parts.iter().enumerate().map(|(index, part)| match index % 2 {
-            0 => (*part).to_owned(),
-            _ => format!("[{}]", " ".repeat(part.chars().count())),
-        });
+        let blanked = parts
+            .iter()
+            .enumerate()
+            .map(|(index, part)| match index % 2 {
+                0 => (*part).to_owned(),
+                _ => format!("[{}]", " ".repeat(part.chars().count())),
+            });
         self.paths = parts.iter().copied().skip(1).step_by(2).rev().collect();
         let (text, decimals) = (&blanked.collect::<String>(), &Decimals::exact());
         let mut parser = Parser::ignoring_lines(Text { text, decimals })?;
@@ -110,10 +124,15 @@ impl<'a> Evaluator<'a> {
         if let Some((_, operator)) = OPERATORS.iter().find(|(known, _)| *known == name) {
             return operator(parser.bracketed('(', ')', |parser| self.nesting(parser))?);
         }
-        let builtin =
-            BUILTINS.iter().find(|builtin| builtin.name == name).ok_or_else(|| unknown(&name, position))?;
-        let sizes =
-            if parser.at('(') { parser.list('(', ')', |parser| parser.size("a size"))? } else { Vec::new() };
+        let builtin = BUILTINS
+            .iter()
+            .find(|builtin| builtin.name == name)
+            .ok_or_else(|| unknown(&name, position))?;
+        let sizes = if parser.at('(') {
+            parser.list('(', ')', |parser| parser.size("a size"))?
+        } else {
+            Vec::new()
+        };
         if sizes.len() != builtin.parameters.len() {
             return Err(position.error(format!("`{name}` is written `{}`", builtin.usage())));
         }
@@ -128,7 +147,10 @@ fn unknown(name: &str, position: Position) -> Error {
              alone, or put it under another scheme with `leaf = \"{name}\"`"
         ));
     }
-    let names = BUILTINS.iter().map(|builtin| builtin.name).chain(OPERATORS.iter().map(|(name, _)| *name));
+    let names = BUILTINS
+        .iter()
+        .map(|builtin| builtin.name)
+        .chain(OPERATORS.iter().map(|(name, _)| *name));
     let advice = match nearest(name, names) {
         Some(near) => format!("did you mean `{near}`?"),
         None => {
@@ -137,5 +159,9 @@ fn unknown(name: &str, position: Position) -> Error {
         }
     };
     let error = Error::unreadable(format!("unknown scheme `{name}`; {advice}"));
-    if position.column > 1 { error.at(position) } else { error }
+    if position.column > 1 {
+        error.at(position)
+    } else {
+        error
+    }
 }

@@ -19,28 +19,46 @@ impl Verified {
             return Ok(Scheme::clone(self));
         }
         if self.is_modulo_2() {
-            return Err(Error::unreadable("modulo 2 there are too few values of lambda to interpolate"));
+            return Err(Error::unreadable(
+                "modulo 2 there are too few values of lambda to interpolate",
+            ));
         }
-        let point = |index: i64| Rational::from_integer(((index / 2 + 1) * (1 - index % 2 * 2)).into());
+        let point =
+            |index: i64| Rational::from_integer(((index / 2 + 1) * (1 - index % 2 * 2)).into());
         let points: Vec<_> = (0..=self.error_degree().into()).map(point).collect();
         let rank = self.rank() * points.len();
         limits::check(rank, limits::RANK, "products")?;
         let copies = |stage| {
-            let copy = |point| self.program(stage).map_coefficients(|coeff| Some(coeff.at(point)));
+            let copy = |point| {
+                self.program(stage)
+                    .map_coefficients(|coeff| Some(coeff.at(point)))
+            };
             points.iter().filter_map(copy).collect::<Vec<_>>()
         };
         let [left, right] = [Stage::Left, Stage::Right].map(|stage| {
             let mut program = LinearProgram::new(self.map().length(stage));
             let inputs = (0..program.inputs()).map(Form::variable);
-            let factors = copies(stage).iter().flat_map(|copy| program.call(copy, inputs.clone())).collect();
+            let factors = copies(stage)
+                .iter()
+                .flat_map(|copy| program.call(copy, inputs.clone()))
+                .collect();
             program.finish(factors)
         });
         let mut output = LinearProgram::new(rank);
         let mut results = vec![Form::default(); self.map().length(Stage::Output)];
         for (index, (copy, point)) in copies(Stage::Output).iter().zip(&points).enumerate() {
             let others = points.iter().filter(|other| *other != point);
-            let weight = Coeff::from(others.map(|other| other / (other - point)).product::<Rational>());
-            let values = output.call(copy, (index * self.rank()..).take(self.rank()).map(Form::variable));
+            let weight = Coeff::from(
+                others
+                    .map(|other| other / (other - point))
+                    .product::<Rational>(),
+            );
+            let values = output.call(
+                copy,
+                (index * self.rank()..)
+                    .take(self.rank())
+                    .map(Form::variable),
+            );
             for (result, value) in results.iter_mut().zip(values) {
                 *result = std::mem::take(result) + output.share(value) * weight.clone();
             }
@@ -54,8 +72,12 @@ impl Verified {
         if !self.is_approximate() {
             return 0;
         }
-        let order =
-            |product| -Stage::ALL.iter().map(|&stage| lowest(&self.factors(stage)[product])).sum::<i32>();
+        let order = |product| {
+            -Stage::ALL
+                .iter()
+                .map(|&stage| lowest(&self.factors(stage)[product]))
+                .sum::<i32>()
+        };
         (0..self.rank()).map(order).fold(0, i32::max).unsigned_abs()
     }
 
@@ -65,8 +87,15 @@ impl Verified {
     /// Products `of_blocks` are long sums, and come with about three bits more of rounding than those of
     /// single entries. Each level adds one.
     pub fn best_lambda(&self, bits: u32, levels: u32, of_blocks: bool) -> u32 {
-        let order = self.pole_order().saturating_mul(levels).saturating_add(self.error_order().max(1));
-        let lost = if of_blocks { levels.saturating_add(3) } else { levels.saturating_add(1) };
+        let order = self
+            .pole_order()
+            .saturating_mul(levels)
+            .saturating_add(self.error_order().max(1));
+        let lost = if of_blocks {
+            levels.saturating_add(3)
+        } else {
+            levels.saturating_add(1)
+        };
         (bits.saturating_sub(lost).saturating_add(order / 2) / order).max(1)
     }
 
@@ -80,7 +109,9 @@ impl Verified {
     /// If the scheme has fractions or holds only modulo 2, or the fields pass 128 bits.
     pub fn in_bit_fields(&self, width: u32) -> Result<Self, Error> {
         if self.domain() != Domain::Integers {
-            return Err(Error::unreadable("a large lambda needs a scheme with integer coefficients"));
+            return Err(Error::unreadable(
+                "a large lambda needs a scheme with integer coefficients",
+            ));
         }
         let pole = self.pole_order();
         let bits = (pole as usize + 1).saturating_mul(width as usize);
@@ -95,19 +126,37 @@ impl Verified {
         // Higher powers reach only the fields above.
         let value = |form: &Form, shift: i32| -> Form {
             let kept = |coeff: &Coeff| {
-                let terms = coeff.terms().into_iter().map(|(power, value)| (power + shift, value));
+                let terms = coeff
+                    .terms()
+                    .into_iter()
+                    .map(|(power, value)| (power + shift, value));
                 Coeff::from_terms(terms.filter(|(power, _)| *power <= pole as i32)).at(&lambda)
             };
-            form.terms().iter().map(|(entry, coeff)| (*entry, kept(coeff))).collect()
+            form.terms()
+                .iter()
+                .map(|(entry, coeff)| (*entry, kept(coeff)))
+                .collect()
         };
         let terms = (0..self.rank()).map(|product| {
             let [x, y, z] = Stage::ALL.map(|stage| &self.factors(stage)[product]);
-            [value(x, -lowest(x)), value(y, -lowest(y)), value(z, lowest(x) + lowest(y) + pole as i32)]
+            [
+                value(x, -lowest(x)),
+                value(y, -lowest(y)),
+                value(z, lowest(x) + lowest(y) + pole as i32),
+            ]
         });
-        Self::shifted(Scheme::from_terms(self.map().clone(), terms)?, pole * width, width)
+        Self::shifted(
+            Scheme::from_terms(self.map().clone(), terms)?,
+            pole * width,
+            width,
+        )
     }
 }
 
 fn lowest(form: &Form) -> i32 {
-    form.terms().iter().filter_map(|(_, coeff)| Some(coeff.terms().first()?.0)).min().unwrap_or(0)
+    form.terms()
+        .iter()
+        .filter_map(|(_, coeff)| Some(coeff.terms().first()?.0))
+        .min()
+        .unwrap_or(0)
 }

@@ -44,5 +44,7 @@ pub(crate) fn check(found: usize, limit: usize, what: &str) -> Result<(), Error>
     if found <= limit {
         return Ok(());
     }
-    Err(Error::unreadable(format!("too many {what}: {found}, and the limit is {limit}")))
+    Err(Error::unreadable(format!(
+        "too many {what}: {found}, and the limit is {limit}"
+    )))
 }

@@ -62,7 +62,9 @@ impl Shape {
     /// Refuses an empty shape, or one past the [`limits`].
     pub(crate) fn checked(self) -> Result<Self, Error> {
         if self.sides().contains(&0) {
-            return Err(Error::unreadable(format!("the shape {self} has a side of 0")));
+            return Err(Error::unreadable(format!(
+                "the shape {self} has a side of 0"
+            )));
         }
         for stage in Stage::ALL {
             limits::check(self.entries(stage), limits::ENTRIES, "entries in a matrix")?;
@@ -99,7 +101,10 @@ pub struct Convolution {
 impl Convolution {
     /// The one of this kind with vectors of these lengths, if they fit each other.
     pub fn with_lengths(long: Stage, lengths: [usize; 3]) -> Option<Self> {
-        let short = [usize::from(long == Stage::Left), 2 - usize::from(long == Stage::Output)];
+        let short = [
+            usize::from(long == Stage::Left),
+            2 - usize::from(long == Stage::Output),
+        ];
         let short @ [x, y] = short.map(|side| lengths[side]);
         (x.min(y) > 0 && x + y - 1 == lengths[long as usize]).then_some(Self { long, short })
     }
@@ -118,8 +123,13 @@ impl Convolution {
 impl From<Convolution> for BilinearMap {
     fn from(convolution: Convolution) -> Self {
         let [x, y] = convolution.short;
-        let entries = (0..x * y).map(|at| (convolution.places([at / y, at % y]), Coeff::ONE)).collect();
-        Self::Tensor(Tensor { lengths: Stage::ALL.map(|stage| convolution.length(stage)), entries })
+        let entries = (0..x * y)
+            .map(|at| (convolution.places([at / y, at % y]), Coeff::ONE))
+            .collect();
+        Self::Tensor(Tensor {
+            lengths: Stage::ALL.map(|stage| convolution.length(stage)),
+            entries,
+        })
     }
 }
 
@@ -142,18 +152,34 @@ impl From<Shape> for BilinearMap {
 impl BilinearMap {
     /// The product of polynomials with `a` and `b` coefficients.
     pub fn polynomials(a: usize, b: usize) -> Self {
-        Convolution { long: Stage::Output, short: [a, b] }.into()
+        Convolution {
+            long: Stage::Output,
+            short: [a, b],
+        }
+        .into()
     }
 
     /// The convolution that this is, if any.
     pub fn convolution(&self) -> Option<Convolution> {
-        let Self::Tensor(Tensor { lengths, entries }) = self else { return None };
-        let candidates =
-            Stage::ALL.into_iter().rev().filter_map(|long| Convolution::with_lengths(long, *lengths));
-        { candidates }.find(|Convolution { long, short: [x, y] }| {
-            let belongs = |at: &[usize; 3]| 2 * at[*long as usize] == at.iter().sum::<usize>();
-            entries.len() == x * y && entries.iter().all(|(at, coeff)| belongs(at) && *coeff == Coeff::ONE)
-        })
+        let Self::Tensor(Tensor { lengths, entries }) = self else {
+            return None;
+        };
+        let candidates = Stage::ALL
+            .into_iter()
+            .rev()
+            .filter_map(|long| Convolution::with_lengths(long, *lengths));
+        { candidates }.find(
+            |Convolution {
+                 long,
+                 short: [x, y],
+             }| {
+                let belongs = |at: &[usize; 3]| 2 * at[*long as usize] == at.iter().sum::<usize>();
+                entries.len() == x * y
+                    && entries
+                        .iter()
+                        .all(|(at, coeff)| belongs(at) && *coeff == Coeff::ONE)
+            },
+        )
     }
 
     /// The shape, if this is a single matrix product.
@@ -175,9 +201,10 @@ impl BilinearMap {
     /// The number of its terms.
     pub(crate) fn terms(&self) -> usize {
         match self {
-            Self::Matrices(shapes) => {
-                shapes.iter().map(|shape| shape.volume()).fold(0, usize::saturating_add)
-            }
+            Self::Matrices(shapes) => shapes
+                .iter()
+                .map(|shape| shape.volume())
+                .fold(0, usize::saturating_add),
             Self::Tensor(tensor) => tensor.entries.len(),
         }
     }
@@ -207,7 +234,9 @@ impl BilinearMap {
     /// How a `.scheme` file spells an entry. Indices start at `origin`.
     pub(crate) fn entry_name(&self, stage: Stage, index: usize, origin: usize) -> String {
         let letter = stage.letter();
-        let Some(shape) = self.shape() else { return format!("{letter}{}", index + origin) };
+        let Some(shape) = self.shape() else {
+            return format!("{letter}{}", index + origin);
+        };
         let cols = shape.matrix(stage).1;
         let (row, col) = (index / cols + origin, index % cols + origin);
         if shape.sides().iter().all(|side| side + origin <= 10) {
@@ -221,13 +250,20 @@ impl BilinearMap {
 impl fmt::Display for BilinearMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Matrices(shapes) if shapes.len() == 1 => write!(f, "{} matrix product", shapes[0]),
+            Self::Matrices(shapes) if shapes.len() == 1 => {
+                write!(f, "{} matrix product", shapes[0])
+            }
             Self::Matrices(shapes) => {
                 let shapes: Vec<_> = shapes.iter().map(Shape::to_string).collect();
                 write!(f, "disjoint matrix products {}", shapes.join(" and "))
             }
-            Self::Tensor(Tensor { lengths: [a, b, c], .. }) => match self.convolution() {
-                Some(Convolution { long: Stage::Output, .. }) => {
+            Self::Tensor(Tensor {
+                lengths: [a, b, c], ..
+            }) => match self.convolution() {
+                Some(Convolution {
+                    long: Stage::Output,
+                    ..
+                }) => {
                     write!(f, "polynomial product of {a} by {b} coefficients")
                 }
                 Some(_) => write!(f, "middle product of {a} by {b} coefficients"),

@@ -10,15 +10,30 @@ impl Scheme {
     /// It solves `sum (mkn)^(w/3) = rank` over the products, which for several disjoint ones is
     /// Schönhage's asymptotic sum inequality. `None` for other maps, and for 1x1x1.
     pub fn exponent(&self) -> Option<f64> {
-        let BilinearMap::Matrices(shapes) = self.map() else { return None };
-        let largest = shapes.iter().map(|shape| shape.volume()).max().filter(|&volume| volume > 1)?;
+        let BilinearMap::Matrices(shapes) = self.map() else {
+            return None;
+        };
+        let largest = shapes
+            .iter()
+            .map(|shape| shape.volume())
+            .max()
+            .filter(|&volume| volume > 1)?;
         let rank = self.rank() as f64;
-        let total = |w: f64| shapes.iter().map(|shape| (shape.volume() as f64).powf(w / 3.0)).sum::<f64>();
+        let total = |w: f64| {
+            shapes
+                .iter()
+                .map(|shape| (shape.volume() as f64).powf(w / 3.0))
+                .sum::<f64>()
+        };
         let (mut low, mut high) = (0.0, 3.0 * rank.ln() / (largest as f64).ln());
         if shapes.len() > 1 {
             for _ in 0..60 {
                 let middle = (low + high) / 2.0;
-                *if total(middle) < rank { &mut low } else { &mut high } = middle;
+                *if total(middle) < rank {
+                    &mut low
+                } else {
+                    &mut high
+                } = middle;
             }
         }
         Some(high)
@@ -37,7 +52,9 @@ impl Verified {
         }
         let [left, right] = [Stage::Left, Stage::Right]
             .map(|stage| self.program(stage).propagate(|_| 1.0, weighted)[1].clone());
-        let [_, by_entry] = self.program(Stage::Output).propagate(|at| left[at] * right[at], weighted);
+        let [_, by_entry] = self
+            .program(Stage::Output)
+            .propagate(|at| left[at] * right[at], weighted);
         by_entry.into_iter().fold(0.0, f64::max)
     }
 
@@ -57,7 +74,10 @@ impl Verified {
         let mut by_entry = vec![0.0; self.map().length(Stage::Output)];
         for ((left, right), spread) in left.iter().zip(right).zip(output) {
             let size = norm(left) * norm(right);
-            spread.terms().iter().for_each(|(entry, x)| by_entry[*entry] += measure(size * x.magnitude()));
+            spread
+                .terms()
+                .iter()
+                .for_each(|(entry, x)| by_entry[*entry] += measure(size * x.magnitude()));
         }
         by_entry.into_iter().fold(0.0, f64::max)
     }
@@ -67,13 +87,19 @@ impl Verified {
         let fractions = self.coefficients().filter(|coeff| !coeff.is_integral());
         fractions
             .map(|coeff| coeff.abs().to_fraction())
-            .try_fold(1u128, |common, fraction| common.checked_mul(fraction?.1 / common.gcd(&fraction?.1)))
+            .try_fold(1u128, |common, fraction| {
+                common.checked_mul(fraction?.1 / common.gcd(&fraction?.1))
+            })
     }
 
     /// The additions if no sum is shared. `None` for a dense scheme.
     pub fn naive_additions(&self) -> Option<usize> {
-        let terms =
-            || Stage::ALL.iter().flat_map(|&stage| self.factors(stage)).map(|form| form.terms().len());
+        let terms = || {
+            Stage::ALL
+                .iter()
+                .flat_map(|&stage| self.factors(stage))
+                .map(|form| form.terms().len())
+        };
         let forms = 2 * self.rank() + self.map().length(Stage::Output);
         (!self.is_dense()).then(|| terms().sum::<usize>().saturating_sub(forms))
     }
@@ -81,24 +107,40 @@ impl Verified {
     /// A bound on how much larger than the inputs any value of one level can be, in either
     /// operand or in the result. It tells how near to overflow a float input may come.
     pub fn magnitude_growth(&self) -> f64 {
-        Stage::ALL.iter().map(|&stage| largest_value(self.program(stage))).product()
+        Stage::ALL
+            .iter()
+            .map(|&stage| largest_value(self.program(stage)))
+            .product()
     }
 }
 
 fn norm(form: &Form) -> f64 {
-    form.terms().iter().map(|(_, coeff)| coeff.magnitude()).sum()
+    form.terms()
+        .iter()
+        .map(|(_, coeff)| coeff.magnitude())
+        .sum()
 }
 
 /// A bound on a form, from bounds on its variables.
 fn weighted(form: &Form, bounds: &[f64]) -> f64 {
-    form.terms().iter().map(|(variable, coeff)| bounds[*variable] * coeff.magnitude()).sum()
+    form.terms()
+        .iter()
+        .map(|(variable, coeff)| bounds[*variable] * coeff.magnitude())
+        .sum()
 }
 
 /// A bound on every value that `program` forms from inputs of magnitude 1.
 fn largest_value(program: &LinearProgram) -> f64 {
     // Terms with one coefficient are added before they are scaled, so a fraction counts as 1.
     let bound = |form: &Form, bounds: &[f64]| {
-        form.terms().iter().map(|(variable, coeff)| bounds[*variable] * coeff.magnitude().max(1.0)).sum()
+        form.terms()
+            .iter()
+            .map(|(variable, coeff)| bounds[*variable] * coeff.magnitude().max(1.0))
+            .sum()
     };
-    program.propagate(|_| 1.0, bound).into_iter().flatten().fold(1.0, f64::max)
+    program
+        .propagate(|_| 1.0, bound)
+        .into_iter()
+        .flatten()
+        .fold(1.0, f64::max)
 }

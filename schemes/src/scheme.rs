@@ -46,16 +46,28 @@ impl Scheme {
         let lengths = Self::check_sizes(&programs)?;
         if lengths != Stage::ALL.map(|stage| map.length(stage)) {
             let [a, b, c] = lengths;
-            return Err(Error::unreadable(format!("{a}, {b} and {c} entries do not fit the {map}")));
+            return Err(Error::unreadable(format!(
+                "{a}, {b} and {c} entries do not fit the {map}"
+            )));
         }
         if let BilinearMap::Matrices(_) = &map {
-            limits::check(map.terms(), limits::MAP_TERMS, "terms in the classical product")?;
+            limits::check(
+                map.terms(),
+                limits::MAP_TERMS,
+                "terms in the classical product",
+            )?;
         }
-        Ok(Self { map, programs, modulo_2: false })
+        Ok(Self {
+            map,
+            programs,
+            modulo_2: false,
+        })
     }
 
     /// The lengths of A, B and C, if the programs agree on the rank and keep to the limits.
-    pub(crate) fn check_sizes([left, right, output]: &[LinearProgram; 3]) -> Result<[usize; 3], Error> {
+    pub(crate) fn check_sizes(
+        [left, right, output]: &[LinearProgram; 3],
+    ) -> Result<[usize; 3], Error> {
         let ranks @ [u, v, w] = [left.outputs().len(), right.outputs().len(), output.inputs()];
         if ranks != [u; 3] {
             return Err(Error::unreadable(format!(
@@ -64,9 +76,9 @@ impl Scheme {
         }
         limits::check(u, limits::RANK, "products")?;
         let lengths = [left.inputs(), right.inputs(), output.outputs().len()];
-        lengths
-            .iter()
-            .try_for_each(|&length| limits::check(length, limits::ENTRIES, "entries in an operand"))?;
+        lengths.iter().try_for_each(|&length| {
+            limits::check(length, limits::ENTRIES, "entries in an operand")
+        })?;
         Ok(lengths)
     }
 
@@ -75,7 +87,10 @@ impl Scheme {
     /// # Errors
     ///
     /// As for [`Scheme::new`].
-    pub fn from_terms(map: BilinearMap, terms: impl IntoIterator<Item = [Form; 3]>) -> Result<Self, Error> {
+    pub fn from_terms(
+        map: BilinearMap,
+        terms: impl IntoIterator<Item = [Form; 3]>,
+    ) -> Result<Self, Error> {
         let (mut left, mut right, mut spread) = (Vec::new(), Vec::new(), Vec::new());
         for [x, y, z] in terms {
             limits::check(left.len() + 1, limits::RANK, "products")?;
@@ -85,7 +100,14 @@ impl Scheme {
         }
         let [a, b, c] = Stage::ALL.map(|stage| map.length(stage));
         let output = LinearProgram::flat(spread.len(), Form::transposed(&spread, c));
-        Self::new(map, [LinearProgram::flat(a, left), LinearProgram::flat(b, right), output])
+        Self::new(
+            map,
+            [
+                LinearProgram::flat(a, left),
+                LinearProgram::flat(b, right),
+                output,
+            ],
+        )
     }
 
     /// The schoolbook algorithm, with one product for each term of the result.
@@ -96,7 +118,11 @@ impl Scheme {
     pub fn classical(shape: Shape) -> Result<Self, Error> {
         limits::check(shape.checked()?.volume(), limits::RANK, "products")?;
         let map = BilinearMap::from(shape);
-        let terms = map.tensor().entries.into_iter().map(|(position, _)| position.map(Form::variable));
+        let terms = map
+            .tensor()
+            .entries
+            .into_iter()
+            .map(|(position, _)| position.map(Form::variable));
         Self::from_terms(map, terms)
     }
 
@@ -106,17 +132,32 @@ impl Scheme {
     ///
     /// If a denominator is even.
     pub fn reduced_modulo_2(&self) -> Result<Self, Error> {
-        let [Some(left), Some(right), Some(output)] =
-            self.programs.each_ref().map(|program| program.map_coefficients(Coeff::modulo_2))
+        let [Some(left), Some(right), Some(output)] = self
+            .programs
+            .each_ref()
+            .map(|program| program.map_coefficients(Coeff::modulo_2))
         else {
-            return Err(Error::wrong("a scheme that divides by 2 has no meaning modulo 2"));
+            return Err(Error::wrong(
+                "a scheme that divides by 2 has no meaning modulo 2",
+            ));
         };
-        Ok(Self { map: self.map.clone(), programs: [left, right, output], modulo_2: true })
+        Ok(Self {
+            map: self.map.clone(),
+            programs: [left, right, output],
+            modulo_2: true,
+        })
     }
 
     /// Other programs for another map, claimed over the same ring as this scheme.
-    pub(crate) fn derived(&self, map: BilinearMap, programs: [LinearProgram; 3]) -> Result<Self, Error> {
-        Ok(Self { modulo_2: self.modulo_2, ..Self::new(map, programs)? })
+    pub(crate) fn derived(
+        &self,
+        map: BilinearMap,
+        programs: [LinearProgram; 3],
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            modulo_2: self.modulo_2,
+            ..Self::new(map, programs)?
+        })
     }
 
     /// What the scheme claims to compute.
@@ -132,7 +173,11 @@ impl Scheme {
     /// The program from a stage's entries to one form for each product. For C that is the transpose.
     pub(crate) fn toward_products(&self, stage: Stage) -> Cow<'_, LinearProgram> {
         let program = self.program(stage);
-        if stage == Stage::Output { Cow::Owned(program.transposed()) } else { Cow::Borrowed(program) }
+        if stage == Stage::Output {
+            Cow::Owned(program.transposed())
+        } else {
+            Cow::Borrowed(program)
+        }
     }
 
     /// Every coefficient, as written.
@@ -169,13 +214,17 @@ impl Scheme {
                 needed[*variable] = true;
             }
         }
-        let busy = |&r: &usize| needed[r] && !left.outputs()[r].is_zero() && !right.outputs()[r].is_zero();
+        let busy =
+            |&r: &usize| needed[r] && !left.outputs()[r].is_zero() && !right.outputs()[r].is_zero();
         let kept: Vec<usize> = (0..self.rank()).filter(busy).collect();
         if kept.len() == self.rank() {
             return Ok(self);
         }
-        let products =
-            (0..self.rank()).map(|r| kept.binary_search(&r).map(Form::variable).unwrap_or_default());
+        let products = (0..self.rank()).map(|r| {
+            kept.binary_search(&r)
+                .map(Form::variable)
+                .unwrap_or_default()
+        });
         let output = output.with_arguments(kept.len(), products);
         let [left, right] = [left, right].map(|program| program.with_outputs(kept.iter().copied()));
         self.derived(self.map.clone(), [left, right, output])

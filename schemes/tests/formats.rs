@@ -21,14 +21,36 @@ fn refusal(text: &str) -> String {
 #[test]
 fn each_format_gives_the_scheme_back() {
     let long = evaluate("transpose(winograd * classical(1, 1, 6)) * classical(1, 1, 1)").unwrap();
-    let modulo_2 = evaluate("laderman").unwrap().reduced_modulo_2().unwrap().verify().unwrap();
-    for scheme in [oblong(), read::from_text(FRACTIONAL).unwrap(), long, modulo_2] {
+    let modulo_2 = evaluate("laderman")
+        .unwrap()
+        .reduced_modulo_2()
+        .unwrap()
+        .verify()
+        .unwrap();
+    for scheme in [
+        oblong(),
+        read::from_text(FRACTIONAL).unwrap(),
+        long,
+        modulo_2,
+    ] {
         for sample in all(&scheme) {
-            let loaded = sample.load().unwrap_or_else(|error| panic!("{}: {error}", sample.format));
-            assert_eq!((loaded.format, loaded.scheme.domain()), (sample.format, scheme.domain()));
-            assert_eq!(factors(&loaded.scheme), factors(&scheme), "{}", sample.format);
+            let loaded = sample
+                .load()
+                .unwrap_or_else(|error| panic!("{}: {error}", sample.format));
+            assert_eq!(
+                (loaded.format, loaded.scheme.domain()),
+                (sample.format, scheme.domain())
+            );
+            assert_eq!(
+                factors(&loaded.scheme),
+                factors(&scheme),
+                "{}",
+                sample.format
+            );
             assert_eq!(loaded.files.len(), sample.files.len());
-            assert!(loaded.notes.is_empty() && (scheme.is_modulo_2() || multiplies(&loaded.scheme)));
+            assert!(
+                loaded.notes.is_empty() && (scheme.is_modulo_2() || multiplies(&loaded.scheme))
+            );
         }
     }
 }
@@ -38,7 +60,12 @@ fn files_as_people_save_them_read_the_same() {
     type Change = fn(&str) -> Vec<u8>;
     let changes: [Change; 9] = [
         |text| format!("\u{feff}{text}").into(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.replace('\n', "\r\n").into(),
         |text| text.replace(' ', "\t").into(),
@@ -47,10 +74,16 @@ fn files_as_people_save_them_read_the_same() {
         |text| text.replace('-', "−").replace(' ', "\u{a0}").into(),
         |text| text.trim_end().into(),
     ];
-    for sample in all(&oblong()).into_iter().filter(|sample| sample.format != Format::Npz) {
+    for sample in all(&oblong())
+        .into_iter()
+        .filter(|sample| sample.format != Format::Npz)
+    {
         for (number, change) in changes.iter().enumerate() {
-            let files =
-                sample.files.iter().map(|bytes| change(std::str::from_utf8(bytes).unwrap())).collect();
+            let files = sample
+                .files
+                .iter()
+                .map(|bytes| change(std::str::from_utf8(bytes).unwrap()))
+                .collect();
             let loaded = Sample { files, ..sample }
                 .load()
                 .unwrap_or_else(|error| panic!("{} {number}: {error}", sample.format));
@@ -63,16 +96,26 @@ fn files_as_people_save_them_read_the_same() {
 fn the_third_factor_is_found_either_way_round() {
     for scheme in [oblong(), evaluate("strassen").unwrap()] {
         let shape = scheme.map().shape().unwrap();
-        let mut rows: Vec<_> = write::uvw(&scheme, shape).lines().map(String::from).collect();
+        let mut rows: Vec<_> = write::uvw(&scheme, shape)
+            .lines()
+            .map(String::from)
+            .collect();
         let w = rows.split_off(rows.len() - shape.m * shape.n);
         rows.extend((0..w.len()).map(|at| w[at % shape.m * shape.n + at / shape.m].clone()));
         let swap = |(at, _)| (at + 1, at + 2);
         let mut exp = write::exp(&scheme, shape).into_bytes();
-        let places: Vec<_> = std::str::from_utf8(&exp).unwrap().match_indices('c').map(swap).collect();
+        let places: Vec<_> = std::str::from_utf8(&exp)
+            .unwrap()
+            .match_indices('c')
+            .map(swap)
+            .collect();
         places.into_iter().for_each(|(x, y)| exp.swap(x, y));
         let native = String::from_utf8(exp.clone()).unwrap().replace('c', "d");
         for bytes in [rows.join("\n").into_bytes(), exp, native.into_bytes()] {
-            assert_eq!(factors(&read::from_bytes(&bytes, None).unwrap().scheme), factors(&scheme));
+            assert_eq!(
+                factors(&read::from_bytes(&bytes, None).unwrap().scheme),
+                factors(&scheme)
+            );
         }
     }
 }
@@ -80,12 +123,15 @@ fn the_third_factor_is_found_either_way_round() {
 #[test]
 fn a_wrong_sign_holds_modulo_2_and_a_wrong_term_nowhere() {
     let exp = write::exp(&oblong(), oblong().map().shape().unwrap());
-    let Loaded { scheme, notes, .. } = read::from_bytes(exp.replacen('+', "-", 1).as_bytes(), None).unwrap();
+    let Loaded { scheme, notes, .. } =
+        read::from_bytes(exp.replacen('+', "-", 1).as_bytes(), None).unwrap();
     assert_eq!(scheme.domain(), Domain::Modulo2);
     assert!(notes[0].contains("holds only modulo 2") && notes[0].contains("has coefficient"));
     let error = read::from_text(&exp.replacen("a11", "a12", 1)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Wrong);
-    assert!(error.to_string().contains("read 14 products") && error.to_string().contains("the term a1"));
+    assert!(
+        error.to_string().contains("read 14 products") && error.to_string().contains("the term a1")
+    );
 }
 
 #[test]
@@ -98,8 +144,14 @@ fn decimals_are_rounded_where_that_verifies() {
             let exact = numerator.parse::<f64>().unwrap() / denominator.parse::<f64>().unwrap();
             format!("{:.15e}", exact + noise * (random.f64() - 0.5))
         };
-        let numbers: Vec<_> = dense(&scheme).concat().concat().iter().map(&mut cell).collect();
-        let loaded = read::from_bytes(format!("2 2 2 7\n{}", numbers.join(" ")).as_bytes(), None).unwrap();
+        let numbers: Vec<_> = dense(&scheme)
+            .concat()
+            .concat()
+            .iter()
+            .map(&mut cell)
+            .collect();
+        let loaded =
+            read::from_bytes(format!("2 2 2 7\n{}", numbers.join(" ")).as_bytes(), None).unwrap();
         assert_eq!(factors(&loaded.scheme), factors(&scheme), "noise {noise}");
         assert!(noise == 0.0 || loaded.notes[0].contains("rounded"));
     }
@@ -116,10 +168,18 @@ fn shared_sums_are_kept() {
     let winograd = evaluate("winograd").unwrap();
     let shape = winograd.map().shape().unwrap();
     let flat = write::uvw(&winograd, shape);
-    let text = format!("{u}#{}# sums\n0 0 1 1\n1 1 -1 -1\n#\n\n", flat.split_once('#').unwrap().1);
+    let text = format!(
+        "{u}#{}# sums\n0 0 1 1\n1 1 -1 -1\n#\n\n",
+        flat.split_once('#').unwrap().1
+    );
     assert_eq!(read::from_text(&text).unwrap().additions(), 23);
     assert_eq!(read::from_text(&flat).unwrap().additions(), 24);
-    assert_eq!(read::from_text(&write::reduced_json(&winograd, shape)).unwrap().additions(), 15);
+    assert_eq!(
+        read::from_text(&write::reduced_json(&winograd, shape))
+            .unwrap()
+            .additions(),
+        15
+    );
 }
 
 #[test]
@@ -130,7 +190,11 @@ fn approximate_schemes_and_polynomial_products() {
         let scheme = read::from_text(&text).unwrap();
         assert!(scheme.is_approximate() && scheme.rank() == 2);
         let shape = scheme.map().shape().unwrap();
-        for text in [write::uvw(&scheme, shape), write::json(&scheme, shape), write::exp(&scheme, shape)] {
+        for text in [
+            write::uvw(&scheme, shape),
+            write::json(&scheme, shape),
+            write::exp(&scheme, shape),
+        ] {
             assert_eq!(factors(&read::from_text(&text).unwrap()), factors(&scheme));
         }
     }
@@ -141,20 +205,27 @@ fn approximate_schemes_and_polynomial_products() {
     );
     let complex = "1 1 0\n0 1 1\n#\n1 1 0\n0 1 1\n#\n1 0 -1\n-1 1 -1\n";
     assert!(
-        refusal(complex).contains("read 3 products, from 2 and 2 entries to 2; this is no matrix product")
+        refusal(complex)
+            .contains("read 3 products, from 2 and 2 entries to 2; this is no matrix product")
     );
 }
 
 #[test]
 fn indices_above_nine_may_run_together() {
-    for (expression, ambiguous) in
-        [("classical(2, 3, 12)", false), ("classical(11, 10, 2)", false), ("classical(11, 11, 1)", true)]
-    {
+    for (expression, ambiguous) in [
+        ("classical(2, 3, 12)", false),
+        ("classical(11, 10, 2)", false),
+        ("classical(11, 11, 1)", true),
+    ] {
         let scheme = evaluate(expression).unwrap();
-        let read = read::from_text(&write::exp(&scheme, scheme.map().shape().unwrap()).replace('_', ""));
+        let read =
+            read::from_text(&write::exp(&scheme, scheme.map().shape().unwrap()).replace('_', ""));
         match read {
             Ok(read) => assert!(!ambiguous && factors(&read) == factors(&scheme)),
-            Err(error) => assert!(ambiguous && error.to_string().contains("`a111` are ambiguous"), "{error}"),
+            Err(error) => assert!(
+                ambiguous && error.to_string().contains("`a111` are ambiguous"),
+                "{error}"
+            ),
         }
     }
 }
@@ -162,31 +233,68 @@ fn indices_above_nine_may_run_together() {
 #[test]
 fn errors_name_their_cause_and_place() {
     for (text, expected) in [
-        ("1 0\n1\n#\n1\n#\n1", "line 2, column 1: this row has 1 numbers"),
-        ("1 0\n#\n1 0\n#\n1 2q", "line 5, column 3: in `2q`: `q` is not a number"),
-        ("1 0\n#\n1\n#\n1 0", "disagree on the number of products: 2, 1 and 2"),
+        (
+            "1 0\n1\n#\n1\n#\n1",
+            "line 2, column 1: this row has 1 numbers",
+        ),
+        (
+            "1 0\n#\n1 0\n#\n1 2q",
+            "line 5, column 3: in `2q`: `q` is not a number",
+        ),
+        (
+            "1 0\n#\n1\n#\n1 0",
+            "disagree on the number of products: 2, 1 and 2",
+        ),
         ("1 0\n0 1", "expected the blocks U, V and W"),
-        ("2 2 2 7\n1 0 0", "has 84 numbers after its sizes, and this file has 3"),
-        ("{\"u\": [[1]],\n \"v\": [[1]] \"w\"", "line 2, column 13: invalid JSON"),
+        (
+            "2 2 2 7\n1 0 0",
+            "has 84 numbers after its sizes, and this file has 3",
+        ),
+        (
+            "{\"u\": [[1]],\n \"v\": [[1]] \"w\"",
+            "line 2, column 13: invalid JSON",
+        ),
         ("{\"u\": [[1]], \"v\": [[1]]}", "the field `w` is missing"),
-        ("{\"n\": [1, 1, 2], \"u\": [[1]], \"v\": [[1]], \"w\": [[1]]}", "have 1, 2 and 2 entries"),
-        ("{\"n\": 1, \"u\": [[{\"index\": 1, \"value\": 1}]]}", "index 1 is not defined"),
-        ("{{{{1}}, {{1}}, {{1 + I}}}}", "column 23: `i` is not a number"),
+        (
+            "{\"n\": [1, 1, 2], \"u\": [[1]], \"v\": [[1]], \"w\": [[1]]}",
+            "have 1, 2 and 2 entries",
+        ),
+        (
+            "{\"n\": 1, \"u\": [[{\"index\": 1, \"value\": 1}]]}",
+            "index 1 is not defined",
+        ),
+        (
+            "{{{{1}}, {{1}}, {{1 + I}}}}",
+            "column 23: `i` is not a number",
+        ),
         ("{{{{1}}, {{1}}}}", "product 1 has 2 factors"),
-        ("a11 b11 c11\n(a11 b12 c21))", "line 2, column 1: unbalanced parentheses"),
+        (
+            "a11 b11 c11\n(a11 b12 c21))",
+            "line 2, column 1: unbalanced parentheses",
+        ),
         ("7 4 R\n0 0 0", "takes three files"),
         ("99999 99999 99999 1\n", "too many entries"),
         (&"{".repeat(100_000), "expected a name, a number or `(`"),
-        (&format!("{}a11 b11 c11{}", "(".repeat(9999), ")".repeat(9999)), "too many nested brackets"),
+        (
+            &format!("{}a11 b11 c11{}", "(".repeat(9999), ")".repeat(9999)),
+            "too many nested brackets",
+        ),
         ("1e999999999\n#\n1\n#\n1", "too many digits"),
     ] {
-        assert!(refusal(text).contains(expected), "{expected}: {}", refusal(text));
+        assert!(
+            refusal(text).contains(expected),
+            "{expected}: {}",
+            refusal(text)
+        );
     }
 }
 
 #[test]
 fn a_triple_names_the_file_at_fault() {
-    let mut sample = all(&oblong()).into_iter().find(|sample| sample.format == Format::Sms).unwrap();
+    let mut sample = all(&oblong())
+        .into_iter()
+        .find(|sample| sample.format == Format::Sms)
+        .unwrap();
     sample.files[2] = b"8 14 R\n9 1 1\n".into();
     assert!(
         sample
@@ -196,7 +304,10 @@ fn a_triple_names_the_file_at_fault() {
             .starts_with("sample_P.sms: line 2, column 5: (9, 1) is outside")
     );
     sample.files.truncate(2);
-    assert_eq!(sample.load().unwrap_err().to_string(), "sample_P.sms: no such file");
+    assert_eq!(
+        sample.load().unwrap_err().to_string(),
+        "sample_P.sms: no such file"
+    );
     assert!(
         read::from_file(Path::new("."), Path::new("src"), None)
             .unwrap_err()
@@ -210,7 +321,13 @@ fn archives() {
     let refusal = |bytes: &[u8], entry| read::from_bytes(bytes, entry).unwrap_err().to_string();
     let ones = npy("<f8", "(3, 1, 1)", &[1.0f64.to_le_bytes(); 3].concat());
     let archive = zipped(&[("1,1,1", &ones), ("2,2,2", b"junk")]);
-    assert_eq!(read::from_bytes(&archive, Some("1x1x1")).unwrap().scheme.rank(), 1);
+    assert_eq!(
+        read::from_bytes(&archive, Some("1x1x1"))
+            .unwrap()
+            .scheme
+            .rank(),
+        1
+    );
     assert_eq!(read::from_bytes(&ones, None).unwrap().scheme.rank(), 1);
     assert!(refusal(&archive, None).contains("2 entries, such as `1,1,1`, `2,2,2`; pick one"));
     assert!(refusal(&archive, Some("1,1,2")).contains("the nearest is `1,1,1`"));
@@ -218,8 +335,15 @@ fn archives() {
     assert!(refusal(&archive[..archive.len() - 30], None).contains("not a sound npz archive"));
 
     let minus = npy(">i2", "(1, 1)", &[0xff, 0xff]);
-    let separate = zipped(&[("U", &minus), ("V", &minus), ("W", &npy("|u1", "(1, 1)", &[1]))]);
-    assert_eq!(read::from_bytes(&separate, None).unwrap().scheme.domain(), Domain::Integers);
+    let separate = zipped(&[
+        ("U", &minus),
+        ("V", &minus),
+        ("W", &npy("|u1", "(1, 1)", &[1])),
+    ]);
+    assert_eq!(
+        read::from_bytes(&separate, None).unwrap().scheme.domain(),
+        Domain::Integers
+    );
     assert!(refusal(&npy("<c16", "(1, 1)", &[0; 16]), None).contains("`<c16` are not supported"));
     assert!(
         refusal(&npy("|O", "(3,)", b"\x80\x03cbuiltins\nprint\n)R."), None)
@@ -238,16 +362,36 @@ fn a_dense_scheme_gets_a_randomised_test() {
     let dense_terms = |slip: bool| {
         let terms = (0..classical.rank())
             .map(|product| Stage::ALL.map(|stage| classical.factors(stage)[product].clone()));
-        let all = |sign: i64| (0..324).map(|entry| (entry, sign.into())).collect::<mm_schemes::Form>();
-        let cancelling = (0..40).map(|pair| [all(1), all(1), all(if pair % 2 == 0 { 1 } else { -1 })]);
-        Scheme::from_terms(classical.map().clone(), terms.skip(slip.into()).chain(cancelling)).unwrap()
+        let all = |sign: i64| {
+            (0..324)
+                .map(|entry| (entry, sign.into()))
+                .collect::<mm_schemes::Form>()
+        };
+        let cancelling =
+            (0..40).map(|pair| [all(1), all(1), all(if pair % 2 == 0 { 1 } else { -1 })]);
+        Scheme::from_terms(
+            classical.map().clone(),
+            terms.skip(slip.into()).chain(cancelling),
+        )
+        .unwrap()
     };
     for modulo_2 in [false, true] {
-        let verify =
-            |scheme: Scheme| if modulo_2 { scheme.reduced_modulo_2()?.verify() } else { scheme.verify() };
-        assert_eq!(verify(dense_terms(false)).unwrap().proof(), Proof::Randomised);
+        let verify = |scheme: Scheme| {
+            if modulo_2 {
+                scheme.reduced_modulo_2()?.verify()
+            } else {
+                scheme.verify()
+            }
+        };
+        assert_eq!(
+            verify(dense_terms(false)).unwrap().proof(),
+            Proof::Randomised
+        );
         let error = verify(dense_terms(true)).unwrap_err().to_string();
-        assert!(error.contains("in c[1,1], the term a[1,1]*b[1,1] has coefficient 0"), "{error}");
+        assert!(
+            error.contains("in c[1,1], the term a[1,1]*b[1,1] has coefficient 0"),
+            "{error}"
+        );
     }
 }
 
@@ -284,9 +428,10 @@ fn mutated_files_are_refused_or_right() {
                     0 => bytes[at] = random.u8(..),
                     1 => bytes[at] = bytes[other],
                     2 => drop(bytes.drain(at.max(1)..(at + 9).min(bytes.len()))),
-                    3 => drop(
-                        bytes.splice(at..at, bytes[other..].iter().copied().take(20).collect::<Vec<_>>()),
-                    ),
+                    3 => drop(bytes.splice(
+                        at..at,
+                        bytes[other..].iter().copied().take(20).collect::<Vec<_>>(),
+                    )),
                     _ => drop(bytes.splice(at..at, random.choice(pieces).unwrap().bytes())),
                 }
             }

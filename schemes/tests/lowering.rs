@@ -6,7 +6,12 @@ use common::{Block, FRACTIONAL, blocks, convolution, problem};
 use mm_schemes::lower::{Depth, Leaf, Op, Passes, Routine, Size, StraightLine, Unrolled};
 use mm_schemes::{Coeff, Convolution, Shape, Stage, Verified, evaluate, read};
 
-fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, products: &mut usize) -> Vec<Block> {
+fn run(
+    program: &StraightLine,
+    routines: &[Routine],
+    inputs: Vec<Block>,
+    products: &mut usize,
+) -> Vec<Block> {
     let mut values = inputs;
     for step in &program.steps {
         values.resize(step.results.start, Block::default());
@@ -32,31 +37,68 @@ fn run(program: &StraightLine, routines: &[Routine], inputs: Vec<Block>, product
         };
         values.extend(results);
     }
-    program.outputs.iter().map(|output| output.map_or(Block::default(), |value| values[value])).collect()
+    program
+        .outputs
+        .iter()
+        .map(|output| output.map_or(Block::default(), |value| values[value]))
+        .collect()
 }
 
 /// Checks the unrolled product, and counts its multiplications.
 fn products(scheme: &Verified, size: Shape, depth: Depth) -> usize {
     let Unrolled { routines } = Unrolled::new(scheme, Size::Matrices(size), depth, Leaf::Classical);
     let ([a, b, c], mut count) = (problem(size), 0);
-    assert_eq!(run(&routines.last().unwrap().program, &routines, [a, b].concat(), &mut count), c, "{size}");
+    assert_eq!(
+        run(
+            &routines.last().unwrap().program,
+            &routines,
+            [a, b].concat(),
+            &mut count
+        ),
+        c,
+        "{size}"
+    );
     count
 }
 
 fn schemes() -> impl Iterator<Item = Verified> {
-    let expressions =
-        ["strassen", "winograd", "laderman", "classical(1,2,1)", "rotate(winograd * classical(1,1,2))"];
-    expressions.map(evaluate).into_iter().chain([read::from_text(FRACTIONAL)]).map(Result::unwrap)
+    let expressions = [
+        "strassen",
+        "winograd",
+        "laderman",
+        "classical(1,2,1)",
+        "rotate(winograd * classical(1,1,2))",
+    ];
+    expressions
+        .map(evaluate)
+        .into_iter()
+        .chain([read::from_text(FRACTIONAL)])
+        .map(Result::unwrap)
 }
 
 #[test]
 fn unrolling_reaches_the_rank_at_every_level() {
-    let square = |name, side, depth| products(&evaluate(name).unwrap(), Shape::new(side, side, side), depth);
-    assert_eq!([2, 4, 8].map(|side| square("strassen", side, Depth::Full)), [7, 49, 343]);
+    let square = |name, side, depth| {
+        products(
+            &evaluate(name).unwrap(),
+            Shape::new(side, side, side),
+            depth,
+        )
+    };
+    assert_eq!(
+        [2, 4, 8].map(|side| square("strassen", side, Depth::Full)),
+        [7, 49, 343]
+    );
     assert_eq!(square("laderman", 3, Depth::Full), 23);
-    assert_eq!([0, 1, 2, 9].map(|levels| square("winograd", 8, Depth::Levels(levels))), [512, 448, 392, 343]);
+    assert_eq!(
+        [0, 1, 2, 9].map(|levels| square("winograd", 8, Depth::Levels(levels))),
+        [512, 448, 392, 343]
+    );
     assert_eq!(square("winograd", 8, Depth::Cutoff(4)), 448);
-    assert!(square("strassen", 3, Depth::Full) <= 27, "products with padding vanish");
+    assert!(
+        square("strassen", 3, Depth::Full) <= 27,
+        "products with padding vanish"
+    );
 }
 
 #[test]
@@ -73,12 +115,19 @@ fn passes_compute_the_product_with_no_further_additions() {
     for scheme in schemes() {
         let (passes, [a, b, c]) = (Passes::new(&scheme), problem(scheme.map().shape().unwrap()));
         let pass = |stage, inputs| run(&passes.stage(stage).program, &[], inputs, &mut 0);
-        let products = pass(Stage::Left, a).into_iter().zip(pass(Stage::Right, b)).map(|(x, y)| x.times(y));
+        let products = pass(Stage::Left, a)
+            .into_iter()
+            .zip(pass(Stage::Right, b))
+            .map(|(x, y)| x.times(y));
         assert_eq!(pass(Stage::Output, products.collect()), c);
 
-        let steps = Stage::ALL.iter().flat_map(|&stage| &passes.stage(stage).program.steps);
+        let steps = Stage::ALL
+            .iter()
+            .flat_map(|&stage| &passes.stage(stage).program.steps);
         assert_eq!(
-            steps.filter(|step| matches!(step.op, Op::Add(..) | Op::Sub(..))).count(),
+            steps
+                .filter(|step| matches!(step.op, Op::Add(..) | Op::Sub(..)))
+                .count(),
             scheme.additions()
         );
     }
@@ -86,17 +135,31 @@ fn passes_compute_the_product_with_no_further_additions() {
 
 #[test]
 fn unrolled_convolutions_are_right_at_ragged_sizes() {
-    let schemes = ["karatsuba", "toom3", "rotate(karatsuba)", "rotate(rotate(toom3 * karatsuba))"];
+    let schemes = [
+        "karatsuba",
+        "toom3",
+        "rotate(karatsuba)",
+        "rotate(rotate(toom3 * karatsuba))",
+    ];
     for scheme in schemes.map(|name| evaluate(name).unwrap()) {
         let long = scheme.map().convolution().unwrap().long;
         for [x, y, depth] in Shape::new(9, 9, 2).triples() {
-            let size = Size::Convolution(Convolution { long, short: [x + 1, y + 1] });
+            let size = Size::Convolution(Convolution {
+                long,
+                short: [x + 1, y + 1],
+            });
             let depth = [Depth::Full, Depth::Levels(1)][depth];
             let Unrolled { routines } = Unrolled::new(&scheme, size, depth, Leaf::Classical);
-            let [a, b] = [Stage::Left, Stage::Right].map(|stage| blocks(size.entries(stage), stage as u64));
+            let [a, b] =
+                [Stage::Left, Stage::Right].map(|stage| blocks(size.entries(stage), stage as u64));
             let expected = convolution(long, &a, &b);
             assert_eq!(
-                run(&routines.last().unwrap().program, &routines, [a, b].concat(), &mut 0),
+                run(
+                    &routines.last().unwrap().program,
+                    &routines,
+                    [a, b].concat(),
+                    &mut 0
+                ),
                 expected,
                 "{size}"
             );

@@ -41,10 +41,23 @@ fn the_domain_follows_from_the_coefficients() {
     let fractional = read::from_text(FRACTIONAL).unwrap();
     assert_eq!(fractional.domain(), Domain::Rationals);
     assert!(multiplies(&fractional));
-    assert_eq!(read::from_text(&STRASSEN.replace('-', "+")).unwrap().domain(), Domain::Modulo2);
-    assert_eq!(read::from_text(&format!("modulo 2\n{STRASSEN}")).unwrap().domain(), Domain::Modulo2);
+    assert_eq!(
+        read::from_text(&STRASSEN.replace('-', "+"))
+            .unwrap()
+            .domain(),
+        Domain::Modulo2
+    );
+    assert_eq!(
+        read::from_text(&format!("modulo 2\n{STRASSEN}"))
+            .unwrap()
+            .domain(),
+        Domain::Modulo2
+    );
     let approximate = read::from_text(APPROXIMATE).unwrap();
-    assert_eq!((approximate.is_approximate(), approximate.error_degree()), (true, 1));
+    assert_eq!(
+        (approximate.is_approximate(), approximate.error_degree()),
+        (true, 1)
+    );
 }
 
 #[test]
@@ -61,15 +74,39 @@ fn a_wrong_scheme_names_the_entry_and_the_term() {
 #[test]
 fn syntax_errors_have_a_line_and_a_column() {
     for (text, expected) in [
-        ("\np1 = a11 * (b11 + )", "line 2, column 19: expected a name, a number or `(`, found `)`"),
-        ("p1 = (a11 * b11\nc11 = p1", "line 1, column 6: this `(` is not closed"),
-        ("p1 = a11 * b11 $", "line 1, column 16: unexpected character '$'"),
+        (
+            "\np1 = a11 * (b11 + )",
+            "line 2, column 19: expected a name, a number or `(`, found `)`",
+        ),
+        (
+            "p1 = (a11 * b11\nc11 = p1",
+            "line 1, column 6: this `(` is not closed",
+        ),
+        (
+            "p1 = a11 * b11 $",
+            "line 1, column 16: unexpected character '$'",
+        ),
         ("c11 = p1", "line 1, column 7: `p1` is not defined"),
-        ("s = a11 + b11", "line 1, column 9: cannot add entries of B to entries of A"),
-        ("c11 = b11 * a11", "line 1, column 7: write the factor from A first"),
-        ("c11 = a11 * b11 / 0", "line 1, column 19: cannot divide by 0"),
-        ("c11 = a111 * b11", "line 1, column 7: the indices of `a111` are ambiguous"),
-        ("shape 1x1x1\nc11 = a12 * b11", "line 2, column 7: the index 2 is outside"),
+        (
+            "s = a11 + b11",
+            "line 1, column 9: cannot add entries of B to entries of A",
+        ),
+        (
+            "c11 = b11 * a11",
+            "line 1, column 7: write the factor from A first",
+        ),
+        (
+            "c11 = a11 * b11 / 0",
+            "line 1, column 19: cannot divide by 0",
+        ),
+        (
+            "c11 = a111 * b11",
+            "line 1, column 7: the indices of `a111` are ambiguous",
+        ),
+        (
+            "shape 1x1x1\nc11 = a12 * b11",
+            "line 2, column 7: the index 2 is outside",
+        ),
         ("format 99", "line 1, column 1: this file is in format 99"),
         ("# nothing", "there is no product here"),
     ] {
@@ -81,12 +118,21 @@ fn syntax_errors_have_a_line_and_a_column() {
 
 #[test]
 fn written_schemes_read_back_the_same() {
-    let expressions = ["winograd", "laderman", "rotate(winograd * classical(1, 2, 6))"].map(evaluate);
+    let expressions = [
+        "winograd",
+        "laderman",
+        "rotate(winograd * classical(1, 2, 6))",
+    ]
+    .map(evaluate);
     let texts = [FRACTIONAL, APPROXIMATE, &STRASSEN.replace('-', "+")].map(read::from_text);
     for scheme in expressions.into_iter().chain(texts).map(Result::unwrap) {
         let text = write::native(&scheme);
         let again = read::from_text(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-        assert_eq!((again.domain(), again.additions()), (scheme.domain(), scheme.additions()), "{text}");
+        assert_eq!(
+            (again.domain(), again.additions()),
+            (scheme.domain(), scheme.additions()),
+            "{text}"
+        );
         for stage in Stage::ALL {
             assert_eq!(again.factors(stage), scheme.factors(stage), "{text}");
         }
@@ -96,11 +142,16 @@ fn written_schemes_read_back_the_same() {
 #[test]
 fn mutated_text_is_refused_or_still_right() {
     let mut random = random(3);
-    let pieces = ["", "(", ")", "-", "*", "/", "0", "9", "^", "=", "\n", "a11", "d12", "[", "1e99", "é"];
+    let pieces = [
+        "", "(", ")", "-", "*", "/", "0", "9", "^", "=", "\n", "a11", "d12", "[", "1e99", "é",
+    ];
     for _ in 0..1500 {
         let mut text = [STRASSEN, TRILINEAR, FRACTIONAL][random.random_range(0..3)].to_owned();
         let at = random.random_range(0..text.len() - 3);
-        text.replace_range(at..at + random.random_range(0..3), pieces[random.random_range(0..pieces.len())]);
+        text.replace_range(
+            at..at + random.random_range(0..3),
+            pieces[random.random_range(0..pieces.len())],
+        );
         if let Ok(scheme) = read::from_text(&text) {
             assert!(multiplies(&scheme), "{text}");
         }

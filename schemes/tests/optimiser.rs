@@ -8,16 +8,25 @@ use mm_schemes::{Domain, Effort, Scheme, Stage, Verified, evaluate, read};
 
 fn flat(scheme: &Verified) -> Verified {
     let term = |product: usize| Stage::ALL.map(|stage| scheme.factors(stage)[product].clone());
-    Scheme::from_terms(scheme.map().clone(), (0..scheme.rank()).map(term)).unwrap().verify().unwrap()
+    Scheme::from_terms(scheme.map().clone(), (0..scheme.rank()).map(term))
+        .unwrap()
+        .verify()
+        .unwrap()
 }
 
 #[test]
 fn flat_coefficients_reach_the_published_counts() {
-    for (expression, naive, most) in
-        [("winograd", 24, 15), ("strassen", 18, 18), ("laderman", 98, 62), ("winograd * winograd", 474, 165)]
-    {
+    for (expression, naive, most) in [
+        ("winograd", 24, 15),
+        ("strassen", 18, 18),
+        ("laderman", 98, 62),
+        ("winograd * winograd", 474, 165),
+    ] {
         let scheme = flat(&evaluate(expression).unwrap());
-        assert_eq!((scheme.additions(), scheme.naive_additions()), (naive, Some(naive)));
+        assert_eq!(
+            (scheme.additions(), scheme.naive_additions()),
+            (naive, Some(naive))
+        );
         let optimised = scheme.clone().optimised(Effort::QUICK);
         assert!(
             optimised.additions() <= most && multiplies(&optimised),
@@ -36,8 +45,17 @@ fn no_effort_adds_an_addition_or_changes_the_ring() {
         "c11 = (2a11 + 3a12)(b11 + b21) - (4a11 + 6a12) b21 + (2a11 + 4a12) b21 - (a11 + 3a12) b11",
     )
     .unwrap();
-    let nested = fractional.nested(&evaluate("winograd").unwrap()).unwrap().verify().unwrap();
-    for scheme in [fractional, doubled, nested, evaluate("best(3, 4, 6)").unwrap()] {
+    let nested = fractional
+        .nested(&evaluate("winograd").unwrap())
+        .unwrap()
+        .verify()
+        .unwrap();
+    for scheme in [
+        fractional,
+        doubled,
+        nested,
+        evaluate("best(3, 4, 6)").unwrap(),
+    ] {
         for (seed, steps) in (0..).zip([0, 100, 5_000, 50_000, 300_000]) {
             for scheme in [scheme.clone(), flat(&scheme)] {
                 let optimised = scheme.clone().optimised(Effort { steps, seed });
@@ -50,17 +68,26 @@ fn no_effort_adds_an_addition_or_changes_the_ring() {
 
 #[test]
 fn sums_cancel_modulo_2() {
-    let scheme =
-        flat(&evaluate("winograd * winograd").unwrap()).reduced_modulo_2().unwrap().verify().unwrap();
+    let scheme = flat(&evaluate("winograd * winograd").unwrap())
+        .reduced_modulo_2()
+        .unwrap()
+        .verify()
+        .unwrap();
     let optimised = scheme.optimised(Effort::QUICK);
-    assert!(optimised.additions() <= 165 && optimised.into_scheme().verify().unwrap().is_modulo_2());
+    assert!(
+        optimised.additions() <= 165 && optimised.into_scheme().verify().unwrap().is_modulo_2()
+    );
 }
 
 #[test]
 fn the_catalog_has_the_ranks_that_it_lists() {
     for entry in CATALOG {
         let scheme = evaluate(&entry.name()).unwrap();
-        let domain = if entry.modulo_2 { Domain::Modulo2 } else { Domain::Integers };
+        let domain = if entry.modulo_2 {
+            Domain::Modulo2
+        } else {
+            Domain::Integers
+        };
         assert_eq!((scheme.rank(), scheme.domain()), (entry.rank, domain));
     }
 }
@@ -87,10 +114,23 @@ fn best_uses_duality_nesting_and_splitting() {
     ];
     for ([m, k, n], most) in known.into_iter().chain(built) {
         let scheme = evaluate(&format!("best({m}, {k}, {n})")).unwrap();
-        assert!(scheme.map().shape().unwrap().sides() == [m, k, n] && scheme.rank() <= most, "{m}x{k}x{n}");
+        assert!(
+            scheme.map().shape().unwrap().sides() == [m, k, n] && scheme.rank() <= most,
+            "{m}x{k}x{n}"
+        );
         assert!(multiplies(&scheme));
     }
     assert_eq!(evaluate("best_mod2(4, 9, 4)").unwrap().rank(), 2 * 47 + 16);
-    assert!(evaluate("best(2, 2, 33)").unwrap_err().to_string().contains("sides up to 32"));
-    assert!(evaluate("best(0, 2, 2)").unwrap_err().to_string().contains("a side of 0"));
+    assert!(
+        evaluate("best(2, 2, 33)")
+            .unwrap_err()
+            .to_string()
+            .contains("sides up to 32")
+    );
+    assert!(
+        evaluate("best(0, 2, 2)")
+            .unwrap_err()
+            .to_string()
+            .contains("a side of 0")
+    );
 }

@@ -36,7 +36,10 @@ impl Sample for u64 {
 
 impl<F: Sample + Num> Sample for Complex<F> {
     fn from_small(value: i8) -> Self {
-        Self::new(F::from_small(value), F::from_small(value % 5 * (value % 5 - 1) / 2))
+        Self::new(
+            F::from_small(value),
+            F::from_small(value % 5 * (value % 5 - 1) / 2),
+        )
     }
 }
 
@@ -48,7 +51,9 @@ impl<const P: u64> Sample for Zp<P> {
 }
 
 /// The entries of a matrix of this size.
-pub fn array<T: Clone, const ROWS: usize, const COLS: usize>(matrix: &Matrix<T>) -> [[T; COLS]; ROWS] {
+pub fn array<T: Clone, const ROWS: usize, const COLS: usize>(
+    matrix: &Matrix<T>,
+) -> [[T; COLS]; ROWS] {
     std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)].clone()))
 }
 
@@ -60,7 +65,9 @@ pub fn random(seed: u64) -> Xoshiro256PlusPlus {
 /// Entries from -3 to 3, which floats multiply exactly. None is 0, so floats take the fast path.
 pub fn sample<T: Sample>(rows: usize, cols: usize, seed: u64) -> Matrix<T> {
     let mut random = random(seed);
-    Matrix::from_fn(rows, cols, |_, _| T::from_small([-3, -2, -1, 1, 2, 3][random.random_range(0..6)]))
+    Matrix::from_fn(rows, cols, |_, _| {
+        T::from_small([-3, -2, -1, 1, 2, 3][random.random_range(0..6)])
+    })
 }
 
 /// The schoolbook product, in the type's own operators.
@@ -76,7 +83,9 @@ pub fn naive<T: Ring>(a: MatRef<T>, b: MatRef<T>) -> Matrix<T> {
 /// Runs `work` in a pool of 1 to 8 threads.
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     static POOLS: LazyLock<Vec<ThreadPool>> = LazyLock::new(|| {
-        (1..=8).map(|count| ThreadPoolBuilder::new().num_threads(count).build().unwrap()).collect()
+        (1..=8)
+            .map(|count| ThreadPoolBuilder::new().num_threads(count).build().unwrap())
+            .collect()
     });
     POOLS[threads - 1].install(work)
 }

@@ -77,7 +77,11 @@ impl<const P: i64> Inv for Residue<P> {
     type Output = Self;
 
     fn inv(self) -> Self {
-        Self((1..P).find(|other| other * self.0 % P == 1).expect("a unit"))
+        Self(
+            (1..P)
+                .find(|other| other * self.0 % P == 1)
+                .expect("a unit"),
+        )
     }
 }
 

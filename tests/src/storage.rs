@@ -42,14 +42,31 @@ pub struct Storage<T> {
 impl<T: Sample> Storage<T> {
     /// Copies `matrix`. Two storages are equal only if their guards are too.
     pub fn new(matrix: &Matrix<T>, arrangement: Arrangement) -> Self {
-        let Arrangement { by_columns, step, gap, reversed } = arrangement;
+        let Arrangement {
+            by_columns,
+            step,
+            gap,
+            reversed,
+        } = arrangement;
         let size @ (rows, cols) = (matrix.rows(), matrix.cols());
-        let (lines, len) = if by_columns { (cols, rows) } else { (rows, cols) };
+        let (lines, len) = if by_columns {
+            (cols, rows)
+        } else {
+            (rows, cols)
+        };
         let between = len * step + gap;
-        let strides = if by_columns { [step, between] } else { [between, step] };
-        let strides = [0, 1].map(|axis| strides[axis] as isize * if reversed[axis] { -1 } else { 1 });
-        let mut storage =
-            Self { elements: vec![T::from_small(99); lines * between + 2 * MARGIN], size, strides };
+        let strides = if by_columns {
+            [step, between]
+        } else {
+            [between, step]
+        };
+        let strides =
+            [0, 1].map(|axis| strides[axis] as isize * if reversed[axis] { -1 } else { 1 });
+        let mut storage = Self {
+            elements: vec![T::from_small(99); lines * between + 2 * MARGIN],
+            size,
+            strides,
+        };
         let mut view = storage.view_mut();
         for (i, j) in (0..rows).flat_map(|i| (0..cols).map(move |j| (i, j))) {
             view[(i, j)] = matrix[(i, j)].clone();

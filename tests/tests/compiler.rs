@@ -12,7 +12,10 @@ fn each_mistake_gives_one_error() {
     // Scheme paths start at the manifest, which for these cases is that of trybuild's own project.
     let schemes = Path::new(SCRATCH).join("../tests/trybuild/mm-tests/schemes");
     fs::create_dir_all(&schemes).unwrap();
-    for file in fs::read_dir(Path::new(TESTS).join("schemes")).unwrap().map(Result::unwrap) {
+    for file in fs::read_dir(Path::new(TESTS).join("schemes"))
+        .unwrap()
+        .map(Result::unwrap)
+    {
         fs::copy(file.path(), schemes.join(file.file_name())).unwrap();
     }
     trybuild::TestCases::new().compile_fail("ui/*.rs");
@@ -50,8 +53,10 @@ fn editing_a_scheme_rebuilds_a_project_that_renames_the_runtime() {
             .arg(Path::new(SCRATCH).join("../tests/trybuild"));
         String::from_utf8(cargo.current_dir(&project).output().unwrap().stderr).unwrap()
     };
-    for (file, edit, expected) in [("included", "oblong", "the rank has changed"), ("named", "wrong", "c21")]
-    {
+    for (file, edit, expected) in [
+        ("included", "oblong", "the rank has changed"),
+        ("named", "wrong", "c21"),
+    ] {
         write("included.scheme", &scheme("mine"));
         write("named.scheme", &scheme("mine"));
         assert_eq!(errors(), "");

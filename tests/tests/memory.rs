@@ -41,7 +41,10 @@ static ALLOCATOR: Metered = Metered;
 static KEPT_WORKSPACES: Mutex<()> = Mutex::new(());
 
 fn pool(threads: usize) -> ThreadPool {
-    ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+    ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .unwrap()
 }
 
 fn peak_bytes(work: impl FnOnce()) -> usize {
@@ -57,10 +60,16 @@ fn a_plan_keeps_to_its_cap_and_reuses_its_workspace() {
     // The safeguards' scan holds eight words for each row of A and column of B.
     const BOOKKEEPING: usize = 8 * 2 * N * size_of::<f64>();
     let (a, b, mut expected) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
-    Plan::new(N, N, N).classical().matmul(a.view(), b.view(), expected.view_mut());
+    Plan::new(N, N, N)
+        .classical()
+        .matmul(a.view(), b.view(), expected.view_mut());
     for cap in [0, 1000, 50_000, 400_000, 4_000_000] {
-        let (mut plan, mut c) = (Plan::new(N, N, N).levels(2).memory_cap(cap), Matrix::zeros(N, N));
-        let [first, second] = [(); 2].map(|()| peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())));
+        let (mut plan, mut c) = (
+            Plan::new(N, N, N).levels(2).memory_cap(cap),
+            Matrix::zeros(N, N),
+        );
+        let [first, second] =
+            [(); 2].map(|()| peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())));
         let stated = plan.workspace_bytes();
         assert!(
             stated <= first && first <= cap + BOOKKEEPING && second <= BOOKKEEPING,
@@ -78,10 +87,19 @@ fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
     let _turn = KEPT_WORKSPACES.lock();
     let (a, b, mut c) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
     for cap in [usize::MAX, 8000] {
-        let mut plan = Plan::new(N, N, N).scheme::<Padded>().levels(1).threads(1).memory_cap(cap);
-        let (peak, stated) =
-            (peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())), plan.workspace_bytes());
-        assert!(plan.to_string().contains("1 level") && peak <= stated + BOOKKEEPING, "{plan}: {peak}");
+        let mut plan = Plan::new(N, N, N)
+            .scheme::<Padded>()
+            .levels(1)
+            .threads(1)
+            .memory_cap(cap);
+        let (peak, stated) = (
+            peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())),
+            plan.workspace_bytes(),
+        );
+        assert!(
+            plan.to_string().contains("1 level") && peak <= stated + BOOKKEEPING,
+            "{plan}: {peak}"
+        );
         assert!(stated <= cap.min(10 * N * N * size_of::<f64>()), "{plan}");
     }
 }
@@ -91,7 +109,10 @@ fn fixed_sizes_use_no_heap() {
     #[mm_scheme(Fractional)]
     fn mul(a: &[[f64; 4]; 4], b: &[[f64; 4]; 4]) -> [[f64; 4]; 4];
 
-    assert_eq!(peak_bytes(|| assert!((mul(&[[1.0; 4]; 4], &[[2.0; 4]; 4])[3][3] - 8.0).abs() < 1e-9)), 0);
+    assert_eq!(
+        peak_bytes(|| assert!((mul(&[[1.0; 4]; 4], &[[2.0; 4]; 4])[3][3] - 8.0).abs() < 1e-9)),
+        0
+    );
 }
 
 #[test]
@@ -121,7 +142,11 @@ fn kept_workspaces_can_be_released() {
             product();
             let kept = IN_USE.get();
             release_workspaces();
-            assert!(kept > 10_000 && IN_USE.get() == 0, "{name}: {kept} bytes, then {}", IN_USE.get());
+            assert!(
+                kept > 10_000 && IN_USE.get() == 0,
+                "{name}: {kept} bytes, then {}",
+                IN_USE.get()
+            );
         }
     });
 }
@@ -129,8 +154,16 @@ fn kept_workspaces_can_be_released() {
 /// The bytes that many products leave allocated, beyond what the first few do.
 fn growth_over_products() -> isize {
     const N: usize = 200;
-    let (a, mut c, mut plan) = (sample::<f64>(N, N, 1), Matrix::zeros(N, N), Plan::new(N, N, N).threads(2));
-    assert_eq!(plan.to_string().contains(" 2 threads,"), rayon::current_num_threads() > 1, "{plan}");
+    let (a, mut c, mut plan) = (
+        sample::<f64>(N, N, 1),
+        Matrix::zeros(N, N),
+        Plan::new(N, N, N).threads(2),
+    );
+    assert_eq!(
+        plan.to_string().contains(" 2 threads,"),
+        rayon::current_num_threads() > 1,
+        "{plan}"
+    );
     let [_, growth] = [3, 100].map(|products| {
         IN_USE.set(0);
         (0..products).for_each(|_| plan.matmul(&a, &a, &mut c));

@@ -8,7 +8,9 @@ pub fn ijk<T: Ring>(n: usize, a: &[T], b: &[T], c: &mut [T]) {
     let k = b.len() / n;
     for (row, sums) in a.chunks_exact(k).zip(c.chunks_exact_mut(n)) {
         for (j, sum) in sums.iter_mut().enumerate() {
-            *sum = (0..k).fold(T::zero(), |sum, p| sum + row[p].clone() * b[p * n + j].clone());
+            *sum = (0..k).fold(T::zero(), |sum, p| {
+                sum + row[p].clone() * b[p * n + j].clone()
+            });
         }
     }
 }

@@ -17,7 +17,13 @@ impl Times {
 
     /// The quartiles of how many times faster this was than `other`, round by round.
     pub fn speed_over(&self, other: &Self) -> [f64; 3] {
-        quartiles(self.0.iter().zip(&other.0).map(|(ours, theirs)| theirs / ours).collect())
+        quartiles(
+            self.0
+                .iter()
+                .zip(&other.0)
+                .map(|(ours, theirs)| theirs / ours)
+                .collect(),
+        )
     }
 }
 
@@ -29,7 +35,12 @@ fn quartiles(mut values: Vec<f64>) -> [f64; 3] {
 
 /// Times `run(rival)` for each rival in each round. `rest` lets idle threads stop spinning before
 /// the next rival starts.
-pub fn race(rivals: usize, rounds: usize, rest: Duration, mut run: impl FnMut(usize)) -> Vec<Times> {
+pub fn race(
+    rivals: usize,
+    rounds: usize,
+    rest: Duration,
+    mut run: impl FnMut(usize),
+) -> Vec<Times> {
     let mut times = vec![Times::default(); rivals];
     for round in 0..rounds {
         for rival in (0..rivals).map(|turn| (turn + round) % rivals) {

@@ -18,8 +18,17 @@ impl FromStr for Size {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let side = |text: &str| text.parse().ok().filter(|&side| side > 0 && i32::try_from(side).is_ok());
-        match text.split('x').map(side).collect::<Option<Vec<_>>>().as_deref() {
+        let side = |text: &str| {
+            text.parse()
+                .ok()
+                .filter(|&side| side > 0 && i32::try_from(side).is_ok())
+        };
+        match text
+            .split('x')
+            .map(side)
+            .collect::<Option<Vec<_>>>()
+            .as_deref()
+        {
             Some(&[n]) => Ok(Self([n; 3])),
             Some(&[m, k, n]) => Ok(Self([m, k, n])),
             _ => Err("a size is `N` or `MxKxN`, with positive sides"),
@@ -30,6 +39,10 @@ impl FromStr for Size {
 impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [m, k, n] = self.0;
-        f.pad(&if m == k && k == n { n.to_string() } else { format!("{m}x{k}x{n}") })
+        f.pad(&if m == k && k == n {
+            n.to_string()
+        } else {
+            format!("{m}x{k}x{n}")
+        })
     }
 }

@@ -21,18 +21,29 @@ pub(crate) struct Checked {
 
 impl Checked {
     pub fn load(source: &Source) -> Result<Self> {
-        let base = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
+        let base = std::env::var_os("CARGO_MANIFEST_DIR")
+            .map(PathBuf::from)
+            .unwrap_or_default();
         let (text, loaded) = match source {
             Source::Expression(text) => (text, mm_schemes::evaluate_in(&base, &text.value())),
             Source::File { path, entry } => {
                 let entry = entry.as_ref().map(LitStr::value);
                 let loaded = read::from_file(&base, Path::new(&path.value()), entry.as_deref());
-                (path, loaded.map(|loaded| Evaluated { scheme: loaded.scheme, files: loaded.files }))
+                (
+                    path,
+                    loaded.map(|loaded| Evaluated {
+                        scheme: loaded.scheme,
+                        files: loaded.files,
+                    }),
+                )
             }
         };
         let Evaluated { scheme, files } = loaded.map_err(|error| Error::new(text.span(), error))?;
         let files = files.iter().flat_map(std::path::absolute).collect();
-        Ok(Self { files, ..Self::new(scheme.optimised(Effort::QUICK), text.value(), text.span()) })
+        Ok(Self {
+            files,
+            ..Self::new(scheme.optimised(Effort::QUICK), text.value(), text.span())
+        })
     }
 
     /// A scheme that was loaded before, and written out.
@@ -44,11 +55,21 @@ impl Checked {
     /// Takes the place of a scheme that was refused, so that its uses raise no further errors.
     pub fn stand_in() -> Self {
         let name = "classical(1, 1, 1)";
-        Self::new(mm_schemes::evaluate(name).expect("a built-in scheme"), name.into(), Span::call_site())
+        Self::new(
+            mm_schemes::evaluate(name).expect("a built-in scheme"),
+            name.into(),
+            Span::call_site(),
+        )
     }
 
     fn new(scheme: Verified, name: String, span: Span) -> Self {
-        Self { scheme, name, span, files: Vec::new(), lambda: None }
+        Self {
+            scheme,
+            name,
+            span,
+            files: Vec::new(),
+            lambda: None,
+        }
     }
 
     pub fn error(&self, message: impl std::fmt::Display) -> Error {

@@ -26,7 +26,11 @@ pub(crate) enum Form {
     Once,
 }
 
-pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments) -> Result<Fitted> {
+pub(crate) fn fit(
+    mut checked: Checked,
+    product: &Product,
+    arguments: &Arguments,
+) -> Result<Fitted> {
     let (form, mut depth) = (form(&checked, product)?, arguments.depth);
     let is_matrix = checked.scheme.map().shape().is_some();
     if !is_matrix && !matches!(form, Form::Recursive(_)) {
@@ -41,9 +45,17 @@ pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments
         return Err(checked.error("`leaf` is for blocks of matrices, and this function has none"));
     }
     let (lambda, span) = match (arguments.lambda, checked.scheme.is_approximate()) {
-        (None, false) => return Ok(Fitted { checked, form, depth }),
+        (None, false) => {
+            return Ok(Fitted {
+                checked,
+                form,
+                depth,
+            });
+        }
         (Some(choice), true) => choice,
-        (Some((_, span)), false) => return Err(Error::new(span, "this scheme is exact, and has no lambda")),
+        (Some((_, span)), false) => {
+            return Err(Error::new(span, "this scheme is exact, and has no lambda"));
+        }
         (None, true) => {
             return Err(checked.error(
                 "this scheme is approximate; add `approximate` to accept that on floats, give `lambda = 2^s` for \
@@ -52,7 +64,10 @@ pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments
         }
     };
     let Depth::Levels(levels) = *depth.get_or_insert(Depth::Levels(1)) else {
-        return Err(Error::new(span, "lambda depends on the depth, so give `levels` and not `cutoff`"));
+        return Err(Error::new(
+            span,
+            "lambda depends on the depth, so give `levels` and not `cutoff`",
+        ));
     };
     if checked.scheme.is_modulo_2() {
         return Err(checked.error("this scheme holds only modulo 2, where lambda has no size"));
@@ -60,9 +75,11 @@ pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments
     match lambda {
         Lambda::Small(given) => {
             let of_blocks = matches!(form, Form::RunTime);
-            let best = |bits| 0.5f64.powi(checked.scheme.best_lambda(bits, levels, of_blocks) as i32);
-            let value =
-                |bits| Rational::from_float(given.unwrap_or_else(|| best(bits))).expect("a finite number");
+            let best =
+                |bits| 0.5f64.powi(checked.scheme.best_lambda(bits, levels, of_blocks) as i32);
+            let value = |bits| {
+                Rational::from_float(given.unwrap_or_else(|| best(bits))).expect("a finite number")
+            };
             checked.lambda = Some([f32::MANTISSA_DIGITS, f64::MANTISSA_DIGITS].map(value));
         }
         Lambda::Large(width) => {
@@ -80,17 +97,24 @@ pub(crate) fn fit(mut checked: Checked, product: &Product, arguments: &Arguments
             let (one, mut nested) = (&checked.scheme, 1..levels);
             let scheme = nested.try_fold(one.clone().into_scheme(), |outer, _| outer.nested(one));
             let scheme = scheme.and_then(|scheme| scheme.verify()?.in_bit_fields(width));
-            checked.scheme = scheme.map_err(|error| Error::new(span, error))?.optimised(Effort::QUICK);
+            checked.scheme = scheme
+                .map_err(|error| Error::new(span, error))?
+                .optimised(Effort::QUICK);
             depth = Some(Depth::Levels(1));
         }
     }
-    Ok(Fitted { checked, form, depth })
+    Ok(Fitted {
+        checked,
+        form,
+        depth,
+    })
 }
 
 fn form(checked: &Checked, product: &Product) -> Result<Form> {
     let (map, count) = (checked.scheme.map(), product.operands.len());
     let lengths @ [a, b, c] = Stage::ALL.map(|stage| map.length(stage));
-    let refuse = |advice: String| Err(checked.error(format!("this scheme is for the {map}; {advice}")));
+    let refuse =
+        |advice: String| Err(checked.error(format!("this scheme is for the {map}; {advice}")));
     let vectors = || format!("write `(a: &[T; {a}], b: &[T; {b}]) -> [T; {c}]`");
     match (map, &product.sizes) {
         (BilinearMap::Tensor(_), Sizes::Vectors(given)) => match map.convolution() {
@@ -113,11 +137,15 @@ fn form(checked: &Checked, product: &Product) -> Result<Form> {
         }
         (BilinearMap::Matrices(shapes), _) if shapes.len() != count => refuse(match shapes.len() {
             1 => "write `(a, b)` or `(a, b, c)`".into(),
-            count => format!("take {count} pairs of operands, and return a tuple of {count} products"),
+            count => {
+                format!("take {count} pairs of operands, and return a tuple of {count} products")
+            }
         }),
         (_, Sizes::RunTime) => Ok(Form::RunTime),
         (_, Sizes::Matrices(sizes)) if count == 1 => Ok(Form::Recursive(Size::Matrices(sizes[0]))),
-        (BilinearMap::Matrices(shapes), Sizes::Matrices(sizes)) if shapes == sizes => Ok(Form::Once),
+        (BilinearMap::Matrices(shapes), Sizes::Matrices(sizes)) if shapes == sizes => {
+            Ok(Form::Once)
+        }
         _ => refuse("arrays must have just those sizes, while `&Matrix<T>` may have any".into()),
     }
 }

@@ -18,9 +18,11 @@ use parse::{Arguments, Choice, Function, Inclusion, Request, Source};
 
 /// Expands `#[mm_scheme(arguments)] function`.
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
-    try_mm_scheme(arguments, function.clone()).unwrap_or_else(|error| match syn::parse2(function.clone()) {
-        Ok(function) => emit::failed_function(&function, &error),
-        Err(_) => [error.into_compile_error(), function].into_iter().collect(),
+    try_mm_scheme(arguments, function.clone()).unwrap_or_else(|error| {
+        match syn::parse2(function.clone()) {
+            Ok(function) => emit::failed_function(&function, &error),
+            Err(_) => [error.into_compile_error(), function].into_iter().collect(),
+        }
     })
 }
 
@@ -34,9 +36,11 @@ pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Resu
     let (tokens, arguments): (_, Arguments) = (arguments.clone(), syn::parse2(arguments)?);
     let product = function.product()?;
     let scheme = match &arguments.scheme {
-        Choice::Source(source) => {
-            emit::Chosen::Here(Box::new(fit::fit(Checked::load(source)?, &product, &arguments)?))
-        }
+        Choice::Source(source) => emit::Chosen::Here(Box::new(fit::fit(
+            Checked::load(source)?,
+            &product,
+            &arguments,
+        )?)),
         Choice::Included(path) => emit::Chosen::Included(path, tokens),
     };
     emit::function(&function, &product, &scheme, &arguments)
@@ -44,39 +48,59 @@ pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Resu
 
 /// Expands `include_scheme!(input)`.
 pub fn include_scheme(input: TokenStream) -> TokenStream {
-    define(input, |inclusion| Source::File { path: inclusion.text.clone(), entry: inclusion.entry.clone() })
+    define(input, |inclusion| Source::File {
+        path: inclusion.text.clone(),
+        entry: inclusion.entry.clone(),
+    })
 }
 
 /// Like [`include_scheme`], with a scheme expression in place of the path.
 pub fn builtin_scheme(input: TokenStream) -> TokenStream {
-    define(input, |inclusion| Source::Expression(inclusion.text.clone()))
+    define(input, |inclusion| {
+        Source::Expression(inclusion.text.clone())
+    })
 }
 
 fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
     let expand = |inclusion: Inclusion| {
-        let defined =
-            Checked::load(&source(&inclusion)).and_then(|scheme| emit::inclusion(&inclusion, &scheme));
+        let defined = Checked::load(&source(&inclusion))
+            .and_then(|scheme| emit::inclusion(&inclusion, &scheme));
         defined.or_else(|error| {
             let stand_in = emit::inclusion(&inclusion, &Checked::stand_in())?;
             Ok([error.into_compile_error(), stand_in].into_iter().collect())
         })
     };
-    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+    syn::parse2(input)
+        .and_then(expand)
+        .unwrap_or_else(syn::Error::into_compile_error)
 }
 
 /// Expands `name = "expression"` to a module with the three linear stages of any exact scheme, as functions
 /// on arrays.
 pub fn builtin_stages(input: TokenStream) -> TokenStream {
     let expand = |inclusion: Inclusion| {
-        emit::stages(&inclusion, &Checked::load(&Source::Expression(inclusion.text.clone()))?)
+        emit::stages(
+            &inclusion,
+            &Checked::load(&Source::Expression(inclusion.text.clone()))?,
+        )
     };
-    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+    syn::parse2(input)
+        .and_then(expand)
+        .unwrap_or_else(syn::Error::into_compile_error)
 }
 
 /// Expands the body of a function whose code depends on a scheme that was included elsewhere.
 pub fn with_scheme(input: TokenStream) -> TokenStream {
-    let expand = |Request { scheme, arguments, function }| {
-        let span = if let Choice::Included(path) = &arguments.scheme { path.span() } else { scheme.span() };
+    let expand = |Request {
+                      scheme,
+                      arguments,
+                      function,
+                  }| {
+        let span = if let Choice::Included(path) = &arguments.scheme {
+            path.span()
+        } else {
+            scheme.span()
+        };
         let product = function.product()?;
         let body = emit::body(
             &fit::fit(Checked::from_text(&scheme, span)?, &product, &arguments)?,
@@ -85,5 +109,7 @@ pub fn with_scheme(input: TokenStream) -> TokenStream {
         )?;
         Ok(quote::quote!({ #body }))
     };
-    syn::parse2(input).and_then(expand).unwrap_or_else(syn::Error::into_compile_error)
+    syn::parse2(input)
+        .and_then(expand)
+        .unwrap_or_else(syn::Error::into_compile_error)
 }

@@ -78,9 +78,16 @@ pub(crate) fn check(
     sides: [c_int; 3],
     leads: [c_int; 3],
 ) -> Result<[Extent; 3], Argument> {
-    let forms = [forms[0].ok_or(Argument::FormOfA)?, forms[1].ok_or(Argument::FormOfB)?];
+    let forms = [
+        forms[0].ok_or(Argument::FormOfA)?,
+        forms[1].ok_or(Argument::FormOfB)?,
+    ];
     let side = |index: usize, fault| usize::try_from(sides[index]).map_err(|_| fault);
-    let (m, n, k) = (side(0, Argument::M)?, side(1, Argument::N)?, side(2, Argument::K)?);
+    let (m, n, k) = (
+        side(0, Argument::M)?,
+        side(1, Argument::N)?,
+        side(2, Argument::K)?,
+    );
     let extent = |form, size: (usize, usize), lead: c_int, fault| {
         let (stored_rows, strides) = match form {
             Form::Plain | Form::Conjugated => (size.0, (1, lead as isize)),
@@ -88,7 +95,12 @@ pub(crate) fn check(
         };
         let is_conjugated = matches!(form, Form::Adjoint | Form::Conjugated);
         let fits = usize::try_from(lead).is_ok_and(|lead| lead >= stored_rows);
-        fits.then_some(Extent { size, strides, is_conjugated }).ok_or(fault)
+        fits.then_some(Extent {
+            size,
+            strides,
+            is_conjugated,
+        })
+        .ok_or(fault)
     };
     Ok([
         extent(forms[0], (m, k), leads[0], Argument::LeadOfA)?,

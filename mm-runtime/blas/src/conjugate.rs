@@ -28,12 +28,21 @@ pub(crate) struct Operand<'a, T> {
 }
 
 /// `c = alpha * a * b + beta * c`.
-pub(crate) fn gemm<T: Scalar>(setup: &Setup, alpha: T, [a, b]: [Operand<T>; 2], beta: T, c: MatMut<T>) {
+pub(crate) fn gemm<T: Scalar>(
+    setup: &Setup,
+    alpha: T,
+    [a, b]: [Operand<T>; 2],
+    beta: T,
+    c: MatMut<T>,
+) {
     let (Some(conjugate), true) = (T::CONJUGATE, a.is_conjugated || b.is_conjugated) else {
         return setup.gemm(alpha, a.entries, b.entries, beta, c);
     };
     if !a.is_conjugated {
-        let transposes = [b, a].map(|x| Operand { entries: x.entries.t(), ..x });
+        let transposes = [b, a].map(|x| Operand {
+            entries: x.entries.t(),
+            ..x
+        });
         return gemm(setup, alpha, transposes, beta, c.t());
     }
     let (rows, depth) = (a.entries.rows(), a.entries.cols());
@@ -47,21 +56,42 @@ pub(crate) fn gemm<T: Scalar>(setup: &Setup, alpha: T, [a, b]: [Operand<T>; 2], 
         return by_halves(setup, alpha, [a, b], beta, c);
     };
     for (i, row) in copy.chunks_mut(depth.max(1)).enumerate() {
-        row.iter_mut().enumerate().for_each(|(j, place)| *place = conjugate(&a.entries[(i, j)]));
+        row.iter_mut()
+            .enumerate()
+            .for_each(|(j, place)| *place = conjugate(&a.entries[(i, j)]));
     }
-    let a = Operand { entries: MatRef::from_row_major(copy, rows, depth), is_conjugated: false };
+    let a = Operand {
+        entries: MatRef::from_row_major(copy, rows, depth),
+        is_conjugated: false,
+    };
     gemm(setup, alpha, [a, b], beta, c);
 }
 
 /// Halves the longer side of A.
-fn by_halves<T: Scalar>(setup: &Setup, alpha: T, [a, b]: [Operand<T>; 2], beta: T, mut c: MatMut<T>) {
+fn by_halves<T: Scalar>(
+    setup: &Setup,
+    alpha: T,
+    [a, b]: [Operand<T>; 2],
+    beta: T,
+    mut c: MatMut<T>,
+) {
     let (rows, depth) = (a.entries.rows(), a.entries.cols());
     for is_first in [true, false] {
         let half = |len: usize| if is_first { 0..len / 2 } else { len / 2..len };
-        let (down, inner) = if rows > depth { (half(rows), 0..depth) } else { (0..rows, half(depth)) };
+        let (down, inner) = if rows > depth {
+            (half(rows), 0..depth)
+        } else {
+            (0..rows, half(depth))
+        };
         let beta = if inner.start == 0 { beta } else { T::one() };
-        let a = Operand { entries: a.entries.block(down.clone(), inner.clone()), ..a };
-        let b = Operand { entries: b.entries.block(inner, ..), ..b };
+        let a = Operand {
+            entries: a.entries.block(down.clone(), inner.clone()),
+            ..a
+        };
+        let b = Operand {
+            entries: b.entries.block(inner, ..),
+            ..b
+        };
         gemm(setup, alpha, [a, b], beta, c.view_mut().block(down, ..));
     }
 }

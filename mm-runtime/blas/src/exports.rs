@@ -1,6 +1,10 @@
 //! The C boundary: from pointers to views.
 
-#![allow(unsafe_code, clippy::too_many_arguments, reason = "BLAS fixes these signatures")]
+#![allow(
+    unsafe_code,
+    clippy::too_many_arguments,
+    reason = "BLAS fixes these signatures"
+)]
 
 use std::ffi::{CStr, c_char, c_int};
 use std::mem::transmute;
@@ -23,7 +27,11 @@ const COLUMN_MAJOR: c_int = 102;
 /// are faulty here, and otherwise reports them just as the program expects.
 #[inline]
 fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
-    if is_valid && Setup::current().has_kernels() { None } else { loader::next(routine) }
+    if is_valid && Setup::current().has_kernels() {
+        None
+    } else {
+        loader::next(routine)
+    }
 }
 
 /// # Safety
@@ -37,17 +45,34 @@ unsafe fn multiply<T: Scalar>(
     [a, b]: [*const T; 2],
     c: *mut T,
 ) {
-    let [Extent { size: (m, k), .. }, _, Extent { size: (_, n), strides, .. }] = *extents;
+    let [
+        Extent { size: (m, k), .. },
+        _,
+        Extent {
+            size: (_, n),
+            strides,
+            ..
+        },
+    ] = *extents;
     let work = || {
         let setup = Setup::current();
         if setup.logs {
-            say(format_args!("{} m={m} n={n} k={k}", name.to_string_lossy().trim_end()));
+            say(format_args!(
+                "{} m={m} n={n} k={k}",
+                name.to_string_lossy().trim_end()
+            ));
         }
         let k = if alpha.is_zero() { 0 } else { k };
         if m == 0 || n == 0 || k == 0 && beta.is_one() {
             return;
         }
-        let operand = |origin, (rows, cols), Extent { strides, is_conjugated, .. }| Operand {
+        let operand = |origin,
+                       (rows, cols),
+                       Extent {
+                           strides,
+                           is_conjugated,
+                           ..
+                       }| Operand {
             // SAFETY: the caller's promise. A matrix that is not needed has no entries here.
             entries: unsafe { MatRef::from_raw_parts(origin, rows, cols, strides.0, strides.1) },
             is_conjugated,
@@ -57,7 +82,10 @@ unsafe fn multiply<T: Scalar>(
         conjugate::gemm(
             setup,
             alpha,
-            [operand(a, (m, k), extents[0]), operand(b, (k, n), extents[1])],
+            [
+                operand(a, (m, k), extents[0]),
+                operand(b, (k, n), extents[1]),
+            ],
             beta,
             c,
         );

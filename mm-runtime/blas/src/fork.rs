@@ -51,7 +51,10 @@ mod handlers {
 
     /// This runs when the library is loaded. The first product would be too late for a fork that is under way.
     // SAFETY: the section holds pointers to C functions, and this one needs nothing that `main` sets up.
-    #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+    #[cfg_attr(
+        target_vendor = "apple",
+        unsafe(link_section = "__DATA,__mod_init_func")
+    )]
     #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
     #[used]
     static ON_LOAD: extern "C" fn() = register;
@@ -64,7 +67,11 @@ mod handlers {
     }
 
     extern "C" fn before() {
-        let locks = Locks { _gate: super::postpone(), _workspaces: lock_workspaces(), pool: Pool::lock() };
+        let locks = Locks {
+            _gate: super::postpone(),
+            _workspaces: lock_workspaces(),
+            pool: Pool::lock(),
+        };
         HELD.set(Some(ManuallyDrop::new(locks)));
     }
 

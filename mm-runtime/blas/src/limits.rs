@@ -26,8 +26,15 @@ impl Limits {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let of_openmp = setup::number("OMP_NUM_THREADS");
         let of_openblas = setup::number("OPENBLAS_NUM_THREADS").or(of_openmp);
-        let most = setup::number("MM_BLAS_THREADS").or(of_openblas).unwrap_or(cores).min(cores);
-        Self { most, of_openblas, of_openmp }
+        let most = setup::number("MM_BLAS_THREADS")
+            .or(of_openblas)
+            .unwrap_or(cores)
+            .min(cores);
+        Self {
+            most,
+            of_openblas,
+            of_openmp,
+        }
     }
 
     /// A limit that only repeats its variable does not count, since another variable may have overruled that.
@@ -37,9 +44,14 @@ impl Limits {
         }
         let getters = Getters::current();
         let changed = |getter: Option<Getter>, initial: Option<usize>| {
-            usize::try_from(getter?()).ok().filter(|&limit| limit > 0 && Some(limit) != initial)
+            usize::try_from(getter?())
+                .ok()
+                .filter(|&limit| limit > 0 && Some(limit) != initial)
         };
-        let limits = [changed(getters.openblas, self.of_openblas), changed(getters.openmp, self.of_openmp)];
+        let limits = [
+            changed(getters.openblas, self.of_openblas),
+            changed(getters.openmp, self.of_openmp),
+        ];
         limits.into_iter().flatten().fold(self.most, usize::min)
     }
 }
@@ -63,11 +75,15 @@ impl Getters {
     fn find() -> Self {
         const PTHREADS: c_int = 1;
         // SAFETY: each of the functions below takes nothing, returns an `int`, and may be called on any thread.
-        let getter = |name| loader::any(name).map(|symbol| unsafe { transmute::<Symbol, Getter>(symbol) });
+        let getter =
+            |name| loader::any(name).map(|symbol| unsafe { transmute::<Symbol, Getter>(symbol) });
         // A serial OpenBLAS always answers 1, and one that is built on OpenMP keeps its limit there.
-        let has_own_threads = getter("openblas_get_parallel").is_some_and(|kind| kind() == PTHREADS);
+        let has_own_threads =
+            getter("openblas_get_parallel").is_some_and(|kind| kind() == PTHREADS);
         Self {
-            openblas: has_own_threads.then(|| getter("openblas_get_num_threads")).flatten(),
+            openblas: has_own_threads
+                .then(|| getter("openblas_get_num_threads"))
+                .flatten(),
             openmp: getter("omp_get_max_threads"),
         }
     }

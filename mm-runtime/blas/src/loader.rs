@@ -71,7 +71,10 @@ mod later_libraries {
         let paths = paths();
         // The program itself comes first, and is listed with no path.
         let place = paths.iter().position(|path| *path == own).unwrap_or(0);
-        paths.iter().skip(place + 1).find_map(|path| defined_in(path, name))
+        paths
+            .iter()
+            .skip(place + 1)
+            .find_map(|path| defined_in(path, name))
     }
 
     fn defined_in(path: &CStr, name: &str) -> Option<Symbol> {
@@ -126,9 +129,15 @@ mod later_libraries {
     }
 
     fn walk() -> Vec<CString> {
-        unsafe extern "C" fn note(info: *mut libc::dl_phdr_info, _: usize, paths: *mut c_void) -> c_int {
+        unsafe extern "C" fn note(
+            info: *mut libc::dl_phdr_info,
+            _: usize,
+            paths: *mut c_void,
+        ) -> c_int {
             // SAFETY: the loader's record holds a C string, and `paths` is the vector below.
-            unsafe { (*paths.cast::<Vec<CString>>()).push(CStr::from_ptr((*info).dlpi_name).to_owned()) };
+            unsafe {
+                (*paths.cast::<Vec<CString>>()).push(CStr::from_ptr((*info).dlpi_name).to_owned())
+            };
             0
         }
 

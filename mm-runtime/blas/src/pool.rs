@@ -27,7 +27,12 @@ static POOL: Mutex<Pool> = Mutex::new(Pool::EMPTY);
 static INVITATIONS: AtomicUsize = AtomicUsize::new(0);
 
 impl Pool {
-    pub const EMPTY: Self = Self { requests: VecDeque::new(), most_awake: 0, awake: 0, asleep: Vec::new() };
+    pub const EMPTY: Self = Self {
+        requests: VecDeque::new(),
+        most_awake: 0,
+        awake: 0,
+        asleep: Vec::new(),
+    };
 
     pub fn lock() -> MutexGuard<'static, Self> {
         POOL.lock().unwrap_or_else(PoisonError::into_inner)
@@ -44,7 +49,9 @@ pub(crate) fn with_threads(threads: usize, work: impl FnOnce()) {
 
 /// For any thread of this library.
 pub(crate) fn thread() -> thread::Builder {
-    thread::Builder::new().name("mm-blas".into()).stack_size(STACK_BYTES)
+    thread::Builder::new()
+        .name("mm-blas".into())
+        .stack_size(STACK_BYTES)
 }
 
 struct PoolHelpers;
@@ -52,7 +59,8 @@ struct PoolHelpers;
 impl Helpers for PoolHelpers {
     fn invite(&self, invitation: &Arc<Invitation>, count: usize) {
         let mut pool = Pool::lock();
-        pool.requests.extend(std::iter::repeat_n(invitation, count).cloned());
+        pool.requests
+            .extend(std::iter::repeat_n(invitation, count).cloned());
         let wanted = count.min(pool.most_awake.saturating_sub(pool.awake));
         pool.awake += wanted;
         let sleepers: Vec<_> = (0..wanted).map_while(|_| pool.asleep.pop()).collect();
@@ -69,7 +77,9 @@ impl Helpers for PoolHelpers {
     }
 
     fn withdraw(&self, invitation: &Arc<Invitation>) {
-        Pool::lock().requests.retain(|request| !Arc::ptr_eq(request, invitation));
+        Pool::lock()
+            .requests
+            .retain(|request| !Arc::ptr_eq(request, invitation));
     }
 }
 
@@ -96,7 +106,11 @@ fn serve() {
             pool.asleep.push(me.clone());
             drop(pool);
             // `park` may return for no reason.
-            while Pool::lock().asleep.iter().any(|helper| helper.id() == me.id()) {
+            while Pool::lock()
+                .asleep
+                .iter()
+                .any(|helper| helper.id() == me.id())
+            {
                 thread::park();
             }
             expects_work = true;

@@ -1,7 +1,11 @@
 //! The routines as Rust programs name them. These have the plain C ABI, so that they fit its function pointers. The
 //! exported symbols may unwind, which is another type.
 
-#![allow(unsafe_code, clippy::too_many_arguments, reason = "BLAS fixes these signatures")]
+#![allow(
+    unsafe_code,
+    clippy::too_many_arguments,
+    reason = "BLAS fixes these signatures"
+)]
 
 use std::ffi::{c_char, c_int};
 

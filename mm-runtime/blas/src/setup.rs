@@ -36,13 +36,23 @@ impl Setup {
     fn new() -> Self {
         let start_kernels = || Plan::<f64>::new(1, 1, 1).threads(1).workspace_bytes();
         let route = if std::panic::catch_unwind(start_kernels).is_ok() {
-            let depth = if number("MM_BLAS_CLASSICAL").is_some() { Depth::Levels(0) } else { Depth::Fastest };
+            let depth = if number("MM_BLAS_CLASSICAL").is_some() {
+                Depth::Levels(0)
+            } else {
+                Depth::Fastest
+            };
             Route::Kernels(depth)
         } else {
-            say(format_args!("the kernels cannot start, so products go to the next BLAS, or to slow loops"));
+            say(format_args!(
+                "the kernels cannot start, so products go to the next BLAS, or to slow loops"
+            ));
             Route::PlainLoops
         };
-        Self { logs: number("MM_BLAS_LOG").is_some(), limits: Limits::from_environment(), route }
+        Self {
+            logs: number("MM_BLAS_LOG").is_some(),
+            limits: Limits::from_environment(),
+            route,
+        }
     }
 
     pub fn has_kernels(&self) -> bool {
@@ -50,29 +60,62 @@ impl Setup {
     }
 
     #[inline(always)]
-    pub fn gemm<T: Ring + Copy>(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
+    pub fn gemm<T: Ring + Copy>(
+        &self,
+        alpha: T,
+        a: MatRef<T>,
+        b: MatRef<T>,
+        beta: T,
+        c: MatMut<T>,
+    ) {
         let is_tiny = a.rows().max(a.cols()).max(b.cols()) <= TINY_SIDE;
         if is_tiny && matches!(self.route, Route::Kernels(Depth::Fastest)) {
             // The transposes have contiguous rows, with which the runtime needs no plan.
-            gemm_with(const { Options::new(Depth::Fastest).threads(1) }, alpha, b.t(), a.t(), beta, c.t());
+            gemm_with(
+                const { Options::new(Depth::Fastest).threads(1) },
+                alpha,
+                b.t(),
+                a.t(),
+                beta,
+                c.t(),
+            );
         } else {
             self.any_gemm(alpha, a, b, beta, c);
         }
     }
 
     #[inline(never)]
-    fn any_gemm<T: Ring + Copy>(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>) {
-        let Route::Kernels(depth) = self.route else { return plain_loops(alpha, a, b, beta, c) };
+    fn any_gemm<T: Ring + Copy>(
+        &self,
+        alpha: T,
+        a: MatRef<T>,
+        b: MatRef<T>,
+        beta: T,
+        c: MatMut<T>,
+    ) {
+        let Route::Kernels(depth) = self.route else {
+            return plain_loops(alpha, a, b, beta, c);
+        };
         let volume = a.rows().saturating_mul(a.cols()).saturating_mul(b.cols());
-        let threads = if volume < SMALL_VOLUME { 1 } else { self.limits.threads() };
-        pool::with_threads(threads, || gemm_with(Options::new(depth).threads(threads), alpha, a, b, beta, c));
+        let threads = if volume < SMALL_VOLUME {
+            1
+        } else {
+            self.limits.threads()
+        };
+        pool::with_threads(threads, || {
+            gemm_with(Options::new(depth).threads(threads), alpha, a, b, beta, c)
+        });
     }
 }
 
 #[cold]
 fn plain_loops<T: Ring + Copy>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>) {
     for (i, j) in (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| (i, j))) {
-        let kept = if beta.is_zero() { T::zero() } else { beta * c[(i, j)] };
+        let kept = if beta.is_zero() {
+            T::zero()
+        } else {
+            beta * c[(i, j)]
+        };
         c[(i, j)] = (0..a.cols()).fold(kept, |sum, p| sum + alpha * b[(p, j)] * a[(i, p)]);
     }
 }
@@ -80,5 +123,12 @@ fn plain_loops<T: Ring + Copy>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mu
 /// The value of a variable, if it is a positive number.
 pub(crate) fn number(variable: &str) -> Option<usize> {
     // OpenMP allows a list, for nested teams.
-    std::env::var(variable).ok()?.split(',').next()?.trim().parse().ok().filter(|&value| value > 0)
+    std::env::var(variable)
+        .ok()?
+        .split(',')
+        .next()?
+        .trim()
+        .parse()
+        .ok()
+        .filter(|&value| value > 0)
 }

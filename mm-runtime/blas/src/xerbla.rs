@@ -20,7 +20,10 @@ struct Handlers {
 // The linker exports a program's handler only if a library refers to it. These references are weak, so the program
 // need not have one. Stable Rust can write them only in assembly. Under LTO, a plain `.weak` would clash with a
 // handler that is written in Rust.
-#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")))]
+#[cfg(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")
+))]
 fn linked() -> Option<Handlers> {
     mod table {
         std::arch::global_asm!(
@@ -53,23 +56,34 @@ impl Handlers {
     fn find() -> Self {
         let linked = linked();
         Self {
-            fortran: linked.and_then(|linked| linked.fortran).or_else(|| loader::any("xerbla_")),
-            cblas: linked.and_then(|linked| linked.cblas).or_else(|| loader::any("cblas_xerbla")),
+            fortran: linked
+                .and_then(|linked| linked.fortran)
+                .or_else(|| loader::any("xerbla_")),
+            cblas: linked
+                .and_then(|linked| linked.cblas)
+                .or_else(|| loader::any("cblas_xerbla")),
         }
     }
 }
 
 fn complain(routine: &CStr, position: c_int) {
-    say(format_args!("argument {position} of {} has an illegal value", routine.to_string_lossy().trim_end()));
+    say(format_args!(
+        "argument {position} of {} has an illegal value",
+        routine.to_string_lossy().trim_end()
+    ));
 }
 
 #[cold]
 pub(crate) fn fortran(routine: &CStr, argument: Argument) {
     type Handler = unsafe extern "C-unwind" fn(*const c_char, *const c_int, usize);
     let position = argument as c_int;
-    let Some(handler) = Handlers::find().fortran else { return complain(routine, position) };
+    let Some(handler) = Handlers::find().fortran else {
+        return complain(routine, position);
+    };
     // SAFETY: BLAS fixes its signature. Fortran takes the length of a string last.
-    unsafe { transmute::<Symbol, Handler>(handler)(routine.as_ptr(), &position, routine.count_bytes()) }
+    unsafe {
+        transmute::<Symbol, Handler>(handler)(routine.as_ptr(), &position, routine.count_bytes())
+    }
 }
 
 /// `argument` is that of the Fortran routine, which for a call by rows has A and B exchanged. As in OpenBLAS, that
@@ -77,13 +91,23 @@ pub(crate) fn fortran(routine: &CStr, argument: Argument) {
 #[cold]
 pub(crate) fn cblas(routine: &CStr, fortran_routine: &CStr, argument: Argument, is_by_rows: bool) {
     type Handler = unsafe extern "C-unwind" fn(c_int, *const c_char, *const c_char, ...);
-    let position = if is_by_rows { argument.exchanged() } else { argument } as c_int + 1;
+    let position = if is_by_rows {
+        argument.exchanged()
+    } else {
+        argument
+    } as c_int
+        + 1;
     match Handlers::find() {
         // SAFETY: CBLAS fixes its signature, and the format takes no values.
-        Handlers { cblas: Some(handler), .. } => unsafe {
+        Handlers {
+            cblas: Some(handler),
+            ..
+        } => unsafe {
             transmute::<Symbol, Handler>(handler)(position, routine.as_ptr(), c"".as_ptr());
         },
-        Handlers { fortran: Some(_), .. } => fortran(fortran_routine, argument),
+        Handlers {
+            fortran: Some(_), ..
+        } => fortran(fortran_routine, argument),
         _ => complain(routine, position),
     }
 }

@@ -12,16 +12,42 @@ fn a_variable_selects_the_classical_product() {
     // SAFETY: this is the only test here, so no other thread reads the environment.
     unsafe { std::env::set_var("MM_BLAS_CLASSICAL", "1") };
     let part = |at: usize| 1.0 + (at as f64).sin() / 2.0;
-    let a = Matrix::from_fn(N, N, |i, j| Complex64::new(part(i * N + j), part(i + j * j)));
+    let a = Matrix::from_fn(N, N, |i, j| {
+        Complex64::new(part(i * N + j), part(i + j * j))
+    });
     let [mut classical, mut fastest] = [(); 2].map(|()| Matrix::zeros(N, N));
-    Plan::new(N, N, N).classical().matmul(&a, &a, &mut classical);
+    Plan::new(N, N, N)
+        .classical()
+        .matmul(&a, &a, &mut classical);
     matmul(&a, &a, &mut fastest);
-    assert!(fastest != classical, "the two must round differently for this test to tell them apart");
+    assert!(
+        fastest != classical,
+        "the two must round differently for this test to tell them apart"
+    );
 
-    let (a, mut c, n) = (a.as_slice().as_ptr(), vec![Complex64::ZERO; N * N], N as i32);
+    let (a, mut c, n) = (
+        a.as_slice().as_ptr(),
+        vec![Complex64::ZERO; N * N],
+        N as i32,
+    );
     // SAFETY: the matrices have these sizes.
     unsafe {
-        cblas_zgemm(101, 111, 111, n, n, n, &Complex64::ONE, a, n, a, n, &Complex64::ZERO, c.as_mut_ptr(), n)
+        cblas_zgemm(
+            101,
+            111,
+            111,
+            n,
+            n,
+            n,
+            &Complex64::ONE,
+            a,
+            n,
+            a,
+            n,
+            &Complex64::ZERO,
+            c.as_mut_ptr(),
+            n,
+        )
     };
     assert!(c == classical.as_slice());
 }

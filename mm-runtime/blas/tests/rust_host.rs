@@ -32,7 +32,13 @@ fn every_form_of_openblas_is_accepted() {
     let pairs = FORMS.into_iter().flat_map(|x| FORMS.map(|y| (x, y)));
     for ((letter_of_a, code_of_a), (letter_of_b, code_of_b)) in pairs {
         for layout in [BY_COLUMNS, BY_ROWS] {
-            let at = |i: usize, j: usize| if layout == BY_ROWS { i * LEAD + j } else { i + j * LEAD };
+            let at = |i: usize, j: usize| {
+                if layout == BY_ROWS {
+                    i * LEAD + j
+                } else {
+                    i + j * LEAD
+                }
+            };
             let entry = |x: &[Complex64], letter, i, j| match letter {
                 b'N' => x[at(i, j)],
                 b't' => x[at(j, i)],
@@ -41,19 +47,23 @@ fn every_form_of_openblas_is_accepted() {
             };
             let [mut expected, mut of_cblas, mut of_fortran] = [matrix(4); 3];
             for (i, j) in (0..m as usize).flat_map(|i| (0..n as usize).map(move |j| (i, j))) {
-                let terms =
-                    (0..k as usize).map(|p| entry(&a, letter_of_a, i, p) * entry(&b, letter_of_b, p, j));
+                let terms = (0..k as usize)
+                    .map(|p| entry(&a, letter_of_a, i, p) * entry(&b, letter_of_b, p, j));
                 expected[at(i, j)] = terms.sum();
             }
             let (a, b, c) = (a.as_ptr(), b.as_ptr(), of_cblas.as_mut_ptr());
             // SAFETY: each matrix has room for any of the sizes.
             unsafe {
-                cblas_zgemm(layout, code_of_a, code_of_b, m, n, k, one, a, lead, b, lead, zero, c, lead)
+                cblas_zgemm(
+                    layout, code_of_a, code_of_b, m, n, k, one, a, lead, b, lead, zero, c, lead,
+                )
             };
             assert_eq!(of_cblas, expected, "{layout} {code_of_a} {code_of_b}");
             if layout == BY_COLUMNS {
-                let ([x, y], c) =
-                    ([letter_of_a, letter_of_b].map(|letter| letter as _), of_fortran.as_mut_ptr());
+                let ([x, y], c) = (
+                    [letter_of_a, letter_of_b].map(|letter| letter as _),
+                    of_fortran.as_mut_ptr(),
+                );
                 // SAFETY: as above.
                 unsafe { zgemm_(&x, &y, &m, &n, &k, one, a, &lead, b, &lead, zero, c, &lead) };
                 assert_eq!(of_fortran, expected, "{x} {y}");
@@ -68,11 +78,68 @@ fn a_leading_dimension_may_be_0_only_if_it_spans_no_entries() {
     let c_start = c.as_mut_ptr();
     // SAFETY: A and B have no entries that are needed, and C has as many as it needs.
     unsafe {
-        cblas_dgemm(BY_ROWS, PLAIN, PLAIN, 2, 3, 0, 1.0, null(), 0, null(), 3, 2.0, c_start, 3);
-        dgemm_(plain, plain, &2, &3, &0, &1.0, null(), &2, null(), &0, &2.0, c_start, &2);
-        dgemm_(plain, plain, &0, &3, &4, &1.0, null(), &0, null(), &4, &2.0, c_start, &0);
+        cblas_dgemm(
+            BY_ROWS,
+            PLAIN,
+            PLAIN,
+            2,
+            3,
+            0,
+            1.0,
+            null(),
+            0,
+            null(),
+            3,
+            2.0,
+            c_start,
+            3,
+        );
+        dgemm_(
+            plain,
+            plain,
+            &2,
+            &3,
+            &0,
+            &1.0,
+            null(),
+            &2,
+            null(),
+            &0,
+            &2.0,
+            c_start,
+            &2,
+        );
+        dgemm_(
+            plain,
+            plain,
+            &0,
+            &3,
+            &4,
+            &1.0,
+            null(),
+            &0,
+            null(),
+            &4,
+            &2.0,
+            c_start,
+            &0,
+        );
         assert_eq!(REPORTED.get(), None);
-        dgemm_(plain, plain, &2, &3, &0, &1.0, null(), &0, null(), &0, &2.0, c_start, &2);
+        dgemm_(
+            plain,
+            plain,
+            &2,
+            &3,
+            &0,
+            &1.0,
+            null(),
+            &0,
+            null(),
+            &0,
+            &2.0,
+            c_start,
+            &2,
+        );
     }
     assert_eq!((REPORTED.get(), c), (Some(8), [12.0; 6]));
 }
@@ -83,8 +150,26 @@ fn the_global_pool_of_rayon_is_left_to_the_program() {
     let (a, mut c, n) = (vec![1.0; N * N], vec![0.0; N * N], N as c_int);
     // SAFETY: the matrices have these sizes.
     unsafe {
-        cblas_dgemm(BY_ROWS, PLAIN, PLAIN, n, n, n, 1.0, a.as_ptr(), n, a.as_ptr(), n, 0.0, c.as_mut_ptr(), n)
+        cblas_dgemm(
+            BY_ROWS,
+            PLAIN,
+            PLAIN,
+            n,
+            n,
+            n,
+            1.0,
+            a.as_ptr(),
+            n,
+            a.as_ptr(),
+            n,
+            0.0,
+            c.as_mut_ptr(),
+            n,
+        )
     };
     assert!(c.iter().all(|&entry| entry == N as f64));
-    rayon_core::ThreadPoolBuilder::new().num_threads(3).build_global().expect("no global pool yet");
+    rayon_core::ThreadPoolBuilder::new()
+        .num_threads(3)
+        .build_global()
+        .expect("no global pool yet");
 }

@@ -39,7 +39,9 @@ const LEAD: usize = 93;
 
 fn matrix(seed: usize) -> Vec<Complex64> {
     let part = |at: usize| ((at * at + seed * at) % 7) as f64 - 3.0;
-    (0..LEAD * LEAD).map(|at| Complex64::new(part(at), part(at / 2 + 1))).collect()
+    (0..LEAD * LEAD)
+        .map(|at| Complex64::new(part(at), part(at / 2 + 1)))
+        .collect()
 }
 
 fn entry(x: &[Complex64], form: u8, i: usize, j: usize) -> Complex64 {
@@ -52,26 +54,67 @@ fn entry(x: &[Complex64], form: u8, i: usize, j: usize) -> Complex64 {
 
 #[test]
 fn products_need_no_workspace() {
-    let (a, b, [alpha, beta]) = (matrix(1), matrix(2), [Complex64::new(2.0, -1.0), Complex64::new(0.0, 3.0)]);
+    let (a, b, [alpha, beta]) = (
+        matrix(1),
+        matrix(2),
+        [Complex64::new(2.0, -1.0), Complex64::new(0.0, 3.0)],
+    );
     let ([m, n, k], lead) = (SIDES.map(|side| side as i32), &(LEAD as i32));
     let mut only = [f64::NAN];
     // SAFETY: with alpha = 0, neither A nor B is needed. This call also sets the library up.
-    unsafe { dgemm_(&78, &78, &1, &1, &5, &0.0, null(), &1, null(), &5, &0.0, only.as_mut_ptr(), &1) };
+    unsafe {
+        dgemm_(
+            &78,
+            &78,
+            &1,
+            &1,
+            &5,
+            &0.0,
+            null(),
+            &1,
+            null(),
+            &5,
+            &0.0,
+            only.as_mut_ptr(),
+            &1,
+        )
+    };
     assert_eq!(only, [0.0]);
 
     // The limits rise, since a workspace that was once had is kept.
-    for (limit, forms) in
-        [(2000, b"CC"), (2000, b"Tn"), (30_000, b"nC"), (100_000, b"CT"), (usize::MAX, b"Cn")]
-    {
+    for (limit, forms) in [
+        (2000, b"CC"),
+        (2000, b"Tn"),
+        (30_000, b"nC"),
+        (100_000, b"CT"),
+        (usize::MAX, b"Cn"),
+    ] {
         let (mut c, mut expected) = (matrix(3), matrix(3));
         for (i, j) in (0..SIDES[0]).flat_map(|i| (0..SIDES[1]).map(move |j| (i, j))) {
-            let terms = (0..SIDES[2]).map(|p| entry(&a, forms[0], i, p) * entry(&b, forms[1], p, j));
+            let terms =
+                (0..SIDES[2]).map(|p| entry(&a, forms[0], i, p) * entry(&b, forms[1], p, j));
             expected[i + j * LEAD] = alpha * terms.sum::<Complex64>() + beta * c[i + j * LEAD];
         }
         let ([x, y], a, b) = (forms.map(|letter| letter as _), a.as_ptr(), b.as_ptr());
         LIMIT.store(limit, Relaxed);
         // SAFETY: each matrix has room for any of the sizes.
-        unsafe { zgemm_(&x, &y, &m, &n, &k, &alpha, a, lead, b, lead, &beta, c.as_mut_ptr(), lead) };
+        unsafe {
+            zgemm_(
+                &x,
+                &y,
+                &m,
+                &n,
+                &k,
+                &alpha,
+                a,
+                lead,
+                b,
+                lead,
+                &beta,
+                c.as_mut_ptr(),
+                lead,
+            )
+        };
         LIMIT.store(usize::MAX, Relaxed);
         assert!(c == expected, "with at most {limit} bytes at a time");
         assert_eq!(REFUSALS.swap(0, Relaxed) > 0, limit < usize::MAX, "{limit}");

@@ -35,7 +35,9 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
     if <S::Domain>::IS_SHIFTED {
         // A side of 1 is not cut, so the scheme would not run.
         let is_cut = job.shape().sides().iter().all(|&side| side > 1);
-        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| engine().run(job, options));
+        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| {
+            engine().run(job, options)
+        });
     } else {
         Engine::run_once(job, options, engine);
     }
@@ -90,11 +92,24 @@ fn shifted<D: Domain<T>, T: Ring, const COUNT: usize>(
     run: impl FnOnce([Job<T>; COUNT], Options),
 ) {
     if !(is_cut && jobs.iter().all(|job| D::admits(job.a, job.b))) {
-        let options = Options { depth: Depth::Fastest, ..options };
-        return jobs.into_iter().for_each(|job| Engine::automatic(Reuse::Pooled).run(job, options));
+        let options = Options {
+            depth: Depth::Fastest,
+            ..options
+        };
+        return jobs
+            .into_iter()
+            .for_each(|job| Engine::automatic(Reuse::Pooled).run(job, options));
     }
-    let once = Options { depth: Depth::Levels(1), peels: false, ..options };
-    run(jobs.each_mut().map(|job| Job::product(job.a, job.b, job.c.view_mut())), once);
+    let once = Options {
+        depth: Depth::Levels(1),
+        peels: false,
+        ..options
+    };
+    run(
+        jobs.each_mut()
+            .map(|job| Job::product(job.a, job.b, job.c.view_mut())),
+        once,
+    );
     for Job { mut c, .. } in jobs {
         (0..c.rows()).for_each(|row| c.along_row_mut(row).for_each(D::extract));
     }
@@ -106,5 +121,7 @@ fn zeros<T, C: Products<T, COUNT>, const COUNT: usize>(
     for [a, b] in pairs {
         Shape::of_sizes(a.size, b.size, None)?;
     }
-    Ok(C::zeros(pairs.each_ref().map(|[a, b]| (a.size.0, b.size.1))))
+    Ok(C::zeros(
+        pairs.each_ref().map(|[a, b]| (a.size.0, b.size.1)),
+    ))
 }

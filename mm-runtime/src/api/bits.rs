@@ -34,13 +34,18 @@ pub struct BitMatrix {
 impl BitMatrix {
     /// A matrix with no bit set.
     pub fn zeros(rows: usize, cols: usize) -> Self {
-        Self { squares: Matrix::zeros(rows.div_ceil(SIDE), cols.div_ceil(SIDE)), size: (rows, cols) }
+        Self {
+            squares: Matrix::zeros(rows.div_ceil(SIDE), cols.div_ceil(SIDE)),
+            size: (rows, cols),
+        }
     }
 
     /// Calls `bit(i, j)` for each position, row by row.
     pub fn from_fn(rows: usize, cols: usize, mut bit: impl FnMut(usize, usize) -> bool) -> Self {
         Self::from_words(rows, cols, |i, index| {
-            (index * SIDE..cols).take(SIDE).fold(0, |word, j| word | u64::from(bit(i, j)) << (j % SIDE))
+            (index * SIDE..cols)
+                .take(SIDE)
+                .fold(0, |word, j| word | u64::from(bit(i, j)) << (j % SIDE))
         })
     }
 
@@ -113,13 +118,20 @@ impl BitMatrix {
     #[track_caller]
     fn check(&self, i: usize, j: usize) {
         let (rows, cols) = self.size;
-        assert!(i < rows && j < cols, "({i}, {j}) is outside the {rows}x{cols} matrix");
+        assert!(
+            i < rows && j < cols,
+            "({i}, {j}) is outside the {rows}x{cols} matrix"
+        );
     }
 }
 
 impl fmt::Debug for BitMatrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let row = |i| (0..self.cols()).map(|j| if self.get(i, j) { '1' } else { '0' }).collect::<String>();
+        let row = |i| {
+            (0..self.cols())
+                .map(|j| if self.get(i, j) { '1' } else { '0' })
+                .collect::<String>()
+        };
         f.debug_list().entries((0..self.rows()).map(row)).finish()
     }
 }
@@ -146,11 +158,18 @@ pub fn matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
 pub fn boolean_matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
     const HEIGHT: usize = 16;
     let (mut c, (a, b)) = (zeros_for(a, b), (a.squares.view(), b.squares.view()));
-    let team = Options::DEFAULT.team(a.rows().div_ceil(HEIGHT).min(a.rows() * a.cols() * b.cols() / 500));
+    let team = Options::DEFAULT.team(
+        a.rows()
+            .div_ceil(HEIGHT)
+            .min(a.rows() * a.cols() * b.cols() / 500),
+    );
     let mut rest = c.squares.view_mut();
-    let bands = (0..a.rows())
-        .step_by(HEIGHT)
-        .map(|top| (a.clipped(top..top + HEIGHT, 0..a.cols()), rest.take_rows(HEIGHT)));
+    let bands = (0..a.rows()).step_by(HEIGHT).map(|top| {
+        (
+            a.clipped(top..top + HEIGHT, 0..a.cols()),
+            rest.take_rows(HEIGHT),
+        )
+    });
     team.for_each(bands, |(a, c)| kernel::or_and(a, b, c));
     c
 }

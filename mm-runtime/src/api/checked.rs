@@ -12,7 +12,16 @@ use crate::{AsMatrix, Destination, Matrix, Ring, matmul, modular};
 /// no sum of products exceeds its 128 bits by as much.
 const PRIMES: [u64; 8] = {
     const TOP: u64 = 1 << 30;
-    [TOP - 35, TOP - 41, TOP - 83, TOP - 101, TOP - 105, TOP - 107, TOP - 135, TOP - 153]
+    [
+        TOP - 35,
+        TOP - 41,
+        TOP - 83,
+        TOP - 101,
+        TOP - 105,
+        TOP - 107,
+        TOP - 135,
+        TOP - 153,
+    ]
 };
 
 /// Like [`matmul`], but fails if an entry of the true product does not fit the type. Sums on the way to
@@ -63,10 +72,17 @@ pub fn checked_matmul<T: Ring + PrimInt>(
         };
         let [a, b] = [a, b].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| residue(x[(i, j)])));
         modular::matmul(prime, a.view(), b.view(), expected.view_mut());
-        if let Some(at) =
-            wrapped.as_slice().iter().zip(expected.as_slice()).position(|(&x, &y)| residue(x) != y)
+        if let Some(at) = wrapped
+            .as_slice()
+            .iter()
+            .zip(expected.as_slice())
+            .position(|(&x, &y)| residue(x) != y)
         {
-            return Err(OverflowError { row: at / n, col: at % n, element: std::any::type_name::<T>() });
+            return Err(OverflowError {
+                row: at / n,
+                col: at % n,
+                element: std::any::type_name::<T>(),
+            });
         }
         known *= prime as f64;
         if known > bound + range {
@@ -74,7 +90,9 @@ pub fn checked_matmul<T: Ring + PrimInt>(
         }
     }
     for (i, row) in wrapped.as_slice().chunks(n).enumerate() {
-        c.along_row_mut(i).zip(row).for_each(|(place, &value)| *place = value);
+        c.along_row_mut(i)
+            .zip(row)
+            .for_each(|(place, &value)| *place = value);
     }
     Ok(())
 }
@@ -96,7 +114,11 @@ impl OverflowError {
 
 impl fmt::Display for OverflowError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "entry ({}, {}) of the product does not fit in {}", self.row, self.col, self.element)
+        write!(
+            f,
+            "entry ({}, {}) of the product does not fit in {}",
+            self.row, self.col, self.element
+        )
     }
 }
 

@@ -65,10 +65,20 @@ pub fn matmul_with<S: Scheme>(
         inverse.map(|inverse| modulus.mul(modulus.reduce(constant.numerator), inverse))
     };
     if p != 2 && TypeId::of::<S::Domain>() == TypeId::of::<Modulo2>() {
-        return Err(ModulusError { modulus: p, denominator: None });
+        return Err(ModulusError {
+            modulus: p,
+            denominator: None,
+        });
     }
-    if let Some(constant) = S::FACTS.constants.iter().find(|&&constant| residue(constant).is_none()) {
-        return Err(ModulusError { modulus: p, denominator: Some(constant.denominator) });
+    if let Some(constant) = S::FACTS
+        .constants
+        .iter()
+        .find(|&&constant| residue(constant).is_none())
+    {
+        return Err(ModulusError {
+            modulus: p,
+            denominator: Some(constant.denominator),
+        });
     }
     let evaluate = |constant| residue(constant).unwrap_or_default();
     let driver = engine::residues(modulus, Named::<S>::NEW, evaluate, Reuse::Pooled);
@@ -82,15 +92,20 @@ pub fn matmul_with<S: Scheme>(
 }
 
 pub(super) fn driver(modulus: Modulus) -> Driver<u64> {
-    engine::residues(modulus, Automatic, |_| unreachable!("no scheme is named"), Reuse::Pooled)
+    engine::residues(
+        modulus,
+        Automatic,
+        |_| unreachable!("no scheme is named"),
+        Reuse::Pooled,
+    )
 }
 
 #[track_caller]
 fn run(mut driver: Driver<u64>, modulus: Modulus, depth: Depth, job: Job<u64>) {
     Shape::expect(job.a, job.b, job.c.view());
     let copies = [job.a, job.b].map(|matrix| reduced(modulus, matrix));
-    let [a, b] =
-        [(0, job.a), (1, job.b)].map(|(side, given)| copies[side].as_ref().map_or(given, Matrix::view));
+    let [a, b] = [(0, job.a), (1, job.b)]
+        .map(|(side, given)| copies[side].as_ref().map_or(given, Matrix::view));
     engine::run_words(&mut driver, Job::product(a, b, job.c), Options::new(depth));
 }
 
@@ -98,7 +113,9 @@ fn run(mut driver: Driver<u64>, modulus: Modulus, depth: Depth, job: Job<u64>) {
 fn reduced(modulus: Modulus, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
     vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get()))).then(|| {
         let one = modulus.multiplier(1);
-        Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| modulus.times(matrix[(i, j)], one))
+        Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| {
+            modulus.times(matrix[(i, j)], one)
+        })
     })
 }
 
@@ -114,9 +131,15 @@ impl fmt::Display for ModulusError {
         let modulus = self.modulus;
         match self.denominator {
             Some(denominator) => {
-                write!(f, "this scheme divides by {denominator}, which has no inverse modulo {modulus}")
+                write!(
+                    f,
+                    "this scheme divides by {denominator}, which has no inverse modulo {modulus}"
+                )
             }
-            None => write!(f, "this scheme holds only modulo 2, and not modulo {modulus}"),
+            None => write!(
+                f,
+                "this scheme holds only modulo 2, and not modulo {modulus}"
+            ),
         }
     }
 }

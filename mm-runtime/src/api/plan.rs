@@ -159,7 +159,11 @@ impl<T: Ring> Plan<T> {
         b: impl AsMatrix<Element = T>,
         mut c: impl Destination<Element = T>,
     ) {
-        self.run(Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut()));
+        self.run(Job::product(
+            a.matrix_view(),
+            b.matrix_view(),
+            c.matrix_view_mut(),
+        ));
     }
 
     /// Like [`gemm`](crate::gemm).
@@ -176,7 +180,13 @@ impl<T: Ring> Plan<T> {
         beta: T,
         mut c: impl Destination<Element = T>,
     ) {
-        self.run(Job::scaled(&alpha, a.matrix_view(), b.matrix_view(), &beta, c.matrix_view_mut()));
+        self.run(Job::scaled(
+            &alpha,
+            a.matrix_view(),
+            b.matrix_view(),
+            &beta,
+            c.matrix_view_mut(),
+        ));
     }
 
     #[track_caller]
@@ -196,7 +206,12 @@ impl<T: Ring> fmt::Display for Plan<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.summary() {
             Some(Summary { method, bytes }) => {
-                write!(f, "{}: {method}, {} KiB of workspace", self.shape, bytes.div_ceil(1024))
+                write!(
+                    f,
+                    "{}: {method}, {} KiB of workspace",
+                    self.shape,
+                    bytes.div_ceil(1024)
+                )
             }
             None => write!(f, "{}: nothing to multiply", self.shape),
         }

@@ -35,7 +35,10 @@ impl<M: AsMatrix> Operand for M {
     #[inline]
     fn entries(&self) -> WithSize<MatRef<'_, M::Element>> {
         let elements = self.matrix_view();
-        WithSize { elements, size: (elements.rows(), elements.cols()) }
+        WithSize {
+            elements,
+            size: (elements.rows(), elements.cols()),
+        }
     }
 }
 
@@ -74,13 +77,19 @@ impl<M: Destination> Output<M::Element> for M {
 #[diagnostic::do_not_recommend]
 impl Output<Square> for &mut BitMatrix {
     fn entries_mut(&mut self) -> WithSize<MatMut<'_, Square>> {
-        WithSize { elements: self.squares.view_mut(), size: self.size }
+        WithSize {
+            elements: self.squares.view_mut(),
+            size: self.size,
+        }
     }
 }
 
 #[inline]
 fn with_own_size<T>(elements: MatMut<T>) -> WithSize<MatMut<T>> {
-    WithSize { size: (elements.rows(), elements.cols()), elements }
+    WithSize {
+        size: (elements.rows(), elements.cols()),
+        elements,
+    }
 }
 
 /// New matrices for this many products.
@@ -115,7 +124,10 @@ impl Products<Square, 1> for BitMatrix {
     }
 
     fn each_mut(&mut self) -> [WithSize<MatMut<'_, Square>>; 1] {
-        [WithSize { elements: self.squares.view_mut(), size: self.size }]
+        [WithSize {
+            elements: self.squares.view_mut(),
+            size: self.size,
+        }]
     }
 }
 

@@ -21,33 +21,61 @@ pub(crate) struct Job<'a, T> {
 impl<'a, T: Ring> Job<'a, T> {
     /// `c = a * b`.
     pub fn product(a: MatRef<'a, T>, b: MatRef<'a, T>, c: MatMut<'a, T>) -> Self {
-        Self { alpha: None, a, b, keep: Keep::Nothing, c }
+        Self {
+            alpha: None,
+            a,
+            b,
+            keep: Keep::Nothing,
+            c,
+        }
     }
 
     /// `c = alpha * a * b + beta * c`.
-    pub fn scaled(alpha: &'a T, a: MatRef<'a, T>, b: MatRef<'a, T>, beta: &'a T, c: MatMut<'a, T>) -> Self {
+    pub fn scaled(
+        alpha: &'a T,
+        a: MatRef<'a, T>,
+        b: MatRef<'a, T>,
+        beta: &'a T,
+        c: MatMut<'a, T>,
+    ) -> Self {
         let keep = match beta {
             _ if beta.is_zero() => Keep::Nothing,
             _ if known::is_surely_one(beta) => Keep::All,
             _ => Keep::Times(beta),
         };
-        Self { alpha: Some(alpha).filter(|alpha| !known::is_surely_one(*alpha)), a, b, keep, c }
+        Self {
+            alpha: Some(alpha).filter(|alpha| !known::is_surely_one(*alpha)),
+            a,
+            b,
+            keep,
+            c,
+        }
     }
 
     #[inline]
     pub fn shape(&self) -> Shape {
-        Shape { m: self.a.rows(), k: self.a.cols(), n: self.b.cols() }
+        Shape {
+            m: self.a.rows(),
+            k: self.a.cols(),
+            n: self.b.cols(),
+        }
     }
 
     #[inline]
     pub fn update(&self) -> Update<'a, T> {
-        Update { weight: Weight::of(self.alpha), keep: self.keep }
+        Update {
+            weight: Weight::of(self.alpha),
+            keep: self.keep,
+        }
     }
 
     /// Whether A and B are to be read at all.
     #[inline]
     pub fn has_product(&self) -> bool {
-        self.a.rows() > 0 && self.a.cols() > 0 && self.b.cols() > 0 && !self.alpha.is_some_and(T::is_zero)
+        self.a.rows() > 0
+            && self.a.cols() > 0
+            && self.b.cols() > 0
+            && !self.alpha.is_some_and(T::is_zero)
     }
 
     /// Whether a tuned leaf can work on the caller's matrices as they lie.
@@ -67,7 +95,12 @@ impl<'a, T: Ring> Job<'a, T> {
 
     /// The same job, if the elements commute.
     pub fn transposed(self) -> Self {
-        Self { a: self.b.t(), b: self.a.t(), c: self.c.t(), ..self }
+        Self {
+            a: self.b.t(),
+            b: self.a.t(),
+            c: self.c.t(),
+            ..self
+        }
     }
 
     #[inline]
@@ -78,7 +111,13 @@ impl<'a, T: Ring> Job<'a, T> {
             Keep::Times(beta) => Keep::Times(same.element(beta)),
         };
         let alpha = self.alpha.map(|alpha| same.element(alpha));
-        Job { alpha, a: same.view(self.a), b: same.view(self.b), keep, c: same.view_mut(self.c) }
+        Job {
+            alpha,
+            a: same.view(self.a),
+            b: same.view(self.b),
+            keep,
+            c: same.view_mut(self.c),
+        }
     }
 
     /// What it asks of the float safeguards, apart from its operands.
@@ -88,7 +127,12 @@ impl<'a, T: Ring> Job<'a, T> {
             Keep::All => Some((None, self.c.view())),
             Keep::Times(beta) => Some((Some(beta), self.c.view())),
         };
-        Demand { alpha: self.alpha, kept, growth, near_one: false }
+        Demand {
+            alpha: self.alpha,
+            kept,
+            growth,
+            near_one: false,
+        }
     }
 
     pub(super) fn request(&self, growth: Growth, options: Options, team: Team) -> Request<'_, T> {
@@ -108,9 +152,15 @@ impl<'a, T: Ring> Job<'a, T> {
         for rows in cuts(whole.m, piece.m) {
             for cols in cuts(whole.n, piece.n) {
                 for inner in cuts(whole.k, piece.k) {
-                    let keep = if inner.start == 0 { self.keep } else { Keep::All };
-                    let (a, b) =
-                        (self.a.clipped(rows.clone(), inner.clone()), self.b.clipped(inner, cols.clone()));
+                    let keep = if inner.start == 0 {
+                        self.keep
+                    } else {
+                        Keep::All
+                    };
+                    let (a, b) = (
+                        self.a.clipped(rows.clone(), inner.clone()),
+                        self.b.clipped(inner, cols.clone()),
+                    );
                     run(Job {
                         alpha: self.alpha,
                         a,

@@ -60,7 +60,11 @@ impl<T: Ring> Driver<T> {
     #[inline]
     pub fn new(kernel: KernelRef<T>, level: Option<Level<T>>, reuse: Reuse) -> Self {
         let workspace = Workspace::from_pool(reuse.of(kernel.pool()));
-        Self { method: Method { kernel, level }, workspace, report: Report::CLASSICAL }
+        Self {
+            method: Method { kernel, level },
+            workspace,
+            report: Report::CLASSICAL,
+        }
     }
 
     #[inline]
@@ -97,51 +101,77 @@ impl<T: Ring> Driver<T> {
 
     #[inline(never)]
     fn run_planned(&mut self, mut job: Job<T>, options: Options, verdict: Option<&Verdict<T>>) {
-        if self.tuning().commutative && verdict.is_none() && job.is_better_transposed(self.tuning()) {
+        if self.tuning().commutative && verdict.is_none() && job.is_better_transposed(self.tuning())
+        {
             job = job.transposed();
         }
         let (kernel, workspace) = (&*self.method.kernel, &mut self.workspace);
         if options.allows_shortcuts()
-            && let Some((shortcut, team)) = Shortcut::prepare(&job, kernel.tuning(), options, workspace)
+            && let Some((shortcut, team)) =
+                Shortcut::prepare(&job, kernel.tuning(), options, workspace)
         {
             return shortcut.run(kernel, job, team, workspace);
         }
-        self.report = self.method.with_plan(job.shape(), options, |level, schedule| {
-            Run { kernel, level, options, workspace }.job(job, schedule, verdict)
-        });
+        self.report = self
+            .method
+            .with_plan(job.shape(), options, |level, schedule| {
+                Run {
+                    kernel,
+                    level,
+                    options,
+                    workspace,
+                }
+                .job(job, schedule, verdict)
+            });
     }
 
     /// The growth of the classical product, and of the fastest schedule. No side of `shape` may be 0.
     pub fn growths(&self, shape: Shape, options: Options) -> [Growth; 2] {
         [options.classical(), options].map(|options| {
-            self.method.with_plan(shape, options, |level, schedule| schedule.growth(shape.k, level.facts))
+            self.method.with_plan(shape, options, |level, schedule| {
+                schedule.growth(shape.k, level.facts)
+            })
         })
     }
 
     /// Runs one level of a scheme for disjoint products, with a job for each.
     pub fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options) {
-        let (kernel, level) = (&*self.method.kernel, self.method.level.as_ref().expect("a scheme"));
+        let (kernel, level) = (
+            &*self.method.kernel,
+            self.method.level.as_ref().expect("a scheme"),
+        );
         let compact = level.facts.compact().expect("a compact scheme");
         if options.depth != Depth::Levels(0) && jobs.iter().all(Job::has_product) {
             let blocks = jobs.iter().zip(compact.shapes);
-            let blocks =
-                blocks.map(|(job, &split)| job.shape().zip(Shape::from_sides(split), usize::div_ceil));
+            let blocks = blocks
+                .map(|(job, &split)| job.shape().zip(Shape::from_sides(split), usize::div_ceil));
             let block = blocks.fold(Shape::UNIT, |x, y| x.zip(y, usize::max));
             let schedule = Schedule::once(block, level.facts, kernel.tuning(), options.threads);
             let growth = schedule.growth(0, level.facts);
             let inspect = |job: &Job<T>| {
                 let mut request = job.request(growth, options, schedule.team);
                 request.demand.near_one = true;
-                kernel.inspect(&request).ok().filter(|allowance| allowance.objection(&growth).is_none())
+                kernel
+                    .inspect(&request)
+                    .ok()
+                    .filter(|allowance| allowance.objection(&growth).is_none())
             };
             if let Some(allowances) = jobs.iter().map(inspect).collect::<Option<Vec<_>>>() {
-                let scalings = allowances.iter().map(|allowance| allowance.scaling.as_ref());
+                let scalings = allowances
+                    .iter()
+                    .map(|allowance| allowance.scaling.as_ref());
                 let mut jobs: Vec<_> = jobs.into_iter().zip(scalings).collect();
-                let mut run = Run { kernel, level, options, workspace: &mut self.workspace };
+                let mut run = Run {
+                    kernel,
+                    level,
+                    options,
+                    workspace: &mut self.workspace,
+                };
                 return run.stacked(compact, &mut jobs, &schedule);
             }
         }
-        jobs.into_iter().for_each(|job| self.run(job, options.classical()));
+        jobs.into_iter()
+            .for_each(|job| self.run(job, options.classical()));
     }
 
     /// No side of `shape` may be 0.
@@ -152,28 +182,55 @@ impl<T: Ring> Driver<T> {
                 (levels, Route::Tiled(tiling), name) => {
                     format!("{levels} levels of {name} on tiles of {}", tiling.tile)
                 }
-                (levels, Route::Nested(_), name) => format!("{levels} levels of {name}, a product at a time"),
+                (levels, Route::Nested(_), name) => {
+                    format!("{levels} levels of {name}, a product at a time")
+                }
                 (.., name) => format!("1 level of {name}"),
             };
             if schedule.core != shape {
                 method += &format!(", peeled to {}", schedule.core);
             }
             let (kernel, threads) = (self.tuning().name, schedule.team.size());
-            method += &format!(", {kernel} kernel, {threads} thread{}", if threads == 1 { "" } else { "s" });
+            method += &format!(
+                ", {kernel} kernel, {threads} thread{}",
+                if threads == 1 { "" } else { "s" }
+            );
             let buffers = schedule.borrowed().into_iter().chain([schedule.workspace]);
-            let bytes = buffers.map(Workspace::<T>::bytes).fold(0, usize::saturating_add);
-            let shortcut = Workspace::<T>::bytes(Shortcut::most_workspace(shape, self.tuning(), options));
-            Summary { method, bytes: bytes.max(shortcut.min(options.cap)) }
+            let bytes = buffers
+                .map(Workspace::<T>::bytes)
+                .fold(0, usize::saturating_add);
+            let shortcut =
+                Workspace::<T>::bytes(Shortcut::most_workspace(shape, self.tuning(), options));
+            Summary {
+                method,
+                bytes: bytes.max(shortcut.min(options.cap)),
+            }
         })
     }
 }
 
-fn schedule<T: Ring>(kernel: &dyn Kernel<T>, shape: Shape, facts: &Facts, options: Options) -> Schedule {
-    Schedule::choose(shape, facts, kernel.tuning(), options, Workspace::<T>::elements_within(options.cap))
+fn schedule<T: Ring>(
+    kernel: &dyn Kernel<T>,
+    shape: Shape,
+    facts: &Facts,
+    options: Options,
+) -> Schedule {
+    Schedule::choose(
+        shape,
+        facts,
+        kernel.tuning(),
+        options,
+        Workspace::<T>::elements_within(options.cap),
+    )
 }
 
 impl<T: Ring> Method<T> {
-    fn with_plan<R>(&self, shape: Shape, options: Options, run: impl FnOnce(&Level<T>, Schedule) -> R) -> R {
+    fn with_plan<R>(
+        &self,
+        shape: Shape,
+        options: Options,
+        run: impl FnOnce(&Level<T>, Schedule) -> R,
+    ) -> R {
         let default;
         let level = match &self.level {
             Some(level) => level,
@@ -230,7 +287,10 @@ impl<T: Ring> Run<'_, T> {
             }
         };
         while let Some(reason) = allowance.objection(&chosen.growth(shape.k, facts)) {
-            let options = Options { most_levels: chosen.levels - 1, ..self.options };
+            let options = Options {
+                most_levels: chosen.levels - 1,
+                ..self.options
+            };
             chosen = self.affordable(shape, schedule(self.kernel, shape, facts, options), options);
             report = report.cut_to(chosen.levels, reason);
             if chosen.levels == 0 {
@@ -252,29 +312,56 @@ impl<T: Ring> Run<'_, T> {
         let (upper, lower) = job.c.split_at_row(m);
         let (mut core, right) = upper.split_at_col(n);
         if let Some(compact) = level.facts.compact().filter(|_| schedule.stacks > 0) {
-            let job = Job { alpha: job.alpha, a, b, keep: job.keep, c: core.view_mut() };
+            let job = Job {
+                alpha: job.alpha,
+                a,
+                b,
+                keep: job.keep,
+                c: core.view_mut(),
+            };
             self.stacked(compact, &mut [(job, scaling)], schedule);
         } else {
-            let top = TopLevel::new(kernel, Some(level), scaling, schedule, job.alpha, [a, b], job.keep);
+            let top = TopLevel::new(
+                kernel,
+                Some(level),
+                scaling,
+                schedule,
+                job.alpha,
+                [a, b],
+                job.keep,
+            );
             self.products(&top, core.view_mut());
         }
 
         // What was peeled off the core.
         let edges = [
-            (job.a.block(..m, k..), job.b.block(k.., ..n), Keep::All, core),
+            (
+                job.a.block(..m, k..),
+                job.b.block(k.., ..n),
+                Keep::All,
+                core,
+            ),
             (job.a.block(..m, ..), job.b.block(.., n..), job.keep, right),
             (job.a.block(m.., ..), job.b, job.keep, lower),
         ];
         for (a, b, keep, c) in edges {
             if a.rows() > 0 && a.cols() > 0 && b.cols() > 0 {
-                self.classical(Job { alpha: job.alpha, a, b, keep, c });
+                self.classical(Job {
+                    alpha: job.alpha,
+                    a,
+                    b,
+                    keep,
+                    c,
+                });
             }
         }
     }
 
     fn products(&mut self, top: &TopLevel<T>, c: MatMut<T>) {
         match top.schedule.route {
-            Route::Tiled(tiling) => tiled::run(self.kernel, self.level, top, tiling, c, self.workspace),
+            Route::Tiled(tiling) => {
+                tiled::run(self.kernel, self.level, top, tiling, c, self.workspace)
+            }
             Route::Nested(_) => self.nested(top, c),
             _ => stream::run(self.kernel, top, c, self.workspace),
         }
@@ -282,10 +369,16 @@ impl<T: Ring> Run<'_, T> {
 
     fn classical(&mut self, job: Job<T>) {
         let (kernel, shape, options) = (self.kernel, job.shape(), self.options.classical());
-        if let Some((shortcut, team)) = Shortcut::prepare(&job, kernel.tuning(), options, self.workspace) {
+        if let Some((shortcut, team)) =
+            Shortcut::prepare(&job, kernel.tuning(), options, self.workspace)
+        {
             return shortcut.run(kernel, job, team, self.workspace);
         }
-        let schedule = self.affordable(shape, schedule(kernel, shape, self.level.facts, options), options);
+        let schedule = self.affordable(
+            shape,
+            schedule(kernel, shape, self.level.facts, options),
+            options,
+        );
         self.classical_as(job, &schedule);
     }
 
@@ -293,7 +386,15 @@ impl<T: Ring> Run<'_, T> {
         if schedule.route == Route::Unbuffered {
             return job.run_in_place(self.kernel);
         }
-        let top = TopLevel::new(self.kernel, None, None, schedule, job.alpha, [job.a, job.b], job.keep);
+        let top = TopLevel::new(
+            self.kernel,
+            None,
+            None,
+            schedule,
+            job.alpha,
+            [job.a, job.b],
+            job.keep,
+        );
         stream::run(self.kernel, &top, job.c, self.workspace);
     }
 }

@@ -17,20 +17,42 @@ impl<T: Ring> Run<'_, T> {
     pub(super) fn nested(&mut self, top: &TopLevel<T>, c: MatMut<T>) {
         let (kernel, schedule) = (self.kernel, top.schedule);
         let (block @ Shape { m, k, n }, team) = (schedule.block, schedule.team);
-        let held = Workspace::<T>::bytes(schedule.workspace) + Workspace::<T>::bytes(schedule.stacks);
-        let (depth, cap) = (Depth::Levels(schedule.levels - 1), self.options.cap.saturating_sub(held));
-        let options = Options { depth, cap, peels: false, ..self.options };
+        let held =
+            Workspace::<T>::bytes(schedule.workspace) + Workspace::<T>::bytes(schedule.stacks);
+        let (depth, cap) = (
+            Depth::Levels(schedule.levels - 1),
+            self.options.cap.saturating_sub(held),
+        );
+        let options = Options {
+            depth,
+            cap,
+            peels: false,
+            ..self.options
+        };
         let inner_schedule = super::schedule(kernel, block, self.level.facts, options);
-        let mut inner = Run { options, workspace: &mut Workspace::from_pool(kernel.pool()), ..*self };
+        let mut inner = Run {
+            options,
+            workspace: &mut Workspace::from_pool(kernel.pool()),
+            ..*self
+        };
 
-        let (packings, mut rest) = (kernel.tuning().by_rows(block), self.workspace.get(schedule.workspace));
+        let (packings, mut rest) = (
+            kernel.tuning().by_rows(block),
+            self.workspace.get(schedule.workspace),
+        );
         let [a, b, result] =
             packings.map(|packing| rest.split_off_mut(..packing.len()).expect("three blocks"));
         let form = |source: &Source<T>, buffer: &mut [T], packing: Packing| {
-            team.for_each(buffer.chunks_mut(BAND * packing.cols).enumerate(), |(index, band)| {
-                let packing = Packing { rows: band.len() / packing.cols, ..packing };
-                kernel.pack(source, (index * BAND, 0), band, packing, Stores::Cached);
-            });
+            team.for_each(
+                buffer.chunks_mut(BAND * packing.cols).enumerate(),
+                |(index, band)| {
+                    let packing = Packing {
+                        rows: band.len() / packing.cols,
+                        ..packing
+                    };
+                    kernel.pack(source, (index * BAND, 0), band, packing, Stores::Cached);
+                },
+            );
         };
         let mut region = top.blocks(c);
         top.for_each_product(&mut |product| {
@@ -48,7 +70,9 @@ impl<T: Ring> Run<'_, T> {
                 &inner_schedule,
             );
             team.for_each(region.reborrow().by_rows(BAND), |mut band| {
-                let tile = packings[2].view(result).clipped(band.row..band.row + BAND, 0..n);
+                let tile = packings[2]
+                    .view(result)
+                    .clipped(band.row..band.row + BAND, 0..n);
                 top.distribute(kernel, product, tile, [0; 3], &mut band);
             });
         });

@@ -55,13 +55,19 @@ impl Options {
     /// Takes four real products for a complex one.
     #[must_use]
     pub const fn four_products(self) -> Self {
-        Self { four_products: true, ..self }
+        Self {
+            four_products: true,
+            ..self
+        }
     }
 
     /// Gives up the accuracy of each float entry beside its own terms.
     #[must_use]
     pub const fn normwise(self) -> Self {
-        Self { normwise: true, ..self }
+        Self {
+            normwise: true,
+            ..self
+        }
     }
 
     /// A depth that the caller sets is obeyed, whatever it does to small entries.
@@ -70,7 +76,10 @@ impl Options {
     }
 
     pub(crate) fn classical(self) -> Self {
-        Self { depth: Depth::Levels(0), ..self }
+        Self {
+            depth: Depth::Levels(0),
+            ..self
+        }
     }
 
     /// As many threads as are allowed and would be of use.

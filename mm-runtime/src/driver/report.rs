@@ -28,14 +28,31 @@ enum Reduction {
 impl Report {
     pub(crate) const CLASSICAL: Self = Self::planned(0);
     #[cfg(feature = "bignum")]
-    pub(crate) const BY_REMAINDERS: Self = Self { reduction: Reduction::Remainders, ..Self::CLASSICAL };
+    pub(crate) const BY_REMAINDERS: Self = Self {
+        reduction: Reduction::Remainders,
+        ..Self::CLASSICAL
+    };
 
     pub(crate) const fn planned(levels: u32) -> Self {
-        Self { planned: levels, levels, reason: None, is_scaled: false, reduction: Reduction::None }
+        Self {
+            planned: levels,
+            levels,
+            reason: None,
+            is_scaled: false,
+            reduction: Reduction::None,
+        }
     }
 
     pub(crate) fn cut_to(self, levels: u32, reason: Reason) -> Self {
-        if levels < self.levels { Self { levels, reason: Some(reason), ..self } } else { self }
+        if levels < self.levels {
+            Self {
+                levels,
+                reason: Some(reason),
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     pub(crate) fn scaled(self, is_scaled: bool) -> Self {
@@ -43,7 +60,10 @@ impl Report {
     }
 
     pub(crate) fn of_complex(self, real_products: usize, reason: Option<Reason>) -> Self {
-        Self { reduction: Reduction::RealProducts(real_products, reason), ..self }
+        Self {
+            reduction: Reduction::RealProducts(real_products, reason),
+            ..self
+        }
     }
 
     /// How many levels of the scheme ran: 0 for the classical product, and for big numbers that go by remainders.
@@ -68,7 +88,16 @@ impl fmt::Display for Report {
             1 => "1 level".into(),
             _ => format!("{levels} levels"),
         };
-        write!(f, "{}{}", depth(self.levels), if self.is_scaled { " on scaled operands" } else { "" })?;
+        write!(
+            f,
+            "{}{}",
+            depth(self.levels),
+            if self.is_scaled {
+                " on scaled operands"
+            } else {
+                ""
+            }
+        )?;
         match self.reason {
             Some(reason) => write!(f, " and not {}, because {reason}", depth(self.planned)),
             None => write!(f, ", as planned"),

@@ -51,7 +51,11 @@ impl<T: Ring> Job<'_, T> {
     #[inline(always)]
     pub fn run_in_place(self, kernel: &dyn Kernel<T>) {
         let (update, Job { a, b, c, .. }) = (self.update(), self);
-        if b.cols() == 1 && a.cols() >= LONG_SUM && a.has_contiguous_rows() && b.t().has_contiguous_rows() {
+        if b.cols() == 1
+            && a.cols() >= LONG_SUM
+            && a.has_contiguous_rows()
+            && b.t().has_contiguous_rows()
+        {
             kernel.inner_products(a, b, Target { c, update });
         } else {
             kernel.multiply(a, Panels::InPlace(b), &mut [Target { c, update }], &[]);
@@ -123,13 +127,30 @@ impl Shortcut {
 
     /// The most elements that any takes for this shape, whatever the strides.
     pub fn most_workspace(shape: Shape, tuning: &Tuning, options: Options) -> usize {
-        let needs = [shape, Shape { m: shape.n, n: shape.m, ..shape }].into_iter().flat_map(|shape| {
+        let needs = [
+            shape,
+            Shape {
+                m: shape.n,
+                n: shape.m,
+                ..shape
+            },
+        ]
+        .into_iter()
+        .flat_map(|shape| {
             let is_thin = |side| side <= tuning.thin_side && shape.k >= LONG_SUM;
-            let fits = [is_small(shape, tuning.unplanned_side), is_thin(shape.n), is_thin(shape.m)];
-            let possible = [Self::Packed, Self::FewColumns, Self::FewRows].into_iter().zip(fits);
-            possible.filter(|&(_, fits)| fits).map(move |(shortcut, _)| {
-                shortcut.most_share(shape, tuning) * shortcut.team(shape, options).size()
-            })
+            let fits = [
+                is_small(shape, tuning.unplanned_side),
+                is_thin(shape.n),
+                is_thin(shape.m),
+            ];
+            let possible = [Self::Packed, Self::FewColumns, Self::FewRows]
+                .into_iter()
+                .zip(fits);
+            possible
+                .filter(|&(_, fits)| fits)
+                .map(move |(shortcut, _)| {
+                    shortcut.most_share(shape, tuning) * shortcut.team(shape, options).size()
+                })
         });
         needs.max().unwrap_or(0)
     }
@@ -142,16 +163,30 @@ impl Shortcut {
         workspace: &mut Workspace<T>,
     ) {
         let (shape @ Shape { m, k, n }, share) = (job.shape(), self.share(&job, kernel.tuning()));
-        let mut workspace = if share == 0 { &mut [] } else { workspace.get(share * team.size()) };
-        let (update, mut buffers) = (job.update(), std::iter::from_fn(|| workspace.split_off_mut(..share)));
+        let mut workspace = if share == 0 {
+            &mut []
+        } else {
+            workspace.get(share * team.size())
+        };
+        let (update, mut buffers) = (
+            job.update(),
+            std::iter::from_fn(|| workspace.split_off_mut(..share)),
+        );
         let Job { a, b, .. } = job;
         match self {
             Self::InPlace => job.run_in_place(kernel),
             Self::Packed => {
-                let (buffer, packing) =
-                    (buffers.next().expect("one share"), kernel.tuning().packings(shape)[1]);
+                let (buffer, packing) = (
+                    buffers.next().expect("one share"),
+                    kernel.tuning().packings(shape)[1],
+                );
                 kernel.pack(&Source::whole(b), (0, 0), buffer, packing, Stores::Cached);
-                kernel.multiply(a, Panels::Packed(buffer, packing), &mut [Target { c: job.c, update }], &[]);
+                kernel.multiply(
+                    a,
+                    Panels::Packed(buffer, packing),
+                    &mut [Target { c: job.c, update }],
+                    &[],
+                );
             }
             Self::FewColumns => {
                 let height = m.div_ceil(team.size());
@@ -196,11 +231,28 @@ fn few_columns<T: Ring>(
         let mut columns = b.t().block(.., inner..inner + a.cols());
         if !b.t().has_contiguous_rows() {
             let cols = a.cols().next_multiple_of(64);
-            let packing = Packing { rows: b.cols(), cols, panel: cols };
-            kernel.pack(&Source::whole(columns), (0, 0), buffer, packing, Stores::Cached);
+            let packing = Packing {
+                rows: b.cols(),
+                cols,
+                panel: cols,
+            };
+            kernel.pack(
+                &Source::whole(columns),
+                (0, 0),
+                buffer,
+                packing,
+                Stores::Cached,
+            );
             columns = packing.view(buffer).block(.., ..a.cols());
         }
-        kernel.inner_products(a, columns.t(), Target { c: target.c.view_mut(), update: target.update });
+        kernel.inner_products(
+            a,
+            columns.t(),
+            Target {
+                c: target.c.view_mut(),
+                update: target.update,
+            },
+        );
         target.update.keep = Keep::All;
     }
 }
@@ -213,7 +265,10 @@ fn few_rows<T: Ring>(
     buffer: &mut [T],
 ) {
     let c = MatMut::from_row_major(&mut buffer[..a.rows() * b.cols()], a.rows(), b.cols());
-    let mut sums = [Target { c, update: Update::OVERWRITE }];
+    let mut sums = [Target {
+        c,
+        update: Update::OVERWRITE,
+    }];
     for inner in (0..a.cols()).step_by(depth) {
         let [a, b] = [a.t(), b].map(|x| x.clipped(inner..inner + depth, 0..x.cols()));
         kernel.multiply(a.t(), Panels::InPlace(b), &mut sums, &[]);

@@ -7,7 +7,10 @@ pub(crate) struct Modulus(u64);
 impl Modulus {
     #[track_caller]
     pub const fn new(modulus: u64) -> Self {
-        assert!(2 <= modulus && modulus < 1 << 63, "a modulus must be from 2 to 2^63 - 1");
+        assert!(
+            2 <= modulus && modulus < 1 << 63,
+            "a modulus must be from 2 to 2^63 - 1"
+        );
         Self(modulus)
     }
 
@@ -35,7 +38,11 @@ impl Modulus {
 
     #[inline]
     pub fn mul(self, x: u64, y: u64) -> u64 {
-        if self.0 <= 1 << 32 { x * y % self.0 } else { self.reduce(u128::from(x) * u128::from(y)) }
+        if self.0 <= 1 << 32 {
+            x * y % self.0
+        } else {
+            self.reduce(u128::from(x) * u128::from(y))
+        }
     }
 
     /// By Euclid's algorithm.
@@ -43,21 +50,34 @@ impl Modulus {
         let (mut before, mut last) = ((self.0 as i64, 0), (x as i64, 1));
         while last.0 != 0 {
             let quotient = before.0 / last.0;
-            (before, last) = (last, (before.0 - quotient * last.0, before.1 - quotient * last.1));
+            (before, last) = (
+                last,
+                (before.0 - quotient * last.0, before.1 - quotient * last.1),
+            );
         }
-        if before.0 == 1 { Some(before.1.rem_euclid(self.0 as i64) as u64) } else { None }
+        if before.0 == 1 {
+            Some(before.1.rem_euclid(self.0 as i64) as u64)
+        } else {
+            None
+        }
     }
 
     /// Prepares `factor` for many multiplications.
     pub fn multiplier(self, factor: u64) -> Multiplier {
-        Multiplier { factor, quotient: ((u128::from(factor) << 64) / u128::from(self.0)) as u64 }
+        Multiplier {
+            factor,
+            quotient: ((u128::from(factor) << 64) / u128::from(self.0)) as u64,
+        }
     }
 
     /// Shoup's multiplication, of any word. The estimate of the quotient is short by at most 1.
     #[inline(always)]
     pub fn times(self, x: u64, Multiplier { factor, quotient }: Multiplier) -> u64 {
         let estimate = ((u128::from(x) * u128::from(quotient)) >> 64) as u64;
-        self.narrow(x.wrapping_mul(factor).wrapping_sub(estimate.wrapping_mul(self.0)))
+        self.narrow(
+            x.wrapping_mul(factor)
+                .wrapping_sub(estimate.wrapping_mul(self.0)),
+        )
     }
 }
 
@@ -83,7 +103,11 @@ impl Small {
         assert!(modulus <= 1 << 31);
         let carry = (1 << 32) % modulus;
         let quotients = [1, carry].map(|factor| ((factor << 32) / modulus) as u32);
-        Self { modulus: Modulus::new(modulus), carry: carry as u32, quotients }
+        Self {
+            modulus: Modulus::new(modulus),
+            carry: carry as u32,
+            quotients,
+        }
     }
 
     #[inline(always)]
@@ -95,7 +119,10 @@ impl Small {
     #[inline(always)]
     fn times(self, half: u64, factor: u32, quotient: u32) -> u64 {
         let estimate = half.wrapping_mul(quotient.into()) >> 32;
-        self.modulus.narrow(half.wrapping_mul(factor.into()).wrapping_sub(estimate.wrapping_mul(self.get())))
+        self.modulus.narrow(
+            half.wrapping_mul(factor.into())
+                .wrapping_sub(estimate.wrapping_mul(self.get())),
+        )
     }
 
     /// The low half of `x`, reduced.
@@ -107,17 +134,22 @@ impl Small {
     /// Any word, reduced.
     #[inline(always)]
     pub fn reduce(self, x: u64) -> u64 {
-        self.modulus.narrow(self.reduce_half(x).wrapping_add(self.times(
-            x >> 32,
-            self.carry,
-            self.quotients[1],
-        )))
+        self.modulus
+            .narrow(self.reduce_half(x).wrapping_add(self.times(
+                x >> 32,
+                self.carry,
+                self.quotients[1],
+            )))
     }
 
     /// The residue nearest to zero, in two's complement.
     #[inline(always)]
     pub fn centred(self, x: u64) -> u64 {
-        if x > self.get() / 2 { x.wrapping_sub(self.get()) } else { x }
+        if x > self.get() / 2 {
+            x.wrapping_sub(self.get())
+        } else {
+            x
+        }
     }
 }
 
@@ -134,7 +166,11 @@ impl Divisor {
     pub fn new(modulus: Modulus) -> Self {
         let shift = modulus.0.leading_zeros();
         let shifted = modulus.0 << shift;
-        Self { shifted, shift, reciprocal: (u128::MAX / u128::from(shifted)) as u64 }
+        Self {
+            shifted,
+            shift,
+            reciprocal: (u128::MAX / u128::from(shifted)) as u64,
+        }
     }
 
     /// The remainder of a value below 2^64 times the modulus, given that value times 2^`shift`.
@@ -143,8 +179,11 @@ impl Divisor {
         let estimate = (u128::from(self.reciprocal) * (shifted >> 64)).wrapping_add(shifted);
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
         let rest = (shifted as u64).wrapping_sub(quotient.wrapping_mul(self.shifted));
-        let rest =
-            core::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.shifted), rest);
+        let rest = core::hint::select_unpredictable(
+            rest > estimate as u64,
+            rest.wrapping_add(self.shifted),
+            rest,
+        );
         rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
     }
 }

@@ -32,7 +32,9 @@ pub trait Divisible: Ring {
 impl<T: Ring + Inv<Output = T>> Divisible for T {
     fn reciprocal(self) -> Option<Self> {
         // A reciprocal that is truncated comes out as 0.
-        (!self.is_zero()).then(|| self.inv()).filter(|reciprocal| !reciprocal.is_zero())
+        (!self.is_zero())
+            .then(|| self.inv())
+            .filter(|reciprocal| !reciprocal.is_zero())
     }
 }
 
@@ -170,10 +172,16 @@ pub(crate) fn take<T: Ring>(place: &mut T) -> T {
 /// x + x + ... + x, by doubling. On a costly ring that beats a multiplication.
 #[inline]
 pub(crate) fn multiple<T: Ring>(count: u128, x: &T) -> T {
-    let Some(highest) = count.checked_ilog2() else { return T::zero() };
+    let Some(highest) = count.checked_ilog2() else {
+        return T::zero();
+    };
     (0..highest).rev().fold(x.clone(), |value, bit| {
         let doubled = add(value.clone(), value);
-        if count >> bit & 1 == 1 { add(doubled, x.clone()) } else { doubled }
+        if count >> bit & 1 == 1 {
+            add(doubled, x.clone())
+        } else {
+            doubled
+        }
     })
 }
 

@@ -63,7 +63,9 @@ pub(super) mod recognition {
     }
 
     pub(super) fn answer<const P: u64>() {
-        ANSWER.set(Some(const { &(Same::<Zp<P>, u64>::RESIDUE, Zp::<P>::CHECKED) }));
+        ANSWER.set(Some(
+            const { &(Same::<Zp<P>, u64>::RESIDUE, Zp::<P>::CHECKED) },
+        ));
     }
 }
 
@@ -134,7 +136,12 @@ impl<const P: u64> Commutative for Zp<P> {}
 
 impl<const P: u64> Halving for Zp<P> {
     fn half(self) -> Self {
-        const { assert!(P % 2 == 1, "Waksman's scheme halves, and so needs an odd modulus") };
+        const {
+            assert!(
+                P % 2 == 1,
+                "Waksman's scheme halves, and so needs an odd modulus"
+            )
+        };
         Self((self.0 + self.0 % 2 * P) / 2)
     }
 }

@@ -23,7 +23,10 @@ impl<T: Ring> Generic<T> {
     #[inline]
     pub fn new(leaf: Leaf<T>, level: Option<Level<T>>) -> Self {
         let allows_scheme = level.is_some() || known::is_machine_integer::<T>();
-        Self { driver: Driver::new(kernel::generic(leaf), level, Reuse::Private), allows_scheme }
+        Self {
+            driver: Driver::new(kernel::generic(leaf), level, Reuse::Private),
+            allows_scheme,
+        }
     }
 
     #[inline]
@@ -37,7 +40,11 @@ impl<T: Ring> Generic<T> {
 
     #[inline]
     pub fn run(&mut self, job: Job<T>, options: Options) {
-        if self.is_classical(options) { ordered::run(job, options) } else { self.driver.run(job, options) }
+        if self.is_classical(options) {
+            ordered::run(job, options)
+        } else {
+            self.driver.run(job, options)
+        }
     }
 
     pub fn run_disjoint(&mut self, jobs: Vec<Job<T>>, options: Options) {

@@ -27,18 +27,25 @@ impl Word<i32> for u32 {}
 impl Word<i64> for u64 {}
 
 #[inline]
-fn run<W: Word<S>, S: PrimInt + AsPrimitive<W>>(driver: &mut Driver<W>, job: Job<W>, options: Options) {
+fn run<W: Word<S>, S: PrimInt + AsPrimitive<W>>(
+    driver: &mut Driver<W>,
+    job: Job<W>,
+    options: Options,
+) {
     let shape @ Shape { m, k, n } = job.shape();
     // Segmentation reads A and B once more, and B and C twice.
-    let may_pay =
-        m.min(k).min(n) >= 32 && shape.volume() * size_of::<W>() as f64 >= 400.0 * shape.total_entries();
+    let may_pay = m.min(k).min(n) >= 32
+        && shape.volume() * size_of::<W>() as f64 >= 400.0 * shape.total_entries();
     let is_free = options.depth == Depth::Fastest && options.cap == usize::MAX;
     if !(may_pay && is_free && job.has_product() && job.suits_leaf()) {
         return driver.run(job, options);
     }
     let bits = 8 * size_of::<W>();
     let width = |a: MatRef<W>, b: MatRef<W>| {
-        let bound = largest(a).into().saturating_mul(largest(b).into()).saturating_mul(k as u128);
+        let bound = largest(a)
+            .into()
+            .saturating_mul(largest(b).into())
+            .saturating_mul(k as u128);
         129 - bound.leading_zeros() as usize
     };
     // One row of each nearly always shows that the entries are too large.
@@ -53,7 +60,9 @@ fn run<W: Word<S>, S: PrimInt + AsPrimitive<W>>(driver: &mut Driver<W>, job: Job
 
 /// The largest magnitude, of the entries taken as signed.
 fn largest<W: Word<S>, S: PrimInt + AsPrimitive<W>>(matrix: MatRef<W>) -> W {
-    vectorised!(matrix.fold_entries(W::zero(), |largest, &x| largest.max(x.min(ring::sub(W::zero(), x)))))
+    vectorised!(matrix.fold_entries(W::zero(), |largest, &x| {
+        largest.max(x.min(ring::sub(W::zero(), x)))
+    }))
 }
 
 /// Each word holds `fields` signed numbers of `width` bits, from columns that are equally far apart.
@@ -64,25 +73,36 @@ fn segmented<W: Word<S>, S: PrimInt + AsPrimitive<W>>(
     width: usize,
     fields: usize,
 ) {
-    let (Shape { m, k, n }, update, team) = (job.shape(), job.update(), options.team_for_pass(job.shape()));
+    let (Shape { m, k, n }, update, team) = (
+        job.shape(),
+        job.update(),
+        options.team_for_pass(job.shape()),
+    );
     let (cols, mut workspace) = (n.div_ceil(fields), Workspace::from_pool(Some(W::pool())));
     let (b, c) = workspace.get((k + m) * cols).split_at_mut(k * cols);
-    team.for_each(MatMut::from_row_major(b, k, cols).bands(), |(first, mut band)| {
-        for row in 0..band.rows() {
-            let words = band.row_mut(row);
-            words.fill(W::zero());
-            for (field, entries) in job.b.row(first + row).chunks(cols).enumerate() {
-                vectorised!(
-                    words
-                        .iter_mut()
-                        .zip(entries)
-                        .for_each(|(word, &x)| *word = ring::add(*word, x << (field * width)))
-                );
+    team.for_each(
+        MatMut::from_row_major(b, k, cols).bands(),
+        |(first, mut band)| {
+            for row in 0..band.rows() {
+                let words = band.row_mut(row);
+                words.fill(W::zero());
+                for (field, entries) in job.b.row(first + row).chunks(cols).enumerate() {
+                    vectorised!(
+                        words
+                            .iter_mut()
+                            .zip(entries)
+                            .for_each(|(word, &x)| *word = ring::add(*word, x << (field * width)))
+                    );
+                }
             }
-        }
-    });
+        },
+    );
     driver.run(
-        Job::product(job.a, MatRef::from_row_major(b, k, cols), MatMut::from_row_major(c, m, cols)),
+        Job::product(
+            job.a,
+            MatRef::from_row_major(b, k, cols),
+            MatMut::from_row_major(c, m, cols),
+        ),
         options,
     );
 
@@ -94,7 +114,8 @@ fn segmented<W: Word<S>, S: PrimInt + AsPrimitive<W>>(
             let mut halves = W::zero();
             for (field, entries) in band.row_mut(row).chunks_mut(cols).enumerate() {
                 let signed = |word: W| {
-                    AsPrimitive::<S>::as_(ring::add(word, halves) << (unused - field * width)) >> unused
+                    AsPrimitive::<S>::as_(ring::add(word, halves) << (unused - field * width))
+                        >> unused
                 };
                 vectorised!(
                     entries

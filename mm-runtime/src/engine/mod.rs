@@ -75,8 +75,23 @@ impl<T: Ring> Engine<T> {
             job.cast(same).run_in_place(f32::kernel());
         } else {
             // Naming each part keeps the compiler from laying the job out in memory on the paths above.
-            let Job { alpha, a, b, keep, c } = job;
-            make().run(Job { alpha, a, b, keep, c }, options);
+            let Job {
+                alpha,
+                a,
+                b,
+                keep,
+                c,
+            } = job;
+            make().run(
+                Job {
+                    alpha,
+                    a,
+                    b,
+                    keep,
+                    c,
+                },
+                options,
+            );
         }
     }
 
@@ -91,7 +106,10 @@ impl<T: Ring> Engine<T> {
         if let Some(big) = bignum::engine::<T, D>(recipe, leaf) {
             return Self::Big(big);
         }
-        Self::Generic(Generic::new(leaf, recipe.level::<T, kernel::ByEntries>(D::evaluate)))
+        Self::Generic(Generic::new(
+            leaf,
+            recipe.level::<T, kernel::ByEntries>(D::evaluate),
+        ))
     }
 
     /// Testing the layout first keeps the compiler from even generating the other types' code.
@@ -101,11 +119,19 @@ impl<T: Ring> Engine<T> {
         if const { is_laid_out_as::<T, Complex<f32>>() }
             && let Some(same) = Same::identity()
         {
-            return Some(Self::Complex32(same, Planes::new(lanes(recipe, reuse), reuse)));
+            return Some(Self::Complex32(
+                same,
+                Planes::new(lanes(recipe, reuse), reuse),
+            ));
         }
         if const { is_laid_out_as::<T, u32>() } {
             let floats = Same::identity().map(|same| Self::Floats32(same, lanes(recipe, reuse)));
-            floats.or_else(|| Some(Self::Integers32(integer::<T, u32, i32>()?, lanes(recipe, reuse))))
+            floats.or_else(|| {
+                Some(Self::Integers32(
+                    integer::<T, u32, i32>()?,
+                    lanes(recipe, reuse),
+                ))
+            })
         } else if const { is_laid_out_as::<T, u64>() } {
             if let Some(same) = Same::identity() {
                 Some(Self::Floats64(same, lanes(recipe, reuse)))
@@ -114,16 +140,25 @@ impl<T: Ring> Engine<T> {
             } else {
                 let (same, modulus) = element::recognise::<T>()?;
                 let constant = |constant| *same.element(&D::evaluate(constant));
-                Some(Self::Residues(same, residues(modulus, recipe, constant, reuse)))
+                Some(Self::Residues(
+                    same,
+                    residues(modulus, recipe, constant, reuse),
+                ))
             }
         } else if const { is_laid_out_as::<T, Complex<f64>>() } {
-            Some(Self::Complex64(Same::identity()?, Planes::new(lanes(recipe, reuse), reuse)))
+            Some(Self::Complex64(
+                Same::identity()?,
+                Planes::new(lanes(recipe, reuse), reuse),
+            ))
         } else if const { is_laid_out_as::<T, Square>() } {
             let (same, level) = (
                 Same::identity()?,
                 recipe.level::<_, kernel::AsWords>(|constant| ring::integer(constant.numerator)),
             );
-            Some(Self::Bits(same, Driver::new(kernel::for_bits().into(), level, reuse)))
+            Some(Self::Bits(
+                same,
+                Driver::new(kernel::for_bits().into(), level, reuse),
+            ))
         } else {
             None
         }
@@ -205,7 +240,11 @@ fn integer_as<T: 'static, Integer: Pod, Word: Pod>() -> Option<Same<T, Word>> {
 
 #[inline]
 fn lanes<U: Lane>(recipe: impl Recipe, reuse: Reuse) -> Driver<U> {
-    Driver::new(U::kernel().into(), recipe.level::<U, Lanes<Plain>>(U::from_constant), reuse)
+    Driver::new(
+        U::kernel().into(),
+        recipe.level::<U, Lanes<Plain>>(U::from_constant),
+        reuse,
+    )
 }
 
 /// The driver for reduced residues in words. `constant` gives the residue of a coefficient.
@@ -215,7 +254,9 @@ pub(crate) fn residues(
     constant: impl Fn(Constant) -> u64,
     reuse: Reuse,
 ) -> Driver<u64> {
-    let level = recipe.level::<u64, Lanes<Modulus>>(constant).map(|level| level.modulo(Some(modulus)));
+    let level = recipe
+        .level::<u64, Lanes<Modulus>>(constant)
+        .map(|level| level.modulo(Some(modulus)));
     Driver::new(kernel::for_residues(modulus), level, reuse)
 }
 

@@ -39,12 +39,16 @@ pub(super) fn run<T: Ring>(job: Job<T>, options: Options) {
     let team = team::<T>(shape, options);
     if const { !std::mem::needs_drop::<T>() && size_of::<T>() <= MOST_ELEMENT_BYTES } {
         if b.has_contiguous_rows() && shape.n >= SHORTEST_ROW {
-            return by_tiles(a, b, c, team, &|a, b, c| row_sums(a, b, c, update, ring::mul));
+            return by_tiles(a, b, c, team, &|a, b, c| {
+                row_sums(a, b, c, update, ring::mul)
+            });
         }
         if a.t().has_contiguous_rows() && shape.m >= SHORTEST_ROW {
             // The transposed product, with each term's factors put back in order.
             let mul = |x, y| ring::mul(y, x);
-            return by_tiles(b.t(), a.t(), c.t(), team, &|a, b, c| row_sums(a, b, c, update, mul));
+            return by_tiles(b.t(), a.t(), c.t(), team, &|a, b, c| {
+                row_sums(a, b, c, update, mul)
+            });
         }
     }
     by_tiles(a, b, c, team, &|a, b, c| inner_products(a, b, c, update));
@@ -53,11 +57,16 @@ pub(super) fn run<T: Ring>(job: Job<T>, options: Options) {
 pub(super) fn summary<T: Ring>(shape: Shape, options: Options) -> Summary {
     let threads = team::<T>(shape, options).size();
     let plural = if threads == 1 { "" } else { "s" };
-    Summary { method: format!("classical, in the plain loop's order, {threads} thread{plural}"), bytes: 0 }
+    Summary {
+        method: format!("classical, in the plain loop's order, {threads} thread{plural}"),
+        bytes: 0,
+    }
 }
 
 fn team<T: Ring>(shape: Shape, options: Options) -> Team {
-    let work_per_thread = kernel::generic::<T>(Leaf::Classical).tuning().work_per_thread;
+    let work_per_thread = kernel::generic::<T>(Leaf::Classical)
+        .tuning()
+        .work_per_thread;
     options.team(((shape.volume() / work_per_thread) as usize).min(shape.m.saturating_mul(shape.n)))
 }
 
@@ -65,17 +74,29 @@ fn team<T: Ring>(shape: Shape, options: Options) -> Team {
 type TileProduct<'a, T> = &'a (dyn Fn(MatRef<T>, MatRef<T>, MatMut<T>) + Sync);
 
 /// Goes down each strip of columns in turn, so that the strip of B stays in the cache.
-fn by_tiles<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut c: MatMut<T>, team: Team, multiply: TileProduct<T>) {
+fn by_tiles<T: Ring>(
+    a: MatRef<T>,
+    b: MatRef<T>,
+    mut c: MatMut<T>,
+    team: Team,
+    multiply: TileProduct<T>,
+) {
     let (m, k, n) = (a.rows(), a.cols(), b.cols());
     let entries = (m.saturating_mul(n) / team.size()).min(TILE_ENTRIES);
     let width = n.min(entries.div_ceil(m.min(TILE_ROWS)));
     let height = m.min(entries / width);
     let tiles = (0..n).step_by(width).flat_map(move |col| {
         let mut strip = c.take_cols(width);
-        (0..m).step_by(height).map(move |row| (row, col, strip.take_rows(height)))
+        (0..m)
+            .step_by(height)
+            .map(move |row| (row, col, strip.take_rows(height)))
     });
     team.for_each(tiles, |(row, col, tile)| {
-        multiply(a.clipped(row..row + height, 0..k), b.clipped(0..k, col..col + width), tile);
+        multiply(
+            a.clipped(row..row + height, 0..k),
+            b.clipped(0..k, col..col + width),
+            tile,
+        );
     });
 }
 
@@ -84,7 +105,10 @@ fn by_tiles<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut c: MatMut<T>, team: Team, m
 fn inner_products<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut c: MatMut<T>, update: Update<T>) {
     for i in 0..c.rows() {
         for (j, place) in c.along_row_mut(i).enumerate() {
-            let terms = a.along_row(i).zip(b.t().along_row(j)).map(|(x, y)| ring::mul(x.clone(), y.clone()));
+            let terms = a
+                .along_row(i)
+                .zip(b.t().along_row(j))
+                .map(|(x, y)| ring::mul(x.clone(), y.clone()));
             update.apply(place, terms.fold(T::zero(), ring::add));
         }
     }
@@ -111,7 +135,9 @@ fn row_sums<T: Ring>(
         }
     });
     for (i, sums) in sums.chunks_exact(b.cols()).enumerate() {
-        c.along_row_mut(i).zip(sums).for_each(|(place, sum)| update.apply(place, sum.clone()));
+        c.along_row_mut(i)
+            .zip(sums)
+            .for_each(|(place, sum)| update.apply(place, sum.clone()));
     }
 }
 

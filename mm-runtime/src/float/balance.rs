@@ -22,7 +22,10 @@ pub(crate) fn is_even<T: Real>(mut lines: impl Iterator<Item = T>, largest: f64)
 /// about as large as the error bound supposes. `a` and `b` are the largest of each, and not 0.
 #[inline]
 pub(super) fn is_matched<T: Real>(cols_of_a: &[T], rows_of_b: &[T], [a, b]: [f64; 2]) -> bool {
-    let terms = cols_of_a.iter().zip(rows_of_b).map(|(&x, &y)| x.into() / a * (y.into() / b));
+    let terms = cols_of_a
+        .iter()
+        .zip(rows_of_b)
+        .map(|(&x, &y)| x.into() / a * (y.into() / b));
     terms.sum::<f64>() * SPREAD * SPREAD >= cols_of_a.len() as f64
 }
 
@@ -33,7 +36,8 @@ pub(super) fn is_matched<T: Real>(cols_of_a: &[T], rows_of_b: &[T], [a, b]: [f64
 #[inline]
 pub(super) fn is_clear_of_overflow<T: Real>(factors: impl IntoIterator<Item = f64>) -> bool {
     let limit = T::max_value().into() * (T::epsilon().into() / 4.0);
-    let divided = |room: f64, factor: f64| factor.is_within(room).then(|| room / larger(factor, 1.0));
+    let divided =
+        |room: f64, factor: f64| factor.is_within(room).then(|| room / larger(factor, 1.0));
     factors.into_iter().try_fold(limit, divided).is_some()
 }
 

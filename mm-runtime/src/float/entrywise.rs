@@ -7,7 +7,9 @@
 
 use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_matched};
 use super::verdict::Limit;
-use super::{Allowance, Demand, Growth, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values};
+use super::{
+    Allowance, Demand, Growth, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values,
+};
 use crate::MatRef;
 use crate::matrix::Shape;
 
@@ -21,8 +23,14 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
     let demand = &request.demand;
     let [a, b] = &Profile::of_operands(request, None, scan)?;
     let verdict = judge(&[a], &[b], demand);
-    let objection = verdict.as_ref().map_or_else(|&reason| Some(reason), |x| x.objection(&demand.growth));
-    let shape = Shape { m: a.lines.len(), k: a.inner.len(), n: b.lines.len() };
+    let objection = verdict
+        .as_ref()
+        .map_or_else(|&reason| Some(reason), |x| x.objection(&demand.growth));
+    let shape = Shape {
+        m: a.lines.len(),
+        k: a.inner.len(),
+        n: b.lines.len(),
+    };
     if objection == Some(Reason::SmallEntry)
         && shape.work_per_operand_entry() >= WORK_TO_RESCAN
         && !is_matched(&a.inner, &b.inner, [a.largest, b.largest])
@@ -41,23 +49,41 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
 
 /// For real operands, which have one part each; or for complex ones, whose parts are to be added together. Then
 /// the real and the imaginary part of each entry must both keep their digits.
-pub(crate) fn judge<T: Real>(a: &[&Profile<T>], b: &[&Profile<T>], demand: &Demand<T>) -> Verdict<T> {
+pub(crate) fn judge<T: Real>(
+    a: &[&Profile<T>],
+    b: &[&Profile<T>],
+    demand: &Demand<T>,
+) -> Verdict<T> {
     if !values::rounds_to_nearest() {
         // The caller wants a bound, which a scheme's subtractions would turn round.
         return Err(Reason::DirectedRounding);
     }
     let sizes = [a, b].map(|parts| parts.iter().map(|part| part.largest).fold(0.0, f64::max));
     let parts = (a.len() * b.len()) as f64;
-    if !is_clear_of_overflow::<T>([sizes[0], sizes[1], parts, demand.alpha()?, demand.growth.magnitude]) {
+    if !is_clear_of_overflow::<T>([
+        sizes[0],
+        sizes[1],
+        parts,
+        demand.alpha()?,
+        demand.growth.magnitude,
+    ]) {
         return Err(Reason::OutOfRange);
     }
     if let Some(most) = values::exact_magnitude(a, b, sizes[0] * sizes[1] * parts, demand) {
-        return Ok(Allowance { scaling: None, limit: Limit::Magnitude(most) });
+        return Ok(Allowance {
+            scaling: None,
+            limit: Limit::Magnitude(most),
+        });
     }
     let allowance = by_spread(a, b, None, demand)?;
     // Where such lines meet, the classical product may be exact.
-    let has_integers = |parts: &[&Profile<T>]| parts.iter().any(|part| values::has_line_of_integers(part));
-    if has_integers(a) && has_integers(b) { Err(Reason::Integers) } else { Ok(allowance) }
+    let has_integers =
+        |parts: &[&Profile<T>]| parts.iter().any(|part| values::has_line_of_integers(part));
+    if has_integers(a) && has_integers(b) {
+        Err(Reason::Integers)
+    } else {
+        Ok(allowance)
+    }
 }
 
 /// What the corner entries of a complex product already show, with no scan. They give away triangular, banded and
@@ -70,7 +96,8 @@ pub(crate) fn objection_at_corners<T: Real>(
 ) -> Option<Reason> {
     let len = a[0].cols();
     let objection_at = |(row, col): (usize, usize)| {
-        let (mut real, mut imaginary, mut row_squares, mut col_squares, mut terms) = (0.0, 0.0, 0.0, 0.0, 0);
+        let (mut real, mut imaginary, mut row_squares, mut col_squares, mut terms) =
+            (0.0, 0.0, 0.0, 0.0, 0);
         for at in 0..len {
             let [w, x]: [f64; 2] = a.map(|part| part[(row, at)].abs().into());
             let [y, z]: [f64; 2] = b.map(|part| part[(at, col)].abs().into());
@@ -88,7 +115,9 @@ pub(crate) fn objection_at_corners<T: Real>(
         (f64::min(real, imaginary) < least).then_some(Reason::SmallEntry)
     };
     let (last_row, last_col) = (a[0].rows() - 1, b[0].cols() - 1);
-    [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)].into_iter().find_map(objection_at)
+    [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)]
+        .into_iter()
+        .find_map(objection_at)
 }
 
 /// An entry with fewer nonzero terms may be exact in the classical product, as under a permutation.
@@ -110,7 +139,10 @@ fn by_spread<T: Real>(
     let mut operands = [Operand::new(a), Operand::new(b)];
     let mut bounds = Bounds::of(&operands)?;
     if !is_clear_of_underflow::<T>(
-        [bounds.mean_of_a, bounds.mean_of_b].map(power).into_iter().chain([demand.alpha()?]),
+        [bounds.mean_of_a, bounds.mean_of_b]
+            .map(power)
+            .into_iter()
+            .chain([demand.alpha()?]),
     ) {
         return Err(Reason::OutOfRange);
     }
@@ -122,10 +154,13 @@ fn by_spread<T: Real>(
 
     // Scales slow the packing, but a small line among large ones comes nearest to its bound. So lines are levelled
     // once half of the allowance is used, if that helps.
-    let must_scale = scaling.is_some() || demand.near_one || operands.iter().any(Operand::has_zero_line);
+    let must_scale =
+        scaling.is_some() || demand.near_one || operands.iter().any(Operand::has_zero_line);
     let mut is_levelled = false;
     if must_scale || 2.0 * demand.growth.error(terms_repeat) > most_error(&bounds) {
-        operands.iter_mut().for_each(|operand| operand.level(demand.near_one));
+        operands
+            .iter_mut()
+            .for_each(|operand| operand.level(demand.near_one));
         let levelled = Bounds::of(&operands)?;
         is_levelled = must_scale || levelled.spread < bounds.spread - 0.25;
         if is_levelled {
@@ -147,7 +182,13 @@ fn by_spread<T: Real>(
         }
         scaling
     });
-    Ok(Allowance { scaling, limit: Limit::Error { most: most_error(&bounds), terms_repeat } })
+    Ok(Allowance {
+        scaling,
+        limit: Limit::Error {
+            most: most_error(&bounds),
+            terms_repeat,
+        },
+    })
 }
 
 /// 2^`log`, but never so small as to underflow.
@@ -177,7 +218,11 @@ impl<'a, T: Real> Operand<'a, T> {
             let is_zero = parts.iter().all(|part| part.lines[at].is_zero());
             (!is_zero).then(|| log_from_above(sum))
         };
-        Self { parts, norms: (0..count).map(norm).collect(), shifts: vec![0; count] }
+        Self {
+            parts,
+            norms: (0..count).map(norm).collect(),
+            shifts: vec![0; count],
+        }
     }
 
     /// Its scale must be 0, or else the scheme leaves noise in the product.
@@ -209,14 +254,22 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The fewest nonzeros in one part of a line.
     fn nonzeros(&self, part: usize) -> u64 {
-        self.lines().map(|(at, ..)| self.parts[part].lines[at].nonzeros).min().unwrap_or(0)
+        self.lines()
+            .map(|(at, ..)| self.parts[part].lines[at].nonzeros)
+            .min()
+            .unwrap_or(0)
     }
 
     /// The least mean of `count` or more of those, scaled.
     fn mean(&self, part: usize, count: u64) -> f64 {
         let (lines, share) = (&self.parts[part].lines, (count as f64).recip());
-        let means = self.lines().map(|(at, _, shift)| lines[at].log_mean(share) + shift);
-        means.fold(f64::MAX, |least, mean| if mean < least { mean } else { least })
+        let means = self
+            .lines()
+            .map(|(at, _, shift)| lines[at].log_mean(share) + shift);
+        means.fold(
+            f64::MAX,
+            |least, mean| if mean < least { mean } else { least },
+        )
     }
 }
 
@@ -230,7 +283,11 @@ struct Bounds {
 impl Bounds {
     fn of<T: Real>([a, b]: &[Operand<T>; 2]) -> Result<Self, Reason> {
         let (parts, len) = (a.parts.len(), a.parts[0].inner.len() as u64);
-        let mut bounds = Self { spread: LOG_OF_ZERO, mean_of_a: f64::MAX, mean_of_b: f64::MAX };
+        let mut bounds = Self {
+            spread: LOG_OF_ZERO,
+            mean_of_a: f64::MAX,
+            mean_of_b: f64::MAX,
+        };
         let norms = a.top() + b.top();
         // A part of the product has the terms of the parts whose numbers add up to its own.
         for part in 0..parts {

@@ -36,5 +36,9 @@ pub(crate) use {
 /// How far a scheme can be trusted with this product.
 #[cfg(feature = "std")]
 pub(crate) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T> {
-    if request.is_entrywise { entrywise::inspect(request, scan) } else { normwise::inspect(request, scan) }
+    if request.is_entrywise {
+        entrywise::inspect(request, scan)
+    } else {
+        normwise::inspect(request, scan)
+    }
 }

@@ -33,7 +33,11 @@ impl<T: Real> Line<T> {
     /// A bound on the 2-norm of a line of this length.
     pub(super) fn norm(&self, len: usize) -> f64 {
         let flat = self.largest.into() * (len as f64).sqrt();
-        if self.largest <= T::SQUARABLE[1] { self.squares.sqrt().min(flat) } else { flat }
+        if self.largest <= T::SQUARABLE[1] {
+            self.squares.sqrt().min(flat)
+        } else {
+            flat
+        }
     }
 
     /// A lower bound on the binary logarithm of the geometric mean of any 1 / `share` or more of its nonzeros.
@@ -69,7 +73,12 @@ impl<'a, T: Real> Profile<'a, T> {
     ) -> Result<[Self; 2], Reason> {
         Ok([
             Self::of(request.a, scaling.map(|all| all.of(0)), scan, request.team)?,
-            Self::of(request.b.t(), scaling.map(|all| all.of(1).t()), scan, request.team)?,
+            Self::of(
+                request.b.t(),
+                scaling.map(|all| all.of(1).t()),
+                scan,
+                request.team,
+            )?,
         ])
     }
 
@@ -83,9 +92,23 @@ impl<'a, T: Real> Profile<'a, T> {
         let (count, len) = (matrix.rows(), matrix.cols());
         let team = team.at_most(count.saturating_mul(len) >> 16);
         // Lines that lie side by side are read in runs of a page or two.
-        let most = if matrix.is_by_columns() { 8192 / size_of::<T>() } else { 128 };
-        let band = count.div_ceil(count.div_ceil(most).next_multiple_of(team.size())).next_multiple_of(16);
-        let mut lines = vec![Line { largest: T::zero(), squares: 0.0, leading: 0, nonzeros: 0 }; count];
+        let most = if matrix.is_by_columns() {
+            8192 / size_of::<T>()
+        } else {
+            128
+        };
+        let band = count
+            .div_ceil(count.div_ceil(most).next_multiple_of(team.size()))
+            .next_multiple_of(16);
+        let mut lines = vec![
+            Line {
+                largest: T::zero(),
+                squares: 0.0,
+                leading: 0,
+                nonzeros: 0
+            };
+            count
+        ];
         let mut by_thread = vec![vec![T::zero(); len]; team.size()];
         team.for_each_with(
             by_thread.iter_mut(),
@@ -100,6 +123,11 @@ impl<'a, T: Real> Profile<'a, T> {
         );
         let largest = largest(lines.iter().map(|line| line.largest)).ok_or(Reason::NotFinite)?;
         let merge = |x: Vec<T>, y: Vec<T>| x.into_iter().zip(y).map(|(x, y)| x.merged(y)).collect();
-        Ok(Self { matrix, lines, inner: by_thread.into_iter().reduce(merge).unwrap_or_default(), largest })
+        Ok(Self {
+            matrix,
+            lines,
+            inner: by_thread.into_iter().reduce(merge).unwrap_or_default(),
+            largest,
+        })
     }
 }

@@ -69,8 +69,10 @@ impl Real for f64 {
 
     const TOLERANCE: f64 = 1e-10;
     /// Vectors clamp each half of a number apart, so the low halves of these must leave every other alone.
-    const SQUARABLE: [Self; 2] =
-        [Self::from_bits(1e-150f64.to_bits() & !LOW_HALF), Self::from_bits(1e145f64.to_bits() | LOW_HALF)];
+    const SQUARABLE: [Self; 2] = [
+        Self::from_bits(1e-150f64.to_bits() & !LOW_HALF),
+        Self::from_bits(1e145f64.to_bits() | LOW_HALF),
+    ];
 
     #[inline(always)]
     fn merged(self, other: Self) -> Self {

@@ -18,12 +18,18 @@ impl<T> Clone for Scales<'_, T> {
 
 impl<T> Scales<'_, T> {
     pub fn t(self) -> Self {
-        Self { rows: self.cols, cols: self.rows }
+        Self {
+            rows: self.cols,
+            cols: self.rows,
+        }
     }
 
     /// The scales of the block that starts at this entry.
     pub fn from(self, (row, col): (usize, usize)) -> Self {
-        Self { rows: self.rows.get(row..).unwrap_or(&[]), cols: self.cols.get(col..).unwrap_or(&[]) }
+        Self {
+            rows: self.rows.get(row..).unwrap_or(&[]),
+            cols: self.cols.get(col..).unwrap_or(&[]),
+        }
     }
 }
 
@@ -34,7 +40,10 @@ pub(crate) struct Scaling<T>([[Vec<T>; 2]; 3]);
 impl<T> Scaling<T> {
     /// The scales of A (0), B (1) or C (2).
     pub fn of(&self, matrix: usize) -> Scales<'_, T> {
-        Scales { rows: &self.0[matrix][0], cols: &self.0[matrix][1] }
+        Scales {
+            rows: &self.0[matrix][0],
+            cols: &self.0[matrix][1],
+        }
     }
 }
 
@@ -44,24 +53,45 @@ impl<T: Real> Scaling<T> {
         let unit = |is_nonzero: bool| if is_nonzero { T::one() } else { T::zero() };
         let [rows, cols] = [a, b].map(|parts| {
             let is_nonzero = |line: usize| parts.iter().any(|part| !part.lines[line].is_zero());
-            (0..parts[0].lines.len()).map(is_nonzero).map(unit).collect::<Vec<_>>()
+            (0..parts[0].lines.len())
+                .map(is_nonzero)
+                .map(unit)
+                .collect::<Vec<_>>()
         });
-        let is_met =
-            |at: usize| [a, b].iter().all(|parts| parts.iter().any(|part| !part.inner[at].is_zero()));
+        let is_met = |at: usize| {
+            [a, b]
+                .iter()
+                .all(|parts| parts.iter().any(|part| !part.inner[at].is_zero()))
+        };
         let inner: Vec<T> = (0..a[0].inner.len()).map(is_met).map(unit).collect();
-        Self([[rows.clone(), inner.clone()], [inner, cols.clone()], [rows, cols]])
+        Self([
+            [rows.clone(), inner.clone()],
+            [inner, cols.clone()],
+            [rows, cols],
+        ])
     }
 
     /// Multiplies each row of A (0) or column of B (1) by a power of two.
     pub(super) fn shift_outer(&mut self, side: usize, powers: impl Iterator<Item = i32>) {
         let [a, b, c] = &mut self.0;
-        shift(if side == 0 { &mut a[0] } else { &mut b[1] }, &mut c[side], powers);
+        shift(
+            if side == 0 { &mut a[0] } else { &mut b[1] },
+            &mut c[side],
+            powers,
+        );
     }
 
     /// Makes each column of A as large as the row of B that it meets.
     pub(super) fn match_inner(&mut self, cols_of_a: &[T], rows_of_b: &[T]) {
         let [[_, cols], [rows, _], _] = &mut self.0;
-        shift(cols, rows, cols_of_a.iter().zip(rows_of_b).map(|(&x, &y)| (exponent(y) - exponent(x)) / 2));
+        shift(
+            cols,
+            rows,
+            cols_of_a
+                .iter()
+                .zip(rows_of_b)
+                .map(|(&x, &y)| (exponent(y) - exponent(x)) / 2),
+        );
     }
 }
 
@@ -70,7 +100,9 @@ fn shift<T: Real>(scales: &mut [T], reciprocals: &mut [T], powers: impl Iterator
     for ((scale, reciprocal), power) in scales.iter_mut().zip(reciprocals).zip(powers) {
         if !scale.is_zero() {
             let power = (exponent(*scale) + power).clamp(-T::SCALE_EXPONENT, T::SCALE_EXPONENT);
-            *scale = T::from_f64(f64::from_bits(((power + f64::BIAS) as u64) << FRACTION_BITS));
+            *scale = T::from_f64(f64::from_bits(
+                ((power + f64::BIAS) as u64) << FRACTION_BITS,
+            ));
             *reciprocal = scale.recip();
         }
     }

@@ -56,9 +56,21 @@ fn are_integers<T: Real>(matrix: MatRef<T>, most: T) -> bool {
 /// so one that then uses its last bit does not count.
 pub(super) fn has_line_of_integers<T: Real>(profile: &Profile<T>) -> bool {
     const SAMPLES: usize = 32;
-    let is_integer = |&x: &T| x.trunc() == x && (x.is_within(limit()) || x.magnitude_bits() % 2 == 0);
-    let mut lines = profile.lines.iter().enumerate().filter(|(_, line)| !line.is_zero());
-    lines.any(|(at, _)| profile.matrix.along_row(at).filter(|x| !x.is_zero()).take(SAMPLES).all(is_integer))
+    let is_integer =
+        |&x: &T| x.trunc() == x && (x.is_within(limit()) || x.magnitude_bits() % 2 == 0);
+    let mut lines = profile
+        .lines
+        .iter()
+        .enumerate()
+        .filter(|(_, line)| !line.is_zero());
+    lines.any(|(at, _)| {
+        profile
+            .matrix
+            .along_row(at)
+            .filter(|x| !x.is_zero())
+            .take(SAMPLES)
+            .all(is_integer)
+    })
 }
 
 /// Whether a stretch of some line has few different heads or tails of digits, by samples from all over the matrix.
@@ -72,8 +84,13 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
     let fraction = |of: usize, part: u64| ((of as u128 * u128::from(part)) >> 64) as usize;
     (0..STRETCHES).any(|number| {
         let line = fraction(count, number.wrapping_mul(GOLDEN));
-        let first = fraction(len.saturating_sub(STRETCH), number * (u64::MAX / (STRETCHES - 1)));
-        let stretch = profile.matrix.clipped(line..line + 1, first..first + STRETCH);
+        let first = fraction(
+            len.saturating_sub(STRETCH),
+            number * (u64::MAX / (STRETCHES - 1)),
+        );
+        let stretch = profile
+            .matrix
+            .clipped(line..line + 1, first..first + STRETCH);
         let has_few = |key: fn(u64) -> u64| {
             // Each key sets a bit that its hash picks.
             let mut seen = [0u64; 4];
@@ -81,12 +98,19 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
                 let hash = key(x.magnitude_bits()).wrapping_mul(GOLDEN) >> 56;
                 seen[hash as usize / 64] |= 1 << (hash % 64);
             }
-            seen.iter().map(|word| word.count_ones() as usize).sum::<usize>() < stretch.cols() / 2
+            seen.iter()
+                .map(|word| word.count_ones() as usize)
+                .sum::<usize>()
+                < stretch.cols() / 2
         };
         // Numbers round alike if they agree in their first 12 bits, or in the rest, as 3.1 and 2.1 do. Those that
         // have no more than 12 are hardly rounded.
         let head = |bits: u64| bits >> (T::DIGITS - 12);
-        let tail = |bits: u64| Some(bits % (1 << (T::DIGITS - 12))).filter(|&tail| tail != 0).unwrap_or(bits);
+        let tail = |bits: u64| {
+            Some(bits % (1 << (T::DIGITS - 12)))
+                .filter(|&tail| tail != 0)
+                .unwrap_or(bits)
+        };
         !profile.lines[line].is_zero() && (has_few(head) || has_few(tail))
     })
 }

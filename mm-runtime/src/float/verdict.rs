@@ -32,7 +32,10 @@ impl<T: Real> Demand<'_, T> {
     /// The magnitude of alpha.
     pub(super) fn alpha(&self) -> Result<f64, Reason> {
         let alpha = self.alpha.map_or(T::one(), |alpha| alpha.abs());
-        alpha.is_within(T::max_value()).then(|| alpha.into()).ok_or(Reason::NotFinite)
+        alpha
+            .is_within(T::max_value())
+            .then(|| alpha.into())
+            .ok_or(Reason::NotFinite)
     }
 }
 
@@ -57,7 +60,11 @@ impl Growth {
     /// The factors cover the worst signs and values that `docs/accuracy.md` measures.
     pub(super) fn error(&self, terms_repeat: bool) -> f64 {
         let random = 0.75 * self.chain.sqrt() * (self.weight + 1.0);
-        if terms_repeat { random.max(0.25 * self.chain * self.weight) } else { random }
+        if terms_repeat {
+            random.max(0.25 * self.chain * self.weight)
+        } else {
+            random
+        }
     }
 }
 
@@ -82,7 +89,10 @@ pub(super) enum Limit {
 
 impl<T> Allowance<T> {
     pub fn unlimited(scaling: Option<Scaling<T>>) -> Self {
-        Self { scaling, limit: Limit::None }
+        Self {
+            scaling,
+            limit: Limit::None,
+        }
     }
 
     /// Why a schedule with this growth may not run, if it may not.

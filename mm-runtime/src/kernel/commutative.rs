@@ -22,14 +22,18 @@ pub(super) fn multiply<T: Ring>(
 ) {
     let (rows, depth, cols) = (c.rows(), a.cols(), c.cols());
     let over_pairs = |term: &dyn Fn(usize, usize) -> T| {
-        (0..depth / 2).map(|pair| term(2 * pair, 2 * pair + 1)).reduce(ring::add).unwrap_or_else(T::zero)
+        (0..depth / 2)
+            .map(|pair| term(2 * pair, 2 * pair + 1))
+            .reduce(ring::add)
+            .unwrap_or_else(T::zero)
     };
     let mixed = |i: usize, j: usize, mix: fn(T, T) -> T| {
         let factor = |p, q| mix(a[(i, p)].clone(), b.get(q, j).clone());
         over_pairs(&|p, q| ring::mul(factor(p, q), factor(q, p)))
     };
     let mut finish = |i: usize, j: usize, paired: T| {
-        let odd = (depth % 2 == 1).then(|| ring::mul(a[(i, depth - 1)].clone(), b.get(depth - 1, j).clone()));
+        let odd = (depth % 2 == 1)
+            .then(|| ring::mul(a[(i, depth - 1)].clone(), b.get(depth - 1, j).clone()));
         update.apply(&mut c[(i, j)], odd.into_iter().fold(paired, ring::add));
     };
 
@@ -47,14 +51,19 @@ pub(super) fn multiply<T: Ring>(
         let by_col = std::iter::once(T::zero()).chain(by_col).collect();
         (by_row, by_col, 1)
     } else {
-        let by_row = (0..rows).map(|i| over_pairs(&|p, q| ring::mul(a[(i, p)].clone(), a[(i, q)].clone())));
-        let by_col =
-            (0..cols).map(|j| over_pairs(&|p, q| ring::mul(b.get(p, j).clone(), b.get(q, j).clone())));
+        let by_row =
+            (0..rows).map(|i| over_pairs(&|p, q| ring::mul(a[(i, p)].clone(), a[(i, q)].clone())));
+        let by_col = (0..cols)
+            .map(|j| over_pairs(&|p, q| ring::mul(b.get(p, j).clone(), b.get(q, j).clone())));
         (by_row.collect(), by_col.collect(), 0)
     };
     for (i, row) in by_row.iter().enumerate().skip(done) {
         for (j, col) in by_col.iter().enumerate().skip(done) {
-            finish(i, j, ring::sub(ring::sub(mixed(i, j, ring::add), row.clone()), col.clone()));
+            finish(
+                i,
+                j,
+                ring::sub(ring::sub(mixed(i, j, ring::add), row.clone()), col.clone()),
+            );
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The kernel for any ring and any strides, one element at a time.
 
 use super::{
-    Blocks, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target, Tuning, Upcoming, Update,
-    Winograd,
+    Blocks, Kernel, KernelRef, Packing, Panels, Pass, Source, Stores, Target, Tuning, Upcoming,
+    Update, Winograd,
 };
 use super::{Cursor, Level, Stage, commutative};
 use crate::element::ring::{self, Ring};
@@ -37,8 +37,16 @@ const CHEAP: Tuning = Tuning {
     fetches: false,
     near: 0,
     thin_side: 0,
-    stream_limit: Shape { m: 32, k: 256, n: 64 },
-    tile_limit: Shape { m: 256, k: 256, n: 256 },
+    stream_limit: Shape {
+        m: 32,
+        k: 256,
+        n: 64,
+    },
+    tile_limit: Shape {
+        m: 256,
+        k: 256,
+        n: 256,
+    },
     unpacked_limit: 1024,
     unplanned_side: 16,
     entry_cost: 6.0,
@@ -67,8 +75,16 @@ impl<T: Ring> Kernel<T> for Generic<T> {
         match (std::mem::needs_drop::<T>(), self.0) {
             (false, Leaf::Classical) => &CHEAP,
             (true, Leaf::Classical) => &COSTLY,
-            (false, _) => &Tuning { pairs_terms: true, ..CHEAP },
-            (true, _) => &Tuning { pairs_terms: true, move_cost: [0.05; 2], transfer_cost: 0.1, ..COSTLY },
+            (false, _) => &Tuning {
+                pairs_terms: true,
+                ..CHEAP
+            },
+            (true, _) => &Tuning {
+                pairs_terms: true,
+                move_cost: [0.05; 2],
+                transfer_cost: 0.1,
+                ..COSTLY
+            },
         }
     }
 
@@ -80,17 +96,31 @@ impl<T: Ring> Kernel<T> for Generic<T> {
         ring::mul(x, y)
     }
 
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, _: Stores) {
+    fn pack(
+        &self,
+        source: &Source<T>,
+        at: (usize, usize),
+        tile: &mut [T],
+        packing: Packing,
+        _: Stores,
+    ) {
         for row in 0..packing.rows {
             for (first, width) in packing.panels() {
-                for (col, place) in (first..).zip(&mut tile[packing.offset(first, row)..][..width]) {
+                for (col, place) in (first..).zip(&mut tile[packing.offset(first, row)..][..width])
+                {
                     *place = sum_at(source, (at.0 + row, at.1 + col));
                 }
             }
         }
     }
 
-    fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, mut c: MatMut<T>, update: Update<T>) {
+    fn unpack(
+        &self,
+        tile: MatRef<T>,
+        scales: Option<Scales<T>>,
+        mut c: MatMut<T>,
+        update: Update<T>,
+    ) {
         for i in 0..c.rows() {
             for j in 0..c.cols() {
                 update.apply(&mut c[(i, j)], scaled(tile, scales, (i, j)));
@@ -99,7 +129,9 @@ impl<T: Ring> Kernel<T> for Generic<T> {
     }
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], _: &[Upcoming]) {
-        targets.iter_mut().for_each(|target| self.update(a, b, target.c.view_mut(), target.update));
+        targets
+            .iter_mut()
+            .for_each(|target| self.update(a, b, target.c.view_mut(), target.update));
     }
 }
 
@@ -126,14 +158,19 @@ impl<T: Ring> Generic<T> {
 
 #[inline]
 fn dot<'a, T: Ring>(row: impl Iterator<Item = &'a T>, col: impl Iterator<Item = &'a T>) -> T {
-    row.zip(col).map(|(x, y)| ring::mul(x.clone(), y.clone())).reduce(ring::add).unwrap_or_else(T::zero)
+    row.zip(col)
+        .map(|(x, y)| ring::mul(x.clone(), y.clone()))
+        .reduce(ring::add)
+        .unwrap_or_else(T::zero)
 }
 
 #[inline]
 fn scaled<T: Ring>(matrix: MatRef<T>, scales: Option<Scales<T>>, (i, j): (usize, usize)) -> T {
     let value = matrix[(i, j)].clone();
     match scales {
-        Some(Scales { rows, cols }) => ring::mul(ring::mul(rows[i].clone(), cols[j].clone()), value),
+        Some(Scales { rows, cols }) => {
+            ring::mul(ring::mul(rows[i].clone(), cols[j].clone()), value)
+        }
         None => value,
     }
 }
@@ -144,7 +181,10 @@ fn sum_at<T: Ring>(source: &Source<T>, (row, col): (usize, usize)) -> T {
     for term in source.terms {
         let (i, j) = (term.corner.0 + row, term.corner.1 + col);
         if i < source.matrix.rows() && j < source.matrix.cols() {
-            sum = Some(term.weight.add_to(sum, scaled(source.matrix, source.scales, (i, j))));
+            sum = Some(
+                term.weight
+                    .add_to(sum, scaled(source.matrix, source.scales, (i, j))),
+            );
         }
     }
     sum.unwrap_or_else(T::zero)
@@ -156,7 +196,14 @@ pub(crate) struct ByEntries;
 impl<T: Ring> Pass<T> for ByEntries {
     fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
         let places = blocks.home.cols();
-        stage.run(&mut Elements { blocks, place: 0, scalars: Scalars::new(&level.constants) }, places);
+        stage.run(
+            &mut Elements {
+                blocks,
+                place: 0,
+                scalars: Scalars::new(&level.constants),
+            },
+            places,
+        );
     }
 }
 
@@ -206,7 +253,11 @@ impl<T: Ring> Slots for Elements<'_, '_, T> {
     }
 
     fn take(&mut self, slot: usize) -> T {
-        if std::mem::needs_drop::<T>() { ring::take(self.slot(slot)) } else { self.load(slot) }
+        if std::mem::needs_drop::<T>() {
+            ring::take(self.slot(slot))
+        } else {
+            self.load(slot)
+        }
     }
 
     fn store(&mut self, slot: usize, value: T) {

@@ -69,7 +69,14 @@ impl<T: Ring> Level<T> {
             P::run(Compiled::<S, INDEX>(PhantomData), blocks, level);
         }
         let passes = [pass::<T, S, P, 0>, pass::<T, S, P, 1>, pass::<T, S, P, 2>];
-        Self::new(S::FACTS, constant, Some(Code { product: S::product, passes }))
+        Self::new(
+            S::FACTS,
+            constant,
+            Some(Code {
+                product: S::product,
+                passes,
+            }),
+        )
     }
 
     pub fn compact(facts: &'static Facts, constant: impl Fn(Constant) -> T) -> Self {
@@ -112,9 +119,18 @@ impl<T: Ring> Level<T> {
     }
 
     #[inline]
-    pub fn weight(&self, &Summand { negative, constant, .. }: &Summand) -> Weight<'_, T> {
+    pub fn weight(
+        &self,
+        &Summand {
+            negative, constant, ..
+        }: &Summand,
+    ) -> Weight<'_, T> {
         let multiple = constant.and_then(|index| self.facts.constants[index].multiple());
-        Weight { negative, factor: constant.map(|index| &self.constants[index]), multiple }
+        Weight {
+            negative,
+            factor: constant.map(|index| &self.constants[index]),
+            multiple,
+        }
     }
 
     /// Runs the stage of A (0), B (1) or C (2) over whole blocks.

@@ -15,7 +15,9 @@ pub use bits::Square;
 pub(crate) use bits::{AsWords, kernel as for_bits, or_and};
 pub(crate) use generic::{ByEntries, generic};
 pub(crate) use level::{Cursor, Level, Stage};
-pub(crate) use operands::{Blocks, Keep, Packing, Panels, Source, Stores, Target, Term, Update, Weight};
+pub(crate) use operands::{
+    Blocks, Keep, Packing, Panels, Source, Stores, Target, Term, Update, Weight,
+};
 pub(crate) use simd::{Lane, Lanes, Plain, UNPLANNED_SIDE, scan};
 pub(crate) use sum::{Forms, Sum, Summand};
 pub(crate) use upcoming::Upcoming;
@@ -38,14 +40,27 @@ pub(crate) trait Kernel<T>: Send + Sync {
 
     /// Writes a packed tile: the sum of the terms, each read from `at` within its
     /// block. What lies outside the source is zero.
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores);
+    fn pack(
+        &self,
+        source: &Source<T>,
+        at: (usize, usize),
+        tile: &mut [T],
+        packing: Packing,
+        stores: Stores,
+    );
 
     /// Updates `c` with the top left corner of `tile`, which has contiguous rows.
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>);
 
     /// Updates each target with the top left corner of the classical product of `a` and `b`. Each entry is summed
     /// in the same order wherever it lies, so dividing a target among threads changes no bit.
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], upcoming: &[Upcoming]);
+    fn multiply(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        targets: &mut [Target<T>],
+        upcoming: &[Upcoming],
+    );
 
     /// The same product, perhaps in another order, given contiguous rows of `a` and columns of `b`.
     fn inner_products(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
@@ -114,7 +129,11 @@ pub(crate) struct Tuning {
 impl Tuning {
     /// How to write within a step that touches this many elements.
     pub fn stores(&self, footprint: usize) -> Stores {
-        if footprint > self.lasting { Stores::Streaming } else { Stores::Cached }
+        if footprint > self.lasting {
+            Stores::Streaming
+        } else {
+            Stores::Cached
+        }
     }
 
     /// Whether so few rows use each piece of B that reading it is much of the work.
@@ -124,18 +143,34 @@ impl Tuning {
 
     /// The layouts of blocks of A, B and C that are to be read as matrices.
     pub fn by_rows(&self, block: Shape) -> [Packing; 3] {
-        self.packings(block).map(|packing| Packing { panel: packing.cols, ..packing })
+        self.packings(block).map(|packing| Packing {
+            panel: packing.cols,
+            ..packing
+        })
     }
 
     /// The layouts of the tiles of A, B and C.
     #[inline]
     pub fn packings(&self, tile: Shape) -> [Packing; 3] {
         // The lanes are a power of two, and a division would show in small products.
-        let [inner, cols] = [tile.k, tile.n].map(|side| (side + self.lanes - 1) & !(self.lanes - 1));
+        let [inner, cols] =
+            [tile.k, tile.n].map(|side| (side + self.lanes - 1) & !(self.lanes - 1));
         [
-            Packing { rows: tile.m, cols: inner, panel: inner },
-            Packing { rows: tile.k, cols, panel: self.panel },
-            Packing { rows: tile.m, cols, panel: cols },
+            Packing {
+                rows: tile.m,
+                cols: inner,
+                panel: inner,
+            },
+            Packing {
+                rows: tile.k,
+                cols,
+                panel: self.panel,
+            },
+            Packing {
+                rows: tile.m,
+                cols,
+                panel: cols,
+            },
         ]
     }
 }

@@ -69,7 +69,11 @@ impl<'a, T> Weight<'a, T> {
     pub const ONE: Self = Self::of(None);
 
     pub const fn of(factor: Option<&'a T>) -> Self {
-        Self { negative: false, factor, multiple: None }
+        Self {
+            negative: false,
+            factor,
+            multiple: None,
+        }
     }
 
     pub fn is_one(&self) -> bool {
@@ -78,7 +82,10 @@ impl<'a, T> Weight<'a, T> {
 }
 
 impl<T> Update<'_, T> {
-    pub const OVERWRITE: Self = Self { weight: Weight::ONE, keep: Keep::Nothing };
+    pub const OVERWRITE: Self = Self {
+        weight: Weight::ONE,
+        keep: Keep::Nothing,
+    };
 }
 
 impl<T: Ring> Weight<'_, T> {
@@ -112,26 +119,47 @@ impl<T: Ring> Update<'_, T> {
 
 impl<'a, T> Source<'a, T> {
     pub fn whole(matrix: MatRef<'a, T>) -> Self {
-        Self { matrix, scales: None, terms: &[Term { corner: (0, 0), weight: Weight::ONE }] }
+        Self {
+            matrix,
+            scales: None,
+            terms: &[Term {
+                corner: (0, 0),
+                weight: Weight::ONE,
+            }],
+        }
     }
 
     /// What the matrix has of a part of one term's block.
     #[inline]
-    pub fn part(&self, term: &Term<T>, at: (usize, usize), (rows, cols): (usize, usize)) -> MatRef<'a, T> {
+    pub fn part(
+        &self,
+        term: &Term<T>,
+        at: (usize, usize),
+        (rows, cols): (usize, usize),
+    ) -> MatRef<'a, T> {
         let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
         self.matrix.clipped(row..row + rows, col..col + cols)
     }
 
     /// That part of each term's block.
-    pub fn parts(&self, at: (usize, usize), size: (usize, usize)) -> impl Iterator<Item = MatRef<'a, T>> {
+    pub fn parts(
+        &self,
+        at: (usize, usize),
+        size: (usize, usize),
+    ) -> impl Iterator<Item = MatRef<'a, T>> {
         self.terms.iter().map(move |term| self.part(term, at, size))
     }
 
     /// A part of the sum, if that is just a part of the matrix, with contiguous rows.
-    pub fn in_place(&self, at: (usize, usize), (rows, cols): (usize, usize)) -> Option<MatRef<'a, T>> {
+    pub fn in_place(
+        &self,
+        at: (usize, usize),
+        (rows, cols): (usize, usize),
+    ) -> Option<MatRef<'a, T>> {
         let [term] = self.terms else { return None };
         let part = self.part(term, at, (rows, cols));
-        let plain = term.weight.is_one() && self.scales.is_none() && self.matrix.has_contiguous_rows();
+        let plain =
+            term.weight.is_one() && self.scales.is_none() && self.matrix.has_contiguous_rows();
         (plain && (part.rows(), part.cols()) == (rows, cols)).then_some(part)
     }
 }
@@ -193,7 +221,9 @@ impl Packing {
     /// For each panel: its first column, and its width.
     #[inline]
     pub fn panels(self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.cols).step_by(self.panel).map(move |first| (first, self.panel.min(self.cols - first)))
+        (0..self.cols)
+            .step_by(self.panel)
+            .map(move |first| (first, self.panel.min(self.cols - first)))
     }
 
     /// Where a row of the panel that starts at column `first` begins.

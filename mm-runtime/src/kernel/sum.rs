@@ -14,12 +14,20 @@ pub(crate) struct Summand {
 
 impl Terms for Sum {
     fn plus(&mut self, block: usize) -> &mut Self {
-        self.0.push(Summand { block, negative: false, constant: None });
+        self.0.push(Summand {
+            block,
+            negative: false,
+            constant: None,
+        });
         self
     }
 
     fn minus(&mut self, block: usize) -> &mut Self {
-        self.0.push(Summand { block, negative: true, constant: None });
+        self.0.push(Summand {
+            block,
+            negative: true,
+            constant: None,
+        });
         self
     }
 
@@ -40,7 +48,11 @@ impl Forms {
         sum.0.clear();
         for _ in 0..self.number() {
             let (block, coeff) = (self.number(), self.number());
-            sum.0.push(Summand { block, negative: coeff % 2 == 1, constant: (coeff / 2).checked_sub(1) });
+            sum.0.push(Summand {
+                block,
+                negative: coeff % 2 == 1,
+                constant: (coeff / 2).checked_sub(1),
+            });
         }
     }
 

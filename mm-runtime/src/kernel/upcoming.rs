@@ -15,8 +15,15 @@ pub(crate) struct Upcoming {
 
 impl Upcoming {
     pub fn of<T>(elements: &[T]) -> Self {
-        let along = (size_of_val(elements).div_ceil(CACHE_LINE), CACHE_LINE as isize);
-        Self { address: elements.as_ptr().addr(), along, across: (1, 0) }
+        let along = (
+            size_of_val(elements).div_ceil(CACHE_LINE),
+            CACHE_LINE as isize,
+        );
+        Self {
+            address: elements.as_ptr().addr(),
+            along,
+            across: (1, 0),
+        }
     }
 
     /// Empty unless its rows or its columns are contiguous.
@@ -32,8 +39,16 @@ impl Upcoming {
         let row = ((cols * size).div_ceil(CACHE_LINE), CACHE_LINE as isize);
         let column = (rows, stride.wrapping_mul(size as isize));
         // Each run takes a turn, so they had better be long.
-        let (along, across) = if row.0 >= column.0 { (row, column) } else { (column, row) };
-        Self { address: origin.addr(), along, across }
+        let (along, across) = if row.0 >= column.0 {
+            (row, column)
+        } else {
+            (column, row)
+        };
+        Self {
+            address: origin.addr(),
+            along,
+            across,
+        }
     }
 
     #[inline(always)]
@@ -43,10 +58,16 @@ impl Upcoming {
 
     /// One of `count` equal parts.
     pub fn part(mut self, index: usize, count: usize) -> Self {
-        let (len, step) = if self.across.0 > 1 { &mut self.across } else { &mut self.along };
+        let (len, step) = if self.across.0 > 1 {
+            &mut self.across
+        } else {
+            &mut self.along
+        };
         let first = *len * index / count;
         *len = *len * (index + 1) / count - first;
-        self.address = self.address.wrapping_add_signed(step.wrapping_mul(first as isize));
+        self.address = self
+            .address
+            .wrapping_add_signed(step.wrapping_mul(first as isize));
         self
     }
 }
@@ -61,7 +82,10 @@ pub(crate) struct Fetcher<'a> {
 impl<'a> Fetcher<'a> {
     #[inline(always)]
     pub fn new(upcoming: &'a [Upcoming]) -> Self {
-        Self { rest: upcoming, at: (0, 0) }
+        Self {
+            rest: upcoming,
+            at: (0, 0),
+        }
     }
 
     #[inline(always)]
@@ -75,16 +99,33 @@ impl<'a> Fetcher<'a> {
         while self.rest.first()?.is_empty() {
             self.rest = &self.rest[1..];
         }
-        let Upcoming { address, along, across } = self.rest[0];
+        let Upcoming {
+            address,
+            along,
+            across,
+        } = self.rest[0];
         let (run, line) = self.at;
-        let offset = across.1.wrapping_mul(run as isize).wrapping_add(along.1.wrapping_mul(line as isize));
-        self.at = if line + fetches < along.0 { (run, line + fetches) } else { (run + 1, 0) };
+        let offset = across
+            .1
+            .wrapping_mul(run as isize)
+            .wrapping_add(along.1.wrapping_mul(line as isize));
+        self.at = if line + fetches < along.0 {
+            (run, line + fetches)
+        } else {
+            (run + 1, 0)
+        };
         if self.at.0 >= across.0 {
             (self.rest, self.at) = (&self.rest[1..], (0, 0));
         }
         // A short row is taken slowly, so as not to go far past its end.
-        let slowing = ((along.0 - line) | 1).leading_zeros().saturating_sub(fetches.leading_zeros());
-        let step = if along.1 == CACHE_LINE as isize { along.1 >> slowing.min(6) } else { along.1 };
+        let slowing = ((along.0 - line) | 1)
+            .leading_zeros()
+            .saturating_sub(fetches.leading_zeros());
+        let step = if along.1 == CACHE_LINE as isize {
+            along.1 >> slowing.min(6)
+        } else {
+            along.1
+        };
         Some((address.wrapping_add_signed(offset), step))
     }
 }

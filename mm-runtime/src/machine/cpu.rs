@@ -57,10 +57,16 @@ impl Cpu {
             }
         }
         (cpu.streamed_bytes, cpu.lasting_bytes) = (cpu.l2_bytes / 4, cpu.l3_bytes);
-        if cpuid.get_vendor_info().is_some_and(|vendor| vendor.as_str() == "AuthenticAMD") {
+        if cpuid
+            .get_vendor_info()
+            .is_some_and(|vendor| vendor.as_str() == "AuthenticAMD")
+        {
             cpu.near_bytes_per_cycle = 18.0;
             cpu.strided_bytes_per_cycle = 3.2;
-            if cpuid.get_feature_info().is_some_and(|info| info.family_id() >= 0x1a) {
+            if cpuid
+                .get_feature_info()
+                .is_some_and(|info| info.family_id() >= 0x1a)
+            {
                 // Zen 5, as measured on a server whose other cores were busy.
                 (cpu.far_bytes_per_cycle, cpu.lasting_bytes) = (7.0, cpu.l3_bytes / 2);
             } else {

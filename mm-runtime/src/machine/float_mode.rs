@@ -34,19 +34,32 @@ impl FloatState {
     pub fn raise(flags: usize) {
         let own = Self::current();
         if flags & !own.flags != 0 {
-            Self { flags: own.flags | flags, ..own }.install();
+            Self {
+                flags: own.flags | flags,
+                ..own
+            }
+            .install();
         }
     }
 }
 
-#[cfg(all(any(target_arch = "x86_64", target_arch = "x86"), target_feature = "sse", not(miri)))]
+#[cfg(all(
+    any(target_arch = "x86_64", target_arch = "x86"),
+    target_feature = "sse",
+    not(miri)
+))]
 impl FloatState {
     pub fn current() -> Self {
         const FLAGS: usize = 0x3f;
         let mut mxcsr = 0u32;
         // SAFETY: the target has SSE, and this writes only the variable.
-        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut mxcsr, options(nostack, preserves_flags)) };
-        Self { mode: mxcsr as usize & !FLAGS, flags: mxcsr as usize & FLAGS }
+        unsafe {
+            std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut mxcsr, options(nostack, preserves_flags))
+        };
+        Self {
+            mode: mxcsr as usize & !FLAGS,
+            flags: mxcsr as usize & FLAGS,
+        }
     }
 
     fn install(self) {
@@ -81,7 +94,10 @@ impl FloatState {
 #[cfg(any(
     miri,
     not(any(
-        all(any(target_arch = "x86_64", target_arch = "x86"), target_feature = "sse"),
+        all(
+            any(target_arch = "x86_64", target_arch = "x86"),
+            target_feature = "sse"
+        ),
         target_arch = "aarch64"
     ))
 ))]

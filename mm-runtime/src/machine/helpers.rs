@@ -20,7 +20,10 @@ pub trait Helpers {
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     Rayon,
-    Own { helpers: &'static (dyn Helpers + Sync), threads: usize },
+    Own {
+        helpers: &'static (dyn Helpers + Sync),
+        threads: usize,
+    },
 }
 
 thread_local!(static SOURCE: Cell<Source> = const { Cell::new(Source::Rayon) });
@@ -31,7 +34,11 @@ pub fn with_helpers<R>(
     threads: usize,
     work: impl FnOnce() -> R,
 ) -> R {
-    Source::Own { helpers, threads: threads.max(1) }.run(work)
+    Source::Own {
+        helpers,
+        threads: threads.max(1),
+    }
+    .run(work)
 }
 
 impl Source {
@@ -86,7 +93,8 @@ impl RayonHelpers {
         static OF_OUTSIDERS: LazyLock<RayonHelpers> = LazyLock::new(RayonHelpers::default);
         thread_local!(static OF_WORKER: RayonHelpers = RayonHelpers::default());
 
-        let of_worker = rayon_core::current_thread_index().and_then(|_| OF_WORKER.try_with(Self::clone).ok());
+        let of_worker =
+            rayon_core::current_thread_index().and_then(|_| OF_WORKER.try_with(Self::clone).ok());
         of_worker.unwrap_or_else(|| OF_OUTSIDERS.clone())
     }
 
@@ -103,7 +111,9 @@ impl RayonHelpers {
 impl Helpers for RayonHelpers {
     fn invite(&self, invitation: &Arc<Invitation>, count: usize) {
         let mut backlog = lock(&self.0);
-        backlog.requests.extend(std::iter::repeat_n(invitation, count).cloned());
+        backlog
+            .requests
+            .extend(std::iter::repeat_n(invitation, count).cloned());
         let missing = backlog.requests.len().saturating_sub(backlog.queued_jobs);
         backlog.queued_jobs += missing;
         drop(backlog);
@@ -114,6 +124,8 @@ impl Helpers for RayonHelpers {
     }
 
     fn withdraw(&self, invitation: &Arc<Invitation>) {
-        lock(&self.0).requests.retain(|request| !Arc::ptr_eq(request, invitation));
+        lock(&self.0)
+            .requests
+            .retain(|request| !Arc::ptr_eq(request, invitation));
     }
 }

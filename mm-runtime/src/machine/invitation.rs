@@ -48,7 +48,10 @@ pub(super) fn together(threads: usize, work: Work<'_>) {
         panic: None.into(),
     });
     invitation.source.with(|helpers| {
-        let _closer = Closer { invitation, helpers };
+        let _closer = Closer {
+            invitation,
+            helpers,
+        };
         helpers.invite(invitation, threads - 1);
         work();
     });
@@ -63,8 +66,10 @@ impl Invitation {
         if let Ok(open) = self.work.try_read()
             && let Some(work) = *open
         {
-            let (outcome, flags) =
-                self.source.run(|| self.float_state.run(|| catch_unwind(AssertUnwindSafe(work))));
+            let (outcome, flags) = self.source.run(|| {
+                self.float_state
+                    .run(|| catch_unwind(AssertUnwindSafe(work)))
+            });
             self.float_flags.fetch_or(flags, Ordering::Relaxed);
             if let Err(panic) = outcome {
                 *lock(&self.panic) = Some(panic);
@@ -82,9 +87,15 @@ struct Closer<'a> {
 
 impl Drop for Closer<'_> {
     fn drop(&mut self) {
-        let Self { invitation, helpers } = *self;
+        let Self {
+            invitation,
+            helpers,
+        } = *self;
         poll(|| invitation.work.try_write().is_ok());
-        *invitation.work.write().unwrap_or_else(PoisonError::into_inner) = None;
+        *invitation
+            .work
+            .write()
+            .unwrap_or_else(PoisonError::into_inner) = None;
         helpers.withdraw(invitation);
         invitation.closed.store(true, Ordering::Relaxed);
         FloatState::raise(invitation.float_flags.load(Ordering::Relaxed));

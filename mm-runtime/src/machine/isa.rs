@@ -22,7 +22,13 @@ const NAMES: [&str; 5] = ["avx512", "avx512base", "avx2", "neon", "portable"];
 fn cap() -> &'static str {
     static CAP: OnceBox<String> = OnceBox::new();
     CAP.get_or_init(|| {
-        Box::new(std::env::var_os("MM_ISA").unwrap_or_default().to_string_lossy().trim().to_lowercase())
+        Box::new(
+            std::env::var_os("MM_ISA")
+                .unwrap_or_default()
+                .to_string_lossy()
+                .trim()
+                .to_lowercase(),
+        )
     })
 }
 
@@ -71,7 +77,12 @@ impl Isa {
             let Some(widest) = NAMES.iter().position(|&name| name == cap || cap.is_empty()) else {
                 panic!("MM_ISA is `{cap}`, but must be one of {}", NAMES.join(", "))
             };
-            Box::new(NAMES[widest..].iter().find_map(|name| Self::named(name)).unwrap_or(Self::Portable))
+            Box::new(
+                NAMES[widest..]
+                    .iter()
+                    .find_map(|name| Self::named(name))
+                    .unwrap_or(Self::Portable),
+            )
         })
     }
 

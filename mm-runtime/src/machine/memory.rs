@@ -20,7 +20,11 @@ pub(crate) fn zeros<T: Clone + Zero>(count: usize) -> Vec<T> {
 pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
     // SAFETY: this advice changes no contents.
     unsafe {
-        advise(buffer.as_ptr().cast_mut().cast(), buffer.capacity() * size_of::<T>(), Advice::HugePages)
+        advise(
+            buffer.as_ptr().cast_mut().cast(),
+            buffer.capacity() * size_of::<T>(),
+            Advice::HugePages,
+        )
     };
 }
 
@@ -28,7 +32,13 @@ pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
 /// read as zero. Returns whether the system agreed.
 pub(crate) fn offer_back<T: Pod>(buffer: &mut [T]) -> bool {
     // SAFETY: the buffer is exclusive, and any bytes make a `T`.
-    unsafe { advise(buffer.as_mut_ptr().cast(), size_of_val(buffer), Advice::Reclaimable) }
+    unsafe {
+        advise(
+            buffer.as_mut_ptr().cast(),
+            size_of_val(buffer),
+            Advice::Reclaimable,
+        )
+    }
 }
 
 enum Advice {

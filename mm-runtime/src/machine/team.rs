@@ -15,7 +15,11 @@ impl Team {
 
     /// The caller's pool, but no more than `limit` threads. A limit of 1 starts no pool.
     pub fn from_pool(limit: usize) -> Self {
-        if limit <= 1 { Self::SOLO } else { Self(limit.min(Source::current().threads())) }
+        if limit <= 1 {
+            Self::SOLO
+        } else {
+            Self(limit.min(Source::current().threads()))
+        }
     }
 
     pub fn size(self) -> usize {
@@ -27,7 +31,11 @@ impl Team {
     }
 
     /// Does every task, in any order.
-    pub fn for_each<Task>(self, tasks: impl Iterator<Item = Task> + Send, work: impl Fn(Task) + Sync) {
+    pub fn for_each<Task>(
+        self,
+        tasks: impl Iterator<Item = Task> + Send,
+        work: impl Fn(Task) + Sync,
+    ) {
         self.for_each_with(std::iter::repeat(()), tasks, |(), task| work(task));
     }
 

@@ -39,7 +39,10 @@ pub fn release_workspaces() {
 /// Keeps every thread out of the pools until the result is dropped, so that a process can fork with none half changed.
 pub fn lock_workspaces() -> Box<dyn Any> {
     let pools = lock(&POOLS);
-    Box::new((pools.iter().map(|pool| pool.lock()).collect::<Vec<_>>(), pools))
+    Box::new((
+        pools.iter().map(|pool| pool.lock()).collect::<Vec<_>>(),
+        pools,
+    ))
 }
 
 /// A pool of any element type.
@@ -101,8 +104,8 @@ impl<T> Pool<T> {
     /// large product, since putting it back takes a system call.
     fn take(&'static self, len: usize) -> Vec<T> {
         let mut idle = self.idle();
-        let suitable =
-            (0..idle.len()).filter(|&at| size_of_val(&*idle[at]) <= HELD_BYTES || idle[at].len() / 4 <= len);
+        let suitable = (0..idle.len())
+            .filter(|&at| size_of_val(&*idle[at]) <= HELD_BYTES || idle[at].len() / 4 <= len);
         let best = suitable.min_by_key(|&at| (idle[at].len() < len, idle[at].len().abs_diff(len)));
         best.map(|at| idle.swap_remove(at)).unwrap_or_default()
     }
@@ -147,20 +150,35 @@ pub(crate) struct Workspace<T: 'static> {
 
 impl<T: Ring> Workspace<T> {
     pub fn from_pool(pool: Option<&'static Pool<T>>) -> Self {
-        Self { buffer: Vec::new(), pool }
+        Self {
+            buffer: Vec::new(),
+            pool,
+        }
     }
 
     /// Elements that are allocated beyond those asked for, so as to start at a cache line.
-    const SLACK: usize = if size_of::<T>() == 0 { 0 } else { (CACHE_LINE - 1) / size_of::<T>() };
+    const SLACK: usize = if size_of::<T>() == 0 {
+        0
+    } else {
+        (CACHE_LINE - 1) / size_of::<T>()
+    };
 
     /// What is allocated for this many elements.
     pub fn bytes(len: usize) -> usize {
-        if len == 0 { 0 } else { len.saturating_add(Self::SLACK).saturating_mul(size_of::<T>()) }
+        if len == 0 {
+            0
+        } else {
+            len.saturating_add(Self::SLACK)
+                .saturating_mul(size_of::<T>())
+        }
     }
 
     /// The inverse of [`bytes`](Self::bytes).
     pub fn elements_within(bytes: usize) -> usize {
-        bytes.checked_div(size_of::<T>()).unwrap_or(usize::MAX).saturating_sub(Self::SLACK)
+        bytes
+            .checked_div(size_of::<T>())
+            .unwrap_or(usize::MAX)
+            .saturating_sub(Self::SLACK)
     }
 
     pub fn release(&mut self) {
@@ -189,8 +207,16 @@ impl<T: Ring> Workspace<T> {
     }
 
     pub fn get(&mut self, len: usize) -> &mut [T] {
-        assert!(self.reserve(len), "out of memory for a workspace of {} bytes", Self::bytes(len));
-        let start = self.buffer.as_ptr().align_offset(CACHE_LINE).min(Self::SLACK);
+        assert!(
+            self.reserve(len),
+            "out of memory for a workspace of {} bytes",
+            Self::bytes(len)
+        );
+        let start = self
+            .buffer
+            .as_ptr()
+            .align_offset(CACHE_LINE)
+            .min(Self::SLACK);
         &mut self.buffer[start..][..len]
     }
 }

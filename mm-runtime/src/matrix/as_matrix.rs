@@ -46,7 +46,11 @@ pub trait AsMatrix {
 
     /// All of it, to be written. Without this method, a program that writes to the type does not build.
     fn matrix_view_mut(&mut self) -> MatMut<'_, Self::Element> {
-        const { refuse::<Self::Element>("this matrix type is read-only: it has no `AsMatrix::matrix_view_mut`") };
+        const {
+            refuse::<Self::Element>(
+                "this matrix type is read-only: it has no `AsMatrix::matrix_view_mut`",
+            )
+        };
         unreachable!()
     }
 
@@ -57,7 +61,11 @@ pub trait AsMatrix {
         Self: Sized,
         Self::Element: Ring,
     {
-        const { refuse::<Self::Element>("this matrix type cannot be returned: it has no `AsMatrix::zero_matrix`") };
+        const {
+            refuse::<Self::Element>(
+                "this matrix type cannot be returned: it has no `AsMatrix::zero_matrix`",
+            )
+        };
         unreachable!()
     }
 }

@@ -11,7 +11,11 @@ pub(crate) fn entry_bound<T: PrimInt>(a: MatRef<T>, b: MatRef<T>) -> f64 {
 }
 
 fn largest<T: PrimInt>(matrix: MatRef<T>) -> f64 {
-    let (least, most) =
-        matrix.fold_entries((T::zero(), T::zero()), |(least, most), &x| (least.min(x), most.max(x)));
-    [least, most].map(|x| x.to_f64().map_or(f64::INFINITY, f64::abs)).into_iter().fold(0.0, f64::max)
+    let (least, most) = matrix.fold_entries((T::zero(), T::zero()), |(least, most), &x| {
+        (least.min(x), most.max(x))
+    });
+    [least, most]
+        .map(|x| x.to_f64().map_or(f64::INFINITY, f64::abs))
+        .into_iter()
+        .fold(0.0, f64::max)
 }

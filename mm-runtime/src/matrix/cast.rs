@@ -36,7 +36,9 @@ impl<T: 'static, U: 'static> Same<T, U> {
         U: Pod,
     {
         let fits = size_of::<Plain>() == size_of::<U>() && align_of::<Plain>() == align_of::<U>();
-        Same::<T, Plain>::identity().filter(|_| fits).map(|_| Self(PhantomData))
+        Same::<T, Plain>::identity()
+            .filter(|_| fits)
+            .map(|_| Self(PhantomData))
     }
 }
 
@@ -66,10 +68,21 @@ impl<T, U> Same<T, U> {
 impl<'a, T: Pod> MatMut<'a, T> {
     /// Each element of a view with contiguous rows, as the several smaller ones that it is made of.
     pub(crate) fn flattened<U: Pod>(self) -> MatMut<'a, U> {
-        const { assert!(size_of::<T>().is_multiple_of(size_of::<U>()) && align_of::<T>() >= align_of::<U>()) };
+        const {
+            assert!(
+                size_of::<T>().is_multiple_of(size_of::<U>()) && align_of::<T>() >= align_of::<U>()
+            )
+        };
         assert!(self.entries.has_contiguous_rows());
-        let (Layout { rows, cols, row_stride, .. }, parts) =
-            (self.entries.layout, size_of::<T>() / size_of::<U>());
+        let (
+            Layout {
+                rows,
+                cols,
+                row_stride,
+                ..
+            },
+            parts,
+        ) = (self.entries.layout, size_of::<T>() / size_of::<U>());
         let layout = Layout {
             rows,
             cols: cols * parts,

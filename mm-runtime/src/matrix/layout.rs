@@ -30,13 +30,26 @@ impl Layout {
     #[inline]
     #[track_caller]
     pub fn dense(rows: usize, cols: usize, len: usize) -> Self {
-        assert!(rows.checked_mul(cols) == Some(len), "{len} elements cannot fill {rows} lines of {cols}");
-        Self { rows, cols, row_stride: cols as isize, col_stride: 1 }
+        assert!(
+            rows.checked_mul(cols) == Some(len),
+            "{len} elements cannot fill {rows} lines of {cols}"
+        );
+        Self {
+            rows,
+            cols,
+            row_stride: cols as isize,
+            col_stride: 1,
+        }
     }
 
     #[inline]
     pub fn transposed(self) -> Self {
-        Self { rows: self.cols, cols: self.rows, row_stride: self.col_stride, col_stride: self.row_stride }
+        Self {
+            rows: self.cols,
+            cols: self.rows,
+            row_stride: self.col_stride,
+            col_stride: self.row_stride,
+        }
     }
 
     /// Wraps only for positions outside the view, or for elements of no size.
@@ -51,7 +64,10 @@ impl Layout {
     #[track_caller]
     pub fn checked_offset(&self, (row, col): (usize, usize)) -> isize {
         let Self { rows, cols, .. } = *self;
-        assert!(row < rows && col < cols, "the index ({row}, {col}) is outside a {rows}x{cols} matrix");
+        assert!(
+            row < rows && col < cols,
+            "the index ({row}, {col}) is outside a {rows}x{cols} matrix"
+        );
         self.offset(row, col)
     }
 
@@ -63,7 +79,11 @@ impl Layout {
     /// The ranges of a sub-block, once they are known to lie inside.
     #[inline]
     #[track_caller]
-    pub fn ranges(&self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> [Range<usize>; 2] {
+    pub fn ranges(
+        &self,
+        rows: impl RangeBounds<usize>,
+        cols: impl RangeBounds<usize>,
+    ) -> [Range<usize>; 2] {
         let (rows, cols) = (resolve(rows, self.rows), resolve(cols, self.cols));
         assert!(
             rows.start <= rows.end
@@ -83,18 +103,29 @@ impl Layout {
             return Ok(0);
         }
         let axes = [(self.rows, self.row_stride), (self.cols, self.col_stride)];
-        let reach = |(count, stride): (usize, isize)| (count - 1) as u128 * stride.unsigned_abs() as u128;
+        let reach =
+            |(count, stride): (usize, isize)| (count - 1) as u128 * stride.unsigned_abs() as u128;
         let needed = axes.into_iter().map(reach).sum::<u128>() + 1;
         if needed > len as u128 {
-            return Err(LayoutError { layout: self, fault: Fault::TooShort { needed, len } });
+            return Err(LayoutError {
+                layout: self,
+                fault: Fault::TooShort { needed, len },
+            });
         }
-        Ok(axes.into_iter().filter(|(_, stride)| *stride < 0).map(reach).sum::<u128>() as usize)
+        Ok(axes
+            .into_iter()
+            .filter(|(_, stride)| *stride < 0)
+            .map(reach)
+            .sum::<u128>() as usize)
     }
 
     /// Refuses strides under which two entries share an element.
     #[inline]
     pub fn distinct(self) -> Result<Self, LayoutError> {
-        let (down, across) = (self.row_stride.unsigned_abs(), self.col_stride.unsigned_abs());
+        let (down, across) = (
+            self.row_stride.unsigned_abs(),
+            self.col_stride.unsigned_abs(),
+        );
         // Dense lines, the usual case, need no division.
         if across == 1 && down >= self.cols || down == 1 && across >= self.rows {
             return Ok(self);
@@ -108,7 +139,14 @@ impl Layout {
             0 => self.rows.saturating_mul(self.cols) > 1,
             _ => across / divisor < self.rows && down / divisor < self.cols,
         };
-        if overlaps { Err(LayoutError { layout: self, fault: Fault::Overlap }) } else { Ok(self) }
+        if overlaps {
+            Err(LayoutError {
+                layout: self,
+                fault: Fault::Overlap,
+            })
+        } else {
+            Ok(self)
+        }
     }
 }
 
@@ -128,11 +166,23 @@ fn resolve(range: impl RangeBounds<usize>, len: usize) -> Range<usize> {
 
 impl fmt::Display for LayoutError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Layout { rows, cols, row_stride, col_stride } = self.layout;
-        write!(f, "a {rows}x{cols} view with strides {row_stride} and {col_stride} ")?;
+        let Layout {
+            rows,
+            cols,
+            row_stride,
+            col_stride,
+        } = self.layout;
+        write!(
+            f,
+            "a {rows}x{cols} view with strides {row_stride} and {col_stride} "
+        )?;
         match self.fault {
-            Fault::TooShort { needed, len } => write!(f, "needs {needed} elements, and the slice has {len}"),
-            Fault::Overlap => f.write_str("has entries that share an element, so it cannot be mutable"),
+            Fault::TooShort { needed, len } => {
+                write!(f, "needs {needed} elements, and the slice has {len}")
+            }
+            Fault::Overlap => {
+                f.write_str("has entries that share an element, so it cannot be mutable")
+            }
         }
     }
 }

@@ -59,7 +59,10 @@ impl<T> Matrix<T> {
     /// If there are not `rows * cols` of them.
     #[track_caller]
     pub fn from_vec(entries: Vec<T>, rows: usize, cols: usize) -> Self {
-        Self { layout: Layout::dense(rows, cols, entries.len()), entries }
+        Self {
+            layout: Layout::dense(rows, cols, entries.len()),
+            entries,
+        }
     }
 
     /// The number of rows.
@@ -100,7 +103,9 @@ impl<T> Matrix<T> {
 
 #[track_caller]
 fn count(rows: usize, cols: usize) -> usize {
-    let Some(count) = rows.checked_mul(cols) else { panic!("a {rows}x{cols} matrix is too large to store") };
+    let Some(count) = rows.checked_mul(cols) else {
+        panic!("a {rows}x{cols} matrix is too large to store")
+    };
     count
 }
 

@@ -15,7 +15,11 @@ impl<'a, T> MatRef<'a, T> {
     /// The view or its transpose, whichever is quicker to read row by row.
     #[inline]
     pub(crate) fn in_storage_order(self) -> Self {
-        if self.has_contiguous_rows() { self } else { self.t() }
+        if self.has_contiguous_rows() {
+            self
+        } else {
+            self.t()
+        }
     }
 
     /// Whether its columns are contiguous, and its rows are not.
@@ -42,7 +46,9 @@ impl<'a, T> MatRef<'a, T> {
     pub(crate) fn row(&self, row: usize) -> &'a [T] {
         debug_assert!(self.has_contiguous_rows());
         // SAFETY: the row's entries are consecutive elements of the borrowed slice.
-        self.row_start(row).map_or(&[], |start| unsafe { core::slice::from_raw_parts(start, self.cols()) })
+        self.row_start(row).map_or(&[], |start| unsafe {
+            core::slice::from_raw_parts(start, self.cols())
+        })
     }
 
     /// Pointers to the entries of a row; none past the last one.
@@ -65,7 +71,9 @@ impl<T> MatMut<'_, T> {
     #[inline]
     pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
         debug_assert!(self.entries.has_contiguous_rows());
-        let Some(start) = self.entries.row_start(row) else { return &mut [] };
+        let Some(start) = self.entries.row_start(row) else {
+            return &mut [];
+        };
         // SAFETY: the row's entries are consecutive elements that only this view can reach.
         unsafe { core::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
     }
@@ -74,12 +82,16 @@ impl<T> MatMut<'_, T> {
     #[inline]
     pub(crate) fn along_row_mut(&mut self, row: usize) -> impl Iterator<Item = &mut T> {
         // SAFETY: the entries are distinct elements that only this view can reach, and each is given once.
-        self.entries.places(row).map(|place| unsafe { &mut *place.cast_mut() })
+        self.entries
+            .places(row)
+            .map(|place| unsafe { &mut *place.cast_mut() })
     }
 
     /// A few rows at a time, for threads to share. Each band comes with the number of its first row.
     pub(crate) fn bands(mut self) -> impl Iterator<Item = (usize, Self)> {
         const HEIGHT: usize = 16;
-        (0..self.rows()).step_by(HEIGHT).map(move |first| (first, self.take_rows(HEIGHT)))
+        (0..self.rows())
+            .step_by(HEIGHT)
+            .map(move |first| (first, self.take_rows(HEIGHT)))
     }
 }

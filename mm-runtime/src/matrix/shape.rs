@@ -50,7 +50,11 @@ impl Shape {
     /// Combines two shapes side by side.
     #[inline]
     pub fn zip(self, other: Self, combine: impl Fn(usize, usize) -> usize) -> Self {
-        Self { m: combine(self.m, other.m), k: combine(self.k, other.k), n: combine(self.n, other.n) }
+        Self {
+            m: combine(self.m, other.m),
+            k: combine(self.k, other.k),
+            n: combine(self.n, other.n),
+        }
     }
 
     pub fn pow(self, exponent: u32) -> Self {
@@ -65,12 +69,16 @@ impl Shape {
 
     /// Entries of A, B and C.
     pub fn entries(self) -> [usize; 3] {
-        self.matrices().map(|(rows, cols)| rows.saturating_mul(cols))
+        self.matrices()
+            .map(|(rows, cols)| rows.saturating_mul(cols))
     }
 
     /// Entries of all three.
     pub fn total_entries(self) -> f64 {
-        self.matrices().iter().map(|&(rows, cols)| rows as f64 * cols as f64).sum()
+        self.matrices()
+            .iter()
+            .map(|&(rows, cols)| rows as f64 * cols as f64)
+            .sum()
     }
 
     /// Products in the classical algorithm for each entry of A and B, which says how much a reading of those matters.
@@ -120,7 +128,11 @@ impl ShapeError {
 
 impl fmt::Display for ShapeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { a: (m, k), b: (rows, n), c } = *self;
+        let Self {
+            a: (m, k),
+            b: (rows, n),
+            c,
+        } = *self;
         write!(f, "cannot multiply a {m}x{k} matrix by a {rows}x{n} matrix")?;
         match c {
             Some((height, width)) if k == rows => {

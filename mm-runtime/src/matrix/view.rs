@@ -52,7 +52,11 @@ impl<T> Clone for MatRef<'_, T> {
 impl<'a, T> MatRef<'a, T> {
     #[inline]
     pub(super) fn new(origin: *const T, layout: Layout) -> Self {
-        Self { origin, layout, borrow: PhantomData }
+        Self {
+            origin,
+            layout,
+            borrow: PhantomData,
+        }
     }
 
     /// Views `data` as `rows` rows, one after another.
@@ -97,8 +101,16 @@ impl<'a, T> MatRef<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Result<Self, LayoutError> {
-        let layout = Layout { rows, cols, row_stride, col_stride };
-        Ok(Self::new(data.as_ptr().wrapping_add(layout.origin(data.len())?), layout))
+        let layout = Layout {
+            rows,
+            cols,
+            row_stride,
+            col_stride,
+        };
+        Ok(Self::new(
+            data.as_ptr().wrapping_add(layout.origin(data.len())?),
+            layout,
+        ))
     }
 
     /// Views the entries at these distances, in elements, from the one at `origin`. Unlike a slice, it claims
@@ -115,7 +127,15 @@ impl<'a, T> MatRef<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        Self::new(origin, Layout { rows, cols, row_stride, col_stride })
+        Self::new(
+            origin,
+            Layout {
+                rows,
+                cols,
+                row_stride,
+                col_stride,
+            },
+        )
     }
 
     /// The number of rows.
@@ -153,11 +173,18 @@ impl<'a, T> MatRef<'a, T> {
     /// As much of a sub-block as lies inside the view.
     #[inline]
     pub(crate) fn clipped(self, rows: Range<usize>, cols: Range<usize>) -> Self {
-        let origin = self.origin.wrapping_offset(self.layout.offset(rows.start, cols.start));
-        let inside = |range: Range<usize>, len: usize| range.end.min(len).saturating_sub(range.start);
+        let origin = self
+            .origin
+            .wrapping_offset(self.layout.offset(rows.start, cols.start));
+        let inside =
+            |range: Range<usize>, len: usize| range.end.min(len).saturating_sub(range.start);
         Self::new(
             origin,
-            Layout { rows: inside(rows, self.rows()), cols: inside(cols, self.cols()), ..self.layout },
+            Layout {
+                rows: inside(rows, self.rows()),
+                cols: inside(cols, self.cols()),
+                ..self.layout
+            },
         )
     }
 
@@ -177,7 +204,10 @@ impl<'a, T> MatMut<'a, T> {
     /// `entries` must come from a mutable borrow, and no other live view may share one of them.
     #[inline]
     pub(super) fn new(entries: MatRef<'a, T>) -> Self {
-        Self { entries, borrow: PhantomData }
+        Self {
+            entries,
+            borrow: PhantomData,
+        }
     }
 
     /// Like [`MatRef::from_row_major`].
@@ -215,9 +245,18 @@ impl<'a, T> MatMut<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Result<Self, LayoutError> {
-        let layout = Layout { rows, cols, row_stride, col_stride }.distinct()?;
+        let layout = Layout {
+            rows,
+            cols,
+            row_stride,
+            col_stride,
+        }
+        .distinct()?;
         let origin = layout.origin(data.len())?;
-        Ok(Self::new(MatRef::new(data.as_mut_ptr().wrapping_add(origin), layout)))
+        Ok(Self::new(MatRef::new(
+            data.as_mut_ptr().wrapping_add(origin),
+            layout,
+        )))
     }
 
     /// Like [`MatRef::from_raw_parts`].
@@ -238,7 +277,14 @@ impl<'a, T> MatMut<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        match (Layout { rows, cols, row_stride, col_stride }).distinct() {
+        match (Layout {
+            rows,
+            cols,
+            row_stride,
+            col_stride,
+        })
+        .distinct()
+        {
             Ok(layout) => Self::new(MatRef::new(origin, layout)),
             Err(error) => panic!("{error}"),
         }
@@ -295,7 +341,10 @@ impl<'a, T> MatMut<'a, T> {
     #[inline]
     #[track_caller]
     pub fn split_at_row(self, row: usize) -> (Self, Self) {
-        (Self::new(self.entries.block(..row, ..)), Self::new(self.entries.block(row.., ..)))
+        (
+            Self::new(self.entries.block(..row, ..)),
+            Self::new(self.entries.block(row.., ..)),
+        )
     }
 
     /// The columns before `col`, and the rest.
@@ -306,7 +355,10 @@ impl<'a, T> MatMut<'a, T> {
     #[inline]
     #[track_caller]
     pub fn split_at_col(self, col: usize) -> (Self, Self) {
-        (Self::new(self.entries.block(.., ..col)), Self::new(self.entries.block(.., col..)))
+        (
+            Self::new(self.entries.block(.., ..col)),
+            Self::new(self.entries.block(.., col..)),
+        )
     }
 
     /// As much of a sub-block as lies inside the view.
@@ -334,7 +386,10 @@ impl<'a, T> MatMut<'a, T> {
     /// The pointer to entry (0, 0), and the row stride.
     #[inline]
     pub(crate) fn raw_mut(&mut self) -> (*mut T, isize) {
-        (self.entries.origin.cast_mut(), self.entries.layout.row_stride)
+        (
+            self.entries.origin.cast_mut(),
+            self.entries.layout.row_stride,
+        )
     }
 }
 

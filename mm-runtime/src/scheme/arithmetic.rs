@@ -17,12 +17,22 @@ impl Constant {
     /// `index` is its place among the scheme's constants.
     pub const fn new(index: usize, numerator: u128, denominator: u128) -> Self {
         let value = numerator as f64 / denominator as f64;
-        Self { index, numerator, denominator, floats: (value as f32, value) }
+        Self {
+            index,
+            numerator,
+            denominator,
+            floats: (value as f32, value),
+        }
     }
 
     /// One that depends on lambda, which depends on the precision. Only floats can use it.
     pub const fn approximate(index: usize, single: f64, double: f64) -> Self {
-        Self { index, numerator: 0, denominator: 0, floats: (single as f32, double) }
+        Self {
+            index,
+            numerator: 0,
+            denominator: 0,
+            floats: (single as f32, double),
+        }
     }
 
     /// The value, if `T` is a float.
@@ -36,7 +46,9 @@ impl Constant {
     /// The value, if it is a whole number that a few additions reach.
     #[inline(always)]
     pub(crate) fn multiple(self) -> Option<u8> {
-        u8::try_from(self.numerator).ok().filter(|_| self.denominator == 1)
+        u8::try_from(self.numerator)
+            .ok()
+            .filter(|_| self.denominator == 1)
     }
 }
 
@@ -82,7 +94,10 @@ pub struct Scalars<'a, T> {
 
 impl<'a, T> Scalars<'a, T> {
     pub(crate) fn new(constants: &'a [T]) -> Self {
-        Self { constants, leaf: Leaf::Classical }
+        Self {
+            constants,
+            leaf: Leaf::Classical,
+        }
     }
 }
 
@@ -95,7 +110,9 @@ pub trait Halve: Arithmetic {
 impl<T: Ring> Halve for Scalars<'_, T> {
     #[inline]
     fn half(&self, double: T) -> T {
-        let Leaf::Waksman(half) = self.leaf else { unreachable!("only Waksman's scheme halves") };
+        let Leaf::Waksman(half) = self.leaf else {
+            unreachable!("only Waksman's scheme halves")
+        };
         half(double)
     }
 }

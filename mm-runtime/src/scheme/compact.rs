@@ -20,7 +20,9 @@ pub struct Compact {
 impl Compact {
     /// The blocks and shared sums of A, B and C, unless the products can work on the caller's matrices.
     pub(crate) fn slots(&self) -> Option<[usize; 3]> {
-        let add = |[a, b, c]: [usize; 3], &[m, k, n]: &[usize; 3]| [a + m * k, b + k * n, c + m * n];
-        (self.shapes.len() > 1 || self.sums != [0; 3]).then(|| self.shapes.iter().fold(self.sums, add))
+        let add =
+            |[a, b, c]: [usize; 3], &[m, k, n]: &[usize; 3]| [a + m * k, b + k * n, c + m * n];
+        (self.shapes.len() > 1 || self.sums != [0; 3])
+            .then(|| self.shapes.iter().fold(self.sums, add))
     }
 }

@@ -107,7 +107,10 @@ impl<T: Inexact> Domain<T> for Floats {
 impl<T: Word, const SHIFT: u32, const WIDTH: u32> Domain<T> for BitField<SHIFT, WIDTH> {
     const IS_SHIFTED: bool = {
         let fits = (SHIFT + WIDTH) as usize <= 8 * size_of::<T>();
-        assert!(fits, "this integer type is too narrow for the scheme's bit fields; take a smaller lambda");
+        assert!(
+            fits,
+            "this integer type is too narrow for the scheme's bit fields; take a smaller lambda"
+        );
         true
     };
 
@@ -142,7 +145,10 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
             // Other types cannot show that a denominator has no inverse.
             let Some(reciprocal) = ring::integer::<T>(constant.denominator).reciprocal() else {
                 let name = core::any::type_name::<T>();
-                panic!("this scheme divides by {}, which has no inverse in {name}", constant.denominator)
+                panic!(
+                    "this scheme divides by {}, which has no inverse in {name}",
+                    constant.denominator
+                )
             };
             ring::mul(ring::integer(constant.numerator), reciprocal)
         })

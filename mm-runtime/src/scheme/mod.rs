@@ -82,13 +82,20 @@ pub enum Program {
 impl Facts {
     #[inline]
     pub(crate) const fn compact(&self) -> Option<&Compact> {
-        if let Program::Compact(compact) = &self.program { Some(compact) } else { None }
+        if let Program::Compact(compact) = &self.program {
+            Some(compact)
+        } else {
+            None
+        }
     }
 
     /// The fields of a compiled program. A compact one has no passes.
     pub(crate) fn passes(&self) -> (&'static [[usize; 2]], [usize; 3]) {
         match self.program {
-            Program::Compiled { factor_slots, pass_moves } => (factor_slots, pass_moves),
+            Program::Compiled {
+                factor_slots,
+                pass_moves,
+            } => (factor_slots, pass_moves),
             Program::Compact(_) => Default::default(),
         }
     }

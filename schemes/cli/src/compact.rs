@@ -7,7 +7,12 @@ use mm_schemes::{Coeff, Shape, Verified};
 
 pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
     let mut constants = Constants::default();
-    let Compact { sums, sum_forms, products, terms } = Compact::new(scheme, &mut constants);
+    let Compact {
+        sums,
+        sum_forms,
+        products,
+        terms,
+    } = Compact::new(scheme, &mut constants);
     let constant = |(index, coeff): (usize, &Coeff)| {
         let too_long = || format!("the coefficient {coeff} does not fit in 128 bits");
         let (numerator, denominator) = coeff.to_fraction().with_context(too_long)?;
@@ -27,6 +32,11 @@ pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
         error_growth: scheme.error_growth(),
         typical_error_growth: scheme.typical_error_growth(),
         magnitude_growth: scheme.magnitude_growth(),
-        constants: constants.iter().enumerate().map(constant).collect::<Result<Vec<_>>>()?.leak(),
+        constants: constants
+            .iter()
+            .enumerate()
+            .map(constant)
+            .collect::<Result<Vec<_>>>()?
+            .leak(),
     })))
 }

@@ -20,7 +20,10 @@ impl Deadline {
                 std::process::exit(130);
             }
         })?;
-        Ok(Self { start: Instant::now(), limit })
+        Ok(Self {
+            start: Instant::now(),
+            limit,
+        })
     }
 
     pub fn has_passed(&self) -> bool {

@@ -73,7 +73,8 @@ fn main() -> ExitCode {
         Ok(report) => (report, 0),
         Err(error) => {
             eprintln!("error: {error:#}");
-            let is_wrong = error.downcast_ref().map(mm_schemes::Error::kind) == Some(ErrorKind::Wrong);
+            let is_wrong =
+                error.downcast_ref().map(mm_schemes::Error::kind) == Some(ErrorKind::Wrong);
             let (status, code) = if is_wrong { ("wrong", 1) } else { ("error", 2) };
             (
                 Report {
@@ -84,7 +85,11 @@ fn main() -> ExitCode {
             )
         }
     };
-    let text = if json { format!("{:#}\n", report.json) } else { report.text };
+    let text = if json {
+        format!("{:#}\n", report.json)
+    } else {
+        report.text
+    };
     match std::io::stdout().write_all(text.as_bytes()) {
         // A reader such as `head` may leave early.
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {

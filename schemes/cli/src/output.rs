@@ -39,7 +39,8 @@ pub struct Output {
 
 impl Output {
     pub fn format(&self) -> Format {
-        let extension = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let extension =
+            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         self.to.or_else(extension).unwrap_or(Format::Scheme)
     }
 
@@ -59,8 +60,14 @@ impl Output {
 
     /// Fails now, so that no long search is lost for want of a place to save it.
     pub fn check(&self) -> Result<()> {
-        let Some(path) = &self.output else { return Ok(()) };
-        ensure!(!path.exists() || path.is_file(), "{} is not a regular file", path.display());
+        let Some(path) = &self.output else {
+            return Ok(());
+        };
+        ensure!(
+            !path.exists() || path.is_file(),
+            "{} is not a regular file",
+            path.display()
+        );
         ensure!(
             self.force || !path.exists(),
             "{} exists; name another file, or pass --force",
@@ -88,7 +95,9 @@ impl Output {
             return Ok(Report { text, ..report });
         };
         // The old content stays until the new is whole.
-        let (mut draft, failed) = (draft_beside(path)?, || format!("cannot write {}", path.display()));
+        let (mut draft, failed) = (draft_beside(path)?, || {
+            format!("cannot write {}", path.display())
+        });
         draft.write_all(text.as_bytes()).with_context(failed)?;
         draft.persist(path).with_context(failed)?;
         report.text = format!("wrote {}: {}", path.display(), report.text);

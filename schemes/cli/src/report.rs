@@ -24,9 +24,13 @@ impl Report {
             Domain::Rationals => "over Q",
             Domain::Modulo2 => "only modulo 2",
         };
-        let exponent =
-            scheme.exponent().map(|exponent| format!(", exponent {exponent:.4}")).unwrap_or_default();
-        let degree = scheme.is_approximate().then(|| format!(", error degree {}", scheme.error_degree()));
+        let exponent = scheme
+            .exponent()
+            .map(|exponent| format!(", exponent {exponent:.4}"))
+            .unwrap_or_default();
+        let degree = scheme
+            .is_approximate()
+            .then(|| format!(", error degree {}", scheme.error_degree()));
         let (map, degree) = (scheme.map(), degree.unwrap_or_default());
         let mut text =
             format!("{map}, {rank_name} {rank}{degree}, {ring}, {additions} additions{exponent}\n");
@@ -60,7 +64,9 @@ impl Report {
         let written = found.scheme.additions();
         let scheme = found.scheme.optimised(Effort::QUICK);
         let mut report = Self::of(&scheme);
-        report.text.extend(found.notes.iter().map(|note| format!("note: {note}\n")));
+        report
+            .text
+            .extend(found.notes.iter().map(|note| format!("note: {note}\n")));
         report.json["written_additions"] = written.into();
         report.json["format"] = found.format.map(|format| format.to_string()).into();
         report.json["notes"] = found.notes.into();

@@ -26,7 +26,12 @@ pub struct Found {
 
 impl Found {
     pub fn built_in(scheme: Verified) -> Self {
-        Self { scheme, format: None, comment: String::new(), notes: Vec::new() }
+        Self {
+            scheme,
+            format: None,
+            comment: String::new(),
+            notes: Vec::new(),
+        }
     }
 }
 
@@ -34,12 +39,20 @@ impl Source {
     /// An expression has a dot or a slash only within quotes.
     pub fn is_file(&self) -> bool {
         Path::new(&self.scheme).is_file()
-            || self.scheme.split('\'').step_by(2).any(|part| part.contains(['.', '/', '\\']))
+            || self
+                .scheme
+                .split('\'')
+                .step_by(2)
+                .any(|part| part.contains(['.', '/', '\\']))
     }
 
     pub fn load(&self) -> Result<Found> {
         if self.is_file() {
-            let loaded = read::from_file(Path::new(""), Path::new(&self.scheme), self.entry.as_deref())?;
+            let loaded = read::from_file(
+                Path::new(""),
+                Path::new(&self.scheme),
+                self.entry.as_deref(),
+            )?;
             return Ok(Found {
                 scheme: loaded.scheme,
                 format: Some(loaded.format),
@@ -52,8 +65,12 @@ impl Source {
             "--entry picks a scheme within a file, and there is no file `{}`",
             self.scheme
         );
-        let scheme = mm_schemes::evaluate(&self.scheme)
-            .with_context(|| format!("`{}` is neither a file nor a valid scheme expression", self.scheme))?;
+        let scheme = mm_schemes::evaluate(&self.scheme).with_context(|| {
+            format!(
+                "`{}` is neither a file nor a valid scheme expression",
+                self.scheme
+            )
+        })?;
         Ok(Found::built_in(scheme))
     }
 }
@@ -61,8 +78,9 @@ impl Source {
 /// The shape, for a command that takes only matrix products.
 fn matrix_shape(scheme: &Verified) -> Result<Shape> {
     let map = scheme.map();
-    map.shape()
-        .with_context(|| format!("this command takes a matrix product, and the scheme is for the {map}"))
+    map.shape().with_context(|| {
+        format!("this command takes a matrix product, and the scheme is for the {map}")
+    })
 }
 
 /// The same, for a command that needs each factor with no shared sum.

@@ -14,13 +14,25 @@ use serde_json::json;
 
 fn corpus() -> (PathBuf, Vec<Vec<String>>) {
     let folder =
-        fs::canonicalize(std::env::var_os("MM_CORPUS").expect("MM_CORPUS names the corpus")).unwrap();
+        fs::canonicalize(std::env::var_os("MM_CORPUS").expect("MM_CORPUS names the corpus"))
+            .unwrap();
     let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
-    (folder, table.lines().skip(1).map(|row| row.split('\t').map(String::from).collect()).collect())
+    (
+        folder,
+        table
+            .lines()
+            .skip(1)
+            .map(|row| row.split('\t').map(String::from).collect())
+            .collect(),
+    )
 }
 
 fn check(folder: &Path, row: &[String]) -> (i32, serde_json::Value) {
-    let entry = if row[1] == "-" { String::new() } else { format!(" --entry {}", row[1]) };
+    let entry = if row[1] == "-" {
+        String::new()
+    } else {
+        format!(" --entry {}", row[1])
+    };
     common::run(folder, &format!("check {}{entry}", row[0]))
 }
 
@@ -30,12 +42,16 @@ fn every_row_gives_its_result() {
     let (folder, rows) = corpus();
     assert!(!rows.is_empty());
     for row in &rows {
-        let [file, _, format, m, k, n, rank, ring, kind, note] = &row[..] else { panic!("{row:?}") };
+        let [file, _, format, m, k, n, rank, ring, kind, note] = &row[..] else {
+            panic!("{row:?}")
+        };
         let (code, report) = check(&folder, row);
         let refusal = match (&**ring, &**kind) {
             (_, "invalid") => Some((1, "matrix product")),
             ("other", _) => Some((1, "sqrt(3)")),
-            (_, "bilinear") if !note.contains("polynomial product") => Some((1, "no matrix product")),
+            (_, "bilinear") if !note.contains("polynomial product") => {
+                Some((1, "no matrix product"))
+            }
             _ if note.contains("unbalanced") => Some((2, "unbalanced parentheses")),
             _ => None,
         };
@@ -47,22 +63,47 @@ fn every_row_gives_its_result() {
             continue;
         }
         let number = |text: &str| text.parse::<u64>().ok();
-        let shape = [m, k, n].into_iter().map(|side| number(side)).collect::<Option<Vec<_>>>();
+        let shape = [m, k, n]
+            .into_iter()
+            .map(|side| number(side))
+            .collect::<Option<Vec<_>>>();
         let found = ["shape", "rank", "ring", "kind"].map(|field| report[field].clone());
         assert_eq!(
             (code, found),
-            (0, [json!(shape), json!(number(rank)), json!(ring), json!(kind)]),
+            (
+                0,
+                [json!(shape), json!(number(rank)), json!(ring), json!(kind)]
+            ),
             "{file}"
         );
-        assert!(format.starts_with(report["format"].as_str().unwrap()), "{file}");
+        assert!(
+            format.starts_with(report["format"].as_str().unwrap()),
+            "{file}"
+        );
 
         let noted = |key: &str| number(note.split_once(key)?.1.split(';').next()?);
         let (naive, written) = (noted("naive_adds="), noted("written_adds="));
-        assert!(naive.is_none_or(|naive| report["naive_additions"] == naive), "{file}");
-        assert!(written.or(naive).is_none_or(|written| report["written_additions"] == written), "{file}");
-        let goals =
-            [("Winograd", 15), ("Laderman", 62), ("grey333", 66), ("grey424", 120), ("48_rational", 340)];
-        let goal = goals.iter().filter(|(name, _)| file.contains(name)).map(|(_, goal)| *goal);
+        assert!(
+            naive.is_none_or(|naive| report["naive_additions"] == naive),
+            "{file}"
+        );
+        assert!(
+            written
+                .or(naive)
+                .is_none_or(|written| report["written_additions"] == written),
+            "{file}"
+        );
+        let goals = [
+            ("Winograd", 15),
+            ("Laderman", 62),
+            ("grey333", 66),
+            ("grey424", 120),
+            ("48_rational", 340),
+        ];
+        let goal = goals
+            .iter()
+            .filter(|(name, _)| file.contains(name))
+            .map(|(_, goal)| *goal);
         let most = goal.chain(report["written_additions"].as_u64()).min();
         assert!(report["additions"].as_u64() <= most, "{file}: {report}");
     }
@@ -90,19 +131,34 @@ fn generated_kernels_are_right() {
     let (folder, rows) = corpus();
     let (mut source, mut calls) = (PROJECT.to_owned(), String::new());
     let is_small = |row: &&Vec<String>| row[8] == "exact" && row[6].parse::<u32>().unwrap() <= 200;
-    for (number, row) in rows.iter().filter(is_small).filter(|row| check(&folder, row).0 == 0).enumerate() {
-        let (path, [m, k, n]) =
-            (folder.join(&row[0]), [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()));
-        let entry = if row[1] == "-" { String::new() } else { format!(", entry = {:?}", row[1]) };
-        let sizes =
-            [[m * m + 1, 2 * k * k - 1, n * n + n + 1], [m * m, k * k, n * n], [m + 1, k + 2, 2 * n - 1]];
+    for (number, row) in rows
+        .iter()
+        .filter(is_small)
+        .filter(|row| check(&folder, row).0 == 0)
+        .enumerate()
+    {
+        let (path, [m, k, n]) = (
+            folder.join(&row[0]),
+            [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()),
+        );
+        let entry = if row[1] == "-" {
+            String::new()
+        } else {
+            format!(", entry = {:?}", row[1])
+        };
+        let sizes = [
+            [m * m + 1, 2 * k * k - 1, n * n + n + 1],
+            [m * m, k * k, n * n],
+            [m + 1, k + 2, 2 * n - 1],
+        ];
         let exact = match &*row[7] {
             "Z" => "Block",
             "Q" => "Residue<1000003>",
             _ => "Residue<2>",
         };
-        let floats = (row[7] != "Z2")
-            .then(|| format!("check::<f64>(deep{number}, &{sizes:?}, |x, y| (x - y).abs() < 1e-6);"));
+        let floats = (row[7] != "Z2").then(|| {
+            format!("check::<f64>(deep{number}, &{sizes:?}, |x, y| (x - y).abs() < 1e-6);")
+        });
         write!(
             source,
             "include_scheme!(S{number} = {path:?}{entry});
@@ -122,9 +178,14 @@ fn generated_kernels_are_right() {
         .unwrap();
     }
     for (number, row) in rows.iter().filter(|row| row[8] == "apa").enumerate() {
-        let (path, [m, k, n]) =
-            (folder.join(&row[0]), [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()));
-        let (exact, sizes) = (format!("exact('{}')", path.display()), [[2 * m + 1, 2 * k - 1, 3 * n]]);
+        let (path, [m, k, n]) = (
+            folder.join(&row[0]),
+            [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()),
+        );
+        let (exact, sizes) = (
+            format!("exact('{}')", path.display()),
+            [[2 * m + 1, 2 * k - 1, 3 * n]],
+        );
         write!(
             source,
             "#[mm_scheme(file = {path:?}, approximate)]
@@ -153,8 +214,14 @@ fn generated_kernels_are_right() {
          dependencies = {{ mm-runtime.path = '{root}/mm-runtime', mm-tests.path = '{root}/tests' }}\n"
     );
     fs::write(project.join("Cargo.toml"), manifest).unwrap();
-    fs::write(project.join("src/main.rs"), format!("{source}\nfn main() {{\n{calls}}}\n")).unwrap();
-    let status =
-        Command::new(env!("CARGO")).args(["run", "--quiet", "--offline"]).current_dir(&project).status();
+    fs::write(
+        project.join("src/main.rs"),
+        format!("{source}\nfn main() {{\n{calls}}}\n"),
+    )
+    .unwrap();
+    let status = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--offline"])
+        .current_dir(&project)
+        .status();
     assert!(status.unwrap().success());
 }

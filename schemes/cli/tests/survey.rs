@@ -18,7 +18,12 @@ fn the_survey_reproduces_the_published_values() {
     let (code, report) = run(Path::new("."), "survey");
     assert_eq!(code, 0);
     let row = |table: &str, name: &str| {
-        report[table].as_array().unwrap().iter().find(|row| row["name"] == name).unwrap()
+        report[table]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|row| row["name"] == name)
+            .unwrap()
     };
     let minima = [
         ("pan1972(34)", 23_120, 2.849525),
@@ -38,27 +43,52 @@ fn the_survey_reproduces_the_published_values() {
         ("bini", 10, 2.779885),
     ];
     let hypothetical = [("2x2x2", 6, 2.584963), ("3x3x3", 21, 2.771244)];
-    for (table, rows) in
-        [("best", &minima[..]), ("schemes", &minima), ("schemes", &others), ("hypothetical", &hypothetical)]
-    {
+    for (table, rows) in [
+        ("best", &minima[..]),
+        ("schemes", &minima),
+        ("schemes", &others),
+        ("hypothetical", &hypothetical),
+    ] {
         for &(name, rank, exponent) in rows {
             let found = row(table, name);
-            assert!(found["rank"] == rank && is_near(&found["exponent"], exponent, 6), "{found}");
+            assert!(
+                found["rank"] == rank && is_near(&found["exponent"], exponent, 6),
+                "{found}"
+            );
         }
     }
-    let ranks = ["complex", "disjoint2(2,3,4)", "disjoint2(4,4,4)", "disjoint3(4)", "disjoint3(20)"];
-    assert_eq!(json!(ranks.map(|name| &row("schemes", name)["rank"])), json!([3, 50, 112, 352, 15_200]));
+    let ranks = [
+        "complex",
+        "disjoint2(2,3,4)",
+        "disjoint2(4,4,4)",
+        "disjoint3(4)",
+        "disjoint3(20)",
+    ];
+    assert_eq!(
+        json!(ranks.map(|name| &row("schemes", name)["rank"])),
+        json!([3, 50, 112, 352, 15_200])
+    );
     assert_eq!(
         json!(["strassen", "winograd"].map(|name| &row("schemes", name)["additions"])),
         json!([18, 15])
     );
     let [winograd, waksman] = ["winograd1968", "waksman"].map(|name| row("commutative", name));
-    assert_eq!(json!([winograd["rank"], winograd["additions"], waksman["rank"]]), json!([320, 880, 316]));
-    for (name, constants) in [("strassen", [4.622, 4.044, 3.918]), ("winograd", [4.536, 3.911, 3.731])] {
-        for (column, constant) in
-            ["padded_once", "padded_or_peeled", "powers_of_two"].into_iter().zip(constants)
+    assert_eq!(
+        json!([winograd["rank"], winograd["additions"], waksman["rank"]]),
+        json!([320, 880, 316])
+    );
+    for (name, constants) in [
+        ("strassen", [4.622, 4.044, 3.918]),
+        ("winograd", [4.536, 3.911, 3.731]),
+    ] {
+        for (column, constant) in ["padded_once", "padded_or_peeled", "powers_of_two"]
+            .into_iter()
+            .zip(constants)
         {
-            assert!(is_near(&row("constants", name)[column], constant, 3), "{name}, {column}");
+            assert!(
+                is_near(&row("constants", name)[column], constant, 3),
+                "{name}, {column}"
+            );
         }
     }
 }
@@ -75,6 +105,10 @@ fn the_headline_schemes_verify() {
     ];
     for (name, rank, proof) in cases {
         let (code, report) = run(Path::new("."), &format!("check {name}"));
-        assert_eq!(json!([code, report["rank"], report["proof"]]), json!([0, rank, proof]), "{name}");
+        assert_eq!(
+            json!([code, report["rank"], report["proof"]]),
+            json!([0, rank, proof]),
+            "{name}"
+        );
     }
 }

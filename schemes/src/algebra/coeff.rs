@@ -48,9 +48,14 @@ impl Coeff {
     pub fn from_terms(terms: impl IntoIterator<Item = (i32, Rational)>) -> Self {
         let mut sums = BTreeMap::<i32, Rational>::new();
         for (power, value) in terms {
-            sums.entry(power).and_modify(|sum| *sum = sum_of(sum, &value)).or_insert(value);
+            sums.entry(power)
+                .and_modify(|sum| *sum = sum_of(sum, &value))
+                .or_insert(value);
         }
-        let terms: Vec<_> = sums.into_iter().filter(|(_, value)| !value.is_zero()).collect();
+        let terms: Vec<_> = sums
+            .into_iter()
+            .filter(|(_, value)| !value.is_zero())
+            .collect();
         let small = match terms.as_slice() {
             [] => Some(0),
             [(0, value)] if value.is_integer() => value.numer().to_i64(),
@@ -90,12 +95,17 @@ impl Coeff {
         if !self.has_lambda() {
             return self.clone();
         }
-        self.general_terms().iter().map(|(power, value)| value * lambda.pow(*power)).sum::<Rational>().into()
+        self.general_terms()
+            .iter()
+            .map(|(power, value)| value * lambda.pow(*power))
+            .sum::<Rational>()
+            .into()
     }
 
     /// The numerator and denominator, if this is a fraction that is not negative and they fit.
     pub fn to_fraction(&self) -> Option<(u128, u128)> {
-        self.to_rational().and_then(|value| value.numer().to_u128().zip(value.denom().to_u128()))
+        self.to_rational()
+            .and_then(|value| value.numer().to_u128().zip(value.denom().to_u128()))
     }
 
     fn general_terms(&self) -> &[(i32, Rational)] {
@@ -125,7 +135,9 @@ impl Coeff {
 
     /// Whether no term has a denominator.
     pub(crate) fn is_integral(&self) -> bool {
-        self.general_terms().iter().all(|(_, value)| value.is_integer())
+        self.general_terms()
+            .iter()
+            .all(|(_, value)| value.is_integer())
     }
 
     /// Whether lambda occurs.
@@ -135,7 +147,11 @@ impl Coeff {
 
     /// This or its negation, whichever is not [negative](Self::is_negative).
     pub fn abs(&self) -> Self {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The sum of the terms' absolute values.
@@ -176,7 +192,11 @@ impl Coeff {
         for (power, value) in self.general_terms() {
             let bits = value.numer().bits().max(value.denom().bits()) as usize;
             limits::check(bits, limits::COEFFICIENT_BITS, "bits in a coefficient")?;
-            limits::check(power.unsigned_abs() as usize, limits::LAMBDA_DEGREE, "powers of lambda")?;
+            limits::check(
+                power.unsigned_abs() as usize,
+                limits::LAMBDA_DEGREE,
+                "powers of lambda",
+            )?;
         }
         Ok(())
     }
@@ -227,17 +247,31 @@ impl Mul for &Coeff {
             _ => {}
         }
         let (left, right) = (self.terms(), other.terms());
-        Coeff::from_terms(left.iter().flat_map(|x| right.iter().map(move |y| term_product(x, y))))
+        Coeff::from_terms(
+            left.iter()
+                .flat_map(|x| right.iter().map(move |y| term_product(x, y))),
+        )
     }
 }
 
 fn term_product((p, x): &(i32, Rational), (q, y): &(i32, Rational)) -> (i32, Rational) {
-    (p + q, if x.is_integer() && y.is_integer() { (x.numer() * y.numer()).into() } else { x * y })
+    (
+        p + q,
+        if x.is_integer() && y.is_integer() {
+            (x.numer() * y.numer()).into()
+        } else {
+            x * y
+        },
+    )
 }
 
 /// Like [`term_product`], it spares integers the reduction to lowest terms, which takes most of the time.
 fn sum_of(x: &Rational, y: &Rational) -> Rational {
-    if x.is_integer() && y.is_integer() { (x.numer() + y.numer()).into() } else { x + y }
+    if x.is_integer() && y.is_integer() {
+        (x.numer() + y.numer()).into()
+    } else {
+        x + y
+    }
 }
 
 impl Neg for &Coeff {
@@ -246,7 +280,11 @@ impl Neg for &Coeff {
     fn neg(self) -> Coeff {
         match self.to_i64().and_then(i64::checked_neg) {
             Some(value) => value.into(),
-            None => Coeff::from_terms(self.terms().into_iter().map(|(power, value)| (power, -value))),
+            None => Coeff::from_terms(
+                self.terms()
+                    .into_iter()
+                    .map(|(power, value)| (power, -value)),
+            ),
         }
     }
 }
@@ -264,7 +302,11 @@ impl fmt::Display for Coeff {
                 (false, true) => " - ",
             };
             let size = value.abs();
-            let factor = if size.is_one() { String::new() } else { format!("{size}*") };
+            let factor = if size.is_one() {
+                String::new()
+            } else {
+                format!("{size}*")
+            };
             text += &match power {
                 0 => size.to_string(),
                 1 => format!("{factor}lambda"),

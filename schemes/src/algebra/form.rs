@@ -32,19 +32,30 @@ impl Form {
 
     /// This form times a coefficient.
     pub fn scaled(&self, factor: &Coeff) -> Self {
-        self.0.iter().map(|(variable, coeff)| (*variable, coeff * factor)).collect()
+        self.0
+            .iter()
+            .map(|(variable, coeff)| (*variable, coeff * factor))
+            .collect()
     }
 
     /// The same coefficients on other variables.
     pub fn renamed(&self, rename: impl Fn(usize) -> usize) -> Self {
-        self.0.iter().map(|(variable, coeff)| (rename(*variable), coeff.clone())).collect()
+        self.0
+            .iter()
+            .map(|(variable, coeff)| (rename(*variable), coeff.clone()))
+            .collect()
     }
 
     /// Replaces each variable `i` with `values[i]`.
     pub(crate) fn substituted(&self, values: &[Form]) -> Self {
         let mut terms = Vec::new();
         for (variable, outer) in &self.0 {
-            terms.extend(values[*variable].0.iter().map(|(inner, coeff)| (*inner, outer * coeff)));
+            terms.extend(
+                values[*variable]
+                    .0
+                    .iter()
+                    .map(|(inner, coeff)| (*inner, outer * coeff)),
+            );
         }
         terms.into_iter().collect()
     }

@@ -21,12 +21,21 @@ impl LinearProgram {
 
     /// A program that shares nothing.
     pub fn flat(inputs: usize, outputs: Vec<Form>) -> Self {
-        Self { inputs, sums: Vec::new(), outputs }
+        Self {
+            inputs,
+            sums: Vec::new(),
+            outputs,
+        }
     }
 
     /// A program whose sums, each in earlier variables, are given with its outputs.
     pub fn with_sums(inputs: usize, sums: Vec<Form>, outputs: Vec<Form>) -> Self {
-        Self { inputs, sums, outputs: Vec::new() }.finish(outputs)
+        Self {
+            inputs,
+            sums,
+            outputs: Vec::new(),
+        }
+        .finish(outputs)
     }
 
     /// The number of inputs.
@@ -75,7 +84,11 @@ impl LinearProgram {
         for sum in &other.sums {
             values.push(self.share(sum.substituted(&values)));
         }
-        other.outputs.iter().map(|form| form.substituted(&values)).collect()
+        other
+            .outputs
+            .iter()
+            .map(|form| form.substituted(&values))
+            .collect()
     }
 
     /// Sets the outputs, drops the sums that nothing needs and inlines those used once.
@@ -88,13 +101,20 @@ impl LinearProgram {
         let mut tidy = Self::new(self.inputs);
         let mut values: Vec<Form> = (0..self.inputs).map(Form::variable).collect();
         for (variable, sum) in (self.inputs..).zip(&self.sums) {
-            let form = if uses[variable] == 0 { Form::default() } else { sum.substituted(&values) };
+            let form = if uses[variable] == 0 {
+                Form::default()
+            } else {
+                sum.substituted(&values)
+            };
             // Inlining under a coefficient would scale every term, and a long chain would be
             // copied at each link.
             let inline = uses[variable] == 1 && !scaled[variable] && form.terms().len() <= 64;
             values.push(if inline { form } else { tidy.share(form) });
         }
-        tidy.outputs = outputs.iter().map(|form| form.substituted(&values)).collect();
+        tidy.outputs = outputs
+            .iter()
+            .map(|form| form.substituted(&values))
+            .collect();
         // Terms that cancelled can leave a sum unused.
         if tidy.uses(&tidy.outputs)[tidy.inputs..].contains(&0) {
             let outputs = std::mem::take(&mut tidy.outputs);
@@ -106,17 +126,26 @@ impl LinearProgram {
     /// How often each variable occurs in `outputs` and in the sums that they need.
     fn uses(&self, outputs: &[Form]) -> Vec<usize> {
         let mut uses = vec![0; self.inputs + self.sums.len()];
-        outputs.iter().flat_map(Form::terms).for_each(|(variable, _)| uses[*variable] += 1);
+        outputs
+            .iter()
+            .flat_map(Form::terms)
+            .for_each(|(variable, _)| uses[*variable] += 1);
         for (index, sum) in self.sums.iter().enumerate().rev() {
             if uses[self.inputs + index] > 0 {
-                sum.terms().iter().for_each(|(variable, _)| uses[*variable] += 1);
+                sum.terms()
+                    .iter()
+                    .for_each(|(variable, _)| uses[*variable] += 1);
             }
         }
         uses
     }
 
     /// The program that runs on `inputs` new inputs, with `arguments` in place of the old ones.
-    pub(crate) fn with_arguments(&self, inputs: usize, arguments: impl IntoIterator<Item = Form>) -> Self {
+    pub(crate) fn with_arguments(
+        &self,
+        inputs: usize,
+        arguments: impl IntoIterator<Item = Form>,
+    ) -> Self {
         let mut program = Self::new(inputs);
         let outputs = program.call(self, arguments);
         program.finish(outputs)
@@ -124,17 +153,30 @@ impl LinearProgram {
 
     /// The program whose outputs are the chosen ones of this.
     pub(crate) fn with_outputs(&self, chosen: impl IntoIterator<Item = usize>) -> Self {
-        let outputs = chosen.into_iter().map(|index| self.outputs[index].clone()).collect();
+        let outputs = chosen
+            .into_iter()
+            .map(|index| self.outputs[index].clone())
+            .collect();
         self.clone().finish(outputs)
     }
 
     /// The same program with each coefficient replaced, or `None` if one has no replacement.
-    pub(crate) fn map_coefficients(&self, replace: impl Fn(&Coeff) -> Option<Coeff>) -> Option<Self> {
+    pub(crate) fn map_coefficients(
+        &self,
+        replace: impl Fn(&Coeff) -> Option<Coeff>,
+    ) -> Option<Self> {
         let map = |forms: &[Form]| -> Option<Vec<Form>> {
             let term = |(variable, coeff): &(usize, Coeff)| Some((*variable, replace(coeff)?));
-            forms.iter().map(|form| form.terms().iter().map(term).collect()).collect()
+            forms
+                .iter()
+                .map(|form| form.terms().iter().map(term).collect())
+                .collect()
         };
-        let mapped = Self { inputs: self.inputs, sums: map(&self.sums)?, outputs: Vec::new() };
+        let mapped = Self {
+            inputs: self.inputs,
+            sums: map(&self.sums)?,
+            outputs: Vec::new(),
+        };
         Some(mapped.finish(map(&self.outputs)?))
     }
 
@@ -167,7 +209,11 @@ impl LinearProgram {
         for sum in &self.sums {
             values.push(rule(sum, &values));
         }
-        let outputs = self.outputs.iter().map(|form| rule(form, &values)).collect();
+        let outputs = self
+            .outputs
+            .iter()
+            .map(|form| rule(form, &values))
+            .collect();
         [values.split_off(self.inputs), outputs]
     }
 
@@ -181,11 +227,27 @@ impl LinearProgram {
         let mut outputs = Vec::with_capacity(self.outputs.len());
         let mut work = 0;
         for (index, form) in self.forms().enumerate() {
-            work += form.terms().iter().map(|(v, _)| values[*v].terms().len()).sum::<usize>();
-            limits::check(work, limits::EXPANDED_TERMS, "terms once the shared sums are expanded")?;
+            work += form
+                .terms()
+                .iter()
+                .map(|(v, _)| values[*v].terms().len())
+                .sum::<usize>();
+            limits::check(
+                work,
+                limits::EXPANDED_TERMS,
+                "terms once the shared sums are expanded",
+            )?;
             let value = form.substituted(&values);
-            value.terms().iter().try_for_each(|(_, coeff)| coeff.check_limits())?;
-            if index < self.sums.len() { &mut values } else { &mut outputs }.push(value);
+            value
+                .terms()
+                .iter()
+                .try_for_each(|(_, coeff)| coeff.check_limits())?;
+            if index < self.sums.len() {
+                &mut values
+            } else {
+                &mut outputs
+            }
+            .push(value);
         }
         Ok(outputs)
     }

@@ -18,8 +18,16 @@ pub(crate) enum Residues {
 impl Residues {
     pub fn new(modulo_2: bool, random: &mut Rng) -> Self {
         let mut candidates = std::iter::repeat_with(|| random.u64(1 << 61..1 << 62) | 1);
-        let mut prime = || candidates.find(|&odd| primal_check::miller_rabin(odd)).expect("no end of them");
-        if modulo_2 { Self::Bits } else { Self::Prime(prime()) }
+        let mut prime = || {
+            candidates
+                .find(|&odd| primal_check::miller_rabin(odd))
+                .expect("no end of them")
+        };
+        if modulo_2 {
+            Self::Bits
+        } else {
+            Self::Prime(prime())
+        }
     }
 
     pub fn random(self, random: &mut Rng) -> u64 {
@@ -57,7 +65,11 @@ impl Residues {
     /// impossible, makes it 0.
     pub fn of(self, coeff: &Coeff) -> u64 {
         let Self::Prime(prime) = self else {
-            return if coeff.modulo_2() == Some(Coeff::ZERO) { 0 } else { u64::MAX };
+            return if coeff.modulo_2() == Some(Coeff::ZERO) {
+                0
+            } else {
+                u64::MAX
+            };
         };
         if let Some(small) = coeff.to_i64() {
             return small.rem_euclid(prime as i64) as u64;
@@ -65,6 +77,9 @@ impl Residues {
         let value = coeff.to_rational().expect("no lambda");
         let prime = prime.into();
         let inverse = value.denom().modinv(&prime).unwrap_or_default();
-        (value.numer() * inverse).mod_floor(&prime).to_u64().expect("less than the prime")
+        (value.numer() * inverse)
+            .mod_floor(&prime)
+            .to_u64()
+            .expect("less than the prime")
     }
 }

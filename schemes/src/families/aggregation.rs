@@ -10,8 +10,15 @@ use crate::{Coeff, Error, Form, Scheme, Shape};
 pub(crate) fn pan1972(n: usize) -> Result<Scheme, Error> {
     let mut terms = Terms::even(1, n)?;
     let even = terms.matrices(0);
-    let odd = even.each_ref().map(|x| Grid::from_fn(n, n, |i, j| x.at((i + 1) % n, (j + 1) % n)));
-    aggregate_pair(&mut terms, Shape::new(n, n, n), [&even, &odd], |[i, j, h]| (i + j + h) % 2 == 0);
+    let odd = even
+        .each_ref()
+        .map(|x| Grid::from_fn(n, n, |i, j| x.at((i + 1) % n, (j + 1) % n)));
+    aggregate_pair(
+        &mut terms,
+        Shape::new(n, n, n),
+        [&even, &odd],
+        |[i, j, h]| (i + j + h) % 2 == 0,
+    );
     terms.finish()
 }
 
@@ -19,22 +26,29 @@ pub(crate) fn pan1972(n: usize) -> Result<Scheme, Error> {
 pub(crate) fn pan1978(n: usize) -> Result<Scheme, Error> {
     let (mut terms, m) = (Terms::even(1, n)?, n / 2);
     let matrices = quarters(&mut terms, 0, m);
-    aggregates(&mut terms, &matrices, m, |kind, _, [i, j, k]| kind == Aggregate::Cyclic || i != j || j != k);
+    aggregates(&mut terms, &matrices, m, |kind, _, [i, j, k]| {
+        kind == Aggregate::Cyclic || i != j || j != k
+    });
     for turn in 0..3 {
         let [x, y, z] = turned(&matrices, turn);
         for (blocks @ [p, q, r], at @ [i, j]) in
             indices(2).flat_map(|pqr| indices(m).map(move |at| (pqr, at)))
         {
             let z_at = |p: usize, q: usize| z[p][q].at(i, j);
-            let mut excess = crossing(z, blocks, at) + z_at(q, r) * count(m * usize::from(turn == 0));
+            let mut excess =
+                crossing(z, blocks, at) + z_at(q, r) * count(m * usize::from(turn == 0));
             if i == j {
                 excess = excess
                     - z_at(p, q) * sign(q + r)
                     - z_at(r, p) * sign(p + r)
                     - z_at(p, p) * count(usize::from(q == r && q != p))
-                    - z_at(q, r) * count(usize::from(turn == 0) * (1 + usize::from(p == q && q == r)));
+                    - z_at(q, r)
+                        * count(usize::from(turn == 0) * (1 + usize::from(p == q && q == r)));
             }
-            terms.push(turned_back([x[p][q].at(i, j), y[r][p].at(i, j), -excess], turn));
+            terms.push(turned_back(
+                [x[p][q].at(i, j), y[r][p].at(i, j), -excess],
+                turn,
+            ));
         }
     }
     terms.finish()
@@ -55,9 +69,14 @@ pub(crate) fn pan1980(n: usize) -> Result<Scheme, Error> {
                 (x1.clone(), y0, z[p][p].col(i) - z[t][p].col(i)),
                 (x1, y1, z[t][p].col(i) - z[p][t].row(j)),
             ];
-            for ((x, y, lines), [everywhere, on_diagonal]) in corrections.into_iter().zip(WEIGHTS[turn][p]) {
+            for ((x, y, lines), [everywhere, on_diagonal]) in
+                corrections.into_iter().zip(WEIGHTS[turn][p])
+            {
                 let weighted = |weights: [i64; 4]| -> Form {
-                    indices(2).zip(weights).map(|([p, q], weight)| z[p][q].at(i, j) * weight.into()).sum()
+                    indices(2)
+                        .zip(weights)
+                        .map(|([p, q], weight)| z[p][q].at(i, j) * weight.into())
+                        .sum()
                 };
                 let excess = lines + weighted(everywhere) * count(m)
                     - weighted(on_diagonal) * count(9 * usize::from(i == j));

@@ -16,10 +16,18 @@ pub(crate) fn two(shape @ Shape { m, k, n }: Shape) -> Result<Scheme, Error> {
     }
     for j in 0..k {
         for i in 0..m {
-            terms.push([a.at(i, j), (0..n).map(|h| y(i, j, h)).sum(), -w.at(i, j) * lambda(-2)]);
+            terms.push([
+                a.at(i, j),
+                (0..n).map(|h| y(i, j, h)).sum(),
+                -w.at(i, j) * lambda(-2),
+            ]);
         }
         for h in 0..n {
-            terms.push([u.at(j, h), b.at(j, h), -(0..m).map(|i| z(i, j, h)).sum::<Form>() * lambda(1)]);
+            terms.push([
+                u.at(j, h),
+                b.at(j, h),
+                -(0..m).map(|i| z(i, j, h)).sum::<Form>() * lambda(1),
+            ]);
         }
     }
     terms.finish()
@@ -55,6 +63,10 @@ pub(crate) fn schonhage(m: usize, n: usize) -> Result<Scheme, Error> {
             d.at(h, i) + w.clone(),
         ]);
     }
-    terms.push([(0..m).map(|i| a.at(i, 0)).sum(), (0..n).map(|h| b.at(0, h)).sum(), -w]);
+    terms.push([
+        (0..m).map(|i| a.at(i, 0)).sum(),
+        (0..n).map(|h| b.at(0, h)).sum(),
+        -w,
+    ]);
     terms.finish()
 }

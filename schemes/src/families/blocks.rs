@@ -14,9 +14,17 @@ pub(super) struct Block {
 impl Block {
     /// The sums are shared on one side of the terms. Those that are never used cost nothing.
     pub fn new(terms: &mut Terms, side: usize, len: usize, entries: Grid) -> Self {
-        let rows = (0..len).map(|i| terms.share(side, (0..len).map(|j| entries.at(i, j)).sum())).collect();
-        let cols = (0..len).map(|j| terms.share(side, (0..len).map(|i| entries.at(i, j)).sum())).collect();
-        Self { entries, rows, cols }
+        let rows = (0..len)
+            .map(|i| terms.share(side, (0..len).map(|j| entries.at(i, j)).sum()))
+            .collect();
+        let cols = (0..len)
+            .map(|j| terms.share(side, (0..len).map(|i| entries.at(i, j)).sum()))
+            .collect();
+        Self {
+            entries,
+            rows,
+            cols,
+        }
     }
 
     pub fn at(&self, row: usize, col: usize) -> Form {
@@ -39,14 +47,20 @@ pub(super) type Quarters = [[Block; 2]; 2];
 pub(super) fn quarters(terms: &mut Terms, product: usize, m: usize) -> [Quarters; 3] {
     let matrices = terms.matrices(product);
     [0, 1, 2].map(|side| {
-        let block = |p: usize, q: usize| Grid::from_fn(m, m, |i, j| matrices[side].at(p * m + i, q * m + j));
+        let block = |p: usize, q: usize| {
+            Grid::from_fn(m, m, |i, j| matrices[side].at(p * m + i, q * m + j))
+        };
         [0, 1].map(|p| [0, 1].map(|q| Block::new(terms, side, m, block(p, q))))
     })
 }
 
 /// -1 to this power.
 pub(super) fn sign(power: usize) -> Coeff {
-    if power.is_multiple_of(2) { Coeff::ONE } else { Coeff::MINUS_ONE }
+    if power.is_multiple_of(2) {
+        Coeff::ONE
+    } else {
+        Coeff::MINUS_ONE
+    }
 }
 
 /// Every index of `N` places, each below `len`.
@@ -79,10 +93,14 @@ pub(super) fn aggregates(
 ) {
     for (s, t) in [(0, 1), (1, 0)] {
         let cyclic = |x: &Quarters, [i, j, k]: [usize; 3]| -> Form {
-            [x[s][s].at(i, j), x[s][s].at(j, k), x[s][s].at(k, i)].into_iter().sum()
+            [x[s][s].at(i, j), x[s][s].at(j, k), x[s][s].at(k, i)]
+                .into_iter()
+                .sum()
         };
         let mixed = |x: &Quarters, [i, j, k]: [usize; 3]| -> Form {
-            [x[s][t].at(k, i), -x[s][s].at(i, j), -x[t][s].at(j, k)].into_iter().sum()
+            [x[s][t].at(k, i), -x[s][s].at(i, j), -x[t][s].at(j, k)]
+                .into_iter()
+                .sum()
         };
         for triple @ [i, j, k] in indices(len) {
             let is_first_rotation = i <= j && j < k || k < j && j <= i;

@@ -30,23 +30,35 @@ type Square = [[Form; 2]; 2];
 fn with_strassen_corrections(n: usize, merges: bool) -> Result<Scheme, Error> {
     let (mut terms, len) = (Terms::even(1, n)?, n / 2 + 1);
     let plain = quarters(&mut terms, 0, len - 1);
-    let matrices = [0, 1, 2].map(|side| padded(&mut terms, side, &plain[side], len - 1, Padding::Centred));
+    let matrices =
+        [0, 1, 2].map(|side| padded(&mut terms, side, &plain[side], len - 1, Padding::Centred));
     aggregates(&mut terms, &matrices, len, |kind, half, [i, j, k]| {
         !(merges && kind == Aggregate::Mixed && half == 0 && i == j && j == k)
     });
     let (strassen, minus_len) = (catalog::strassen()?, Coeff::from(-(len as i64)));
     for [i, j] in indices(len) {
-        let [a, b, d]: [Square; 3] =
-            matrices.each_ref().map(|x| x.each_ref().map(|row| row.each_ref().map(|block| block.at(i, j))));
-        let g = if i == j { Coeff::fraction(len as i64 - 9, len as i64) } else { Coeff::ONE };
+        let [a, b, d]: [Square; 3] = matrices.each_ref().map(|x| {
+            x.each_ref()
+                .map(|row| row.each_ref().map(|block| block.at(i, j)))
+        });
+        let g = if i == j {
+            Coeff::fraction(len as i64 - 9, len as i64)
+        } else {
+            Coeff::ONE
+        };
         let Some(over_g) = g.recip() else {
             for [p, q, r] in indices(2).filter(|[p, q, r]| p != q || q != r) {
-                terms.push([a[p][q].clone(), b[r][p].clone(), d[q][r].clone() * minus_len.clone()]);
+                terms.push([
+                    a[p][q].clone(),
+                    b[r][p].clone(),
+                    d[q][r].clone() * minus_len.clone(),
+                ]);
             }
             continue;
         };
         let absorbed = d[0][1].clone() - d[0][0].clone() - d[1][0].clone();
-        let ([[a00, a01], [a10, a11]], [[b00, b01], [b10, b11]], [[d00, d01], [d10, d11]]) = (a, b, d);
+        let ([[a00, a01], [a10, a11]], [[b00, b01], [b10, b11]], [[d00, d01], [d10, d11]]) =
+            (a, b, d);
         let mut x = [[a00, a10 * over_g.clone()], [a01, a11]];
         let mut y = [[b00, b10], [b01, b11 * g.clone()]];
         let mut z = [[d00 * g.clone(), d10], [d01, d11]];
@@ -61,9 +73,14 @@ fn with_strassen_corrections(n: usize, merges: bool) -> Result<Scheme, Error> {
         }
         let entries = [x.concat(), y.concat(), transposed(&z).concat()];
         for product in 0..strassen.rank() {
-            let [x, y, z] = Stage::ALL
-                .map(|stage| strassen.factors(stage)[product].substituted(&entries[stage as usize]));
-            terms.push([x, y, z * minus_len.clone() + absorbed.take().unwrap_or_default()]);
+            let [x, y, z] = Stage::ALL.map(|stage| {
+                strassen.factors(stage)[product].substituted(&entries[stage as usize])
+            });
+            terms.push([
+                x,
+                y,
+                z * minus_len.clone() + absorbed.take().unwrap_or_default(),
+            ]);
         }
     }
     terms.finish()
@@ -74,7 +91,8 @@ fn transposed<T: Clone>(square: &[[T; 2]; 2]) -> [[T; 2]; 2] {
 }
 
 fn times_left(left: &[[Coeff; 2]; 2], right: &Square) -> Square {
-    left.each_ref().map(|[x, y]| [0, 1].map(|col| right[0][col].scaled(x) + right[1][col].scaled(y)))
+    left.each_ref()
+        .map(|[x, y]| [0, 1].map(|col| right[0][col].scaled(x) + right[1][col].scaled(y)))
 }
 
 fn times_right(left: &Square, right: &[[Coeff; 2]; 2]) -> Square {
@@ -91,14 +109,24 @@ pub(crate) fn drevet_islam_schost(n: usize) -> Result<Scheme, Error> {
         triple.iter().filter(|&&index| index == m).count() < 2
     });
     let ([a, b, _], d) = (&matrices, &plain[2]);
-    for (blocks @ [p, q, r], at @ [i, j]) in indices(2).flat_map(|pqr| indices(m).map(move |at| (pqr, at))) {
+    for (blocks @ [p, q, r], at @ [i, j]) in
+        indices(2).flat_map(|pqr| indices(m).map(move |at| (pqr, at)))
+    {
         let weight = m as i64 + 1 - 9 * i64::from(i == j && p == q && q == r);
         let excess = crossing(d, blocks, at) + d[q][r].at(i, j) * weight.into();
         terms.push([a[p][q].at(i, j), b[r][p].at(i, j), -excess]);
     }
     for ([p, q], i) in indices(2).flat_map(|pq| (0..m).map(move |i| (pq, i))) {
-        terms.push([a[p][0].at(i, m) + a[p][1].at(i, m), b[q][p].at(i, m), -d[q][p].col(i) * sign(p + q)]);
-        terms.push([a[p][q].at(m, i), b[0][p].at(m, i) - b[1][p].at(m, i), -d[p][q].row(i) * sign(q)]);
+        terms.push([
+            a[p][0].at(i, m) + a[p][1].at(i, m),
+            b[q][p].at(i, m),
+            -d[q][p].col(i) * sign(p + q),
+        ]);
+        terms.push([
+            a[p][q].at(m, i),
+            b[0][p].at(m, i) - b[1][p].at(m, i),
+            -d[p][q].row(i) * sign(q),
+        ]);
     }
     terms.finish()
 }
@@ -113,7 +141,13 @@ enum Padding {
     Zeros,
 }
 
-fn padded(terms: &mut Terms, side: usize, matrix: &Quarters, m: usize, padding: Padding) -> Quarters {
+fn padded(
+    terms: &mut Terms,
+    side: usize,
+    matrix: &Quarters,
+    m: usize,
+    padding: Padding,
+) -> Quarters {
     let mut pad = |block: &Block| {
         let mut rows: Vec<Vec<Form>> = Vec::new();
         for i in 0..m {
@@ -126,14 +160,27 @@ fn padded(terms: &mut Terms, side: usize, matrix: &Quarters, m: usize, padding: 
                 Padding::Zeros => Default::default(),
             };
             rows.push(
-                (0..m).map(|j| terms.share(side, block.at(i, j) + shift.clone())).chain([last]).collect(),
+                (0..m)
+                    .map(|j| terms.share(side, block.at(i, j) + shift.clone()))
+                    .chain([last])
+                    .collect(),
             );
         }
-        let above = if padding == Padding::Zeros { &[] } else { &rows[..] };
-        let last =
-            (0..=m).map(|j| -terms.share(side, above.iter().map(|row| row[j].clone()).sum())).collect();
+        let above = if padding == Padding::Zeros {
+            &[]
+        } else {
+            &rows[..]
+        };
+        let last = (0..=m)
+            .map(|j| -terms.share(side, above.iter().map(|row| row[j].clone()).sum()))
+            .collect();
         rows.push(last);
-        Block::new(terms, side, m + 1, Grid::from_fn(m + 1, m + 1, |i, j| rows[i][j].clone()))
+        Block::new(
+            terms,
+            side,
+            m + 1,
+            Grid::from_fn(m + 1, m + 1, |i, j| rows[i][j].clone()),
+        )
     };
     matrix.each_ref().map(|row| row.each_ref().map(&mut pad))
 }

@@ -13,7 +13,12 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> Form) -> Self {
-        Self { cols, entries: (0..rows * cols).map(|at| entry(at / cols, at % cols)).collect() }
+        Self {
+            cols,
+            entries: (0..rows * cols)
+                .map(|at| entry(at / cols, at % cols))
+                .collect(),
+        }
     }
 
     pub fn at(&self, row: usize, col: usize) -> Form {
@@ -31,18 +36,26 @@ pub(super) struct Terms {
 impl Terms {
     /// No terms yet, for disjoint products of these shapes.
     pub fn new(shapes: &[Shape]) -> Result<Self, Error> {
-        shapes.iter().try_for_each(|shape| shape.checked().map(drop))?;
+        shapes
+            .iter()
+            .try_for_each(|shape| shape.checked().map(drop))?;
         let terms = shapes.iter().map(|shape| shape.volume()).sum();
         limits::check(terms, limits::MAP_TERMS, "terms in the classical product")?;
         let map = BilinearMap::Matrices(shapes.to_vec());
         let programs = Stage::ALL.map(|stage| LinearProgram::new(map.length(stage)));
-        Ok(Self { shapes: shapes.to_vec(), programs, factors: Default::default() })
+        Ok(Self {
+            shapes: shapes.to_vec(),
+            programs,
+            factors: Default::default(),
+        })
     }
 
     /// The same for `count` square products, whose side a family needs to be even.
     pub fn even(count: usize, side: usize) -> Result<Self, Error> {
         if side == 0 || side % 2 == 1 {
-            return Err(Error::unreadable(format!("this family needs an even n from 2 up, and n is {side}")));
+            return Err(Error::unreadable(format!(
+                "this family needs an even n from 2 up, and n is {side}"
+            )));
         }
         Self::new(&vec![Shape::new(side, side, side); count])
     }
@@ -50,10 +63,15 @@ impl Terms {
     /// A, B and D of one of the products. The coefficient of `D[h][i]` is `C[i][h]`.
     pub fn matrices(&self, product: usize) -> [Grid; 3] {
         Stage::ALL.map(|stage| {
-            let start: usize = self.shapes[..product].iter().map(|shape| shape.entries(stage)).sum();
+            let start: usize = self.shapes[..product]
+                .iter()
+                .map(|shape| shape.entries(stage))
+                .sum();
             let (rows, cols) = self.shapes[product].matrix(stage);
             match stage {
-                Stage::Output => Grid::from_fn(cols, rows, |h, i| Form::variable(start + i * cols + h)),
+                Stage::Output => {
+                    Grid::from_fn(cols, rows, |h, i| Form::variable(start + i * cols + h))
+                }
                 _ => Grid::from_fn(rows, cols, |i, j| Form::variable(start + i * cols + j)),
             }
         })
@@ -65,12 +83,22 @@ impl Terms {
     }
 
     pub fn push(&mut self, term: [Form; 3]) {
-        self.factors.iter_mut().zip(term).for_each(|(factors, form)| factors.push(form));
+        self.factors
+            .iter_mut()
+            .zip(term)
+            .for_each(|(factors, form)| factors.push(form));
     }
 
     pub fn finish(self) -> Result<Scheme, Error> {
-        let Self { shapes, programs: [a, b, d], factors: [x, y, z] } = self;
+        let Self {
+            shapes,
+            programs: [a, b, d],
+            factors: [x, y, z],
+        } = self;
         limits::check(x.len(), limits::RANK, "products")?;
-        Scheme::new(BilinearMap::Matrices(shapes), [a.finish(x), b.finish(y), d.finish(z).transposed()])
+        Scheme::new(
+            BilinearMap::Matrices(shapes),
+            [a.finish(x), b.finish(y), d.finish(z).transposed()],
+        )
     }
 }

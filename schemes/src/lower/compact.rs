@@ -28,7 +28,9 @@ impl Compact {
 
     /// Whether a scheme should run in this form.
     pub fn suits(scheme: &Verified) -> bool {
-        scheme.rank() > Self::MOST_COMPILED_RANK || scheme.is_dense() || scheme.map().shape().is_none()
+        scheme.rank() > Self::MOST_COMPILED_RANK
+            || scheme.is_dense()
+            || scheme.map().shape().is_none()
     }
 
     /// Lowers a scheme for matrix products.
@@ -37,7 +39,11 @@ impl Compact {
         let mut write = |bytes: &mut Vec<u8>, form: &Form| {
             number(bytes, form.terms().len());
             for (variable, coeff) in form.terms() {
-                let constant = if coeff.is_sign() { 0 } else { constants.index(coeff) + 1 };
+                let constant = if coeff.is_sign() {
+                    0
+                } else {
+                    constants.index(coeff) + 1
+                };
                 number(bytes, *variable);
                 number(bytes, 2 * constant + usize::from(coeff.is_negative()));
             }
@@ -45,15 +51,26 @@ impl Compact {
         let (mut sum_forms, mut products): ([Vec<u8>; 3], _) = Default::default();
         for (side, bytes) in sum_forms.iter_mut().enumerate() {
             let sums = programs[side].sums();
-            (0..sums.len())
-                .for_each(|at| write(bytes, &sums[if side == 2 { sums.len() - 1 - at } else { at }]));
+            (0..sums.len()).for_each(|at| {
+                write(
+                    bytes,
+                    &sums[if side == 2 { sums.len() - 1 - at } else { at }],
+                )
+            });
         }
         for product in 0..scheme.rank() {
-            programs.iter().for_each(|program| write(&mut products, &program.outputs()[product]));
+            programs
+                .iter()
+                .for_each(|program| write(&mut products, &program.outputs()[product]));
         }
         let [sums, terms] = [|program: &LinearProgram| program.sums().len(), terms]
             .map(|count| programs.each_ref().map(|program| count(program)));
-        Self { sums, sum_forms, products, terms }
+        Self {
+            sums,
+            sum_forms,
+            products,
+            terms,
+        }
     }
 }
 
@@ -67,17 +84,29 @@ fn programs(scheme: &Verified) -> [Cow<'_, LinearProgram>; 3] {
     if scheme.is_dense() {
         return shared;
     }
-    let flat_terms = |stage| scheme.factors(stage).iter().map(|form| form.terms().len()).sum::<usize>();
-    let moves = |program: &LinearProgram| terms(program) + 2 * program.inputs() + program.sums().len();
-    let are_few = shared.iter().all(|program| program.sums().len() <= 2 * program.inputs());
-    let repay =
-        shared.iter().map(|program| moves(program)).sum::<usize>() < Stage::ALL.map(flat_terms).iter().sum();
+    let flat_terms = |stage| {
+        scheme
+            .factors(stage)
+            .iter()
+            .map(|form| form.terms().len())
+            .sum::<usize>()
+    };
+    let moves =
+        |program: &LinearProgram| terms(program) + 2 * program.inputs() + program.sums().len();
+    let are_few = shared
+        .iter()
+        .all(|program| program.sums().len() <= 2 * program.inputs());
+    let repay = shared.iter().map(|program| moves(program)).sum::<usize>()
+        < Stage::ALL.map(flat_terms).iter().sum();
     // A short scheme runs as it would compiled.
     if Compact::suits(scheme) && are_few && repay {
         return shared;
     }
     Stage::ALL.map(|stage| {
-        Cow::Owned(LinearProgram::flat(scheme.map().length(stage), scheme.factors(stage).to_vec()))
+        Cow::Owned(LinearProgram::flat(
+            scheme.map().length(stage),
+            scheme.factors(stage).to_vec(),
+        ))
     })
 }
 

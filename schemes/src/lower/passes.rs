@@ -40,15 +40,23 @@ impl Pass {
     /// Each input is read when it is first needed. Writes come last, since a result may take over the
     /// slot of an input.
     pub fn actions(&self) -> Vec<Action<'_>> {
-        let mut writes: Vec<_> =
-            self.program.outputs.iter().copied().zip(self.slots.iter().copied()).collect();
+        let mut writes: Vec<_> = self
+            .program
+            .outputs
+            .iter()
+            .copied()
+            .zip(self.slots.iter().copied())
+            .collect();
         let mut stays = vec![false; self.program.inputs];
         self.unmoved().for_each(|slot| stays[slot] = true);
         writes.retain(|&(_, slot)| stays.get(slot) != Some(&true));
 
         let mut unread = vec![true; self.program.inputs];
         let mut read = |slot: usize| {
-            std::mem::take(unread.get_mut(slot)?).then(|| Action::Read { slot, stays: stays[slot] })
+            std::mem::take(unread.get_mut(slot)?).then(|| Action::Read {
+                slot,
+                stays: stays[slot],
+            })
         };
         let mut actions = Vec::new();
         for step in &self.program.steps {
@@ -56,7 +64,11 @@ impl Pass {
             actions.push(Action::Compute(step));
         }
         actions.extend(writes.iter().filter_map(|&(value, _)| read(value?)));
-        actions.extend(writes.into_iter().map(|(value, slot)| Action::Write { slot, value }));
+        actions.extend(
+            writes
+                .into_iter()
+                .map(|(value, slot)| Action::Write { slot, value }),
+        );
         actions
     }
 
@@ -70,7 +82,10 @@ impl Pass {
 
     /// How many slots it reads or writes.
     pub fn moves(&self) -> usize {
-        self.actions().iter().filter(|action| !matches!(action, Action::Compute(_))).count()
+        self.actions()
+            .iter()
+            .filter(|action| !matches!(action, Action::Compute(_)))
+            .count()
     }
 }
 
@@ -86,24 +101,52 @@ impl Passes {
         let [left, right] = [Stage::Left, Stage::Right].map(|stage| {
             let program = scheme.program(stage);
             let mut builder = Builder::new(program.inputs());
-            let factors = builder
-                .linear(program, (0..program.inputs()).map(|input| Some(Signed::plus(input))).collect());
+            let factors = builder.linear(
+                program,
+                (0..program.inputs())
+                    .map(|input| Some(Signed::plus(input)))
+                    .collect(),
+            );
             for (product, factor) in products.iter_mut().zip(&factors) {
                 *product = product.negated_if(factor.is_some_and(|factor| factor.negative));
             }
-            let program =
-                builder.finish(factors.iter().map(|factor| factor.map(|factor| factor.value)).collect());
-            Pass { slots: factor_slots(&program), program }
+            let program = builder.finish(
+                factors
+                    .iter()
+                    .map(|factor| factor.map(|factor| factor.value))
+                    .collect(),
+            );
+            Pass {
+                slots: factor_slots(&program),
+                program,
+            }
         });
         let mut builder = Builder::new(scheme.rank());
-        let results = builder.linear(scheme.program(Stage::Output), products.into_iter().map(Some).collect());
-        let outputs: Vec<_> = results.into_iter().map(|result| result.map(|x| builder.unsigned(x))).collect();
-        Self([left, right, Pass { slots: (0..outputs.len()).collect(), program: builder.finish(outputs) }])
+        let results = builder.linear(
+            scheme.program(Stage::Output),
+            products.into_iter().map(Some).collect(),
+        );
+        let outputs: Vec<_> = results
+            .into_iter()
+            .map(|result| result.map(|x| builder.unsigned(x)))
+            .collect();
+        Self([
+            left,
+            right,
+            Pass {
+                slots: (0..outputs.len()).collect(),
+                program: builder.finish(outputs),
+            },
+        ])
     }
 
     /// For each product, the slots of its left and right factors.
     pub fn factor_slots(&self) -> impl Iterator<Item = [usize; 2]> {
-        self.0[0].slots.iter().zip(&self.0[1].slots).map(|(&left, &right)| [left, right])
+        self.0[0]
+            .slots
+            .iter()
+            .zip(&self.0[1].slots)
+            .map(|(&left, &right)| [left, right])
     }
 
     /// One of the passes.
@@ -115,9 +158,13 @@ impl Passes {
 fn factor_slots(program: &StraightLine) -> Vec<usize> {
     let mut taken = vec![false; program.inputs.max(program.outputs.len())];
     let stays = |output: &Option<usize>| {
-        output.filter(|&value| value < program.inputs && !std::mem::replace(&mut taken[value], true))
+        output
+            .filter(|&value| value < program.inputs && !std::mem::replace(&mut taken[value], true))
     };
     let homes: Vec<Option<usize>> = program.outputs.iter().map(stays).collect();
     let mut free = (0..).filter(|&slot| !taken[slot]);
-    homes.into_iter().filter_map(|home| home.or_else(|| free.next())).collect()
+    homes
+        .into_iter()
+        .filter_map(|home| home.or_else(|| free.next()))
+        .collect()
 }

@@ -16,12 +16,18 @@ pub enum Size {
 impl Size {
     /// The size of a map, if it is of such a kind.
     pub fn of(map: &BilinearMap) -> Option<Self> {
-        map.shape().map(Self::Matrices).or_else(|| map.convolution().map(Self::Convolution))
+        map.shape()
+            .map(Self::Matrices)
+            .or_else(|| map.convolution().map(Self::Convolution))
     }
 
     /// The shape, for a matrix product.
     pub fn shape(self) -> Option<Shape> {
-        if let Self::Matrices(shape) = self { Some(shape) } else { None }
+        if let Self::Matrices(shape) = self {
+            Some(shape)
+        } else {
+            None
+        }
     }
 
     /// The range of each coordinate.
@@ -35,7 +41,10 @@ impl Size {
     pub(super) fn with_sides(self, [m, k, n]: [usize; 3]) -> Self {
         match self {
             Self::Matrices(_) => Self::Matrices(Shape::new(m, k, n)),
-            Self::Convolution(convolution) => Self::Convolution(Convolution { short: [m, k], ..convolution }),
+            Self::Convolution(convolution) => Self::Convolution(Convolution {
+                short: [m, k],
+                ..convolution
+            }),
         }
     }
 
@@ -58,7 +67,11 @@ impl Size {
     /// The shortest side.
     pub(super) fn shortest(self) -> usize {
         let Shape { m, k, n } = self.sides();
-        if self.shape().is_some() { m.min(k).min(n) } else { m.min(k) }
+        if self.shape().is_some() {
+            m.min(k).min(n)
+        } else {
+            m.min(k)
+        }
     }
 
     /// The blocks that only just cover this when it is cut as `split` says, unless that would cut a side of 1
@@ -70,8 +83,13 @@ impl Size {
             // The blocks of the long vector line up only if those of both short ones have one length.
             block = [block[0].max(block[1]), block[0].max(block[1]), 1];
         }
-        let shrinks = if self.shape().is_some() { block != sides } else { block[0] < sides[0].max(sides[1]) };
-        (shrinks && (0..3).all(|side| parts[side] == 1 || sides[side] > 1)).then(|| self.with_sides(block))
+        let shrinks = if self.shape().is_some() {
+            block != sides
+        } else {
+            block[0] < sides[0].max(sides[1])
+        };
+        (shrinks && (0..3).all(|side| parts[side] == 1 || sides[side] > 1))
+            .then(|| self.with_sides(block))
     }
 
     /// Where entry `at` of the block numbered `index` stands in the whole, unless it is padding.
@@ -87,7 +105,10 @@ impl Size {
         };
         let [(rows, cols), (_, across), (height, width)] =
             [whole, split, part].map(|shape| shape.matrix(stage));
-        let (row, col) = (index / across * height + at / width, index % across * width + at % width);
+        let (row, col) = (
+            index / across * height + at / width,
+            index % across * width + at % width,
+        );
         (row < rows && col < cols).then_some(row * cols + col)
     }
 }

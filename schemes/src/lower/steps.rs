@@ -60,9 +60,16 @@ pub struct StraightLine {
 impl StraightLine {
     /// How often each value is read, by steps and as an output.
     pub fn uses(&self) -> Vec<usize> {
-        let mut uses = vec![0; self.steps.last().map_or(self.inputs, |step| step.results.end)];
+        let mut uses = vec![
+            0;
+            self.steps
+                .last()
+                .map_or(self.inputs, |step| step.results.end)
+        ];
         let operands = self.steps.iter().flat_map(|step| step.op.operands());
-        operands.chain(self.outputs.iter().flatten().copied()).for_each(|value| uses[value] += 1);
+        operands
+            .chain(self.outputs.iter().flatten().copied())
+            .for_each(|value| uses[value] += 1);
         uses
     }
 }
@@ -77,12 +84,18 @@ pub(crate) struct Signed {
 impl Signed {
     #[inline(always)]
     pub fn plus(value: Value) -> Self {
-        Self { value, negative: false }
+        Self {
+            value,
+            negative: false,
+        }
     }
 
     #[inline(always)]
     pub(crate) fn negated_if(self, negate: bool) -> Self {
-        Self { negative: self.negative ^ negate, ..self }
+        Self {
+            negative: self.negative ^ negate,
+            ..self
+        }
     }
 }
 
@@ -93,16 +106,24 @@ pub(crate) struct Builder {
 
 impl Builder {
     pub fn new(inputs: usize) -> Self {
-        Self { inputs, steps: Vec::new() }
+        Self {
+            inputs,
+            steps: Vec::new(),
+        }
     }
 
     fn next_value(&self) -> Value {
-        self.steps.last().map_or(self.inputs, |step| step.results.end)
+        self.steps
+            .last()
+            .map_or(self.inputs, |step| step.results.end)
     }
 
     pub fn push(&mut self, op: Op, results: usize) -> Value {
         let first = self.next_value();
-        self.steps.push(Step { op, results: first..first + results });
+        self.steps.push(Step {
+            op,
+            results: first..first + results,
+        });
         first
     }
 
@@ -112,16 +133,26 @@ impl Builder {
             (true, false) => Op::Sub(y.value, x.value),
             _ => Op::Add(x.value, y.value),
         };
-        Signed { value: self.push(op, 1), negative: x.negative && y.negative }
+        Signed {
+            value: self.push(op, 1),
+            negative: x.negative && y.negative,
+        }
     }
 
     pub fn multiply(&mut self, x: Signed, y: Signed) -> Signed {
-        Signed { value: self.push(Op::Mul(x.value, y.value), 1), negative: x.negative ^ y.negative }
+        Signed {
+            value: self.push(Op::Mul(x.value, y.value), 1),
+            negative: x.negative ^ y.negative,
+        }
     }
 
     /// Spends a negation if the sign is still there.
     pub fn unsigned(&mut self, x: Signed) -> Value {
-        if x.negative { self.push(Op::Neg(x.value), 1) } else { x.value }
+        if x.negative {
+            self.push(Op::Neg(x.value), 1)
+        } else {
+            x.value
+        }
     }
 
     /// Runs `program`. Here and in the result, `None` is zero.
@@ -133,14 +164,20 @@ impl Builder {
         for sum in program.sums() {
             values.push(self.form(sum, &values));
         }
-        program.outputs().iter().map(|form| self.form(form, &values)).collect()
+        program
+            .outputs()
+            .iter()
+            .map(|form| self.form(form, &values))
+            .collect()
     }
 
     /// Terms whose coefficients differ only in sign are added first, and scaled once.
     fn form(&mut self, form: &Form, values: &[Option<Signed>]) -> Option<Signed> {
         let mut groups: Vec<(Coeff, Signed)> = Vec::new();
         for (variable, coeff) in form.terms() {
-            let Some(term) = values[*variable] else { continue };
+            let Some(term) = values[*variable] else {
+                continue;
+            };
             let (size, term) = (coeff.abs(), term.negated_if(coeff.is_negative()));
             match groups.iter_mut().find(|(known, _)| *known == size) {
                 Some((_, sum)) => *sum = self.add(*sum, term),
@@ -164,15 +201,25 @@ impl Builder {
     /// The program with these outputs, less the steps that they do not need.
     pub fn finish(self, outputs: Vec<Option<Value>>) -> StraightLine {
         let mut needed = vec![false; self.next_value()];
-        outputs.iter().flatten().for_each(|&value| needed[value] = true);
+        outputs
+            .iter()
+            .flatten()
+            .for_each(|&value| needed[value] = true);
         let mut steps = Vec::new();
         for step in self.steps.into_iter().rev() {
             if needed[step.results.clone()].contains(&true) {
-                step.op.operands().into_iter().for_each(|value| needed[value] = true);
+                step.op
+                    .operands()
+                    .into_iter()
+                    .for_each(|value| needed[value] = true);
                 steps.push(step);
             }
         }
         steps.reverse();
-        StraightLine { inputs: self.inputs, steps, outputs }
+        StraightLine {
+            inputs: self.inputs,
+            steps,
+            outputs,
+        }
     }
 }

@@ -44,26 +44,59 @@ impl Unrolled {
     ///
     /// If the scheme is dense or for another kind of product, or a side of `size` is 0.
     pub fn new(scheme: &Verified, size: Size, depth: Depth, leaf: Leaf) -> Self {
-        assert!(size.shortest() > 0, "an empty product has nothing to unroll");
-        let split = Size::of(scheme.map()).filter(|split| split.with_sides(size.sides().sides()) == size);
+        assert!(
+            size.shortest() > 0,
+            "an empty product has nothing to unroll"
+        );
+        let split =
+            Size::of(scheme.map()).filter(|split| split.with_sides(size.sides().sides()) == size);
         let split = split.expect("a scheme for this kind of product");
-        let mut unroller = Unroller { scheme, split, leaf, known: HashMap::new(), routines: Vec::new() };
+        let mut unroller = Unroller {
+            scheme,
+            split,
+            leaf,
+            known: HashMap::new(),
+            routines: Vec::new(),
+        };
         let present = Stage::ALL.map(|stage| vec![true; size.entries(stage)]);
-        unroller.routine(Problem { size, present, depth });
-        Self { routines: unroller.routines }
+        unroller.routine(Problem {
+            size,
+            present,
+            depth,
+        });
+        Self {
+            routines: unroller.routines,
+        }
     }
 
     /// Applies a scheme for any map once, to single entries.
     pub fn once(scheme: &Verified) -> Self {
         let [a, b] = [Stage::Left, Stage::Right].map(|stage| scheme.map().length(stage));
         let mut builder = Builder::new(a + b);
-        let [left, right] = [(Stage::Left, 0..a), (Stage::Right, a..a + b)].map(|(stage, inputs)| {
-            builder.linear(scheme.program(stage), inputs.map(Signed::plus).map(Some).collect())
-        });
-        let products = left.into_iter().zip(right).map(|(x, y)| Some(builder.multiply(x?, y?))).collect();
+        let [left, right] =
+            [(Stage::Left, 0..a), (Stage::Right, a..a + b)].map(|(stage, inputs)| {
+                builder.linear(
+                    scheme.program(stage),
+                    inputs.map(Signed::plus).map(Some).collect(),
+                )
+            });
+        let products = left
+            .into_iter()
+            .zip(right)
+            .map(|(x, y)| Some(builder.multiply(x?, y?)))
+            .collect();
         let results = builder.linear(scheme.program(Stage::Output), products);
-        let outputs = results.into_iter().map(|result| result.map(|x| builder.unsigned(x))).collect();
-        Self { routines: vec![Routine { size: None, program: builder.finish(outputs), left_inputs: a }] }
+        let outputs = results
+            .into_iter()
+            .map(|result| result.map(|x| builder.unsigned(x)))
+            .collect();
+        Self {
+            routines: vec![Routine {
+                size: None,
+                program: builder.finish(outputs),
+                left_inputs: a,
+            }],
+        }
     }
 }
 
@@ -83,8 +116,14 @@ impl Problem {
 
     /// The terms that count, by their coordinates and by their places in A, B and C.
     fn terms(&self) -> impl Iterator<Item = ([usize; 3], [usize; 3])> {
-        let terms = self.size.sides().triples().map(|triple| (triple, self.size.places(triple)));
-        terms.filter(|(_, [a, b, c])| self.present[0][*a] && self.present[1][*b] && self.present[2][*c])
+        let terms = self
+            .size
+            .sides()
+            .triples()
+            .map(|triple| (triple, self.size.places(triple)));
+        terms.filter(|(_, [a, b, c])| {
+            self.present[0][*a] && self.present[1][*b] && self.present[2][*c]
+        })
     }
 
     /// The same product without the entries that no term touches, and where the rest were.
@@ -98,9 +137,17 @@ impl Problem {
         }
         let places = Stage::ALL.map(|stage| {
             let kept = (0..size.entries(stage)).filter(|&at| present[stage as usize][at]);
-            kept.filter_map(|at| self.size.place(stage, [size; 2], 0, at)).collect()
+            kept.filter_map(|at| self.size.place(stage, [size; 2], 0, at))
+                .collect()
         });
-        Some((Self { size, present, depth: self.depth }, places))
+        Some((
+            Self {
+                size,
+                present,
+                depth: self.depth,
+            },
+            places,
+        ))
     }
 }
 
@@ -136,14 +183,23 @@ impl Unroller<'_> {
             && problem.is_whole()
             && let Some(shape) = problem.size.shape().filter(|_| problem.size.shortest() > 1)
         {
-            let [a, b] =
-                operands.each_ref().map(|entries| entries.iter().flatten().copied().collect::<Vec<_>>());
-            commutative::product(&mut builder, self.leaf, shape, &a, &b).into_iter().map(Some).collect()
+            let [a, b] = operands
+                .each_ref()
+                .map(|entries| entries.iter().flatten().copied().collect::<Vec<_>>());
+            commutative::product(&mut builder, self.leaf, shape, &a, &b)
+                .into_iter()
+                .map(Some)
+                .collect()
         } else {
             classical(&mut builder, &problem, &operands)
         };
-        let wanted = results.into_iter().zip(&problem.present[2]).filter(|(_, wanted)| **wanted);
-        let outputs = wanted.map(|(result, _)| result.map(|x| builder.unsigned(x))).collect();
+        let wanted = results
+            .into_iter()
+            .zip(&problem.present[2])
+            .filter(|(_, wanted)| **wanted);
+        let outputs = wanted
+            .map(|(result, _)| result.map(|x| builder.unsigned(x)))
+            .collect();
         self.routines.push(Routine {
             size: Some(problem.size),
             program: builder.finish(outputs),
@@ -155,11 +211,14 @@ impl Unroller<'_> {
 
     /// The blocks of the next level, if there is one.
     fn block(&self, problem: &Problem) -> Option<Size> {
-        problem.size.block(self.split).filter(|_| match problem.depth {
-            Depth::Levels(levels) => levels > 0,
-            Depth::Cutoff(cutoff) => problem.size.shortest() > cutoff,
-            Depth::Full => true,
-        })
+        problem
+            .size
+            .block(self.split)
+            .filter(|_| match problem.depth {
+                Depth::Levels(levels) => levels > 0,
+                Depth::Cutoff(cutoff) => problem.size.shortest() > cutoff,
+                Depth::Full => true,
+            })
     }
 
     /// Applies the scheme once.
@@ -177,11 +236,18 @@ impl Unroller<'_> {
         };
         let factors_by_entry = [Stage::Left, Stage::Right].map(|stage| {
             let factors = |at| {
-                let values: Entries =
-                    across_blocks(stage, at).map(|place| operands[stage as usize][place?]).collect();
+                let values: Entries = across_blocks(stage, at)
+                    .map(|place| operands[stage as usize][place?])
+                    .collect();
                 // Where shared sums cancel, only the expanded factor shows that it is all padding.
-                let counts = |form: &Form| form.terms().iter().any(|(block, _)| values[*block].is_some());
-                let factors = builder.linear(scheme.program(stage), values.clone()).into_iter();
+                let counts = |form: &Form| {
+                    form.terms()
+                        .iter()
+                        .any(|(block, _)| values[*block].is_some())
+                };
+                let factors = builder
+                    .linear(scheme.program(stage), values.clone())
+                    .into_iter();
                 factors
                     .zip(scheme.factors(stage))
                     .map(|(value, form)| value.filter(|_| counts(form)))
@@ -206,24 +272,35 @@ impl Unroller<'_> {
             let factors = factors_by_entry
                 .each_ref()
                 .map(|by_entry| by_entry.iter().map(|all| all[r]).collect::<Entries>());
-            let [left, right] = factors.each_ref().map(|factor| factor.iter().map(Option::is_some).collect());
-            let wanted =
-                wanted_by_entry.iter().map(|blocks| spread.terms().iter().any(|(c, _)| blocks[*c])).collect();
+            let [left, right] = factors
+                .each_ref()
+                .map(|factor| factor.iter().map(Option::is_some).collect());
+            let wanted = wanted_by_entry
+                .iter()
+                .map(|blocks| spread.terms().iter().any(|(c, _)| blocks[*c]))
+                .collect();
             products.push(self.product(
                 builder,
-                &Problem { size: block, present: [left, right, wanted], depth },
+                &Problem {
+                    size: block,
+                    present: [left, right, wanted],
+                    depth,
+                },
                 &factors,
             ));
         }
 
         let mut results: Entries = vec![None; size.entries(Stage::Output)];
         for at in 0..block.entries(Stage::Output) {
-            let sums = builder
-                .linear(scheme.program(Stage::Output), products.iter().map(|product| product[at]).collect());
+            let sums = builder.linear(
+                scheme.program(Stage::Output),
+                products.iter().map(|product| product[at]).collect(),
+            );
             for (place, sum) in across_blocks(Stage::Output, at).zip(sums) {
                 // The blocks of a polynomial product overlap.
                 if let (Some(place), Some(sum)) = (place, sum) {
-                    results[place] = Some(results[place].map_or(sum, |earlier| builder.add(earlier, sum)));
+                    results[place] =
+                        Some(results[place].map_or(sum, |earlier| builder.add(earlier, sum)));
                 }
             }
         }
@@ -231,9 +308,16 @@ impl Unroller<'_> {
     }
 
     /// One product of blocks: nothing if a factor is zero, in line if classical, or else a call.
-    fn product(&mut self, builder: &mut Builder, problem: &Problem, factors: &[Entries; 2]) -> Entries {
+    fn product(
+        &mut self,
+        builder: &mut Builder,
+        problem: &Problem,
+        factors: &[Entries; 2],
+    ) -> Entries {
         let mut results = vec![None; problem.size.entries(Stage::Output)];
-        let Some((trimmed, places)) = problem.trimmed() else { return results };
+        let Some((trimmed, places)) = problem.trimmed() else {
+            return results;
+        };
         if trimmed.size.sides().volume() <= 2 && self.block(&trimmed).is_none() {
             return classical(builder, problem, factors);
         }

@@ -46,7 +46,10 @@ pub(super) struct Circuit {
 impl Circuit {
     pub fn new(program: &LinearProgram, modulo_2: bool, random: &mut Rng) -> Self {
         let (inputs, mut builder) = (program.inputs(), Builder::new(program.inputs()));
-        let outputs = builder.linear(program, (0..inputs).map(|input| Some(Signed::plus(input))).collect());
+        let outputs = builder.linear(
+            program,
+            (0..inputs).map(|input| Some(Signed::plus(input))).collect(),
+        );
         let steps = builder.into_steps();
         let mut circuit = Self {
             inputs,
@@ -63,8 +66,9 @@ impl Circuit {
             reached: Vec::new(),
             searches: 0,
         };
-        let mut wires: Vec<Signed> =
-            (0..inputs).map(|_| circuit.insert(Gate::Input, circuit.field.random(random))).collect();
+        let mut wires: Vec<Signed> = (0..inputs)
+            .map(|_| circuit.insert(Gate::Input, circuit.field.random(random)))
+            .collect();
         for step in steps {
             wires.push(match step.op {
                 Op::Add(x, y) => circuit.sum(wires[x], wires[y]),
@@ -73,9 +77,15 @@ impl Circuit {
                 _ => unreachable!("a linear program only adds and scales"),
             });
         }
-        circuit.outputs =
-            outputs.iter().map(|output| output.map(|x| wires[x.value].negated_if(x.negative))).collect();
-        circuit.outputs.iter().flatten().for_each(|output| circuit.readers[output.value].push(OUTPUT));
+        circuit.outputs = outputs
+            .iter()
+            .map(|output| output.map(|x| wires[x.value].negated_if(x.negative)))
+            .collect();
+        circuit
+            .outputs
+            .iter()
+            .flatten()
+            .for_each(|output| circuit.readers[output.value].push(OUTPUT));
         (0..circuit.gates.len()).for_each(|gate| circuit.release(gate));
         circuit
     }
@@ -105,17 +115,31 @@ impl Circuit {
     #[inline(always)]
     fn step(&mut self, bits: u64, uphill: bool) {
         let z = (((bits & 0xff_ffff) * self.gates.len() as u64) >> 24) as usize;
-        let Gate::Sum(first, second) = self.gates[z] else { return };
-        let (x, w) = if bits >> 24 & 1 == 0 { (first, second) } else { (second, first) };
+        let Gate::Sum(first, second) = self.gates[z] else {
+            return;
+        };
+        let (x, w) = if bits >> 24 & 1 == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
         let readers = &self.readers[x.value];
-        let (alone, other) =
-            (readers.len() == 1, readers[((bits >> 26 & 0xffff) as usize * readers.len()) >> 16]);
+        let (alone, other) = (
+            readers.len() == 1,
+            readers[((bits >> 26 & 0xffff) as usize * readers.len()) >> 16],
+        );
         let from_below = other == z || other == OUTPUT || bits >> 42 & 1 == 0;
         let (p, q) = match self.gates[if from_below { x.value } else { other }] {
             Gate::Sum(p, q) if from_below => (p, q),
             Gate::Sum(p, q) => {
                 let (same, rest) = if p.value == x.value { (p, q) } else { (q, p) };
-                (Signed { value: other, negative: same.negative }, rest.negated_if(!same.negative))
+                (
+                    Signed {
+                        value: other,
+                        negative: same.negative,
+                    },
+                    rest.negated_if(!same.negative),
+                )
             }
             _ => return,
         };
@@ -127,7 +151,10 @@ impl Circuit {
         let acceptable = match known {
             Some(sum) => !self.needs(sum.value, z) && (from_below || !self.needs(p.value, z)),
             None => {
-                (alone || uphill) && value != 0 && q.value != w.value && (from_below || !self.needs(other, z))
+                (alone || uphill)
+                    && value != 0
+                    && q.value != w.value
+                    && (from_below || !self.needs(other, z))
             }
         };
         if acceptable {
@@ -145,7 +172,11 @@ impl Circuit {
 
     #[inline(always)]
     fn value(&self, wire: Signed) -> u64 {
-        if wire.negative { self.field.neg(self.values[wire.value]) } else { self.values[wire.value] }
+        if wire.negative {
+            self.field.neg(self.values[wire.value])
+        } else {
+            self.values[wire.value]
+        }
     }
 
     #[inline(always)]
@@ -158,10 +189,14 @@ impl Circuit {
     fn find(&self, value: u64) -> Option<Signed> {
         let gate = self.index[self.place(value)];
         let held = self.values[gate];
-        if held != value && held != self.field.neg(value) || matches!(self.gates[gate], Gate::Free) {
+        if held != value && held != self.field.neg(value) || matches!(self.gates[gate], Gate::Free)
+        {
             return None;
         }
-        Some(Signed { value: gate, negative: held != value })
+        Some(Signed {
+            value: gate,
+            negative: held != value,
+        })
     }
 
     /// Whether `gate` is `wanted` or is computed from it.
@@ -190,14 +225,17 @@ impl Circuit {
 
     fn sum(&mut self, x: Signed, y: Signed) -> Signed {
         let value = self.field.add(self.value(x), self.value(y));
-        self.find(value).unwrap_or_else(|| self.insert(Gate::Sum(x, y), value))
+        self.find(value)
+            .unwrap_or_else(|| self.insert(Gate::Sum(x, y), value))
     }
 
     fn scale(&mut self, x: Signed, coeff: Coeff) -> Signed {
         let value = self.field.mul(self.values[x.value], self.field.of(&coeff));
         self.constants.push(coeff);
         let gate = Gate::Scale(x.value, self.constants.len() - 1);
-        self.find(value).unwrap_or_else(|| self.insert(gate, value)).negated_if(x.negative)
+        self.find(value)
+            .unwrap_or_else(|| self.insert(gate, value))
+            .negated_if(x.negative)
     }
 
     fn insert(&mut self, gate: Gate, value: u64) -> Signed {
@@ -250,13 +288,32 @@ impl Circuit {
     }
 
     fn program(&self) -> LinearProgram {
-        let mut variables: Vec<_> =
-            (0..self.gates.len()).map(|gate| (gate < self.inputs).then_some(gate)).collect();
-        let (mut sums, mut pending) =
-            (Vec::new(), self.outputs.iter().flatten().map(|x| x.value).collect::<Vec<_>>());
-        let term = |wire: Signed| (wire.value, if wire.negative { Coeff::MINUS_ONE } else { Coeff::ONE });
+        let mut variables: Vec<_> = (0..self.gates.len())
+            .map(|gate| (gate < self.inputs).then_some(gate))
+            .collect();
+        let (mut sums, mut pending) = (
+            Vec::new(),
+            self.outputs
+                .iter()
+                .flatten()
+                .map(|x| x.value)
+                .collect::<Vec<_>>(),
+        );
+        let term = |wire: Signed| {
+            (
+                wire.value,
+                if wire.negative {
+                    Coeff::MINUS_ONE
+                } else {
+                    Coeff::ONE
+                },
+            )
+        };
         let form = |terms: &[(usize, Coeff)], variables: &[Option<usize>]| -> Option<Form> {
-            terms.iter().map(|(gate, coeff)| Some((variables[*gate]?, coeff.clone()))).collect()
+            terms
+                .iter()
+                .map(|(gate, coeff)| Some((variables[*gate]?, coeff.clone())))
+                .collect()
         };
         while let Some(gate) = pending.pop() {
             let terms = match self.gates[gate] {
@@ -270,14 +327,21 @@ impl Circuit {
                 variables[gate] = Some(self.inputs + sums.len());
                 sums.push(sum);
             } else {
-                pending.extend([gate].into_iter().chain(terms.iter().map(|(operand, _)| *operand)));
+                pending.extend(
+                    [gate]
+                        .into_iter()
+                        .chain(terms.iter().map(|(operand, _)| *operand)),
+                );
             }
         }
         let output = |wire: &Option<Signed>| form(&[term((*wire)?)], &variables);
         LinearProgram::with_sums(
             self.inputs,
             sums,
-            self.outputs.iter().map(|wire| output(wire).unwrap_or_default()).collect(),
+            self.outputs
+                .iter()
+                .map(|wire| output(wire).unwrap_or_default())
+                .collect(),
         )
     }
 }

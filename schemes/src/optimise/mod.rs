@@ -26,7 +26,10 @@ pub struct Effort {
 
 impl Effort {
     /// What a macro spends: under a second, even though cargo builds macros unoptimised.
-    pub const QUICK: Self = Self { steps: 1_000_000, seed: 1 };
+    pub const QUICK: Self = Self {
+        steps: 1_000_000,
+        seed: 1,
+    };
 
     /// Enough for this scheme to be worked through several times.
     pub fn thorough(scheme: &Verified, seed: u64) -> Self {
@@ -36,7 +39,10 @@ impl Effort {
             .flat_map(|&stage| scheme.factors(stage))
             .map(|form| form.terms().len().pow(2))
             .sum();
-        Self { steps: (PAIR_STEPS * pairs).max(8 * Self::QUICK.steps), seed }
+        Self {
+            steps: (PAIR_STEPS * pairs).max(8 * Self::QUICK.steps),
+            seed,
+        }
     }
 }
 
@@ -80,30 +86,59 @@ struct Search<'a> {
 
 /// Additions, and then multiplications by constants.
 fn cost(program: &LinearProgram) -> (usize, usize) {
-    (program.additions(), program.coefficients().filter(|coeff| !coeff.is_sign()).count())
+    (
+        program.additions(),
+        program
+            .coefficients()
+            .filter(|coeff| !coeff.is_sign())
+            .count(),
+    )
 }
 
 /// The terms of a program, weighted by the time that they take.
 fn size(program: &LinearProgram) -> usize {
-    program.coefficients().map(|coeff| if coeff.to_i64().is_some() { 1 } else { FRACTION_WEIGHT }).sum()
+    program
+        .coefficients()
+        .map(|coeff| {
+            if coeff.to_i64().is_some() {
+                1
+            } else {
+                FRACTION_WEIGHT
+            }
+        })
+        .sum()
 }
 
 impl Search<'_> {
     /// A better program than the stage's own. The search itself is on the map from entries to products,
     /// which for the output stage is the transpose.
     fn run(&mut self) -> Option<LinearProgram> {
-        let (factors, entries) = (self.scheme.factors(self.stage), self.scheme.map().length(self.stage));
+        let (factors, entries) = (
+            self.scheme.factors(self.stage),
+            self.scheme.map().length(self.stage),
+        );
         self.spend(TERM_STEPS / 4 * size(self.scheme.program(self.stage)))?;
         let written = self.turned_if_output(self.scheme.program(self.stage));
         let (mut best, floor) = (written.clone(), fewest_additions(factors));
         let flat = [factors.to_vec(), Form::transposed(factors, entries)];
-        let pairs =
-            flat.each_ref().map(|rows| rows.iter().map(|row| row.terms().len().pow(2) / 2).sum::<usize>());
+        let pairs = flat.each_ref().map(|rows| {
+            rows.iter()
+                .map(|row| row.terms().len().pow(2) / 2)
+                .sum::<usize>()
+        });
         // Each new ratio of two coefficients takes exact arithmetic. The first few go unnoticed.
-        let distinct: BTreeSet<_> = factors.iter().flat_map(Form::terms).map(|(_, coeff)| coeff).collect();
+        let distinct: BTreeSet<_> = factors
+            .iter()
+            .flat_map(Form::terms)
+            .map(|(_, coeff)| coeff)
+            .collect();
         let ratios = distinct.len().pow(2).saturating_sub(64);
         // An approximate scheme is never rewired, so more attempts would find little.
-        for attempt in 0..if self.scheme.is_approximate() { 8 } else { usize::MAX } {
+        for attempt in 0..if self.scheme.is_approximate() {
+            8
+        } else {
+            usize::MAX
+        } {
             if best.additions() <= floor || self.spend(TERM_STEPS / 4 * size(&best)).is_none() {
                 break;
             }
@@ -116,8 +151,16 @@ impl Search<'_> {
             {
                 best.clone()
             } else {
-                let shared = pairs::share([entries, factors.len()][side], &flat[side], &mut self.random);
-                if side == 0 { shared } else { self.turned(&shared) }
+                let shared = pairs::share(
+                    [entries, factors.len()][side],
+                    &flat[side],
+                    &mut self.random,
+                );
+                if side == 0 {
+                    shared
+                } else {
+                    self.turned(&shared)
+                }
             };
             // Sums that cancel would lose the small terms of an approximate scheme.
             if !self.scheme.is_approximate() {
@@ -135,14 +178,27 @@ impl Search<'_> {
     fn rewired(&mut self, mut program: LinearProgram) -> LinearProgram {
         let (mut idle, mut turned) = (0, false);
         while idle < 2 && self.spend(TERM_STEPS * size(&program)).is_some() {
-            let steps =
-                (self.steps / WALK_SHARE * program.additions()).min(self.steps / 4).min(self.steps_left);
+            let steps = (self.steps / WALK_SHARE * program.additions())
+                .min(self.steps / 4)
+                .min(self.steps_left);
             self.steps_left -= steps;
-            let start = if turned { self.turned(&program) } else { program.clone() };
+            let start = if turned {
+                self.turned(&program)
+            } else {
+                program.clone()
+            };
             let circuit = Circuit::new(&start, self.scheme.is_modulo_2(), &mut self.random);
             let found = circuit.anneal(steps, &mut self.random);
-            let found = if turned { self.turned(&found) } else { self.reduced(found) };
-            idle = if found.additions() < program.additions() { 0 } else { idle + 1 };
+            let found = if turned {
+                self.turned(&found)
+            } else {
+                self.reduced(found)
+            };
+            idle = if found.additions() < program.additions() {
+                0
+            } else {
+                idle + 1
+            };
             (program, turned) = (found, !turned);
         }
         program
@@ -154,7 +210,11 @@ impl Search<'_> {
     }
 
     fn turned_if_output(&self, program: &LinearProgram) -> LinearProgram {
-        if self.stage == Stage::Output { self.turned(program) } else { program.clone() }
+        if self.stage == Stage::Output {
+            self.turned(program)
+        } else {
+            program.clone()
+        }
     }
 
     fn turned(&self, program: &LinearProgram) -> LinearProgram {
@@ -162,13 +222,26 @@ impl Search<'_> {
     }
 
     fn reduced(&self, program: LinearProgram) -> LinearProgram {
-        let reduced = self.scheme.is_modulo_2().then(|| program.map_coefficients(Coeff::modulo_2));
+        let reduced = self
+            .scheme
+            .is_modulo_2()
+            .then(|| program.map_coefficients(Coeff::modulo_2));
         reduced.flatten().unwrap_or(program)
     }
 }
 
 /// Each form with several terms takes an addition, unless it is a multiple of another.
 fn fewest_additions(forms: &[Form]) -> usize {
-    let support = |form: &Form| form.terms().iter().map(|(variable, _)| *variable).collect::<Vec<_>>();
-    forms.iter().filter(|form| form.additions() > 0).map(support).collect::<BTreeSet<_>>().len()
+    let support = |form: &Form| {
+        form.terms()
+            .iter()
+            .map(|(variable, _)| *variable)
+            .collect::<Vec<_>>()
+    };
+    forms
+        .iter()
+        .filter(|form| form.additions() > 0)
+        .map(support)
+        .collect::<BTreeSet<_>>()
+        .len()
 }

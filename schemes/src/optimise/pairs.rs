@@ -17,7 +17,10 @@ type Pair = (usize, usize, usize);
 
 /// A program for these rows, each a form in the `inputs`. Ties are broken at random.
 pub(super) fn share(inputs: usize, rows: &[Form], random: &mut Rng) -> LinearProgram {
-    let mut table = Table { rows_with: vec![Vec::new(); inputs], ..Table::default() };
+    let mut table = Table {
+        rows_with: vec![Vec::new(); inputs],
+        ..Table::default()
+    };
     table.rows.resize(rows.len(), Vec::new());
     for (row, form) in rows.iter().enumerate() {
         for (variable, coeff) in form.terms() {
@@ -27,8 +30,15 @@ pub(super) fn share(inputs: usize, rows: &[Form], random: &mut Rng) -> LinearPro
     }
     let (mut sums, mut queue) = (Vec::new(), BinaryHeap::new());
     loop {
-        queue.extend(table.repeated.drain(..).map(|pair| (table.counts[&pair], random.u32(..), pair)));
-        let Some((count, tie, pair)) = queue.pop() else { break };
+        queue.extend(
+            table
+                .repeated
+                .drain(..)
+                .map(|pair| (table.counts[&pair], random.u32(..), pair)),
+        );
+        let Some((count, tie, pair)) = queue.pop() else {
+            break;
+        };
         match table.counts[&pair] {
             0 | 1 => {}
             now if now < count => queue.push((now, tie, pair)),
@@ -36,7 +46,9 @@ pub(super) fn share(inputs: usize, rows: &[Form], random: &mut Rng) -> LinearPro
         }
     }
     let form = |row: &Vec<(usize, Code)>| {
-        row.iter().map(|&(at, code)| (at, table.coefficients.values[code].clone())).collect()
+        row.iter()
+            .map(|&(at, code)| (at, table.coefficients.values[code].clone()))
+            .collect()
     };
     LinearProgram::with_sums(inputs, sums, table.rows.iter().map(form).collect())
 }
@@ -80,8 +92,14 @@ impl Table {
         let variable = self.rows_with.len();
         self.rows_with.push(Vec::new());
         for row in self.rows_with[second].clone() {
-            let place = |wanted| self.rows[row].binary_search_by_key(&wanted, |term| term.0).ok();
-            let Some((x, y)) = place(first).zip(place(second)) else { continue };
+            let place = |wanted| {
+                self.rows[row]
+                    .binary_search_by_key(&wanted, |term| term.0)
+                    .ok()
+            };
+            let Some((x, y)) = place(first).zip(place(second)) else {
+                continue;
+            };
             let (found, multiplier) = self.coefficients.pair(self.rows[row][x], self.rows[row][y]);
             if found == pair {
                 self.remove(row, y);
@@ -89,7 +107,10 @@ impl Table {
                 self.append(row, (variable, multiplier));
             }
         }
-        [first, second].into_iter().zip(self.coefficients.ratios[ratio].clone()).collect()
+        [first, second]
+            .into_iter()
+            .zip(self.coefficients.ratios[ratio].clone())
+            .collect()
     }
 }
 
@@ -128,11 +149,18 @@ impl Coefficients {
 /// A common factor, and what is left of each: coprime integers where possible, so that a scheme over the
 /// integers gains no fraction.
 fn split(x: &Coeff, y: &Coeff) -> (Coeff, [Coeff; 2]) {
-    let sign = if x.is_negative() { Coeff::MINUS_ONE } else { Coeff::ONE };
+    let sign = if x.is_negative() {
+        Coeff::MINUS_ONE
+    } else {
+        Coeff::ONE
+    };
     match x.to_rational().zip(y.to_rational()) {
         Some((p, q)) => {
             let size = Rational::new(p.numer().gcd(q.numer()), p.denom().lcm(q.denom()));
-            (&sign * &size.clone().into(), [p, q].map(|value| &sign * &(value / &size).into()))
+            (
+                &sign * &size.clone().into(),
+                [p, q].map(|value| &sign * &(value / &size).into()),
+            )
         }
         None if x == y => (x.clone(), [Coeff::ONE, Coeff::ONE]),
         None if *x == -y => (x.clone(), [Coeff::ONE, Coeff::MINUS_ONE]),

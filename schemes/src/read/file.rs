@@ -18,7 +18,11 @@ pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
     if !metadata.is_file() {
         return Err(Error::unreadable("not a regular file"));
     }
-    limits::check(metadata.len().try_into().unwrap_or(usize::MAX), limits::FILE_BYTES, "bytes in the file")?;
+    limits::check(
+        metadata.len().try_into().unwrap_or(usize::MAX),
+        limits::FILE_BYTES,
+        "bytes in the file",
+    )?;
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(limits::FILE_BYTES as u64).read_to_end(&mut bytes))
@@ -42,20 +46,37 @@ impl<'a> Triple<'a> {
             ))
         };
         let (base, path) = place.ok_or_else(misnamed)?;
-        let name = path.file_name().and_then(|name| name.to_str()).ok_or_else(misnamed)?;
+        let name = path
+            .file_name()
+            .and_then(|name| name.to_str())
+            .ok_or_else(misnamed)?;
         let is_mark = |&at: &usize| matches!(name.as_bytes()[at..], [b'_', letter] | [b'_', letter, b'.', ..] if b"LRPlrp".contains(&letter));
         let at = (0..name.len()).rfind(is_mark).ok_or_else(misnamed)? + 1;
-        let letters = if name.as_bytes()[at].is_ascii_uppercase() { "LRP" } else { "lrp" };
+        let letters = if name.as_bytes()[at].is_ascii_uppercase() {
+            "LRP"
+        } else {
+            "lrp"
+        };
         let parts = letters.chars().map(|letter| {
             let path = path.with_file_name(format!("{}{letter}{}", &name[..at], &name[at + 1..]));
             let text = bytes(&base.join(&path)).and_then(|bytes| shared::decode(&bytes));
-            Ok((path.clone(), text.map_err(|error| error.in_file(&path))?.to_ascii_lowercase()))
+            Ok((
+                path.clone(),
+                text.map_err(|error| error.in_file(&path))?
+                    .to_ascii_lowercase(),
+            ))
         });
-        Ok(Self { base, parts: parts.collect::<Result<_, Error>>()? })
+        Ok(Self {
+            base,
+            parts: parts.collect::<Result<_, Error>>()?,
+        })
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
-        self.parts.iter().map(|(path, _)| self.base.join(path)).collect()
+        self.parts
+            .iter()
+            .map(|(path, _)| self.base.join(path))
+            .collect()
     }
 
     pub fn read(&self, read: StageReader, decimals: &Decimals) -> Result<Draft, Error> {
@@ -70,8 +91,11 @@ impl<'a> Triple<'a> {
 
     /// A file may say in a comment that some number stands for a root. Read literally, it is wrong.
     pub fn explain(&self, error: Error) -> Error {
-        let mut comments =
-            self.parts.iter().flat_map(|(_, text)| text.lines()).filter_map(|line| line.split_once('#'));
+        let mut comments = self
+            .parts
+            .iter()
+            .flat_map(|(_, text)| text.lines())
+            .filter_map(|line| line.split_once('#'));
         match comments.find(|(_, comment)| comment.contains("sqrt")) {
             Some((_, comment)) => error.with_advice(&format!(
                 "a comment says \"{}\", but only rational coefficients are supported, and no square roots",

@@ -65,20 +65,32 @@ pub fn from_file(base: &Path, path: &Path, entry: Option<&str>) -> Result<Loaded
 fn load(bytes: &[u8], entry: Option<&str>, place: Option<(&Path, &Path)>) -> Result<Loaded, Error> {
     if formats::npz::is_numpy(bytes) {
         let arrays = formats::npz::arrays(bytes, entry)?;
-        return verified(Format::Npz, |decimals| formats::npz::read(&arrays, decimals));
+        return verified(Format::Npz, |decimals| {
+            formats::npz::read(&arrays, decimals)
+        });
     }
     let text = shared::decode(bytes)?;
     if let Some(entry) = entry {
-        return Err(Error::unreadable(format!("this file holds one scheme, so it has no entry `{entry}`")));
+        return Err(Error::unreadable(format!(
+            "this file holds one scheme, so it has no entry `{entry}`"
+        )));
     }
     let (comment, text) = (shared::opening_comment(&text), text.to_ascii_lowercase());
     let format = Format::of(&text);
     let loaded = match format.reader() {
-        formats::Reader::Whole(read) => verified(format, |decimals| read(Text { text: &text, decimals }))?,
+        formats::Reader::Whole(read) => verified(format, |decimals| {
+            read(Text {
+                text: &text,
+                decimals,
+            })
+        })?,
         formats::Reader::Stage(read) => {
             let triple = file::Triple::around(place, format)?;
             let loaded = verified(format, |decimals| triple.read(read, decimals));
-            Loaded { files: triple.files(), ..loaded.map_err(|error| triple.explain(error))? }
+            Loaded {
+                files: triple.files(),
+                ..loaded.map_err(|error| triple.explain(error))?
+            }
         }
     };
     Ok(Loaded { comment, ..loaded })
@@ -86,11 +98,20 @@ fn load(bytes: &[u8], entry: Option<&str>, place: Option<(&Path, &Path)>) -> Res
 
 /// Reads with decimals rounded ever more coarsely, until the scheme verifies. If it never does, they
 /// are taken exactly.
-fn verified(format: Format, read: impl Fn(&Decimals) -> Result<Draft, Error>) -> Result<Loaded, Error> {
+fn verified(
+    format: Format,
+    read: impl Fn(&Decimals) -> Result<Draft, Error>,
+) -> Result<Loaded, Error> {
     let attempt = |decimals: &Decimals| {
         let (scheme, mut notes) = read(decimals)?.identify()?;
         notes.extend(decimals.note());
-        Ok(Loaded { scheme, format, files: Vec::new(), comment: String::new(), notes })
+        Ok(Loaded {
+            scheme,
+            format,
+            files: Vec::new(),
+            comment: String::new(),
+            notes,
+        })
     };
     // Our own format means what it says.
     for decimals in Decimals::roundings().take_while(|_| format != Format::Native) {

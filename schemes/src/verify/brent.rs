@@ -19,18 +19,32 @@ pub(super) enum Verdict {
 }
 
 /// Checks that the sum of the products' three `factors` is `target`, up to positive powers of lambda.
-pub(super) fn check(factors: &[Vec<Form>; 3], target: &Tensor, modulo_2: bool) -> Result<Verdict, Error> {
+pub(super) fn check(
+    factors: &[Vec<Form>; 3],
+    target: &Tensor,
+    modulo_2: bool,
+) -> Result<Verdict, Error> {
     // With the target subtracted as further products, every sum must come to zero.
     let negated: [Vec<Form>; 3] = [0, 1, 2].map(|side| {
         let coeff = |value: &Coeff| if side == 2 { -value } else { Coeff::ONE };
-        target.entries.iter().map(|(at, value)| Form::from_iter([(at[side], coeff(value))])).collect()
+        target
+            .entries
+            .iter()
+            .map(|(at, value)| Form::from_iter([(at[side], coeff(value))]))
+            .collect()
     });
     let [u, v, w] = [0, 1, 2].map(|side| Cleared::new(factors[side].iter().chain(&negated[side])));
     let sides = [u?, v?, w?];
 
     let [u, v, w] = sides.each_ref().map(|side| &side.products);
-    let cost = |((x, y), z): ((&Vec<_>, &Vec<_>), &Vec<_>)| (x.len() * y.len()).saturating_mul(z.len());
-    let steps = u.iter().zip(v).zip(w).map(cost).fold(0, usize::saturating_add);
+    let cost =
+        |((x, y), z): ((&Vec<_>, &Vec<_>), &Vec<_>)| (x.len() * y.len()).saturating_mul(z.len());
+    let steps = u
+        .iter()
+        .zip(v)
+        .zip(w)
+        .map(cost)
+        .fold(0, usize::saturating_add);
     let bits = sides.iter().map(|side| side.bits).sum::<u64>() + u64::from(steps.max(1).ilog2());
     let (weight, find): (usize, Finder) = match bits {
         ..62 => (1, first_failure::<i64>),
@@ -64,7 +78,8 @@ struct Cleared {
 impl Cleared {
     fn new<'a>(forms: impl Iterator<Item = &'a Form> + Clone) -> Result<Self, Error> {
         let coefficients = forms.clone().flat_map(Form::terms).map(|(_, coeff)| coeff);
-        let fractions: BTreeSet<&Coeff> = coefficients.filter(|coeff| !coeff.is_integral()).collect();
+        let fractions: BTreeSet<&Coeff> =
+            coefficients.filter(|coeff| !coeff.is_integral()).collect();
         let mut denominator = BigInt::one();
         for (_, value) in fractions.into_iter().flat_map(Coeff::terms) {
             denominator = denominator.lcm(value.denom());
@@ -79,7 +94,11 @@ impl Cleared {
             let mut terms = Vec::with_capacity(form.terms().len());
             for &(entry, ref coeff) in form.terms() {
                 match coeff.to_i64() {
-                    Some(small) => terms.push(Term { entry, power: 0, value: &denominator * small }),
+                    Some(small) => terms.push(Term {
+                        entry,
+                        power: 0,
+                        value: &denominator * small,
+                    }),
                     None => terms.extend(coeff.terms().into_iter().map(|(power, value)| Term {
                         entry,
                         power,
@@ -103,16 +122,25 @@ impl Cleared {
         let narrow = |term: &Term<BigInt>| Term {
             entry: term.entry,
             power: term.power,
-            value: N::try_from(term.value.clone()).ok().expect("the type was chosen to fit"),
+            value: N::try_from(term.value.clone())
+                .ok()
+                .expect("the type was chosen to fit"),
         };
-        self.products.iter().map(|terms| terms.iter().map(narrow).collect()).collect()
+        self.products
+            .iter()
+            .map(|terms| terms.iter().map(narrow).collect())
+            .collect()
     }
 }
 
 /// The powers of the error, or the first position whose sum has a term at a power of lambda up to 0.
 ///
 /// Sums are taken for one entry of a and one of b at a time, so memory stays small.
-fn first_failure<N>(sides: &[Cleared; 3], lengths: [usize; 3], modulo_2: bool) -> Result<[u32; 2], [usize; 3]>
+fn first_failure<N>(
+    sides: &[Cleared; 3],
+    lengths: [usize; 3],
+    modulo_2: bool,
+) -> Result<[u32; 2], [usize; 3]>
 where
     N: Integer + Clone + AddAssign + TryFrom<BigInt>,
     for<'a> &'a N: Mul<Output = N>,
@@ -157,8 +185,10 @@ where
                 }
                 match (index % span) as i32 + lowest {
                     power @ 1.. => {
-                        (error_order, error_degree) =
-                            (error_order.min(power as u32), error_degree.max(power as u32));
+                        (error_order, error_degree) = (
+                            error_order.min(power as u32),
+                            error_degree.max(power as u32),
+                        );
                     }
                     _ => failure = Some(failure.unwrap_or(usize::MAX).min(index / span)),
                 }

@@ -6,8 +6,15 @@ use crate::{Coeff, Form, Scheme, Stage};
 pub(super) fn describe(scheme: &Scheme, position: [usize; 3], origin: usize) -> String {
     let map = scheme.map();
     let [a, b, c] = Stage::ALL.map(|stage| map.entry_name(stage, position[stage as usize], origin));
-    let expected = map.tensor().entries.into_iter().find(|(at, _)| *at == position);
-    let (found, expected) = (coefficient(scheme, position), expected.map_or(Coeff::ZERO, |(_, value)| value));
+    let expected = map
+        .tensor()
+        .entries
+        .into_iter()
+        .find(|(at, _)| *at == position);
+    let (found, expected) = (
+        coefficient(scheme, position),
+        expected.map_or(Coeff::ZERO, |(_, value)| value),
+    );
     let (found, modulo) = match found.modulo_2() {
         Some(reduced) if scheme.is_modulo_2() => (reduced, " modulo 2"),
         _ => (found, ""),
@@ -21,13 +28,22 @@ pub(super) fn describe(scheme: &Scheme, position: [usize; 3], origin: usize) -> 
 /// What the products add up to at one position, without the positive powers of lambda.
 fn coefficient(scheme: &Scheme, position: [usize; 3]) -> Coeff {
     let value = |form: &Form, values: &[Coeff]| {
-        form.terms().iter().fold(Coeff::ZERO, |sum, (variable, coeff)| &sum + &(coeff * &values[*variable]))
+        form.terms()
+            .iter()
+            .fold(Coeff::ZERO, |sum, (variable, coeff)| {
+                &sum + &(coeff * &values[*variable])
+            })
     };
     let [[_, x], [_, y], [_, z]] = Stage::ALL.map(|stage| {
-        scheme
-            .toward_products(stage)
-            .propagate(|entry| i64::from(entry == position[stage as usize]).into(), value)
+        scheme.toward_products(stage).propagate(
+            |entry| i64::from(entry == position[stage as usize]).into(),
+            value,
+        )
     });
-    let sum = x.iter().zip(&y).zip(&z).fold(Coeff::ZERO, |sum, ((x, y), z)| &sum + &(&(x * y) * z));
+    let sum = x
+        .iter()
+        .zip(&y)
+        .zip(&z)
+        .fold(Coeff::ZERO, |sum, ((x, y), z)| &sum + &(&(x * y) * z));
     Coeff::from_terms(sum.terms().into_iter().filter(|(power, _)| *power <= 0))
 }

@@ -80,14 +80,19 @@ impl Scheme {
     pub(crate) fn verify_naming_from(self, origin: usize) -> Result<Verified, Error> {
         let mut scheme = self.without_idle_products()?;
         scheme.check_rank()?;
-        let wrong = |scheme: &Self, position| Error::wrong(mismatch::describe(scheme, position, origin));
+        let wrong =
+            |scheme: &Self, position| Error::wrong(mismatch::describe(scheme, position, origin));
         let cost = Cost::of(&scheme);
         if cost.is_worth_screening
             && let Some(position) = sample::failure(&scheme)
         {
             return Err(wrong(&scheme, position));
         }
-        let factors = if cost.is_too_dense { None } else { Some(scheme.expanded()?) };
+        let factors = if cost.is_too_dense {
+            None
+        } else {
+            Some(scheme.expanded()?)
+        };
         let verdict = match &factors {
             Some(factors) => brent::check(factors, &scheme.map().tensor(), scheme.is_modulo_2())?,
             None => Verdict::TooLong(usize::MAX),
@@ -110,7 +115,11 @@ impl Scheme {
         // Fractions that cancel would bar the scheme from the integers for no reason.
         if let Some([left, right, spread]) = &factors
             && !scheme.coefficients().all(Coeff::is_integral)
-            && [left, right, spread].into_iter().flatten().flat_map(Form::terms).all(|(_, x)| x.is_integral())
+            && [left, right, spread]
+                .into_iter()
+                .flatten()
+                .flat_map(Form::terms)
+                .all(|(_, x)| x.is_integral())
         {
             let [a, b, c] = Stage::ALL.map(|stage| scheme.map().length(stage));
             let programs = [
@@ -120,7 +129,13 @@ impl Scheme {
             ];
             scheme = scheme.derived(scheme.map().clone(), programs)?;
         }
-        Ok(Verified { scheme, factors, error_powers, proof, bit_field: None })
+        Ok(Verified {
+            scheme,
+            factors,
+            error_powers,
+            proof,
+            bit_field: None,
+        })
     }
 
     fn expanded(&self) -> Result<[Vec<Form>; 3], Error> {
@@ -134,7 +149,10 @@ impl Scheme {
     /// in an approximate scheme. For a small map the proof gives a better message: it names a missing term.
     fn check_rank(&self) -> Result<(), Error> {
         let (map, rank) = (self.map(), self.rank());
-        let least = Stage::ALL.into_iter().map(|stage| map.length(stage)).fold(0, usize::max);
+        let least = Stage::ALL
+            .into_iter()
+            .map(|stage| map.length(stage))
+            .fold(0, usize::max);
         if rank < least
             && map.terms() > limits::SCREENED_TERMS
             && (matches!(map, BilinearMap::Matrices(_)) || map.convolution().is_some())
@@ -151,8 +169,17 @@ impl Verified {
     /// A scheme that a verified one gives for a large lambda.
     pub(crate) fn shifted(scheme: Scheme, shift: u32, width: u32) -> Result<Self, Error> {
         let scheme = scheme.without_idle_products()?;
-        let (factors, bit_field) = (Some(scheme.expanded()?), Some(Domain::BitField { shift, width }));
-        Ok(Self { scheme, factors, error_powers: [0; 2], proof: Proof::Exact, bit_field })
+        let (factors, bit_field) = (
+            Some(scheme.expanded()?),
+            Some(Domain::BitField { shift, width }),
+        );
+        Ok(Self {
+            scheme,
+            factors,
+            error_powers: [0; 2],
+            proof: Proof::Exact,
+            bit_field,
+        })
     }
 
     /// Whether the shared sums were too many to expand, so that there are no [`factors`](Self::factors).
@@ -200,17 +227,24 @@ impl Verified {
 
     /// Takes another program for a stage, if that expands to the verified factors and needs no larger ring.
     pub(crate) fn replace_program(&mut self, stage: Stage, program: LinearProgram) {
-        let Ok(mut forms) = program.expanded() else { return };
+        let Ok(mut forms) = program.expanded() else {
+            return;
+        };
         if stage == Stage::Output {
             forms = Form::transposed(&forms, self.rank());
         }
         let is_zero = |coeff: &Coeff| self.is_modulo_2() && coeff.modulo_2() == Some(Coeff::ZERO);
         let same = |(new, old): (&Form, &Form)| {
-            let difference: Form =
-                new.terms().iter().chain(old.scaled(&Coeff::MINUS_ONE).terms()).cloned().collect();
+            let difference: Form = new
+                .terms()
+                .iter()
+                .chain(old.scaled(&Coeff::MINUS_ONE).terms())
+                .cloned()
+                .collect();
             difference.terms().iter().all(|(_, coeff)| is_zero(coeff))
         };
-        let keeps_ring = self.domain() == Domain::Rationals || program.coefficients().all(Coeff::is_integral);
+        let keeps_ring =
+            self.domain() == Domain::Rationals || program.coefficients().all(Coeff::is_integral);
         let mut programs = Stage::ALL.map(|stage| self.program(stage).clone());
         programs[stage as usize] = program;
         if keeps_ring

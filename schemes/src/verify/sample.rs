@@ -50,22 +50,45 @@ impl Sampler {
         let mut fractions = HashMap::new();
         let mut residue = |coeff: &Coeff| match coeff.to_i64() {
             Some(_) => field.of(coeff),
-            None => *fractions.entry(coeff.clone()).or_insert_with(|| field.of(coeff)),
+            None => *fractions
+                .entry(coeff.clone())
+                .or_insert_with(|| field.of(coeff)),
         };
-        let stages = Stage::ALL.map(|stage| scheme.program(stage)).map(|program| {
-            let terms = |form: &Form| form.terms().iter().map(|(at, coeff)| (*at, residue(coeff))).collect();
-            (program.forms().map(terms).collect(), program.outputs().len())
-        });
+        let stages = Stage::ALL
+            .map(|stage| scheme.program(stage))
+            .map(|program| {
+                let terms = |form: &Form| {
+                    form.terms()
+                        .iter()
+                        .map(|(at, coeff)| (*at, residue(coeff)))
+                        .collect()
+                };
+                (
+                    program.forms().map(terms).collect(),
+                    program.outputs().len(),
+                )
+            });
         let tensor = scheme.map().tensor();
-        let target = tensor.entries.iter().map(|(at, coeff)| (*at, residue(coeff))).collect();
-        Self { field, random, stages, lengths: tensor.lengths, target }
+        let target = tensor
+            .entries
+            .iter()
+            .map(|(at, coeff)| (*at, residue(coeff)))
+            .collect();
+        Self {
+            field,
+            random,
+            stages,
+            lengths: tensor.lengths,
+            target,
+        }
     }
 
     fn run(&self, stage: usize, mut values: Vec<u64>) -> Vec<u64> {
         let ((forms, outputs), field) = (&self.stages[stage], self.field);
         for terms in forms {
-            values
-                .push(terms.iter().fold(0, |sum, &(at, coeff)| field.add(sum, field.mul(coeff, values[at]))));
+            values.push(terms.iter().fold(0, |sum, &(at, coeff)| {
+                field.add(sum, field.mul(coeff, values[at]))
+            }));
         }
         values.split_off(values.len() - outputs)
     }
@@ -76,14 +99,28 @@ impl Sampler {
         // Modulo 2, each of the 64 lanes finds an error at least one time in four.
         (0..if field == Residues::Bits { 3 } else { 1 }).find_map(|_| {
             let [a, b] = [0, 1].map(|side| -> Vec<u64> {
-                let entry = |at| if ranges[side].contains(&at) { field.random(&mut self.random) } else { 0 };
+                let entry = |at| {
+                    if ranges[side].contains(&at) {
+                        field.random(&mut self.random)
+                    } else {
+                        0
+                    }
+                };
                 (0..self.lengths[side]).map(entry).collect()
             });
             let mut expected = vec![0; self.lengths[2]];
-            for &([i, j, h], coeff) in self.target.iter().filter(|([i, j, _], _)| a[*i] != 0 && b[*j] != 0) {
+            for &([i, j, h], coeff) in self
+                .target
+                .iter()
+                .filter(|([i, j, _], _)| a[*i] != 0 && b[*j] != 0)
+            {
                 expected[h] = field.add(expected[h], field.mul(coeff, field.mul(a[i], b[j])));
             }
-            let products = self.run(0, a).into_iter().zip(self.run(1, b)).map(|(x, y)| field.mul(x, y));
+            let products = self
+                .run(0, a)
+                .into_iter()
+                .zip(self.run(1, b))
+                .map(|(x, y)| field.mul(x, y));
             self.run(2, products.collect())
                 .iter()
                 .zip(&expected)

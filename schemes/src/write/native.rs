@@ -16,7 +16,11 @@ pub fn native(scheme: &Verified) -> String {
         .map(|(r, (x, y))| format!("p{} = {} * {}", r + 1, left.factor(x), right.factor(y)));
     let results = output.outputs().iter().enumerate();
     let results = results.map(|(c, form)| {
-        format!("{} = {}", map.entry_name(Stage::Output, c, map.origin()), output.sum(form))
+        format!(
+            "{} = {}",
+            map.entry_name(Stage::Output, c, map.origin()),
+            output.sum(form)
+        )
     });
 
     let paragraphs = [
@@ -28,28 +32,49 @@ pub fn native(scheme: &Verified) -> String {
         results.collect(),
     ];
     let paragraphs = paragraphs.iter().filter(|lines| !lines.is_empty());
-    paragraphs.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    paragraphs
+        .map(|lines| lines.join("\n") + "\n")
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn declarations(map: &BilinearMap) -> Vec<String> {
     match map {
         BilinearMap::Matrices(shapes) => {
             let keyword = if shapes.len() == 1 { "shape" } else { "target" };
-            vec![format!("{keyword} {}", shapes.iter().map(Shape::to_string).collect::<Vec<_>>().join(" + "))]
+            vec![format!(
+                "{keyword} {}",
+                shapes
+                    .iter()
+                    .map(Shape::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" + ")
+            )]
         }
-        _ if map.convolution().is_some_and(|found| found.long == Stage::Output) => {
+        _ if map
+            .convolution()
+            .is_some_and(|found| found.long == Stage::Output) =>
+        {
             vec!["target polynomial".into()]
         }
-        BilinearMap::Tensor(Tensor { lengths: [a, b, c], entries }) => {
+        BilinearMap::Tensor(Tensor {
+            lengths: [a, b, c],
+            entries,
+        }) => {
             let mut results = vec![Vec::new(); *c];
-            entries.iter().for_each(|([i, j, h], coeff)| results[*h].push((i * b + j, coeff.clone())));
+            entries
+                .iter()
+                .for_each(|([i, j, h], coeff)| results[*h].push((i * b + j, coeff.clone())));
             let term = |at: usize| format!("a{}*b{}", at / b, at % b);
             let line = |(h, terms): (usize, Vec<_>)| {
                 format!("target c{h} = {}", sum::sum(&Form::from_iter(terms), term))
             };
             let mut lines: Vec<_> = results.into_iter().enumerate().map(line).collect();
             // The highest indices give the lengths.
-            if [(0, a), (1, b)].iter().any(|&(side, len)| entries.iter().all(|(at, _)| at[side] + 1 < *len)) {
+            if [(0, a), (1, b)]
+                .iter()
+                .any(|&(side, len)| entries.iter().all(|(at, _)| at[side] + 1 < *len))
+            {
                 lines[0] += &format!(" + 0*{}", term(a * b - 1));
             }
             lines
@@ -69,17 +94,24 @@ impl Names<'_> {
     }
 
     fn variable(&self, index: usize) -> String {
-        match (index.checked_sub(self.scheme.program(self.stage).inputs()), self.stage) {
+        match (
+            index.checked_sub(self.scheme.program(self.stage).inputs()),
+            self.stage,
+        ) {
             (Some(sum), stage) => format!("{}{}", ['s', 't', 'u'][stage as usize], sum + 1),
             (None, Stage::Output) => format!("p{}", index + 1),
-            (None, stage) => self.scheme.map().entry_name(stage, index, self.scheme.map().origin()),
+            (None, stage) => self
+                .scheme
+                .map()
+                .entry_name(stage, index, self.scheme.map().origin()),
         }
     }
 
     fn shared_sums(&self) -> Vec<String> {
         let program = self.scheme.program(self.stage);
         let sums = (program.inputs()..).zip(program.sums());
-        sums.map(|(index, form)| format!("{} = {}", self.variable(index), self.sum(form))).collect()
+        sums.map(|(index, form)| format!("{} = {}", self.variable(index), self.sum(form)))
+            .collect()
     }
 
     fn sum(&self, form: &Form) -> String {

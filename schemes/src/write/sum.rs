@@ -22,7 +22,11 @@ pub(super) fn sum(form: &Form, name: impl Fn(usize) -> String) -> String {
         }
         text += &name(*variable);
     }
-    if text.is_empty() { "0".to_owned() } else { text }
+    if text.is_empty() {
+        "0".to_owned()
+    } else {
+        text
+    }
 }
 
 /// The same, in brackets unless it is one variable.

@@ -30,9 +30,16 @@ impl Block {
             [value.numer(), value.denom()].map(|x| (x % PRIME).to_i64().unwrap().rem_euclid(PRIME));
         let inverse = (0..30).rev().fold(1, |power, bit| {
             let square = power * power % PRIME;
-            if (PRIME - 2) >> bit & 1 == 1 { square * denominator % PRIME } else { square }
+            if (PRIME - 2) >> bit & 1 == 1 {
+                square * denominator % PRIME
+            } else {
+                square
+            }
         });
-        Self(self.0.map(|entry| entry * numerator % PRIME * inverse % PRIME))
+        Self(
+            self.0
+                .map(|entry| entry * numerator % PRIME * inverse % PRIME),
+        )
     }
 }
 
@@ -42,7 +49,9 @@ pub fn random(seed: u64) -> Xoshiro256PlusPlus {
 
 pub fn blocks(count: usize, seed: u64) -> Vec<Block> {
     let mut random = random(seed);
-    (0..count).map(|_| Block([0; 4].map(|_| random.random_range(0..PRIME)))).collect()
+    (0..count)
+        .map(|_| Block([0; 4].map(|_| random.random_range(0..PRIME))))
+        .collect()
 }
 
 /// Random A and B, and their product, each row by row.
@@ -53,7 +62,9 @@ pub fn problem(Shape { m, k, n }: Shape) -> [Vec<Block>; 3] {
 fn problem_from(Shape { m, k, n }: Shape, seed: u64) -> [Vec<Block>; 3] {
     let (a, b) = (blocks(m * k, 2 * seed), blocks(k * n, 2 * seed + 1));
     let entry = |at: usize| {
-        (0..k).fold(Block::default(), |sum, j| sum.plus(a[at / n * k + j].times(b[j * n + at % n])))
+        (0..k).fold(Block::default(), |sum, j| {
+            sum.plus(a[at / n * k + j].times(b[j * n + at % n]))
+        })
     };
     let c = (0..m * n).map(entry).collect();
     [a, b, c]
@@ -63,7 +74,11 @@ fn problem_from(Shape { m, k, n }: Shape, seed: u64) -> [Vec<Block>; 3] {
 pub fn convolution(long: Stage, a: &[Block], b: &[Block]) -> Vec<Block> {
     let mut c = vec![
         Block::default();
-        if long == Stage::Output { a.len() + b.len() - 1 } else { a.len().abs_diff(b.len()) + 1 }
+        if long == Stage::Output {
+            a.len() + b.len() - 1
+        } else {
+            a.len().abs_diff(b.len()) + 1
+        }
     ];
     for (i, j) in (0..a.len()).flat_map(|i| (0..b.len()).map(move |j| (i, j))) {
         let place = [i.checked_sub(j), j.checked_sub(i), Some(i + j)][long as usize];
@@ -78,24 +93,47 @@ fn run(program: &LinearProgram, mut values: Vec<Block>) -> Vec<Block> {
     let value = |form: &Form, values: &[Block]| {
         form.terms()
             .iter()
-            .fold(Block::default(), |sum, (variable, coeff)| sum.plus(values[*variable].scaled(coeff)))
+            .fold(Block::default(), |sum, (variable, coeff)| {
+                sum.plus(values[*variable].scaled(coeff))
+            })
     };
     for sum in program.sums() {
         values.push(value(sum, &values));
     }
-    program.outputs().iter().map(|form| value(form, &values)).collect()
+    program
+        .outputs()
+        .iter()
+        .map(|form| value(form, &values))
+        .collect()
 }
 
 pub fn apply(scheme: &Scheme, a: Vec<Block>, b: Vec<Block>) -> Vec<Block> {
-    let (left, right) = (run(scheme.program(Stage::Left), a), run(scheme.program(Stage::Right), b));
-    run(scheme.program(Stage::Output), left.iter().zip(right).map(|(x, y)| x.times(y)).collect())
+    let (left, right) = (
+        run(scheme.program(Stage::Left), a),
+        run(scheme.program(Stage::Right), b),
+    );
+    run(
+        scheme.program(Stage::Output),
+        left.iter().zip(right).map(|(x, y)| x.times(y)).collect(),
+    )
 }
 
 /// Whether the scheme's programs give the products of random matrices.
 pub fn multiplies(scheme: &Scheme) -> bool {
-    let BilinearMap::Matrices(shapes) = scheme.map() else { return false };
-    let problems: Vec<_> = shapes.iter().zip(0..).map(|(&shape, seed)| problem_from(shape, seed)).collect();
-    let [a, b, c] = [0, 1, 2].map(|side| problems.iter().flat_map(|problem| problem[side].clone()).collect());
+    let BilinearMap::Matrices(shapes) = scheme.map() else {
+        return false;
+    };
+    let problems: Vec<_> = shapes
+        .iter()
+        .zip(0..)
+        .map(|(&shape, seed)| problem_from(shape, seed))
+        .collect();
+    let [a, b, c] = [0, 1, 2].map(|side| {
+        problems
+            .iter()
+            .flat_map(|problem| problem[side].clone())
+            .collect()
+    });
     apply(scheme, a, b) == c
 }
 

@@ -18,7 +18,11 @@ impl Sample {
         let name = |letter| {
             format!(
                 "sample_{letter}.{}",
-                if self.files.len() > 1 { self.format.to_string() } else { "any".into() }
+                if self.files.len() > 1 {
+                    self.format.to_string()
+                } else {
+                    "any".into()
+                }
             )
         };
         for (letter, bytes) in ['L', 'R', 'P'].into_iter().zip(&self.files) {
@@ -37,11 +41,18 @@ pub fn oblong() -> Verified {
 pub fn dense(scheme: &Verified) -> [Vec<Vec<String>>; 3] {
     let shape = scheme.map().shape().unwrap();
     Stage::ALL.map(|stage| {
-        let place =
-            |at: usize| if stage == Stage::Output { at % shape.n * shape.m + at / shape.n } else { at };
+        let place = |at: usize| {
+            if stage == Stage::Output {
+                at % shape.n * shape.m + at / shape.n
+            } else {
+                at
+            }
+        };
         let row = |form: &Form| {
             let mut cells = vec!["0".to_owned(); shape.entries(stage)];
-            form.terms().iter().for_each(|(at, coeff)| cells[place(*at)] = coeff.to_string());
+            form.terms()
+                .iter()
+                .for_each(|(at, coeff)| cells[place(*at)] = coeff.to_string());
             cells
         };
         scheme.factors(stage).iter().map(row).collect()
@@ -54,8 +65,10 @@ pub fn all(scheme: &Verified) -> Vec<Sample> {
     let triads = |matrix: fn(usize, usize, String) -> String, triad: fn(String) -> String| {
         let factor = |side: usize, product: usize| {
             let cols = [k, n, m][side];
-            let rows: Vec<_> =
-                dense[side][product].chunks(cols).map(|row| format!("[{}]", row.join(", "))).collect();
+            let rows: Vec<_> = dense[side][product]
+                .chunks(cols)
+                .map(|row| format!("[{}]", row.join(", ")))
+                .collect();
             matrix(rows.len(), cols, rows.join(", "))
         };
         (0..rank)
@@ -63,14 +76,20 @@ pub fn all(scheme: &Verified) -> Vec<Sample> {
             .collect::<Vec<_>>()
             .join(",\n")
     };
-    let lists = triads(|_, _, rows| format!("[{rows}]"), |factors| format!("[{factors}]"));
+    let lists = triads(
+        |_, _, rows| format!("[{rows}]"),
+        |factors| format!("[{factors}]"),
+    );
     let maple = triads(
         |rows, cols, all| format!("Matrix({rows}, {cols}, [{all}])"),
         |factors| format!("Triad([{factors}])"),
     );
     let texts = [
         (Format::Native, write::native(scheme)),
-        (Format::Uvw, format!("# A sample\n{}", write::uvw(scheme, shape))),
+        (
+            Format::Uvw,
+            format!("# A sample\n{}", write::uvw(scheme, shape)),
+        ),
         (Format::Json, write::json(scheme, shape)),
         (Format::Json, write::reduced_json(scheme, shape)),
         (Format::Exp, write::exp(scheme, shape)),
@@ -78,29 +97,58 @@ pub fn all(scheme: &Verified) -> Vec<Sample> {
             Format::Txt,
             format!(
                 "{m} {k} {n} {rank}\n{}\n",
-                dense.each_ref().map(|side| side.concat().join(" ")).join("\n")
+                dense
+                    .each_ref()
+                    .map(|side| side.concat().join(" "))
+                    .join("\n")
             ),
         ),
-        (Format::Mathematica, format!("(* A sample *)\n[{lists}]\n").replace('[', "{").replace(']', "}")),
+        (
+            Format::Mathematica,
+            format!("(* A sample *)\n[{lists}]\n")
+                .replace('[', "{")
+                .replace(']', "}"),
+        ),
         (
             Format::Maple,
-            format!("A:=Matrix(1, 1, [[A_1_1]]):\nTensor:=TriadSet([{maple}]):\nmap(expand, A.B - 1);\n"),
+            format!(
+                "A:=Matrix(1, 1, [[A_1_1]]):\nTensor:=TriadSet([{maple}]):\nmap(expand, A.B - 1);\n"
+            ),
         ),
     ];
-    let mut samples: Vec<_> =
-        texts.into_iter().map(|(format, text)| Sample { format, files: vec![text.into()] }).collect();
+    let mut samples: Vec<_> = texts
+        .into_iter()
+        .map(|(format, text)| Sample {
+            format,
+            files: vec![text.into()],
+        })
+        .collect();
 
-    let stages =
-        Stage::ALL.map(|stage| (scheme.program(stage).inputs(), scheme.program(stage).expanded().unwrap()));
+    let stages = Stage::ALL.map(|stage| {
+        (
+            scheme.program(stage).inputs(),
+            scheme.program(stage).expanded().unwrap(),
+        )
+    });
     let sms = stages.iter().map(|(cols, rows)| {
         let terms = (1..).zip(rows).flat_map(|(row, form)| {
-            form.terms().iter().map(move |(col, x)| format!("{row} {} {x}\n", col + 1))
+            form.terms()
+                .iter()
+                .map(move |(col, x)| format!("{row} {} {x}\n", col + 1))
         });
-        format!("# A sample\n{} {cols} R\n{}0 0 0\n", rows.len(), terms.collect::<String>()).into()
+        format!(
+            "# A sample\n{} {cols} R\n{}0 0 0\n",
+            rows.len(),
+            terms.collect::<String>()
+        )
+        .into()
     });
     let slp = stages.iter().map(|(_, rows)| {
         let sum = |form: &Form| {
-            form.terms().iter().map(|(input, x)| format!("+i{input}*({x})")).collect::<String>()
+            form.terms()
+                .iter()
+                .map(|(input, x)| format!("+i{input}*({x})"))
+                .collect::<String>()
         };
         rows.iter()
             .enumerate()
@@ -108,24 +156,47 @@ pub fn all(scheme: &Verified) -> Vec<Sample> {
             .collect::<String>()
             .into()
     });
-    samples.push(Sample { format: Format::Sms, files: sms.collect() });
-    samples.push(Sample { format: Format::Slp, files: slp.collect() });
+    samples.push(Sample {
+        format: Format::Sms,
+        files: sms.collect(),
+    });
+    samples.push(Sample {
+        format: Format::Slp,
+        files: slp.collect(),
+    });
 
     let pickled = npy("|O", "(3,)", &pickle(&dense));
-    samples.push(Sample { format: Format::Npz, files: vec![zipped(&[("only", &pickled)])] });
-    samples.push(Sample { format: Format::Npz, files: vec![pickled] });
+    samples.push(Sample {
+        format: Format::Npz,
+        files: vec![zipped(&[("only", &pickled)])],
+    });
+    samples.push(Sample {
+        format: Format::Npz,
+        files: vec![pickled],
+    });
     samples
 }
 
 pub fn npy(element: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '{element}', 'fortran_order': False, 'shape': {shape}, }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+    [
+        b"\x93NUMPY\x01\x00",
+        &(header.len() as u16).to_le_bytes()[..],
+        header.as_bytes(),
+        data,
+    ]
+    .concat()
 }
 
 pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        archive.start_file(format!("{name}.npy"), zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(
+                format!("{name}.npy"),
+                zip::write::SimpleFileOptions::default(),
+            )
+            .unwrap();
         archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -134,7 +205,8 @@ pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
 /// An array of three arrays of doubles, each stored by columns, in protocol 3.
 fn pickle(factors: &[Vec<Vec<String>>; 3]) -> Vec<u8> {
     let array = |shape: &[u8], element: &[u8], data: &[u8]| {
-        let start = b"cnumpy.core.multiarray\n_reconstruct\ncnumpy\nndarray\nK\x00\x85C\x01b\x87R(K\x01";
+        let start =
+            b"cnumpy.core.multiarray\n_reconstruct\ncnumpy\nndarray\nK\x00\x85C\x01b\x87R(K\x01";
         [
             start,
             shape,
@@ -148,15 +220,37 @@ fn pickle(factors: &[Vec<Vec<String>>; 3]) -> Vec<u8> {
     };
     let members = factors.iter().flat_map(|columns| {
         let value = |cell: &String| {
-            cell.split('/').map(|part| part.parse::<f64>().unwrap()).reduce(|x, y| x / y).unwrap()
+            cell.split('/')
+                .map(|part| part.parse::<f64>().unwrap())
+                .reduce(|x, y| x / y)
+                .unwrap()
         };
-        let data: Vec<u8> = columns.concat().iter().map(value).flat_map(f64::to_le_bytes).collect();
+        let data: Vec<u8> = columns
+            .concat()
+            .iter()
+            .map(value)
+            .flat_map(f64::to_le_bytes)
+            .collect();
         let data = [b"B", &(data.len() as u32).to_le_bytes()[..], &data].concat();
-        array(&[b'K', columns[0].len() as u8, b'K', columns.len() as u8, 0x86], b"f8", &data)
+        array(
+            &[
+                b'K',
+                columns[0].len() as u8,
+                b'K',
+                columns.len() as u8,
+                0x86,
+            ],
+            b"f8",
+            &data,
+        )
     });
     [
         b"\x80\x03",
-        &array(b"K\x03\x85", b"O8", &[b"](", &members.collect::<Vec<_>>()[..], b"e"].concat())[..],
+        &array(
+            b"K\x03\x85",
+            b"O8",
+            &[b"](", &members.collect::<Vec<_>>()[..], b"e"].concat(),
+        )[..],
         b".",
     ]
     .concat()

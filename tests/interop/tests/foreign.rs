@@ -16,14 +16,23 @@ fn ndarray_with_any_strides() {
     #[mm_scheme("strassen", levels = 2)]
     fn mul_into(a: ArrayView2<i64>, b: &ArrayRef2<i64>, c: ArrayViewMut2<i64>);
 
-    let (rows, columns) = (Array2::from_shape_fn((40, 40), |(i, j)| entry(i, j)), (40, 40).f());
+    let (rows, columns) = (
+        Array2::from_shape_fn((40, 40), |(i, j)| entry(i, j)),
+        (40, 40).f(),
+    );
     let columns = Array2::from_shape_fn(columns, |(i, j)| entry(j, i + 1));
     assert_eq!(mul(&rows, &columns), rows.dot(&columns));
-    assert_eq!(mul(&Array2::zeros((3, 0)), &Array2::zeros((0, 2))), Array2::zeros((3, 2)));
+    assert_eq!(
+        mul(&Array2::zeros((3, 0)), &Array2::zeros((0, 2))),
+        Array2::zeros((3, 2))
+    );
 
     let line = rows.slice(s![3, ..20]);
-    let views =
-        [rows.slice(s![..;-2, 5..25]), columns.slice(s![1..21, ..;2]), line.broadcast((20, 20)).unwrap()];
+    let views = [
+        rows.slice(s![..;-2, 5..25]),
+        columns.slice(s![1..21, ..;2]),
+        line.broadcast((20, 20)).unwrap(),
+    ];
     for (a, b) in views.iter().flat_map(|a| views.iter().map(move |b| (a, b))) {
         assert!(std::ptr::eq(&a.matrix_view()[(7, 9)], &a[[7, 9]]));
         let (mut c, mut expected) = (columns.clone(), columns.clone());
@@ -38,7 +47,10 @@ fn a_shared_array_is_copied_before_it_is_written() {
     let a = ArcArray2::from_shape_fn((5, 5), |(i, j)| entry(i, j));
     let (mut c, before) = (a.clone(), a.to_owned());
     matmul(&a, &a, &mut c);
-    assert_eq!((a.to_owned(), c.to_owned()), (before.clone(), before.dot(&before)));
+    assert_eq!(
+        (a.to_owned(), c.to_owned()),
+        (before.clone(), before.dot(&before))
+    );
 }
 
 #[test]
@@ -50,18 +62,34 @@ fn nalgebra_dynamic_fixed_and_views() {
     #[mm_scheme("strassen", levels = 1)]
     fn fixed(a: &Matrix3x2<i64>, b: &Matrix2x3<i64>) -> Matrix3<i64>;
 
-    let (a, b) = (DMatrix::from_fn(30, 21, entry), DMatrix::from_fn(21, 17, entry));
+    let (a, b) = (
+        DMatrix::from_fn(30, 21, entry),
+        DMatrix::from_fn(21, 17, entry),
+    );
     assert_eq!(mul(&a, &b), &a * &b);
-    assert_eq!(apply(&a, &b.columns(3, 1).into()), Ok(&a * b.column(3).into_owned()));
-    assert!(apply(&a, &b).unwrap_err().to_string().contains("into a 30x1 matrix"));
+    assert_eq!(
+        apply(&a, &b.columns(3, 1).into()),
+        Ok(&a * b.column(3).into_owned())
+    );
+    assert!(
+        apply(&a, &b)
+            .unwrap_err()
+            .to_string()
+            .contains("into a 30x1 matrix")
+    );
     let (x, y) = (Matrix3x2::from_fn(entry), Matrix2x3::from_fn(entry));
     assert_eq!(fixed(&x, &y), x * y);
 
-    let (left, right) = (a.view_with_steps((1, 2), (9, 6), (2, 1)), b.fixed_view::<6, 4>(3, 5));
+    let (left, right) = (
+        a.view_with_steps((1, 2), (9, 6), (2, 1)),
+        b.fixed_view::<6, 4>(3, 5),
+    );
     let mut c = SMatrix::<i64, 12, 12>::from_fn(entry);
     let mut expected = c;
     gemm(2, left, right, -1, c.view_mut((2, 3), (9, 4)));
-    expected.view_mut((2, 3), (9, 4)).gemm(2, &left.into_owned(), &right.into_owned(), -1);
+    expected
+        .view_mut((2, 3), (9, 4))
+        .gemm(2, &left.into_owned(), &right.into_owned(), -1);
     assert_eq!(c, expected);
 }
 
@@ -74,7 +102,9 @@ fn faer_and_mixtures() {
         Mat::from_fn(13, 19, |i, j| entry(i, j) as f64),
         Array2::from_shape_fn((13, 9), |(i, j)| entry(j, i) as f64),
     );
-    let expected = Mat::from_fn(19, 9, |i, j| (0..13).map(|p| a[(12 - p, i)] * b[[p, j]]).sum::<f64>());
+    let expected = Mat::from_fn(19, 9, |i, j| {
+        (0..13).map(|p| a[(12 - p, i)] * b[[p, j]]).sum::<f64>()
+    });
     let turned = a.as_ref().reverse_rows().transpose();
     assert_eq!(mul(turned, &b), expected);
 

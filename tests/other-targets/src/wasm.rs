@@ -9,5 +9,9 @@ unsafe extern "C" {
 }
 
 pub fn report_panics() {
-    std::panic::set_hook(Box::new(|panic| format!("{panic}\n").bytes().for_each(|byte| write_byte(byte))));
+    std::panic::set_hook(Box::new(|panic| {
+        format!("{panic}\n")
+            .bytes()
+            .for_each(|byte| write_byte(byte))
+    }));
 }

@@ -37,7 +37,9 @@ fn raises_a_flag<R>(work: impl FnOnce() -> R) -> bool {
 
 fn an_infinity_meets_no_padding<T: Real>() {
     let (one, infinity) = (T::one(), T::infinity());
-    let shapes = [1, 2, 5, 8, 13].into_iter().flat_map(|m| [1, 3, 7, 9, 17, 35, 70].map(|n| [m, 19, n]));
+    let shapes = [1, 2, 5, 8, 13]
+        .into_iter()
+        .flat_map(|m| [1, 3, 7, 9, 17, 35, 70].map(|n| [m, 19, n]));
     for shape @ [m, k, n] in shapes.chain([[131, 140, 133], [3, 900, 301], [300, 700, 3]]) {
         for spoilt in 0..4 {
             let [mut a, mut b] = operands::<T>(shape, 1, |x| 0.5 + x.unit);
@@ -50,32 +52,54 @@ fn an_infinity_meets_no_padding<T: Real>() {
             for (is_by_rows, levels) in [(true, 0), (false, 0), (true, 2)] {
                 // With an infinite beta the operands are fit for a scheme, which is then tested too.
                 let (mut plan, mut c) = (Plan::new(m, k, n).levels(levels), vec![one; 2 * m * n]);
-                let [down, across] = if is_by_rows { [n, 1] } else { [2, 2 * m] }.map(|x| x as isize);
+                let [down, across] =
+                    if is_by_rows { [n, 1] } else { [2, 2 * m] }.map(|x| x as isize);
                 let view = mm_runtime::MatMut::from_strides(&mut c, m, n, down, across).unwrap();
                 let raised = raises_a_flag(|| plan.gemm(scalars[0], &a, &b, scalars[1], view));
-                assert!(!raised && c.contains(&infinity), "{shape:?}, case {spoilt}, {levels} levels");
+                assert!(
+                    !raised && c.contains(&infinity),
+                    "{shape:?}, case {spoilt}, {levels} levels"
+                );
             }
         }
     }
     let [mut a, mut b] = operands::<T>([9; 3], 1, |x| x.unit);
     (a[(0, 0)], b[(0, 0)]) = (infinity, T::zero());
-    assert!(raises_a_flag(|| by_plan(plan(&a, &b), &a, &b)), "the plain product raises this one");
+    assert!(
+        raises_a_flag(|| by_plan(plan(&a, &b), &a, &b)),
+        "the plain product raises this one"
+    );
 }
 
 fn nor_does_a_complex_one<T: Real>() {
     let scalar = Complex::new(T::OF(0.5), T::OF(0.25));
-    for shape @ [m, k, n] in [[2, 2, 2], [1, 70, 35], [35, 70, 1], [19, 2, 41], [13, 19, 17]] {
+    for shape @ [m, k, n] in [
+        [2, 2, 2],
+        [1, 70, 35],
+        [35, 70, 1],
+        [19, 2, 41],
+        [13, 19, 17],
+    ] {
         for spoilt in 0..2 {
-            let mut factors = operands::<T>(shape, 1, |x| 0.5 + x.unit)
-                .map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| Complex::new(x[(i, j)], T::OF(0.3))));
+            let mut factors = operands::<T>(shape, 1, |x| 0.5 + x.unit).map(|x| {
+                Matrix::from_fn(x.rows(), x.cols(), |i, j| {
+                    Complex::new(x[(i, j)], T::OF(0.3))
+                })
+            });
             factors[spoilt][(0, 0)].re = T::infinity();
             let ([a, b], mut c) = (&factors, Matrix::zeros(m, n));
-            assert!(!raises_a_flag(|| Plan::new(m, k, n).matmul(a, b, &mut c)), "{shape:?}");
+            assert!(
+                !raises_a_flag(|| Plan::new(m, k, n).matmul(a, b, &mut c)),
+                "{shape:?}"
+            );
             // An entry of C with one infinite part can be scaled with no flag.
             let mut c = Matrix::from_fn(m, n, |_, _| Complex::new(T::infinity(), T::one()));
             factors[spoilt][(0, 0)].re = T::one();
             let [a, b] = &factors;
-            assert!(!raises_a_flag(|| Plan::new(m, k, n).gemm(scalar, a, b, scalar, &mut c)), "{shape:?}");
+            assert!(
+                !raises_a_flag(|| Plan::new(m, k, n).gemm(scalar, a, b, scalar, &mut c)),
+                "{shape:?}"
+            );
         }
     }
 }
@@ -87,23 +111,64 @@ fn the_safeguards_raise_no_flag<T: Real>() {
     let (most, least) = (T::max_value().into(), T::min_positive_value().into());
     let kinds: [&dyn Fn(Entry) -> f64; 6] = [
         &|x| x.unit * if x.is_of_a { most } else { 1e-4 },
-        &|x| x.unit * if x.is_of_a { most.powf(0.7) } else { least.powf(0.7) },
-        &|x| x.unit * if x.is_of_a == (x.inner == 0) { most / 1e4 } else { 1.0 },
-        &|x| if x.line == 1 && x.inner == 2 { f64::NAN } else { x.unit },
-        &|x| if x.is_of_a && x.line == 1 && x.inner == 2 { f64::INFINITY } else { 0.5 + x.unit },
+        &|x| {
+            x.unit
+                * if x.is_of_a {
+                    most.powf(0.7)
+                } else {
+                    least.powf(0.7)
+                }
+        },
+        &|x| {
+            x.unit
+                * if x.is_of_a == (x.inner == 0) {
+                    most / 1e4
+                } else {
+                    1.0
+                }
+        },
+        &|x| {
+            if x.line == 1 && x.inner == 2 {
+                f64::NAN
+            } else {
+                x.unit
+            }
+        },
+        &|x| {
+            if x.is_of_a && x.line == 1 && x.inner == 2 {
+                f64::INFINITY
+            } else {
+                0.5 + x.unit
+            }
+        },
         &|x| if x.is_of_a { 0.0 } else { x.unit },
     ];
     for (number, kind) in kinds.into_iter().enumerate() {
         let [a, b] = &operands::<T>([210; 3], 2, kind);
-        assert!(!raises_a_flag(|| by_plan(plan(a, b).levels(2), a, b)), "kind {number}");
-        assert!(!raises_a_flag(|| fixed(&array(a), &array(b))), "kind {number}, arrays");
+        assert!(
+            !raises_a_flag(|| by_plan(plan(a, b).levels(2), a, b)),
+            "kind {number}"
+        );
+        assert!(
+            !raises_a_flag(|| fixed(&array(a), &array(b))),
+            "kind {number}, arrays"
+        );
         // The parts are such that the plain product takes no infinity from another.
         let [a, b] = &[a, b].map(|x| {
-            let part = |x: T| if x.is_finite() { x / T::OF(2.0) } else { T::one() };
+            let part = |x: T| {
+                if x.is_finite() {
+                    x / T::OF(2.0)
+                } else {
+                    T::one()
+                }
+            };
             Matrix::from_fn(210, 210, |i, j| Complex::new(x[(i, j)], part(x[(i, j)])))
         });
         for plan in [plan(a, b), plan(a, b).normwise()] {
-            assert!(!raises_a_flag(|| by_plan(plan, a, b)), "kind {number}, complex");
+            assert!(
+                !raises_a_flag(|| by_plan(plan, a, b)),
+                "kind {number}, complex"
+            );
         }
     }
 }
@@ -114,7 +179,9 @@ fn old_workspace_raises_no_flag<T: Real>() {
     let (mut plan, mut c) = (plan(a, b).levels(2), Matrix::zeros(384, 384));
     plan.matmul(a, b, &mut c);
     plan = plan.levels(3);
-    assert!(!raises_a_flag(|| (0..30).for_each(|_| plan.matmul(a, b, &mut c))));
+    assert!(!raises_a_flag(
+        || (0..30).for_each(|_| plan.matmul(a, b, &mut c))
+    ));
     assert_eq!(plan.last_call().unwrap().levels(), 3);
 }
 
@@ -124,7 +191,16 @@ fn rounding_upward_gives_an_upper_bound<T: Real>() {
     let (c, report) = by_plan(plan(a, b), a, b);
     let classical = by_plan(plan(a, b).classical().threads(1), a, b).0;
     fesetround(0);
-    assert!(c == classical && report.to_string().contains("round to nearest"), "{report}");
+    assert!(
+        c == classical && report.to_string().contains("round to nearest"),
+        "{report}"
+    );
     let nearest = by_plan(plan(a, b).classical(), a, b).0;
-    assert!(c != nearest && c.as_slice().iter().zip(nearest.as_slice()).all(|(upper, x)| upper >= x));
+    assert!(
+        c != nearest
+            && c.as_slice()
+                .iter()
+                .zip(nearest.as_slice())
+                .all(|(upper, x)| upper >= x)
+    );
 }

@@ -4,7 +4,10 @@
 
 mod complex;
 mod exact;
-#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
 mod flags;
 mod oracle;
 mod other_paths;

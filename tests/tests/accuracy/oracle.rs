@@ -27,13 +27,25 @@ impl Real for f64 {
 
 /// The levels that the cost model picks for a square product.
 pub fn planned_levels<T: Real>(side: usize) -> u32 {
-    Plan::<T>::new(side, side, side).to_string().split(' ').nth(1).unwrap().parse().unwrap_or(0)
+    Plan::<T>::new(side, side, side)
+        .to_string()
+        .split(' ')
+        .nth(1)
+        .unwrap()
+        .parse()
+        .unwrap_or(0)
 }
 
 /// A size at which this processor takes several levels.
 pub fn side<T: Real>() -> usize {
-    let given = std::env::var("MM_SIDE").ok().map(|side| side.parse().unwrap());
-    given.or((3..).map(|quarters| 256 * quarters).find(|&side| planned_levels::<T>(side) >= 2)).unwrap()
+    let given = std::env::var("MM_SIDE")
+        .ok()
+        .map(|side| side.parse().unwrap());
+    given
+        .or((3..)
+            .map(|quarters| 256 * quarters)
+            .find(|&side| planned_levels::<T>(side) >= 2))
+        .unwrap()
 }
 
 /// Where an entry lies, with random numbers of its own.
@@ -52,23 +64,41 @@ pub struct Entry {
 }
 
 /// A and B, for a product of these sizes.
-pub fn operands<T: Real>([m, k, n]: [usize; 3], seed: usize, entry: impl Fn(Entry) -> f64) -> [Matrix<T>; 2] {
+pub fn operands<T: Real>(
+    [m, k, n]: [usize; 3],
+    seed: usize,
+    entry: impl Fn(Entry) -> f64,
+) -> [Matrix<T>; 2] {
     // Drawing each entry anew would take most of the time of an unoptimised test.
     const PRIME: usize = 262_147;
     static NOISE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
         let mut random = random(1);
         let mut unit = || random.random::<f64>();
-        let mut pair =
-            |_| (unit(), (-2.0 * (1.0 - unit()).ln()).sqrt() * (std::f64::consts::TAU * unit()).cos());
+        let mut pair = |_| {
+            (
+                unit(),
+                (-2.0 * (1.0 - unit()).ln()).sqrt() * (std::f64::consts::TAU * unit()).cos(),
+            )
+        };
         (0..PRIME).map(&mut pair).collect()
     });
     let noise = &NOISE[..];
     let at = |is_of_a: bool, line: usize, inner: usize| {
         let step = 1 + 2 * line + is_of_a as usize;
         let (unit, normal) = noise[(seed * 7919 + step * (inner + 104_729)) % PRIME];
-        T::OF(entry(Entry { is_of_a, line, inner, side: k, unit, normal }))
+        T::OF(entry(Entry {
+            is_of_a,
+            line,
+            inner,
+            side: k,
+            unit,
+            normal,
+        }))
     };
-    [Matrix::from_fn(m, k, |i, p| at(true, i, p)), Matrix::from_fn(k, n, |p, j| at(false, j, p))]
+    [
+        Matrix::from_fn(m, k, |i, p| at(true, i, p)),
+        Matrix::from_fn(k, n, |p, j| at(false, j, p)),
+    ]
 }
 
 pub fn by_plan<T: Ring>(mut plan: Plan<T>, a: &Matrix<T>, b: &Matrix<T>) -> (Matrix<T>, Report) {
@@ -100,8 +130,11 @@ pub fn error_of_sum(found: f64, factors: impl Iterator<Item = (f64, f64)>) -> f6
 /// The corners, where the tests put what is unusual, and seeded entries from all over.
 pub fn places(rows: usize, cols: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
     let mut random = random(2);
-    let others = (0..count).map(move |_| (random.random_range(0..rows), random.random_range(0..cols)));
-    [(0, 0), (0, cols - 1), (rows - 1, 0), (rows - 1, cols - 1)].into_iter().chain(others)
+    let others =
+        (0..count).map(move |_| (random.random_range(0..rows), random.random_range(0..cols)));
+    [(0, 0), (0, cols - 1), (rows - 1, 0), (rows - 1, cols - 1)]
+        .into_iter()
+        .chain(others)
 }
 
 /// The largest error of an entry, over that entry of |A||B|.
@@ -111,7 +144,11 @@ pub fn places(rows: usize, cols: usize, count: usize) -> impl Iterator<Item = (u
 pub fn worst_error<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>) -> f64 {
     let classical = |map: fn(f64) -> f64| {
         let [a, b] = [a, b].map(|x| {
-            Matrix::from_vec(x.as_slice().iter().map(|&x| map(x.into())).collect(), x.rows(), x.cols())
+            Matrix::from_vec(
+                x.as_slice().iter().map(|&x| map(x.into())).collect(),
+                x.rows(),
+                x.cols(),
+            )
         });
         by_plan(plan(&a, &b).classical(), &a, &b).0.into_vec()
     };
@@ -123,8 +160,12 @@ pub fn worst_error<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>) -> f64 
             (worst, place) = (error / sizes[at], at);
         }
     }
-    let error =
-        |(i, j)| error_of_sum(c[(i, j)].into(), (0..a.cols()).map(|p| (a[(i, p)].into(), b[(p, j)].into())));
+    let error = |(i, j)| {
+        error_of_sum(
+            c[(i, j)].into(),
+            (0..a.cols()).map(|p| (a[(i, p)].into(), b[(p, j)].into())),
+        )
+    };
     places(c.rows(), c.cols(), 40)
         .chain([(place / c.cols(), place % c.cols())])
         .map(error)
@@ -136,8 +177,15 @@ pub fn assert_accurate<T: Real>(name: &str, [a, b]: &[Matrix<T>; 2]) -> Report {
     let (c, report) = by_plan(plan(a, b), a, b);
     let (error, precision) = (worst_error(a, b, &c), std::any::type_name::<T>());
     println!("{precision}, {name}: error {error:.1e}; {report}");
-    assert!(error <= T::TOLERANCE, "{name} is off by {error:e}; {report}");
+    assert!(
+        error <= T::TOLERANCE,
+        "{name} is off by {error:e}; {report}"
+    );
     // The report must be true.
-    assert_eq!(c == by_plan(plan(a, b).classical(), a, b).0, report.levels() == 0, "{name}: {report}");
+    assert_eq!(
+        c == by_plan(plan(a, b).classical(), a, b).0,
+        report.levels() == 0,
+        "{name}: {report}"
+    );
     report
 }

@@ -26,24 +26,48 @@ pub fn is_faint(x: Entry) -> bool {
 const DENSE: [Kind; 3] = [
     ("uniform", |x| 2.0 * x.unit - 1.0),
     ("positive", |x| x.unit),
-    ("normal with 3% zeros", |x| if x.unit < 0.03 { 0.0 } else { x.normal }),
+    ("normal with 3% zeros", |x| {
+        if x.unit < 0.03 { 0.0 } else { x.normal }
+    }),
 ];
 
 const STRUCTURED: [Kind; 10] = [
-    ("one small entry", |x| x.unit * if is_faint(x) { 1e-12 } else { 1.0 }),
-    (
-        "triangular",
-        |x| if (x.inner <= x.line) == x.is_of_a || x.inner == x.line { 0.5 + x.unit } else { 0.0 },
-    ),
+    ("one small entry", |x| {
+        x.unit * if is_faint(x) { 1e-12 } else { 1.0 }
+    }),
+    ("triangular", |x| {
+        if (x.inner <= x.line) == x.is_of_a || x.inner == x.line {
+            0.5 + x.unit
+        } else {
+            0.0
+        }
+    }),
     ("uneven blocks", |x| {
-        x.normal * if (x.line < x.side / 2) == (x.inner < x.side / 2) { 1.0 } else { 1e-9 }
+        x.normal
+            * if (x.line < x.side / 2) == (x.inner < x.side / 2) {
+                1.0
+            } else {
+                1e-9
+            }
     }),
     ("one zero entry", |x| if is_faint(x) { 0.0 } else { x.unit }),
-    ("banded", |x| if x.line.abs_diff(x.inner) < x.side / 3 { x.unit } else { 0.0 }),
-    ("Markov chain", |x| if x.unit < 0.004 { x.normal.abs() } else { 0.0 }),
-    ("decaying", |x| x.normal * (-30.0 * x.line.abs_diff(x.inner) as f64 / x.side as f64).exp()),
+    ("banded", |x| {
+        if x.line.abs_diff(x.inner) < x.side / 3 {
+            x.unit
+        } else {
+            0.0
+        }
+    }),
+    ("Markov chain", |x| {
+        if x.unit < 0.004 { x.normal.abs() } else { 0.0 }
+    }),
+    ("decaying", |x| {
+        x.normal * (-30.0 * x.line.abs_diff(x.inner) as f64 / x.side as f64).exp()
+    }),
     ("Hilbert", |x| 1.0 / (1 + x.line + x.inner) as f64),
-    ("heavy diagonal", |x| x.unit + if x.line == x.inner { 100.0 } else { 0.0 }),
+    ("heavy diagonal", |x| {
+        x.unit + if x.line == x.inner { 100.0 } else { 0.0 }
+    }),
     ("lognormal", |x| x.normal.exp()),
 ];
 
@@ -60,10 +84,17 @@ fn dense_operands_take_every_level<T: Real>() {
 fn small_entries_keep_their_digits<T: Real>() {
     for &(name, entry) in &STRUCTURED[..3] {
         let operands @ [a, b] = &operands::<T>([side::<T>(); 3], 2, entry);
-        assert!(assert_accurate(name, operands).to_string().contains("because"));
+        assert!(
+            assert_accurate(name, operands)
+                .to_string()
+                .contains("because")
+        );
         // So it was the test that saved them.
         let (c, report) = by_plan(plan(a, b).normwise(), a, b);
-        assert!(report.levels() >= 2 && worst_error(a, b, &c) > T::TOLERANCE, "{name}: {report}");
+        assert!(
+            report.levels() >= 2 && worst_error(a, b, &c) > T::TOLERANCE,
+            "{name}: {report}"
+        );
     }
 }
 
@@ -74,8 +105,12 @@ fn wild(line: usize) -> f64 {
 fn scaled_lines_take_every_level<T: Real>() {
     let kinds: [Kind; 4] = [
         ("scaled rows and columns", |x| x.normal * wild(x.line)),
-        ("zero rows and columns", |x| if x.line % 7 == 0 { 0.0 } else { x.normal }),
-        ("scaled inner dimension", |x| x.normal * wild(x.inner).powi(if x.is_of_a { 1 } else { -1 })),
+        ("zero rows and columns", |x| {
+            if x.line % 7 == 0 { 0.0 } else { x.normal }
+        }),
+        ("scaled inner dimension", |x| {
+            x.normal * wild(x.inner).powi(if x.is_of_a { 1 } else { -1 })
+        }),
         ("large", |x| x.normal * 1e9),
     ];
     let side = side::<T>().max(1536);
@@ -98,7 +133,8 @@ fn any_mixture_of_structures<T: Real>() {
         let dense = 10f64.powf(random.random_range(-4.0..0.5));
         let entry = |x: Entry| if x.is_of_a { a.1(x) } else { b.1(x) } + dense * x.unit;
         let name = format!("{} by {}, plus noise of {dense:.0e}", a.0, b.0);
-        fast += usize::from(assert_accurate(&name, &operands::<T>(sizes, seed, entry)).levels() > 0);
+        fast +=
+            usize::from(assert_accurate(&name, &operands::<T>(sizes, seed, entry)).levels() > 0);
     }
     assert!(fast >= 3, "a scheme ran on only {fast}");
 }
@@ -117,7 +153,9 @@ fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
             let entry = |x: Entry| {
                 let (line, inner) = (x.line / tile, x.inner / tile);
                 let is_negative = x.is_of_a && (inner & !line).count_ones() % 2 == 1;
-                let of_block = ((line * 37 + inner * 101 + usize::from(x.is_of_a)) as f64).sin().abs();
+                let of_block = ((line * 37 + inner * 101 + usize::from(x.is_of_a)) as f64)
+                    .sin()
+                    .abs();
                 let size = match values {
                     "random" => 1.3 + 0.13 * x.unit,
                     "repeated" => 1.3 + 0.13 * of_block,
@@ -129,7 +167,10 @@ fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
             let name = format!("worst signs, {values} values, one entry at {faint:.0e}");
             depths.push(assert_accurate(&name, &operands::<T>([side; 3], 5, entry)).levels());
         }
-        assert!(depths[0] >= 2 && depths.is_sorted_by(|x, y| x >= y), "{depths:?}");
+        assert!(
+            depths[0] >= 2 && depths.is_sorted_by(|x, y| x >= y),
+            "{depths:?}"
+        );
     }
 }
 
@@ -143,9 +184,12 @@ fn threads_and_strides_change_no_choice<T: Real>() {
 
     let side = a.rows();
     let by_columns = Matrix::from_fn(side, side, |j, i| a[(i, j)]);
-    let spaced = Matrix::from_fn(side, 2 * side, |i, j| if j % 2 == 0 { b[(i, j / 2)] } else { T::nan() });
+    let spaced = Matrix::from_fn(side, 2 * side, |i, j| {
+        if j % 2 == 0 { b[(i, j / 2)] } else { T::nan() }
+    });
     let spaced =
-        mm_runtime::MatRef::from_strides(spaced.as_slice(), side, side, 2 * side as isize, 2).unwrap();
+        mm_runtime::MatRef::from_strides(spaced.as_slice(), side, side, 2 * side as isize, 2)
+            .unwrap();
     let (mut plan, mut c) = (plan(&a, &b), Matrix::zeros(side, side));
     plan.matmul(by_columns.view().t(), spaced, &mut c);
     assert!(plan.last_call() == Some(report) && c == expected);

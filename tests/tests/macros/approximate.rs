@@ -18,7 +18,12 @@ fn converted<T: Copy, U>(matrix: &Matrix<T>, convert: impl Fn(T) -> U) -> Matrix
 
 fn distance(found: &Matrix<f64>, a: &Matrix<f64>, b: &Matrix<f64>) -> f64 {
     let expected = naive(a.view(), b.view());
-    found.as_slice().iter().zip(expected.as_slice()).map(|(x, y)| (x - y).abs()).fold(0.0, f64::max)
+    found
+        .as_slice()
+        .iter()
+        .zip(expected.as_slice())
+        .map(|(x, y)| (x - y).abs())
+        .fold(0.0, f64::max)
 }
 
 /// The largest error of a product on f64 that is defined here.
@@ -47,19 +52,42 @@ fn lambda_follows_the_type_and_the_depth() {
     let (a, b) = (uniform(2, 2, 1), uniform(2, 3, 2));
     #[allow(clippy::cast_possible_truncation, reason = "they were made from f32")]
     let [x, y] = [&a, &b].map(|matrix| converted(matrix, |entry| entry as f32));
-    let single = converted(&Matrix::from_vec(mul(&array(&x), &array(&y)).concat(), 2, 3), f64::from);
+    let single = converted(
+        &Matrix::from_vec(mul(&array(&x), &array(&y)).concat(), 2, 3),
+        f64::from,
+    );
     assert!((1e-6..2e-3).contains(&distance(&single, &a, &b)));
-    assert!(distance(&Matrix::from_vec(mul(&array(&a), &array(&b)).concat(), 2, 3), &a, &b) < 1e-7);
+    assert!(
+        distance(
+            &Matrix::from_vec(mul(&array(&a), &array(&b)).concat(), 2, 3),
+            &a,
+            &b
+        ) < 1e-7
+    );
 }
 
 #[test]
 fn disjoint_products_are_approximate_too() {
     #[mm_scheme("schonhage(4, 4)", approximate)]
-    fn mul(a: &Matrix<f64>, b: &Matrix<f64>, u: &Matrix<f64>, v: &Matrix<f64>) -> (Matrix<f64>, Matrix<f64>);
+    fn mul(
+        a: &Matrix<f64>,
+        b: &Matrix<f64>,
+        u: &Matrix<f64>,
+        v: &Matrix<f64>,
+    ) -> (Matrix<f64>, Matrix<f64>);
 
-    let (a, b, u, v) = (uniform(12, 3, 1), uniform(3, 11, 2), uniform(3, 26, 3), uniform(26, 3, 4));
+    let (a, b, u, v) = (
+        uniform(12, 3, 1),
+        uniform(3, 11, 2),
+        uniform(3, 26, 3),
+        uniform(26, 3, 4),
+    );
     let (ab, uv) = mul(&a, &b, &u, &v);
-    assert!([distance(&ab, &a, &b), distance(&uv, &u, &v)].iter().all(|error| (1e-8..1e-3).contains(error)));
+    assert!(
+        [distance(&ab, &a, &b), distance(&uv, &u, &v)]
+            .iter()
+            .all(|error| (1e-8..1e-3).contains(error))
+    );
 }
 
 #[test]
@@ -80,7 +108,12 @@ fn a_large_lambda_is_exact_on_integers_of_any_size() {
     #[mm_scheme(Rough, lambda = 2^16)]
     fn fixed<T: Ring>(a: &[[T; 2]; 3], b: &[[T; 3]; 2]) -> [[T; 3]; 3];
     #[mm_scheme("disjoint2_apa(2, 2, 2)", lambda = 2^21)]
-    fn two(a: &Matrix<i64>, b: &Matrix<i64>, u: &Matrix<i64>, v: &Matrix<i64>) -> (Matrix<i64>, Matrix<i64>);
+    fn two(
+        a: &Matrix<i64>,
+        b: &Matrix<i64>,
+        u: &Matrix<i64>,
+        v: &Matrix<i64>,
+    ) -> (Matrix<i64>, Matrix<i64>);
 
     // With k = 4, entries of 511 only just fit, and larger ones go without the scheme.
     for largest in [1, 511, 512, 1 << 20] {
@@ -94,8 +127,11 @@ fn a_large_lambda_is_exact_on_integers_of_any_size() {
         }
     }
     for scale in [1, 42, 5000] {
-        let [a, b] =
-            [(3, 2), (2, 3)].map(|(rows, cols)| converted(&sample::<i32>(rows, cols, 1), |x| x * scale));
-        assert_eq!(fixed(&array(&a), &array(&b)), array(&naive(a.view(), b.view())));
+        let [a, b] = [(3, 2), (2, 3)]
+            .map(|(rows, cols)| converted(&sample::<i32>(rows, cols, 1), |x| x * scale));
+        assert_eq!(
+            fixed(&array(&a), &array(&b)),
+            array(&naive(a.view(), b.view()))
+        );
     }
 }

@@ -6,7 +6,12 @@ use mm_tests::{Sample, array, naive, sample};
 use num_complex::Complex;
 
 #[mm_scheme("disjoint2(2, 3, 4)", threads = 1, normwise)]
-fn two<T: Ring>(a: &Matrix<T>, b: &Matrix<T>, u: &Matrix<T>, v: &Matrix<T>) -> (Matrix<T>, Matrix<T>);
+fn two<T: Ring>(
+    a: &Matrix<T>,
+    b: &Matrix<T>,
+    u: &Matrix<T>,
+    v: &Matrix<T>,
+) -> (Matrix<T>, Matrix<T>);
 
 #[mm_scheme("disjoint2(2, 3, 4)", normwise)]
 fn two_arrays<T: Ring>(
@@ -16,7 +21,10 @@ fn two_arrays<T: Ring>(
     v: &[[T; 2]; 4],
 ) -> ([[T; 4]; 2], [[T; 2]; 3]);
 
-fn operands<T: Sample>([rows, inner, cols]: [usize; 3], seed: u64) -> (Matrix<T>, Matrix<T>, Matrix<T>) {
+fn operands<T: Sample>(
+    [rows, inner, cols]: [usize; 3],
+    seed: u64,
+) -> (Matrix<T>, Matrix<T>, Matrix<T>) {
     let (a, b) = (sample(rows, inner, seed), sample(inner, cols, seed + 1));
     let c = naive(a.view(), b.view());
     (a, b, c)
@@ -34,7 +42,11 @@ fn check<T: Sample>(first: [usize; 3], second: [usize; 3]) -> usize {
 fn two_products_of_any_sizes() {
     assert_eq!(check::<Counted>([2, 3, 4], [3, 4, 2]), 50);
     assert_eq!(check::<Counted>([4, 6, 8], [6, 8, 4]), 50 * 8);
-    for (first, second) in [([7, 5, 9], [2, 11, 1]), ([1, 1, 1], [9, 9, 9]), ([3, 0, 2], [3, 4, 2])] {
+    for (first, second) in [
+        ([7, 5, 9], [2, 11, 1]),
+        ([1, 1, 1], [9, 9, 9]),
+        ([3, 0, 2], [3, 4, 2]),
+    ] {
         let _ = (
             check::<Block>(first, second),
             check::<i64>(first, second),
@@ -47,7 +59,8 @@ fn two_products_of_any_sizes() {
 #[test]
 fn arrays_are_unrolled() {
     let ((a, b, ab), (u, v, uv)) = (operands::<Counted>([2, 3, 4], 1), operands([3, 4, 2], 3));
-    let (found, products, _) = Counted::during(|| two_arrays(&array(&a), &array(&b), &array(&u), &array(&v)));
+    let (found, products, _) =
+        Counted::during(|| two_arrays(&array(&a), &array(&b), &array(&u), &array(&v)));
     assert_eq!((found, products), ((array(&ab), array(&uv)), 50));
 }
 
@@ -58,7 +71,13 @@ fn one_float_product_does_not_spoil_the_other() {
         let u = Matrix::from_fn(3, 4, |i, j| u[(i, j)] * scale);
         assert_eq!(two(&a, &b, &u, &v).0, ab);
         assert_eq!(
-            Matrix::from_vec(two_arrays(&array(&a), &array(&b), &array(&u), &array(&v)).0.concat(), 2, 4),
+            Matrix::from_vec(
+                two_arrays(&array(&a), &array(&b), &array(&u), &array(&v))
+                    .0
+                    .concat(),
+                2,
+                4
+            ),
             ab
         );
     }
@@ -87,8 +106,17 @@ fn three_products_into_views() {
     let run = |last: In<'_>| {
         let mut results = [(); 3].map(|()| Matrix::zeros(9, 13));
         let [ab, uv, xy] = results.each_mut().map(Matrix::view_mut);
-        (three(first.0, first.1, second.0, second.1, third.0, last, ab, uv, xy).is_ok(), results)
+        (
+            three(
+                first.0, first.1, second.0, second.1, third.0, last, ab, uv, xy,
+            )
+            .is_ok(),
+            results,
+        )
     };
     assert_eq!(run(third.1), (true, all.clone().map(|(_, _, c)| c)));
-    assert_eq!(run(third.1.t()), (false, [(); 3].map(|()| Matrix::zeros(9, 13))));
+    assert_eq!(
+        run(third.1.t()),
+        (false, [(); 3].map(|()| Matrix::zeros(9, 13)))
+    );
 }

@@ -39,7 +39,10 @@ fn a_counting_ring_sees_the_published_counts() {
     assert_eq!(counts!(9 x 9 x 9, "laderman").0, 23 * 23);
     assert_eq!(counts!(6 x 6 x 6, "winograd * laderman").0, 7 * 23);
     assert_eq!(counts!(2 x 3 x 4, "classical(2, 3, 4)"), (24, 16));
-    assert_eq!(counts!(4 x 4 x 9, file = "schemes/oblong.scheme").0, 11 * 11);
+    assert_eq!(
+        counts!(4 x 4 x 9, file = "schemes/oblong.scheme").0,
+        11 * 11
+    );
     assert_eq!(counts!(4 x 4 x 4, Exported).0, 49);
 }
 
@@ -75,10 +78,18 @@ fn coefficients_other_than_one() {
     #[mm_scheme(Fractional, normwise)]
     fn floats(a: [[f32; 2]; 2], b: [[f32; 2]; 2], c: &mut [[f32; 2]; 2]);
 
-    let _ = (check(fractional::<Residue<101>>), check(unsigned::<Residue<2>>));
+    let _ = (
+        check(fractional::<Residue<101>>),
+        check(unsigned::<Residue<2>>),
+    );
     let mut c = [[0.0; 2]; 2];
     floats([[1.0, 2.0], [3.0, 4.0]], [[5.0, 6.0], [7.0, 8.0]], &mut c);
-    assert!(c.concat().iter().zip([19.0, 22.0, 43.0, 50.0]).all(|(x, y)| (x - y).abs() < 1e-4));
+    assert!(
+        c.concat()
+            .iter()
+            .zip([19.0, 22.0, 43.0, 50.0])
+            .all(|(x, y)| (x - y).abs() < 1e-4)
+    );
 }
 
 #[test]
@@ -86,7 +97,8 @@ fn the_largest_size_fits_a_small_stack() {
     #[mm_scheme("winograd")]
     fn mul<T: Ring>(a: &[[T; 32]; 32], b: &[[T; 32]; 32]) -> [[T; 32]; 32];
 
-    let thread =
-        std::thread::Builder::new().stack_size(2 << 20).spawn(|| (check(mul::<i128>), check(mul::<Counted>)));
+    let thread = std::thread::Builder::new()
+        .stack_size(2 << 20)
+        .spawn(|| (check(mul::<i128>), check(mul::<Counted>)));
     assert_eq!(thread.unwrap().join().unwrap().1.0, 16_807);
 }

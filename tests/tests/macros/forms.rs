@@ -55,7 +55,12 @@ fn a_result_turns_the_panic_into_an_error() {
     check(|a, b| returned(a, b).unwrap());
     check_into(|a, b, c| written(a, b, c).unwrap());
     let (a, mut c) = (sample(2, 3, 1), sample(2, 3, 2));
-    assert!(returned(&a, &a).unwrap_err().to_string().contains("a 2x3 matrix by a 2x3 matrix"));
+    assert!(
+        returned(&a, &a)
+            .unwrap_err()
+            .to_string()
+            .contains("a 2x3 matrix by a 2x3 matrix")
+    );
     assert!(written(&a, &a, &mut c).is_err() && c == sample(2, 3, 2));
 }
 
@@ -66,7 +71,8 @@ mod inner {
     }
 
     #[mm_runtime::mm_scheme(Oblong, levels = 2, crate = mm_tests::renamed)]
-    pub fn mul(a: &mm_runtime::Matrix<i64>, b: &mm_runtime::Matrix<i64>) -> mm_runtime::Matrix<i64>;
+    pub fn mul(a: &mm_runtime::Matrix<i64>, b: &mm_runtime::Matrix<i64>)
+    -> mm_runtime::Matrix<i64>;
 }
 
 #[test]
@@ -81,9 +87,15 @@ fn included_schemes() {
     #[mm_scheme(S, levels = 1)]
     fn any<S: Scheme, T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Matrix<T>;
 
-    assert_eq!((Local::SHAPE, Local::RANK, Local::ADDITIONS), ((2, 2, 2), 7, 18));
+    assert_eq!(
+        (Local::SHAPE, Local::RANK, Local::ADDITIONS),
+        ((2, 2, 2), 7, 18)
+    );
     assert_eq!((inner::Oblong::SHAPE, inner::Oblong::RANK), ((2, 2, 3), 11));
-    assert_eq!((local(&[[2]], &[[3]]), by_path(&[[1, 2]], &[[3], [4]])), ([[6]], [[11]]));
+    assert_eq!(
+        (local(&[[2]], &[[3]]), by_path(&[[1, 2]], &[[3], [4]])),
+        ([[6]], [[11]])
+    );
     check(inner::mul);
     check(fractional::<Residue<101>>);
     check(any::<Local, f64>);

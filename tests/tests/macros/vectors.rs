@@ -13,7 +13,11 @@ fn vector<T: Sample, const LEN: usize>(seed: u64) -> [T; LEN] {
 fn check<T: Sample, const A: usize, const B: usize, const C: usize>(
     mul: fn(&[T; A], &[T; B]) -> [T; C],
 ) -> usize {
-    let (a, b, mut expected) = (vector::<T, A>(1), vector::<T, B>(2), [(); C].map(|()| T::zero()));
+    let (a, b, mut expected) = (
+        vector::<T, A>(1),
+        vector::<T, B>(2),
+        [(); C].map(|()| T::zero()),
+    );
     for (i, j) in (0..A).flat_map(|i| (0..B).map(move |j| (i, j))) {
         expected[i + j] = expected[i + j].clone() + a[i].clone() * b[j].clone();
     }
@@ -37,7 +41,10 @@ fn karatsuba_nests_for_longer_polynomials() {
     assert_eq!(polynomial!(2, 2 => 3, "karatsuba"), 3);
     assert_eq!(polynomial!(64, 64 => 127, "karatsuba"), 729);
     assert_eq!(polynomial!(8, 8 => 15, "karatsuba", levels = 1), 48);
-    assert_eq!(polynomial!(8, 8 => 15, "karatsuba * karatsuba", cutoff = 2), 36);
+    assert_eq!(
+        polynomial!(8, 8 => 15, "karatsuba * karatsuba", cutoff = 2),
+        36
+    );
     assert!(polynomial!(13, 7 => 19, "karatsuba") < 13 * 7);
 }
 
@@ -56,8 +63,12 @@ fn the_dual_of_karatsuba_is_a_filter() {
 
     let (taps, samples, mut found) = (vector::<Counted, 4>(1), vector::<Counted, 7>(2), vector(3));
     assert_eq!(Counted::during(|| filter(&taps, &samples, &mut found)).1, 9);
-    let output =
-        |i: usize| (0..4).map(|j| taps[j].clone() * samples[i + j].clone()).reduce(|x, y| x + y).unwrap();
+    let output = |i: usize| {
+        (0..4)
+            .map(|j| taps[j].clone() * samples[i + j].clone())
+            .reduce(|x, y| x + y)
+            .unwrap()
+    };
     assert_eq!(found, [0, 1, 2, 3].map(output));
 }
 
@@ -70,5 +81,8 @@ fn complex_numbers_and_quaternions() {
 
     assert_eq!(complex([1, 2], [3, 4]), [-5, 10]);
     let found = hamilton(&[1.0, 2.0, 3.0, 4.0], &[5.0, 6.0, 7.0, 8.0]);
-    assert_eq!((found.to_vec(), Quaternion::RANK), (vec![-60.0, 12.0, 30.0, 24.0], 8));
+    assert_eq!(
+        (found.to_vec(), Quaternion::RANK),
+        (vec![-60.0, 12.0, 30.0, 24.0], 8)
+    );
 }

@@ -10,7 +10,8 @@ use rand::RngExt;
 
 fn big(random: &mut impl RngExt, bits: usize) -> BigInt {
     let digits = (0..bits.div_ceil(32)).map(|_| random.random()).collect();
-    BigInt::from(BigUint::new(digits) >> (bits.next_multiple_of(32) - bits)) * random.random_range(-1..=1)
+    BigInt::from(BigUint::new(digits) >> (bits.next_multiple_of(32) - bits))
+        * random.random_range(-1..=1)
 }
 
 #[test]
@@ -31,7 +32,10 @@ fn big_integers_of_any_lengths() {
         with_threads(1 + seed as usize % 3, || {
             gemm((-5).into(), a.view(), b.view().t(), 7.into(), c.view_mut())
         });
-        assert!(c == Matrix::from_fn(m, n, |i, j| &before[(i, j)] * 7 - &product[(i, j)] * 5), "{m}x{k}x{n}");
+        assert!(
+            c == Matrix::from_fn(m, n, |i, j| &before[(i, j)] * 7 - &product[(i, j)] * 5),
+            "{m}x{k}x{n}"
+        );
     }
 }
 
@@ -42,7 +46,10 @@ fn the_largest_sums_of_either_sign() {
         let a = Matrix::from_fn(24, k, |i, _| if i % 2 == 0 { most.clone() } else { -&most });
         let mut c = Matrix::zeros(24, 24);
         matmul(a.view(), a.view().t(), c.view_mut());
-        assert!(c == Matrix::from_fn(24, 24, |i, j| &a[(i, 0)] * &a[(j, 0)] * k), "{k} terms of {bits} bits");
+        assert!(
+            c == Matrix::from_fn(24, 24, |i, j| &a[(i, 0)] * &a[(j, 0)] * k),
+            "{k} terms of {bits} bits"
+        );
     }
 }
 
@@ -50,8 +57,11 @@ fn the_largest_sums_of_either_sign() {
 fn rationals() {
     let random = &mut random(1);
     let mut entry = |_, _| BigRational::new(big(random, 40), random.random_range(1..50).into());
-    let (a, b, mut c) =
-        (Matrix::from_fn(9, 14, &mut entry), Matrix::from_fn(14, 11, &mut entry), Matrix::zeros(9, 11));
+    let (a, b, mut c) = (
+        Matrix::from_fn(9, 14, &mut entry),
+        Matrix::from_fn(14, 11, &mut entry),
+        Matrix::zeros(9, 11),
+    );
     matmul(a.view(), b.view(), c.view_mut());
     assert_eq!(c, naive(a.view(), b.view()));
 }
@@ -68,7 +78,10 @@ fn two_products<T: Ring>(
 ) -> (Matrix<T>, Matrix<T>);
 
 /// Every way to multiply, on entries that `entry` makes from a random integer of some length.
-fn check_every_path<T: Ring + PartialEq>(cases: &[([usize; 3], usize)], entry: impl Fn(BigInt) -> T) {
+fn check_every_path<T: Ring + PartialEq>(
+    cases: &[([usize; 3], usize)],
+    entry: impl Fn(BigInt) -> T,
+) {
     let random = &mut random(1);
     for &([m, k, n], bits) in cases {
         let [a, b, before] = [(m, k), (k, n), (m, n)]
@@ -90,13 +103,18 @@ fn check_every_path<T: Ring + PartialEq>(cases: &[([usize; 3], usize)], entry: i
             (plan(), T::zero(), two.clone()),
             (plan().classical(), two.clone(), two.clone()),
             (plan().cutoff(2), T::one(), T::one()),
-            (plan().scheme::<Exported>().levels(1), two.clone(), T::zero()),
+            (
+                plan().scheme::<Exported>().levels(1),
+                two.clone(),
+                T::zero(),
+            ),
             (plan().levels(2).memory_cap(cap), two.clone(), two.clone()),
             (plan().levels(1).memory_cap(0), T::one(), two.clone()),
             (plan().memory_cap(1 << 20), T::one(), T::zero()),
         ] {
-            let scaled =
-                |i, j| alpha.clone() * product[(i, j)].clone() + beta.clone() * before[(i, j)].clone();
+            let scaled = |i, j| {
+                alpha.clone() * product[(i, j)].clone() + beta.clone() * before[(i, j)].clone()
+            };
             let (expected, mut c) = (Matrix::from_fn(m, n, scaled), before.clone());
             plan.gemm(alpha, &a, &b, beta, &mut c);
             assert!(c == expected, "{plan}");
@@ -105,7 +123,8 @@ fn check_every_path<T: Ring + PartialEq>(cases: &[([usize; 3], usize)], entry: i
 }
 
 /// By default these go by the classical product, by Waksman's scheme and by remainders.
-const INTEGER_CASES: [([usize; 3], usize); 3] = [([5, 4, 6], 30), ([4, 5, 3], 5000), ([24, 25, 23], 200)];
+const INTEGER_CASES: [([usize; 3], usize); 3] =
+    [([5, 4, 6], 30), ([4, 5, 3], 5000), ([24, 25, 23], 200)];
 
 #[test]
 fn unsigned_big_numbers_never_go_below_zero() {
@@ -113,8 +132,14 @@ fn unsigned_big_numbers_never_go_below_zero() {
 
     let fraction = |x: BigInt| Ratio::new(x.magnitude() / 7u8, x.magnitude() % 7u8 + 1u8);
     check_every_path(&[([7, 6, 5], 20)], fraction);
-    let (a, mut c) = (Matrix::from_fn(4, 4, |i, j| fraction((9 * i + 5 * j).into())), Matrix::zeros(4, 4));
-    Plan::new(4, 4, 4).scheme::<Fractional>().levels(1).matmul(&a, &a, &mut c);
+    let (a, mut c) = (
+        Matrix::from_fn(4, 4, |i, j| fraction((9 * i + 5 * j).into())),
+        Matrix::zeros(4, 4),
+    );
+    Plan::new(4, 4, 4)
+        .scheme::<Fractional>()
+        .levels(1)
+        .matmul(&a, &a, &mut c);
     assert_eq!(c, naive(a.view(), a.view()));
 }
 
@@ -123,13 +148,18 @@ fn both_releases_of_num_bigint_are_tuned() {
     let signed = |x: BigInt| num_bigint_05::BigInt::from_signed_bytes_le(&x.to_signed_bytes_le());
     check_every_path(&INTEGER_CASES, signed);
     check_every_path(&INTEGER_CASES, |x| signed(x).into_parts().1);
-    check_every_path(&[([7, 6, 5], 20)], |x| Ratio::new(signed(&x / 7), signed(x % 7 + 7)));
+    check_every_path(&[([7, 6, 5], 20)], |x| {
+        Ratio::new(signed(&x / 7), signed(x % 7 + 7))
+    });
 
     let a = Matrix::from_fn(9, 9, |i, j| signed((BigInt::from(i) - j) << 100));
     assert_eq!(recursive(&a, &a), naive(a.view(), a.view()));
     assert_eq!(paired(&a, &a), naive(a.view(), a.view()));
     assert_eq!(signed((-6).into()).half(), signed((-3).into()));
-    assert_eq!(Ratio::from(signed(3.into())).half(), Ratio::new(signed(3.into()), signed(2.into())));
+    assert_eq!(
+        Ratio::from(signed(3.into())).half(),
+        Ratio::new(signed(3.into()), signed(2.into()))
+    );
 }
 
 #[mm_scheme("winograd1968", threads = 1)]
@@ -156,7 +186,15 @@ fn commutative_leaves_halve_the_products() {
     assert_eq!(check::<Counted>(paired, [8; 3]), (320, 880));
     assert_eq!(check::<Counted>(waksman, [8; 3]).0, 316);
     assert!(check::<Counted>(recursive, [32; 3]).0 < 32usize.pow(3) / 2);
-    for sides in [[1, 1, 1], [2, 2, 2], [1, 6, 5], [5, 7, 3], [4, 1, 4], [35, 9, 70], [19, 21, 17]] {
+    for sides in [
+        [1, 1, 1],
+        [2, 2, 2],
+        [1, 6, 5],
+        [5, 7, 3],
+        [4, 1, 4],
+        [35, 9, 70],
+        [19, 21, 17],
+    ] {
         for mul in [paired, waksman, recursive] {
             assert!(check::<Counted>(mul, sides).0 <= sides.iter().product());
         }
@@ -178,7 +216,10 @@ fn commutative_schemes_unroll() {
     assert_eq!(counts!(8 x 8 x 8, "winograd1968"), (320, 880));
     assert_eq!(counts!(8 x 8 x 8, "waksman").0, 316);
     assert_eq!(counts!(3 x 5 x 4, "waksman").0, 2 * (12 + 3 + 4 - 1) + 12);
-    assert_eq!(counts!(8 x 8 x 8, Exported, levels = 1, leaf = "waksman").0, 7 * 46);
+    assert_eq!(
+        counts!(8 x 8 x 8, Exported, levels = 1, leaf = "waksman").0,
+        7 * 46
+    );
     assert!(counts!(7 x 7 x 7, "strassen", levels = 1, leaf = "winograd1968").0 < 343);
 }
 
@@ -188,5 +229,8 @@ fn arrays_of_unsigned_big_numbers() {
     fn mul<T: Ring>(a: &[[T; 2]; 2], b: &[[T; 2]; 2]) -> [[T; 2]; 2];
 
     let big = |x: [[u32; 2]; 2]| x.map(|row| row.map(BigUint::from));
-    assert_eq!(mul(&big([[1, 2], [3, 4]]), &big([[5, 6], [7, 8]])), big([[19, 22], [43, 50]]));
+    assert_eq!(
+        mul(&big([[1, 2], [3, 4]]), &big([[5, 6], [7, 8]])),
+        big([[19, 22], [43, 50]])
+    );
 }

@@ -26,13 +26,18 @@ where
 {
     let mut random = random(1);
     for n in [3, 21] {
-        let [a, b] = [(); 2].map(|()| Matrix::<T>::from_fn(n, n, |_, _| random.random::<u128>().as_()));
+        let [a, b] =
+            [(); 2].map(|()| Matrix::<T>::from_fn(n, n, |_, _| random.random::<u128>().as_()));
         let wide = |x: &Matrix<T>| Matrix::from_fn(n, n, |i, j| Wrapping::<u128>(x[(i, j)].as_()));
-        let expected: Vec<T> =
-            naive(wide(&a).view(), wide(&b).view()).as_slice().iter().map(|x| x.0.as_()).collect();
+        let expected: Vec<T> = naive(wide(&a).view(), wide(&b).view())
+            .as_slice()
+            .iter()
+            .map(|x| x.0.as_())
+            .collect();
         assert!(two_levels(&a, &b).as_slice() == expected);
         if n == 3 {
-            let [a, b] = [a, b].map(|x| std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)])));
+            let [a, b] =
+                [a, b].map(|x| std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)])));
             assert!(fixed(&a, &b).concat() == expected);
         }
     }
@@ -63,8 +68,10 @@ fn wrapping_integers_run_as_the_bare_ones_do() {
     assert!(method::<u8>().contains("of winograd"));
 
     let mut random = random(1);
-    let (a, mut c) =
-        (Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>())), Matrix::zeros(40, 40));
+    let (a, mut c) = (
+        Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>())),
+        Matrix::zeros(40, 40),
+    );
     matmul(&a, &a, &mut c);
     assert_eq!(c, naive(a.view(), a.view()));
 }
@@ -73,8 +80,15 @@ fn wrapping_integers_run_as_the_bare_ones_do() {
 fn an_unknown_type_gets_a_scheme_only_when_asked() {
     let plan = || Plan::<Rational32>::new(512, 512, 512);
     let printed = with_threads(2, || plan().to_string());
-    assert_eq!(printed, "512x512x512: classical, in the plain loop's order, 2 threads, 0 KiB of workspace");
-    for asked in [plan().scheme::<Exported>(), plan().levels(2), plan().cutoff(128)] {
+    assert_eq!(
+        printed,
+        "512x512x512: classical, in the plain loop's order, 2 threads, 0 KiB of workspace"
+    );
+    for asked in [
+        plan().scheme::<Exported>(),
+        plan().levels(2),
+        plan().cutoff(128),
+    ] {
         assert!(asked.to_string().contains("level"), "{asked}");
     }
 }
@@ -87,7 +101,10 @@ fn fractions_of_unrelated_rows_are_never_added() {
     let b = Matrix::from_fn(n, n, |_, j| Rational32::from(j as i32));
     let mut c = Matrix::zeros(n, n);
     matmul(&a, &b, &mut c);
-    assert_eq!(c, Matrix::from_fn(n, n, |i, j| Rational32::new((n * j) as i32, denominator(i))));
+    assert_eq!(
+        c,
+        Matrix::from_fn(n, n, |i, j| Rational32::new((n * j) as i32, denominator(i)))
+    );
 }
 
 #[test]
@@ -96,12 +113,17 @@ fn a_nan_in_an_unknown_float_spoils_one_row() {
     type Bicomplex = Complex<Complex<f32>>;
     let (n, entry) = (20, |x: f32| Bicomplex::from(Complex::from(x)));
     let b = Matrix::from_fn(n, n, |_, j| entry(j as f32));
-    let a = Matrix::from_fn(n, n, |i, p| entry(if (i, p) == (0, 0) { f32::NAN } else { i as f32 }));
+    let a = Matrix::from_fn(n, n, |i, p| {
+        entry(if (i, p) == (0, 0) { f32::NAN } else { i as f32 })
+    });
     let mut c = Matrix::zeros(n, n);
     matmul(&a, &b, &mut c);
     let (first, others) = c.as_slice().split_at(n);
     assert!(first.iter().all(|x| x.re.is_nan()));
-    assert_eq!(others, Matrix::from_fn(n - 1, n, |i, j| entry((n * (i + 1) * j) as f32)).as_slice());
+    assert_eq!(
+        others,
+        Matrix::from_fn(n - 1, n, |i, j| entry((n * (i + 1) * j) as f32)).as_slice()
+    );
 }
 
 #[test]
@@ -112,7 +134,11 @@ fn big_integers_and_rationals_need_no_glue() {
 
     let hilbert = Matrix::from_fn(7, 7, |i, j| BigRational::new(1.into(), (i + j + 1).into()));
     let mut c = Matrix::zeros(7, 7);
-    Plan::new(7, 7, 7).scheme::<Fractional>().levels(2).matmul(hilbert.view(), hilbert.view(), c.view_mut());
+    Plan::new(7, 7, 7).scheme::<Fractional>().levels(2).matmul(
+        hilbert.view(),
+        hilbert.view(),
+        c.view_mut(),
+    );
     assert_eq!(c, naive(hilbert.view(), hilbert.view()));
 }
 
@@ -120,10 +146,15 @@ fn big_integers_and_rationals_need_no_glue() {
 fn the_largest_residues_are_exact_at_each_depth() {
     type Large = Residue<2_147_483_647>;
     let minus_one = <Large as mm_tests::Sample>::from_small(-1);
-    let (a, b) = (Matrix::from_fn(9, 1500, |_, _| minus_one), Matrix::from_fn(1500, 8, |_, _| minus_one));
+    let (a, b) = (
+        Matrix::from_fn(9, 1500, |_, _| minus_one),
+        Matrix::from_fn(1500, 8, |_, _| minus_one),
+    );
     for levels in 0..4 {
         let mut c = Matrix::zeros(9, 8);
-        Plan::new(9, 1500, 8).levels(levels).matmul(a.view(), b.view(), c.view_mut());
+        Plan::new(9, 1500, 8)
+            .levels(levels)
+            .matmul(a.view(), b.view(), c.view_mut());
         assert_eq!(c, naive(a.view(), b.view()));
     }
 }
@@ -144,21 +175,34 @@ fn a_costly_ring_never_sees_more_products_than_the_plain_loop() {
         let (a, b) = (sample::<Counted>(m, k, 1), sample(k, n, 2));
         let (c, products, _) = Counted::during(|| mul(&a, &b));
         assert!(products <= m * k * n, "{products} products for {m}x{k}x{n}");
-        assert!(m.min(k).min(n) < 30 || products < m * k * n * 9 / 10, "no saving for {m}x{k}x{n}");
+        assert!(
+            m.min(k).min(n) < 30 || products < m * k * n * 9 / 10,
+            "no saving for {m}x{k}x{n}"
+        );
         assert_eq!(c, naive(a.view(), b.view()));
     }
 }
 
 #[test]
 fn a_panic_in_an_element_leaks_nothing() {
-    for (threads, levels, fuse) in
-        [(1, 0, 5), (1, 2, 900), (3, 0, 9000), (3, 1, 20), (2, 2, 4000), (8, 3, 30_000)]
-    {
+    for (threads, levels, fuse) in [
+        (1, 0, 5),
+        (1, 2, 900),
+        (3, 0, 9000),
+        (3, 1, 20),
+        (2, 2, 4000),
+        (8, 3, 30_000),
+    ] {
         {
-            let (a, b, mut c) = (sample::<Fragile>(40, 40, 1), sample(40, 40, 2), Matrix::zeros(40, 40));
+            let (a, b, mut c) = (
+                sample::<Fragile>(40, 40, 1),
+                sample(40, 40, 2),
+                Matrix::zeros(40, 40),
+            );
             let mut plan = Plan::new(40, 40, 40).levels(levels);
             FUSE.store(fuse, SeqCst);
-            let mut multiply = || with_threads(threads, || plan.matmul(a.view(), b.view(), c.view_mut()));
+            let mut multiply =
+                || with_threads(threads, || plan.matmul(a.view(), b.view(), c.view_mut()));
             let panic = catch_unwind(AssertUnwindSafe(&mut multiply)).unwrap_err();
             assert_eq!(panic.downcast_ref::<&str>(), Some(&"the fuse has blown"));
             multiply();
@@ -167,7 +211,8 @@ fn a_panic_in_an_element_leaks_nothing() {
         assert_eq!(LIVE.load(SeqCst), 0);
     }
     FUSE.store(11, SeqCst);
-    let ones = || std::array::from_fn(|_| std::array::from_fn(|_| <Fragile as num_traits::One>::one()));
+    let ones =
+        || std::array::from_fn(|_| std::array::from_fn(|_| <Fragile as num_traits::One>::one()));
     assert!(catch_unwind(|| fixed(&ones(), &ones())).is_err());
     assert_eq!(LIVE.load(SeqCst), 0);
 }

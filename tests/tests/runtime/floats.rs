@@ -36,7 +36,9 @@ for_both!(special_values_land_as_in_the_plain_product huge_entries_do_not_overfl
 
 pub fn uniform<T: Float>(rows: usize, cols: usize, seed: u64) -> Matrix<T> {
     let mut random = random(seed);
-    Matrix::from_fn(rows, cols, |_, _| T::from(random.random_range(-1.0..1.0)).unwrap())
+    Matrix::from_fn(rows, cols, |_, _| {
+        T::from(random.random_range(-1.0..1.0)).unwrap()
+    })
 }
 
 fn scaled<T: Real>(matrix: &Matrix<T>, scale: impl Fn(usize, usize) -> f64) -> Matrix<T> {
@@ -47,7 +49,9 @@ fn scaled<T: Real>(matrix: &Matrix<T>, scale: impl Fn(usize, usize) -> f64) -> M
 
 fn product<T: Real>(a: &Matrix<T>, b: &Matrix<T>, levels: u32) -> Matrix<T> {
     let mut c = Matrix::zeros(a.rows(), b.cols());
-    Plan::new(a.rows(), a.cols(), b.cols()).levels(levels).matmul(a.view(), b.view(), c.view_mut());
+    Plan::new(a.rows(), a.cols(), b.cols())
+        .levels(levels)
+        .matmul(a.view(), b.view(), c.view_mut());
     c
 }
 
@@ -55,8 +59,10 @@ fn product<T: Real>(a: &Matrix<T>, b: &Matrix<T>, levels: u32) -> Matrix<T> {
 fn assert_accurate<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>, units: f64) {
     for (i, j) in (0..c.rows()).flat_map(|i| (0..c.cols()).map(move |j| (i, j))) {
         let terms = || (0..a.cols()).map(|p| a[(i, p)].into() * b[(p, j)].into());
-        let (error, size) =
-            ((c[(i, j)].into() - terms().sum::<f64>()).abs(), terms().map(f64::abs).sum::<f64>());
+        let (error, size) = (
+            (c[(i, j)].into() - terms().sum::<f64>()).abs(),
+            terms().map(f64::abs).sum::<f64>(),
+        );
         assert!(
             error <= units * T::epsilon().into() * size,
             "entry ({i}, {j}) is off by {error:e} in {size:e}"
@@ -72,15 +78,31 @@ fn wild<T: Real>(line: usize) -> f64 {
 
 fn special_values_land_as_in_the_plain_product<T: Real>() {
     let class = |x: &T| (x.is_nan(), x.is_infinite().then(|| x.is_sign_positive()));
-    for (seed, special) in (0..12).zip([T::nan(), T::infinity(), T::neg_infinity()].into_iter().cycle()) {
+    for (seed, special) in (0..12).zip(
+        [T::nan(), T::infinity(), T::neg_infinity()]
+            .into_iter()
+            .cycle(),
+    ) {
         let (mut a, mut b, mut random) = (uniform::<T>(M, K, 1), uniform(K, N, 2), random(seed));
         let spoilt = if seed % 2 == 0 { &mut a } else { &mut b };
         let last = spoilt.as_slice().len() - 1;
-        spoilt.as_mut_slice()[if seed < 2 { last } else { random.random_range(0..last) }] = special;
-        let expected: Vec<_> = naive(a.view(), b.view()).as_slice().iter().map(class).collect();
+        spoilt.as_mut_slice()[if seed < 2 {
+            last
+        } else {
+            random.random_range(0..last)
+        }] = special;
+        let expected: Vec<_> = naive(a.view(), b.view())
+            .as_slice()
+            .iter()
+            .map(class)
+            .collect();
         for levels in 0..4 {
             assert!(
-                product(&a, &b, levels).as_slice().iter().map(class).eq(expected.iter().copied()),
+                product(&a, &b, levels)
+                    .as_slice()
+                    .iter()
+                    .map(class)
+                    .eq(expected.iter().copied()),
                 "seed {seed}"
             );
         }
@@ -90,13 +112,18 @@ fn special_values_land_as_in_the_plain_product<T: Real>() {
 fn huge_entries_do_not_overflow<T: Real>() {
     let largest = T::max_value().into();
     for [x, y] in [[largest, 1e-3], [1e-3, largest], [largest.sqrt() / 9.0; 2]] {
-        let (a, b) = (scaled(&uniform::<T>(M, K, 1), |_, _| x), scaled(&uniform(K, N, 2), |_, _| y));
+        let (a, b) = (
+            scaled(&uniform::<T>(M, K, 1), |_, _| x),
+            scaled(&uniform(K, N, 2), |_, _| y),
+        );
         (1..4).for_each(|levels| assert_accurate(&a, &b, &product(&a, &b, levels), 200.0));
     }
 }
 
 fn tiny_entries_do_not_underflow<T: Real>() {
-    let a = scaled(&uniform::<T>(M, K, 1), |_, _| T::min_positive_value().into());
+    let a = scaled(&uniform::<T>(M, K, 1), |_, _| {
+        T::min_positive_value().into()
+    });
     let b = scaled(&uniform(K, N, 2), |_, _| 1e20);
     (1..4).for_each(|levels| assert_accurate(&a, &b, &product(&a, &b, levels), 200.0));
 }
@@ -112,7 +139,10 @@ fn assert_fast_and_accurate<T: Real>(a: &Matrix<T>, b: &Matrix<T>) {
 
 fn scaled_rows_and_columns_keep_their_accuracy<T: Real>() {
     let (a, b) = (uniform::<T>(M, K, 1), uniform::<T>(K, N, 2));
-    let (rows, cols) = (scaled(&a, |i, _| wild::<T>(i)), scaled(&b, |_, j| wild::<T>(j)));
+    let (rows, cols) = (
+        scaled(&a, |i, _| wild::<T>(i)),
+        scaled(&b, |_, j| wild::<T>(j)),
+    );
     for (a, b) in [(&a, &b), (&rows, &b), (&a, &cols), (&rows, &cols)] {
         assert_fast_and_accurate(a, b);
     }
@@ -131,18 +161,40 @@ fn zero_lines_stay_zero<T: Real>() {
 }
 
 fn unread_matrices_may_hold_nan<T: Real>() {
-    let (a, b, two) = (uniform::<T>(M, K, 1), uniform::<T>(K, N, 2), T::one() + T::one());
+    let (a, b, two) = (
+        uniform::<T>(M, K, 1),
+        uniform::<T>(K, N, 2),
+        T::one() + T::one(),
+    );
     let nan = |rows, cols| Matrix::from_fn(rows, cols, |_, _| T::nan());
     for levels in 0..4 {
         let mut c = nan(M, N);
-        Plan::new(M, K, N).levels(levels).gemm(T::one(), a.view(), b.view(), T::zero(), c.view_mut());
+        Plan::new(M, K, N).levels(levels).gemm(
+            T::one(),
+            a.view(),
+            b.view(),
+            T::zero(),
+            c.view_mut(),
+        );
         assert_accurate(&a, &b, &c, 200.0);
     }
     let mut c = uniform::<T>(M, N, 3);
-    gemm(T::zero(), nan(M, K).view(), nan(K, N).view(), two, c.view_mut());
+    gemm(
+        T::zero(),
+        nan(M, K).view(),
+        nan(K, N).view(),
+        two,
+        c.view_mut(),
+    );
     assert!(c == scaled(&uniform(M, N, 3), |_, _| 2.0));
     let mut c = nan(M, N);
-    gemm(T::zero(), nan(M, K).view(), b.view(), T::zero(), c.view_mut());
+    gemm(
+        T::zero(),
+        nan(M, K).view(),
+        b.view(),
+        T::zero(),
+        c.view_mut(),
+    );
     assert!(c == Matrix::zeros(M, N));
 }
 
@@ -150,9 +202,18 @@ fn fixed_sizes_are_guarded_too<T: Real>() {
     #[mm_scheme("winograd", normwise)]
     fn mul<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
 
-    let array = |matrix: &Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)]));
-    let (mut a, b) = (scaled(&uniform::<T>(4, 4, 1), |i, _| wild::<T>(i)), uniform(4, 4, 2));
-    assert_accurate(&a, &b, &Matrix::from_vec(mul(&array(&a), &array(&b)).concat(), 4, 4), 200.0);
+    let array =
+        |matrix: &Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)]));
+    let (mut a, b) = (
+        scaled(&uniform::<T>(4, 4, 1), |i, _| wild::<T>(i)),
+        uniform(4, 4, 2),
+    );
+    assert_accurate(
+        &a,
+        &b,
+        &Matrix::from_vec(mul(&array(&a), &array(&b)).concat(), 4, 4),
+        200.0,
+    );
     a = uniform(4, 4, 1);
     a[(0, 0)] = T::nan();
     assert_eq!(
@@ -164,21 +225,25 @@ fn fixed_sizes_are_guarded_too<T: Real>() {
 fn the_classical_product_is_accurate_in_each_entry<T: Real>() {
     let lower = scaled(&uniform::<T>(K, K, 1), |i, j| f64::from(j <= i));
     let mut c = Matrix::zeros(K, K);
-    Plan::new(K, K, K).levels(3).classical().matmul(lower.view(), lower.view(), c.view_mut());
+    Plan::new(K, K, K)
+        .levels(3)
+        .classical()
+        .matmul(lower.view(), lower.view(), c.view_mut());
     assert_accurate(&lower, &lower, &c, K as f64);
 }
 
 #[test]
 fn fractional_coefficients() {
-    let (a, b, mut c) = (uniform::<f64>(M, K, 1), uniform(K, N, 2), Matrix::zeros(M, N));
+    let (a, b, mut c) = (
+        uniform::<f64>(M, K, 1),
+        uniform(K, N, 2),
+        Matrix::zeros(M, N),
+    );
     for levels in 1..4 {
-        Plan::new(M, K, N).scheme::<Fractional>().levels(levels).gemm(
-            0.5,
-            a.view(),
-            b.view(),
-            0.0,
-            c.view_mut(),
-        );
+        Plan::new(M, K, N)
+            .scheme::<Fractional>()
+            .levels(levels)
+            .gemm(0.5, a.view(), b.view(), 0.0, c.view_mut());
         assert_accurate(&a, &b, &scaled(&c, |_, _| 2.0), 200.0);
     }
 }

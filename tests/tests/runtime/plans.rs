@@ -10,7 +10,10 @@ use mm_tests::{sample, with_threads};
 fn levels_and_cutoffs_are_obeyed() {
     let products = |n: usize, plan: fn(Plan<Counted>) -> Plan<Counted>| {
         let (a, mut c) = (sample(n, n, 1), Matrix::zeros(n, n));
-        Counted::during(|| plan(Plan::new(n, n, n).threads(1)).matmul(a.view(), a.view(), c.view_mut())).1
+        Counted::during(|| {
+            plan(Plan::new(n, n, n).threads(1)).matmul(a.view(), a.view(), c.view_mut())
+        })
+        .1
     };
     assert_eq!(products(16, Plan::classical), 4096);
     assert_eq!(products(16, |plan| plan.levels(1)), 7 * 512);
@@ -23,7 +26,10 @@ fn levels_and_cutoffs_are_obeyed() {
 
 #[test]
 fn the_default_workspace_is_at_most_twice_a_matrix() {
-    for (n, threads) in [2049, 3001, 4096].into_iter().flat_map(|n| [(n, 1), (n, 2), (n, 8)]) {
+    for (n, threads) in [2049, 3001, 4096]
+        .into_iter()
+        .flat_map(|n| [(n, 1), (n, 2), (n, 8)])
+    {
         let (plan, bytes) = with_threads(threads, || {
             let plan = Plan::<f64>::new(n, n, n);
             (plan.to_string(), plan.workspace_bytes())
@@ -34,15 +40,27 @@ fn the_default_workspace_is_at_most_twice_a_matrix() {
 
 #[test]
 fn a_small_cap_keeps_the_levels_that_were_asked_for() {
-    let plan = Plan::<f64>::new(4096, 4096, 4096).levels(4).memory_cap(16 << 20);
-    assert!(plan.workspace_bytes() <= 16 << 20 && plan.to_string().contains("4 levels"), "{plan}");
+    let plan = Plan::<f64>::new(4096, 4096, 4096)
+        .levels(4)
+        .memory_cap(16 << 20);
+    assert!(
+        plan.workspace_bytes() <= 16 << 20 && plan.to_string().contains("4 levels"),
+        "{plan}"
+    );
 }
 
 #[test]
 fn shapes_that_differ_are_named_and_leave_the_output_alone() {
-    let (a, b, mut c) = (sample::<f64>(2, 3, 1), sample::<f64>(4, 5, 2), sample::<f64>(2, 5, 3));
+    let (a, b, mut c) = (
+        sample::<f64>(2, 3, 1),
+        sample::<f64>(4, 5, 2),
+        sample::<f64>(2, 5, 3),
+    );
     let message = |work: &mut dyn FnMut()| {
-        *catch_unwind(AssertUnwindSafe(work)).unwrap_err().downcast::<String>().unwrap()
+        *catch_unwind(AssertUnwindSafe(work))
+            .unwrap_err()
+            .downcast::<String>()
+            .unwrap()
     };
     assert_eq!(
         message(&mut || matmul(a.view(), b.view(), c.view_mut())),

@@ -14,7 +14,12 @@ include_scheme!(Unsigned = "schemes/modulo2.scheme");
 type Choice<T> = fn(Plan<T>) -> Plan<T>;
 
 pub fn integer_schemes<T: Sample>() -> [Choice<T>; 4] {
-    [Plan::scheme::<Strassen>, Plan::scheme::<Winograd>, Plan::scheme::<Laderman>, Plan::scheme::<Oblong>]
+    [
+        Plan::scheme::<Strassen>,
+        Plan::scheme::<Winograd>,
+        Plan::scheme::<Laderman>,
+        Plan::scheme::<Oblong>,
+    ]
 }
 
 pub fn check<T: Sample>(cases: u64, longest: usize, schemes: &[Choice<T>]) {
@@ -37,10 +42,11 @@ pub fn check<T: Sample>(cases: u64, longest: usize, schemes: &[Choice<T>]) {
 
 fn check_one<T: Sample>([m, k, n]: [usize; 3], plan: Option<Plan<T>>, random: &mut impl RngExt) {
     let case = format!("{m}x{k}x{n}, {plan:?}");
-    let [alpha, beta] =
-        [[1, 1, 2, -1, 0], [0, 0, 1, -2, 3]].map(|values| T::from_small(values[random.random_range(0..5)]));
+    let [alpha, beta] = [[1, 1, 2, -1, 0], [0, 0, 1, -2, 3]]
+        .map(|values| T::from_small(values[random.random_range(0..5)]));
 
-    let [a, b, c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| sample::<T>(rows, cols, random.random()));
+    let [a, b, c] =
+        [(m, k), (k, n), (m, n)].map(|(rows, cols)| sample::<T>(rows, cols, random.random()));
     let product = naive(a.view(), b.view());
     let expected = Matrix::from_fn(m, n, |i, j| {
         alpha.clone() * product[(i, j)].clone() + beta.clone() * c[(i, j)].clone()
@@ -52,7 +58,10 @@ fn check_one<T: Sample>([m, k, n]: [usize; 3], plan: Option<Plan<T>>, random: &m
         Some(mut plan) => plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
         None => gemm(alpha, a.view(), b.view(), beta, c.view_mut()),
     });
-    assert!(c == Storage::new(&expected, arrangement), "{case}, into {arrangement:?}");
+    assert!(
+        c == Storage::new(&expected, arrangement),
+        "{case}, into {arrangement:?}"
+    );
 }
 
 /// Each register tile, and each route for thin products, with sides on both hands of where they change.
@@ -75,7 +84,11 @@ fn check_edges<T: Sample>() {
             check_one::<T>([few, k, many], None, random);
             check_one::<T>([many, k, few], None, random);
         }
-        check_one::<T>([random.random_range(1..11), 4500, random.random_range(1..11)], None, random);
+        check_one::<T>(
+            [random.random_range(1..11), 4500, random.random_range(1..11)],
+            None,
+            random,
+        );
     }
 }
 
@@ -126,7 +139,15 @@ fn an_unknown_type_gets_the_sums_of_the_plain_loop() {
         };
         check_one::<Clamped>([m, k, n], plan, random);
     }
-    for sides in [[70, 67, 141], [1, 150, 1500], [1500, 150, 1], [2, 60_000, 2], [1, 300_000, 1]].repeat(4) {
+    for sides in [
+        [70, 67, 141],
+        [1, 150, 1500],
+        [1500, 150, 1],
+        [2, 60_000, 2],
+        [1, 300_000, 1],
+    ]
+    .repeat(4)
+    {
         check_one::<Clamped>(sides, None, random);
     }
 }
@@ -153,10 +174,16 @@ fn check_large<T: Sample + Copy + Into<f64>>() {
     ];
     for (seed, (m, k, n)) in (0..).zip(shapes) {
         let random = &mut random(seed);
-        let (a, b, x) = (sample::<T>(m, k, seed), sample::<T>(k, n, seed + 10), sample::<f64>(n, 1, 20));
+        let (a, b, x) = (
+            sample::<T>(m, k, seed),
+            sample::<T>(k, n, seed + 10),
+            sample::<f64>(n, 1, 20),
+        );
         let times = |matrix: mm_runtime::MatRef<T>, x: &Matrix<f64>| {
             Matrix::from_fn(matrix.rows(), 1, |i, _| {
-                (0..x.rows()).map(|j| matrix[(i, j)].into() * x[(j, 0)]).sum()
+                (0..x.rows())
+                    .map(|j| matrix[(i, j)].into() * x[(j, 0)])
+                    .sum()
             })
         };
         let expected = times(a.view(), &times(b.view(), &x));

@@ -9,18 +9,28 @@ use crate::floats::uniform;
 
 fn same_bits<T: Ring + Float>() {
     let [alpha, beta] = [0.3, -1.7].map(|value| T::from(value).unwrap());
-    for ((m, k, n), levels) in
-        [(301, 530, 257), (40, 700, 513), (420, 270, 33), (901, 400, 3), (2, 300, 1500)]
-            .into_iter()
-            .flat_map(|shape| (0..4).map(move |levels| (shape, levels)))
+    for ((m, k, n), levels) in [
+        (301, 530, 257),
+        (40, 700, 513),
+        (420, 270, 33),
+        (901, 400, 3),
+        (2, 300, 1500),
+    ]
+    .into_iter()
+    .flat_map(|shape| (0..4).map(move |levels| (shape, levels)))
     {
         let (a, b) = (uniform::<T>(m, k, 1), uniform::<T>(k, n, 2));
         let [alone, others @ ..] = [1, 2, 3, 8].map(|threads| {
             let (mut c, mut plan) = (uniform(m, n, 3), Plan::new(m, k, n).levels(levels));
-            with_threads(threads, || plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut()));
+            with_threads(threads, || {
+                plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut())
+            });
             c
         });
-        assert!(others.iter().all(|c| *c == alone), "{m}x{k}x{n} with {levels} levels");
+        assert!(
+            others.iter().all(|c| *c == alone),
+            "{m}x{k}x{n} with {levels} levels"
+        );
     }
 }
 
@@ -35,10 +45,17 @@ fn products_may_run_inside_a_parallel_loop_or_on_many_threads() {
     let (n, b) = (150, sample::<f64>(150, 150, 99));
     let expected = naive(b.view(), b.view());
     let check = |task: u32| {
-        let (a, mut c) = (Matrix::from_fn(n, n, |i, j| b[(i, j)] * f64::from(task + 1)), Matrix::zeros(n, n));
+        let (a, mut c) = (
+            Matrix::from_fn(n, n, |i, j| b[(i, j)] * f64::from(task + 1)),
+            Matrix::zeros(n, n),
+        );
         match task % 4 {
             0 => matmul(a.view(), b.view(), c.view_mut()),
-            levels => Plan::new(n, n, n).levels(levels - 1).matmul(a.view(), b.view(), c.view_mut()),
+            levels => {
+                Plan::new(n, n, n)
+                    .levels(levels - 1)
+                    .matmul(a.view(), b.view(), c.view_mut())
+            }
         }
         assert!(c == Matrix::from_fn(n, n, |i, j| expected[(i, j)] * f64::from(task + 1)));
     };
@@ -55,7 +72,10 @@ fn small_products_stay_on_one_thread() {
 }
 
 /// The floating-point state of helpers, which the C library reads and sets.
-#[cfg(all(unix, any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")))]
+#[cfg(all(
+    unix,
+    any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")
+))]
 #[allow(unsafe_code)]
 mod float_state {
     use std::ffi::c_int;
@@ -94,9 +114,14 @@ mod float_state {
 
     /// Whether this thread rounds up, flushes results, and flushes operands.
     fn mode() -> [bool; 3] {
-        let [one, least_normal, subnormal] = black_box([1.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE / 4.0]);
+        let [one, least_normal, subnormal] =
+            black_box([1.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE / 4.0]);
         let is_zero = |x: f64| black_box(x).to_bits() == 0;
-        [one + 1e-30 > 1.0, is_zero(least_normal / 4.0), is_zero(subnormal * 1e30)]
+        [
+            one + 1e-30 > 1.0,
+            is_zero(least_normal / 4.0),
+            is_zero(subnormal * 1e30),
+        ]
     }
 
     fn flags() -> c_int {
@@ -149,11 +174,15 @@ mod float_state {
     /// Runs a product in a pool of two, whose helper is sure to join in and to run `task`.
     fn on_helper(task: fn()) {
         const N: usize = 100;
-        let (caller, meeting, arrived) =
-            (std::thread::current().id(), Barrier::new(2), Mutex::new([false; 2]));
+        let (caller, meeting, arrived) = (
+            std::thread::current().id(),
+            Barrier::new(2),
+            Mutex::new([false; 2]),
+        );
         let probe = Probe(Some(Arc::new(move || {
             let is_helper = std::thread::current().id() != caller;
-            let has_met = std::mem::replace(&mut arrived.lock().unwrap()[usize::from(is_helper)], true);
+            let has_met =
+                std::mem::replace(&mut arrived.lock().unwrap()[usize::from(is_helper)], true);
             if !has_met {
                 meeting.wait();
                 if is_helper {
@@ -161,7 +190,10 @@ mod float_state {
                 }
             }
         })));
-        let (a, b) = (Matrix::from_fn(N, N, |_, _| probe.clone()), Matrix::zeros(N, N));
+        let (a, b) = (
+            Matrix::from_fn(N, N, |_, _| probe.clone()),
+            Matrix::zeros(N, N),
+        );
         let mut plan = Plan::new(N, N, N).classical();
         assert!(plan.to_string().contains(" 2 threads,"), "{plan}");
         plan.matmul(&a, &b, &mut Matrix::zeros(N, N));
@@ -179,8 +211,9 @@ mod float_state {
             fesetround(UPWARD);
             flush_subnormals();
             on_helper(|| assert_eq!(mode(), [true; 3]));
-            let panic =
-                catch_unwind(AssertUnwindSafe(|| on_helper(|| std::panic::resume_unwind(Box::new(7)))));
+            let panic = catch_unwind(AssertUnwindSafe(|| {
+                on_helper(|| std::panic::resume_unwind(Box::new(7)))
+            }));
             assert_eq!(panic.unwrap_err().downcast_ref(), Some(&7));
             rayon::current_thread_index().unwrap()
         });
@@ -191,7 +224,8 @@ mod float_state {
     #[test]
     fn the_caller_gets_the_flags_of_its_own_product_only() {
         let pool = pool_of_two();
-        let on_worker = |index, task: fn()| pool.broadcast(|context| (context.index() == index).then(task));
+        let on_worker =
+            |index, task: fn()| pool.broadcast(|context| (context.index() == index).then(task));
         on_worker(1, || _ = black_box(1.0 / black_box(0.0)));
         on_worker(0, || on_helper(|| _ = black_box(black_box(f64::MAX) * 2.0)));
         assert_eq!(pool.broadcast(|_| flags()), [OVERFLOW, DIVISION_BY_ZERO]);

@@ -63,7 +63,11 @@ pub struct Contest<'a, M> {
 
 impl<'a, M> Contest<'a, M> {
     pub fn new(setting: &'a Setting) -> Self {
-        Self { setting, rivals: Vec::new(), remarks: Vec::new() }
+        Self {
+            setting,
+            rivals: Vec::new(),
+            remarks: Vec::new(),
+        }
     }
 
     /// `state` is whatever the rival keeps its result in.
@@ -75,7 +79,13 @@ impl<'a, M> Contest<'a, M> {
         mut run: impl FnMut(&mut State) + 'a,
         result: impl Fn(&State) -> Option<M> + 'a,
     ) {
-        if !self.setting.arguments.without.iter().any(|unwanted| unwanted.eq_ignore_ascii_case(name)) {
+        if !self
+            .setting
+            .arguments
+            .without
+            .iter()
+            .any(|unwanted| unwanted.eq_ignore_ascii_case(name))
+        {
             let act = move |place: Option<&mut Option<M>>| match place {
                 Some(place) => *place = result(&state),
                 None => run(&mut state),
@@ -89,16 +99,28 @@ impl<'a, M> Contest<'a, M> {
     }
 
     pub fn run(mut self, agree: impl Fn(&M, &M) -> bool) -> Result<Vec<Score>> {
-        let Setting { element, threads, size, layout, rounds, .. } = *self.setting;
+        let Setting {
+            element,
+            threads,
+            size,
+            layout,
+            rounds,
+            ..
+        } = *self.setting;
         let rest = Duration::from_millis(if threads > 1 { 150 } else { 0 });
-        let times = race(self.rivals.len(), rounds, rest, |rival| self.rivals[rival].2(None));
+        let times = race(self.rivals.len(), rounds, rest, |rival| {
+            self.rivals[rival].2(None)
+        });
         let mut first = None;
         for (name, _, act) in &mut self.rivals {
             let mut result = None;
             act(Some(&mut result));
             match (&first, result) {
                 (Some((other, expected)), Some(result)) => {
-                    ensure!(agree(&result, expected), "{name} and {other} disagree at {size}")
+                    ensure!(
+                        agree(&result, expected),
+                        "{name} and {other} disagree at {size}"
+                    )
                 }
                 (None, result) => first = result.map(|result| (name.clone(), result)),
                 _ => {}
@@ -106,8 +128,11 @@ impl<'a, M> Contest<'a, M> {
         }
 
         let timed = || self.rivals.iter().zip(&times);
-        let of_role =
-            |wanted| timed().filter(move |((_, role, _), _)| *role == wanted).map(|(_, times)| times);
+        let of_role = |wanted| {
+            timed()
+                .filter(move |((_, role, _), _)| *role == wanted)
+                .map(|(_, times)| times)
+        };
         let best_peer = of_role(Role::Peer).min_by(|x, y| x.typical().total_cmp(&y.typical()));
         print!("{} x{threads} {size:>5} {layout}", element.name);
         let mut scores = Vec::new();
@@ -128,7 +153,13 @@ impl<'a, M> Contest<'a, M> {
                 print!(" {middle:.2}x{label} [{low:.2} {high:.2}]");
             }
         }
-        println!("{}", self.remarks.iter().map(|remark| format!(" | {remark}")).collect::<String>());
+        println!(
+            "{}",
+            self.remarks
+                .iter()
+                .map(|remark| format!(" | {remark}"))
+                .collect::<String>()
+        );
         Ok(scores)
     }
 }
@@ -141,13 +172,21 @@ impl<'a, T: Ring> Contest<'a, Matrix<T>> {
     pub fn enter_matrix(&mut self, name: &str, role: Role, run: impl FnMut(&mut Matrix<T>) + 'a) {
         let Size([m, _, n]) = self.setting.size;
         // Ones, so that its pages exist.
-        self.enter(name, role, Matrix::from_fn(m, n, |_, _| T::one()), run, |c| Some(c.clone()));
+        self.enter(
+            name,
+            role,
+            Matrix::from_fn(m, n, |_, _| T::one()),
+            run,
+            |c| Some(c.clone()),
+        );
     }
 
     /// Our own ways to multiply any ring.
     pub fn enter_ours(&mut self, a: &'a Matrix<T>, b: &'a Matrix<T>) {
         let Size([m, k, n]) = self.setting.size;
-        self.enter_matrix("matmul", Role::Ours, |c| matmul(a.view(), b.view(), c.view_mut()));
+        self.enter_matrix("matmul", Role::Ours, |c| {
+            matmul(a.view(), b.view(), c.view_mut())
+        });
         // Alone among ours, this one also allocates its result.
         self.enter_matrix("winograd", Role::Ours, |c| {
             *c = Matrix::zeros(0, 0);

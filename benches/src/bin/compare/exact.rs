@@ -21,8 +21,9 @@ pub fn operands<T>(
     entry: impl Fn(&mut fastrand::Rng) -> T,
 ) -> [Matrix<T>; 2] {
     let mut random = fastrand::Rng::with_seed(1);
-    [(m, k), (k, n)]
-        .map(|(rows, cols)| Matrix::from_fn(rows, cols.div_ceil(per_word), |_, _| entry(&mut random)))
+    [(m, k), (k, n)].map(|(rows, cols)| {
+        Matrix::from_fn(rows, cols.div_ceil(per_word), |_, _| entry(&mut random))
+    })
 }
 
 /// Entries fill their type unless the setting says otherwise, so that segmentation cannot help.
@@ -33,17 +34,38 @@ where
     i64: AsPrimitive<T>,
 {
     let Size([m, k, n]) = setting.size;
-    let [a, b] =
-        &operands::<T>(setting.size, 1, |random| (random.i64(..) >> (64 - setting.element.parameter)).as_());
-    let [x, y] =
-        [a, b].map(|matrix| DMatrix::from_row_slice(matrix.rows(), matrix.cols(), matrix.as_slice()));
+    let [a, b] = &operands::<T>(setting.size, 1, |random| {
+        (random.i64(..) >> (64 - setting.element.parameter)).as_()
+    });
+    let [x, y] = [a, b]
+        .map(|matrix| DMatrix::from_row_slice(matrix.rows(), matrix.cols(), matrix.as_slice()));
     let mut contest = Contest::new(setting);
     let by_rows = |c: &DMatrix<T>| Some(Matrix::from_fn(c.nrows(), c.ncols(), |i, j| c[(i, j)]));
-    contest.enter("nalgebra", Role::Peer, DMatrix::zeros(m, n), move |c| x.mul_to(&y, c), by_rows);
-    match setting.openblas.map(|openblas| openblas.multiplier(setting.threads, [false; 2])).transpose()? {
+    contest.enter(
+        "nalgebra",
+        Role::Peer,
+        DMatrix::zeros(m, n),
+        move |c| x.mul_to(&y, c),
+        by_rows,
+    );
+    match setting
+        .openblas
+        .map(|openblas| openblas.multiplier(setting.threads, [false; 2]))
+        .transpose()?
+    {
         Some(mut multiply) => {
-            let floats = [f64::random(m, k, 1), f64::random(k, n, 2), f64::random(m, n, 3)];
-            contest.enter("OpenBLAS", Role::Yardstick, floats, move |[a, b, c]| multiply(a, b, c), |_| None);
+            let floats = [
+                f64::random(m, k, 1),
+                f64::random(k, n, 2),
+                f64::random(m, n, 3),
+            ];
+            contest.enter(
+                "OpenBLAS",
+                Role::Yardstick,
+                floats,
+                move |[a, b, c]| multiply(a, b, c),
+                |_| None,
+            );
         }
         None => contest.skip("OpenBLAS", "not installed"),
     }
@@ -59,14 +81,19 @@ pub fn enter_shim(
     operands: [&Matrix<u64>; 2],
     act: fn(&mut Product),
 ) -> Result<()> {
-    let path = setting.arguments.peers.join(format!("{}.so", name.to_lowercase()));
+    let path = setting
+        .arguments
+        .peers
+        .join(format!("{}.so", name.to_lowercase()));
     if !path.exists() {
         contest.skip(name, "not installed");
         return Ok(());
     }
     // SAFETY: the folder holds the shims under these names.
     match unsafe { Product::new(&path, setting.size, words, setting.threads, operands) }? {
-        Some(product) => contest.enter(name, Role::Peer, product, act, |product| Some(product.result())),
+        Some(product) => contest.enter(name, Role::Peer, product, act, |product| {
+            Some(product.result())
+        }),
         None => contest.skip(name, "it does not take this modulus"),
     }
     Ok(())
@@ -77,22 +104,53 @@ pub fn residues(setting: &Setting) -> Result<Vec<Score>> {
     let [a, b] = &operands(setting.size, 1, |random| random.u64(..modulus));
     let mut contest = Contest::new(setting);
     for name in ["FLINT", "FFLAS"] {
-        enter_shim(&mut contest, setting, name, Words::Modulo(modulus), [a, b], Product::multiply)?;
+        enter_shim(
+            &mut contest,
+            setting,
+            name,
+            Words::Modulo(modulus),
+            [a, b],
+            Product::multiply,
+        )?;
     }
-    contest
-        .enter_matrix("matmul", Role::Ours, |c| modular::matmul(modulus, a.view(), b.view(), c.view_mut()));
+    contest.enter_matrix("matmul", Role::Ours, |c| {
+        modular::matmul(modulus, a.view(), b.view(), c.view_mut())
+    });
     contest.run(Matrix::eq)
 }
 
 pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
-    let (Size([m, k, n]), [a, b]) = (setting.size, operands(setting.size, 64, |random| random.u64(..)));
+    let (Size([m, k, n]), [a, b]) = (
+        setting.size,
+        operands(setting.size, 64, |random| random.u64(..)),
+    );
     let [a, b] = &[(a, m, k), (b, k, n)]
         .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
-    let words = |x: &BitMatrix| Matrix::from_fn(x.rows(), x.cols().div_ceil(64), |i, j| x.word(i, j));
+    let words =
+        |x: &BitMatrix| Matrix::from_fn(x.rows(), x.cols().div_ceil(64), |i, j| x.word(i, j));
     let mut contest = Contest::new(setting);
-    enter_shim(&mut contest, setting, "M4RI", Words::Bits, [&words(a), &words(b)], Product::multiply)?;
-    contest.enter("matmul", Role::Ours, a.clone(), |c| *c = bits::matmul(a, b), move |c| Some(words(c)));
-    contest.enter("boolean", Role::Ours, a.clone(), |c| *c = bits::boolean_matmul(a, b), |_| None);
+    enter_shim(
+        &mut contest,
+        setting,
+        "M4RI",
+        Words::Bits,
+        [&words(a), &words(b)],
+        Product::multiply,
+    )?;
+    contest.enter(
+        "matmul",
+        Role::Ours,
+        a.clone(),
+        |c| *c = bits::matmul(a, b),
+        move |c| Some(words(c)),
+    );
+    contest.enter(
+        "boolean",
+        Role::Ours,
+        a.clone(),
+        |c| *c = bits::boolean_matmul(a, b),
+        |_| None,
+    );
     contest.run(Matrix::eq)
 }
 
@@ -106,7 +164,9 @@ pub fn big_integers(setting: &Setting) -> Result<Vec<Score>> {
     let mut contest = Contest::new(setting);
     // By reference, so it clones nothing.
     let entry = move |i, j| (0..k).map(|p| &a[(i, p)] * &b[(p, j)]).sum();
-    contest.enter_matrix("naive", Role::Peer, move |c| *c = Matrix::from_fn(m, n, entry));
+    contest.enter_matrix("naive", Role::Peer, move |c| {
+        *c = Matrix::from_fn(m, n, entry)
+    });
     contest.enter_ours(a, b);
     contest.run(Matrix::eq)
 }

@@ -25,7 +25,10 @@ const SHAPES: [(&str, &str); 22] = [
 ];
 
 pub fn write(folder: &Path, setting: Setting) -> Result<()> {
-    ensure!(setting.openblas.is_some(), "the figures need OpenBLAS: run benches/peers/install");
+    ensure!(
+        setting.openblas.is_some(),
+        "the figures need OpenBLAS: run benches/peers/install"
+    );
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     let elements: [Element; 2] = ["f64".parse()?, "f32".parse()?];
     let kinds = [(0, 1), (1, 1), (0, 2), (1, 2)].map(|(index, threads)| Setting {
@@ -35,7 +38,11 @@ pub fn write(folder: &Path, setting: Setting) -> Result<()> {
     });
     squares(folder, &kinds)?;
     shapes(folder, &kinds)?;
-    if setting.arguments.resume && folder.join("errors.svg").exists() { Ok(()) } else { accuracy(folder) }
+    if setting.arguments.resume && folder.join("errors.svg").exists() {
+        Ok(())
+    } else {
+        accuracy(folder)
+    }
 }
 
 /// A file with a line for each setting.
@@ -54,16 +61,22 @@ impl Table {
         } else {
             String::new()
         };
-        let mut file = File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
+        let mut file =
+            File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
         let rates = Self::RIVALS.map(|name| format!("{name} Gop/s")).join(",");
-        writeln!(file, "type,threads,size,layout,rounds,speed,lower quartile,upper quartile,{rates}")?;
+        writeln!(
+            file,
+            "type,threads,size,layout,rounds,speed,lower quartile,upper quartile,{rates}"
+        )?;
         Ok(Self { file, kept })
     }
 
     /// Returns our speed over the fastest peer, and the rate of each rival that ran.
     fn measure(&mut self, setting: Setting) -> Result<(f64, Vec<Option<f64>>)> {
-        let key =
-            format!("{},{},{},{},", setting.element.name, setting.threads, setting.size, setting.layout);
+        let key = format!(
+            "{},{},{},{},",
+            setting.element.name, setting.threads, setting.size, setting.layout
+        );
         let figures = match self.kept.lines().find_map(|line| line.strip_prefix(&key)) {
             Some(figures) => figures.to_owned(),
             None => Self::figures(setting)?,
@@ -83,10 +96,15 @@ impl Table {
             | 1;
         let scores = Setting { rounds, ..setting }.run()?;
         let of = |name: &str| scores.iter().find(|score| score.name == name);
-        let [low, middle, high] = of("matmul").and_then(|score| score.speed).context("no peer ran")?;
-        let rates =
-            Self::RIVALS.map(|name| of(name).map_or(String::new(), |score| format!("{:.2}", score.rate)));
-        Ok(format!("{rounds},{middle:.2},{low:.2},{high:.2},{}", rates.join(",")))
+        let [low, middle, high] = of("matmul")
+            .and_then(|score| score.speed)
+            .context("no peer ran")?;
+        let rates = Self::RIVALS
+            .map(|name| of(name).map_or(String::new(), |score| format!("{:.2}", score.rate)));
+        Ok(format!(
+            "{rounds},{middle:.2},{low:.2},{high:.2},{}",
+            rates.join(",")
+        ))
     }
 }
 
@@ -101,8 +119,11 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
         for power in SIDES {
             let side = 1 << power;
             let has_naive_loops = index == 0 && side <= LONGEST_NAIVE_SIDE;
-            let (speed, measured) =
-                table.measure(Setting { size: Size([side; 3]), has_naive_loops, ..kind })?;
+            let (speed, measured) = table.measure(Setting {
+                size: Size([side; 3]),
+                has_naive_loops,
+                ..kind
+            })?;
             points.push((power.into(), speed));
             for ((_, points), rate) in rates.iter_mut().zip(measured).filter(|_| index == 0) {
                 points.extend(rate.map(|rate| (power.into(), rate)));
@@ -119,9 +140,16 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
         ));
     }
     let (first, last) = (f64::from(*SIDES.start()), f64::from(*SIDES.end()));
-    let sides = || Axis { title: "n", range: first..last, label: |power| format!("{:.0}", power.exp2()) };
+    let sides = || Axis {
+        title: "n",
+        range: first..last,
+        label: |power| format!("{:.0}", power.exp2()),
+    };
     let highest = |series: &[Series]| {
-        series.iter().flat_map(|(_, points)| points).fold(0.0, |most, point| point.1.max(most))
+        series
+            .iter()
+            .flat_map(|(_, points)| points)
+            .fold(0.0, |most, point| point.1.max(most))
     };
 
     let axis = Axis {
@@ -129,11 +157,19 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
         range: 0.0..1.05 * highest(&rates),
         label: |rate| format!("{rate:.0}"),
     };
-    plot::draw(&folder.join("rates.svg"), "f64 on one thread", [sides(), axis], &rates)?;
+    plot::draw(
+        &folder.join("rates.svg"),
+        "f64 on one thread",
+        [sides(), axis],
+        &rates,
+    )?;
 
     speeds.push(("the faster peer".into(), vec![(first, 1.0), (last, 1.0)]));
-    let axis =
-        Axis { title: "Speed", range: 0.0..1.05 * highest(&speeds), label: |speed| format!("{speed:.1}x") };
+    let axis = Axis {
+        title: "Speed",
+        range: 0.0..1.05 * highest(&speeds),
+        label: |speed| format!("{speed:.1}x"),
+    };
     plot::draw(
         &folder.join("speeds.svg"),
         "matmul over the faster of OpenBLAS and faer",
@@ -154,12 +190,22 @@ fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
         }
     }
     // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur too.
-    let (mut table, mut random) =
-        (Table::new(&folder.join("random.csv"), kinds[0])?, fastrand::Rng::with_seed(1));
+    let (mut table, mut random) = (
+        Table::new(&folder.join("random.csv"), kinds[0])?,
+        fastrand::Rng::with_seed(1),
+    );
     for _ in 0..30 {
-        let side =
-            |()| if random.bool() { random.usize(1..=5000) } else { 5000f64.powf(random.f64()) as usize };
-        table.measure(Setting { size: Size([(); 3].map(side)), ..kinds[0] })?;
+        let side = |()| {
+            if random.bool() {
+                random.usize(1..=5000)
+            } else {
+                5000f64.powf(random.f64()) as usize
+            }
+        };
+        table.measure(Setting {
+            size: Size([(); 3].map(side)),
+            ..kinds[0]
+        })?;
     }
     Ok(())
 }
@@ -175,12 +221,21 @@ fn accuracy(folder: &Path) -> Result<()> {
     }
     fs::write(folder.join("errors.csv"), text)?;
     let axes = [
-        Axis { title: "Levels", range: 0.0..errors::DEEPEST.into(), label: |levels| format!("{levels}") },
+        Axis {
+            title: "Levels",
+            range: 0.0..errors::DEEPEST.into(),
+            label: |levels| format!("{levels}"),
+        },
         Axis {
             title: "Largest error over the typical entry",
             range: -15.0..-2.0,
             label: |power| format!("1e{power}"),
         },
     ];
-    plot::draw(&folder.join("errors.svg"), &format!("Error by depth, at n = {}", errors::SIDE), axes, &series)
+    plot::draw(
+        &folder.join("errors.svg"),
+        &format!("Error by depth, at n = {}", errors::SIDE),
+        axes,
+        &series,
+    )
 }

@@ -16,8 +16,14 @@ pub fn compare<T: Float>(setting: &Setting) -> Result<Vec<Score>> {
     let (a, b) = (&stored(0, m, k), &stored(1, k, n));
     let mut contest = Contest::new(setting);
     contest.enter_matrix("faer", Role::Peer, |c| faer(a, b, c, setting));
-    match setting.openblas.map(|openblas| openblas.multiplier(setting.threads, transposed)).transpose()? {
-        Some(mut multiply) => contest.enter_matrix("OpenBLAS", Role::Peer, move |c| multiply(a, b, c)),
+    match setting
+        .openblas
+        .map(|openblas| openblas.multiplier(setting.threads, transposed))
+        .transpose()?
+    {
+        Some(mut multiply) => {
+            contest.enter_matrix("OpenBLAS", Role::Peer, move |c| multiply(a, b, c))
+        }
         None => contest.skip("OpenBLAS", "not installed"),
     }
     if transposed == [false; 2] {
@@ -37,7 +43,12 @@ pub fn compare<T: Float>(setting: &Setting) -> Result<Vec<Score>> {
     }
     // A wrong product is off by about the square root of k.
     let tolerance = (k as f64 * T::EPSILON).sqrt() + 32.0 * k as f64 * T::EPSILON;
-    contest.run(|x, y| x.as_slice().iter().zip(y.as_slice()).all(|(&x, &y)| (x - y).size() <= tolerance))
+    contest.run(|x, y| {
+        x.as_slice()
+            .iter()
+            .zip(y.as_slice())
+            .all(|(&x, &y)| (x - y).size() <= tolerance)
+    })
 }
 
 /// faer prefers columns, so it computes the transpose.
@@ -47,9 +58,20 @@ fn faer<T: Float>(a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>, setting: &Set
         if turn { x.transpose() } else { x }
     });
     let c = faer::MatMut::from_column_major_slice_mut(c.as_mut_slice(), b.nrows(), a.ncols());
-    faer::linalg::matmul::matmul(c, faer::Accum::Replace, b, a, T::one(), parallelism(setting.threads));
+    faer::linalg::matmul::matmul(
+        c,
+        faer::Accum::Replace,
+        b,
+        a,
+        T::one(),
+        parallelism(setting.threads),
+    );
 }
 
 pub fn parallelism(threads: usize) -> faer::Par {
-    if threads == 1 { faer::Par::Seq } else { faer::Par::rayon(threads) }
+    if threads == 1 {
+        faer::Par::Seq
+    } else {
+        faer::Par::rayon(threads)
+    }
 }

@@ -14,7 +14,11 @@ use crate::exact::{enter_shim, operands};
 
 fn side(setting: &Setting) -> Result<usize> {
     let Size([m, k, n]) = setting.size;
-    ensure!(m == k && k == n, "{} needs a square size", setting.element.name);
+    ensure!(
+        m == k && k == n,
+        "{} needs a square size",
+        setting.element.name
+    );
     Ok(n)
 }
 
@@ -29,8 +33,12 @@ pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
 
     let parallelism = crate::floats::parallelism(setting.threads);
     let original = faer::Mat::from_fn(n, n, |i, j| a[(i, j)]);
-    let mut scratch =
-        MemBuffer::new(lu_in_place_scratch::<usize, f64>(n, n, parallelism, Default::default()));
+    let mut scratch = MemBuffer::new(lu_in_place_scratch::<usize, f64>(
+        n,
+        n,
+        parallelism,
+        Default::default(),
+    ));
     let (copy, mut rows, mut back) = (original.clone(), vec![0usize; n], vec![0; n]);
     let faer = move |lu: &mut faer::Mat<f64>| {
         lu.copy_from(&original);
@@ -43,20 +51,31 @@ pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
             Default::default(),
         );
     };
-    contest.enter("faer", Role::Peer, copy, faer, move |lu| log_determinant(&|i| lu[(i, i)]));
+    contest.enter("faer", Role::Peer, copy, faer, move |lu| {
+        log_determinant(&|i| lu[(i, i)])
+    });
 
-    match setting.openblas.map(|openblas| openblas.factoriser(setting.threads)).transpose()? {
+    match setting
+        .openblas
+        .map(|openblas| openblas.factoriser(setting.threads))
+        .transpose()?
+    {
         Some(factor) => {
             let run = move |lu: &mut Matrix<f64>| {
                 lu.as_mut_slice().copy_from_slice(columns.as_slice());
                 factor(lu);
             };
-            contest.enter("OpenBLAS", Role::Peer, a.clone(), run, move |lu| log_determinant(&|i| lu[(i, i)]));
+            contest.enter("OpenBLAS", Role::Peer, a.clone(), run, move |lu| {
+                log_determinant(&|i| lu[(i, i)])
+            });
         }
         None => contest.skip("OpenBLAS", "not installed"),
     }
-    let result =
-        move |lu: &Option<Lu<f64>>| lu.as_ref().map(Lu::upper).and_then(|u| log_determinant(&|i| u[(i, i)]));
+    let result = move |lu: &Option<Lu<f64>>| {
+        lu.as_ref()
+            .map(Lu::upper)
+            .and_then(|u| log_determinant(&|i| u[(i, i)]))
+    };
     let refactor = |lu: &mut Option<Lu<f64>>| *lu = lu.take().and_then(|lu| lu.refactor(a).ok());
     contest.enter("Lu", Role::Ours, Some(Lu::new(a)?), refactor, result);
     contest.run(|x, y| (x - y).abs() < 1e-6)
@@ -69,7 +88,16 @@ pub fn inverse(setting: &Setting) -> Result<Vec<Score>> {
     let invert = move || Lu::modulo(modulus, a)?.inverse();
     invert()?;
     let mut contest = Contest::new(setting);
-    enter_shim(&mut contest, setting, "FLINT", Words::Modulo(modulus), [a, b], Product::invert)?;
-    contest.enter_matrix("Lu", Role::Ours, move |c| *c = invert().expect("it had an inverse"));
+    enter_shim(
+        &mut contest,
+        setting,
+        "FLINT",
+        Words::Modulo(modulus),
+        [a, b],
+        Product::invert,
+    )?;
+    contest.enter_matrix("Lu", Role::Ours, move |c| {
+        *c = invert().expect("it had an inverse")
+    });
     contest.run(Matrix::eq)
 }

@@ -98,8 +98,15 @@ impl FromStr for Element {
         } else {
             parameter.parse()?
         };
-        ensure!(range.contains(&parameter), "the number after the colon must be in {range:?}");
-        Ok(Self { name: name.into(), compare, parameter })
+        ensure!(
+            range.contains(&parameter),
+            "the number after the colon must be in {range:?}"
+        );
+        Ok(Self {
+            name: name.into(),
+            compare,
+            parameter,
+        })
     }
 }
 
@@ -111,14 +118,19 @@ impl FromStr for Layout {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        ensure!(["nn", "nt", "tn", "tt"].contains(&text), "expected nn, nt, tn or tt");
+        ensure!(
+            ["nn", "nt", "tn", "tt"].contains(&text),
+            "expected nn, nt, tn or tt"
+        );
         Ok(Self([text.starts_with('t'), text.ends_with('t')]))
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|&is_transposed| f.write_str(if is_transposed { "t" } else { "n" }))
+        self.0
+            .iter()
+            .try_for_each(|&is_transposed| f.write_str(if is_transposed { "t" } else { "n" }))
     }
 }
 
@@ -128,7 +140,12 @@ fn main() -> Result<()> {
         arguments.without.push("winograd".into());
     }
     let installed = Some(arguments.peers.join("openblas.so")).filter(|path| path.exists());
-    let openblas = arguments.openblas.clone().or(installed).map(|path| OpenBlas::load(&path)).transpose()?;
+    let openblas = arguments
+        .openblas
+        .clone()
+        .or(installed)
+        .map(|path| OpenBlas::load(&path))
+        .transpose()?;
     if let Some(openblas) = &openblas {
         println!("{}", openblas.description()?);
     }
@@ -149,7 +166,14 @@ fn main() -> Result<()> {
         for &threads in &arguments.threads {
             for &size in &arguments.sizes {
                 for &layout in &arguments.layouts {
-                    Setting { element, threads, size, layout, ..first }.run()?;
+                    Setting {
+                        element,
+                        threads,
+                        size,
+                        layout,
+                        ..first
+                    }
+                    .run()?;
                 }
             }
         }

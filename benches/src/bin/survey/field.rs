@@ -20,7 +20,11 @@ impl Large {
 
     /// For a value below twice the prime.
     fn reduced(value: BigUint) -> Self {
-        Self(if value >= *PRIME { value - &*PRIME } else { value })
+        Self(if value >= *PRIME {
+            value - &*PRIME
+        } else {
+            value
+        })
     }
 }
 
@@ -36,7 +40,13 @@ impl Sub for Large {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        Self(if self.0 < other.0 { self.0 + &*PRIME } else { self.0 } - other.0)
+        Self(
+            if self.0 < other.0 {
+                self.0 + &*PRIME
+            } else {
+                self.0
+            } - other.0,
+        )
     }
 }
 

@@ -85,7 +85,10 @@ fn main() -> Result<()> {
     if let Some(path) = plot {
         return exponents(&path);
     }
-    let rivals: Vec<_> = baselines().into_iter().chain(aggregations().map(|(_, rival)| rival)).collect();
+    let rivals: Vec<_> = baselines()
+        .into_iter()
+        .chain(aggregations().map(|(_, rival)| rival))
+        .collect();
     floats::<f64>(&rivals, side, rounds);
 
     println!(
@@ -95,15 +98,31 @@ fn main() -> Result<()> {
     );
     for (side, rival) in aggregations::<Large>() {
         let mut random = fastrand::Rng::with_seed(1);
-        let [a, b] = [(); 2].map(|()| Matrix::from_fn(side, side, |_, _| Large::random(&mut random)));
+        let [a, b] =
+            [(); 2].map(|()| Matrix::from_fn(side, side, |_, _| Large::random(&mut random)));
         let [classical, winograd] = baselines();
         let results = contest(&[classical, rival, winograd], &a, &b, rounds);
-        ensure!(results.iter().all(|(_, c)| *c == results[0].1), "{} gives another product", rival.0);
-        println!("| `{}` | {side} | {:.2}x | {:.2}x |", rival.0, results[1].0, results[2].0);
+        ensure!(
+            results.iter().all(|(_, c)| *c == results[0].1),
+            "{} gives another product",
+            rival.0
+        );
+        println!(
+            "| `{}` | {side} | {:.2}x | {:.2}x |",
+            rival.0, results[1].0, results[2].0
+        );
     }
 
-    floats::<f64>(&approximate!(f64, 1: -24 -26, 2: -15 -17, 3: -11 -13), side, rounds);
-    floats::<f32>(&approximate!(f32, 1: -9 -11, 2: -5 -7, 3: -4 -6), side, rounds);
+    floats::<f64>(
+        &approximate!(f64, 1: -24 -26, 2: -15 -17, 3: -11 -13),
+        side,
+        rounds,
+    );
+    floats::<f32>(
+        &approximate!(f32, 1: -9 -11, 2: -5 -7, 3: -4 -6),
+        side,
+        rounds,
+    );
     Ok(())
 }
 
@@ -117,7 +136,11 @@ fn contest<T: Ring>(
     let mut products = vec![Matrix::zeros(a.rows(), b.cols()); rivals.len()];
     let run = |rival: usize| rivals[rival].1(a.view(), b.view(), products[rival].view_mut());
     let times = race(rivals.len(), rounds, Duration::ZERO, run);
-    times.iter().map(|time| time.speed_over(&times[0])[1]).zip(products).collect()
+    times
+        .iter()
+        .map(|time| time.speed_over(&times[0])[1])
+        .zip(products)
+        .collect()
 }
 
 fn floats<T: Float + Into<f64>>(rivals: &[Rival<T>], side: usize, rounds: usize) {
@@ -133,17 +156,40 @@ fn floats<T: Float + Into<f64>>(rivals: &[Rival<T>], side: usize, rounds: usize)
 }
 
 fn exponents(path: &Path) -> Result<()> {
-    let families = ["pan1972", "pan1978", "pan1980", "drevet_islam_schost", "pan1982", "schwartz_zwecher"];
+    let families = [
+        "pan1972",
+        "pan1978",
+        "pan1980",
+        "drevet_islam_schost",
+        "pan1982",
+        "schwartz_zwecher",
+    ];
     let exponent = |expression: &str| mm_schemes::build(expression).ok()?.exponent();
     let curve = |family: &str| -> Series {
         eprintln!("generating {family}");
-        let points =
-            (8..=100).step_by(2).filter_map(|n| Some((f64::from(n), exponent(&format!("{family}({n})"))?)));
+        let points = (8..=100)
+            .step_by(2)
+            .filter_map(|n| Some((f64::from(n), exponent(&format!("{family}({n})"))?)));
         (family.into(), points.collect())
     };
     let mut series = families.map(curve).to_vec();
-    series.extend(exponent("strassen").map(|level| ("strassen".into(), vec![(8.0, level), (100.0, level)])));
-    let x = Axis { title: "n", range: 8.0..100.0, label: |n| format!("{n:.0}") };
-    let y = Axis { title: "exponent", range: 2.76..2.9, label: |exponent| format!("{exponent:.2}") };
-    plot::draw(path, "Exponent of each family, from the ranks of the generated schemes", [x, y], &series)
+    series.extend(
+        exponent("strassen").map(|level| ("strassen".into(), vec![(8.0, level), (100.0, level)])),
+    );
+    let x = Axis {
+        title: "n",
+        range: 8.0..100.0,
+        label: |n| format!("{n:.0}"),
+    };
+    let y = Axis {
+        title: "exponent",
+        range: 2.76..2.9,
+        label: |exponent| format!("{exponent:.2}"),
+    };
+    plot::draw(
+        path,
+        "Exponent of each family, from the ranks of the generated schemes",
+        [x, y],
+        &series,
+    )
 }

@@ -21,7 +21,10 @@ impl Constants {
     pub fn finish(self, checked: &Checked) -> Result<(TokenStream, TokenStream)> {
         let (mut items, mut names) = (TokenStream::new(), Vec::new());
         for (index, coeff) in self.0.iter().enumerate() {
-            let (name, value) = (name(index, coeff), value(super::number(index), coeff, checked)?);
+            let (name, value) = (
+                name(index, coeff),
+                value(super::number(index), coeff, checked)?,
+            );
             items.extend(quote!(const #name: __mm::Constant = __mm::Constant::#value;));
             names.push(name);
         }
@@ -39,10 +42,20 @@ fn name(index: usize, coeff: &Coeff) -> Ident {
 
 fn value(index: Literal, coeff: &Coeff, checked: &Checked) -> Result<TokenStream> {
     if let Some(lambdas) = checked.lambda.as_ref().filter(|_| coeff.has_lambda()) {
-        let float = |lambda| coeff.at(lambda).to_rational()?.to_f64().filter(|value| value.is_finite());
-        let [Some(single), Some(double)] = lambdas.each_ref().map(|x| float(x).map(Literal::f64_unsuffixed))
+        let float = |lambda| {
+            coeff
+                .at(lambda)
+                .to_rational()?
+                .to_f64()
+                .filter(|value| value.is_finite())
+        };
+        let [Some(single), Some(double)] = lambdas
+            .each_ref()
+            .map(|x| float(x).map(Literal::f64_unsuffixed))
         else {
-            return Err(checked.error(format!("with this lambda, the coefficient {coeff} overflows")));
+            return Err(checked.error(format!(
+                "with this lambda, the coefficient {coeff} overflows"
+            )));
         };
         return Ok(quote!(approximate(#index, #single, #double)));
     }

@@ -22,21 +22,30 @@ pub(crate) fn function(
     scheme: &Chosen,
     arguments: &Arguments,
 ) -> Result<TokenStream> {
-    let Function { attributes, visibility, .. } = function;
+    let Function {
+        attributes,
+        visibility,
+        ..
+    } = function;
     let (mut signature, runtime) = (function.signature.clone(), &arguments.runtime);
     let mut added = require_domain(&mut signature, product, scheme, arguments);
     let is_run_time = matches!(product.sizes, Sizes::RunTime);
     // Only the Rust ABI can pass the caller's line.
     if is_run_time
         && signature.abi.is_none()
-        && !attributes.iter().any(|attribute| attribute.path().is_ident("track_caller"))
+        && !attributes
+            .iter()
+            .any(|attribute| attribute.path().is_ident("track_caller"))
     {
         added.extend(quote!(#[track_caller]));
     }
     let body = match scheme {
-        Chosen::Here(fitted) => {
-            [file_dependency(&fitted.checked), body(fitted, product, arguments)?].into_iter().collect()
-        }
+        Chosen::Here(fitted) => [
+            file_dependency(&fitted.checked),
+            body(fitted, product, arguments)?,
+        ]
+        .into_iter()
+        .collect(),
         Chosen::Included(path, _) if uses_type(product, arguments) => {
             run_time::with_included(path, product, arguments)
         }
@@ -52,13 +61,23 @@ pub(crate) fn function(
 
 /// Whether the code of an included scheme's type will do. Other functions get theirs from its text.
 fn uses_type(product: &Product, arguments: &Arguments) -> bool {
-    matches!(product.sizes, Sizes::RunTime) && product.operands.len() == 1 && arguments.lambda.is_none()
+    matches!(product.sizes, Sizes::RunTime)
+        && product.operands.len() == 1
+        && arguments.lambda.is_none()
 }
 
-pub(crate) fn body(fitted: &Fitted, product: &Product, arguments: &Arguments) -> Result<TokenStream> {
+pub(crate) fn body(
+    fitted: &Fitted,
+    product: &Product,
+    arguments: &Arguments,
+) -> Result<TokenStream> {
     let value = match fitted.form {
-        Form::RunTime => return run_time::with_own(&fitted.checked, product, arguments, fitted.depth),
-        Form::Recursive(size) => unrolled::recursive(fitted, size, &product.operands[0], arguments)?,
+        Form::RunTime => {
+            return run_time::with_own(&fitted.checked, product, arguments, fitted.depth);
+        }
+        Form::Recursive(size) => {
+            unrolled::recursive(fitted, size, &product.operands[0], arguments)?
+        }
         Form::Once => unrolled::once(fitted, product, arguments)?,
     };
     Ok(match &product.destinations[..] {
@@ -69,7 +88,15 @@ pub(crate) fn body(fitted: &Fitted, product: &Product, arguments: &Arguments) ->
 }
 
 pub(crate) fn failed_function(function: &Function, error: &Error) -> TokenStream {
-    let (Function { attributes, visibility, signature, .. }, error) = (function, error.to_compile_error());
+    let (
+        Function {
+            attributes,
+            visibility,
+            signature,
+            ..
+        },
+        error,
+    ) = (function, error.to_compile_error());
     quote!(#(#attributes)* #[allow(unused_variables)] #visibility #signature { #error })
 }
 
@@ -79,20 +106,25 @@ fn require_domain(
     signature: &mut Signature,
     product: &Product,
     scheme: &Chosen,
-    arguments @ Arguments { runtime, lambda, .. }: &Arguments,
+    arguments @ Arguments {
+        runtime, lambda, ..
+    }: &Arguments,
 ) -> TokenStream {
     let names = |token: TokenTree| matches!(&token, TokenTree::Ident(name) if signature.generics.type_params().any(|parameter| parameter.ident == *name));
-    let Some(element) =
-        product.element.as_ref().filter(|element| any_token(element.to_token_stream(), &names))
+    let Some(element) = product
+        .element
+        .as_ref()
+        .filter(|element| any_token(element.to_token_stream(), &names))
     else {
         return TokenStream::new();
     };
     let private = quote!(#runtime::__private);
     let supports = |domain: TokenStream| quote!(#domain: #private::Domain<#element>);
     let (bound, attributes) = match (scheme, lambda) {
-        (_, Some((Lambda::Large(_), _))) => {
-            (quote!(#element: #private::Word), Some(quote!(#[allow(clippy::multiple_bound_locations)])))
-        }
+        (_, Some((Lambda::Large(_), _))) => (
+            quote!(#element: #private::Word),
+            Some(quote!(#[allow(clippy::multiple_bound_locations)])),
+        ),
         (Chosen::Here(fitted), None) if fitted.checked.scheme.domain() == Domain::Integers => {
             return TokenStream::new();
         }
@@ -101,11 +133,22 @@ fn require_domain(
             (supports(quote!(#private::#domain)), None)
         }
         (Chosen::Included(path, _), _) => {
-            let source = if uses_type(product, arguments) { quote!(Scheme) } else { quote!(Needs) };
-            (supports(quote!(<#path as #private::#source>::Domain)), Some(quote!(#[allow(private_bounds)])))
+            let source = if uses_type(product, arguments) {
+                quote!(Scheme)
+            } else {
+                quote!(Needs)
+            };
+            (
+                supports(quote!(<#path as #private::#source>::Domain)),
+                Some(quote!(#[allow(private_bounds)])),
+            )
         }
     };
-    signature.generics.make_where_clause().predicates.push(parse_quote!(#bound));
+    signature
+        .generics
+        .make_where_clause()
+        .predicates
+        .push(parse_quote!(#bound));
     attributes.unwrap_or_default()
 }
 

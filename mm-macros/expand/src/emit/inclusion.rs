@@ -12,27 +12,49 @@ use crate::check::Checked;
 use crate::parse::Inclusion;
 
 pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<TokenStream> {
-    let Inclusion { attributes, visibility, name, runtime, .. } = inclusion;
+    let Inclusion {
+        attributes,
+        visibility,
+        name,
+        runtime,
+        ..
+    } = inclusion;
     let (scheme, domain, dependency) = (&checked.scheme, domain(checked), file_dependency(checked));
     // Any other scheme gets its code where a function uses it.
     let is_plain = scheme.map().shape().is_some() && !scheme.is_approximate();
-    let implementation = is_plain.then(|| level::implementation(name, checked)).transpose()?;
-    let shape = scheme.map().shape().map(|shape| shape.sides().map(number)).map(|[m, k, n]| {
-        quote! {
-            /// `(m, k, n)`: the scheme multiplies m x k blocks by k x n blocks.
-            pub const SHAPE: (usize, usize, usize) = (#m, #k, #n);
-        }
-    });
+    let implementation = is_plain
+        .then(|| level::implementation(name, checked))
+        .transpose()?;
+    let shape = scheme
+        .map()
+        .shape()
+        .map(|shape| shape.sides().map(number))
+        .map(|[m, k, n]| {
+            quote! {
+                /// `(m, k, n)`: the scheme multiplies m x k blocks by k x n blocks.
+                pub const SHAPE: (usize, usize, usize) = (#m, #k, #n);
+            }
+        });
     let [rank, additions] = [scheme.rank(), scheme.additions()].map(number);
     let summary = format!("A verified scheme of rank {rank} for the {}.", scheme.map());
-    let summary = (!attributes.iter().any(|attribute| attribute.path().is_ident("doc")))
-        .then(|| quote!(#[doc = #summary]));
-    let conditions: Vec<_> = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
+    let summary = (!attributes
+        .iter()
+        .any(|attribute| attribute.path().is_ident("doc")))
+    .then(|| quote!(#[doc = #summary]));
+    let conditions: Vec<_> = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("cfg"))
+        .collect();
 
     // Exported macros all share the crate's root, so each needs a name of its own.
     let (text, mut hasher) = (write::native(&checked.scheme), DefaultHasher::new());
     (format!("{:?}", Span::call_site()), &text).hash(&mut hasher);
-    let callback = format_ident!("__mm_scheme_{}_{:x}", name, hasher.finish(), span = Span::call_site());
+    let callback = format_ident!(
+        "__mm_scheme_{}_{:x}",
+        name,
+        hasher.finish(),
+        span = Span::call_site()
+    );
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
     Ok(quote! {
         #(#attributes)*

@@ -30,26 +30,41 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
     for stage in Stage::ALL {
         let method = stage_name(stage);
         let inputs = match stage {
-            Stage::Output => (1..=scheme.rank()).map(|product| format_ident!("p{product}")).collect(),
+            Stage::Output => (1..=scheme.rank())
+                .map(|product| format_ident!("p{product}"))
+                .collect(),
             _ => entry_names(stage.letter(), shape.matrix(stage)).collect(),
         };
-        let (statements, moves) =
-            (pass(passes.stage(stage), inputs, &mut constants), passes.stage(stage).moves());
+        let (statements, moves) = (
+            pass(passes.stage(stage), inputs, &mut constants),
+            passes.stage(stage).moves(),
+        );
         let ring = if moves == 0 { quote!(_) } else { quote!(ring) };
-        stages.push(quote!(#[inline(always)] fn #method<R: __mm::Slots>(#ring: &mut R) { #statements }));
+        stages.push(
+            quote!(#[inline(always)] fn #method<R: __mm::Slots>(#ring: &mut R) { #statements }),
+        );
         pass_moves.push(number(moves));
     }
 
     let mut products = Vec::new();
     for product in 0..scheme.rank() {
-        let [a, b, c] = Stage::ALL.map(|stage| summands(&scheme.factors(stage)[product], &mut constants));
+        let [a, b, c] =
+            Stage::ALL.map(|stage| summands(&scheme.factors(stage)[product], &mut constants));
         let product = number(product);
         products.push(quote!(#product => { a #a; b #b; c #c; }));
     }
 
-    let slots =
-        passes.factor_slots().map(|slots| slots.map(number)).map(|[left, right]| quote!([#left, #right]));
-    let terms = Stage::ALL.map(|stage| scheme.factors(stage).iter().map(|form| form.terms().len()).sum());
+    let slots = passes
+        .factor_slots()
+        .map(|slots| slots.map(number))
+        .map(|[left, right]| quote!([#left, #right]));
+    let terms = Stage::ALL.map(|stage| {
+        scheme
+            .factors(stage)
+            .iter()
+            .map(|form| form.terms().len())
+            .sum()
+    });
     let program = quote!(Compiled { factor_slots: &[#(#slots),*], pass_moves: [#(#pass_moves),*] });
     let (constants, facts) = facts(checked, &program, terms, constants)?;
     Ok(quote! {
@@ -71,10 +86,20 @@ pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStr
 /// A reference to the facts of a scheme that runs as a compact program.
 pub(super) fn compact(checked: &Checked) -> Result<TokenStream> {
     let mut constants = Constants::default();
-    let Compact { sums, sum_forms, products, terms } = Compact::new(&checked.scheme, &mut constants.0);
-    let shapes =
-        shapes(checked).iter().map(|shape| shape.sides().map(number)).map(|sides| quote!([#(#sides),*]));
-    let (sums, sum_forms) = (sums.map(number), sum_forms.map(|bytes| Literal::byte_string(&bytes)));
+    let Compact {
+        sums,
+        sum_forms,
+        products,
+        terms,
+    } = Compact::new(&checked.scheme, &mut constants.0);
+    let shapes = shapes(checked)
+        .iter()
+        .map(|shape| shape.sides().map(number))
+        .map(|sides| quote!([#(#sides),*]));
+    let (sums, sum_forms) = (
+        sums.map(number),
+        sum_forms.map(|bytes| Literal::byte_string(&bytes)),
+    );
     let products = Literal::byte_string(&products);
     let program = quote! {
         Compact(__mm::Compact {
@@ -85,7 +110,11 @@ pub(super) fn compact(checked: &Checked) -> Result<TokenStream> {
         })
     };
     let (constants, facts) = facts(checked, &program, terms, constants)?;
-    Ok(if constants.is_empty() { facts } else { quote!({ #constants #facts }) })
+    Ok(if constants.is_empty() {
+        facts
+    } else {
+        quote!({ #constants #facts })
+    })
 }
 
 /// The items that define the constants, and a reference to the facts.
@@ -96,10 +125,17 @@ fn facts(
     constants: Constants,
 ) -> Result<(TokenStream, TokenStream)> {
     let Checked { scheme, name, .. } = checked;
-    let [error_growth, typical_error_growth, magnitude_growth] =
-        [scheme.error_growth(), scheme.typical_error_growth(), magnitude_growth(checked)].map(bounded);
-    let (sides, rank, terms) =
-        (shapes(checked)[0].sides().map(number), number(scheme.rank()), terms.map(number));
+    let [error_growth, typical_error_growth, magnitude_growth] = [
+        scheme.error_growth(),
+        scheme.typical_error_growth(),
+        magnitude_growth(checked),
+    ]
+    .map(bounded);
+    let (sides, rank, terms) = (
+        shapes(checked)[0].sides().map(number),
+        number(scheme.rank()),
+        terms.map(number),
+    );
     let (items, constants) = constants.finish(checked)?;
     let facts = quote! {
         &__mm::Facts {
@@ -151,7 +187,11 @@ fn summands(form: &Form, constants: &mut Constants) -> TokenStream {
     let mut calls = TokenStream::new();
     for (block, coeff) in form.terms() {
         let block = number(*block);
-        calls.extend(if coeff.is_negative() { quote!(.minus(#block)) } else { quote!(.plus(#block)) });
+        calls.extend(if coeff.is_negative() {
+            quote!(.minus(#block))
+        } else {
+            quote!(.plus(#block))
+        });
         if !coeff.is_sign() {
             let constant = constants.name(coeff);
             calls.extend(quote!(.times(#constant)));

@@ -39,7 +39,8 @@ fn domain(checked: &Checked) -> TokenStream {
         Domain::Modulo2 => quote_spanned!(span=> Modulo2),
         Domain::Rationals => {
             // One that does not fit is left to the check at run time.
-            let denominator = Literal::u128_unsuffixed(checked.scheme.common_denominator().unwrap_or(1));
+            let denominator =
+                Literal::u128_unsuffixed(checked.scheme.common_denominator().unwrap_or(1));
             quote_spanned!(span=> Rationals<#denominator>)
         }
     }
@@ -53,7 +54,12 @@ fn leaf(leaf: Leaf, span: Span) -> TokenStream {
 
 /// A bound on the factor by which one level enlarges a value.
 fn magnitude_growth(checked: &Checked) -> f64 {
-    let smallest = checked.lambda.iter().flatten().filter_map(ToPrimitive::to_f64).fold(1.0, f64::min);
+    let smallest = checked
+        .lambda
+        .iter()
+        .flatten()
+        .filter_map(ToPrimitive::to_f64)
+        .fold(1.0, f64::min);
     checked.scheme.magnitude_growth() / smallest.powi(checked.scheme.pole_order() as i32)
 }
 
@@ -62,7 +68,10 @@ fn bounded(value: f64) -> Literal {
 }
 
 fn stage_name(stage: Stage) -> Ident {
-    Ident::new(["left", "right", "output"][stage as usize], Span::call_site())
+    Ident::new(
+        ["left", "right", "output"][stage as usize],
+        Span::call_site(),
+    )
 }
 
 /// Items that make Cargo rebuild the crate when one of the scheme's files changes.

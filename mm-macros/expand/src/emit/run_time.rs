@@ -12,7 +12,13 @@ use crate::parse::{Arguments, Product};
 
 pub(super) fn with_included(path: &Path, product: &Product, arguments: &Arguments) -> TokenStream {
     let scheme = path.to_token_stream();
-    call(&scheme, None, path.span(), product, options(arguments, arguments.depth, path.span()))
+    call(
+        &scheme,
+        None,
+        path.span(),
+        product,
+        options(arguments, arguments.depth, path.span()),
+    )
 }
 
 pub(super) fn with_own(
@@ -21,14 +27,29 @@ pub(super) fn with_own(
     arguments: &Arguments,
     depth: Option<Depth>,
 ) -> Result<TokenStream> {
-    let (name, options) = (Ident::new("Compiled", at(checked.span)), options(arguments, depth, checked.span));
+    let (name, options) = (
+        Ident::new("Compiled", at(checked.span)),
+        options(arguments, depth, checked.span),
+    );
     if product.operands.len() == 1 {
         let implementation = level::implementation(&name, checked)?;
-        let call = call(&name.to_token_stream(), None, checked.span, product, options);
+        let call = call(
+            &name.to_token_stream(),
+            None,
+            checked.span,
+            product,
+            options,
+        );
         return Ok(quote!(struct #name; #implementation #call));
     }
     let (facts, domain) = (level::compact(checked)?, domain(checked));
-    let call = call(&quote!(__mm::#domain), Some(quote!(FACTS,)), checked.span, product, options);
+    let call = call(
+        &quote!(__mm::#domain),
+        Some(quote!(FACTS,)),
+        checked.span,
+        product,
+        options,
+    );
     Ok(quote!(const FACTS: &__mm::Facts = #facts; #call))
 }
 
@@ -55,16 +76,19 @@ fn call(
     options: TokenStream,
 ) -> TokenStream {
     let pairs = product.operands.iter().map(|pair| {
-        let [a, b] =
-            pair.each_ref().map(|name| quote_spanned!(at(name.span())=> __mm::Operand::entries(&#name)));
+        let [a, b] = pair
+            .each_ref()
+            .map(|name| quote_spanned!(at(name.span())=> __mm::Operand::entries(&#name)));
         quote!([#a, #b])
     });
     let results = product.destinations.iter();
-    let results =
-        results.map(|name| quote_spanned!(at(name.span())=> __mm::Output::entries_mut(&mut { #name })));
+    let results = results
+        .map(|name| quote_spanned!(at(name.span())=> __mm::Output::entries_mut(&mut { #name })));
     let value = quote_spanned!(at(product.returned)=> _);
     let call = match (facts, product.destinations.is_empty()) {
-        (None, true) => quote_spanned!(at(span)=> __mm::product::<#scheme, _, #value>(#(#pairs,)* #options)),
+        (None, true) => {
+            quote_spanned!(at(span)=> __mm::product::<#scheme, _, #value>(#(#pairs,)* #options))
+        }
         (None, false) => {
             quote_spanned!(at(span)=> __mm::product_into::<#scheme, _>(#(#pairs,)* #(#results,)* #options))
         }

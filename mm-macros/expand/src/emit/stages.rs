@@ -12,17 +12,35 @@ use super::{number, stage_name};
 use crate::check::Checked;
 use crate::parse::Inclusion;
 
-pub(crate) fn stages(Inclusion { name, runtime, .. }: &Inclusion, checked: &Checked) -> Result<TokenStream> {
-    let (passes, mut constants, mut functions) =
-        (Passes::new(&checked.scheme), Constants::default(), Vec::new());
+pub(crate) fn stages(
+    Inclusion { name, runtime, .. }: &Inclusion,
+    checked: &Checked,
+) -> Result<TokenStream> {
+    let (passes, mut constants, mut functions) = (
+        Passes::new(&checked.scheme),
+        Constants::default(),
+        Vec::new(),
+    );
     for stage in Stage::ALL {
         let program = &passes.stage(stage).program;
-        let mut variables =
-            Variables::new(program, (0..program.inputs).map(|input| format_ident!("x{input}")));
-        let inputs: Vec<_> = (0..program.inputs).map(|input| variables.binding(input)).collect();
+        let mut variables = Variables::new(
+            program,
+            (0..program.inputs).map(|input| format_ident!("x{input}")),
+        );
+        let inputs: Vec<_> = (0..program.inputs)
+            .map(|input| variables.binding(input))
+            .collect();
         let body = variables.body(program, &[], &mut constants);
-        let outputs: Vec<_> = program.outputs.iter().map(|&output| variables.output(output)).collect();
-        let (name, takes, gives) = (stage_name(stage), number(inputs.len()), number(outputs.len()));
+        let outputs: Vec<_> = program
+            .outputs
+            .iter()
+            .map(|&output| variables.output(output))
+            .collect();
+        let (name, takes, gives) = (
+            stage_name(stage),
+            number(inputs.len()),
+            number(outputs.len()),
+        );
         functions.push(quote! {
             #[inline(always)]
             pub fn #name<R: __mm::Arithmetic>(ring: &R, [#(#inputs),*]: [R::Value; #takes]) -> [R::Value; #gives] {

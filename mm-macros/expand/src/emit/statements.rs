@@ -30,13 +30,19 @@ impl Variables {
 
     /// What must come before the statements that define the values from `first` on.
     pub fn declarations(&self, first: Value) -> Option<TokenStream> {
-        let names =
-            (first..self.names.len()).filter(|&value| self.is_needed(value)).map(|value| &self.names[value]);
-        self.declared_together.then(|| quote!(let [#(#names),*]: [R::Value; _];))
+        let names = (first..self.names.len())
+            .filter(|&value| self.is_needed(value))
+            .map(|value| &self.names[value]);
+        self.declared_together
+            .then(|| quote!(let [#(#names),*]: [R::Value; _];))
     }
 
     pub fn define(&self, pattern: &TokenStream, value: &TokenStream) -> TokenStream {
-        if self.declared_together { quote!(#pattern = #value;) } else { quote!(let #pattern = #value;) }
+        if self.declared_together {
+            quote!(#pattern = #value;)
+        } else {
+            quote!(let #pattern = #value;)
+        }
     }
 
     pub fn is_needed(&self, value: Value) -> bool {
@@ -51,13 +57,21 @@ impl Variables {
     /// The pattern that binds a value.
     pub fn binding(&self, value: Value) -> TokenStream {
         let name = &self.names[value];
-        if self.is_needed(value) { quote!(#name) } else { quote!(_) }
+        if self.is_needed(value) {
+            quote!(#name)
+        } else {
+            quote!(_)
+        }
     }
 
     pub fn read(&mut self, value: Value) -> TokenStream {
         self.skip(value);
         let name = &self.names[value];
-        if self.is_needed(value) { quote!(#name.clone()) } else { quote!(#name) }
+        if self.is_needed(value) {
+            quote!(#name.clone())
+        } else {
+            quote!(#name)
+        }
     }
 
     pub fn output(&mut self, value: Option<Value>) -> TokenStream {
@@ -74,12 +88,27 @@ impl Variables {
         let declarations = self.declarations(program.inputs);
         declarations
             .into_iter()
-            .chain(program.steps.iter().map(|step| self.statement(step, routines, constants)))
+            .chain(
+                program
+                    .steps
+                    .iter()
+                    .map(|step| self.statement(step, routines, constants)),
+            )
             .collect()
     }
 
-    pub fn statement(&mut self, step: &Step, routines: &[Routine], constants: &mut Constants) -> TokenStream {
-        let operands: Vec<_> = step.op.operands().into_iter().map(|value| self.read(value)).collect();
+    pub fn statement(
+        &mut self,
+        step: &Step,
+        routines: &[Routine],
+        constants: &mut Constants,
+    ) -> TokenStream {
+        let operands: Vec<_> = step
+            .op
+            .operands()
+            .into_iter()
+            .map(|value| self.read(value))
+            .collect();
         let results = step.results.clone().map(|value| self.binding(value));
         let expression = match &step.op {
             Op::Add(..) => quote!(ring.add(#(#operands),*)),
@@ -92,9 +121,14 @@ impl Variables {
                 quote!(ring.scale(#(#operands),*, #constant))
             }
             Op::Call(number, _) => {
-                let (name, (a, b)) =
-                    (routine_name(routines, *number), operands.split_at(routines[*number].left_inputs));
-                return self.define(&quote!([#(#results),*]), &quote!(#name(ring, [#(#a),*], [#(#b),*])));
+                let (name, (a, b)) = (
+                    routine_name(routines, *number),
+                    operands.split_at(routines[*number].left_inputs),
+                );
+                return self.define(
+                    &quote!([#(#results),*]),
+                    &quote!(#name(ring, [#(#a),*], [#(#b),*])),
+                );
             }
         };
         self.define(&results.collect(), &expression)
@@ -103,15 +137,25 @@ impl Variables {
 
 /// Routines of one size differ in their padding.
 pub(super) fn routine_name(routines: &[Routine], number: usize) -> Ident {
-    let Some(size) = routines[number].size else { return format_ident!("product") };
-    match routines[..number].iter().filter(|other| other.size == Some(size)).count() {
+    let Some(size) = routines[number].size else {
+        return format_ident!("product");
+    };
+    match routines[..number]
+        .iter()
+        .filter(|other| other.size == Some(size))
+        .count()
+    {
         0 => format_ident!("product_{}", size.to_string()),
         earlier => format_ident!("product_{}_{}", size.to_string(), earlier + 1),
     }
 }
 
 /// `a11`, `a12` and so on, row by row.
-pub(super) fn entry_names(letter: char, (rows, cols): (usize, usize)) -> impl Iterator<Item = Ident> {
+pub(super) fn entry_names(
+    letter: char,
+    (rows, cols): (usize, usize),
+) -> impl Iterator<Item = Ident> {
     let between = if rows.max(cols) > 9 { "_" } else { "" };
-    (0..rows * cols).map(move |at| format_ident!("{letter}{}{between}{}", at / cols + 1, at % cols + 1))
+    (0..rows * cols)
+        .map(move |at| format_ident!("{letter}{}{between}{}", at / cols + 1, at % cols + 1))
 }

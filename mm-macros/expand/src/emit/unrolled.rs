@@ -26,7 +26,11 @@ pub(super) fn recursive(
 ) -> Result<TokenStream> {
     let leaf = arguments.leaf;
     // A leaf that pairs terms saves the most on blocks of about 8.
-    let depth = fitted.depth.unwrap_or(if leaf == Leaf::Classical { Depth::Full } else { Depth::Cutoff(8) });
+    let depth = fitted.depth.unwrap_or(if leaf == Leaf::Classical {
+        Depth::Full
+    } else {
+        Depth::Cutoff(8)
+    });
     let checked = &fitted.checked;
     let unroll = || {
         if size.sides().volume() > 0 {
@@ -36,13 +40,34 @@ pub(super) fn recursive(
         }
     };
     let code = Code::new(checked, unroll, leaf)?;
-    let Some(shape) = size.shape() else { return Ok(code.on_vectors(checked, operands)) };
+    let Some(shape) = size.shape() else {
+        return Ok(code.on_vectors(checked, operands));
+    };
 
     // Each level at least halves some side.
-    let most = shape.sides().iter().map(|side| side.next_power_of_two().ilog2()).max().unwrap_or(0);
-    let guard =
-        guard(fitted, arguments, if let Depth::Levels(levels) = depth { levels.min(most) } else { most });
-    let (Code { items, constants, closure }, domain) = (code, domain(checked));
+    let most = shape
+        .sides()
+        .iter()
+        .map(|side| side.next_power_of_two().ilog2())
+        .max()
+        .unwrap_or(0);
+    let guard = guard(
+        fitted,
+        arguments,
+        if let Depth::Levels(levels) = depth {
+            levels.min(most)
+        } else {
+            most
+        },
+    );
+    let (
+        Code {
+            items,
+            constants,
+            closure,
+        },
+        domain,
+    ) = (code, domain(checked));
     let leaf = super::leaf(leaf, checked.span);
     let call = quote_spanned! {at(checked.span)=>
         __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #leaf, #guard, #closure)
@@ -51,15 +76,33 @@ pub(super) fn recursive(
 }
 
 /// The same for operands of just the scheme's sizes. Disjoint products make a tuple.
-pub(super) fn once(fitted: &Fitted, product: &Product, arguments: &Arguments) -> Result<TokenStream> {
+pub(super) fn once(
+    fitted: &Fitted,
+    product: &Product,
+    arguments: &Arguments,
+) -> Result<TokenStream> {
     let checked = &fitted.checked;
-    let code = Code::new(checked, || Unrolled::once(&checked.scheme).routines, Leaf::Classical)?;
+    let code = Code::new(
+        checked,
+        || Unrolled::once(&checked.scheme).routines,
+        Leaf::Classical,
+    )?;
     let Sizes::Matrices(shapes) = &product.sizes else {
         return Ok(code.on_vectors(checked, &product.operands[0]));
     };
-    let (Code { items, constants, closure }, domain, guard) =
-        (code, domain(checked), guard(fitted, arguments, 1));
-    let pairs = product.operands.iter().map(|[a, b]| quote!(__mm::Pair::new(&#a, &#b, #guard)));
+    let (
+        Code {
+            items,
+            constants,
+            closure,
+        },
+        domain,
+        guard,
+    ) = (code, domain(checked), guard(fitted, arguments, 1));
+    let pairs = product
+        .operands
+        .iter()
+        .map(|[a, b]| quote!(__mm::Pair::new(&#a, &#b, #guard)));
     let call = quote_spanned! {at(checked.span)=>
         __mm::unrolled_disjoint::<__mm::#domain, _, _, _, _, _>(&[#(#pairs),*], #constants, #closure)
     };
@@ -67,8 +110,13 @@ pub(super) fn once(fitted: &Fitted, product: &Product, arguments: &Arguments) ->
     let names: Vec<_> = names.map(|name| quote!(#name)).collect();
     let mut rest = &names[..];
     let results = shapes.iter().map(|&shape| {
-        array(rest.split_off(..shape.entries(Stage::Output)).unwrap_or_default(), Some(shape), Stage::Output)
-            .0
+        array(
+            rest.split_off(..shape.entries(Stage::Output))
+                .unwrap_or_default(),
+            Some(shape),
+            Stage::Output,
+        )
+        .0
     });
     Ok(quote!({ #items let [#(#names),*] = #call; (#(#results),*) }))
 }
@@ -95,23 +143,37 @@ impl Code {
     fn new(checked: &Checked, unroll: impl FnOnce() -> Vec<Routine>, leaf: Leaf) -> Result<Self> {
         let too_large = |steps| {
             let is_vector = matches!(checked.scheme.map(), mm_schemes::BilinearMap::Tensor(_));
-            let advice = if is_vector { "take shorter vectors, or more levels" } else { RUN_TIME_FORM };
+            let advice = if is_vector {
+                "take shorter vectors, or more levels"
+            } else {
+                RUN_TIME_FORM
+            };
             checked.error(format!(
                 "this product is too large to unroll (one level has {steps} operations, and the limit is \
                  {MOST_STEPS}); {advice}"
             ))
         };
         if checked.scheme.is_dense() {
-            return Err(too_large(checked.scheme.rank() + checked.scheme.additions()));
+            return Err(too_large(
+                checked.scheme.rank() + checked.scheme.additions(),
+            ));
         }
         let (routines, mut constants) = (unroll(), Constants::default());
-        let steps = routines.iter().map(|routine| routine.program.steps.len()).max().unwrap_or(0);
+        let steps = routines
+            .iter()
+            .map(|routine| routine.program.steps.len())
+            .max()
+            .unwrap_or(0);
         if steps > MOST_STEPS {
             return Err(too_large(steps));
         }
-        let functions: TokenStream =
-            (0..routines.len()).map(|at| function(&routines, at, leaf, &mut constants)).collect();
-        let whole = routines.len().checked_sub(1).map(|last| routine_name(&routines, last));
+        let functions: TokenStream = (0..routines.len())
+            .map(|at| function(&routines, at, leaf, &mut constants))
+            .collect();
+        let whole = routines
+            .len()
+            .checked_sub(1)
+            .map(|last| routine_name(&routines, last));
         let whole = whole.map_or_else(|| quote!(__mm::empty_product), |name| quote!(#name));
         let (definitions, constants) = constants.finish(checked)?;
         Ok(Self {
@@ -122,7 +184,14 @@ impl Code {
     }
 
     fn on_vectors(self, checked: &Checked, [a, b]: &[Ident; 2]) -> TokenStream {
-        let (Self { items, constants, closure }, domain) = (self, domain(checked));
+        let (
+            Self {
+                items,
+                constants,
+                closure,
+            },
+            domain,
+        ) = (self, domain(checked));
         let call = quote_spanned! {at(checked.span)=>
             __mm::unrolled_map::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #closure)
         };
@@ -132,28 +201,55 @@ impl Code {
 
 /// The last routine of a matrix product takes and returns arrays of rows. The others leave out their padding, and so
 /// use flat arrays.
-fn function(routines: &[Routine], index: usize, leaf: Leaf, constants: &mut Constants) -> TokenStream {
-    let Routine { size, program, left_inputs } = &routines[index];
+fn function(
+    routines: &[Routine],
+    index: usize,
+    leaf: Leaf,
+    constants: &mut Constants,
+) -> TokenStream {
+    let Routine {
+        size,
+        program,
+        left_inputs,
+    } = &routines[index];
     let (shape, is_whole) = (size.and_then(Size::shape), index + 1 == routines.len());
-    let inputs = [(Stage::Left, *left_inputs), (Stage::Right, program.inputs - left_inputs)];
+    let inputs = [
+        (Stage::Left, *left_inputs),
+        (Stage::Right, program.inputs - left_inputs),
+    ];
     let names = inputs.into_iter().flat_map(|(stage, count)| -> Vec<_> {
         if let Some(shape) = shape.filter(|shape| count == shape.entries(stage)) {
             entry_names(stage.letter(), shape.matrix(stage)).collect()
         } else {
-            (1..=count).map(|index| format_ident!("{}{index}", stage.letter())).collect()
+            (1..=count)
+                .map(|index| format_ident!("{}{index}", stage.letter()))
+                .collect()
         }
     });
     let mut variables = Variables::new(program, names);
-    let bindings: Vec<_> = (0..program.inputs).map(|value| variables.binding(value)).collect();
+    let bindings: Vec<_> = (0..program.inputs)
+        .map(|value| variables.binding(value))
+        .collect();
     let body = variables.body(program, routines, constants);
-    let outputs: Vec<_> = program.outputs.iter().map(|&output| variables.output(output)).collect();
+    let outputs: Vec<_> = program
+        .outputs
+        .iter()
+        .map(|&output| variables.output(output))
+        .collect();
 
     let (a, b) = bindings.split_at(*left_inputs);
-    let [(a, a_type), (b, b_type), (c, c_type)] =
-        [(a, Stage::Left), (b, Stage::Right), (&outputs[..], Stage::Output)]
-            .map(|(entries, stage)| array(entries, shape.filter(|_| is_whole), stage));
+    let [(a, a_type), (b, b_type), (c, c_type)] = [
+        (a, Stage::Left),
+        (b, Stage::Right),
+        (&outputs[..], Stage::Output),
+    ]
+    .map(|(entries, stage)| array(entries, shape.filter(|_| is_whole), stage));
     let name = routine_name(routines, index);
-    let arithmetic = if leaf == Leaf::Waksman { quote!(Halve) } else { quote!(Arithmetic) };
+    let arithmetic = if leaf == Leaf::Waksman {
+        quote!(Halve)
+    } else {
+        quote!(Arithmetic)
+    };
     let inline = if size.is_some_and(|size| size.sides().volume() <= 8) {
         quote!(#[inline(always)])
     } else {
@@ -169,7 +265,11 @@ fn function(routines: &[Routine], index: usize, leaf: Leaf, constants: &mut Cons
 }
 
 /// An array of the entries, by rows if it has a shape, and its type.
-fn array(entries: &[TokenStream], shape: Option<Shape>, stage: Stage) -> (TokenStream, TokenStream) {
+fn array(
+    entries: &[TokenStream],
+    shape: Option<Shape>,
+    stage: Stage,
+) -> (TokenStream, TokenStream) {
     let Some((rows, cols)) = shape.map(|shape| shape.matrix(stage)) else {
         let len = number(entries.len());
         return (quote!([#(#entries),*]), quote!([R::Value; #len]));

@@ -64,18 +64,24 @@ impl Parse for Arguments {
                 "levels" | "cutoff" if depth.is_some() => {
                     return conflict("give `levels` or `cutoff`, not both");
                 }
-                "file" if scheme.is_some() => return conflict("name a scheme or a `file`, not both"),
+                "file" if scheme.is_some() => {
+                    return conflict("name a scheme or a `file`, not both");
+                }
                 "levels" => depth = Some(Depth::Levels(number(input, name, 0)?)),
                 "cutoff" => depth = Some(Depth::Cutoff(number(input, name, 0)? as usize)),
                 "threads" => threads = Some(number(input, name, 1)? as usize),
                 "file" => {
-                    scheme = Some(Choice::Source(Source::File { path: string(input, name)?, entry: None }))
+                    scheme = Some(Choice::Source(Source::File {
+                        path: string(input, name)?,
+                        entry: None,
+                    }))
                 }
                 "leaf" => {
                     let name = string(input, name)?;
                     let names = Leaf::ALL.map(Leaf::name).join("\", \"");
-                    leaf = Leaf::named(&name.value())
-                        .ok_or_else(|| Error::new(name.span(), format!("the leaves are \"{names}\"")))?;
+                    leaf = Leaf::named(&name.value()).ok_or_else(|| {
+                        Error::new(name.span(), format!("the leaves are \"{names}\""))
+                    })?;
                 }
                 "complex_products" => match number(input, name, 0)? {
                     count @ (3 | 4) => four_products = count == 4,
@@ -97,7 +103,10 @@ impl Parse for Arguments {
         match (&mut scheme, entry) {
             (Choice::Source(Source::File { entry, .. }), given) => *entry = given,
             (_, Some(entry)) => {
-                return Err(Error::new(entry.span(), "`entry` picks a scheme within a `file`"));
+                return Err(Error::new(
+                    entry.span(),
+                    "`entry` picks a scheme within a `file`",
+                ));
             }
             (_, None) => {}
         }
@@ -116,14 +125,19 @@ impl Parse for Arguments {
 
 /// A leaf that is named in place of a scheme goes under one that does nothing.
 fn stand_alone_leaf(scheme: &mut Option<Choice>) -> Option<Leaf> {
-    let Some(Choice::Source(Source::Expression(text))) = scheme else { return None };
+    let Some(Choice::Source(Source::Expression(text))) = scheme else {
+        return None;
+    };
     let leaf = Leaf::named(text.value().trim()).filter(|&leaf| leaf != Leaf::Classical)?;
     *text = LitStr::new("classical(1, 1, 1)", text.span());
     Some(leaf)
 }
 
 fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {
-    let is_flag = input.fork().parse::<Ident>().is_ok_and(|name| FLAGS.iter().any(|flag| name == flag));
+    let is_flag = input
+        .fork()
+        .parse::<Ident>()
+        .is_ok_and(|name| FLAGS.iter().any(|flag| name == flag));
     if input.is_empty() || is_flag || input.peek(Ident::peek_any) && input.peek2(Token![=]) {
         return Ok(None);
     }
@@ -131,15 +145,21 @@ fn leading_scheme(input: ParseStream) -> Result<Option<Choice>> {
         Choice::Source(Source::Expression(expression))
     } else {
         let expected = "expected a scheme expression in quotes, or a type from `include_scheme!`";
-        let path: Path = input.parse().map_err(|error| Error::new(error.span(), expected))?;
-        let is_built_in =
-            |name: &&Ident| input.peek(syn::token::Paren) || mm_schemes::evaluate(&name.to_string()).is_ok();
+        let path: Path = input
+            .parse()
+            .map_err(|error| Error::new(error.span(), expected))?;
+        let is_built_in = |name: &&Ident| {
+            input.peek(syn::token::Paren) || mm_schemes::evaluate(&name.to_string()).is_ok()
+        };
         if let Some(name) = path
             .get_ident()
             .filter(|name| name.to_string().starts_with(char::is_lowercase))
             .filter(is_built_in)
         {
-            return Err(Error::new(name.span(), "a scheme expression goes in quotes, as in `\"strassen\"`"));
+            return Err(Error::new(
+                name.span(),
+                "a scheme expression goes in quotes, as in `\"strassen\"`",
+            ));
         }
         Choice::Included(path)
     };

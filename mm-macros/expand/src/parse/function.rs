@@ -4,7 +4,9 @@ use mm_schemes::Shape;
 use proc_macro2::{Span, TokenStream};
 use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
-use syn::{Attribute, Error, FnArg, Ident, Pat, Result, ReturnType, Signature, Token, Type, Visibility};
+use syn::{
+    Attribute, Error, FnArg, Ident, Pat, Result, ReturnType, Signature, Token, Type, Visibility,
+};
 
 use super::types::{element, matrix_size, refuse, tuple_parts, vector_lengths};
 
@@ -38,15 +40,21 @@ pub(crate) enum Sizes {
 impl Parse for Function {
     fn parse(input: ParseStream) -> Result<Self> {
         let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
-        let signature =
-            input.parse().map_err(|error| Error::new(error.span(), "`#[mm_scheme]` goes on a function"))?;
+        let signature = input
+            .parse()
+            .map_err(|error| Error::new(error.span(), "`#[mm_scheme]` goes on a function"))?;
         let mut body = TokenStream::new();
         if input.parse::<Option<Token![;]>>()?.is_none() {
             let inside;
             syn::braced!(inside in input);
             body = inside.parse()?;
         }
-        Ok(Self { attributes, visibility, signature, body })
+        Ok(Self {
+            attributes,
+            visibility,
+            signature,
+            body,
+        })
     }
 }
 
@@ -54,15 +62,27 @@ impl Function {
     pub fn product(&self) -> Result<Product> {
         let signature = &self.signature;
         if !self.body.is_empty() {
-            return refuse(&self.body, "the macro writes the body; end the signature with `;`");
+            return refuse(
+                &self.body,
+                "the macro writes the body; end the signature with `;`",
+            );
         }
-        if let Some(keyword) =
-            signature.constness.map(|word| word.span).or(signature.asyncness.map(|word| word.span))
+        if let Some(keyword) = signature
+            .constness
+            .map(|word| word.span)
+            .or(signature.asyncness.map(|word| word.span))
         {
-            return Err(Error::new(keyword, "a product cannot be `const` or `async`"));
+            return Err(Error::new(
+                keyword,
+                "a product cannot be `const` or `async`",
+            ));
         }
         let parameters = self.parameters()?;
-        let returned = if let ReturnType::Type(_, ty) = &signature.output { Some(&**ty) } else { None };
+        let returned = if let ReturnType::Type(_, ty) = &signature.output {
+            Some(&**ty)
+        } else {
+            None
+        };
         let (operands, results): (_, Vec<&Type>) = match (
             parameters.len(),
             returned,
@@ -91,16 +111,30 @@ impl Function {
             }
         };
         let pairs = operands.as_chunks().0;
-        let sizes = sizes(pairs.iter().zip(results).map(|([a, b], c)| [a.1, b.1, c]).collect())?;
-        let destinations: Vec<_> =
-            parameters[operands.len()..].iter().map(|(name, _)| (*name).clone()).collect();
+        let sizes = sizes(
+            pairs
+                .iter()
+                .zip(results)
+                .map(|([a, b], c)| [a.1, b.1, c])
+                .collect(),
+        )?;
+        let destinations: Vec<_> = parameters[operands.len()..]
+            .iter()
+            .map(|(name, _)| (*name).clone())
+            .collect();
         if let Some(returned) =
             returned.filter(|_| !destinations.is_empty() && !matches!(sizes, Sizes::RunTime))
         {
-            return refuse(returned, "a fixed-size product that is written to `c` returns nothing");
+            return refuse(
+                returned,
+                "a fixed-size product that is written to `c` returns nothing",
+            );
         }
         Ok(Product {
-            operands: pairs.iter().map(|pair| pair.map(|(name, _)| name.clone())).collect(),
+            operands: pairs
+                .iter()
+                .map(|pair| pair.map(|(name, _)| name.clone()))
+                .collect(),
             destinations,
             element: element(operands[0].1).cloned(),
             sizes,
@@ -110,10 +144,14 @@ impl Function {
 
     /// All but `self`.
     fn parameters(&self) -> Result<Vec<(&Ident, &Type)>> {
-        let typed = self.signature.inputs.iter().filter_map(|input| match input {
-            FnArg::Typed(typed) => Some(typed),
-            FnArg::Receiver(_) => None,
-        });
+        let typed = self
+            .signature
+            .inputs
+            .iter()
+            .filter_map(|input| match input {
+                FnArg::Typed(typed) => Some(typed),
+                FnArg::Receiver(_) => None,
+            });
         let named = typed.map(|typed| match &*typed.pat {
             Pat::Ident(pattern) => Ok((&pattern.ident, &*typed.ty)),
             pattern => refuse(pattern, "give this parameter a plain name"),
@@ -129,9 +167,21 @@ fn sizes(products: Vec<[&Type; 3]>) -> Result<Sizes> {
     {
         return Ok(Sizes::Vectors(lengths));
     }
-    let shapes = products.iter().map(|&types| matrix_size(types)).collect::<Result<Vec<_>>>()?;
-    if let Some(other) = shapes.iter().position(|shape| shape.is_some() != shapes[0].is_some()) {
-        return refuse(products[other][0], "all the operands must be arrays, or none");
+    let shapes = products
+        .iter()
+        .map(|&types| matrix_size(types))
+        .collect::<Result<Vec<_>>>()?;
+    if let Some(other) = shapes
+        .iter()
+        .position(|shape| shape.is_some() != shapes[0].is_some())
+    {
+        return refuse(
+            products[other][0],
+            "all the operands must be arrays, or none",
+        );
     }
-    Ok(shapes.into_iter().collect::<Option<_>>().map_or(Sizes::RunTime, Sizes::Matrices))
+    Ok(shapes
+        .into_iter()
+        .collect::<Option<_>>()
+        .map_or(Sizes::RunTime, Sizes::Matrices))
 }

@@ -17,15 +17,22 @@ pub(crate) struct Inclusion {
 
 impl Parse for Inclusion {
     fn parse(input: ParseStream) -> Result<Self> {
-        let usage = |error: Error| Error::new(error.span(), "expected `Name = \"path/to/file.scheme\"`");
+        let usage =
+            |error: Error| Error::new(error.span(), "expected `Name = \"path/to/file.scheme\"`");
         let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
         let name = input.parse().map_err(usage)?;
         input.parse::<Token![=]>().map_err(usage)?;
         let text = input.parse().map_err(usage)?;
         input.parse::<Option<Token![;]>>()?;
         separator(input)?;
-        let mut inclusion =
-            Self { attributes, visibility, name, text, entry: None, runtime: default_runtime() };
+        let mut inclusion = Self {
+            attributes,
+            visibility,
+            name,
+            text,
+            entry: None,
+            runtime: default_runtime(),
+        };
         options(input, &["entry", "crate"], |name| {
             if name == "entry" {
                 inclusion.entry = Some(string(input, name)?);

@@ -15,21 +15,27 @@ pub(super) fn options(
 ) -> Result<()> {
     let mut seen = Vec::new();
     while !input.is_empty() {
-        let name =
-            Ident::parse_any(input).map_err(|error| Error::new(error.span(), "expected `option = value`"))?;
+        let name = Ident::parse_any(input)
+            .map_err(|error| Error::new(error.span(), "expected `option = value`"))?;
         let word = name.to_string();
         if !known.contains(&word.as_str()) {
             let advice = match mm_schemes::nearest(&word, known.iter().copied()) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),
                 None => format!("the options are `{}`", known.join("`, `")),
             };
-            return Err(Error::new(name.span(), format!("unknown option `{word}`; {advice}")));
+            return Err(Error::new(
+                name.span(),
+                format!("unknown option `{word}`; {advice}"),
+            ));
         }
         if seen.contains(&name) {
             return Err(Error::new(name.span(), format!("`{word}` is given twice")));
         }
         if input.parse::<Option<Token![=]>>()?.is_none() && !FLAGS.contains(&word.as_str()) {
-            return Err(Error::new(name.span(), format!("`{word}` needs a value: write `{word} = ...`")));
+            return Err(Error::new(
+                name.span(),
+                format!("`{word}` needs a value: write `{word} = ...`"),
+            ));
         }
         value(&name)?;
         seen.push(name);
@@ -40,24 +46,43 @@ pub(super) fn options(
 
 /// A comma, or the end of the input.
 pub(super) fn separator(input: ParseStream) -> Result<()> {
-    if input.is_empty() { Ok(()) } else { input.parse::<Token![,]>().map(drop) }
+    if input.is_empty() {
+        Ok(())
+    } else {
+        input.parse::<Token![,]>().map(drop)
+    }
 }
 
 /// Whether a flag is set: it may be followed by `= true` or `= false`.
 pub(super) fn flag(input: ParseStream) -> Result<bool> {
-    Ok(input.parse::<Option<LitBool>>()?.is_none_or(|given| given.value))
+    Ok(input
+        .parse::<Option<LitBool>>()?
+        .is_none_or(|given| given.value))
 }
 
 pub(super) fn number(input: ParseStream, name: &Ident, least: u32) -> Result<u32> {
     let span = input.span();
-    let value = if let Ok(Lit::Int(literal)) = input.parse() { literal.base10_parse().ok() } else { None };
-    let wrong =
-        || Error::new(span, format!("`{name}` takes an integer literal from {least} to {}", u32::MAX));
+    let value = if let Ok(Lit::Int(literal)) = input.parse() {
+        literal.base10_parse().ok()
+    } else {
+        None
+    };
+    let wrong = || {
+        Error::new(
+            span,
+            format!(
+                "`{name}` takes an integer literal from {least} to {}",
+                u32::MAX
+            ),
+        )
+    };
     value.filter(|&value| value >= least).ok_or_else(wrong)
 }
 
 pub(super) fn string(input: ParseStream, name: &Ident) -> Result<LitStr> {
-    input.parse().map_err(|error| Error::new(error.span(), format!("`{name}` takes a string literal")))
+    input
+        .parse()
+        .map_err(|error| Error::new(error.span(), format!("`{name}` takes a string literal")))
 }
 
 /// The value of `crate`. Other macros take it in quotes, so that is accepted too.

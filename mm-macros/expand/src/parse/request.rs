@@ -22,6 +22,10 @@ impl Parse for Request {
             syn::parenthesized!(inside in input);
             inside.parse()?
         });
-        Ok(Self { scheme, arguments, function: input.parse()? })
+        Ok(Self {
+            scheme,
+            arguments,
+            function: input.parse()?,
+        })
     }
 }

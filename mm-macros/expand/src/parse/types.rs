@@ -7,7 +7,8 @@ use syn::{Error, Expr, ExprLit, GenericArgument, Lit, PathArguments, Result, Typ
 /// The most entries in any matrix or operand of a fixed-size product. Larger ones take too long to compile.
 const MOST_UNROLLED_ENTRIES: usize = 1024;
 
-pub(crate) const RUN_TIME_FORM: &str = "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
+pub(crate) const RUN_TIME_FORM: &str =
+    "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
 
 pub(super) fn refuse<T>(tokens: impl ToTokens, message: impl std::fmt::Display) -> Result<T> {
     Err(Error::new_spanned(tokens, message))
@@ -23,7 +24,9 @@ pub(super) fn matrix_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>
     if k != rows {
         return refuse(
             b,
-            format!("cannot multiply a {m}x{k} array by a {rows}x{n} array: the inner sizes differ"),
+            format!(
+                "cannot multiply a {m}x{k} array by a {rows}x{n} array: the inner sizes differ"
+            ),
         );
     }
     let size = Shape::new(m, k, n);
@@ -40,7 +43,9 @@ pub(super) fn matrix_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>
     if array_size(c)? != Some((m, n)) {
         return refuse(
             c,
-            format!("the product is a {m}x{n} array; write `[[_; {n}]; {m}]` with the element type"),
+            format!(
+                "the product is a {m}x{n} array; write `[[_; {n}]; {m}]` with the element type"
+            ),
         );
     }
     Ok(Some(size))
@@ -56,11 +61,17 @@ pub(super) fn vector_lengths(types: [&Type; 3]) -> Result<Option<[usize; 3]>> {
         return Ok(None);
     }
     let [a, b, c] = types.map(|ty| match vector(ty).map(length).transpose()? {
-        None => refuse(ty, "the first operand is an array such as `[T; 4]`, so this must be one too"),
+        None => refuse(
+            ty,
+            "the first operand is an array such as `[T; 4]`, so this must be one too",
+        ),
         Some(0) => refuse(ty, "a vector needs at least one entry"),
         Some(len) if len >= 2 * MOST_UNROLLED_ENTRIES => refuse(
             ty,
-            format!("too long to unroll: a vector may have {} entries", 2 * MOST_UNROLLED_ENTRIES - 1),
+            format!(
+                "too long to unroll: a vector may have {} entries",
+                2 * MOST_UNROLLED_ENTRIES - 1
+            ),
         ),
         Some(len) => Ok(len),
     });
@@ -80,16 +91,24 @@ fn bare(mut ty: &Type) -> &Type {
 }
 
 fn array_size(ty: &Type) -> Result<Option<(usize, usize)>> {
-    let Type::Array(rows) = bare(ty) else { return Ok(None) };
+    let Type::Array(rows) = bare(ty) else {
+        return Ok(None);
+    };
     let Type::Array(cols) = bare(&rows.elem) else {
-        return refuse(ty, "a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`");
+        return refuse(
+            ty,
+            "a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`",
+        );
     };
     Ok(Some((length(&rows.len)?, length(&cols.len)?)))
 }
 
 fn length(expression: &Expr) -> Result<usize> {
     match expression {
-        Expr::Lit(ExprLit { lit: Lit::Int(literal), .. }) => literal.base10_parse(),
+        Expr::Lit(ExprLit {
+            lit: Lit::Int(literal),
+            ..
+        }) => literal.base10_parse(),
         Expr::Group(inner) => length(&inner.expr),
         _ => refuse(
             expression,
@@ -119,7 +138,9 @@ pub(super) fn tuple_parts(ty: &Type) -> Option<Vec<&Type>> {
 
 fn first_argument(ty: &Type) -> Option<&Type> {
     let Type::Path(path) = ty else { return None };
-    let PathArguments::AngleBracketed(generics) = &path.path.segments.last()?.arguments else { return None };
+    let PathArguments::AngleBracketed(generics) = &path.path.segments.last()?.arguments else {
+        return None;
+    };
     generics.args.iter().find_map(|argument| match argument {
         GenericArgument::Type(element) => Some(element),
         _ => None,

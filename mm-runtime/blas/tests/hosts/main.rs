@@ -8,15 +8,22 @@ use std::process::Command;
 const SHARED: [&str; 2] = ["-shared", "-fPIC"];
 
 fn library() -> PathBuf {
-    std::env::current_exe().unwrap().with_file_name("libmm_blas.so")
+    std::env::current_exe()
+        .unwrap()
+        .with_file_name("libmm_blas.so")
 }
 
 #[track_caller]
 fn succeed(command: &mut Command) {
     let output = command.output().unwrap();
-    let [printed, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    let [printed, errors] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     let last_errors: Vec<_> = errors.lines().rev().take(20).collect();
-    assert!(output.status.success(), "{command:?}: {}\n{printed}{last_errors:#?}", output.status);
+    assert!(
+        output.status.success(),
+        "{command:?}: {}\n{printed}{last_errors:#?}",
+        output.status
+    );
 }
 
 /// The folder in which one test builds.
@@ -24,7 +31,9 @@ struct Folder(PathBuf);
 
 impl Folder {
     fn new(name: &str) -> Self {
-        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("hosts").join(name);
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR"))
+            .join("hosts")
+            .join(name);
         std::fs::create_dir_all(&path).unwrap();
         Self(path)
     }
@@ -33,7 +42,10 @@ impl Folder {
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/hosts/{name}.c"));
         let built = self.0.join(name);
         let mut cc = Command::new("cc");
-        cc.args(["-std=gnu11", "-pthread"]).args(flags).arg(source).args(libraries);
+        cc.args(["-std=gnu11", "-pthread"])
+            .args(flags)
+            .arg(source)
+            .args(libraries);
         succeed(cc.args(["-lm", "-ldl", "-o"]).arg(&built));
         built
     }
@@ -50,26 +62,37 @@ impl Folder {
     fn plugin(&self, name: &str) -> Command {
         let other = self.compile("other_blas", &SHARED, &[]);
         let mut command = host(&self.compile("run_plugin", &[], &[]));
-        command.env("PLUGIN", self.compile(name, &SHARED, &[&other])).env("LD_PRELOAD", library());
+        command
+            .env("PLUGIN", self.compile(name, &SHARED, &[&other]))
+            .env("LD_PRELOAD", library());
         command
     }
 }
 
 fn host(program: &Path) -> Command {
     let mut command = Command::new(program);
-    command.env_clear().env("CORES", std::thread::available_parallelism().unwrap().to_string());
+    command.env_clear().env(
+        "CORES",
+        std::thread::available_parallelism().unwrap().to_string(),
+    );
     command
 }
 
 #[test]
 fn faults_reach_the_handler_of_a_program_with_no_other_blas() {
-    succeed(&mut host(&Folder::new("own_handler").compile("own_handler", &[], &[&library()])));
+    succeed(&mut host(&Folder::new("own_handler").compile(
+        "own_handler",
+        &[],
+        &[&library()],
+    )));
 }
 
 #[test]
 fn calls_that_cannot_be_served_go_to_the_next_library() {
-    let commands =
-        [Folder::new("hand_over").preloaded("hand_over"), Folder::new("hand_over_local").plugin("hand_over")];
+    let commands = [
+        Folder::new("hand_over").preloaded("hand_over"),
+        Folder::new("hand_over_local").plugin("hand_over"),
+    ];
     for mut command in commands {
         succeed(&mut command);
         succeed(command.env("MM_ISA", "faulty"));
@@ -78,9 +101,10 @@ fn calls_that_cannot_be_served_go_to_the_next_library() {
 
 #[test]
 fn thread_limits_are_obeyed_whenever_they_are_set() {
-    for mut command in
-        [Folder::new("limits").preloaded("limits"), Folder::new("limits_local").plugin("limits")]
-    {
+    for mut command in [
+        Folder::new("limits").preloaded("limits"),
+        Folder::new("limits_local").plugin("limits"),
+    ] {
         succeed(&mut command);
         succeed(command.env("MM_BLAS_THREADS", "1"));
     }
@@ -99,5 +123,9 @@ fn a_child_neither_hangs_nor_leaks_and_has_threads() {
 
 #[test]
 fn a_child_does_not_wait_for_the_loader_that_its_parent_held() {
-    succeed(&mut host(&Folder::new("fork_in_loader").compile("fork_in_loader", &[], &[&library()])));
+    succeed(&mut host(&Folder::new("fork_in_loader").compile(
+        "fork_in_loader",
+        &[],
+        &[&library()],
+    )));
 }

@@ -11,7 +11,12 @@ pub(super) fn labels(side: usize, is_nonzero: impl Fn(usize, usize) -> bool) -> 
     seen.fill(false);
     let mut labels = vec![0; side];
     for root in finished.into_iter().rev() {
-        search(root, &mut seen, |from, to| is_nonzero(to, from), |node| labels[node] = root);
+        search(
+            root,
+            &mut seen,
+            |from, to| is_nonzero(to, from),
+            |node| labels[node] = root,
+        );
     }
     labels
 }

@@ -19,7 +19,10 @@ pub(super) struct Estimator<'a, T> {
 
 impl<'a, T: Field> Estimator<'a, T> {
     pub fn new(echelon: &'a Echelon<T>, norm: f64) -> Self {
-        Self { echelon, scale: norm.min(f64::MAX).sqrt() }
+        Self {
+            echelon,
+            scale: norm.min(f64::MAX).sqrt(),
+        }
     }
 
     /// From one solve, so it may be far too large. It is 0 if an entry off the factors' diagonal is not finite.
@@ -30,7 +33,8 @@ impl<'a, T: Field> Estimator<'a, T> {
     /// Nearly always within a factor of 3.
     pub fn refined(&self) -> f64 {
         let uniform = vec![self.scaled(Wide::ONE); self.side()];
-        self.reciprocal(self.climb(uniform).max(self.climb(self.irregular()))).min(1.0)
+        self.reciprocal(self.climb(uniform).max(self.climb(self.irregular())))
+            .min(1.0)
     }
 
     fn side(&self) -> usize {
@@ -46,7 +50,10 @@ impl<'a, T: Field> Estimator<'a, T> {
     }
 
     fn irregular(&self) -> Vec<T> {
-        irregular().take(self.side()).map(|x| self.scaled(x.into())).collect()
+        irregular()
+            .take(self.side())
+            .map(|x| self.scaled(x.into()))
+            .collect()
     }
 
     /// The largest gain found by gradient ascent from `x` over the unit ball of the 1-norm.
@@ -55,11 +62,17 @@ impl<'a, T: Field> Estimator<'a, T> {
         for _ in 1..MOST_STEPS {
             for entry in &mut x {
                 let value = from_float(entry);
-                *entry = self.scaled(if entry.is_zero() { Wide::ONE } else { value.conj() / value.norm() });
+                *entry = self.scaled(if entry.is_zero() {
+                    Wide::ONE
+                } else {
+                    value.conj() / value.norm()
+                });
             }
             solve(self.echelon, &mut x);
             let size = |at: &usize| x[*at].pivot_size();
-            let Some(steepest) = (0..x.len()).max_by(|i, j| size(i).total_cmp(&size(j))) else { break };
+            let Some(steepest) = (0..x.len()).max_by(|i, j| size(i).total_cmp(&size(j))) else {
+                break;
+            };
             x.fill(T::zero());
             x[steepest] = self.scaled(Wide::ONE);
             let gain = self.solve_transposed(&mut x);
@@ -105,13 +118,21 @@ pub(super) fn solve<T: Field>(echelon: &Echelon<T>, x: &mut [T]) {
 pub(super) fn irregular() -> impl Iterator<Item = f64> {
     // Knuth's linear congruential generator for MMIX.
     let next = |state: &i64| {
-        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407))
+        Some(
+            state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407),
+        )
     };
     std::iter::successors(next(&1), next).map(|state| state as f64 / i64::MAX as f64)
 }
 
 fn subtract_multiple<T: Field>(x: &mut [T], row: &[T], multiple: T) {
-    vectorised!(x.iter_mut().zip(row).for_each(|(x, y)| *x = x.clone() - y.clone() * multiple.clone()));
+    vectorised!(
+        x.iter_mut()
+            .zip(row)
+            .for_each(|(x, y)| *x = x.clone() - y.clone() * multiple.clone())
+    );
 }
 
 /// Several partial sums let the loop vectorise.
@@ -124,6 +145,9 @@ fn dot<T: Field>(x: &[T], y: &[T]) -> T {
             sums[lane] = sums[lane].clone() + x[lane].clone() * y[lane].clone();
         }
     }
-    let rest = x_rest.iter().zip(y_rest).map(|(x, y)| x.clone() * y.clone());
+    let rest = x_rest
+        .iter()
+        .zip(y_rest)
+        .map(|(x, y)| x.clone() * y.clone());
     sums.into_iter().chain(rest).fold(T::zero(), T::add)
 }

@@ -16,7 +16,11 @@ const MARKED: f64 = 1024.0;
 /// Bad scaling misleads partial pivoting, and makes multipliers underflow. Both leave small pivots, and only then
 /// is the matrix scaled and factored again.
 pub(super) fn of_floats<T: Field>(a: MatRef<T>) -> Result<Option<Product>, Error> {
-    let is_finite = || (0..a.rows()).flat_map(|row| a.along_row(row)).all(|x| from_float(x).is_finite());
+    let is_finite = || {
+        (0..a.rows())
+            .flat_map(|row| a.along_row(row))
+            .all(|x| from_float(x).is_finite())
+    };
     // Pivoting could only spoil this.
     if is_triangular(a) && is_finite() {
         let mut diagonal = (0..a.rows()).map(|k| &a[(k, k)]);
@@ -30,9 +34,11 @@ pub(super) fn of_floats<T: Field>(a: MatRef<T>) -> Result<Option<Product>, Error
         Err(Error::NotFinite) if is_finite() => Err(Error::NotFinite),
         Err(error) => return Err(error),
     };
-    let Some(scaling) = Scaling::of(a) else { return Ok(None) };
-    let scaled =
-        (!scaling.is_slight()).then(|| Lu::new(scaling.apply(a)).map(|lu| Attempt::of(&lu, scaling.total())));
+    let Some(scaling) = Scaling::of(a) else {
+        return Ok(None);
+    };
+    let scaled = (!scaling.is_slight())
+        .then(|| Lu::new(scaling.apply(a)).map(|lu| Attempt::of(&lu, scaling.total())));
     let best = match (plain, scaled) {
         (plain, None) => plain,
         (Ok(plain), Some(Ok(scaled))) if plain.is_better_than(&scaled) => Ok(plain),
@@ -46,14 +52,18 @@ pub(super) fn of_floats<T: Field>(a: MatRef<T>) -> Result<Option<Product>, Error
 }
 
 /// The sign and the logarithm, in the element's own types.
-pub(super) fn sign_and_logarithm<T: Field + ComplexFloat>(determinant: Option<Product>) -> (T, T::Real) {
-    let (sign, logarithm) =
-        determinant.map_or((0.0.into(), f64::NEG_INFINITY), |x| (x.sign(), x.logarithm()));
+pub(super) fn sign_and_logarithm<T: Field + ComplexFloat>(
+    determinant: Option<Product>,
+) -> (T, T::Real) {
+    let (sign, logarithm) = determinant.map_or((0.0.into(), f64::NEG_INFINITY), |x| {
+        (x.sign(), x.logarithm())
+    });
     (to_float(sign), to_float::<T>(logarithm.into()).re())
 }
 
 fn is_triangular<T: Field>(a: MatRef<T>) -> bool {
-    let is_lower = |a: MatRef<T>| (0..a.rows()).all(|i| (i + 1..a.cols()).all(|j| a[(i, j)].is_zero()));
+    let is_lower =
+        |a: MatRef<T>| (0..a.rows()).all(|i| (i + 1..a.cols()).all(|j| a[(i, j)].is_zero()));
     a.rows() == a.cols() && (is_lower(a) || is_lower(a.t()))
 }
 
@@ -83,8 +93,10 @@ impl Attempt {
     /// From the factors of a matrix whose determinant was divided by 2 to the `power`.
     fn of<T: Field>(lu: &Lu<T>, power: i64) -> Self {
         let factors = lu.echelon().factors.view();
-        let ratios =
-            lu.pivots().enumerate().map(|(k, pivot)| terms_of_pivot(factors, k) / pivot.pivot_size());
+        let ratios = lu
+            .pivots()
+            .enumerate()
+            .map(|(k, pivot)| terms_of_pivot(factors, k) / pivot.pivot_size());
         Self {
             determinant: lu.product_of_pivots(power),
             cancellation: ratios.fold(0.0, f64::max),

@@ -25,8 +25,13 @@ pub(super) struct Echelon<T> {
 
 impl<T: Ring> Echelon<T> {
     /// It uses `room` if that has the right size.
-    pub fn of(numbers: &dyn Numbers<T>, a: MatRef<T>, room: Option<Padded<T>>) -> Result<Self, Error> {
-        let room = room.filter(|room| (room.view().rows(), room.view().cols()) == (a.rows(), a.cols()));
+    pub fn of(
+        numbers: &dyn Numbers<T>,
+        a: MatRef<T>,
+        room: Option<Padded<T>>,
+    ) -> Result<Self, Error> {
+        let room =
+            room.filter(|room| (room.view().rows(), room.view().cols()) == (a.rows(), a.cols()));
         let mut factors = room.unwrap_or_else(|| Padded::zeros(a.rows(), a.cols()));
         let norm = numbers.import(a, factors.view_mut());
         let mut elimination = Elimination {
@@ -38,7 +43,12 @@ impl<T: Ring> Echelon<T> {
         let mut swaps = vec![0; a.rows().min(a.cols())];
         let rank = elimination.run(factors.view_mut(), &mut swaps)?;
         swaps.truncate(rank);
-        Ok(Self { factors, swaps, reciprocals: elimination.reciprocals, norm })
+        Ok(Self {
+            factors,
+            swaps,
+            reciprocals: elimination.reciprocals,
+            norm,
+        })
     }
 }
 
@@ -89,7 +99,9 @@ impl<T: Ring> Elimination<'_, T> {
 
         let later = self.run(lower_right, later_swaps)?;
         swap_rows(lower_left, &later_swaps[..later]);
-        later_swaps[..later].iter_mut().for_each(|row| *row += first);
+        later_swaps[..later]
+            .iter_mut()
+            .for_each(|row| *row += first);
         if first < at {
             let moves: Vec<_> = (at - first..).take(later).collect();
             swap_rows(a.block(.., first..).t(), &moves);
@@ -98,10 +110,15 @@ impl<T: Ring> Elimination<'_, T> {
     }
 
     fn column(&mut self, column: &mut [T], swap: &mut usize) -> Result<usize, Error> {
-        let Some(row) = self.numbers.pivot(column) else { return Ok(0) };
+        let Some(row) = self.numbers.pivot(column) else {
+            return Ok(0);
+        };
         column.swap(0, row);
         *swap = row;
-        let reciprocal = self.numbers.reciprocal(&column[0]).ok_or(Error::ZeroDivisor)?;
+        let reciprocal = self
+            .numbers
+            .reciprocal(&column[0])
+            .ok_or(Error::ZeroDivisor)?;
         reciprocal.scale(self.numbers, &mut column[1..]);
         self.reciprocals.push(reciprocal);
         Ok(1)

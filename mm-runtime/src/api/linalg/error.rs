@@ -24,11 +24,18 @@ impl fmt::Display for Error {
         match self {
             Self::NotSquare(rows, cols) => write!(f, "a {rows}x{cols} matrix is not square"),
             Self::RowsDiffer(matrix, right) => {
-                write!(f, "the matrix has {matrix} rows, and the right-hand side has {right}")
+                write!(
+                    f,
+                    "the matrix has {matrix} rows, and the right-hand side has {right}"
+                )
             }
             Self::Singular => f.write_str("the matrix is singular"),
-            Self::NotFinite => f.write_str("an entry is NaN or infinite, or the computation overflowed"),
-            Self::ZeroDivisor => f.write_str("a nonzero pivot has no inverse, so the modulus is not prime"),
+            Self::NotFinite => {
+                f.write_str("an entry is NaN or infinite, or the computation overflowed")
+            }
+            Self::ZeroDivisor => {
+                f.write_str("a nonzero pivot has no inverse, so the modulus is not prime")
+            }
         }
     }
 }

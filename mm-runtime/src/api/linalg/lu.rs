@@ -54,7 +54,11 @@ impl<T: Field + ComplexFloat> Lu<T> {
     /// # Ok::<(), mm_runtime::linalg::Error>(())
     /// ```
     pub fn reciprocal_condition(&self) -> f64 {
-        if self.side() == 0 { 1.0 } else { Estimator::new(&self.echelon, self.echelon.norm).refined() }
+        if self.side() == 0 {
+            1.0
+        } else {
+            Estimator::new(&self.echelon, self.echelon.norm).refined()
+        }
     }
 }
 
@@ -70,12 +74,20 @@ impl Lu<u64> {
     /// If `p` is not from 2 to 2^63 - 1.
     #[track_caller]
     pub fn modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<Self, Error> {
-        Self::of(Box::new(Residues::new(Modulus::new(p))), a.matrix_view(), None)
+        Self::of(
+            Box::new(Residues::new(Modulus::new(p))),
+            a.matrix_view(),
+            None,
+        )
     }
 }
 
 impl<T: Ring> Lu<T> {
-    fn of(numbers: Box<dyn Numbers<T>>, a: MatRef<T>, room: Option<Padded<T>>) -> Result<Self, Error> {
+    fn of(
+        numbers: Box<dyn Numbers<T>>,
+        a: MatRef<T>,
+        room: Option<Padded<T>>,
+    ) -> Result<Self, Error> {
         if a.rows() != a.cols() {
             return Err(Error::NotSquare(a.rows(), a.cols()));
         }
@@ -111,19 +123,33 @@ impl<T: Ring> Lu<T> {
     }
 
     fn has_odd_permutation(&self) -> bool {
-        self.echelon.swaps.iter().enumerate().filter(|(row, other)| row != *other).count() % 2 == 1
+        self.echelon
+            .swaps
+            .iter()
+            .enumerate()
+            .filter(|(row, other)| row != *other)
+            .count()
+            % 2
+            == 1
     }
 
     /// The determinant of a float matrix, times 2 to the `power`.
     pub(super) fn product_of_pivots(&self, power: i64) -> Product {
         let sign = self.has_odd_permutation().then_some(Wide::from(-1.0));
-        self.pivots().map(from_float).chain(sign).fold(Product::power_of_two(power), Product::times)
+        self.pivots()
+            .map(from_float)
+            .chain(sign)
+            .fold(Product::power_of_two(power), Product::times)
     }
 
     /// `P`: row `i` of `L U` is row `permutation[i]` of `A`.
     pub fn permutation(&self) -> Vec<usize> {
         let mut rows: Vec<_> = (0..self.side()).collect();
-        self.echelon.swaps.iter().enumerate().for_each(|(row, &other)| rows.swap(row, other));
+        self.echelon
+            .swaps
+            .iter()
+            .enumerate()
+            .for_each(|(row, &other)| rows.swap(row, other));
         rows
     }
 
@@ -141,7 +167,13 @@ impl<T: Ring> Lu<T> {
 
     fn part(&self, is_kept: impl Fn(usize, usize) -> bool) -> Matrix<T> {
         let (factors, side) = (self.echelon.factors.view(), self.side());
-        Matrix::from_fn(side, side, |i, j| if is_kept(i, j) { factors[(i, j)].clone() } else { T::zero() })
+        Matrix::from_fn(side, side, |i, j| {
+            if is_kept(i, j) {
+                factors[(i, j)].clone()
+            } else {
+                T::zero()
+            }
+        })
     }
 
     /// The determinant of `A`. That of a float matrix overflows or underflows only if it is itself out of range,
@@ -152,8 +184,13 @@ impl<T: Ring> Lu<T> {
         if is_float::<T>() {
             return to_float(self.product_of_pivots(0).value());
         }
-        let mut product = [if self.has_odd_permutation() { self.numbers.minus_one() } else { T::one() }];
-        self.pivots().for_each(|pivot| self.numbers.scale(&mut product, pivot));
+        let mut product = [if self.has_odd_permutation() {
+            self.numbers.minus_one()
+        } else {
+            T::one()
+        }];
+        self.pivots()
+            .for_each(|pivot| self.numbers.scale(&mut product, pivot));
         let [product] = product;
         product
     }
@@ -168,12 +205,17 @@ impl<T: Ring> Lu<T> {
         if b.rows() != self.side() {
             return Err(Error::RowsDiffer(self.side(), b.rows()));
         }
-        let (mut x, mut updater) =
-            (Matrix::zeros(b.rows(), b.cols()), Updater::new(&*self.numbers, Options::DEFAULT));
+        let (mut x, mut updater) = (
+            Matrix::zeros(b.rows(), b.cols()),
+            Updater::new(&*self.numbers, Options::DEFAULT),
+        );
         self.numbers.import(b, x.view_mut());
         swap_rows(x.view_mut(), &self.echelon.swaps);
         let factors = self.echelon.factors.view();
-        for triangle in [Triangle::Lower(factors), Triangle::Upper(factors, &self.echelon.reciprocals)] {
+        for triangle in [
+            Triangle::Lower(factors),
+            Triangle::Upper(factors, &self.echelon.reciprocals),
+        ] {
             triangle.solve(&*self.numbers, &mut updater, x.view_mut());
         }
         self.numbers.check_entries(x.view())?;
@@ -198,7 +240,10 @@ impl<T: Ring> Lu<T> {
     /// If it is not finite.
     pub fn inverse(&self) -> Result<Matrix<T>, Error> {
         let (factors, side, numbers) = (self.echelon.factors.view(), self.side(), &*self.numbers);
-        let (mut storage, mut updater) = (Padded::zeros(side, side), Updater::new(numbers, Options::DEFAULT));
+        let (mut storage, mut updater) = (
+            Padded::zeros(side, side),
+            Updater::new(numbers, Options::DEFAULT),
+        );
         let mut x = storage.view_mut();
         (0..side).for_each(|i| x[(i, i)] = T::one());
         // The inverse of L is triangular too, so each band of its columns starts at the diagonal.
@@ -207,12 +252,21 @@ impl<T: Ring> Lu<T> {
             let band = x.view_mut().clipped(first..side, first..first + width);
             Triangle::Lower(factors.block(first.., first..)).solve(numbers, &mut updater, band);
         }
-        Triangle::Upper(factors, &self.echelon.reciprocals).solve(numbers, &mut updater, x.view_mut());
+        Triangle::Upper(factors, &self.echelon.reciprocals).solve(
+            numbers,
+            &mut updater,
+            x.view_mut(),
+        );
         numbers.check_entries(x.view())?;
 
         let mut columns = vec![0; side];
-        self.permutation().into_iter().enumerate().for_each(|(from, to)| columns[to] = from);
-        Ok(Matrix::from_fn(side, side, |i, j| x[(i, columns[j])].clone()))
+        self.permutation()
+            .into_iter()
+            .enumerate()
+            .for_each(|(from, to)| columns[to] = from);
+        Ok(Matrix::from_fn(side, side, |i, j| {
+            x[(i, columns[j])].clone()
+        }))
     }
 }
 

@@ -74,7 +74,8 @@ pub fn inverse<T: Field>(a: impl AsMatrix<Element = T>) -> Result<Matrix<T>, Err
 /// If `a` is not square or is not finite.
 pub fn determinant<T: Field>(a: impl AsMatrix<Element = T>) -> Result<T, Error> {
     if wide::is_float::<T>() {
-        return Ok(determinant::of_floats(a.matrix_view())?.map_or(T::zero(), |x| wide::to_float(x.value())));
+        return Ok(determinant::of_floats(a.matrix_view())?
+            .map_or(T::zero(), |x| wide::to_float(x.value())));
     }
     match Lu::new(a) {
         Err(Error::Singular) => Ok(T::zero()),
@@ -120,5 +121,9 @@ pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error
 /// If `p` is not from 2 to 2^63 - 1.
 #[track_caller]
 pub fn rank_modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<usize, Error> {
-    Ok(Echelon::of(&Residues::new(Modulus::new(p)), a.matrix_view(), None)?.swaps.len())
+    Ok(
+        Echelon::of(&Residues::new(Modulus::new(p)), a.matrix_view(), None)?
+            .swaps
+            .len(),
+    )
 }

@@ -47,12 +47,25 @@ pub(super) struct Updater<T: Ring> {
 
 impl<T: Ring> Updater<T> {
     pub fn new(numbers: &dyn Numbers<T>, options: Options) -> Self {
-        Self { engine: numbers.engine(), minus_one: numbers.minus_one(), options }
+        Self {
+            engine: numbers.engine(),
+            minus_one: numbers.minus_one(),
+            options,
+        }
     }
 
     /// `c -= a * b`.
     pub fn subtract(&mut self, a: MatRef<T>, b: MatRef<T>, c: MatMut<T>) {
-        self.engine.run(Job { alpha: Some(&self.minus_one), a, b, keep: Keep::All, c }, self.options);
+        self.engine.run(
+            Job {
+                alpha: Some(&self.minus_one),
+                a,
+                b,
+                keep: Keep::All,
+                c,
+            },
+            self.options,
+        );
     }
 }
 
@@ -72,7 +85,10 @@ impl<T: Field> Numbers<T> for Own {
     }
 
     fn scale(&self, line: &mut [T], factor: &T) {
-        vectorised!(line.iter_mut().for_each(|x| *x = x.clone() * factor.clone()));
+        vectorised!(
+            line.iter_mut()
+                .for_each(|x| *x = x.clone() * factor.clone())
+        );
     }
 
     fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64 {
@@ -88,16 +104,27 @@ impl<T: Field> Numbers<T> for Own {
 
     fn pivot(&self, column: &[T]) -> Option<usize> {
         let largest = largest(column);
-        column.iter().position(|x| size_bits(x) == largest).filter(|_| largest > 0)
+        column
+            .iter()
+            .position(|x| size_bits(x) == largest)
+            .filter(|_| largest > 0)
     }
 
     fn check_factors(&self, a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), Error> {
-        if T::EPSILON == 0.0 || a.rows() == 0 { Ok(()) } else { singular::check(a, echelon) }
+        if T::EPSILON == 0.0 || a.rows() == 0 {
+            Ok(())
+        } else {
+            singular::check(a, echelon)
+        }
     }
 
     fn check_entries(&self, x: MatRef<T>) -> Result<(), Error> {
         let is_finite = |row| largest(x.row(row)) < f64::INFINITY.to_bits();
-        if T::EPSILON == 0.0 || (0..x.rows()).all(is_finite) { Ok(()) } else { Err(Error::NotFinite) }
+        if T::EPSILON == 0.0 || (0..x.rows()).all(is_finite) {
+            Ok(())
+        } else {
+            Err(Error::NotFinite)
+        }
     }
 }
 
@@ -117,7 +144,9 @@ fn total_size<T: Field>(line: &[T]) -> f64 {
     let (chunks, rest) = line.as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     vectorised!(for chunk in chunks {
-        sums.iter_mut().zip(chunk).for_each(|(sum, x)| *sum += x.pivot_size());
+        sums.iter_mut()
+            .zip(chunk)
+            .for_each(|(sum, x)| *sum += x.pivot_size());
     });
     sums.into_iter().chain(rest.iter().map(T::pivot_size)).sum()
 }
@@ -129,13 +158,19 @@ pub(super) struct Residues {
 
 impl Residues {
     pub fn new(modulus: Modulus) -> Self {
-        Self { modulus, one: modulus.multiplier(1) }
+        Self {
+            modulus,
+            one: modulus.multiplier(1),
+        }
     }
 }
 
 impl Numbers<u64> for Residues {
     fn engine(&self) -> Engine<u64> {
-        Engine::Residues(Same::identity().expect("one type"), modular::driver(self.modulus))
+        Engine::Residues(
+            Same::identity().expect("one type"),
+            modular::driver(self.modulus),
+        )
     }
 
     fn minus_one(&self) -> u64 {
@@ -148,7 +183,8 @@ impl Numbers<u64> for Residues {
 
     fn scale(&self, line: &mut [u64], factor: &u64) {
         let factor = self.modulus.multiplier(*factor);
-        line.iter_mut().for_each(|x| *x = self.modulus.times(*x, factor));
+        line.iter_mut()
+            .for_each(|x| *x = self.modulus.times(*x, factor));
     }
 
     fn import(&self, from: MatRef<u64>, to: MatMut<u64>) -> f64 {

@@ -18,10 +18,16 @@ impl<T: Field> Reciprocal<T> {
     pub fn of(pivot: &T) -> Option<Self> {
         let whole = pivot.multiplicative_inverse()?;
         let overflows = T::EPSILON > 0.0 && !whole.pivot_size().is_finite();
-        match overflows.then(|| narrow::<T>((T::EPSILON * T::EPSILON).recip().into())).flatten() {
+        match overflows
+            .then(|| narrow::<T>((T::EPSILON * T::EPSILON).recip().into()))
+            .flatten()
+        {
             Some(lift) => {
                 let rest = (pivot.clone() * lift.clone()).multiplicative_inverse()?;
-                Some(Self { lift: Some(lift), rest })
+                Some(Self {
+                    lift: Some(lift),
+                    rest,
+                })
             }
             None => Some(Self::whole(whole)),
         }
@@ -35,12 +41,16 @@ impl<T: Field> Reciprocal<T> {
 
 impl<T: Ring> Reciprocal<T> {
     pub fn whole(reciprocal: T) -> Self {
-        Self { lift: None, rest: reciprocal }
+        Self {
+            lift: None,
+            rest: reciprocal,
+        }
     }
 
     /// Divides each entry by the pivot.
     pub fn scale(&self, numbers: &dyn Numbers<T>, line: &mut [T]) {
-        self.factors().for_each(|factor| numbers.scale(line, factor));
+        self.factors()
+            .for_each(|factor| numbers.scale(line, factor));
     }
 
     fn factors(&self) -> impl Iterator<Item = &T> {

@@ -23,11 +23,18 @@ pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
     while size > VANISHED * start {
         // This keeps the residual and the correction in the range of single precision.
         let scale = a.rows() as f64 / size / echelon.norm.sqrt();
-        let mut correction: Vec<T> =
-            (0..a.rows()).map(|row| to_float(row_times(a, row, &x) * scale)).collect();
-        echelon.swaps.iter().enumerate().for_each(|(row, &other)| correction.swap(row, other));
+        let mut correction: Vec<T> = (0..a.rows())
+            .map(|row| to_float(row_times(a, row, &x) * scale))
+            .collect();
+        echelon
+            .swaps
+            .iter()
+            .enumerate()
+            .for_each(|(row, &other)| correction.swap(row, other));
         solve(echelon, &mut correction);
-        x.iter_mut().zip(&correction).for_each(|(x, step)| *x -= from_float(step) / scale);
+        x.iter_mut()
+            .zip(&correction)
+            .for_each(|(x, step)| *x -= from_float(step) / scale);
         let has_shrunk = norm(&x) < size / 2.0;
         if !has_shrunk {
             return false;
@@ -38,5 +45,8 @@ pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
 }
 
 fn row_times<T: Field>(a: MatRef<T>, row: usize, x: &[Wide]) -> Wide {
-    a.along_row(row).zip(x).map(|(entry, x)| from_float(entry) * x).sum()
+    a.along_row(row)
+        .zip(x)
+        .map(|(entry, x)| from_float(entry) * x)
+        .sum()
 }

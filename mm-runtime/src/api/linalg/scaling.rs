@@ -26,20 +26,34 @@ impl Scaling {
     /// The powers are the dual variables of the assignment problem on the exponents, from the Hungarian method.
     pub fn of<T: Field>(a: MatRef<T>) -> Option<Self> {
         let side = a.rows();
-        let exponents =
-            Matrix::from_fn(side, side, |i, j| exponent(from_float(&a[(i, j)])).map_or(ZERO, |e| e as i16));
+        let exponents = Matrix::from_fn(side, side, |i, j| {
+            exponent(from_float(&a[(i, j)])).map_or(ZERO, |e| e as i16)
+        });
         let exponents = exponents.view();
-        let rows = (0..side).map(|i| largest(exponents.row(i))).collect::<Option<Vec<_>>>()?;
+        let rows = (0..side)
+            .map(|i| largest(exponents.row(i)))
+            .collect::<Option<Vec<_>>>()?;
         let mut cols = vec![None; side];
         for (i, shift) in rows.iter().enumerate() {
-            for (col, &exponent) in cols.iter_mut().zip(exponents.row(i)).filter(|(_, e)| **e != ZERO) {
+            for (col, &exponent) in cols
+                .iter_mut()
+                .zip(exponents.row(i))
+                .filter(|(_, e)| **e != ZERO)
+            {
                 *col = Some(i64::from(exponent) - shift).max(*col);
             }
         }
-        let mut scaling = Self { rows, cols: cols.into_iter().collect::<Option<_>>()?, blocks: None };
+        let mut scaling = Self {
+            rows,
+            cols: cols.into_iter().collect::<Option<_>>()?,
+            blocks: None,
+        };
         let mut row_of_col = vec![None; side];
         (0..side).try_for_each(|row| scaling.assign(exponents, row, &mut row_of_col))?;
-        scaling.blocks = diagonal_blocks(exponents, &row_of_col.into_iter().collect::<Option<Vec<_>>>()?);
+        scaling.blocks = diagonal_blocks(
+            exponents,
+            &row_of_col.into_iter().collect::<Option<Vec<_>>>()?,
+        );
         Some(scaling)
     }
 
@@ -63,11 +77,13 @@ impl Scaling {
                 }
             }
             // Ties are common, and a free column among them ends the search at once.
-            let nearest =
-                (0..open.len()).min_by_key(|&at| (distances[open[at]], row_of_col[open[at]].is_some()))?;
+            let nearest = (0..open.len())
+                .min_by_key(|&at| (distances[open[at]], row_of_col[open[at]].is_some()))?;
             let col = open.swap_remove(nearest);
             distance = Some(distances[col]).filter(|&distance| distance != UNREACHED)?;
-            let Some(owner) = row_of_col[col] else { break col };
+            let Some(owner) = row_of_col[col] else {
+                break col;
+            };
             row = owner;
             closed.push(col);
         };
@@ -87,7 +103,12 @@ impl Scaling {
 
     /// Whether it changes too little to be worth another factorisation.
     pub fn is_slight(&self) -> bool {
-        self.blocks.is_none() && self.rows.iter().chain(&self.cols).all(|power| power.abs() <= 6)
+        self.blocks.is_none()
+            && self
+                .rows
+                .iter()
+                .chain(&self.cols)
+                .all(|power| power.abs() <= 6)
     }
 
     /// The power of two by which it divides the determinant.
@@ -98,20 +119,35 @@ impl Scaling {
     pub fn apply<T: Field>(&self, a: MatRef<T>) -> Matrix<T> {
         Matrix::from_fn(a.rows(), a.cols(), |i, j| match &self.blocks {
             Some((of_row, of_col)) if of_row[i] != of_col[j] => T::zero(),
-            _ => to_float(times_power_of_two(from_float(&a[(i, j)]), -self.rows[i] - self.cols[j])),
+            _ => to_float(times_power_of_two(
+                from_float(&a[(i, j)]),
+                -self.rows[i] - self.cols[j],
+            )),
         })
     }
 }
 
-fn diagonal_blocks(exponents: MatRef<i16>, row_of_col: &[usize]) -> Option<(Vec<usize>, Vec<usize>)> {
+fn diagonal_blocks(
+    exponents: MatRef<i16>,
+    row_of_col: &[usize],
+) -> Option<(Vec<usize>, Vec<usize>)> {
     let side = row_of_col.len();
     let is_nonzero = |i: usize, j: usize| exponents[(row_of_col[i], j)] != ZERO;
     let (mut of_row, of_col) = (vec![0; side], blocks::labels(side, is_nonzero));
-    row_of_col.iter().zip(&of_col).for_each(|(&row, &block)| of_row[row] = block);
-    let has_outsiders = (0..side).any(|i| (0..side).any(|j| of_col[i] != of_col[j] && is_nonzero(i, j)));
+    row_of_col
+        .iter()
+        .zip(&of_col)
+        .for_each(|(&row, &block)| of_row[row] = block);
+    let has_outsiders =
+        (0..side).any(|i| (0..side).any(|j| of_col[i] != of_col[j] && is_nonzero(i, j)));
     has_outsiders.then_some((of_row, of_col))
 }
 
 fn largest(exponents: &[i16]) -> Option<i64> {
-    exponents.iter().copied().max().filter(|&largest| largest != ZERO).map(i64::from)
+    exponents
+        .iter()
+        .copied()
+        .max()
+        .filter(|&largest| largest != ZERO)
+        .map(i64::from)
 }

@@ -19,7 +19,10 @@ const SUSPECT: f64 = 16.0;
 const ROUGHLY_SUSPECT: f64 = (1u32 << 26) as f64;
 
 /// Primes, each with a square root of -1. The first is quick, and clears nearly every nonsingular matrix.
-const PRIMES: [(u64, u64); 2] = [(65_521, 41_224), (2_111_971_173_741_254_981, 273_778_414_085_702_094)];
+const PRIMES: [(u64, u64); 2] = [
+    (65_521, 41_224),
+    (2_111_971_173_741_254_981, 273_778_414_085_702_094),
+];
 
 /// Refuses factors of `a` that have a full set of pivots, but are not finite or only seem invertible.
 pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), Error> {
@@ -27,10 +30,17 @@ pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), 
     let pivots = Pivots::of(lu);
     if pivots.has_noise || !is_float::<T>() {
         Own.check_entries(lu)?;
-        return if pivots.has_noise { Err(Error::Singular) } else { Ok(()) };
+        return if pivots.has_noise {
+            Err(Error::Singular)
+        } else {
+            Ok(())
+        };
     }
     // Rounding errors grow with U, and among subnormal numbers they stop shrinking.
-    let norm = echelon.norm.max(pivots.norm_of_upper).max(smallest_normal::<T>());
+    let norm = echelon
+        .norm
+        .max(pivots.norm_of_upper)
+        .max(smallest_normal::<T>());
     let estimator = Estimator::new(echelon, norm);
     // The solve reads every entry of the factors, so it stands in for a scan for NaN and infinity.
     let rough = estimator.rough();
@@ -43,7 +53,11 @@ pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), 
         && !refinement::converges(a, echelon)
         && estimator.refined() < SUSPECT * T::EPSILON
         && PRIMES.into_iter().all(|prime| is_singular_modulo(a, prime));
-    if is_singular { Err(Error::Singular) } else { Ok(()) }
+    if is_singular {
+        Err(Error::Singular)
+    } else {
+        Ok(())
+    }
 }
 
 /// What the pivots show, each beside the entries above it.
@@ -66,19 +80,29 @@ impl Pivots {
         for k in 0..lu.rows() {
             let pivot = lu[(k, k)].pivot_size();
             // No entry of L exceeds 2, so the sum of U's column nearly always settles it.
-            has_noise =
-                has_noise || pivot <= noise * 2.0 * above[k] && pivot <= noise * terms_of_pivot(lu, k);
+            has_noise = has_noise
+                || pivot <= noise * 2.0 * above[k] && pivot <= noise * terms_of_pivot(lu, k);
             has_small |= pivot <= small * above[k];
             let (sums, row) = (&mut above[k..], &lu.row(k)[k..]);
-            vectorised!(sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x.pivot_size()));
+            vectorised!(
+                sums.iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, x)| *sum += x.pivot_size())
+            );
         }
-        Self { has_noise, has_small, norm_of_upper: above.into_iter().fold(0.0, f64::max) }
+        Self {
+            has_noise,
+            has_small,
+            norm_of_upper: above.into_iter().fold(0.0, f64::max),
+        }
     }
 }
 
 /// The total size of the products that were subtracted from pivot `k`.
 pub(super) fn terms_of_pivot<T: Field>(lu: MatRef<T>, k: usize) -> f64 {
-    (0..k).map(|j| lu[(k, j)].pivot_size() * lu[(j, k)].pivot_size()).sum()
+    (0..k)
+        .map(|j| lu[(k, j)].pivot_size() * lu[(j, k)].pivot_size())
+        .sum()
 }
 
 /// Whether each entry is an integer or has at most half of a float's digits, as data that is exact does.
@@ -87,7 +111,10 @@ fn has_short_entries<T: Field>(a: MatRef<T>) -> bool {
     let is_short = |x: f64| x.to_bits().trailing_zeros() >= unused_bits || x.fract() == 0.0;
     // A subnormal f64 has its digits at the low end of its bits.
     let is_exact = |x: f64| is_short(x) || x.is_subnormal();
-    (0..a.rows()).flat_map(|row| a.along_row(row)).map(from_float).all(|x| is_exact(x.re) && is_exact(x.im))
+    (0..a.rows())
+        .flat_map(|row| a.along_row(row))
+        .map(from_float)
+        .all(|x| is_exact(x.re) && is_exact(x.im))
 }
 
 /// Every finite float is an integer over 2^1074, so the matrix has an exact image modulo an odd prime. That of a
@@ -97,16 +124,28 @@ fn is_singular_modulo<T: Field>(a: MatRef<T>, (prime, imaginary_unit): (u64, u64
     let double = |&x: &u64| Some(modulus.narrow(2 * x));
     let powers_of_two: Vec<u64> = std::iter::successors(Some(1), double).take(2047).collect();
     let residue = |x: f64| {
-        let (biased, fraction) = ((x.abs().to_bits() >> 52) as usize, x.to_bits() & ((1 << 52) - 1));
+        let (biased, fraction) = (
+            (x.abs().to_bits() >> 52) as usize,
+            x.to_bits() & ((1 << 52) - 1),
+        );
         let size = match biased {
             0 => modulus.reduce(fraction.into()),
-            _ => modulus.mul(modulus.reduce((fraction | 1 << 52).into()), powers_of_two[biased - 1]),
+            _ => modulus.mul(
+                modulus.reduce((fraction | 1 << 52).into()),
+                powers_of_two[biased - 1],
+            ),
         };
         if x < 0.0 { modulus.sub(0, size) } else { size }
     };
     let image = Matrix::from_fn(a.rows(), a.cols(), |i, j| {
         let x = from_float(&a[(i, j)]);
-        residue(x.re) + if x.im == 0.0 { 0 } else { modulus.mul(residue(x.im), imaginary_unit) }
+        residue(x.re)
+            + if x.im == 0.0 {
+                0
+            } else {
+                modulus.mul(residue(x.im), imaginary_unit)
+            }
     });
-    Echelon::of(&Residues::new(modulus), image.view(), None).is_ok_and(|image| image.swaps.len() < a.rows())
+    Echelon::of(&Residues::new(modulus), image.view(), None)
+        .is_ok_and(|image| image.swaps.len() < a.rows())
 }

@@ -14,11 +14,21 @@ impl<T: Ring> Padded<T> {
     pub fn zeros(rows: usize, cols: usize) -> Self {
         let line = (CACHE_LINE / size_of::<T>().max(1)).max(1);
         if cols < 4 * line {
-            return Self { entries: Matrix::zeros(rows, cols), columns: 0..cols };
+            return Self {
+                entries: Matrix::zeros(rows, cols),
+                columns: 0..cols,
+            };
         }
         let entries = Matrix::<T>::zeros(rows, ((cols.div_ceil(line) + 1) | 1) * line);
-        let first = entries.as_slice().as_ptr().align_offset(CACHE_LINE).min(line);
-        Self { entries, columns: first..first + cols }
+        let first = entries
+            .as_slice()
+            .as_ptr()
+            .align_offset(CACHE_LINE)
+            .min(line);
+        Self {
+            entries,
+            columns: first..first + cols,
+        }
     }
 
     pub fn view(&self) -> MatRef<'_, T> {
@@ -47,18 +57,27 @@ pub(super) fn copy_and_inspect<T: Ring>(
 ) {
     // A transposition goes by squares, so as to stay in the cache.
     let is_straight = from.has_contiguous_rows() && to.view().has_contiguous_rows();
-    let (width, team) =
-        (if is_straight { from.cols().max(1) } else { 16 }, team::<T>(from.rows() * from.cols()));
+    let (width, team) = (
+        if is_straight { from.cols().max(1) } else { 16 },
+        team::<T>(from.rows() * from.cols()),
+    );
     team.for_each(to.bands(), |(first, mut band)| {
         let mut rest = band.view_mut();
         for left in (0..from.cols()).step_by(width) {
-            let (from, mut to) =
-                (from.clipped(first..from.rows(), left..left + width), rest.take_cols(width));
+            let (from, mut to) = (
+                from.clipped(first..from.rows(), left..left + width),
+                rest.take_cols(width),
+            );
             for row in 0..to.rows() {
                 if is_straight {
-                    to.row_mut(row).iter_mut().zip(from.row(row)).for_each(|(place, x)| *place = convert(x));
+                    to.row_mut(row)
+                        .iter_mut()
+                        .zip(from.row(row))
+                        .for_each(|(place, x)| *place = convert(x));
                 } else {
-                    to.along_row_mut(row).zip(from.along_row(row)).for_each(|(place, x)| *place = convert(x));
+                    to.along_row_mut(row)
+                        .zip(from.along_row(row))
+                        .for_each(|(place, x)| *place = convert(x));
                 }
             }
         }
@@ -69,14 +88,24 @@ pub(super) fn copy_and_inspect<T: Ring>(
 /// Exchanges each row in turn with the one that `swaps` names for it, which is not above it.
 pub(super) fn swap_rows<T: Ring>(mut matrix: MatMut<T>, swaps: &[usize]) {
     let (cols, team) = (matrix.cols(), team::<T>(swaps.len() * matrix.cols()));
-    team.for_each((0..team.size()).map(|_| matrix.take_cols(cols.div_ceil(team.size()))), |mut part| {
-        for (row, &other) in swaps.iter().enumerate().filter(|(row, other)| row != *other) {
-            let (mut upper, mut lower) = part.view_mut().split_at_row(other);
-            if upper.view().has_contiguous_rows() {
-                upper.row_mut(row).swap_with_slice(lower.row_mut(0));
-            } else {
-                upper.along_row_mut(row).zip(lower.along_row_mut(0)).for_each(|(x, y)| std::mem::swap(x, y));
+    team.for_each(
+        (0..team.size()).map(|_| matrix.take_cols(cols.div_ceil(team.size()))),
+        |mut part| {
+            for (row, &other) in swaps
+                .iter()
+                .enumerate()
+                .filter(|(row, other)| row != *other)
+            {
+                let (mut upper, mut lower) = part.view_mut().split_at_row(other);
+                if upper.view().has_contiguous_rows() {
+                    upper.row_mut(row).swap_with_slice(lower.row_mut(0));
+                } else {
+                    upper
+                        .along_row_mut(row)
+                        .zip(lower.along_row_mut(0))
+                        .for_each(|(x, y)| std::mem::swap(x, y));
+                }
             }
-        }
-    });
+        },
+    );
 }

@@ -28,9 +28,12 @@ impl<T: Ring> Triangle<'_, T> {
         let side = x.rows();
         if side <= SMALL && x.cols() > COLUMNS {
             let team = Options::DEFAULT.team((side * side).saturating_mul(x.cols()) / 500_000);
-            let updaters = std::iter::repeat_with(|| Updater::new(numbers, Options::DEFAULT.threads(1)));
+            let updaters =
+                std::iter::repeat_with(|| Updater::new(numbers, Options::DEFAULT.threads(1)));
             let parts = (0..x.cols().div_ceil(COLUMNS)).map(|_| x.take_cols(COLUMNS));
-            return team.for_each_with(updaters, parts, |updater, x| self.solve(numbers, updater, x));
+            return team.for_each_with(updaters, parts, |updater, x| {
+                self.solve(numbers, updater, x)
+            });
         }
         if side <= 1 {
             if let Self::Upper(_, [reciprocal]) = self {

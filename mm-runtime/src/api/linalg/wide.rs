@@ -14,7 +14,10 @@ pub(super) fn widen<T: 'static>(x: &T) -> Option<Wide> {
     (x.downcast_ref::<f64>().map(|&x| x.into()))
         .or_else(|| x.downcast_ref::<f32>().map(|&x| f64::from(x).into()))
         .or_else(|| x.downcast_ref::<Wide>().copied())
-        .or_else(|| x.downcast_ref::<Complex<f32>>().map(|x| Wide::new(x.re.into(), x.im.into())))
+        .or_else(|| {
+            x.downcast_ref::<Complex<f32>>()
+                .map(|x| Wide::new(x.re.into(), x.im.into()))
+        })
 }
 
 /// `x` rounded to `T`, if that is one of the four float types. A real type takes the real part.
@@ -22,7 +25,9 @@ pub(super) fn widen<T: 'static>(x: &T) -> Option<Wide> {
 pub(super) fn narrow<T: Clone + 'static>(x: Wide) -> Option<T> {
     let single = Complex::new(x.re as f32, x.im as f32);
     let candidates: [&dyn Any; 4] = [&x.re, &single.re, &x, &single];
-    candidates.into_iter().find_map(|candidate| candidate.downcast_ref().cloned())
+    candidates
+        .into_iter()
+        .find_map(|candidate| candidate.downcast_ref().cloned())
 }
 
 /// Whether `T` is one of the four float types.
@@ -32,8 +37,13 @@ pub(super) fn is_float<T: Clone + 'static>() -> bool {
 
 /// The smallest normal number of a float type.
 pub(super) fn smallest_normal<T: Clone + 'static>() -> f64 {
-    let is_double = narrow::<T>(f64::MIN_POSITIVE.into()).and_then(|x| widen(&x)) != Some(Wide::ZERO);
-    if is_double { f64::MIN_POSITIVE } else { f32::MIN_POSITIVE.into() }
+    let is_double =
+        narrow::<T>(f64::MIN_POSITIVE.into()).and_then(|x| widen(&x)) != Some(Wide::ZERO);
+    if is_double {
+        f64::MIN_POSITIVE
+    } else {
+        f32::MIN_POSITIVE.into()
+    }
 }
 
 /// [`widen`], where `T` is known to be a float type.
@@ -63,7 +73,9 @@ pub(super) fn times_power_of_two(x: Wide, power: i64) -> Wide {
     let factor = |power: i64| f64::from_bits(((1023 + power) as u64) << 52);
     // Three steps take any float out of range. The short one is first, so that a number near 1 is rounded once.
     let power = power.clamp(-3 * STEP, 3 * STEP);
-    (0..power.abs() / STEP).fold(x * factor(power % STEP), |x, _| x * factor(STEP * power.signum()))
+    (0..power.abs() / STEP).fold(x * factor(power % STEP), |x, _| {
+        x * factor(STEP * power.signum())
+    })
 }
 
 /// A product of nonzero floats that can neither overflow nor underflow.
@@ -76,12 +88,18 @@ pub(super) struct Product {
 
 impl Product {
     pub fn power_of_two(exponent: i64) -> Self {
-        Self { significand: Wide::ONE, exponent }
+        Self {
+            significand: Wide::ONE,
+            exponent,
+        }
     }
 
     fn normalised(x: Wide, power: i64) -> Self {
         let shift = i64::from(exponent(x).unwrap_or(0));
-        Self { significand: times_power_of_two(x, -shift), exponent: power + shift }
+        Self {
+            significand: times_power_of_two(x, -shift),
+            exponent: power + shift,
+        }
     }
 
     pub fn times(self, factor: Wide) -> Self {

@@ -36,7 +36,8 @@ pub fn inner_product<U: Copy + Into<i64>, V: Copy + Into<i64>>(
     v: &[V],
     v_bounds: RangeInclusive<i64>,
 ) -> Result<i128, Error> {
-    Packed::new(u, u_bounds.clone(), v_bounds.clone())?.inner_product(&Packed::new(v, v_bounds, u_bounds)?)
+    Packed::new(u, u_bounds.clone(), v_bounds.clone())?
+        .inner_product(&Packed::new(v, v_bounds, u_bounds)?)
 }
 
 /// The sum of the values, as their inner product with a vector of ones.
@@ -59,17 +60,30 @@ pub fn fixed_point_sum(
     fraction_bits: u16,
 ) -> Result<f64, Error> {
     let scale = 2f64.powi(fraction_bits.into());
-    let [low, high] = [(bounds.start() * scale).ceil(), (bounds.end() * scale).floor()];
+    let [low, high] = [
+        (bounds.start() * scale).ceil(),
+        (bounds.end() * scale).floor(),
+    ];
     if !(low.abs() < 2f64.powi(63) && high.abs() < 2f64.powi(63)) {
         return Err(Error::TooWide);
     }
-    let units = values.iter().enumerate().map(|(index, value)| match value * scale {
-        _ if !bounds.contains(value) => Err(Error::OutOfBounds { index }),
-        units if units.fract() == 0.0 => Ok(units as i64),
-        _ => Err(Error::NotFixedPoint { index }),
-    });
-    let total = sum(&units.collect::<Result<Vec<_>, _>>()?, low as i64..=high as i64)?;
-    if total as f64 as i128 == total { Ok(total as f64 / scale) } else { Err(Error::TooWide) }
+    let units = values
+        .iter()
+        .enumerate()
+        .map(|(index, value)| match value * scale {
+            _ if !bounds.contains(value) => Err(Error::OutOfBounds { index }),
+            units if units.fract() == 0.0 => Ok(units as i64),
+            _ => Err(Error::NotFixedPoint { index }),
+        });
+    let total = sum(
+        &units.collect::<Result<Vec<_>, _>>()?,
+        low as i64..=high as i64,
+    )?;
+    if total as f64 as i128 == total {
+        Ok(total as f64 / scale)
+    } else {
+        Err(Error::TooWide)
+    }
 }
 
 /// Why there is no result.
@@ -98,10 +112,16 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::OutOfBounds { index } => {
-                write!(f, "the value at index {index} is outside the declared bounds")
+                write!(
+                    f,
+                    "the value at index {index} is outside the declared bounds"
+                )
             }
             Self::NotFixedPoint { index } => {
-                write!(f, "the value at index {index} has more fraction bits than declared")
+                write!(
+                    f,
+                    "the value at index {index} has more fraction bits than declared"
+                )
             }
             Self::Lengths(u, v) => write!(f, "the vectors have lengths {u} and {v}"),
             Self::Mismatch => {
@@ -114,15 +134,28 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-fn check_bounds<T: Copy + Into<i64>>(values: &[T], bounds: &RangeInclusive<i64>) -> Result<(), Error> {
+fn check_bounds<T: Copy + Into<i64>>(
+    values: &[T],
+    bounds: &RangeInclusive<i64>,
+) -> Result<(), Error> {
     let inside = |&value: &T| (*bounds.start() <= value.into()) & (value.into() <= *bounds.end());
     // The first test has no early exit, and so is vectorised.
-    let all = crate::machine::isa::vectorised!(values.iter().fold(true, |all, value| all & inside(value)));
-    let outside = if all { None } else { values.iter().position(|value| !inside(value)) };
+    let all = crate::machine::isa::vectorised!(
+        values.iter().fold(true, |all, value| all & inside(value))
+    );
+    let outside = if all {
+        None
+    } else {
+        values.iter().position(|value| !inside(value))
+    };
     outside.map_or(Ok(()), |index| Err(Error::OutOfBounds { index }))
 }
 
 /// The largest magnitude within the bounds.
 fn magnitude(bounds: &RangeInclusive<i64>) -> u128 {
-    bounds.start().unsigned_abs().max(bounds.end().unsigned_abs()).into()
+    bounds
+        .start()
+        .unsigned_abs()
+        .max(bounds.end().unsigned_abs())
+        .into()
 }

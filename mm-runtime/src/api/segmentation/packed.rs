@@ -38,29 +38,45 @@ impl Packed {
     ) -> Result<Self, Error> {
         check_bounds(values, &bounds)?;
         let span = |bounds: &RangeInclusive<i64>| bounds.end().abs_diff(*bounds.start()).max(1);
-        let largest = span(&bounds).checked_mul(span(&partner)).ok_or(Error::TooWide)?;
+        let largest = span(&bounds)
+            .checked_mul(span(&partner))
+            .ok_or(Error::TooWide)?;
         let result = (magnitude(&bounds) * magnitude(&partner)).checked_mul(values.len() as u128);
-        result.filter(|result| result >> 124 == 0).ok_or(Error::TooWide)?;
+        result
+            .filter(|result| result >> 124 == 0)
+            .ok_or(Error::TooWide)?;
 
         // A field must hold as many of the largest products as a word has fields.
         let width_for = |fields: usize| (u128::from(largest) * fields as u128).ilog2() as usize + 1;
-        let fields = (2..=16).take_while(|&fields| fields * width_for(fields) <= 64).last().unwrap_or(1);
+        let fields = (2..=16)
+            .take_while(|&fields| fields * width_for(fields) <= 64)
+            .last()
+            .unwrap_or(1);
         let (width, count) = (width_for(fields), values.len().div_ceil(fields));
         let (mut forward, mut reversed) = (vec![0u64; count], vec![0u64; count]);
         // A word's values lie far apart in the vector, so that this loop is vectorised.
         for (field, values) in values.chunks(count.max(1)).enumerate() {
-            vectorised!(
-                for ((forward, reversed), &value) in forward.iter_mut().zip(&mut reversed).zip(values) {
-                    let value = value.into().wrapping_sub(*bounds.start()) as u64;
-                    *forward |= value << (field * width);
-                    *reversed |= value << ((fields - 1 - field) * width);
-                }
-            );
+            vectorised!(for ((forward, reversed), &value) in
+                forward.iter_mut().zip(&mut reversed).zip(values)
+            {
+                let value = value.into().wrapping_sub(*bounds.start()) as u64;
+                *forward |= value << (field * width);
+                *reversed |= value << ((fields - 1 - field) * width);
+            });
         }
-        let mut packed =
-            Self { forward, reversed, len: values.len(), bounds, partner, fields, width, total: 0 };
+        let mut packed = Self {
+            forward,
+            reversed,
+            len: values.len(),
+            bounds,
+            partner,
+            fields,
+            width,
+            total: 0,
+        };
         let ones = (0..fields).fold(0, |ones, field| ones | 1 << (field * width));
-        packed.total = packed.top_fields(|_, words| words.iter().map(move |word| word.wrapping_mul(ones)));
+        packed.total =
+            packed.top_fields(|_, words| words.iter().map(move |word| word.wrapping_mul(ones)));
         Ok(packed)
     }
 
@@ -82,7 +98,10 @@ impl Packed {
             return Err(Error::Mismatch);
         }
         let shifted = self.top_fields(|start, words| {
-            words.iter().zip(&other.reversed[start..]).map(|(x, y)| x.wrapping_mul(*y))
+            words
+                .iter()
+                .zip(&other.reversed[start..])
+                .map(|(x, y)| x.wrapping_mul(*y))
         });
         let [q, r] = [self, other].map(|packed| i128::from(*packed.bounds.start()));
         Ok(shifted as i128 + r * self.total as i128 + q * other.sum())
@@ -94,16 +113,18 @@ impl Packed {
         &'a self,
         products: impl Fn(usize, &'a [u64]) -> Products,
     ) -> u128 {
-        let (shift, mask) = ((self.fields - 1) * self.width, u64::MAX >> (64 - self.width));
+        let (shift, mask) = (
+            (self.fields - 1) * self.width,
+            u64::MAX >> (64 - self.width),
+        );
         // This many fields add up within a word.
         let run = 1 << (64 - self.width).min(20);
         let runs = (0..).step_by(run).zip(self.forward.chunks(run));
         vectorised!(runs.fold(0, |total, (start, words)| {
             total
-                + u128::from(
-                    products(start, words)
-                        .fold(0, |sum: u64, product| sum.wrapping_add(product >> shift & mask)),
-                )
+                + u128::from(products(start, words).fold(0, |sum: u64, product| {
+                    sum.wrapping_add(product >> shift & mask)
+                }))
         }))
     }
 }

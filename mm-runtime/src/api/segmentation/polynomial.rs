@@ -22,17 +22,24 @@ pub fn polynomial_product<U: Copy + Into<i64>, V: Copy + Into<i64>>(
     if u.is_empty() || v.is_empty() {
         return Ok(Vec::new());
     }
-    let largest =
-        (magnitude(&u_bounds).max(1) * magnitude(&v_bounds).max(1)).checked_mul(u.len().min(v.len()) as u128);
+    let largest = (magnitude(&u_bounds).max(1) * magnitude(&v_bounds).max(1))
+        .checked_mul(u.len().min(v.len()) as u128);
     // One more bit holds the sign.
-    let width = largest.filter(|largest| largest >> 94 == 0).ok_or(Error::TooWide)?.ilog2() + 2;
+    let width = largest
+        .filter(|largest| largest >> 94 == 0)
+        .ok_or(Error::TooWide)?
+        .ilog2()
+        + 2;
     let product = pack(u, width) * pack(v, width);
 
     let (negative, mut digits) = (product < BigInt::ZERO, product.iter_u32_digits());
     let (mut held, mut count) = (0i128, 0);
     let coefficients = (1..u.len() + v.len()).map(|_| {
         while count < width {
-            (held, count) = (held + (i128::from(digits.next().unwrap_or(0)) << count), count + 32);
+            (held, count) = (
+                held + (i128::from(digits.next().unwrap_or(0)) << count),
+                count + 32,
+            );
         }
         // A field in its upper half is negative, and has borrowed from the next.
         let field = held << (128 - width) >> (128 - width);
@@ -47,7 +54,10 @@ fn pack<T: Copy + Into<i64>>(coefficients: &[T], width: u32) -> BigInt {
     let mut digits = Vec::with_capacity(coefficients.len().div_ceil(32) * width as usize + 1);
     let (mut held, mut count) = (0i128, 0);
     for &coefficient in coefficients {
-        (held, count) = (held + (i128::from(coefficient.into()) << count), count + width);
+        (held, count) = (
+            held + (i128::from(coefficient.into()) << count),
+            count + width,
+        );
         while count >= 32 {
             digits.push(held as u32);
             (held, count) = (held >> 32, count - 32);

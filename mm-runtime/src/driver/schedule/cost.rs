@@ -8,16 +8,20 @@ impl Planner<'_> {
     /// spares small products the search.
     #[inline]
     pub(super) fn may_gain(&self) -> bool {
-        let saved = self.shape.volume() * (1.0 - (self.facts.rank as f64 / self.split().volume()).powi(3));
+        let saved =
+            self.shape.volume() * (1.0 - (self.facts.rank as f64 / self.split().volume()).powi(3));
         let (entries, blocks) = (entries(self.shape), entries(self.split()));
-        let moved: f64 =
-            (0..3).map(|matrix| entries[matrix] / blocks[matrix] * self.facts.terms[matrix] as f64).sum();
+        let moved: f64 = (0..3)
+            .map(|matrix| entries[matrix] / blocks[matrix] * self.facts.terms[matrix] as f64)
+            .sum();
         saved > moved * self.tuning.transfer_cost
     }
 
     /// Multiplications of elements, padding included.
     pub(super) fn products(&self, schedule: &Schedule) -> f64 {
-        let leaf = schedule.block.zip(self.split().pow(schedule.levels - 1), usize::div_ceil);
+        let leaf = schedule
+            .block
+            .zip(self.split().pow(schedule.levels - 1), usize::div_ceil);
         (self.facts.rank as f64).powi(schedule.levels as i32) * leaf.volume() + self.shape.volume()
             - schedule.core.volume()
     }
@@ -26,37 +30,66 @@ impl Planner<'_> {
         if schedule.levels == 0 {
             return self.classical_cost(self.shape);
         }
-        let (Schedule { core, block, piece, .. }, whole) = (*schedule, self.shape);
+        let (
+            Schedule {
+                core, block, piece, ..
+            },
+            whole,
+        ) = (*schedule, self.shape);
         let (rank, pieces) = (self.facts.rank as f64, block.zip(piece, usize::div_ceil));
         let [a, b, c] = entries(block);
         let [a_terms, b_terms, c_terms] = self.facts.terms.map(|terms| terms as f64);
         let (repeats_of_b, product) = match schedule.route {
-            Route::Tiled(tiling) => {
-                (pieces.m, pieces.volume() * self.recursion_cost(tiling.tile, tiling.levels))
-            }
+            Route::Tiled(tiling) => (
+                pieces.m,
+                pieces.volume() * self.recursion_cost(tiling.tile, tiling.levels),
+            ),
             Route::Nested(_) => {
-                let inner =
-                    self.inner(schedule).map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner));
+                let inner = self
+                    .inner(schedule)
+                    .map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner));
                 (1, inner + (a + b + c) * self.moves(a + b + c))
             }
             _ => (1, self.leaf_cost(block, pieces.k)),
         };
         // Floats are first read once from end to end, which is twice as quick.
-        let inspected =
-            if self.tuning.error_budget.is_finite() { entries(core)[0] + entries(core)[1] } else { 0.0 };
-        let moved =
-            a_terms * a * pieces.n as f64 + b_terms * b * repeats_of_b as f64 + c_terms * c * pieces.k as f64;
+        let inspected = if self.tuning.error_budget.is_finite() {
+            entries(core)[0] + entries(core)[1]
+        } else {
+            0.0
+        };
+        let moved = a_terms * a * pieces.n as f64
+            + b_terms * b * repeats_of_b as f64
+            + c_terms * c * pieces.k as f64;
         let edges = [
-            Shape { k: whole.k - core.k, ..core },
-            Shape { m: core.m, k: whole.k, n: whole.n - core.n },
-            Shape { m: whole.m - core.m, ..whole },
+            Shape {
+                k: whole.k - core.k,
+                ..core
+            },
+            Shape {
+                m: core.m,
+                k: whole.k,
+                n: whole.n - core.n,
+            },
+            Shape {
+                m: whole.m - core.m,
+                ..whole
+            },
         ];
-        let peeled: f64 =
-            edges.into_iter().filter(|edge| edge.volume() > 0.0).map(|edge| self.classical_cost(edge)).sum();
+        let peeled: f64 = edges
+            .into_iter()
+            .filter(|edge| edge.volume() > 0.0)
+            .map(|edge| self.classical_cost(edge))
+            .sum();
         // A streamed leaf fetches A and C while it works.
-        let exposed = if self.tuning.fetches && schedule.route == Route::Streamed { 0.6 } else { 1.0 };
+        let exposed = if self.tuning.fetches && schedule.route == Route::Streamed {
+            0.6
+        } else {
+            1.0
+        };
         rank * product
-            + (exposed * moved + inspected / 2.0 + 2.0 * schedule.stacks as f64) * self.tuning.transfer_cost
+            + (exposed * moved + inspected / 2.0 + 2.0 * schedule.stacks as f64)
+                * self.tuning.transfer_cost
             + peeled
     }
 
@@ -72,8 +105,11 @@ impl Planner<'_> {
         let rank = self.facts.rank as f64;
         (0..levels).fold(self.leaf_cost(tile, 1), |below, level| {
             let blocks = entries(tile.zip(self.split().pow(level), usize::saturating_mul));
-            let moved: f64 =
-                blocks.iter().zip(self.facts.passes().1).map(|(len, moves)| len * moves as f64).sum();
+            let moved: f64 = blocks
+                .iter()
+                .zip(self.facts.passes().1)
+                .map(|(len, moves)| len * moves as f64)
+                .sum();
             rank * below + moved * self.moves(rank * blocks.iter().sum::<f64>())
         })
     }
@@ -83,7 +119,8 @@ impl Planner<'_> {
         if self.tuning.pairs_terms && m.min(k).min(n) > 1 {
             // A product of two sums takes two more additions than a plain one.
             let (m, n, pairs) = (m as f64, n as f64, (k / 2) as f64);
-            return (m * n + m + n) * pairs * (1.0 + 2.0 * self.tuning.move_cost[0]) + m * n * (k % 2) as f64;
+            return (m * n + m + n) * pairs * (1.0 + 2.0 * self.tuning.move_cost[0])
+                + m * n * (k % 2) as f64;
         }
         let rows = m.next_multiple_of(self.tuning.strip.min(2));
         let cols = n.next_multiple_of(self.tuning.lanes);
@@ -97,5 +134,7 @@ impl Planner<'_> {
 }
 
 fn entries(shape: Shape) -> [f64; 3] {
-    shape.matrices().map(|(rows, cols)| rows as f64 * cols as f64)
+    shape
+        .matrices()
+        .map(|(rows, cols)| rows as f64 * cols as f64)
 }

@@ -43,13 +43,34 @@ pub(crate) struct Schedule {
 impl Schedule {
     #[inline]
     fn solo(route: Route, levels: u32, [core, block, piece]: [Shape; 3], workspace: usize) -> Self {
-        Self { route, levels, core, block, piece, workspace, stacks: 0, team: Team::SOLO }
+        Self {
+            route,
+            levels,
+            core,
+            block,
+            piece,
+            workspace,
+            stacks: 0,
+            team: Team::SOLO,
+        }
     }
 
     /// No side of `shape` may be 0. `cap` is in elements.
     #[inline]
-    pub fn choose(shape: Shape, facts: &Facts, tuning: &Tuning, options: Options, cap: usize) -> Self {
-        let planner = Planner { shape, facts, tuning, cap, peels: options.peels };
+    pub fn choose(
+        shape: Shape,
+        facts: &Facts,
+        tuning: &Tuning,
+        options: Options,
+        cap: usize,
+    ) -> Self {
+        let planner = Planner {
+            shape,
+            facts,
+            tuning,
+            cap,
+            peels: options.peels,
+        };
         let schedule = match options.depth {
             Depth::Fastest => planner.fastest(options.most_levels),
             Depth::Levels(levels) => planner.forced(planner.deepest(0).min(levels)),
@@ -61,7 +82,13 @@ impl Schedule {
     /// One level of a compact scheme on blocks of this shape, with no cap on memory.
     pub fn once(block: Shape, facts: &Facts, tuning: &Tuning, threads: usize) -> Self {
         let shape = block.zip(Shape::from_sides(facts.shape), usize::saturating_mul);
-        let planner = Planner { shape, facts, tuning, cap: usize::MAX, peels: false };
+        let planner = Planner {
+            shape,
+            facts,
+            tuning,
+            cap: usize::MAX,
+            peels: false,
+        };
         planner.staffed(planner.compact(shape, 1).expect("no cap"), threads)
     }
 
@@ -73,16 +100,30 @@ impl Schedule {
         let [leaf, piece] = [self.block.k, self.piece.k].map(|len| (len as f64 / below).ceil());
         Growth {
             levels: self.levels,
-            magnitude: leaf * facts.magnitude_growth.powi(levels) + inner.saturating_sub(self.core.k) as f64,
-            weight: (facts.typical_error_growth / facts.shape[1] as f64).powi(levels).max(1.0),
+            magnitude: leaf * facts.magnitude_growth.powi(levels)
+                + inner.saturating_sub(self.core.k) as f64,
+            weight: (facts.typical_error_growth / facts.shape[1] as f64)
+                .powi(levels)
+                .max(1.0),
             chain: piece + leaf / piece,
-            is_integral: levels == 0 || facts.constants.iter().all(|constant| constant.denominator == 1),
+            is_integral: levels == 0
+                || facts
+                    .constants
+                    .iter()
+                    .all(|constant| constant.denominator == 1),
         }
     }
 
     /// The elements that it takes beside its workspace.
     pub fn borrowed(&self) -> [usize; 2] {
-        [self.stacks, if let Route::Nested(inner) = self.route { inner } else { 0 }]
+        [
+            self.stacks,
+            if let Route::Nested(inner) = self.route {
+                inner
+            } else {
+                0
+            },
+        ]
     }
 }
 
@@ -108,9 +149,12 @@ impl Planner<'_> {
         let split = self.split();
         let splits = |block: &Shape| {
             let mut sides = block.sides().into_iter().zip(split.sides());
-            split != Shape::UNIT && sides.all(|(side, parts)| side > cutoff && (side > 1 || parts == 1))
+            split != Shape::UNIT
+                && sides.all(|(side, parts)| side > cutoff && (side > 1 || parts == 1))
         };
-        let blocks = std::iter::successors(Some(self.shape), |block| Some(block.zip(split, usize::div_ceil)));
+        let blocks = std::iter::successors(Some(self.shape), |block| {
+            Some(block.zip(split, usize::div_ceil))
+        });
         blocks.take_while(splits).count() as u32
     }
 
@@ -126,8 +170,9 @@ impl Planner<'_> {
             if levels > best.levels + 3 {
                 break;
             }
-            for schedule in
-                self.candidates(levels).filter(|schedule| self.products(schedule) <= self.shape.volume())
+            for schedule in self
+                .candidates(levels)
+                .filter(|schedule| self.products(schedule) <= self.shape.volume())
             {
                 let cost = self.cost(&schedule);
                 if cost < least {
@@ -140,8 +185,14 @@ impl Planner<'_> {
 
     /// Only a cap on memory can make this shallower than asked.
     fn forced(&self, levels: u32) -> Schedule {
-        let cheapest = |levels| self.candidates(levels).min_by(|x, y| self.cost(x).total_cmp(&self.cost(y)));
-        (1..=levels).rev().find_map(cheapest).unwrap_or_else(|| self.classical(self.shape))
+        let cheapest = |levels| {
+            self.candidates(levels)
+                .min_by(|x, y| self.cost(x).total_cmp(&self.cost(y)))
+        };
+        (1..=levels)
+            .rev()
+            .find_map(cheapest)
+            .unwrap_or_else(|| self.classical(self.shape))
     }
 
     /// The ways to pad or peel each side. Peeling takes less than an eighth.
@@ -151,7 +202,8 @@ impl Planner<'_> {
         let peels = self.peels;
         let choices = move |side: usize, unit: usize| {
             let rest = side % unit;
-            std::iter::once(side).chain((peels && rest > 0 && rest < side / 8).then_some(side - rest))
+            std::iter::once(side)
+                .chain((peels && rest > 0 && rest < side / 8).then_some(side - rest))
         };
         let Shape { m, k, n } = self.shape;
         let cores = choices(m, unit.m).flat_map(move |m| {
@@ -166,16 +218,25 @@ impl Planner<'_> {
 
     #[inline]
     fn classical(&self, shape: Shape) -> Schedule {
-        self.streamed(shape, 0).unwrap_or(Schedule::solo(Route::Unbuffered, 0, [shape; 3], 0))
+        self.streamed(shape, 0)
+            .unwrap_or(Schedule::solo(Route::Unbuffered, 0, [shape; 3], 0))
     }
 
     #[inline]
     fn streamed(&self, core: Shape, levels: u32) -> Option<Schedule> {
-        let block = if levels == 0 { core } else { core.zip(self.split(), usize::div_ceil) };
+        let block = if levels == 0 {
+            core
+        } else {
+            core.zip(self.split(), usize::div_ceil)
+        };
         let mut limit = self.tuning.stream_limit;
         if self.tuning.has_few_rows(block) {
             // B is read quickest in long rows.
-            limit = Shape { k: block.m.max(32), n: 4 * limit.n, ..limit };
+            limit = Shape {
+                k: block.m.max(32),
+                n: 4 * limit.n,
+                ..limit
+            };
         }
         if self.tuning.fetches && block.n <= self.tuning.panel {
             // No strip of A is used twice, so it need not stay in the first-level cache, and is read quickest in long rows.
@@ -190,9 +251,19 @@ impl Planner<'_> {
         loop {
             let mut piece = block.zip(limit, usize::min);
             piece.k = even_parts(block.k, limit.k);
-            let workspace = self.tuning.packings(piece).iter().map(|packing| packing.len()).sum();
+            let workspace = self
+                .tuning
+                .packings(piece)
+                .iter()
+                .map(|packing| packing.len())
+                .sum();
             if workspace <= self.cap {
-                return Some(Schedule::solo(Route::Streamed, levels, [core, block, piece], workspace));
+                return Some(Schedule::solo(
+                    Route::Streamed,
+                    levels,
+                    [core, block, piece],
+                    workspace,
+                ));
             }
             limit = piece.halved()?;
         }
@@ -202,12 +273,24 @@ impl Planner<'_> {
         let (split, mut limit) = (self.split(), self.tuning.tile_limit);
         let whole_tile = core.zip(split.pow(levels), usize::div_ceil);
         loop {
-            let tiling = Tiling::new(whole_tile.zip(limit, even_parts), levels - 1, self.facts, self.tuning);
+            let tiling = Tiling::new(
+                whole_tile.zip(limit, even_parts),
+                levels - 1,
+                self.facts,
+                self.tuning,
+            );
             let (workspace, next) = (tiling.workspace(1), tiling.tile.halved());
             if workspace <= self.cap && (workspace <= self.allowance() || next.is_none()) {
                 let piece = tiling.tile.zip(tiling.grid(), usize::saturating_mul);
-                let block = core.zip(split, usize::div_ceil).zip(piece, usize::next_multiple_of);
-                return Some(Schedule::solo(Route::Tiled(tiling), levels, [core, block, piece], workspace));
+                let block = core
+                    .zip(split, usize::div_ceil)
+                    .zip(piece, usize::next_multiple_of);
+                return Some(Schedule::solo(
+                    Route::Tiled(tiling),
+                    levels,
+                    [core, block, piece],
+                    workspace,
+                ));
             }
             // Below this, fewer levels are far quicker.
             limit = next.filter(|tile| tile.volume() >= (self.tuning.lanes as f64).powi(4))?;
@@ -216,7 +299,11 @@ impl Planner<'_> {
 
     /// The workspace that a product may take unasked: 2 n^2 for a square one.
     fn allowance(&self) -> usize {
-        let entries = self.shape.entries().into_iter().fold(0, usize::saturating_add);
+        let entries = self
+            .shape
+            .entries()
+            .into_iter()
+            .fold(0, usize::saturating_add);
         (entries / 3 * 2).max(MODEST_WORKSPACE).min(self.cap)
     }
 
@@ -227,18 +314,33 @@ impl Planner<'_> {
         match schedule.route {
             Route::Unbuffered => schedule,
             Route::Streamed => {
-                let room =
-                    self.cap - if schedule.stacks > 0 { schedule.stacks + compact::ALIGNMENT } else { 0 };
+                let room = self.cap
+                    - if schedule.stacks > 0 {
+                        schedule.stacks + compact::ALIGNMENT
+                    } else {
+                        0
+                    };
                 let team = Team::from_pool(limit.min(useful).min(room / schedule.workspace));
-                Schedule { team, workspace: schedule.workspace * team.size(), ..schedule }
+                Schedule {
+                    team,
+                    workspace: schedule.workspace * team.size(),
+                    ..schedule
+                }
             }
             Route::Nested(_) => self.staffed_nested(schedule, limit),
             Route::Tiled(tiling) => {
                 // Here the threads meet several times in each piece.
                 let per_piece = schedule.piece.volume() / self.tuning.work_per_thread;
                 let team = Team::from_pool(limit.min(per_piece as usize));
-                let workspace = tiling.workspace(team.size()).min(self.allowance()).max(schedule.workspace);
-                Schedule { team, workspace, ..schedule }
+                let workspace = tiling
+                    .workspace(team.size())
+                    .min(self.allowance())
+                    .max(schedule.workspace);
+                Schedule {
+                    team,
+                    workspace,
+                    ..schedule
+                }
             }
         }
     }
@@ -247,5 +349,9 @@ impl Planner<'_> {
 /// The size of the fewest equal parts, of at most `limit`, that cover `len`.
 #[inline]
 fn even_parts(len: usize, limit: usize) -> usize {
-    if len <= limit { len } else { len.div_ceil(len.div_ceil(limit)) }
+    if len <= limit {
+        len
+    } else {
+        len.div_ceil(len.div_ceil(limit))
+    }
 }

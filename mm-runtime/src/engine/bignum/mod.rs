@@ -38,7 +38,10 @@ pub(super) fn engine<T: Ring, D: Domain<T>>(recipe: impl Recipe, leaf: Leaf<T>) 
 }
 
 #[inline]
-fn integer_or_ratio<T: Ring, D: Domain<T>, I: BigInteger>(recipe: impl Recipe, leaf: Leaf<T>) -> Found<T> {
+fn integer_or_ratio<T: Ring, D: Domain<T>, I: BigInteger>(
+    recipe: impl Recipe,
+    leaf: Leaf<T>,
+) -> Found<T> {
     engine_if::<T, D, I>(recipe, leaf).or_else(|| engine_if::<T, D, Ratio<I>>(recipe, leaf))
 }
 
@@ -48,7 +51,8 @@ fn engine_if<T: Ring, D: Domain<T>, N: BigNumber>(recipe: impl Recipe, leaf: Lea
     // A driver takes seconds to compile, so only a crate that may need it does.
     if const { std::mem::needs_drop::<T>() && size_of::<T>() == size_of::<N>() } {
         let same = Same::<T, N>::identity()?;
-        let level = recipe.level::<_, ByEntries>(|constant| same.element(&D::evaluate(constant)).to_signed());
+        let level = recipe
+            .level::<_, ByEntries>(|constant| same.element(&D::evaluate(constant)).to_signed());
         let leaf = match leaf {
             Leaf::Classical => Leaf::Classical,
             Leaf::Winograd1968 => Leaf::winograd1968(),
@@ -105,7 +109,9 @@ impl<T: Ring, N: BigNumber> BigEngine<T> for Big<T, N> {
     }
 
     fn take_report(&mut self) -> Report {
-        self.report.take().unwrap_or_else(|| self.driver.take_report())
+        self.report
+            .take()
+            .unwrap_or_else(|| self.driver.take_report())
     }
 
     fn release(&mut self) {
@@ -116,7 +122,10 @@ impl<T: Ring, N: BigNumber> BigEngine<T> for Big<T, N> {
         match self.method(options) {
             Method::ByLength => {
                 let method = "classical, by remainders or by Waksman's scheme, as the entries suit";
-                Summary { method: method.into(), bytes: 0 }
+                Summary {
+                    method: method.into(),
+                    bytes: 0,
+                }
             }
             Method::Classical => ordered::summary::<N>(shape, options),
             Method::Scheme => signed::summary::<N>(&self.driver, shape, options),

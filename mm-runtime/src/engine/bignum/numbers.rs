@@ -96,7 +96,11 @@ big_integers! {
 
 fn copy_digits(value: &impl BigInteger) -> BigInt {
     BigInt::new(
-        if value.is_negative() { Sign::Minus } else { Sign::Plus },
+        if value.is_negative() {
+            Sign::Minus
+        } else {
+            Sign::Plus
+        },
         value.magnitude_digits().collect(),
     )
 }

@@ -38,8 +38,9 @@ impl Remainders {
     pub fn new(shape: Shape, entry_bits: [usize; 2]) -> Option<Self> {
         // Three more bits keep the result within a quarter of the modulus, so that rounding finds it.
         let bits = entry_bits[0] + entry_bits[1] + shape.k.ilog2() as usize + 4;
-        let fits =
-            |piece: &Shape| piece.k <= 1 << 16 && piece.total_entries() * (bits / 12) as f64 <= MOST_WORDS;
+        let fits = |piece: &Shape| {
+            piece.k <= 1 << 16 && piece.total_entries() * (bits / 12) as f64 <= MOST_WORDS
+        };
         let piece = std::iter::successors(Some(shape), |piece| piece.halved()).find(fits)?;
         let prime_bits = MOST_PRIME_BITS.min((64 - piece.k.next_power_of_two().ilog2()) / 2);
         let digits = entry_bits.map(|bits| bits.div_ceil(DIGIT_BITS).max(1));
@@ -54,12 +55,15 @@ impl Remainders {
 
     /// An estimate, for a processor on which num-bigint multiplies two words in 0.65.
     pub fn nanoseconds(&self) -> f64 {
-        let (primes, digits) =
-            ((self.bits / self.prime_bits as usize + 1) as f64, (self.bits / DIGIT_BITS + 1) as f64);
+        let (primes, digits) = (
+            (self.bits / self.prime_bits as usize + 1) as f64,
+            (self.bits / DIGIT_BITS + 1) as f64,
+        );
         let multiply_add = 0.35 / u64::kernel().tuning().lanes as f64;
         let [a, b, c] = self.piece.entries().map(|entries| entries as f64);
         let converted = a * self.digits[0] as f64 + b * self.digits[1] as f64 + c * digits;
-        let piece = primes * (multiply_add * (self.piece.volume() + converted) + 3.0 * (a + b + c) + 300.0);
+        let piece =
+            primes * (multiply_add * (self.piece.volume() + converted) + 3.0 * (a + b + c) + 300.0);
         let pieces = self.shape.zip(self.piece, usize::div_ceil).volume();
         pieces * (piece + 60.0 * (a + b + c) + 4.0 * converted) + 60e3 + 12.0 * primes * digits
     }
@@ -67,7 +71,10 @@ impl Remainders {
     pub fn run<I: BigInteger>(&self, job: Job<I>, options: Options) {
         let basis = Basis::new(self, options);
         job.by_pieces(self.piece, |job| {
-            let (a, b) = (basis.remainders(job.a, self.digits[0]), basis.remainders(job.b, self.digits[1]));
+            let (a, b) = (
+                basis.remainders(job.a, self.digits[0]),
+                basis.remainders(job.b, self.digits[1]),
+            );
             let digits = basis.combine(basis.products(&a, &b, job.shape()));
             store(&digits, job, options);
         });
@@ -77,15 +84,20 @@ impl Remainders {
 /// Updates C with the integers whose digits, before carrying, are the rows of `digits`.
 fn store<I: BigInteger>(digits: &Matrix<u64>, job: Job<I>, options: Options) {
     let (update, cols, len) = (job.update(), job.c.cols(), digits.cols());
-    options.team(digits.as_slice().len() >> 16).for_each(job.c.bands(), |(first, mut band)| {
-        let (mut sums, mut bytes) = (digits.as_slice()[first * cols * len..].chunks(len), Vec::new());
-        for row in 0..band.rows() {
-            for (place, sums) in band.along_row_mut(row).zip(&mut sums) {
-                carry_into_bytes(sums, &mut bytes);
-                update.apply(place, I::from_twos_complement(&bytes));
+    options
+        .team(digits.as_slice().len() >> 16)
+        .for_each(job.c.bands(), |(first, mut band)| {
+            let (mut sums, mut bytes) = (
+                digits.as_slice()[first * cols * len..].chunks(len),
+                Vec::new(),
+            );
+            for row in 0..band.rows() {
+                for (place, sums) in band.along_row_mut(row).zip(&mut sums) {
+                    carry_into_bytes(sums, &mut bytes);
+                    update.apply(place, I::from_twos_complement(&bytes));
+                }
             }
-        }
-    });
+        });
 }
 
 fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
@@ -127,21 +139,41 @@ impl Basis {
             }
         }
         let mut power = 0;
-        let powers = Matrix::from_fn(primes.len(), plan.digits[0].max(plan.digits[1]), |prime, place| {
-            power = if place == 0 { 1 } else { primes[prime].reduce(power << DIGIT_BITS) };
-            power
-        });
+        let powers = Matrix::from_fn(
+            primes.len(),
+            plan.digits[0].max(plan.digits[1]),
+            |prime, place| {
+                power = if place == 0 {
+                    1
+                } else {
+                    primes[prime].reduce(power << DIGIT_BITS)
+                };
+                power
+            },
+        );
         let len = modulus.bits() as usize / DIGIT_BITS + 1;
         let (mut cofactors, mut inverses) = (Matrix::zeros(primes.len() + 1, len), Vec::new());
         let mut rows = cofactors.as_mut_slice().chunks_mut(len);
         for (prime, row) in primes.iter().map(|prime| prime.get()).zip(&mut rows) {
             let cofactor = &modulus / prime;
             let remainder = (&cofactor % prime).to_u64().expect("less than the prime");
-            inverses.push(Modulus::new(prime).inverse(remainder).expect("distinct primes"));
+            inverses.push(
+                Modulus::new(prime)
+                    .inverse(remainder)
+                    .expect("distinct primes"),
+            );
             write_digits(&cofactor, row);
         }
-        rows.for_each(|row| write_digits(&((BigUint::one() << (len * DIGIT_BITS)) - &modulus), row));
-        Self { primes, powers, cofactors, inverses, options }
+        rows.for_each(|row| {
+            write_digits(&((BigUint::one() << (len * DIGIT_BITS)) - &modulus), row)
+        });
+        Self {
+            primes,
+            powers,
+            cofactors,
+            inverses,
+            options,
+        }
     }
 
     /// A row for each prime, with the whole matrix in it.
@@ -159,15 +191,32 @@ impl Basis {
     fn reduce(&self, digits: &Matrix<u64>, negative: &[bool]) -> Matrix<u64> {
         let len = digits.cols();
         let mut planes = Matrix::zeros(self.primes.len(), digits.rows());
-        multiply(self.powers.view().block(.., ..len), digits.view().t(), planes.view_mut(), self.options);
+        multiply(
+            self.powers.view().block(.., ..len),
+            digits.view().t(),
+            planes.view_mut(),
+            self.options,
+        );
         let team = self.options.team(planes.as_slice().len() >> 16);
         team.for_each(
-            planes.as_mut_slice().chunks_mut(negative.len()).zip(&self.primes),
+            planes
+                .as_mut_slice()
+                .chunks_mut(negative.len())
+                .zip(&self.primes),
             |(plane, &prime)| {
-                vectorised!(plane.iter_mut().zip(negative).for_each(|(value, &negative)| {
-                    let remainder = prime.reduce(*value);
-                    *value = if negative { prime.get() - remainder } else { remainder };
-                }));
+                vectorised!(
+                    plane
+                        .iter_mut()
+                        .zip(negative)
+                        .for_each(|(value, &negative)| {
+                            let remainder = prime.reduce(*value);
+                            *value = if negative {
+                                prime.get() - remainder
+                            } else {
+                                remainder
+                            };
+                        })
+                );
             },
         );
         planes
@@ -183,10 +232,20 @@ impl Basis {
             .zip(b.as_slice().chunks(k * n))
             .zip(c.as_mut_slice().chunks_mut(m * n));
         let work = self.primes.len() as f64 * shape.volume();
-        self.options.team((work / 500_000.0) as usize).for_each(planes, |((a, b), c)| {
-            let (a, b) = (MatRef::from_row_major(a, m, k), MatRef::from_row_major(b, k, n));
-            multiply(a, b, MatMut::from_row_major(c, m, n), self.options.threads(1));
-        });
+        self.options
+            .team((work / 500_000.0) as usize)
+            .for_each(planes, |((a, b), c)| {
+                let (a, b) = (
+                    MatRef::from_row_major(a, m, k),
+                    MatRef::from_row_major(b, k, n),
+                );
+                multiply(
+                    a,
+                    b,
+                    MatMut::from_row_major(c, m, n),
+                    self.options.threads(1),
+                );
+            });
         c
     }
 
@@ -196,15 +255,27 @@ impl Basis {
         let (mut multiples, mut rows) = (vec![0.5; count], planes.as_mut_slice().chunks_mut(count));
         for ((&prime, &inverse), plane) in self.primes.iter().zip(&self.inverses).zip(&mut rows) {
             let reciprocal = (prime.get() as f64).recip();
-            vectorised!(plane.iter_mut().zip(&mut multiples).for_each(|(value, multiple)| {
-                *value = prime.reduce(prime.reduce(*value) * inverse);
-                *multiple += f64::from(*value as i32) * reciprocal;
-            }));
+            vectorised!(
+                plane
+                    .iter_mut()
+                    .zip(&mut multiples)
+                    .for_each(|(value, multiple)| {
+                        *value = prime.reduce(prime.reduce(*value) * inverse);
+                        *multiple += f64::from(*value as i32) * reciprocal;
+                    })
+            );
         }
-        rows.flatten().zip(multiples).for_each(|(place, multiple)| *place = multiple as u64);
+        rows.flatten()
+            .zip(multiples)
+            .for_each(|(place, multiple)| *place = multiple as u64);
 
         let mut digits = Matrix::zeros(count, len);
-        multiply(planes.view().t(), self.cofactors.view(), digits.view_mut(), self.options);
+        multiply(
+            planes.view().t(),
+            self.cofactors.view(),
+            digits.view_mut(),
+            self.options,
+        );
         digits
     }
 }
@@ -212,27 +283,43 @@ impl Basis {
 /// Writes the magnitude. `digits` starts as zeros, and is long enough.
 fn write_digits(value: &impl BigInteger, digits: &mut [u64]) {
     let (mut words, mut held, mut count) = (value.magnitude_digits(), 0, 0);
-    for digit in digits.iter_mut().take(value.magnitude_bits().div_ceil(DIGIT_BITS)) {
+    for digit in digits
+        .iter_mut()
+        .take(value.magnitude_bits().div_ceil(DIGIT_BITS))
+    {
         if count < DIGIT_BITS {
-            (held, count) = (held | u64::from(words.next().unwrap_or(0)) << count, count + 32);
+            (held, count) = (
+                held | u64::from(words.next().unwrap_or(0)) << count,
+                count + 32,
+            );
         }
-        (*digit, held, count) = (held % (1 << DIGIT_BITS), held >> DIGIT_BITS, count - DIGIT_BITS);
+        (*digit, held, count) = (
+            held % (1 << DIGIT_BITS),
+            held >> DIGIT_BITS,
+            count - DIGIT_BITS,
+        );
     }
 }
 
 /// The primes in the upper half below `limit`, a power of two of at least 2^16, from the top down.
 fn primes_below(limit: u64) -> impl Iterator<Item = u64> {
     const WINDOW: u64 = 1 << 13;
-    (limit / 2 / WINDOW..limit / WINDOW).rev().flat_map(move |window| {
-        let (start, mut composite) = ((window * WINDOW) as u32, [false; WINDOW as usize]);
-        for divisor in (3..=limit.isqrt() as u32).step_by(2) {
-            let first = start.next_multiple_of(divisor) - start;
-            composite.iter_mut().skip(first as usize).step_by(divisor as usize).for_each(|mark| *mark = true);
-        }
-        (0..WINDOW)
-            .rev()
-            .step_by(2)
-            .filter(move |&at| !composite[at as usize])
-            .map(move |at| u64::from(start) + at)
-    })
+    (limit / 2 / WINDOW..limit / WINDOW)
+        .rev()
+        .flat_map(move |window| {
+            let (start, mut composite) = ((window * WINDOW) as u32, [false; WINDOW as usize]);
+            for divisor in (3..=limit.isqrt() as u32).step_by(2) {
+                let first = start.next_multiple_of(divisor) - start;
+                composite
+                    .iter_mut()
+                    .skip(first as usize)
+                    .step_by(divisor as usize)
+                    .for_each(|mark| *mark = true);
+            }
+            (0..WINDOW)
+                .rev()
+                .step_by(2)
+                .filter(move |&at| !composite[at as usize])
+                .map(move |at| u64::from(start) + at)
+        })
 }

@@ -27,14 +27,24 @@ pub(super) fn run_disjoint<N: BigNumber>(
     options: Options,
 ) {
     if let Some(same) = Same::identity() {
-        return driver.run_disjoint(jobs.into_iter().map(|job| job.cast(same)).collect(), options);
+        return driver.run_disjoint(
+            jobs.into_iter().map(|job| job.cast(same)).collect(),
+            options,
+        );
     }
     let mut copies: Vec<_> = jobs.iter().map(Copies::of).collect();
     driver.run_disjoint(copies.iter_mut().map(Copies::job).collect(), options);
-    copies.into_iter().zip(jobs).for_each(|(copies, job)| copies.store(job));
+    copies
+        .into_iter()
+        .zip(jobs)
+        .for_each(|(copies, job)| copies.store(job));
 }
 
-pub(super) fn summary<N: BigNumber>(driver: &Driver<N::Signed>, shape: Shape, options: Options) -> Summary {
+pub(super) fn summary<N: BigNumber>(
+    driver: &Driver<N::Signed>,
+    shape: Shape,
+    options: Options,
+) -> Summary {
     if Same::<N, N::Signed>::identity().is_some() {
         return driver.summary(shape, options);
     }
@@ -54,7 +64,13 @@ fn piece<N: BigNumber>(shape: Shape, options: Options) -> Option<(Shape, Options
     let piece = std::iter::successors(Some(shape), |piece| piece.halved())
         .find(|&piece| Copies::<N>::bytes(piece) <= options.cap / 2)
         .filter(|piece| piece.sides().iter().all(|&side| side > 1))?;
-    Some((piece, Options { cap: options.cap - Copies::<N>::bytes(piece), ..options }))
+    Some((
+        piece,
+        Options {
+            cap: options.cap - Copies::<N>::bytes(piece),
+            ..options
+        },
+    ))
 }
 
 /// A job's operands, and their product.
@@ -71,7 +87,11 @@ impl<N: BigNumber> Copies<N> {
 
     fn of(job: &Job<N>) -> Self {
         let copy = |x: MatRef<N>| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].to_signed());
-        Self { a: copy(job.a), b: copy(job.b), product: Matrix::zeros(job.c.rows(), job.c.cols()) }
+        Self {
+            a: copy(job.a),
+            b: copy(job.b),
+            product: Matrix::zeros(job.c.rows(), job.c.cols()),
+        }
     }
 
     fn job(&mut self) -> Job<'_, N::Signed> {

@@ -33,15 +33,30 @@ impl<'a, F: Lane + Real> Parts<'a, F> {
                 return Err(reason);
             }
             let scan = |lines| Profile::of(lines, None, kernel::scan, team);
-            Ok([[scan(a[0])?, scan(a[1])?], [scan(b[0].t())?, scan(b[1].t())?]])
+            Ok([
+                [scan(a[0])?, scan(a[1])?],
+                [scan(b[0].t())?, scan(b[1].t())?],
+            ])
         };
         let profiles = scan_all();
-        let for_three = profiles.as_ref().map_err(|&reason| reason).and_then(|[a, b]| {
-            let demand = Demand { alpha: None, kept: None, growth, near_one: false };
-            let allowance = float::judge(&a.each_ref(), &b.each_ref(), &demand)?;
-            allowance.objection(&classical).map_or(Ok(allowance), Err)
-        });
-        Self { profiles, growth, for_three }
+        let for_three = profiles
+            .as_ref()
+            .map_err(|&reason| reason)
+            .and_then(|[a, b]| {
+                let demand = Demand {
+                    alpha: None,
+                    kept: None,
+                    growth,
+                    near_one: false,
+                };
+                let allowance = float::judge(&a.each_ref(), &b.each_ref(), &demand)?;
+                allowance.objection(&classical).map_or(Ok(allowance), Err)
+            });
+        Self {
+            profiles,
+            growth,
+            for_three,
+        }
     }
 
     /// For the one of four products that multiplies these parts of A and B, if a scheme is planned.

@@ -19,7 +19,8 @@ pub(super) fn split<F: Real>(
     team: Team,
 ) -> bool {
     let limit = F::from_f64((F::max_value().into() / 16.0 / terms as f64).sqrt());
-    let [re, im] = planes.map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
+    let [re, im] =
+        planes.map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
     let put = |all: bool, ((re, im), entry): ((&mut F, &mut F), &Complex<F>)| {
         (*re, *im) = (entry.re, entry.im);
         all & entry.re.is_within(limit) & entry.im.is_within(limit)
@@ -46,15 +47,21 @@ pub(super) fn third_factor<F: Real>(
     team: Team,
     factors: impl Fn([F; 2]) -> [F; 3] + Sync,
 ) {
-    team.for_each(MatMut::from_row_major(plane, re.rows(), re.cols()).bands(), |(first, mut band)| {
-        vectorised!(for row in 0..band.rows() {
-            for ((place, &re), &im) in
-                band.row_mut(row).iter_mut().zip(re.row(first + row)).zip(im.row(first + row))
-            {
-                *place = factors([re, im])[2];
-            }
-        });
-    });
+    team.for_each(
+        MatMut::from_row_major(plane, re.rows(), re.cols()).bands(),
+        |(first, mut band)| {
+            vectorised!(for row in 0..band.rows() {
+                for ((place, &re), &im) in band
+                    .row_mut(row)
+                    .iter_mut()
+                    .zip(re.row(first + row))
+                    .zip(im.row(first + row))
+                {
+                    *place = factors([re, im])[2];
+                }
+            });
+        },
+    );
 }
 
 /// Updates C with the `parts` that the planes make.
@@ -68,17 +75,31 @@ pub(super) fn join<F: Real>(
     team.for_each(c.bands(), |(first, mut band)| {
         vectorised!(for row in 0..band.rows() {
             let [x, y, z] = planes.map(|plane| plane.row(first + row));
-            let values = x.iter().zip(y).zip(z).map(|((&x, &y), &z)| parts([x, y, z]));
+            let values = x
+                .iter()
+                .zip(y)
+                .zip(z)
+                .map(|((&x, &y), &z)| parts([x, y, z]));
             let values = values.map(|[re, im]| Complex::new(re, im));
             // The compiler vectorises the loops that have no test in them.
-            match (band.view().has_contiguous_rows() && update.weight.is_one(), update.keep) {
-                (true, Keep::Nothing) => {
-                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = new)
-                }
-                (true, Keep::All) => {
-                    band.row_mut(row).iter_mut().zip(values).for_each(|(old, new)| *old = *old + new)
-                }
-                _ => band.along_row_mut(row).zip(values).for_each(|(old, new)| update.apply(old, new)),
+            match (
+                band.view().has_contiguous_rows() && update.weight.is_one(),
+                update.keep,
+            ) {
+                (true, Keep::Nothing) => band
+                    .row_mut(row)
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(old, new)| *old = new),
+                (true, Keep::All) => band
+                    .row_mut(row)
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(old, new)| *old = *old + new),
+                _ => band
+                    .along_row_mut(row)
+                    .zip(values)
+                    .for_each(|(old, new)| update.apply(old, new)),
             }
         });
     });

@@ -21,10 +21,17 @@ pub(super) struct Gfni(());
 impl Gfni {
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("gfni") && is_x86_feature_detected!("avx512vbmi");
-        (matches!(Isa::current(), Isa::Avx512(_)) && extensions_allowed() && present).then_some(Self(()))
+        (matches!(Isa::current(), Isa::Avx512(_)) && extensions_allowed() && present)
+            .then_some(Self(()))
     }
 
-    pub fn multiply(self, a: MatRef<Square>, b: Panels<Square>, c: MatMut<Square>, update: Update<Square>) {
+    pub fn multiply(
+        self,
+        a: MatRef<Square>,
+        b: Panels<Square>,
+        c: MatMut<Square>,
+        update: Update<Square>,
+    ) {
         // SAFETY: what `Gfni` proves.
         unsafe { multiply(a, b, c, update) }
     }
@@ -40,20 +47,28 @@ fn multiply(a: MatRef<Square>, b: Panels<Square>, mut c: MatMut<Square>, update:
     let mut row = Vec::with_capacity(depth);
     for i in 0..c.rows() {
         row.clear();
-        row.extend(a.along_row(i).map(|square| transposed_words(transposed_bytes(cast(*square), false))));
+        row.extend(
+            a.along_row(i)
+                .map(|square| transposed_words(transposed_bytes(cast(*square), false))),
+        );
         for (j, column) in columns.chunks_exact(depth).enumerate() {
             // Vector s of a square of A or C has byte s of each of its rows.
             let mut sums = [_mm512_setzero_si512(); 8];
             for (strips, matrices) in row.iter().zip(column) {
                 for (&strip, matrices) in strips.iter().zip(matrices.0.as_chunks::<8>().0) {
                     for (sum, &matrix) in sums.iter_mut().zip(matrices) {
-                        let product =
-                            _mm512_gf2p8affine_epi64_epi8::<0>(strip, _mm512_set1_epi64(matrix as i64));
+                        let product = _mm512_gf2p8affine_epi64_epi8::<0>(
+                            strip,
+                            _mm512_set1_epi64(matrix as i64),
+                        );
                         *sum = _mm512_xor_si512(*sum, product);
                     }
                 }
             }
-            update.apply(&mut c[(i, j)], cast(transposed_bytes(transposed_words(sums), false)));
+            update.apply(
+                &mut c[(i, j)],
+                cast(transposed_bytes(transposed_words(sums), false)),
+            );
         }
     }
 }
@@ -64,7 +79,8 @@ fn multiply(a: MatRef<Square>, b: Panels<Square>, mut c: MatMut<Square>, update:
 fn matrices(square: &Square) -> Square {
     let units = _mm512_set1_epi64(0x0102_0408_1020_4080);
     cast(
-        transposed_bytes(cast(*square), true).map(|blocks| _mm512_gf2p8affine_epi64_epi8::<0>(units, blocks)),
+        transposed_bytes(cast(*square), true)
+            .map(|blocks| _mm512_gf2p8affine_epi64_epi8::<0>(units, blocks)),
     )
 }
 

@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 
 use super::generic::Generic;
 use super::{
-    Blocks, Kernel, Level, Packing, Panels, Pass, Source, Stage, Stores, Target, Tuning, Upcoming, Update,
-    Winograd, simd,
+    Blocks, Kernel, Level, Packing, Panels, Pass, Source, Stage, Stores, Target, Tuning, Upcoming,
+    Update, Winograd, simd,
 };
 use crate::element::ring;
 use crate::float::Scales;
@@ -22,7 +22,8 @@ use crate::{MatMut, MatRef};
 pub use square::Square;
 pub(crate) use tables::or_and;
 
-type Multiply = dyn Fn(MatRef<Square>, Panels<Square>, MatMut<Square>, Update<Square>) + Send + Sync;
+type Multiply =
+    dyn Fn(MatRef<Square>, Panels<Square>, MatMut<Square>, Update<Square>) + Send + Sync;
 
 struct Squares {
     tuning: Tuning,
@@ -59,12 +60,23 @@ impl Squares {
             fetches: false,
             near: 0,
             thin_side: 0,
-            stream_limit: Shape { m: 32, k: 32, n: 32 },
-            tile_limit: Shape { m: 32, k: 32, n: 32 },
+            stream_limit: Shape {
+                m: 32,
+                k: 32,
+                n: 32,
+            },
+            tile_limit: Shape {
+                m: 32,
+                k: 32,
+                n: 32,
+            },
             unpacked_limit: usize::MAX,
             unplanned_side: 4,
             entry_cost: 3.0,
-            move_cost: [moving(cpu.near_bytes_per_cycle), moving(cpu.far_bytes_per_cycle)],
+            move_cost: [
+                moving(cpu.near_bytes_per_cycle),
+                moving(cpu.far_bytes_per_cycle),
+            ],
             transfer_cost: moving(cpu.strided_bytes_per_cycle),
             cached: cpu.l3_bytes / size_of::<Square>(),
             lasting: cpu.lasting_bytes / size_of::<Square>(),
@@ -111,7 +123,13 @@ impl Kernel<Square> for Squares {
         Generic::CLASSICAL.unpack(tile, scales, c, update);
     }
 
-    fn multiply(&self, a: MatRef<Square>, b: Panels<Square>, targets: &mut [Target<Square>], _: &[Upcoming]) {
+    fn multiply(
+        &self,
+        a: MatRef<Square>,
+        b: Panels<Square>,
+        targets: &mut [Target<Square>],
+        _: &[Upcoming],
+    ) {
         for Target { c, update } in targets {
             (self.multiply)(a.block(..c.rows(), ..), b, c.view_mut(), *update);
         }
@@ -128,8 +146,11 @@ pub(crate) struct AsWords;
 
 impl Pass<Square> for AsWords {
     fn run(stage: impl Stage, blocks: Blocks<Square>, _: &Level<Square>) {
-        let blocks =
-            Blocks { home: blocks.home.flattened(), extra: blocks.extra.flattened(), stores: blocks.stores };
+        let blocks = Blocks {
+            home: blocks.home.flattened(),
+            extra: blocks.extra.flattened(),
+            stores: blocks.stores,
+        };
         simd::pass(stage, blocks, simd::Bits, &[]);
     }
 }

@@ -23,7 +23,10 @@ impl Square {
     pub(crate) const SIDE: usize = 64;
 }
 
-#[allow(clippy::suspicious_arithmetic_impl, reason = "this is addition modulo 2")]
+#[allow(
+    clippy::suspicious_arithmetic_impl,
+    reason = "this is addition modulo 2"
+)]
 impl Add for Square {
     type Output = Self;
 
@@ -34,7 +37,10 @@ impl Add for Square {
     }
 }
 
-#[allow(clippy::suspicious_arithmetic_impl, reason = "modulo 2 it is the same as addition")]
+#[allow(
+    clippy::suspicious_arithmetic_impl,
+    reason = "modulo 2 it is the same as addition"
+)]
 impl Sub for Square {
     type Output = Self;
 
@@ -53,7 +59,9 @@ impl Mul for Square {
             std::iter::successors(Some(row), |rest| Some(rest & rest.wrapping_sub(1)))
                 .take_while(|&rest| rest != 0)
         };
-        Self(self.0.map(|row| bits(row).fold(0, |sum, rest| sum ^ other.0[rest.trailing_zeros() as usize])))
+        Self(self.0.map(|row| {
+            bits(row).fold(0, |sum, rest| sum ^ other.0[rest.trailing_zeros() as usize])
+        }))
     }
 }
 

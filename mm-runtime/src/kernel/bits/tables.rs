@@ -20,13 +20,24 @@ const HEIGHT: usize = 32;
 struct Line([u64; WIDTH]);
 
 /// The product modulo 2.
-pub(super) fn xor_and(a: MatRef<Square>, b: Panels<Square>, c: MatMut<Square>, update: Update<Square>) {
+pub(super) fn xor_and(
+    a: MatRef<Square>,
+    b: Panels<Square>,
+    c: MatMut<Square>,
+    update: Update<Square>,
+) {
     vectorised!(multiply(a, b, c, update, |x, y| x ^ y));
 }
 
 /// Sets `c` to the Boolean product.
 pub(crate) fn or_and(a: MatRef<Square>, b: MatRef<Square>, c: MatMut<Square>) {
-    vectorised!(multiply(a, Panels::InPlace(b), c, Update::OVERWRITE, |x, y| x | y));
+    vectorised!(multiply(
+        a,
+        Panels::InPlace(b),
+        c,
+        Update::OVERWRITE,
+        |x, y| x | y
+    ));
 }
 
 #[inline(always)]
@@ -49,18 +60,24 @@ fn multiply(
             for p in 0..a.cols() {
                 let mut lines = [ZERO; Square::SIDE];
                 for (lane, j) in cols.clone().enumerate() {
-                    lines.iter_mut().zip(&b.get(p, j).0).for_each(|(line, &word)| line.0[lane] = word);
+                    lines
+                        .iter_mut()
+                        .zip(&b.get(p, j).0)
+                        .for_each(|(line, &word)| line.0[lane] = word);
                 }
                 for (table, lines) in tables.iter_mut().zip(lines.chunks(BITS)) {
                     for (bit, line) in lines.iter().enumerate() {
                         let (without, with) = table.split_at_mut(1 << bit);
-                        with.iter_mut().zip(without).for_each(|(with, without)| *with = add(*without, line));
+                        with.iter_mut()
+                            .zip(without)
+                            .for_each(|(with, without)| *with = add(*without, line));
                     }
                 }
                 for (i, sums) in rows.clone().zip(&mut sums) {
                     for (sum, &word) in sums.iter_mut().zip(&a[(i, p)].0) {
-                        let entry =
-                            |table: usize| &tables[table][(word >> (table * BITS)) as usize % (1 << BITS)];
+                        let entry = |table: usize| {
+                            &tables[table][(word >> (table * BITS)) as usize % (1 << BITS)]
+                        };
                         *sum = (0..TABLES).map(entry).fold(*sum, add);
                     }
                 }
@@ -68,7 +85,11 @@ fn multiply(
             for (i, sums) in rows.clone().zip(&sums) {
                 for (lane, j) in cols.clone().enumerate() {
                     let mut square = Square::zero();
-                    square.0.iter_mut().zip(sums).for_each(|(word, line)| *word = line.0[lane]);
+                    square
+                        .0
+                        .iter_mut()
+                        .zip(sums)
+                        .for_each(|(word, line)| *word = line.0[lane]);
                     update.apply(&mut c[(i, j)], square);
                 }
             }

@@ -22,7 +22,12 @@ pub(crate) trait Algebra<T: Lane>: Copy + Send + Sync + 'static {
     fn mul<S: Simd>(self, x: Vector<T, S>, factor: Self::Factor) -> Vector<T, S>;
 
     #[inline(always)]
-    fn mul_add<S: Simd>(self, x: Vector<T, S>, factor: Self::Factor, sum: Vector<T, S>) -> Vector<T, S> {
+    fn mul_add<S: Simd>(
+        self,
+        x: Vector<T, S>,
+        factor: Self::Factor,
+        sum: Vector<T, S>,
+    ) -> Vector<T, S> {
         self.add(sum, self.mul(x, factor))
     }
 
@@ -38,7 +43,10 @@ pub(crate) trait Algebra<T: Lane>: Copy + Send + Sync + 'static {
             Keep::All => Some(Weight::ONE),
             Keep::Times(beta) => Some(Weight::of(Some(beta))),
         };
-        Scalars { alpha: self.factor(update.weight), beta: beta.map(|beta| self.factor(beta)) }
+        Scalars {
+            alpha: self.factor(update.weight),
+            beta: beta.map(|beta| self.factor(beta)),
+        }
     }
 }
 
@@ -63,7 +71,11 @@ impl<T: Lane> Algebra<T> for Plain {
     #[inline(always)]
     fn factor(self, weight: Weight<T>) -> T {
         let size = weight.factor.copied().unwrap_or(T::one());
-        if weight.negative { ring::sub(T::zero(), size) } else { size }
+        if weight.negative {
+            ring::sub(T::zero(), size)
+        } else {
+            size
+        }
     }
 
     #[inline(always)]
@@ -110,7 +122,10 @@ impl Algebra<u64> for Modulus {
 
     #[inline(always)]
     fn factor(self, weight: Weight<u64>) -> Signed {
-        Signed { negative: weight.negative, size: weight.factor.map(|&factor| self.multiplier(factor)) }
+        Signed {
+            negative: weight.negative,
+            size: weight.factor.map(|&factor| self.multiplier(factor)),
+        }
     }
 
     #[inline(always)]
@@ -126,17 +141,31 @@ impl Algebra<u64> for Modulus {
     #[inline(always)]
     fn mul<S: Simd>(self, x: Vector<u64, S>, factor: Signed) -> Vector<u64, S> {
         match factor {
-            Signed { negative: false, size: None } => x,
+            Signed {
+                negative: false,
+                size: None,
+            } => x,
             _ => self.mul_add(x, factor, x.filled(0)),
         }
     }
 
     #[inline(always)]
-    fn mul_add<S: Simd>(self, mut x: Vector<u64, S>, factor: Signed, sum: Vector<u64, S>) -> Vector<u64, S> {
+    fn mul_add<S: Simd>(
+        self,
+        mut x: Vector<u64, S>,
+        factor: Signed,
+        sum: Vector<u64, S>,
+    ) -> Vector<u64, S> {
         if let Some(size) = factor.size {
-            x.lanes_mut().iter_mut().for_each(|lane| *lane = self.times(*lane, size));
+            x.lanes_mut()
+                .iter_mut()
+                .for_each(|lane| *lane = self.times(*lane, size));
         }
-        if factor.negative { Algebra::sub(self, sum, x) } else { self.add(sum, x) }
+        if factor.negative {
+            Algebra::sub(self, sum, x)
+        } else {
+            self.add(sum, x)
+        }
     }
 }
 

@@ -1,6 +1,9 @@
 //! Products with too few columns to fill a vector, summed along the inner dimension in lanes.
 
-#![allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
 
 use pulp::Simd;
 
@@ -30,7 +33,16 @@ pub(super) fn products<T: Lane, S: Simd>(
     } else {
         6 * (CACHE_LINE / size_of::<T>()) as isize
     };
-    let (products, rows) = (Products { simd, a, b, ahead, update: Plain.scalars(update) }, c.rows());
+    let (products, rows) = (
+        Products {
+            simd,
+            a,
+            b,
+            ahead,
+            update: Plain.scalars(update),
+        },
+        c.rows(),
+    );
     let banded = if rows % ROWS == 1 { rows - 1 } else { rows };
     if banded > 0 {
         products.run::<ROWS>(0, c.take_rows(banded));
@@ -98,11 +110,15 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         macro_rules! add {
             ($range:expr) => {
                 for which in 0..2 {
-                    let (col, start) = if COLS == 2 { (which, 0) } else { (0, which * Self::LANES) };
+                    let (col, start) = if COLS == 2 {
+                        (which, 0)
+                    } else {
+                        (0, which * Self::LANES)
+                    };
                     let y = Vector::load(simd, &columns[col][..len][$range], start);
                     for i in 0..COUNT {
-                        sums[which][i] =
-                            Vector::load(simd, &rows[i][..len][$range], start).mul_add(y, sums[which][i]);
+                        sums[which][i] = Vector::load(simd, &rows[i][..len][$range], start)
+                            .mul_add(y, sums[which][i]);
                     }
                 }
             };
@@ -110,7 +126,10 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         let mut done = 0;
         while len - done >= step {
             for i in 0..COUNT {
-                let later = rows[i].as_ptr().wrapping_add(done).wrapping_offset(self.ahead);
+                let later = rows[i]
+                    .as_ptr()
+                    .wrapping_add(done)
+                    .wrapping_offset(self.ahead);
                 for line in 0..(step * size_of::<T>()).div_ceil(CACHE_LINE) {
                     prefetch(later.wrapping_byte_add(line * CACHE_LINE));
                 }
@@ -126,10 +145,18 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
 
     /// Updates a column of the band with the total of each vector's lanes.
     #[inline(always)]
-    fn put<const COUNT: usize>(&self, band: &mut MatMut<T>, col: usize, sums: [Vector<T, S>; COUNT]) {
+    fn put<const COUNT: usize>(
+        &self,
+        band: &mut MatMut<T>,
+        col: usize,
+        sums: [Vector<T, S>; COUNT],
+    ) {
         let Scalars { alpha, beta } = self.update;
         // Folding two vectors into one leaves their parts in alternate lanes. Two lanes have room for only one fold.
-        let (even, odd) = (fold(sums[0], sums[2 % COUNT]), fold(sums[1 % COUNT], sums[3 % COUNT]));
+        let (even, odd) = (
+            fold(sums[0], sums[2 % COUNT]),
+            fold(sums[1 % COUNT], sums[3 % COUNT]),
+        );
         let mut all = fold(even, odd);
         let parts = all.lanes_mut();
         for round in (2..Self::LANES.ilog2()).rev() {
@@ -139,7 +166,11 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         }
         for i in 0..COUNT {
             if i < band.rows() {
-                let total = if Self::LANES > 2 { parts[i] } else { [even, odd][i % 2].lanes()[i / 2] };
+                let total = if Self::LANES > 2 {
+                    parts[i]
+                } else {
+                    [even, odd][i % 2].lanes()[i / 2]
+                };
                 let (place, value) = (&mut band[(i, col)], ring::mul(alpha, total));
                 *place = beta.map_or(value, |beta| ring::add(value, ring::mul(beta, *place)));
             }

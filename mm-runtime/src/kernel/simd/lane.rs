@@ -67,11 +67,20 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
     /// # Safety
     ///
     /// The selected lanes must be readable.
-    unsafe fn masked_load<S: Simd>(simd: S, mask: Self::Mask<S>, from: *const Self) -> Self::Register<S>;
+    unsafe fn masked_load<S: Simd>(
+        simd: S,
+        mask: Self::Mask<S>,
+        from: *const Self,
+    ) -> Self::Register<S>;
     /// # Safety
     ///
     /// The selected lanes must be writable.
-    unsafe fn masked_store<S: Simd>(simd: S, mask: Self::Mask<S>, to: *mut Self, x: Self::Register<S>);
+    unsafe fn masked_store<S: Simd>(
+        simd: S,
+        mask: Self::Mask<S>,
+        to: *mut Self,
+        x: Self::Register<S>,
+    );
 }
 
 /// What every type has in the same form.
@@ -151,7 +160,12 @@ macro_rules! float {
         }
 
         #[inline(always)]
-        fn fused<S: Simd>(simd: S, x: S::$register, y: S::$register, z: S::$register) -> S::$register {
+        fn fused<S: Simd>(
+            simd: S,
+            x: S::$register,
+            y: S::$register,
+            z: S::$register,
+        ) -> S::$register {
             // On the portable path pulp would call the C library for each lane.
             if crate::element::ring::same_type::<S, pulp::Scalar128b>(simd).is_some() {
                 return Self::plus(simd, simd.$mul(x, y), z);

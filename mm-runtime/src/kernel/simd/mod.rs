@@ -17,7 +17,9 @@ use std::marker::PhantomData;
 use pulp::{Simd, WithSimd};
 
 use super::generic::Generic;
-use super::{Kernel, Level, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update};
+use super::{
+    Kernel, Level, Packing, Panels, Source, Stores, Strassen, Target, Tuning, Upcoming, Update,
+};
 use crate::element::Modulus;
 use crate::element::ring;
 use crate::float::{Request, Scales, Verdict};
@@ -85,7 +87,11 @@ impl<T: Lane> Leaf<T, Plain> for Plain {
         targets: &mut [Target<T>],
         upcoming: &[Upcoming],
     ) {
-        if b.has_contiguous_rows() && targets.iter().all(|target| target.c.view().has_contiguous_rows()) {
+        if b.has_contiguous_rows()
+            && targets
+                .iter()
+                .all(|target| target.c.view().has_contiguous_rows())
+        {
             leaf::multiply(kernel.simd, a, b, targets, kernel.tuning.resident, upcoming);
         } else {
             Generic::CLASSICAL.multiply(a, b, targets, upcoming);
@@ -122,7 +128,12 @@ fn plain_kernel<T: Lane>() -> Box<dyn Kernel<T>> {
         type Output = Box<dyn Kernel<T>>;
 
         fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-            Box::new(Vectorised::new(simd, Plain, Plain, T::rate(Vector::<T, S>::LANES)))
+            Box::new(Vectorised::new(
+                simd,
+                Plain,
+                Plain,
+                T::rate(Vector::<T, S>::LANES),
+            ))
         }
     }
     Isa::current().run(Build(PhantomData))
@@ -162,13 +173,28 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             fetches: true,
             near: cpu.l2_bytes / 2 / size,
             thin_side: 20,
-            stream_limit: Shape { m: 8 * leaf::STRIP, k: depth, n: piece / depth },
-            tile_limit: Shape { m: 576, k: 576, n: 576 },
+            stream_limit: Shape {
+                m: 8 * leaf::STRIP,
+                k: depth,
+                n: piece / depth,
+            },
+            tile_limit: Shape {
+                m: 576,
+                k: 576,
+                n: 576,
+            },
             // Rows of a panel that are several cache lines long come as quickly from where they lie.
-            unpacked_limit: if lanes * size >= 64 { cpu.l2_bytes / 4 } else { 48 << 10 } / size,
+            unpacked_limit: if lanes * size >= 64 {
+                cpu.l2_bytes / 4
+            } else {
+                48 << 10
+            } / size,
             unplanned_side: UNPLANNED_SIDE,
             entry_cost: 3.0,
-            move_cost: [fma_bytes / cpu.near_bytes_per_cycle, fma_bytes / cpu.far_bytes_per_cycle],
+            move_cost: [
+                fma_bytes / cpu.near_bytes_per_cycle,
+                fma_bytes / cpu.far_bytes_per_cycle,
+            ],
             transfer_cost: fma_bytes / cpu.strided_bytes_per_cycle,
             cached: cpu.l3_bytes / size,
             lasting: cpu.lasting_bytes / size,
@@ -177,7 +203,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Vectorised<T, S, A, L> {
             commutative: true,
             pairs_terms: false,
         };
-        Self { simd, algebra, leaf, tuning, element: PhantomData }
+        Self {
+            simd,
+            algebra,
+            leaf,
+            tuning,
+            element: PhantomData,
+        }
     }
 }
 
@@ -195,21 +227,41 @@ impl<T: Lane, S: Simd, A: Algebra<T>, L: Leaf<T, A>> Kernel<T> for Vectorised<T,
         L::product(self.algebra, x, y)
     }
 
-    fn pack(&self, source: &Source<T>, at: (usize, usize), tile: &mut [T], packing: Packing, stores: Stores) {
+    fn pack(
+        &self,
+        source: &Source<T>,
+        at: (usize, usize),
+        tile: &mut [T],
+        packing: Packing,
+        stores: Stores,
+    ) {
         pack::pack(self.simd, self.algebra, source, at, tile, packing, stores);
     }
 
     fn unpack(&self, tile: MatRef<T>, scales: Option<Scales<T>>, c: MatMut<T>, update: Update<T>) {
         let Scalars { alpha, beta } = Plain.scalars(update);
         if alpha.is_bounded() && beta.is_none_or(T::is_bounded) {
-            transfer::unpack(self.simd, self.algebra, tile, scales, c, self.algebra.scalars(update));
+            transfer::unpack(
+                self.simd,
+                self.algebra,
+                tile,
+                scales,
+                c,
+                self.algebra.scalars(update),
+            );
         } else {
             // Vectors are padded with zeros, whose product with an infinity is invalid.
             Generic::CLASSICAL.unpack(tile, scales, c, update);
         }
     }
 
-    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], upcoming: &[Upcoming]) {
+    fn multiply(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        targets: &mut [Target<T>],
+        upcoming: &[Upcoming],
+    ) {
         L::multiply(self, (a, b), targets, upcoming);
     }
 

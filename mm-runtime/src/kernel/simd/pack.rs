@@ -2,7 +2,10 @@
 //!
 //! The common cases, away from the edges, have loops with no test in them. A general loop does what is left.
 
-#![allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
 
 use pulp::Simd;
 
@@ -43,8 +46,16 @@ pub(super) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     packing: Packing,
     stores: Stores,
 ) {
-    assert!(packing.panel >= packing.cols || packing.panel == panel_vectors::<S>() * Vector::<T, S>::LANES);
-    let packer = Packer { simd, algebra, source, packing };
+    assert!(
+        packing.panel >= packing.cols
+            || packing.panel == panel_vectors::<S>() * Vector::<T, S>::LANES
+    );
+    let packer = Packer {
+        simd,
+        algebra,
+        source,
+        packing,
+    };
     if source.matrix.is_by_columns() {
         compiled_for(
             simd,
@@ -73,16 +84,26 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     /// The sum of the terms along a row of the source, or if `TRANSPOSED` down a column.
     #[inline(always)]
     fn sum<const TRANSPOSED: bool>(&self, row: usize, col: usize) -> Group<T, S> {
-        let Source { matrix, scales, terms } = *self.source;
-        let (matrix, scales) =
-            if TRANSPOSED { (matrix.t(), scales.map(Scales::t)) } else { (matrix, scales) };
+        let Source {
+            matrix,
+            scales,
+            terms,
+        } = *self.source;
+        let (matrix, scales) = if TRANSPOSED {
+            (matrix.t(), scales.map(Scales::t))
+        } else {
+            (matrix, scales)
+        };
         let mut sums = [Vector::zero(self.simd); GROUP];
         for term in terms {
             let (i, j) = (term.corner.0 + row, term.corner.1 + col);
             let (line, start) = if TRANSPOSED { (j, i) } else { (i, j) };
             Ahead::of(&matrix, line).request::<S>(start);
             let weight = self.algebra.factor(term.weight);
-            for (sum, value) in sums.iter_mut().zip(load(self.simd, &matrix, scales, line, start)) {
+            for (sum, value) in sums
+                .iter_mut()
+                .zip(load(self.simd, &matrix, scales, line, start))
+            {
                 *sum = self.algebra.mul_add(value, weight, *sum);
             }
         }
@@ -93,7 +114,9 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     fn rows(&self, at: (usize, usize), writer: &mut Writer<T>) {
         let (source, packing, part) = (self.source, self.packing, panel_vectors::<S>());
         let is_plain = source.scales.is_none() && source.matrix.has_contiguous_rows();
-        let done = if const { has_special_cases::<T, S>() } && is_plain && matches!(source.terms.len(), 1 | 2)
+        let done = if const { has_special_cases::<T, S>() }
+            && is_plain
+            && matches!(source.terms.len(), 1 | 2)
         {
             if source.terms.len() == 1 {
                 self.inner_rows::<1>(at, writer)
@@ -108,9 +131,14 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
             while col < packing.cols {
                 for vectors in self.sum::<false>(at.0 + row, at.1 + col).chunks_exact(part) {
                     if col < packing.cols {
-                        let first = if packing.panel >= packing.cols { 0 } else { col };
+                        let first = if packing.panel >= packing.cols {
+                            0
+                        } else {
+                            col
+                        };
                         writer.store(
-                            packing.offset(first, row) + col - first..packing.offset(first, row + 1),
+                            packing.offset(first, row) + col - first
+                                ..packing.offset(first, row + 1),
                             vectors,
                         );
                     }
@@ -122,16 +150,34 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
 
     /// Packs the rows and the whole groups that every term has. Returns the row and the column at which they end.
     #[inline(always)]
-    fn inner_rows<const TERMS: usize>(&self, at: (usize, usize), writer: &mut Writer<T>) -> (usize, usize) {
-        let Self { simd, algebra, source, packing } = *self;
-        let (len, part, size) = (group_len::<T, S>(), panel_vectors::<S>(), (packing.rows, packing.cols));
-        let (mut blocks, mut weights) =
-            ([source.matrix; TERMS], [algebra.factor(source.terms[0].weight); TERMS]);
+    fn inner_rows<const TERMS: usize>(
+        &self,
+        at: (usize, usize),
+        writer: &mut Writer<T>,
+    ) -> (usize, usize) {
+        let Self {
+            simd,
+            algebra,
+            source,
+            packing,
+        } = *self;
+        let (len, part, size) = (
+            group_len::<T, S>(),
+            panel_vectors::<S>(),
+            (packing.rows, packing.cols),
+        );
+        let (mut blocks, mut weights) = (
+            [source.matrix; TERMS],
+            [algebra.factor(source.terms[0].weight); TERMS],
+        );
         let (mut rows, mut cols) = size;
         for term in 0..TERMS {
             blocks[term] = source.part(&source.terms[term], at, size);
             weights[term] = algebra.factor(source.terms[term].weight);
-            (rows, cols) = (rows.min(blocks[term].rows()), cols.min(blocks[term].cols() / len * len));
+            (rows, cols) = (
+                rows.min(blocks[term].rows()),
+                cols.min(blocks[term].cols() / len * len),
+            );
         }
         // From one row to the next, and from one panel's worth of a row to the next.
         let (down, across) = if packing.panel >= packing.cols {
@@ -142,11 +188,16 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         // The hardware sees longer rows coming.
         let is_short = cols * size_of::<T>() <= 4096;
         for first in (0..rows).step_by(BAND) {
-            let (mut lines, height) =
-                ([[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND], BAND.min(rows - first));
+            let (mut lines, height) = (
+                [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND],
+                BAND.min(rows - first),
+            );
             for row in 0..height {
                 for term in 0..TERMS {
-                    lines[row][term] = (blocks[term].row(first + row), Ahead::of(&blocks[term], first + row));
+                    lines[row][term] = (
+                        blocks[term].row(first + row),
+                        Ahead::of(&blocks[term], first + row),
+                    );
                 }
             }
             for group in 0..cols / len {
@@ -160,13 +211,17 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                         }
                         let values = load_group(simd, &line[group * len..(group + 1) * len], 0);
                         for index in 0..GROUP {
-                            sums[index] = algebra.mul_add(values[index], weights[term], sums[index]);
+                            sums[index] =
+                                algebra.mul_add(values[index], weights[term], sums[index]);
                         }
                     }
                     for index in 0..GROUP / part {
                         let start = place + index * across;
                         writer.request::<S>(start + BAND * down, part);
-                        writer.store(start..start + part * Self::LANES, &sums[index * part..][..part]);
+                        writer.store(
+                            start..start + part * Self::LANES,
+                            &sums[index * part..][..part],
+                        );
                     }
                     place += down;
                 }
@@ -178,7 +233,15 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     /// Packs from a source with contiguous columns, transposing squares of vectors in registers.
     #[inline(always)]
     fn transposed(&self, at: (usize, usize), tile: &mut [T]) {
-        let (&Self { simd, source, packing, .. }, lanes) = (self, Self::LANES);
+        let (
+            &Self {
+                simd,
+                source,
+                packing,
+                ..
+            },
+            lanes,
+        ) = (self, Self::LANES);
         let plain = match source.terms {
             [term] if term.weight.is_one() && source.scales.is_none() => {
                 Some(source.part(term, at, (packing.rows, packing.cols)).t())
@@ -193,8 +256,10 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                     && let Some(columns) = plain.filter(|columns| columns.cols() == packing.rows)
                 {
                     // Each square fetches the one beside it.
-                    let (mut lines, ahead) =
-                        ([&[][..]; MAX_LANES], columns.raw().1.wrapping_mul(lanes as isize));
+                    let (mut lines, ahead) = (
+                        [&[][..]; MAX_LANES],
+                        columns.raw().1.wrapping_mul(lanes as isize),
+                    );
                     for lane in 0..lanes {
                         lines[lane] = columns.row(col + lane);
                     }
@@ -204,20 +269,31 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                             prefetch(lines[lane].as_ptr().wrapping_add(top).wrapping_offset(ahead));
                             square[lane] = Vector::load(simd, lines[lane], top);
                         });
-                        store_transposed(square, &mut places[top * width..], width, packing.rows - top);
+                        store_transposed(
+                            square,
+                            &mut places[top * width..],
+                            width,
+                            packing.rows - top,
+                        );
                     }
                     continue;
                 }
                 for top in (0..packing.rows).step_by(group_len::<T, S>()) {
                     for lane in 0..lanes {
-                        for (square, sum) in
-                            squares.iter_mut().zip(self.sum::<true>(at.0 + top, at.1 + col + lane))
+                        for (square, sum) in squares
+                            .iter_mut()
+                            .zip(self.sum::<true>(at.0 + top, at.1 + col + lane))
                         {
                             square[lane] = sum;
                         }
                     }
                     for (square, top) in squares.iter().zip((top..packing.rows).step_by(lanes)) {
-                        store_transposed(*square, &mut places[top * width..], width, packing.rows - top);
+                        store_transposed(
+                            *square,
+                            &mut places[top * width..],
+                            width,
+                            packing.rows - top,
+                        );
                     }
                 }
             }

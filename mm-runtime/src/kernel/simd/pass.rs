@@ -18,7 +18,12 @@ impl<T: Lane, A: Algebra<T>> Pass<T> for Lanes<A> {
     fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
         let algebra = A::of(level);
         let factor = |constant| algebra.factor(Weight::of(Some(constant)));
-        pass(stage, blocks, algebra, &level.constants.iter().map(factor).collect::<Vec<_>>());
+        pass(
+            stage,
+            blocks,
+            algebra,
+            &level.constants.iter().map(factor).collect::<Vec<_>>(),
+        );
     }
 }
 
@@ -28,7 +33,12 @@ pub(in crate::kernel) fn pass<T: Lane, A: Algebra<T>>(
     algebra: A,
     constants: &[A::Factor],
 ) {
-    Isa::current().run(Streamed { stage, blocks, algebra, constants });
+    Isa::current().run(Streamed {
+        stage,
+        blocks,
+        algebra,
+        constants,
+    });
 }
 
 struct Streamed<'a, T: Lane, A: Algebra<T>, S> {
@@ -43,12 +53,28 @@ impl<T: Lane, A: Algebra<T>, S: Stage> WithSimd for Streamed<'_, T, A, S> {
 
     #[inline(always)]
     fn with_simd<V: Simd>(self, simd: V) {
-        let Self { stage, blocks: Blocks { mut home, mut extra, stores }, algebra, constants } = self;
+        let Self {
+            stage,
+            blocks:
+                Blocks {
+                    mut home,
+                    mut extra,
+                    stores,
+                },
+            algebra,
+            constants,
+        } = self;
         // These are constants, so the compiler drops the check on each slot number.
         let (at_home, count) = stage.slots();
         let (len, lanes) = (home.cols(), Vector::<T, V>::LANES);
-        assert!(home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len);
-        assert!(len % lanes == 0 && home.view().has_contiguous_rows() && extra.view().has_contiguous_rows());
+        assert!(
+            home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len
+        );
+        assert!(
+            len % lanes == 0
+                && home.view().has_contiguous_rows()
+                && extra.view().has_contiguous_rows()
+        );
 
         let mut slots = Vectors {
             simd,
@@ -88,9 +114,14 @@ impl<T: Lane, A: Algebra<T>, V> Vectors<'_, T, A, V> {
     #[inline(always)]
     fn slot(&self, slot: usize) -> *mut T {
         assert!(slot < self.count);
-        let ((first, stride), row) =
-            if slot < self.at_home { (self.home, slot) } else { (self.extra, slot - self.at_home) };
-        first.wrapping_offset(row as isize * stride).wrapping_add(self.offset)
+        let ((first, stride), row) = if slot < self.at_home {
+            (self.home, slot)
+        } else {
+            (self.extra, slot - self.at_home)
+        };
+        first
+            .wrapping_offset(row as isize * stride)
+            .wrapping_add(self.offset)
     }
 }
 
@@ -119,7 +150,8 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Arithmetic for Vectors<'_, T, A, V> {
 
     #[inline(always)]
     fn scale(&self, x: Self::Value, constant: Constant) -> Self::Value {
-        self.algebra.mul(x, self.algebra.constant(constant, self.constants))
+        self.algebra
+            .mul(x, self.algebra.constant(constant, self.constants))
     }
 }
 

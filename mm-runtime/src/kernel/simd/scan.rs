@@ -20,7 +20,12 @@ pub(crate) fn scan<T: Lane + Real>(
     lines: &mut [Line<T>],
     inner: &mut [T],
 ) {
-    Isa::current().run(Reading { matrix, scales, lines, inner });
+    Isa::current().run(Reading {
+        matrix,
+        scales,
+        lines,
+        inner,
+    });
 }
 
 struct Reading<'a, T> {
@@ -35,14 +40,24 @@ impl<T: Lane + Real> WithSimd for Reading<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (Self { matrix, scales, lines, inner }, lanes) = (self, Vector::<T, S>::LANES);
+        let (
+            Self {
+                matrix,
+                scales,
+                lines,
+                inner,
+            },
+            lanes,
+        ) = (self, Vector::<T, S>::LANES);
         if matrix.is_by_columns() {
             let sums = sweep::<T, S, Largest<T, S>, Sums<T, S>, 4>(
                 simd,
                 matrix.t(),
                 scales.map(Scales::t),
                 #[inline(always)]
-                |at, largest| inner[at] = largest.0.lanes().iter().copied().fold(inner[at], T::merged),
+                |at, largest| {
+                    inner[at] = largest.0.lanes().iter().copied().fold(inner[at], T::merged)
+                },
             );
             for (at, line) in lines.iter_mut().enumerate() {
                 sums[at / lanes].add_lane(at % lanes, line);
@@ -86,7 +101,11 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
         let (mut rows, height) = ([Along::empty(simd); BAND], BAND.min(matrix.rows() - first));
         // The usual case needs no test.
         let is_plain = height == BAND && scales.is_none() && matrix.has_contiguous_rows();
-        let whole = if is_plain { matrix.cols() / len * len } else { 0 };
+        let whole = if is_plain {
+            matrix.cols() / len * len
+        } else {
+            0
+        };
         if is_plain {
             let mut entries = [&[][..]; BAND];
             for (row, entries) in (first..).zip(&mut entries) {
@@ -106,7 +125,9 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
         }
         for (row, mut along) in (first..first + height).zip(rows) {
             for col in (whole..matrix.cols()).step_by(len) {
-                for (down, value) in cols[col / lanes..].iter_mut().zip(load(simd, &matrix, scales, row, col))
+                for (down, value) in cols[col / lanes..]
+                    .iter_mut()
+                    .zip(load(simd, &matrix, scales, row, col))
                 {
                     along.add(value.abs());
                     down.add(value.abs());
@@ -152,7 +173,12 @@ impl<T: Lane + Real, S: Simd> Tally<T, S> for Sums<T, S> {
     #[inline(always)]
     fn empty(simd: S) -> Self {
         let zero = Vector::zero(simd);
-        Self { largest: Largest(zero), squares: zero, leading: zero, nonzeros: zero }
+        Self {
+            largest: Largest(zero),
+            squares: zero,
+            leading: zero,
+            nonzeros: zero,
+        }
     }
 
     #[inline(always)]

@@ -27,7 +27,11 @@ pub(super) fn load<T: Lane, S: Simd>(
     let mut values = if matrix.has_contiguous_rows() {
         load_group(simd, matrix.row(row), col)
     } else {
-        load_group(simd, &gather(matrix.clipped(row..row + 1, col..col + group_len::<T, S>())), 0)
+        load_group(
+            simd,
+            &gather(matrix.clipped(row..row + 1, col..col + group_len::<T, S>())),
+            0,
+        )
     };
     if let Some(Scales { rows, cols }) = scales {
         let row_scale = Vector::splat(simd, rows.get(row).copied().unwrap_or(T::zero()));
@@ -42,7 +46,10 @@ pub(super) fn load<T: Lane, S: Simd>(
 #[cold]
 fn gather<T: Lane>(row: MatRef<T>) -> [T; GROUP * MAX_LANES] {
     let mut entries = [T::zero(); _];
-    entries.iter_mut().zip(row.along_row(0)).for_each(|(place, &entry)| *place = entry);
+    entries
+        .iter_mut()
+        .zip(row.along_row(0))
+        .for_each(|(place, &entry)| *place = entry);
     entries
 }
 
@@ -99,7 +106,11 @@ impl<T: Lane> Ahead<T> {
     #[inline(always)]
     pub fn request<S: Simd>(self, col: usize) {
         for line in 0..group_len::<T, S>() * size_of::<T>() / CACHE_LINE {
-            prefetch(self.0.wrapping_add(col).wrapping_byte_add(line * CACHE_LINE));
+            prefetch(
+                self.0
+                    .wrapping_add(col)
+                    .wrapping_byte_add(line * CACHE_LINE),
+            );
         }
     }
 }
@@ -128,8 +139,18 @@ pub(super) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
         for first in (0..c.cols()).step_by(RUN) {
             let len = RUN.min(c.cols() - first);
             (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
-            let (part, scales) = (tile.block(row.., first..), scales.map(|scales| scales.from((row, first))));
-            unpack(simd, algebra, part, scales, MatMut::from_row_major(&mut copy[..len], 1, len), update);
+            let (part, scales) = (
+                tile.block(row.., first..),
+                scales.map(|scales| scales.from((row, first))),
+            );
+            unpack(
+                simd,
+                algebra,
+                part,
+                scales,
+                MatMut::from_row_major(&mut copy[..len], 1, len),
+                update,
+            );
             (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
         }
     }
@@ -164,7 +185,10 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
         let (ahead, line, mut done) = (Ahead::of(&c.view(), row), c.row_mut(row), 0);
         if scales.is_none() {
             // Whole groups need no test.
-            for (line, values) in line.chunks_exact_mut(len).zip(tile.row(row).chunks_exact(len)) {
+            for (line, values) in line
+                .chunks_exact_mut(len)
+                .zip(tile.row(row).chunks_exact(len))
+            {
                 ahead.request::<S>(done);
                 update!(load_group(simd, values, 0), line);
                 done += len;

@@ -42,10 +42,17 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 
     /// Adds `self` times each vector of `row` to its sum.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "constant indices keep the arrays in registers"
+    )]
     pub fn mul_add_row<const N: usize>(self, mut row: [Self; N], sums: &mut [Self; N]) {
         for j in 0..N {
-            if T::FUSES { sums[j] = self.mul_add(row[j], sums[j]) } else { row[j] = self * row[j] }
+            if T::FUSES {
+                sums[j] = self.mul_add(row[j], sums[j])
+            } else {
+                row[j] = self * row[j]
+            }
         }
         if !T::FUSES {
             let products = Self::together(row);
@@ -176,7 +183,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         for piece in [8, 4, 2, 1] {
             if piece <= Self::LANES && count & piece != 0 {
                 // SAFETY: the pieces add up to `count`.
-                unsafe { to.add(done).copy_from_nonoverlapping(self.lanes().as_ptr().add(done), piece) };
+                unsafe {
+                    to.add(done)
+                        .copy_from_nonoverlapping(self.lanes().as_ptr().add(done), piece)
+                };
                 done += piece;
             }
         }
@@ -207,7 +217,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// The elements from `start` on, with zeros past the end of the slice.
     #[inline(always)]
     pub fn load(simd: S, from: &[T], start: usize) -> Self {
-        let (count, pointer) = (from.len().saturating_sub(start), from.as_ptr().wrapping_add(start));
+        let (count, pointer) = (
+            from.len().saturating_sub(start),
+            from.as_ptr().wrapping_add(start),
+        );
         // SAFETY: the slice has `count` elements from `pointer` on, and no more are selected.
         unsafe {
             if count >= Self::LANES {
@@ -223,7 +236,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// Stores as many lanes as fit from `start` on.
     #[inline(always)]
     pub fn store(self, to: &mut [T], start: usize) {
-        let (count, pointer) = (to.len().saturating_sub(start), to.as_mut_ptr().wrapping_add(start));
+        let (count, pointer) = (
+            to.len().saturating_sub(start),
+            to.as_mut_ptr().wrapping_add(start),
+        );
         // SAFETY: as in `load`.
         unsafe {
             if count >= Self::LANES {
@@ -238,7 +254,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 impl<T: Lane + Real, S: Simd> Vector<T, S> {
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.of_bits(self.0.and_u32s(self.cast(), self.0.not_u32s(self.filled(T::neg_zero()).cast())))
+        self.of_bits(self.0.and_u32s(
+            self.cast(),
+            self.0.not_u32s(self.filled(T::neg_zero()).cast()),
+        ))
     }
 }
 
@@ -257,8 +276,12 @@ impl<T: Lane, S: Simd> Leading<T, S> {
         static STEP: [[i32; MAX_LANES]; 2] = [[i32::MIN; _], [i32::MAX; _]];
         let first = MAX_LANES - count.min(Vector::<T, S>::LANES) * size_of::<T>() / 4;
         // SAFETY: no vector is longer than half of the table, and any bits make a `T`.
-        let padding = unsafe { Vector::read(simd, STEP.as_ptr().cast::<i32>().add(first).cast(), None) };
-        Self { mask: T::mask(simd, count), padding }
+        let padding =
+            unsafe { Vector::read(simd, STEP.as_ptr().cast::<i32>().add(first).cast(), None) };
+        Self {
+            mask: T::mask(simd, count),
+            padding,
+        }
     }
 
     /// # Safety
@@ -272,13 +295,18 @@ impl<T: Lane, S: Simd> Leading<T, S> {
             match size_of::<T::Register<S>>() {
                 // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the last free register.
                 #[cfg(target_arch = "x86_64")]
-                32 if T::HAS_NAN => {
-                    padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(from.cast(), padding.cast()))
-                }
+                32 if T::HAS_NAN => padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
+                    from.cast(),
+                    padding.cast(),
+                )),
                 _ => Vector::read(simd, from, Some(mask)),
             }
         };
-        if T::HAS_NAN { lanes.of_bits(simd.max_i32s(lanes.cast(), padding.cast())) } else { lanes }
+        if T::HAS_NAN {
+            lanes.of_bits(simd.max_i32s(lanes.cast(), padding.cast()))
+        } else {
+            lanes
+        }
     }
 }
 

@@ -56,7 +56,9 @@ pub(super) fn wrapping<S: Simd>(x: Words<S>, y: Words<S>) -> Words<S> {
 #[inline(always)]
 pub(super) fn widening<S: Simd>(x: Words<S>, y: Words<S>) -> Words<S> {
     on_x86!(x, y => _mm512_mul_epi32(x, y), _mm256_mul_epi32(x, y));
-    by_lanes(x, y, |x, y| (i64::from(x as i32) * i64::from(y as i32)) as u64)
+    by_lanes(x, y, |x, y| {
+        (i64::from(x as i32) * i64::from(y as i32)) as u64
+    })
 }
 
 /// The high half of `x`, taken as signed, times the low half of `y`.
@@ -78,7 +80,10 @@ pub(super) fn pairs<S: Simd>(x: Words<S>, y: Words<S>) -> Words<S> {
 }
 
 /// An extension of AVX-512 that multiplies and adds at once. Holding one proves that the processor has it.
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "the extensions are x86's"))]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(dead_code, reason = "the extensions are x86's")
+)]
 pub(super) trait Extension: Copy + Send + Sync + 'static {
     /// Runs `work`, compiled with the extension.
     fn enable(self, work: impl FnOnce());

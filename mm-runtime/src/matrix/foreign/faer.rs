@@ -6,12 +6,28 @@ use crate::{AsMatrix, Destination, MatMut, MatRef, Ring};
 
 fn view<T>(x: faer::MatRef<'_, T>) -> MatRef<'_, T> {
     // SAFETY: these describe a view of the same lifetime.
-    unsafe { MatRef::from_raw_parts(x.as_ptr(), x.nrows(), x.ncols(), x.row_stride(), x.col_stride()) }
+    unsafe {
+        MatRef::from_raw_parts(
+            x.as_ptr(),
+            x.nrows(),
+            x.ncols(),
+            x.row_stride(),
+            x.col_stride(),
+        )
+    }
 }
 
 fn view_mut<T>(x: faer::MatMut<'_, T>) -> MatMut<'_, T> {
     // SAFETY: these describe an exclusive view of the same lifetime, which is consumed.
-    unsafe { MatMut::from_raw_parts(x.as_ptr_mut(), x.nrows(), x.ncols(), x.row_stride(), x.col_stride()) }
+    unsafe {
+        MatMut::from_raw_parts(
+            x.as_ptr_mut(),
+            x.nrows(),
+            x.ncols(),
+            x.row_stride(),
+            x.col_stride(),
+        )
+    }
 }
 
 #[diagnostic::do_not_recommend]

@@ -1,12 +1,15 @@
 //! nalgebra's matrices, vectors and views, of dynamic or fixed size.
 
 use nalgebra::{
-    ArrayStorage, Const, Dim, Matrix, Scalar, Storage, StorageMut, VecStorage, ViewStorage, ViewStorageMut,
+    ArrayStorage, Const, Dim, Matrix, Scalar, Storage, StorageMut, VecStorage, ViewStorage,
+    ViewStorageMut,
 };
 
 use crate::{AsMatrix, Destination, MatMut, MatRef, Ring};
 
-fn view<T: Scalar, R: Dim, C: Dim>(matrix: &Matrix<T, R, C, impl Storage<T, R, C>>) -> MatRef<'_, T> {
+fn view<T: Scalar, R: Dim, C: Dim>(
+    matrix: &Matrix<T, R, C, impl Storage<T, R, C>>,
+) -> MatRef<'_, T> {
     let ((rows, cols), (down, across)) = (matrix.shape(), matrix.strides());
     // SAFETY: these describe the matrix, which is borrowed.
     unsafe { MatRef::from_raw_parts(matrix.as_ptr(), rows, cols, down as isize, across as isize) }
@@ -17,7 +20,15 @@ fn view_mut<T: Scalar, R: Dim, C: Dim>(
 ) -> MatMut<'_, T> {
     let ((rows, cols), (down, across)) = (matrix.shape(), matrix.strides());
     // SAFETY: these describe the matrix, which is borrowed exclusively.
-    unsafe { MatMut::from_raw_parts(matrix.as_mut_ptr(), rows, cols, down as isize, across as isize) }
+    unsafe {
+        MatMut::from_raw_parts(
+            matrix.as_mut_ptr(),
+            rows,
+            cols,
+            down as isize,
+            across as isize,
+        )
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -39,14 +50,23 @@ where
     where
         T: Ring,
     {
-        let (rows, cols) = (R::try_to_usize().unwrap_or(rows), C::try_to_usize().unwrap_or(cols));
+        let (rows, cols) = (
+            R::try_to_usize().unwrap_or(rows),
+            C::try_to_usize().unwrap_or(cols),
+        );
         let zeros = crate::Matrix::zeros(rows, cols).into_vec();
-        Self::from_data(VecStorage::new(R::from_usize(rows), C::from_usize(cols), zeros))
+        Self::from_data(VecStorage::new(
+            R::from_usize(rows),
+            C::from_usize(cols),
+            zeros,
+        ))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, const R: usize, const C: usize> AsMatrix for Matrix<T, Const<R>, Const<C>, ArrayStorage<T, R, C>> {
+impl<T, const R: usize, const C: usize> AsMatrix
+    for Matrix<T, Const<R>, Const<C>, ArrayStorage<T, R, C>>
+{
     type Element = T;
 
     fn matrix_view(&self) -> MatRef<'_, T> {
@@ -76,10 +96,13 @@ impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> AsMatrix
     }
 }
 
-type ViewMut<'a, T, R, C, Down, Across> = Matrix<T, R, C, ViewStorageMut<'a, T, R, C, Down, Across>>;
+type ViewMut<'a, T, R, C, Down, Across> =
+    Matrix<T, R, C, ViewStorageMut<'a, T, R, C, Down, Across>>;
 
 #[diagnostic::do_not_recommend]
-impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> AsMatrix for ViewMut<'_, T, R, C, Down, Across> {
+impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> AsMatrix
+    for ViewMut<'_, T, R, C, Down, Across>
+{
     type Element = T;
 
     fn matrix_view(&self) -> MatRef<'_, T> {
@@ -92,4 +115,7 @@ impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> AsMatrix for ViewMut<'_,
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> Destination for ViewMut<'_, T, R, C, Down, Across> {}
+impl<T: Scalar, R: Dim, C: Dim, Down: Dim, Across: Dim> Destination
+    for ViewMut<'_, T, R, C, Down, Across>
+{
+}

@@ -63,27 +63,45 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         );
     }
     let scheme = arguments.source.load()?.scheme.optimised(Effort::QUICK);
-    let mut bench =
-        Bench { arguments, facts: facts(&scheme, runnable_shape(&scheme)?)?, report: Report::of(&scheme) };
-    let default = if scheme.is_modulo_2() { Element::Gf2 } else { Element::F64 };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads).build()?;
-    pool.install(|| match (arguments.element.unwrap_or(default), scheme.domain()) {
-        (Element::Gf2, Domain::Integers | Domain::Modulo2) => bench.run::<Zp<2>, Modulo2>(&Entries {
-            new: |x| Zp::new((x > 0.0).into()),
-            distance: |x, y| f64::from(x != y),
-        }),
-        (_, Domain::Modulo2) => bail!("this scheme holds only modulo 2, so it runs only with --type gf2"),
-        (Element::F64, _) => {
-            bench.run::<f64, Rationals<1>>(&Entries { new: |x| x, distance: |x, y| (x - y).abs() })
-        }
-        (Element::F32, _) => bench
-            .run::<f32, Rationals<1>>(&Entries { new: |x| x as f32, distance: |x, y| (x - y).abs().into() }),
-        (Element::I64, Domain::Integers) => bench.run::<i64, Integers>(&Entries {
-            new: |x| (x * 1e6) as i64,
-            distance: |x, y| x.abs_diff(*y) as f64,
-        }),
-        _ => bail!("this scheme has fractions, so it runs only with --type f64 or f32"),
-    })?;
+    let mut bench = Bench {
+        arguments,
+        facts: facts(&scheme, runnable_shape(&scheme)?)?,
+        report: Report::of(&scheme),
+    };
+    let default = if scheme.is_modulo_2() {
+        Element::Gf2
+    } else {
+        Element::F64
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads)
+        .build()?;
+    pool.install(
+        || match (arguments.element.unwrap_or(default), scheme.domain()) {
+            (Element::Gf2, Domain::Integers | Domain::Modulo2) => {
+                bench.run::<Zp<2>, Modulo2>(&Entries {
+                    new: |x| Zp::new((x > 0.0).into()),
+                    distance: |x, y| f64::from(x != y),
+                })
+            }
+            (_, Domain::Modulo2) => {
+                bail!("this scheme holds only modulo 2, so it runs only with --type gf2")
+            }
+            (Element::F64, _) => bench.run::<f64, Rationals<1>>(&Entries {
+                new: |x| x,
+                distance: |x, y| (x - y).abs(),
+            }),
+            (Element::F32, _) => bench.run::<f32, Rationals<1>>(&Entries {
+                new: |x| x as f32,
+                distance: |x, y| (x - y).abs().into(),
+            }),
+            (Element::I64, Domain::Integers) => bench.run::<i64, Integers>(&Entries {
+                new: |x| (x * 1e6) as i64,
+                distance: |x, y| x.abs_diff(*y) as f64,
+            }),
+            _ => bail!("this scheme has fractions, so it runs only with --type f64 or f32"),
+        },
+    )?;
     Ok(bench.report)
 }
 
@@ -120,18 +138,28 @@ impl Bench<'_> {
             let mut rivals: Vec<(String, Option<u32>, Multiply<T>)> = Vec::new();
             for levels in std::iter::once(0).chain(self.depths(size)) {
                 let mut plan = Plan::new(m, k, n).__compact::<D>(self.facts).levels(levels);
-                let name = if levels == 0 { "classical".into() } else { format!("levels = {levels}") };
+                let name = if levels == 0 {
+                    "classical".into()
+                } else {
+                    format!("levels = {levels}")
+                };
                 rivals.push((
                     name,
                     Some(levels),
                     Box::new(move |a, b, c| plan.matmul(a.view(), b.view(), c.view_mut())),
                 ));
             }
-            for (name, run) in
-                [("naive i-k-j", naive::ikj as fn(_, &_, &_, &mut _)), ("naive i-j-k", naive::ijk)]
-            {
+            for (name, run) in [
+                ("naive i-k-j", naive::ikj as fn(_, &_, &_, &mut _)),
+                ("naive i-j-k", naive::ijk),
+            ] {
                 let run: Multiply<T> = Box::new(move |a, b, c| {
-                    run(n, &a.as_slice()[..rows * k], b.as_slice(), &mut c.as_mut_slice()[..rows * n])
+                    run(
+                        n,
+                        &a.as_slice()[..rows * k],
+                        b.as_slice(),
+                        &mut c.as_mut_slice()[..rows * n],
+                    )
                 });
                 rivals.push((name.into(), None, run));
             }
@@ -139,9 +167,12 @@ impl Bench<'_> {
             let [a, b, c] = [(m, k, 1), (k, n, 2), (m, n, 3)]
                 .map(|(rows, cols, seed)| random(rows, cols, seed, entries.new));
             let mut products = vec![c; rivals.len()];
-            let times = race(rivals.len(), self.arguments.rounds, Duration::ZERO, |rival| {
-                rivals[rival].2(&a, &b, &mut products[rival])
-            });
+            let times = race(
+                rivals.len(),
+                self.arguments.rounds,
+                Duration::ZERO,
+                |rival| rivals[rival].2(&a, &b, &mut products[rival]),
+            );
 
             self.report.text += &format!(
                 "\n{:16}{:>12}{:>10}{:>9}{:>10}\n",
@@ -153,14 +184,23 @@ impl Bench<'_> {
             );
             for (((name, levels, _), time), product) in rivals.iter().zip(&times).zip(&products) {
                 let share = if levels.is_some() { m } else { rows };
-                let pairs = product.as_slice()[..share * n].iter().zip(products[0].as_slice());
-                let error =
-                    pairs.map(|(x, y)| (entries.distance)(x, y)).max_by(f64::total_cmp).unwrap_or(0.0);
+                let pairs = product.as_slice()[..share * n]
+                    .iter()
+                    .zip(products[0].as_slice());
+                let error = pairs
+                    .map(|(x, y)| (entries.distance)(x, y))
+                    .max_by(f64::total_cmp)
+                    .unwrap_or(0.0);
                 let scale = m as f64 / share as f64;
-                let (seconds, speed) = (time.typical() * scale, time.speed_over(&times[0])[1] / scale);
+                let (seconds, speed) = (
+                    time.typical() * scale,
+                    time.speed_over(&times[0])[1] / scale,
+                );
                 let rate = size.operations() / seconds / 1e9;
-                self.report.text +=
-                    &format!("  {name:14}{:12.3}{rate:10.1}{speed:8.2}x{error:10.0e}\n", seconds * 1e3);
+                self.report.text += &format!(
+                    "  {name:14}{:12.3}{rate:10.1}{speed:8.2}x{error:10.0e}\n",
+                    seconds * 1e3
+                );
                 results.push(json!({
                     "size": size.0, "name": name, "levels": levels, "seconds": seconds, "gops": rate, "speed": speed, "error": error,
                 }));

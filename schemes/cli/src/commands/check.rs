@@ -7,5 +7,8 @@ use crate::source::Source;
 
 pub fn run(source: &Source) -> Result<Report> {
     let (report, _) = Report::as_emitted(source.load()?);
-    Ok(Report { text: format!("valid: {}", report.text), ..report })
+    Ok(Report {
+        text: format!("valid: {}", report.text),
+        ..report
+    })
 }

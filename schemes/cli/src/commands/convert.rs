@@ -17,6 +17,9 @@ pub struct Arguments {
 pub fn run(Arguments { source, output }: &Arguments) -> Result<Report> {
     output.check()?;
     let found = source.load()?;
-    found.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    found
+        .notes
+        .iter()
+        .for_each(|note| eprintln!("note: {note}"));
     output.save(&found.scheme, &found.comment)
 }

@@ -21,26 +21,45 @@ pub struct Arguments {
     levels: Option<u32>,
 }
 
-pub fn run(Arguments { source, size, levels }: &Arguments) -> Result<Report> {
+pub fn run(
+    Arguments {
+        source,
+        size,
+        levels,
+    }: &Arguments,
+) -> Result<Report> {
     // This gives a wrong scheme its usual message and exit code.
     let scheme = source.load()?.scheme;
     let mut arguments = match (&source.scheme, source.is_file()) {
         (path, true) => {
-            let (path, entry) =
-                (std::path::absolute(path)?.to_string_lossy().into_owned(), source.entry.iter());
+            let (path, entry) = (
+                std::path::absolute(path)?.to_string_lossy().into_owned(),
+                source.entry.iter(),
+            );
             quote!(file = #path #(, entry = #entry)*)
         }
         (expression, false) => quote!(#expression),
     };
     arguments.extend(levels.map(|levels| quote!(, levels = #levels)));
     arguments.extend(scheme.is_approximate().then(|| quote!(, approximate)));
-    ensure!(size.is_none() || scheme.map().shape().is_some(), "--size is for a single matrix product");
+    ensure!(
+        size.is_none() || scheme.map().shape().is_some(),
+        "--size is for a single matrix product"
+    );
     let matrices = || [(); 3].map(|()| quote!(mm_runtime::Matrix<T>));
     let products = match (scheme.map(), size.map(|size| size.0.map(syn::Index::from))) {
-        (_, Some([m, k, n])) => vec![[quote!([[T; #k]; #m]), quote!([[T; #n]; #k]), quote!([[T; #n]; #m])]],
+        (_, Some([m, k, n])) => vec![[
+            quote!([[T; #k]; #m]),
+            quote!([[T; #n]; #k]),
+            quote!([[T; #n]; #m]),
+        ]],
         (BilinearMap::Matrices(shapes), None) => vec![matrices(); shapes.len()],
         (map, None) => {
-            vec![Stage::ALL.map(|stage| syn::Index::from(map.length(stage))).map(|len| quote!([T; #len]))]
+            vec![
+                Stage::ALL
+                    .map(|stage| syn::Index::from(map.length(stage)))
+                    .map(|len| quote!([T; #len])),
+            ]
         }
     };
     let function = if let [[a, b, c]] = &products[..] {
@@ -57,5 +76,8 @@ pub fn run(Arguments { source, size, levels }: &Arguments) -> Result<Report> {
         Ok(tokens) => prettyplease::unparse(&syn::parse2(tokens)?),
         Err(error) => bail!("{error}"),
     };
-    Ok(Report { json: json!({ "rust": text }), text })
+    Ok(Report {
+        json: json!({ "rust": text }),
+        text,
+    })
 }

@@ -8,7 +8,10 @@ use crate::report::Report;
 use crate::source::Found;
 
 pub fn run() -> Result<Report> {
-    let named = BUILTINS.iter().filter(|builtin| !builtin.is_family()).map(|builtin| builtin.usage());
+    let named = BUILTINS
+        .iter()
+        .filter(|builtin| !builtin.is_family())
+        .map(|builtin| builtin.usage());
     let stored = CATALOG.iter().map(Entry::name);
     let (mut text, mut schemes, mut families) = (String::new(), Vec::new(), Vec::new());
     for name in named.chain(stored) {
@@ -24,5 +27,8 @@ pub fn run() -> Result<Report> {
         families.push(json!({ "name": family.usage(), "summary": family.summary }));
     }
     text += "\nCombine them with rotate(x), transpose(x), exact(x), and x * y for y nested in x.\n";
-    Ok(Report { text, json: json!({ "schemes": schemes, "families": families }) })
+    Ok(Report {
+        text,
+        json: json!({ "schemes": schemes, "families": families }),
+    })
 }

@@ -30,18 +30,30 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Report> {
     let output = arguments.output.keeping_sums()?;
     output.check()?;
-    let Found { scheme, comment, .. } = arguments.source.load()?;
+    let Found {
+        scheme, comment, ..
+    } = arguments.source.load()?;
     ensure!(!scheme.is_dense(), "this scheme is too dense to optimise");
     let (written, deadline) = (scheme.additions(), Deadline::after(arguments.seconds)?);
 
     let (mut scheme, mut rounds) = (scheme.optimised(Effort::QUICK), 0);
-    eprintln!("{written} additions as written, and {} as a macro emits them", scheme.additions());
+    eprintln!(
+        "{written} additions as written, and {} as a macro emits them",
+        scheme.additions()
+    );
     while !deadline.has_passed() && arguments.rounds != Some(rounds) {
-        let (before, seed) = (scheme.additions(), (arguments.seed << 32).wrapping_add(rounds));
+        let (before, seed) = (
+            scheme.additions(),
+            (arguments.seed << 32).wrapping_add(rounds),
+        );
         let effort = Effort::thorough(&scheme, seed);
         (scheme, rounds) = (scheme.optimised(effort), rounds + 1);
         if scheme.additions() < before {
-            eprintln!("{:7.1} s  {} additions", deadline.seconds(), scheme.additions());
+            eprintln!(
+                "{:7.1} s  {} additions",
+                deadline.seconds(),
+                scheme.additions()
+            );
         }
     }
     let (additions, seed) = (scheme.additions(), arguments.seed);

@@ -55,18 +55,37 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         "a scheme can be lifted only if mkn is at most {LARGEST_LIFTED_VOLUME}; pass --modulo-2"
     );
     let mut output = arguments.output.clone();
-    let path = output.output.get_or_insert_with(|| format!("{shape}.scheme").into()).clone();
+    let path = output
+        .output
+        .get_or_insert_with(|| format!("{shape}.scheme").into())
+        .clone();
     output.check()?;
-    let start = arguments.from.as_ref().map(|scheme| start(scheme, shape)).transpose()?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0)).build()?;
+    let start = arguments
+        .from
+        .as_ref()
+        .map(|scheme| start(scheme, shape))
+        .transpose()?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.unwrap_or(0))
+        .build()?;
     let deadline = Deadline::after(arguments.seconds)?;
 
-    let mut search = Search::new(shape, start, arguments.walks, arguments.seed, arguments.modulo_2)?;
+    let mut search = Search::new(
+        shape,
+        start,
+        arguments.walks,
+        arguments.seed,
+        arguments.modulo_2,
+    )?;
     let save = |output: &Output, scheme: &Verified, rounds| {
         output.save(scheme, &provenance(arguments, shape, scheme, rounds))
     };
     let (mut report, mut rounds, mut shown) = (save(&output, search.best(), 0)?, 0, 0.0);
-    let is_done = |search: &Search| arguments.target.is_some_and(|target| search.best().rank() <= target);
+    let is_done = |search: &Search| {
+        arguments
+            .target
+            .is_some_and(|target| search.best().rank() <= target)
+    };
     while !(deadline.has_passed() || is_done(&search) || arguments.rounds == Some(rounds)) {
         let improved = pool.install(|| search.round())?;
         rounds += 1;
@@ -88,7 +107,9 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
 
     // A lower rank that would not lift is a result too.
     if search.lowest().rank() < search.best().rank() {
-        output.output = (1..).map(|number| beside(&path, number)).find(|path| !path.exists());
+        output.output = (1..)
+            .map(|number| beside(&path, number))
+            .find(|path| !path.exists());
         let unlifted = save(&output, &search.lowest().scheme()?, rounds)?;
         report.text += &unlifted.text;
         report.json["modulo_2"] = unlifted.json;
@@ -101,10 +122,19 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
 }
 
 fn start(scheme: &str, shape: Shape) -> Result<Terms> {
-    let scheme = Source { scheme: scheme.into(), entry: None }.load()?.scheme;
+    let scheme = Source {
+        scheme: scheme.into(),
+        entry: None,
+    }
+    .load()?
+    .scheme;
     let given = runnable_shape(&scheme)?;
     ensure!(
-        given.sides().iter().zip(shape.sides()).all(|(&given, side)| given <= side),
+        given
+            .sides()
+            .iter()
+            .zip(shape.sides())
+            .all(|(&given, side)| given <= side),
         "a {given} scheme does not fit within {shape}"
     );
     Terms::of(&scheme, given)
@@ -112,11 +142,20 @@ fn start(scheme: &str, shape: Shape) -> Result<Terms> {
 
 /// `NAME-mod2.scheme`, then `NAME-mod2-2.scheme` and so on.
 fn beside(path: &std::path::Path, number: u32) -> PathBuf {
-    let (stem, extension) =
-        (path.file_stem().unwrap_or_default().to_string_lossy(), path.extension().unwrap_or_default());
-    let number = if number > 1 { format!("-{number}") } else { String::new() };
+    let (stem, extension) = (
+        path.file_stem().unwrap_or_default().to_string_lossy(),
+        path.extension().unwrap_or_default(),
+    );
+    let number = if number > 1 {
+        format!("-{number}")
+    } else {
+        String::new()
+    };
     let dot = if extension.is_empty() { "" } else { "." };
-    path.with_file_name(format!("{stem}-mod2{number}{dot}{}", extension.to_string_lossy()))
+    path.with_file_name(format!(
+        "{stem}-mod2{number}{dot}{}",
+        extension.to_string_lossy()
+    ))
 }
 
 fn provenance(
@@ -126,8 +165,17 @@ fn provenance(
     rounds: u64,
 ) -> String {
     let Arguments { seed, walks, .. } = arguments;
-    let mut command = format!("mm-scheme search {m} {k} {n} --seed {seed} --walks {walks} --rounds {rounds}");
+    let mut command =
+        format!("mm-scheme search {m} {k} {n} --seed {seed} --walks {walks} --rounds {rounds}");
     command.extend(arguments.modulo_2.then_some(" --modulo-2"));
-    command.extend(arguments.from.as_ref().map(|from| format!(" --from '{}'", from.replace('\'', r"'\''"))));
-    format!("A {shape} scheme of rank {}, found on the flip graph by\n`{command}`.", scheme.rank())
+    command.extend(
+        arguments
+            .from
+            .as_ref()
+            .map(|from| format!(" --from '{}'", from.replace('\'', r"'\''"))),
+    );
+    format!(
+        "A {shape} scheme of rank {}, found on the flip graph by\n`{command}`.",
+        scheme.rank()
+    )
 }

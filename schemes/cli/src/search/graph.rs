@@ -19,7 +19,10 @@ pub struct Vertex {
 
 impl Vertex {
     pub fn new(terms: Terms) -> Self {
-        let mut vertex = Self { terms, matches: Vec::new() };
+        let mut vertex = Self {
+            terms,
+            matches: Vec::new(),
+        };
         vertex.reduce();
         vertex
     }
@@ -33,8 +36,9 @@ impl Vertex {
     #[inline]
     pub fn flip(&mut self, random: &mut Rng, allowance: Option<u32>) -> bool {
         let bits = random.u64(..);
-        let Some(&Match { side, terms }) =
-            self.matches.get((((bits >> 32) * self.matches.len() as u64) >> 32) as usize)
+        let Some(&Match { side, terms }) = self
+            .matches
+            .get((((bits >> 32) * self.matches.len() as u64) >> 32) as usize)
         else {
             return false;
         };
@@ -42,8 +46,10 @@ impl Vertex {
         let [y, z] = [[1, 2], [2, 1], [2, 0], [0, 2], [0, 1], [1, 0]]
             [usize::from(side) * 2 + (bits >> 1 & 1) as usize];
         let factors = &self.terms.factors;
-        let (old, new) =
-            ([factors[y][i], factors[z][j]], [factors[y][i] ^ factors[y][j], factors[z][i] ^ factors[z][j]]);
+        let (old, new) = (
+            [factors[y][i], factors[z][j]],
+            [factors[y][i] ^ factors[y][j], factors[z][i] ^ factors[z][j]],
+        );
         let weight = |[x, y]: [u64; 2]| x.count_ones() + y.count_ones();
         if allowance.is_none_or(|allowance| weight(new) <= weight(old) + allowance)
             && self.set(y, i, new[0]) | self.set(z, j, new[1])
@@ -59,7 +65,9 @@ impl Vertex {
         let [i, j] = [(); 2].map(|()| random.usize(..self.terms.rank()));
         let mut sides = [0, 1, 2];
         random.shuffle(&mut sides);
-        let Ok([a, b, c]) = self.terms.factors.get_disjoint_mut(sides) else { return };
+        let Ok([a, b, c]) = self.terms.factors.get_disjoint_mut(sides) else {
+            return;
+        };
         if i != j {
             a.push(a[i] ^ a[j]);
             b.push(b[j]);
@@ -73,7 +81,8 @@ impl Vertex {
     #[inline]
     fn set(&mut self, side: usize, term: usize, factor: u64) -> bool {
         self.matches.retain(|pair| {
-            (usize::from(pair.side) != side) | (pair.terms[0] != term as u16) & (pair.terms[1] != term as u16)
+            (usize::from(pair.side) != side)
+                | (pair.terms[0] != term as u16) & (pair.terms[1] != term as u16)
         });
         let factors = &mut self.terms.factors;
         let mut reducible = factor == 0;
@@ -81,12 +90,16 @@ impl Vertex {
         if factors[side].iter().fold(false, |any, &other| {
             any | (other as u32 ^ (other >> 32) as u32 == factor as u32 ^ (factor >> 32) as u32)
         }) {
-            for other in
-                (0..factors[side].len()).filter(|&other| factors[side][other] == factor && other != term)
+            for other in (0..factors[side].len())
+                .filter(|&other| factors[side][other] == factor && other != term)
             {
-                self.matches.push(Match { side: side as u8, terms: [term as u16, other as u16] });
-                reducible |=
-                    (1..3).map(|step| &factors[(side + step) % 3]).any(|next| next[term] == next[other]);
+                self.matches.push(Match {
+                    side: side as u8,
+                    terms: [term as u16, other as u16],
+                });
+                reducible |= (1..3)
+                    .map(|step| &factors[(side + step) % 3])
+                    .any(|next| next[term] == next[other]);
             }
         }
         factors[side][term] = factor;
@@ -112,7 +125,10 @@ impl Vertex {
                         factors[last][j] ^= std::mem::take(&mut factors[last][i]);
                         continue 'again;
                     }
-                    self.matches.push(Match { side: side as u8, terms: [i as u16, j as u16] });
+                    self.matches.push(Match {
+                        side: side as u8,
+                        terms: [i as u16, j as u16],
+                    });
                 }
             }
             return;

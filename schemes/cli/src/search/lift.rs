@@ -24,12 +24,19 @@ type Approximation = Vec<[Vec<i64>; 3]>;
 
 /// `None` if the scheme does not lift, or not with the digits that were chosen.
 pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
-    let (map, bits) = (BilinearMap::from(terms.shape), Stage::ALL.map(|stage| terms.bits(stage)));
+    let (map, bits) = (
+        BilinearMap::from(terms.shape),
+        Stage::ALL.map(|stage| terms.bits(stage)),
+    );
     let digits = |term: usize, side: usize| {
-        bits[side].iter().map(|bit| (terms.factors[side][term] >> bit & 1) as i64).collect()
+        bits[side]
+            .iter()
+            .map(|bit| (terms.factors[side][term] >> bit & 1) as i64)
+            .collect()
     };
-    let mut x: Approximation =
-        (0..terms.rank()).map(|term| [0, 1, 2].map(|side| digits(term, side))).collect();
+    let mut x: Approximation = (0..terms.rank())
+        .map(|term| [0, 1, 2].map(|side| digits(term, side)))
+        .collect();
     let (lengths, target) = (bits.each_ref().map(Vec::len), map.tensor().entries);
 
     // Earlier unknowns are changed in preference, so zeros stay zero and ones become signs where they can.
@@ -42,13 +49,17 @@ pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
     let mut system = System::new(lengths.iter().product(), unknowns.len());
     for (number, &(term, side, entry)) in unknowns.iter().enumerate() {
         let mut derivative = x[term].clone();
-        derivative[side] = (0..lengths[side]).map(|other| i64::from(other == entry)).collect();
+        derivative[side] = (0..lengths[side])
+            .map(|other| i64::from(other == entry))
+            .collect();
         system.add_column(number, products(&derivative).map(|(equation, _)| equation));
     }
 
     for digit in 1..DIGITS {
         let mut errors = vec![0i64; lengths.iter().product()];
-        target.iter().for_each(|([a, b, c], _)| errors[(a * lengths[1] + b) * lengths[2] + c] = -1);
+        target
+            .iter()
+            .for_each(|([a, b, c], _)| errors[(a * lengths[1] + b) * lengths[2] + c] = -1);
         x.iter()
             .flat_map(products)
             .for_each(|(equation, value)| errors[equation] = errors[equation].wrapping_add(value));
@@ -71,24 +82,40 @@ pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
 /// What one term adds to each equation.
 fn products([a, b, c]: &[Vec<i64>; 3]) -> impl Iterator<Item = (usize, i64)> {
     fn nonzero(factor: &[i64]) -> impl Iterator<Item = (usize, i64)> {
-        factor.iter().copied().enumerate().filter(|&(_, value)| value != 0)
+        factor
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, value)| value != 0)
     }
-    let pairs = nonzero(a).flat_map(move |(i, x)| nonzero(b).map(move |(j, y)| (i * b.len() + j, x * y)));
-    pairs.flat_map(move |(ij, xy)| nonzero(c).map(move |(h, z)| (ij * c.len() + h, xy.wrapping_mul(z))))
+    let pairs =
+        nonzero(a).flat_map(move |(i, x)| nonzero(b).map(move |(j, y)| (i * b.len() + j, x * y)));
+    pairs.flat_map(move |(ij, xy)| {
+        nonzero(c).map(move |(h, z)| (ij * c.len() + h, xy.wrapping_mul(z)))
+    })
 }
 
 /// A term, scaled so that its first two factors have coprime integer coefficients.
 fn fractions(term: &[Vec<i64>; 3]) -> [Form; 3] {
-    let [a, b, c] =
-        term.each_ref().map(|factor| factor.iter().map(|&digits| fraction(digits)).collect::<Vec<_>>());
+    let [a, b, c] = term.each_ref().map(|factor| {
+        factor
+            .iter()
+            .map(|&digits| fraction(digits))
+            .collect::<Vec<_>>()
+    });
     let content = |factor: &[Rational]| {
-        let gcd =
-            |x: Rational, y: &Rational| Rational::new(x.numer().gcd(y.numer()), x.denom().lcm(y.denom()));
+        let gcd = |x: Rational, y: &Rational| {
+            Rational::new(x.numer().gcd(y.numer()), x.denom().lcm(y.denom()))
+        };
         factor.iter().fold(Rational::zero(), gcd)
     };
     let (x, y) = (content(&a), content(&b));
     let form = |factor: &[Rational], scale: Rational| {
-        factor.iter().map(|value| Coeff::from(value * &scale)).enumerate().collect()
+        factor
+            .iter()
+            .map(|value| Coeff::from(value * &scale))
+            .enumerate()
+            .collect()
     };
     [form(&a, x.recip()), form(&b, y.recip()), form(&c, x * y)]
 }
@@ -98,7 +125,10 @@ fn fraction(digits: i64) -> Rational {
     let (mut before, mut last) = ((1i64 << DIGITS, 0i64), (digits, 1));
     while last.0 >> (DIGITS / 2) != 0 {
         let quotient = before.0 / last.0;
-        (before, last) = (last, (before.0 - quotient * last.0, before.1 - quotient * last.1));
+        (before, last) = (
+            last,
+            (before.0 - quotient * last.0, before.1 - quotient * last.1),
+        );
     }
     Rational::new(last.0.into(), last.1.into())
 }
@@ -115,21 +145,31 @@ struct System {
 impl System {
     fn new(equations: usize, unknowns: usize) -> Self {
         let equation_words = equations.div_ceil(64);
-        Self { basis: vec![None; equations], equation_words, words: equation_words + unknowns.div_ceil(64) }
+        Self {
+            basis: vec![None; equations],
+            equation_words,
+            words: equation_words + unknowns.div_ceil(64),
+        }
     }
 
     fn add_column(&mut self, number: usize, equations: impl Iterator<Item = usize>) {
-        if let (vector, Some(first)) = self.reduced(equations.chain([64 * self.equation_words + number])) {
+        if let (vector, Some(first)) =
+            self.reduced(equations.chain([64 * self.equation_words + number]))
+        {
             self.basis[first] = Some(vector);
         }
     }
 
     /// The columns whose sum has just these equations.
     fn solve(&self, equations: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
-        let (vector, None) = self.reduced(equations) else { return None };
+        let (vector, None) = self.reduced(equations) else {
+            return None;
+        };
         let columns = &vector[self.equation_words..];
         Some(
-            (0..64 * columns.len()).filter(|number| columns[number / 64] >> (number % 64) & 1 == 1).collect(),
+            (0..64 * columns.len())
+                .filter(|number| columns[number / 64] >> (number % 64) & 1 == 1)
+                .collect(),
         )
     }
 
@@ -140,8 +180,13 @@ impl System {
         for word in 0..self.equation_words {
             while vector[word] != 0 {
                 let first = 64 * word + vector[word].trailing_zeros() as usize;
-                let Some(known) = &self.basis[first] else { return (vector, Some(first)) };
-                vector[word..].iter_mut().zip(&known[word..]).for_each(|(x, y)| *x ^= y);
+                let Some(known) = &self.basis[first] else {
+                    return (vector, Some(first));
+                };
+                vector[word..]
+                    .iter_mut()
+                    .zip(&known[word..])
+                    .for_each(|(x, y)| *x ^= y);
             }
         }
         (vector, None)

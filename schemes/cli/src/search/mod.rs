@@ -31,12 +31,30 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(shape: Shape, start: Option<Terms>, walks: usize, seed: u64, modulo_2: bool) -> Result<Self> {
+    pub fn new(
+        shape: Shape,
+        start: Option<Terms>,
+        walks: usize,
+        seed: u64,
+        modulo_2: bool,
+    ) -> Result<Self> {
         let mut random = Rng::with_seed(seed);
         let lowest = start.clone().unwrap_or_else(Terms::unit).grown(shape);
-        let best = if modulo_2 { lowest.scheme()? } else { Scheme::classical(shape)?.verify()? };
-        let walkers = (0..walks).map(|_| Walker::new(shape, start.clone(), random.fork())).collect();
-        Ok(Self { walkers, modulo_2, lowest, best, rounds: 0 })
+        let best = if modulo_2 {
+            lowest.scheme()?
+        } else {
+            Scheme::classical(shape)?.verify()?
+        };
+        let walkers = (0..walks)
+            .map(|_| Walker::new(shape, start.clone(), random.fork()))
+            .collect();
+        Ok(Self {
+            walkers,
+            modulo_2,
+            lowest,
+            best,
+            rounds: 0,
+        })
     }
 
     pub fn best(&self) -> &Verified {
@@ -55,18 +73,30 @@ impl Search {
     pub fn round(&mut self) -> Result<bool> {
         self.rounds += 1;
         let lowest = &self.lowest;
-        self.walkers.par_iter_mut().for_each(|walker| walker.walk(FLIPS_IN_A_ROUND, lowest));
+        self.walkers
+            .par_iter_mut()
+            .for_each(|walker| walker.walk(FLIPS_IN_A_ROUND, lowest));
 
         // Only the two most promising are worth the cost of lifting.
-        let mut found: Vec<_> =
-            self.walkers.iter_mut().filter_map(|walker| walker.take_find(self.best.rank())).collect();
+        let mut found: Vec<_> = self
+            .walkers
+            .iter_mut()
+            .filter_map(|walker| walker.take_find(self.best.rank()))
+            .collect();
         found.sort_by_key(Terms::size);
         found.truncate(2);
-        if let Some(first) = found.first().filter(|first| first.size() < self.lowest.size()) {
+        if let Some(first) = found
+            .first()
+            .filter(|first| first.size() < self.lowest.size())
+        {
             self.lowest = first.clone();
         }
         let verified = |terms: &Terms| -> Result<_> {
-            let scheme = if self.modulo_2 { Some(terms.scheme()?) } else { lift::lift(terms)? };
+            let scheme = if self.modulo_2 {
+                Some(terms.scheme()?)
+            } else {
+                lift::lift(terms)?
+            };
             Ok(scheme.map(|scheme| scheme.optimised(Effort::QUICK)))
         };
         let schemes: Vec<_> = found.par_iter().map(verified).collect::<Result<_>>()?;
@@ -82,5 +112,10 @@ impl Search {
 /// Less is better. Coefficients of 1 and -1 cost no multiplication.
 fn merit(scheme: &Verified) -> (usize, bool, bool, usize) {
     let scales = scheme.coefficients().any(|coeff| !coeff.is_sign());
-    (scheme.rank(), scheme.domain() == Domain::Rationals, scales, scheme.additions())
+    (
+        scheme.rank(),
+        scheme.domain() == Domain::Rationals,
+        scales,
+        scheme.additions(),
+    )
 }

@@ -19,12 +19,18 @@ pub struct Terms {
 
 impl Terms {
     pub fn unit() -> Self {
-        Self { shape: Shape::new(1, 1, 1), factors: [vec![1], vec![1], vec![1]] }
+        Self {
+            shape: Shape::new(1, 1, 1),
+            factors: [vec![1], vec![1], vec![1]],
+        }
     }
 
     pub fn of(scheme: &Verified, shape: Shape) -> Result<Self> {
         let scheme = scheme.reduced_modulo_2()?.verify()?;
-        let mut terms = Self { shape, factors: Default::default() };
+        let mut terms = Self {
+            shape,
+            factors: Default::default(),
+        };
         for stage in Stage::ALL {
             let (side, bits) = (stage as usize, terms.bits(stage));
             let odd = |form: &Form| {
@@ -45,22 +51,38 @@ impl Terms {
 
     /// The rank, and then the number of coefficients that are 1.
     pub fn size(&self) -> (usize, u32) {
-        (self.rank(), self.factors.iter().flatten().map(|factor| factor.count_ones()).sum())
+        (
+            self.rank(),
+            self.factors
+                .iter()
+                .flatten()
+                .map(|factor| factor.count_ones())
+                .sum(),
+        )
     }
 
     /// The bit of each entry of A, B or C, row by row.
     pub fn bits(&self, stage: Stage) -> Vec<usize> {
         let (rows, cols) = self.shape.matrix(stage);
         let bit = |(row, col)| {
-            if stage == Stage::Output { col * LONGEST_SIDE + row } else { row * LONGEST_SIDE + col }
+            if stage == Stage::Output {
+                col * LONGEST_SIDE + row
+            } else {
+                row * LONGEST_SIDE + col
+            }
         };
-        (0..rows * cols).map(|at| bit((at / cols, at % cols))).collect()
+        (0..rows * cols)
+            .map(|at| bit((at / cols, at % cols)))
+            .collect()
     }
 
     /// A larger product, with the classical terms for what is new.
     pub fn grown(mut self, shape: Shape) -> Self {
         let old = std::mem::replace(&mut self.shape, shape);
-        for [i, j, h] in shape.triples().filter(|&[i, j, h]| i >= old.m || j >= old.k || h >= old.n) {
+        for [i, j, h] in shape
+            .triples()
+            .filter(|&[i, j, h]| i >= old.m || j >= old.k || h >= old.n)
+        {
             for (factors, (row, col)) in self.factors.iter_mut().zip([(i, j), (j, h), (h, i)]) {
                 factors.push(1 << (row * LONGEST_SIDE + col));
             }
@@ -87,7 +109,9 @@ impl Terms {
 
     /// Adds a column to another in one factor, and undoes that on the rows of the next. It is its own inverse.
     fn shear(&mut self, side: usize, from: usize, to: usize) {
-        self.factors[side].iter_mut().for_each(|x| *x ^= (*x >> from & FIRST_COLUMN) << to);
+        self.factors[side]
+            .iter_mut()
+            .for_each(|x| *x ^= (*x >> from & FIRST_COLUMN) << to);
         self.factors[(side + 1) % 3]
             .iter_mut()
             .for_each(|y| *y ^= (*y >> (8 * to) & FIRST_ROW) << (8 * from));
@@ -103,7 +127,10 @@ impl Terms {
                 .map(|(entry, _)| (entry, Coeff::ONE))
                 .collect()
         };
-        let terms = (0..self.rank()).map(|term| [0, 1, 2].map(|side| form(side, self.factors[side][term])));
-        Ok(Scheme::from_terms(self.shape.into(), terms)?.reduced_modulo_2()?.verify()?)
+        let terms =
+            (0..self.rank()).map(|term| [0, 1, 2].map(|side| form(side, self.factors[side][term])));
+        Ok(Scheme::from_terms(self.shape.into(), terms)?
+            .reduced_modulo_2()?
+            .verify()?)
     }
 }

@@ -31,7 +31,16 @@ impl Walker {
     pub fn new(goal: Shape, start: Option<Terms>, random: Rng) -> Self {
         let lowest = start.clone().unwrap_or_else(Terms::unit);
         let vertex = Vertex::new(lowest.clone());
-        Self { goal, start, random, vertex, lowest, idle: 0, patience: 1 << 23, is_news: true }
+        Self {
+            goal,
+            start,
+            random,
+            vertex,
+            lowest,
+            idle: 0,
+            patience: 1 << 23,
+            is_news: true,
+        }
     }
 
     /// `best` is the best scheme of any walk.
@@ -67,7 +76,9 @@ impl Walker {
         let short: Vec<usize> = (0..3).filter(|&side| sides[side] < goal[side]).collect();
         self.lowest = if let Some(side) = self.random.choice(short) {
             sides[side] += 1;
-            self.lowest.clone().grown(Shape::new(sides[0], sides[1], sides[2]))
+            self.lowest
+                .clone()
+                .grown(Shape::new(sides[0], sides[1], sides[2]))
         } else {
             self.patience += self.patience / 16;
             match (self.random.u8(..4), &self.start) {
@@ -82,7 +93,10 @@ impl Walker {
 
     /// A sparse form of this walk's best scheme, if it is new, of the whole shape, and of at most this rank.
     pub fn take_find(&mut self, rank: usize) -> Option<Terms> {
-        if self.lowest.shape != self.goal || self.lowest.rank() > rank || !std::mem::take(&mut self.is_news) {
+        if self.lowest.shape != self.goal
+            || self.lowest.rank() > rank
+            || !std::mem::take(&mut self.is_news)
+        {
             return None;
         }
         let mut sparsest = self.lowest.clone();

@@ -13,7 +13,14 @@ pub fn command(folder: &Path) -> Command {
 
 /// The exit code and the JSON. Arguments are separated by spaces.
 pub fn run(folder: &Path, arguments: &str) -> (i32, Value) {
-    let output = command(folder).args(arguments.split(' ')).arg("--json").output().unwrap();
+    let output = command(folder)
+        .args(arguments.split(' '))
+        .arg("--json")
+        .output()
+        .unwrap();
     let json = serde_json::from_slice(&output.stdout);
-    (output.status.code().unwrap(), json.unwrap_or_else(|_| panic!("{arguments}: {output:?}")))
+    (
+        output.status.code().unwrap(),
+        json.unwrap_or_else(|_| panic!("{arguments}: {output:?}")),
+    )
 }

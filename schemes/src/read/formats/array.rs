@@ -58,12 +58,18 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(packed_bytes: &'a Cell<usize>) -> Self {
-        Self { matrices: Vec::new(), packed_bytes, nonzeros: 0 }
+        Self {
+            matrices: Vec::new(),
+            packed_bytes,
+            nonzeros: 0,
+        }
     }
 
     /// U, V and W.
     pub fn finish(self) -> Result<[Array; 3], Error> {
-        self.matrices.try_into().map_err(|found: Vec<_>| not_three(&found.len().to_string()))
+        self.matrices
+            .try_into()
+            .map_err(|found: Vec<_>| not_three(&found.len().to_string()))
     }
 
     /// Adds a matrix, or a stack of three. `data` must hold just their entries.
@@ -80,17 +86,28 @@ impl<'a> Scanner<'a> {
         }
         limits::check(cols, limits::RANK, "products")?;
         limits::check(rows, limits::ENTRIES, "entries in an operand")?;
-        let bytes = [rows, cols, element.bytes].into_iter().fold(count, usize::saturating_mul);
+        let bytes = [rows, cols, element.bytes]
+            .into_iter()
+            .fold(count, usize::saturating_mul);
         limits::check(bytes, limits::FILE_BYTES, "bytes in an unpacked entry")?;
-        self.matrices.extend((0..count).map(|_| Array { rows, cols, element, entries: Vec::new() }));
+        self.matrices.extend((0..count).map(|_| Array {
+            rows,
+            cols,
+            element,
+            entries: Vec::new(),
+        }));
 
         let misfit = |found: &str| {
-            Error::unreadable(format!("{found} bytes do not make {count} {rows}x{cols} matrices"))
+            Error::unreadable(format!(
+                "{found} bytes do not make {count} {rows}x{cols} matrices"
+            ))
         };
         let (mut chunk, mut done, mut last_nonzero) = (Vec::with_capacity(CHUNK), 0, 0);
         loop {
             chunk.clear();
-            data.take(CHUNK as u64).read_to_end(&mut chunk).map_err(unsound_archive)?;
+            data.take(CHUNK as u64)
+                .read_to_end(&mut chunk)
+                .map_err(unsound_archive)?;
             if done + chunk.len() > bytes {
                 return Err(misfit(&format!("more than {bytes}")));
             }
@@ -103,13 +120,19 @@ impl<'a> Scanner<'a> {
                 } else {
                     (at / cols / rows, at / cols % rows, at % cols)
                 };
-                self.matrices[first + matrix].entries.push((row as u32, col as u32, bits));
+                self.matrices[first + matrix]
+                    .entries
+                    .push((row as u32, col as u32, bits));
                 self.nonzeros += 1;
                 last_nonzero = at * element.bytes;
             });
             done += chunk.len();
             self.check_expansion()?;
-            limits::check(done - last_nonzero, limits::ZERO_RUN_BYTES, "bytes of zeros on end in an array")?;
+            limits::check(
+                done - last_nonzero,
+                limits::ZERO_RUN_BYTES,
+                "bytes of zeros on end in an array",
+            )?;
             if chunk.len() < CHUNK {
                 return Ok(());
             }
@@ -118,7 +141,9 @@ impl<'a> Scanner<'a> {
 
     fn check_expansion(&self) -> Result<(), Error> {
         let (packed, per_byte) = (self.packed_bytes.get(), limits::NONZEROS_PER_PACKED_BYTE);
-        let most = packed.saturating_mul(per_byte).max(limits::NONZEROS_OF_ANY_ARCHIVE);
+        let most = packed
+            .saturating_mul(per_byte)
+            .max(limits::NONZEROS_OF_ANY_ARCHIVE);
         if self.nonzeros <= most {
             return Ok(());
         }
@@ -130,7 +155,9 @@ impl<'a> Scanner<'a> {
 }
 
 fn not_three(found: &str) -> Error {
-    Error::unreadable(format!("expected the three matrices U, V and W, found {found}"))
+    Error::unreadable(format!(
+        "expected the three matrices U, V and W, found {found}"
+    ))
 }
 
 /// Only unpacking can fail, since the file is already in memory.
@@ -148,7 +175,11 @@ struct Element {
 impl Element {
     fn named(name: &str) -> Result<Self, Error> {
         match name.as_bytes() {
-            [order, kind @ (b'i' | b'u' | b'b'), size @ (b'1' | b'2' | b'4' | b'8')]
+            [
+                order,
+                kind @ (b'i' | b'u' | b'b'),
+                size @ (b'1' | b'2' | b'4' | b'8'),
+            ]
             | [order, kind @ b'f', size @ (b'4' | b'8')] => Ok(Self {
                 kind: char::from(*kind),
                 bytes: usize::from(size - b'0'),

@@ -7,8 +7,11 @@ use crate::read::draft::{Claim, Draft};
 use crate::read::shared::{Index, Parser, Space, Text};
 
 pub(super) fn matches(text: &str) -> bool {
-    let names_c =
-        |line: &str| line.as_bytes().windows(2).any(|pair| matches!(pair, [b'c', b'0'..=b'9' | b'[' | b'_']));
+    let names_c = |line: &str| {
+        line.as_bytes()
+            .windows(2)
+            .any(|pair| matches!(pair, [b'c', b'0'..=b'9' | b'[' | b'_']))
+    };
     content(text).all(|line| !line.contains('=')) && content(text).any(names_c)
 }
 
@@ -18,12 +21,17 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
     let mut seen = [(0, 0); 3];
     let mut parser = Parser::by_lines(text)?;
     while let Some(name) = parser.next_name()? {
-        if let Some((side, [(row, col)])) = readings(&name).as_ref().map(|(side, all)| (*side, &all[..])) {
+        if let Some((side, [(row, col)])) = readings(&name)
+            .as_ref()
+            .map(|(side, all)| (*side, &all[..]))
+        {
             seen[side] = (seen[side].0.max(*row), seen[side].1.max(*col));
         }
     }
     let entry = |name: &str| {
-        let Some((side, mut indices)) = readings(name) else { return Ok(None) };
+        let Some((side, mut indices)) = readings(name) else {
+            return Ok(None);
+        };
         if indices.len() > 1 {
             let (rows, cols) = seen[side];
             let fits = |index, this, other| index <= this || this >= 10 && other < 10;
@@ -34,7 +42,10 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
             _ => Err(native::ambiguous(name)),
         }
     };
-    Document::new(&entry).read(text).map(|draft| Draft { claim: Claim::Nothing, ..draft })
+    Document::new(&entry).read(text).map(|draft| Draft {
+        claim: Claim::Nothing,
+        ..draft
+    })
 }
 
 /// The factor that a name is in, and the entries that it could stand for.
@@ -44,10 +55,16 @@ fn readings(name: &str) -> Option<(usize, Vec<Index>)> {
         return entry.map(|(_, index)| (side, vec![index]));
     }
     let digits = name[1..].trim_start_matches('_');
-    let index = |text: &str| text.parse().ok().filter(|_| text.len() <= 2 && !text.starts_with('0'));
+    let index = |text: &str| {
+        text.parse()
+            .ok()
+            .filter(|_| text.len() <= 2 && !text.starts_with('0'))
+    };
     Some((
         side,
-        (1..digits.len()).filter_map(|cut| index(&digits[..cut]).zip(index(&digits[cut..]))).collect(),
+        (1..digits.len())
+            .filter_map(|cut| index(&digits[..cut]).zip(index(&digits[cut..])))
+            .collect(),
     ))
 }
 
@@ -56,7 +73,8 @@ fn check_brackets(text: Text) -> Result<(), Error> {
     for line in content(text.text) {
         let (opened, closed) = (line.matches('(').count(), line.matches(')').count());
         if opened != closed {
-            let message = format!("unbalanced parentheses: this line has {opened} `(` and {closed} `)`");
+            let message =
+                format!("unbalanced parentheses: this line has {opened} `(` and {closed} `)`");
             return Err(text.error(line, message));
         }
     }

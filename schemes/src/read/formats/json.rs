@@ -9,7 +9,9 @@ use crate::read::shared::{Text, dense};
 use crate::{Coeff, Error, Form, LinearProgram, Position, Shape, Stage};
 
 pub(super) fn matches(text: &str) -> bool {
-    text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
+    text.trim_start()
+        .strip_prefix('{')
+        .is_some_and(|rest| rest.trim_start().starts_with('"'))
 }
 
 /// Values stay as text, so that numbers are read exactly and errors have a place.
@@ -21,26 +23,51 @@ struct Document<'a> {
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
     let fields = serde_json::from_str(text.text).map_err(|error| {
         let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        Position { line: error.line(), column: error.column() }.error(format!("invalid JSON: {cause}"))
+        let cause = message
+            .rsplit_once(" at line ")
+            .map_or(&*message, |(cause, _)| cause);
+        Position {
+            line: error.line(),
+            column: error.column(),
+        }
+        .error(format!("invalid JSON: {cause}"))
     })?;
     let document = Document { text, fields };
-    let shape = document.fields.get("n").map(|sizes| document.shape(sizes)).transpose()?;
+    let shape = document
+        .fields
+        .get("n")
+        .map(|sizes| document.shape(sizes))
+        .transpose()?;
     let is_sparse = document.field("u")?.get().contains('{');
-    let mut draft = if is_sparse { document.sparse(shape)? } else { document.dense()? };
+    let mut draft = if is_sparse {
+        document.sparse(shape)?
+    } else {
+        document.dense()?
+    };
 
     let [left, right, output] = &draft.programs;
     shape.map_or(Ok(()), |shape| {
-        check_lengths(shape, [left.inputs(), right.inputs(), output.outputs().len()])
+        check_lengths(
+            shape,
+            [left.inputs(), right.inputs(), output.outputs().len()],
+        )
     })?;
     if let Some(rank) = document.fields.get("m").map(|rank| rank.get())
         && text.size(rank, "the rank")? != left.outputs().len()
     {
-        return Err(
-            text.error(rank, format!("the rank `m` is {rank}, but `u` has {} rows", left.outputs().len()))
-        );
+        return Err(text.error(
+            rank,
+            format!(
+                "the rank `m` is {rank}, but `u` has {} rows",
+                left.outputs().len()
+            ),
+        ));
     }
-    if document.fields.get("z2").is_some_and(|flag| flag.get() == "false") {
+    if document
+        .fields
+        .get("z2")
+        .is_some_and(|flag| flag.get() == "false")
+    {
         draft.claim = Claim::Signed;
     }
     Ok(draft)
@@ -55,7 +82,8 @@ impl<'a> Document<'a> {
     }
 
     fn list(&self, value: &'a RawValue) -> Result<Vec<&'a RawValue>, Error> {
-        serde_json::from_str(value.get()).map_err(|_| self.text.error(value.get(), "expected a list"))
+        serde_json::from_str(value.get())
+            .map_err(|_| self.text.error(value.get(), "expected a list"))
     }
 
     /// Fractions come as strings.
@@ -65,7 +93,10 @@ impl<'a> Document<'a> {
 
     fn shape(&self, sizes: &'a RawValue) -> Result<Shape, Error> {
         let sides = self.list(sizes).unwrap_or_else(|_| vec![sizes; 3]);
-        match sides.iter().map(|side| self.text.size(side.get(), "a size")).collect::<Result<Vec<_>, _>>()?[..]
+        match sides
+            .iter()
+            .map(|side| self.text.size(side.get(), "a size"))
+            .collect::<Result<Vec<_>, _>>()?[..]
         {
             [m, k, n] => Shape::new(m, k, n).checked(),
             _ => Err(self.text.error(sizes.get(), "`n` must have three sizes")),
@@ -96,15 +127,25 @@ impl<'a> Document<'a> {
         let left = self.program("u", shape.entries(Stage::Left))?;
         let right = self.program("v", shape.entries(Stage::Right))?;
         let output = self.program("w", left.outputs().len())?;
-        Ok(Draft { third: Third::Columns, ..Draft::new([left, right, output]) })
+        Ok(Draft {
+            third: Third::Columns,
+            ..Draft::new([left, right, output])
+        })
     }
 
     fn program(&self, name: &str, inputs: usize) -> Result<LinearProgram, Error> {
-        let fresh =
-            self.fields.get(&format!("{name}_fresh")).map_or(Ok(Vec::new()), |sums| self.list(sums))?;
+        let fresh = self
+            .fields
+            .get(&format!("{name}_fresh"))
+            .map_or(Ok(Vec::new()), |sums| self.list(sums))?;
         let defined = inputs + fresh.len();
-        let sums = (inputs..).zip(fresh).map(|(known, row)| self.form(row, known));
-        let outputs = self.list(self.field(name)?)?.into_iter().map(|row| self.form(row, defined));
+        let sums = (inputs..)
+            .zip(fresh)
+            .map(|(known, row)| self.form(row, known));
+        let outputs = self
+            .list(self.field(name)?)?
+            .into_iter()
+            .map(|row| self.form(row, defined));
         Ok(LinearProgram::with_sums(
             inputs,
             sums.collect::<Result<_, _>>()?,
@@ -115,15 +156,19 @@ impl<'a> Document<'a> {
     /// A list of `{"index": i, "value": c}`, on the first `known` variables.
     fn form(&self, row: &'a RawValue, known: usize) -> Result<Form, Error> {
         let term = |term: &'a RawValue| {
-            let fields: HashMap<&str, &RawValue> = serde_json::from_str(term.get()).unwrap_or_default();
+            let fields: HashMap<&str, &RawValue> =
+                serde_json::from_str(term.get()).unwrap_or_default();
             let (Some(index), Some(value)) = (fields.get("index"), fields.get("value")) else {
-                return Err(self.text.error(term.get(), "expected an object with `index` and `value`"));
+                return Err(self
+                    .text
+                    .error(term.get(), "expected an object with `index` and `value`"));
             };
             match self.text.size(index.get(), "an index")? {
                 variable if variable < known => Ok((variable, self.number(value)?)),
-                variable => Err(self
-                    .text
-                    .error(index.get(), format!("index {variable} is not defined before this use"))),
+                variable => Err(self.text.error(
+                    index.get(),
+                    format!("index {variable} is not defined before this use"),
+                )),
             }
         };
         self.list(row)?.into_iter().map(term).collect()

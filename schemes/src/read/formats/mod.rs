@@ -68,7 +68,10 @@ impl Format {
             (Self::Slp, slp::matches),
             (Self::Exp, exp::matches),
         ];
-        tests.into_iter().find(|(_, matches)| matches(text)).map_or(Self::Native, |(format, _)| format)
+        tests
+            .into_iter()
+            .find(|(_, matches)| matches(text))
+            .map_or(Self::Native, |(format, _)| format)
     }
 
     pub(super) fn reader(self) -> Reader {
@@ -90,7 +93,11 @@ impl Format {
 /// Its usual extension.
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["scheme", "uvw", "sms", "slp", "npz", "json", "m", "mpl", "exp", "txt"][*self as usize])
+        f.write_str(
+            [
+                "scheme", "uvw", "sms", "slp", "npz", "json", "m", "mpl", "exp", "txt",
+            ][*self as usize],
+        )
     }
 }
 
@@ -98,15 +105,22 @@ impl fmt::Display for Format {
 fn check_side(side: usize, text: Text, what: &str) -> Result<(), Error> {
     limits::check(side, limits::RANK, what)?;
     let bytes = text.text.len();
-    limits::check(side, bytes.max(limits::SIDE_OF_ANY_FILE), &format!("{what} for a file of {bytes} bytes"))
+    limits::check(
+        side,
+        bytes.max(limits::SIDE_OF_ANY_FILE),
+        &format!("{what} for a file of {bytes} bytes"),
+    )
 }
 
 /// The lines that hold more than a comment, without it.
 fn content(text: &str) -> impl Iterator<Item = &str> + Clone {
-    text.lines().map(|line| line.split('#').next().unwrap_or(line).trim()).filter(|line| !line.is_empty())
+    text.lines()
+        .map(|line| line.split('#').next().unwrap_or(line).trim())
+        .filter(|line| !line.is_empty())
 }
 
 /// The cells of a row of a table.
 fn cells(line: &str) -> impl Iterator<Item = &str> + Clone {
-    line.split(|c: char| c.is_whitespace() || c == ',').filter(|cell| !cell.is_empty())
+    line.split(|c: char| c.is_whitespace() || c == ',')
+        .filter(|cell| !cell.is_empty())
 }

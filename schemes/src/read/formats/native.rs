@@ -24,7 +24,11 @@ pub(super) struct Document<'a> {
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
     if target::is_declared(text.text) {
         let entry = &|name: &str| Ok(target::entry(name).and_then(operand));
-        Document { target: Some(Target::new(entry)), ..Document::new(entry) }.read(text)
+        Document {
+            target: Some(Target::new(entry)),
+            ..Document::new(entry)
+        }
+        .read(text)
     } else {
         Document::new(&|name| Ok(entry(name)?.and_then(operand))).read(text)
     }
@@ -39,7 +43,9 @@ pub(super) fn ambiguous(name: &str) -> Error {
 
 /// The letter and indices of `a12`, `a1_2` or `a_1_2`, which is also how `a[1,2]` comes.
 pub(super) fn entry(name: &str) -> Result<Option<(char, Index)>, Error> {
-    let Some(letter @ 'a'..='d') = name.chars().next() else { return Ok(None) };
+    let Some(letter @ 'a'..='d') = name.chars().next() else {
+        return Ok(None);
+    };
     let digits = name[1..].strip_prefix('_').unwrap_or(&name[1..]);
     let (row, col) = match digits.split_once('_') {
         Some(indices) => indices,
@@ -81,9 +87,15 @@ impl<'a> Document<'a> {
                 "there is no product here; a scheme has lines such as `p1 = a11 * b11`",
             ));
         }
-        let claim = if self.modulo_2 { Claim::Modulo2 } else { Claim::Signed };
-        let draft =
-            self.target.as_ref().map_or_else(|| self.matrix_draft(), |target| self.vector_draft(target))?;
+        let claim = if self.modulo_2 {
+            Claim::Modulo2
+        } else {
+            Claim::Signed
+        };
+        let draft = self
+            .target
+            .as_ref()
+            .map_or_else(|| self.matrix_draft(), |target| self.vector_draft(target))?;
         Ok(Draft { claim, ..draft })
     }
 
@@ -91,7 +103,10 @@ impl<'a> Document<'a> {
         let keyword = |word: &str| matches!(parser.token(), Token::Name(name) if name == word);
         if parser.at_assignment() {
             self.assignment(parser)
-        } else if ["format", "shape", "modulo", "target"].into_iter().any(keyword) {
+        } else if ["format", "shape", "modulo", "target"]
+            .into_iter()
+            .any(keyword)
+        {
             self.declaration(parser)
         } else {
             self.trilinear_terms(parser)
@@ -101,7 +116,9 @@ impl<'a> Document<'a> {
     fn declaration(&mut self, parser: &mut Parser) -> Result<(), Error> {
         match parser.name("a declaration")?.as_str() {
             "shape" if self.target.is_some() => {
-                return Err(Error::unreadable("a file declares a `shape` or a `target`, not both"));
+                return Err(Error::unreadable(
+                    "a file declares a `shape` or a `target`, not both",
+                ));
             }
             "shape" => self.shape = Some(shape(parser)?),
             "target" => match &mut self.target {
@@ -113,7 +130,10 @@ impl<'a> Document<'a> {
                 }
             },
             "modulo" => {
-                parser.expect(&Token::Number(2.into()), "2, the only modulus that a scheme can declare")?;
+                parser.expect(
+                    &Token::Number(2.into()),
+                    "2, the only modulus that a scheme can declare",
+                )?;
                 self.modulo_2 = true;
             }
             _ => {
@@ -134,8 +154,14 @@ impl<'a> Document<'a> {
         parser.eat('=')?;
         let value = parser.expression(&mut self.formulas)?;
         let value = self.formulas.define(name.clone(), value)?;
-        let entry = if self.target.is_some() { target::entry(&name) } else { entry(&name)? };
-        let Some((_, index)) = entry else { return Ok(()) };
+        let entry = if self.target.is_some() {
+            target::entry(&name)
+        } else {
+            entry(&name)?
+        };
+        let Some((_, index)) = entry else {
+            return Ok(());
+        };
         let form = result(&name, value)?;
         match self.results.insert(index, (form, position)) {
             Some(_) => Err(Error::unreadable(format!("`{name}` is assigned twice"))),
@@ -158,7 +184,9 @@ impl<'a> Document<'a> {
     fn is_dummy_like_c(&self) -> bool {
         let highest = |space| {
             let indices = self.formulas.space(space).inputs.keys();
-            indices.fold((0, 0), |(rows, cols), &(row, col)| (row.max(rows), col.max(cols)))
+            indices.fold((0, 0), |(rows, cols), &(row, col)| {
+                (row.max(rows), col.max(cols))
+            })
         };
         let like_c = (highest(Space::A).0, highest(Space::B).1);
         like_c.0 != like_c.1 && highest(Space::D) == like_c
@@ -166,30 +194,44 @@ impl<'a> Document<'a> {
 
     /// Each entry that is named: the sides of the shape that its indices run over, and its place.
     fn named_entries(&self) -> impl Iterator<Item = ([usize; 2], Index, Position)> {
-        let dummy = if self.is_dummy_like_c() { [0, 2] } else { [2, 0] };
-        let operands = [(Space::A, [0, 1]), (Space::B, [1, 2]), (Space::D, dummy)].into_iter().flat_map(
-            |(space, sides)| {
+        let dummy = if self.is_dummy_like_c() {
+            [0, 2]
+        } else {
+            [2, 0]
+        };
+        let operands = [(Space::A, [0, 1]), (Space::B, [1, 2]), (Space::D, dummy)]
+            .into_iter()
+            .flat_map(|(space, sides)| {
                 self.formulas
                     .space(space)
                     .inputs
                     .iter()
                     .map(move |(index, (_, position))| (sides, *index, *position))
-            },
-        );
-        operands.chain(self.results.iter().map(|(index, (_, position))| ([0, 2], *index, *position)))
+            });
+        operands.chain(
+            self.results
+                .iter()
+                .map(|(index, (_, position))| ([0, 2], *index, *position)),
+        )
     }
 
     /// The shape, and the number of the first row and column.
     fn shape_and_origin(&self) -> Result<(Shape, usize), Error> {
-        let origin = usize::from(self.named_entries().all(|(_, (row, col), _)| row > 0 && col > 0));
+        let origin = usize::from(
+            self.named_entries()
+                .all(|(_, (row, col), _)| row > 0 && col > 0),
+        );
         let mut inferred = [0; 3];
         for (sides, (row, col), position) in self.named_entries() {
             for (side, index) in sides.into_iter().zip([row, col]) {
                 inferred[side] = inferred[side].max(index + 1 - origin);
-                if let Some(shape) = self.shape.filter(|shape| shape.sides()[side] < inferred[side]) {
-                    return Err(
-                        position.error(format!("the index {index} is outside the declared shape {shape}"))
-                    );
+                if let Some(shape) = self
+                    .shape
+                    .filter(|shape| shape.sides()[side] < inferred[side])
+                {
+                    return Err(position.error(format!(
+                        "the index {index} is outside the declared shape {shape}"
+                    )));
                 }
             }
         }
@@ -204,54 +246,90 @@ impl<'a> Document<'a> {
             (false, true) => (Third::Rows, n),
             (false, false) => (Third::Columns, m),
         };
-        let by_rows =
-            |side: usize, (row, col): Index| (row - origin) * [k, n, dummy_cols][side] + col - origin;
-        Ok(Draft { third, origin, ..Draft::new(self.programs([m * k, k * n, m * n], &by_rows)?) })
+        let by_rows = |side: usize, (row, col): Index| {
+            (row - origin) * [k, n, dummy_cols][side] + col - origin
+        };
+        Ok(Draft {
+            third,
+            origin,
+            ..Draft::new(self.programs([m * k, k * n, m * n], &by_rows)?)
+        })
     }
 
     fn vector_draft(&self, target: &Target) -> Result<Draft, Error> {
         let named = |formulas: &Formulas, results: &Results| -> Vec<(usize, usize, Position)> {
-            let operands =
-                [Space::A, Space::B, Space::D].into_iter().enumerate().flat_map(|(side, space)| {
+            let operands = [Space::A, Space::B, Space::D]
+                .into_iter()
+                .enumerate()
+                .flat_map(|(side, space)| {
                     formulas
                         .space(space)
                         .inputs
                         .iter()
                         .map(move |(index, (_, position))| (side, index.0, *position))
                 });
-            operands.chain(results.iter().map(|(index, (_, position))| (2, index.0, *position))).collect()
+            operands
+                .chain(
+                    results
+                        .iter()
+                        .map(|(index, (_, position))| (2, index.0, *position)),
+                )
+                .collect()
         };
-        let named = [named(&self.formulas, &self.results), named(&target.formulas, &target.results)].concat();
+        let named = [
+            named(&self.formulas, &self.results),
+            named(&target.formulas, &target.results),
+        ]
+        .concat();
         let origin = usize::from(named.iter().all(|(_, index, _)| *index > 0));
         let mut lengths = [0; 3];
-        named.iter().for_each(|&(side, index, _)| lengths[side] = lengths[side].max(index + 1 - origin));
-        lengths.iter().try_for_each(|&len| limits::check(len, limits::ENTRIES, "entries in an operand"))?;
+        named
+            .iter()
+            .for_each(|&(side, index, _)| lengths[side] = lengths[side].max(index + 1 - origin));
+        lengths
+            .iter()
+            .try_for_each(|&len| limits::check(len, limits::ENTRIES, "entries in an operand"))?;
         let place = |_, (index, _): Index| index - origin;
-        let map = target.map(lengths, |formulas, results| assigned(formulas, results, lengths, &place))?;
+        let map = target.map(lengths, |formulas, results| {
+            assigned(formulas, results, lengths, &place)
+        })?;
         let lengths = Stage::ALL.map(|stage| map.length(stage));
-        if let Some((_, index, position)) =
-            named.iter().find(|(side, index, _)| index - origin >= lengths[*side])
+        if let Some((_, index, position)) = named
+            .iter()
+            .find(|(side, index, _)| index - origin >= lengths[*side])
         {
             return Err(position.error(format!("the index {index} is outside the {map}")));
         }
-        Ok(Draft { origin, target: Some(map), ..Draft::new(self.programs(lengths, &place)?) })
+        Ok(Draft {
+            origin,
+            target: Some(map),
+            ..Draft::new(self.programs(lengths, &place)?)
+        })
     }
 
     fn programs(&self, lengths: [usize; 3], place: Place) -> Result<[LinearProgram; 3], Error> {
-        let ([left, right, output], (products, dummies)) =
-            (assigned(&self.formulas, &self.results, lengths, place), &self.terms);
+        let ([left, right, output], (products, dummies)) = (
+            assigned(&self.formulas, &self.results, lengths, place),
+            &self.terms,
+        );
         if products.is_empty() {
             return Ok([left, right, output]);
         }
         if let Some((_, position)) = self.results.values().next() {
-            return Err(
-                position.error("a scheme either assigns the entries of C or has trilinear terms, not both")
-            );
+            return Err(position.error(
+                "a scheme either assigns the entries of C or has trilinear terms, not both",
+            ));
         }
         let rank = output.inputs();
-        let weights = self.formulas.space(Space::Products).program(rank, |(r, _)| r, products);
-        let collect =
-            self.formulas.space(Space::D).program(lengths[2], |at| place(2, at), dummies).transposed();
+        let weights = self
+            .formulas
+            .space(Space::Products)
+            .program(rank, |(r, _)| r, products);
+        let collect = self
+            .formulas
+            .space(Space::D)
+            .program(lengths[2], |at| place(2, at), dummies)
+            .transposed();
         let mut program = LinearProgram::new(rank);
         let weighted = program.call(&weights, (0..rank).map(Form::variable));
         let outputs = program.call(&collect, weighted);
@@ -267,13 +345,25 @@ type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
 
 /// The three programs that assignments make. An entry that is never assigned is 0, and verification then
 /// names it.
-fn assigned(formulas: &Formulas, results: &Results, lengths: [usize; 3], place: Place) -> [LinearProgram; 3] {
+fn assigned(
+    formulas: &Formulas,
+    results: &Results,
+    lengths: [usize; 3],
+    place: Place,
+) -> [LinearProgram; 3] {
     let [left, right] = [(0, Space::A), (1, Space::B)].map(|(side, space)| {
-        formulas.space(space).program(lengths[side], |at| place(side, at), &formulas.factors[side])
+        formulas
+            .space(space)
+            .program(lengths[side], |at| place(side, at), &formulas.factors[side])
     });
     let mut outputs = vec![Form::default(); lengths[2]];
-    results.iter().for_each(|(at, (form, _))| outputs[place(2, *at)] = form.clone());
-    let output = formulas.space(Space::Products).program(left.outputs().len(), |(r, _)| r, &outputs);
+    results
+        .iter()
+        .for_each(|(at, (form, _))| outputs[place(2, *at)] = form.clone());
+    let output =
+        formulas
+            .space(Space::Products)
+            .program(left.outputs().len(), |(r, _)| r, &outputs);
     [left, right, output]
 }
 
@@ -291,15 +381,25 @@ pub(super) fn result(name: &str, value: Value) -> Result<Form, Error> {
 /// `2x3x4`, `2 x 3 x 4`, `2, 3, 4` or `2 3 4`.
 pub(super) fn shape(parser: &mut Parser) -> Result<Shape, Error> {
     let mut text = String::new();
-    while !matches!(parser.token(), Token::Newline | Token::End | Token::Symbol(';' | '+')) {
+    while !matches!(
+        parser.token(),
+        Token::Newline | Token::End | Token::Symbol(';' | '+')
+    ) {
         match parser.advance()? {
             Token::Number(value) => text += &format!(" {value}"),
             Token::Name(name) => text += &name.replace('x', " "),
             _ => {}
         }
     }
-    match text.split_whitespace().map(str::parse).collect::<Result<Vec<u32>, _>>().as_deref() {
+    match text
+        .split_whitespace()
+        .map(str::parse)
+        .collect::<Result<Vec<u32>, _>>()
+        .as_deref()
+    {
         Ok(&[m, k, n]) => Shape::new(m as usize, k as usize, n as usize).checked(),
-        _ => Err(Error::unreadable("a shape is three whole numbers, as in `shape 2x3x4`")),
+        _ => Err(Error::unreadable(
+            "a shape is three whole numbers, as in `shape 2x3x4`",
+        )),
     }
 }

@@ -12,7 +12,9 @@ use crate::read::shared::{Decimals, excerpt};
 use crate::{Error, limits, nearest};
 
 pub(in crate::read) fn is_numpy(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") || bytes.starts_with(npy::MAGIC)
+    bytes.starts_with(b"PK\x03\x04")
+        || bytes.starts_with(b"PK\x05\x06")
+        || bytes.starts_with(npy::MAGIC)
 }
 
 /// The arrays of one entry. An archive needs none if it has one member, or the members u, v and w.
@@ -24,11 +26,22 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<[Arra
         return scanner.finish();
     }
     let packed_bytes = Cell::new(0);
-    let mut archive = ZipArchive::new(Counted { file: Cursor::new(bytes), count: &packed_bytes })
-        .map_err(unsound_archive)?;
+    let mut archive = ZipArchive::new(Counted {
+        file: Cursor::new(bytes),
+        count: &packed_bytes,
+    })
+    .map_err(unsound_archive)?;
     // Keys such as `3,4,5` may be asked for as `3x4x5` or `3, 4, 5`.
-    let key = |name: &str| name.trim_end_matches(".npy").to_lowercase().replace(' ', "").replace('x', ",");
-    let names: Vec<_> = archive.file_names().map(|name| name.trim_end_matches(".npy").to_owned()).collect();
+    let key = |name: &str| {
+        name.trim_end_matches(".npy")
+            .to_lowercase()
+            .replace(' ', "")
+            .replace('x', ",")
+    };
+    let names: Vec<_> = archive
+        .file_names()
+        .map(|name| name.trim_end_matches(".npy").to_owned())
+        .collect();
     let find = |wanted: &str| names.iter().position(|name| key(name) == key(wanted));
     let members = match entry {
         Some(entry) => find(entry).map(|member| vec![member]),
@@ -57,7 +70,9 @@ struct Counted<'a> {
 
 impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&read| self.count.set(self.count.get().saturating_add(read)))
+        self.file
+            .read(buffer)
+            .inspect(|&read| self.count.set(self.count.get().saturating_add(read)))
     }
 }
 
@@ -68,20 +83,39 @@ impl Seek for Counted<'_> {
 }
 
 fn no_such_entry(entry: Option<&str>, names: &[String]) -> Error {
-    let some: Vec<_> = names.iter().take(6).map(|name| format!("`{}`", excerpt(name))).collect();
-    let holds = format!("this archive has {} entries, such as {}", names.len(), some.join(", "));
+    let some: Vec<_> = names
+        .iter()
+        .take(6)
+        .map(|name| format!("`{}`", excerpt(name)))
+        .collect();
+    let holds = format!(
+        "this archive has {} entries, such as {}",
+        names.len(),
+        some.join(", ")
+    );
     Error::unreadable(match entry {
         _ if names.is_empty() => "this archive is empty".to_owned(),
         None => format!("{holds}; pick one with `entry`"),
-        Some(entry) => match nearest(entry, names.iter().map(String::as_str).filter(|name| name.len() < 100))
-        {
-            Some(near) => format!("there is no entry `{entry}`, and the nearest is `{near}`; {holds}"),
+        Some(entry) => match nearest(
+            entry,
+            names
+                .iter()
+                .map(String::as_str)
+                .filter(|name| name.len() < 100),
+        ) {
+            Some(near) => {
+                format!("there is no entry `{entry}`, and the nearest is `{near}`; {holds}")
+            }
             None => format!("there is no entry `{entry}`; {holds}"),
         },
     })
 }
 
 pub(in crate::read) fn read([u, v, w]: &[Array; 3], decimals: &Decimals) -> Result<Draft, Error> {
-    let factors = [u.columns(decimals)?, v.columns(decimals)?, w.columns(decimals)?];
+    let factors = [
+        u.columns(decimals)?,
+        v.columns(decimals)?,
+        w.columns(decimals)?,
+    ];
     Draft::of_products([u.rows, v.rows, w.rows], factors)
 }

@@ -38,7 +38,10 @@ struct Machine<'a> {
 
 /// Each array, with its data.
 pub(super) fn arrays(pickle: &[u8]) -> Result<Vec<(Description, &[u8])>, Error> {
-    let mut machine = Machine { rest: pickle, ..Machine::default() };
+    let mut machine = Machine {
+        rest: pickle,
+        ..Machine::default()
+    };
     let mut arrays = None;
     for count in 0.. {
         limits::check(count, MOST_INSTRUCTIONS, "instructions in a pickle")?;
@@ -64,7 +67,12 @@ impl<'a> Machine<'a> {
 
     /// Little-endian.
     fn unsigned(&mut self, bytes: u64) -> Option<u64> {
-        Some(self.take(bytes)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+        Some(
+            self.take(bytes)?
+                .iter()
+                .rev()
+                .fold(0, |value, &byte| value << 8 | u64::from(byte)),
+        )
     }
 
     fn counted(&mut self, bytes: u64) -> Option<Node<'a>> {
@@ -73,7 +81,11 @@ impl<'a> Machine<'a> {
     }
 
     fn line(&mut self) -> Option<&'a [u8]> {
-        let length = self.rest.iter().take(MOST_NAME_BYTES).position(|&byte| byte == b'\n')?;
+        let length = self
+            .rest
+            .iter()
+            .take(MOST_NAME_BYTES)
+            .position(|&byte| byte == b'\n')?;
         Some(&self.take(length as u64 + 1)?[..length])
     }
 
@@ -90,7 +102,9 @@ impl<'a> Machine<'a> {
         if module.starts_with(b"numpy") && matches!(name, b"_reconstruct" | b"ndarray" | b"dtype") {
             return Some(Node::Nothing);
         }
-        self.stranger = Some(excerpt(&String::from_utf8_lossy(&[module, name].join(&b'.'))));
+        self.stranger = Some(excerpt(&String::from_utf8_lossy(
+            &[module, name].join(&b'.'),
+        )));
         None
     }
 
@@ -120,7 +134,11 @@ impl<'a> Machine<'a> {
             }
             // APPEND, APPENDS, BUILD
             opcode @ (b'a' | b'e' | b'b') => {
-                let items = if opcode == b'e' { self.pop_to_mark()? } else { self.pop(1)? };
+                let items = if opcode == b'e' {
+                    self.pop_to_mark()?
+                } else {
+                    self.pop(1)?
+                };
                 match (opcode, &mut self.nodes[*self.stack.last()?]) {
                     (b'b', Node::Object { state, .. }) => *state = Some(items[0]),
                     (b'a' | b'e', Node::Sequence(list)) => list.extend(items),
@@ -129,9 +147,17 @@ impl<'a> Machine<'a> {
                 return Some(());
             }
             // GLOBAL, STACK_GLOBAL, REDUCE
-            b'c' => self.line().zip(self.line()).and_then(|(module, name)| self.global(module, name))?,
-            0x93 => self.pop(2).and_then(|names| self.global(self.name(names[0])?, self.name(names[1])?))?,
-            b'R' => Node::Object { arguments: self.pop(2)?[1], state: None },
+            b'c' => self
+                .line()
+                .zip(self.line())
+                .and_then(|(module, name)| self.global(module, name))?,
+            0x93 => self
+                .pop(2)
+                .and_then(|names| self.global(self.name(names[0])?, self.name(names[1])?))?,
+            b'R' => Node::Object {
+                arguments: self.pop(2)?[1],
+                state: None,
+            },
             // NONE, NEWTRUE, NEWFALSE, BININT1, BININT2, BININT
             b'N' => Node::Nothing,
             0x88 => Node::Integer(1),
@@ -154,40 +180,69 @@ impl<'a> Machine<'a> {
     }
 
     fn bytes(&self, node: usize) -> Option<&'a [u8]> {
-        if let Node::Bytes(bytes) = self.nodes[node] { Some(bytes) } else { None }
+        if let Node::Bytes(bytes) = self.nodes[node] {
+            Some(bytes)
+        } else {
+            None
+        }
     }
 
     fn name(&self, node: usize) -> Option<&'a [u8]> {
-        self.bytes(node).filter(|name| name.len() <= MOST_NAME_BYTES)
+        self.bytes(node)
+            .filter(|name| name.len() <= MOST_NAME_BYTES)
     }
 
     fn integer(&self, node: usize) -> Option<usize> {
-        if let Node::Integer(value) = self.nodes[node] { value.try_into().ok() } else { None }
+        if let Node::Integer(value) = self.nodes[node] {
+            value.try_into().ok()
+        } else {
+            None
+        }
     }
 
     fn sequence(&self, node: usize) -> Option<&[usize]> {
-        if let Node::Sequence(items) = &self.nodes[node] { Some(items) } else { None }
+        if let Node::Sequence(items) = &self.nodes[node] {
+            Some(items)
+        } else {
+            None
+        }
     }
 
     /// An object's arguments and state.
     fn object(&self, node: usize) -> Option<(&[usize], &[usize])> {
-        let Node::Object { arguments, state } = self.nodes[node] else { return None };
+        let Node::Object { arguments, state } = self.nodes[node] else {
+            return None;
+        };
         self.sequence(arguments).zip(self.sequence(state?))
     }
 
     /// An array's state is its version, shape, element type, order and data.
     fn members(&self) -> Option<Vec<(Description, &'a [u8])>> {
-        let (_, &[.., members]) = self.object(*self.stack.last()?)? else { return None };
+        let (_, &[.., members]) = self.object(*self.stack.last()?)? else {
+            return None;
+        };
         let member = |&node: &usize| {
-            let (_, &[_, shape, element, by_columns, data]) = self.object(node)? else { return None };
-            let (&[name, ..], &[_, order, ..]) = self.object(element)? else { return None };
+            let (_, &[_, shape, element, by_columns, data]) = self.object(node)? else {
+                return None;
+            };
+            let (&[name, ..], &[_, order, ..]) = self.object(element)? else {
+                return None;
+            };
             let description = Description {
                 element: String::from_utf8([self.name(order)?, self.name(name)?].concat()).ok()?,
-                shape: self.sequence(shape)?.iter().map(|&side| self.integer(side)).collect::<Option<_>>()?,
+                shape: self
+                    .sequence(shape)?
+                    .iter()
+                    .map(|&side| self.integer(side))
+                    .collect::<Option<_>>()?,
                 by_columns: self.integer(by_columns)? == 1,
             };
             Some((description, self.bytes(data)?))
         };
-        self.sequence(members).filter(|members| members.len() == 3)?.iter().map(member).collect()
+        self.sequence(members)
+            .filter(|members| members.len() == 3)?
+            .iter()
+            .map(member)
+            .collect()
     }
 }

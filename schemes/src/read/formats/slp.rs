@@ -8,18 +8,26 @@ use crate::{Error, Form, LinearProgram};
 
 /// The first statement can only be in terms of the inputs.
 pub(super) fn matches(text: &str) -> bool {
-    let first = content(text).next().and_then(|line| line.split(';').next()?.split_once('='));
+    let first = content(text)
+        .next()
+        .and_then(|line| line.split(';').next()?.split_once('='));
     first.is_some_and(|(_, value)| {
-        value.split(|c: char| !c.is_alphanumeric()).any(|name| numbered('i', name).is_some())
+        value
+            .split(|c: char| !c.is_alphanumeric())
+            .any(|name| numbered('i', name).is_some())
     })
 }
 
 fn numbered(letter: char, name: &str) -> Option<usize> {
-    name.strip_prefix(letter)?.parse::<u32>().ok().map(|number| number as usize)
+    name.strip_prefix(letter)?
+        .parse::<u32>()
+        .ok()
+        .map(|number| number as usize)
 }
 
 pub(super) fn read(text: Text, least_inputs: usize) -> Result<LinearProgram, Error> {
-    let mut formulas = Formulas::new(&|name| Ok(numbered('i', name).map(|input| (Space::A, (input, 0)))));
+    let mut formulas =
+        Formulas::new(&|name| Ok(numbered('i', name).map(|input| (Space::A, (input, 0)))));
     let mut outputs = BTreeMap::new();
     Parser::by_lines(text)?.statements(|parser| {
         let name = parser.name("an assignment such as `o0:=i0+i1;`")?;
@@ -30,7 +38,11 @@ pub(super) fn read(text: Text, least_inputs: usize) -> Result<LinearProgram, Err
             let form = match value {
                 Value::Linear(_, form) => form,
                 Value::Constant(constant) if constant.is_zero() => Form::default(),
-                _ => return Err(Error::unreadable(format!("`{name}` must be a sum of the inputs"))),
+                _ => {
+                    return Err(Error::unreadable(format!(
+                        "`{name}` must be a sum of the inputs"
+                    )));
+                }
             };
             outputs.insert(output, form);
         }
@@ -40,8 +52,16 @@ pub(super) fn read(text: Text, least_inputs: usize) -> Result<LinearProgram, Err
         return Err(Error::unreadable(format!("`o{missing}` is never assigned")));
     }
     let variables = formulas.space(Space::A);
-    let named = variables.inputs.keys().map(|(input, _)| input + 1).fold(0, usize::max);
+    let named = variables
+        .inputs
+        .keys()
+        .map(|(input, _)| input + 1)
+        .fold(0, usize::max);
     check_side(named, text, "inputs")?;
     let inputs = named.max(least_inputs);
-    Ok(variables.program(inputs, |(input, _)| input, &outputs.into_values().collect::<Vec<_>>()))
+    Ok(variables.program(
+        inputs,
+        |(input, _)| input,
+        &outputs.into_values().collect::<Vec<_>>(),
+    ))
 }

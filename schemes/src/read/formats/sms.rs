@@ -11,12 +11,14 @@ pub(super) fn matches(text: &str) -> bool {
 }
 
 pub(super) fn read(text: Text, _: usize) -> Result<LinearProgram, Error> {
-    let mut lines = content(text.text).map(|line| match cells(line).take(4).collect::<Vec<_>>()[..] {
-        [row, col, last] => Ok((text.size(row, "a row")?, text.size(col, "a column")?, last)),
-        _ => Err(text.error(line, "expected a row, a column and a value")),
-    });
-    let (rows, cols, _) =
-        lines.next().unwrap_or_else(|| Err(Error::unreadable("there is no matrix here")))?;
+    let mut lines =
+        content(text.text).map(|line| match cells(line).take(4).collect::<Vec<_>>()[..] {
+            [row, col, last] => Ok((text.size(row, "a row")?, text.size(col, "a column")?, last)),
+            _ => Err(text.error(line, "expected a row, a column and a value")),
+        });
+    let (rows, cols, _) = lines
+        .next()
+        .unwrap_or_else(|| Err(Error::unreadable("there is no matrix here")))?;
     check_side(rows.max(cols), text, "rows or columns")?;
     let mut terms = vec![Vec::new(); rows];
     for line in lines {
@@ -27,9 +29,15 @@ pub(super) fn read(text: Text, _: usize) -> Result<LinearProgram, Error> {
                 terms[row - 1].push((col - 1, text.number(value)?));
             }
             (row, col, value) => {
-                return Err(text.error(value, format!("({row}, {col}) is outside the {rows}x{cols} matrix")));
+                return Err(text.error(
+                    value,
+                    format!("({row}, {col}) is outside the {rows}x{cols} matrix"),
+                ));
             }
         }
     }
-    Ok(LinearProgram::flat(cols, terms.into_iter().map(Form::from_iter).collect()))
+    Ok(LinearProgram::flat(
+        cols,
+        terms.into_iter().map(Form::from_iter).collect(),
+    ))
 }

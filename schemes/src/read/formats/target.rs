@@ -10,16 +10,30 @@ use crate::{BilinearMap, Coeff, Error, LinearProgram, Shape, Tensor, limits};
 pub(super) fn is_declared(text: &str) -> bool {
     let declares = |rest: &str| {
         rest.starts_with(char::is_whitespace)
-            && rest.trim_start().starts_with(|c: char| c.is_ascii_alphanumeric())
+            && rest
+                .trim_start()
+                .starts_with(|c: char| c.is_ascii_alphanumeric())
     };
     let mut statements = content(text).flat_map(|line| line.split(';'));
-    statements.any(|statement| statement.trim_start().strip_prefix("target").is_some_and(declares))
+    statements.any(|statement| {
+        statement
+            .trim_start()
+            .strip_prefix("target")
+            .is_some_and(declares)
+    })
 }
 
 /// The letter and index of `a12` or `a_12`, which is also how `a[12]` comes.
 pub(super) fn entry(name: &str) -> Option<(char, Index)> {
-    let letter = name.chars().next().filter(|letter| ('a'..='d').contains(letter))?;
-    let index: u32 = name[1..].strip_prefix('_').unwrap_or(&name[1..]).parse().ok()?;
+    let letter = name
+        .chars()
+        .next()
+        .filter(|letter| ('a'..='d').contains(letter))?;
+    let index: u32 = name[1..]
+        .strip_prefix('_')
+        .unwrap_or(&name[1..])
+        .parse()
+        .ok()?;
     Some((letter, (index as usize, 0)))
 }
 
@@ -37,7 +51,11 @@ enum Named {
 
 impl<'a> Target<'a> {
     pub fn new(entry: EntryNamer<'a>) -> Self {
-        Self { named: None, formulas: Formulas::new(entry), results: Results::new() }
+        Self {
+            named: None,
+            formulas: Formulas::new(entry),
+            results: Results::new(),
+        }
     }
 
     /// Reads what follows the word `target`.
@@ -50,7 +68,9 @@ impl<'a> Target<'a> {
             return self.formula(parser);
         }
         self.named = Some(match parser.token() {
-            Token::Name(name) if name == "polynomial" => parser.advance().map(|_| Named::Polynomial)?,
+            Token::Name(name) if name == "polynomial" => {
+                parser.advance().map(|_| Named::Polynomial)?
+            }
             Token::Number(_) => {
                 let mut shapes = vec![shape(parser)?];
                 while parser.eat('+')? {
@@ -58,7 +78,11 @@ impl<'a> Target<'a> {
                 }
                 Named::Disjoint(shapes)
             }
-            _ => return Err(parser.expected("`polynomial`, shapes such as `2x3x4 + 3x4x2`, or `c0 = ...`")),
+            _ => {
+                return Err(
+                    parser.expected("`polynomial`, shapes such as `2x3x4 + 3x4x2`, or `c0 = ...`")
+                );
+            }
         });
         Ok(())
     }
@@ -66,8 +90,9 @@ impl<'a> Target<'a> {
     fn formula(&mut self, parser: &mut Parser) -> Result<(), Error> {
         let (position, name) = (parser.position(), parser.indexed_name()?);
         let Some(('c', index)) = entry(&name) else {
-            return Err(position
-                .error(format!("a target gives an entry of the result, such as `c0`, and not `{name}`")));
+            return Err(position.error(format!(
+                "a target gives an entry of the result, such as `c0`, and not `{name}`"
+            )));
         };
         parser.eat('=')?;
         let form = result(&name, parser.expression(&mut self.formulas)?)?;
@@ -91,12 +116,18 @@ impl<'a> Target<'a> {
             Some(Named::Disjoint(shapes)) => BilinearMap::Matrices(shapes.clone()),
             None => BilinearMap::Tensor(tensor(lengths, &programs(&self.formulas, &self.results))?),
         };
-        let longest = crate::Stage::ALL.into_iter().map(|stage| map.length(stage)).fold(0, usize::max);
+        let longest = crate::Stage::ALL
+            .into_iter()
+            .map(|stage| map.length(stage))
+            .fold(0, usize::max);
         limits::check(longest, limits::ENTRIES, "entries in an operand").map(|()| map)
     }
 }
 
-fn tensor(lengths: [usize; 3], [left, right, output]: &[LinearProgram; 3]) -> Result<Tensor, Error> {
+fn tensor(
+    lengths: [usize; 3],
+    [left, right, output]: &[LinearProgram; 3],
+) -> Result<Tensor, Error> {
     let (left, right) = (left.expanded()?, right.expanded()?);
     let (mut sums, mut terms) = (BTreeMap::<[usize; 3], Coeff>::new(), 0);
     for (c, form) in output.expanded()?.iter().enumerate() {
@@ -117,5 +148,8 @@ fn tensor(lengths: [usize; 3], [left, right, output]: &[LinearProgram; 3]) -> Re
     if sums.is_empty() {
         return Err(Error::unreadable("the target is zero"));
     }
-    Ok(Tensor { lengths, entries: sums.into_iter().collect() })
+    Ok(Tensor {
+        lengths,
+        entries: sums.into_iter().collect(),
+    })
 }

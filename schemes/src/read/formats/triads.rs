@@ -13,25 +13,40 @@ struct Factor {
 }
 
 pub(super) fn matches_mathematica(text: &str) -> bool {
-    content(text).next().is_some_and(|line| ["{", "[", "(*"].iter().any(|start| line.starts_with(start)))
+    content(text)
+        .next()
+        .is_some_and(|line| ["{", "[", "(*"].iter().any(|start| line.starts_with(start)))
 }
 
 /// `{{{{1, 0}, {0, 1}}, ...`, or the same in square brackets.
 pub(super) fn read_mathematica(text: Text) -> Result<Draft, Error> {
     // Blanks take the place of comments and of the backslash that continues a line.
     let (mut plain, mut rest) = (String::new(), text.text);
-    while let Some((start, length)) =
-        rest.find("(*").and_then(|start| Some((start, rest[start..].find("*)")? + 2)))
+    while let Some((start, length)) = rest
+        .find("(*")
+        .and_then(|start| Some((start, rest[start..].find("*)")? + 2)))
     {
         plain += &rest[..start];
-        plain.extend(rest[start..][..length].chars().map(|c| if c == '\n' { c } else { ' ' }));
+        plain.extend(
+            rest[start..][..length]
+                .chars()
+                .map(|c| if c == '\n' { c } else { ' ' }),
+        );
         rest = &rest[start + length..];
     }
     let plain = (plain + rest).replace("\\\n", " \n").replace("*^", "e");
-    let mut parser = Parser::ignoring_lines(Text { text: &plain, ..text })?;
-    let (open, close) = if parser.at('[') { ('[', ']') } else { ('{', '}') };
-    let products =
-        parser.list(open, close, |parser| parser.list(open, close, |parser| factor(parser, open, close)))?;
+    let mut parser = Parser::ignoring_lines(Text {
+        text: &plain,
+        ..text
+    })?;
+    let (open, close) = if parser.at('[') {
+        ('[', ']')
+    } else {
+        ('{', '}')
+    };
+    let products = parser.list(open, close, |parser| {
+        parser.list(open, close, |parser| factor(parser, open, close))
+    })?;
     parser.eat(';')?;
     parser.expect(&Token::End, "the end of the text")?;
     draft(products)
@@ -45,8 +60,9 @@ pub(super) fn matches_maple(text: &str) -> bool {
 
 /// `TriadSet([Triad([Matrix(2, 2, [[1, 0], [0, 1]]), ...`. The statements around it are not read.
 pub(super) fn read_maple(text: Text) -> Result<Draft, Error> {
-    let start =
-        content(text.text).find_map(|line| Some(&line[line.find(MAPLE_START)?..])).unwrap_or(text.text);
+    let start = content(text.text)
+        .find_map(|line| Some(&line[line.find(MAPLE_START)?..]))
+        .unwrap_or(text.text);
     let matrix = |parser: &mut Parser| {
         call(parser, "matrix", |parser| {
             while !parser.at('[') {
@@ -57,7 +73,11 @@ pub(super) fn read_maple(text: Text) -> Result<Draft, Error> {
         })
     };
     let triad = |parser: &mut Parser| call(parser, "triad", |parser| parser.list('[', ']', matrix));
-    draft(call(&mut Parser::starting_at(text, start)?, MAPLE_START, |parser| parser.list('[', ']', triad))?)
+    draft(call(
+        &mut Parser::starting_at(text, start)?,
+        MAPLE_START,
+        |parser| parser.list('[', ']', triad),
+    )?)
 }
 
 fn call<T>(
@@ -71,13 +91,18 @@ fn call<T>(
 
 fn factor(parser: &mut Parser, open: char, close: char) -> Result<Factor, Error> {
     let position = parser.position();
-    let rows: Vec<Vec<Coeff>> = parser
-        .list(open, close, |parser| parser.list(open, close, |parser| parser.expression(&mut Constants)))?;
+    let rows: Vec<Vec<Coeff>> = parser.list(open, close, |parser| {
+        parser.list(open, close, |parser| parser.expression(&mut Constants))
+    })?;
     let size = (rows.len(), rows.first().map_or(0, Vec::len));
     if rows.iter().any(|row| row.len() != size.1) {
         return Err(position.error("the rows of this matrix differ in length"));
     }
-    Ok(Factor { form: dense(rows.into_iter().flatten().map(Ok))?, size, position })
+    Ok(Factor {
+        form: dense(rows.into_iter().flatten().map(Ok))?,
+        size,
+        position,
+    })
 }
 
 fn draft(products: Vec<Vec<Factor>>) -> Result<Draft, Error> {
@@ -89,14 +114,26 @@ fn draft(products: Vec<Vec<Factor>>) -> Result<Draft, Error> {
                 factors.len()
             )));
         }
-        for (side, Factor { form, size, position }) in factors.into_iter().enumerate() {
+        for (
+            side,
+            Factor {
+                form,
+                size,
+                position,
+            },
+        ) in factors.into_iter().enumerate()
+        {
             let (rows, cols) = *sizes[side].get_or_insert(size);
             if size != (rows, cols) {
-                return Err(position
-                    .error(format!("this factor is not {rows}x{cols}, as that of the first product is")));
+                return Err(position.error(format!(
+                    "this factor is not {rows}x{cols}, as that of the first product is"
+                )));
             }
             forms[side].push(form);
         }
     }
-    Draft::of_products(sizes.map(|size| size.map_or(0, |(rows, cols)| rows * cols)), forms)
+    Draft::of_products(
+        sizes.map(|size| size.map_or(0, |(rows, cols)| rows * cols)),
+        forms,
+    )
 }

@@ -7,7 +7,9 @@ use crate::{Error, Shape, Stage, limits};
 
 /// The first row of a uvw file could look the same, but a comment soon follows it.
 pub(super) fn matches(text: &str) -> bool {
-    let Some(first) = content(text).next() else { return false };
+    let Some(first) = content(text).next() else {
+        return false;
+    };
     let positive = |cell: &str| cell.parse::<u32>().is_ok_and(|size| size > 0);
     let is_header = cells(first).count() == 4 && cells(first).all(positive);
     let is_table = content(text).all(|line| cells(line).nth(4).is_none());

@@ -7,7 +7,9 @@ use crate::{Error, Form, LinearProgram, Stage};
 
 pub(super) fn matches(text: &str) -> bool {
     let is_numeric = |line: &str| {
-        line.replace("lambda", "").chars().all(|c| c.is_whitespace() || "0123456789.,/*^+-()exiλ".contains(c))
+        line.replace("lambda", "")
+            .chars()
+            .all(|c| c.is_whitespace() || "0123456789.,/*^+-()exiλ".contains(c))
     };
     content(text).next().is_some_and(is_numeric)
 }
@@ -33,16 +35,28 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
     let mut extra = blocks.split_off(3).into_iter().peekable();
     // Each shared sum adds a row to U or V, or a column to W.
     let variables = [blocks[0].rows.len(), blocks[1].rows.len(), blocks[2].width];
-    let fits = |block: &Block, stage: Stage| block.width + block.rows.len() == variables[stage as usize];
+    let fits =
+        |block: &Block, stage: Stage| block.width + block.rows.len() == variables[stage as usize];
     let programs = Stage::ALL.map(|stage| {
-        let later = |block: &Block| stage == Stage::Left && block.follows_blank && fits(block, Stage::Right);
-        let sums = extra.next_if(|block| fits(block, stage) && !later(block)).unwrap_or_default().rows;
+        let later = |block: &Block| {
+            stage == Stage::Left && block.follows_blank && fits(block, Stage::Right)
+        };
+        let sums = extra
+            .next_if(|block| fits(block, stage) && !later(block))
+            .unwrap_or_default()
+            .rows;
         let Block { rows, width, .. } = &blocks[stage as usize];
-        let outputs = if stage == Stage::Output { rows.clone() } else { Form::transposed(rows, *width) };
+        let outputs = if stage == Stage::Output {
+            rows.clone()
+        } else {
+            Form::transposed(rows, *width)
+        };
         LinearProgram::with_sums(variables[stage as usize] - sums.len(), sums, outputs)
     });
     match extra.next() {
-        Some(block) => Err(text.error(block.first_line, "these shared sums fit none of U, V and W")),
+        Some(block) => {
+            Err(text.error(block.first_line, "these shared sums fit none of U, V and W"))
+        }
         None => Ok(Draft::new(programs)),
     }
 }
@@ -65,10 +79,15 @@ fn blocks(text: Text<'_>) -> Result<Vec<Block<'_>>, Error> {
         if block.rows.is_empty() {
             (block.width, block.first_line) = (width, line);
         } else if width != block.width {
-            let message = format!("this row has {width} numbers, and the rows above it have {}", block.width);
+            let message = format!(
+                "this row has {width} numbers, and the rows above it have {}",
+                block.width
+            );
             return Err(text.error(line, message));
         }
-        block.rows.push(dense(cells(line).map(|cell| text.number(cell)))?);
+        block
+            .rows
+            .push(dense(cells(line).map(|cell| text.number(cell)))?);
     }
     Ok(blocks)
 }

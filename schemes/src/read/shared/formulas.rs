@@ -60,7 +60,12 @@ impl Variables {
     }
 
     /// The program that computes `outputs`, once `place` can number the `inputs`.
-    pub fn program(&self, inputs: usize, place: impl Fn(Index) -> usize, outputs: &[Form]) -> LinearProgram {
+    pub fn program(
+        &self,
+        inputs: usize,
+        place: impl Fn(Index) -> usize,
+        outputs: &[Form],
+    ) -> LinearProgram {
         let mut program = LinearProgram::new(inputs);
         let mut values = Vec::with_capacity(self.definitions.len());
         for definition in &self.definitions {
@@ -69,7 +74,12 @@ impl Variables {
                 Definition::Sum(form) => program.share(form.substituted(&values)),
             });
         }
-        program.finish(outputs.iter().map(|form| form.substituted(&values)).collect())
+        program.finish(
+            outputs
+                .iter()
+                .map(|form| form.substituted(&values))
+                .collect(),
+        )
     }
 }
 
@@ -87,7 +97,12 @@ pub(in crate::read) struct Formulas<'a> {
 
 impl<'a> Formulas<'a> {
     pub fn new(entry: EntryNamer<'a>) -> Self {
-        Self { entry, spaces: Default::default(), names: HashMap::new(), factors: Default::default() }
+        Self {
+            entry,
+            spaces: Default::default(),
+            names: HashMap::new(),
+            factors: Default::default(),
+        }
     }
 
     pub fn space(&self, space: Space) -> &Variables {
@@ -107,12 +122,18 @@ impl<'a> Formulas<'a> {
     /// The same, for a format in which a name may be used again.
     pub fn redefine(&mut self, name: String, value: Value) -> Result<Value, Error> {
         if name == "lambda" || (self.entry)(&name)?.is_some() {
-            return Err(Error::unreadable(format!("`{name}` is an input, and cannot be assigned")));
+            return Err(Error::unreadable(format!(
+                "`{name}` is an input, and cannot be assigned"
+            )));
         }
         let value = match value {
-            Value::Linear(space, form) => Value::Linear(space, self.spaces[space as usize].share(form)),
+            Value::Linear(space, form) => {
+                Value::Linear(space, self.spaces[space as usize].share(form))
+            }
             Value::Trilinear(_) => {
-                return Err(Error::unreadable("a trilinear term stands alone, with no name before it"));
+                return Err(Error::unreadable(
+                    "a trilinear term stands alone, with no name before it",
+                ));
             }
             constant => constant,
         };
@@ -125,9 +146,15 @@ impl<'a> Formulas<'a> {
             return Ok(form.scaled(scale));
         }
         // `(x + y) / 2` halves once, as written.
-        let form = if form.additions() > 0 { self.spaces[space as usize].share(form) } else { form };
+        let form = if form.additions() > 0 {
+            self.spaces[space as usize].share(form)
+        } else {
+            form
+        };
         let form = form.scaled(scale);
-        form.terms().iter().try_for_each(|(_, coeff)| coeff.check_limits())?;
+        form.terms()
+            .iter()
+            .try_for_each(|(_, coeff)| coeff.check_limits())?;
         Ok(form)
     }
 
@@ -136,7 +163,8 @@ impl<'a> Formulas<'a> {
         limits::check(number + 1, limits::RANK, "products")?;
         self.factors[0].push(left);
         self.factors[1].push(right);
-        Ok(self.spaces[Space::Products as usize].input((number, 0), Position { line: 1, column: 1 }))
+        Ok(self.spaces[Space::Products as usize]
+            .input((number, 0), Position { line: 1, column: 1 }))
     }
 }
 
@@ -159,10 +187,13 @@ impl Algebra for Formulas<'_> {
             return Ok(value.clone());
         }
         match (self.entry)(name)? {
-            Some((space, index)) => {
-                Ok(Value::Linear(space, self.spaces[space as usize].input(index, position)))
-            }
-            None => Err(Error::unreadable(format!("`{name}` is not defined before this use"))),
+            Some((space, index)) => Ok(Value::Linear(
+                space,
+                self.spaces[space as usize].input(index, position),
+            )),
+            None => Err(Error::unreadable(format!(
+                "`{name}` is not defined before this use"
+            ))),
         }
     }
 
@@ -175,9 +206,9 @@ impl Algebra for Formulas<'_> {
             let this = match term {
                 Value::Constant(constant) if constant.is_zero() => continue,
                 Value::Constant(constant) => {
-                    return Err(
-                        position.error(format!("the constant {constant} cannot be a term of a linear form"))
-                    );
+                    return Err(position.error(format!(
+                        "the constant {constant} cannot be a term of a linear form"
+                    )));
                 }
                 Value::Linear(space, form) => {
                     linear.extend_from_slice(form.terms());
@@ -190,7 +221,11 @@ impl Algebra for Formulas<'_> {
             };
             let first = *kind.get_or_insert(this);
             if first != this {
-                return Err(position.error(format!("cannot add {} to {}", describe(this), describe(first))));
+                return Err(position.error(format!(
+                    "cannot add {} to {}",
+                    describe(this),
+                    describe(first)
+                )));
             }
         }
         Ok(match kind.flatten() {
@@ -216,9 +251,17 @@ impl Algebra for Formulas<'_> {
                 }
                 Value::Trilinear(pairs) if alone => {
                     let scale = |(p, d)| Ok((self.scaled(Space::Products, p, &scale)?, d));
-                    return pairs.into_iter().map(scale).collect::<Result<_, _>>().map(Value::Trilinear);
+                    return pairs
+                        .into_iter()
+                        .map(scale)
+                        .collect::<Result<_, _>>()
+                        .map(Value::Trilinear);
                 }
-                _ => return Err(Error::unreadable("a trilinear term can be multiplied only by a constant")),
+                _ => {
+                    return Err(Error::unreadable(
+                        "a trilinear term can be multiplied only by a constant",
+                    ));
+                }
             }
         }
         if spaces == [Space::B, Space::A] {

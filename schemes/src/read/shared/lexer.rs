@@ -58,7 +58,9 @@ impl<'a> Lexer<'a> {
             self.take_while(|c| c != '\n');
         }
         let start = self.position;
-        self.token().map(|token| (token, start)).map_err(|error| error.at(start))
+        self.token()
+            .map(|token| (token, start))
+            .map_err(|error| error.at(start))
     }
 
     fn token(&mut self) -> Result<Token, Error> {
@@ -67,10 +69,15 @@ impl<'a> Lexer<'a> {
             (None, _) => return Ok(Token::End),
             (Some('\n'), _) => {
                 self.rest = &self.rest[1..];
-                self.position = Position { line: self.position.line + 1, column: 1 };
+                self.position = Position {
+                    line: self.position.line + 1,
+                    column: 1,
+                };
                 return Ok(Token::Newline);
             }
-            (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => return self.number().map(Token::Number),
+            (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => {
+                return self.number().map(Token::Number);
+            }
             (Some('a'..='z' | 'A'..='Z' | '_'), _) => return self.name().map(Token::Name),
             (Some('λ'), _) => (Token::Name("lambda".into()), 'λ'.len_utf8()),
             (Some('*'), Some('*')) => (Token::Symbol('^'), 2),
@@ -84,9 +91,13 @@ impl<'a> Lexer<'a> {
 
     fn name(&mut self) -> Result<String, Error> {
         let bytes = self.rest.as_bytes();
-        let digits = bytes[1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let digits = bytes[1..]
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
         // Papers write `a11b12` for a product of two entries.
-        let is_entry = |at: usize| matches!(bytes[at..], [b'a'..=b'd' | b'A'..=b'D', b'0'..=b'9', ..]);
+        let is_entry =
+            |at: usize| matches!(bytes[at..], [b'a'..=b'd' | b'A'..=b'D', b'0'..=b'9', ..]);
         let name = if is_entry(0) && is_entry(1 + digits) {
             self.take(1 + digits)
         } else {
@@ -111,7 +122,11 @@ impl<'a> Lexer<'a> {
         {
             self.take(1);
             let negative = self.take_while(|c| c == '+' || c == '-') == "-";
-            let size = i64::from(self.take_while(|c| c.is_ascii_digit()).parse().unwrap_or(u32::MAX));
+            let size = i64::from(
+                self.take_while(|c| c.is_ascii_digit())
+                    .parse()
+                    .unwrap_or(u32::MAX),
+            );
             exponent += if negative { -size } else { size };
         }
         if let (0, "", Ok(small)) = (exponent, fraction, whole.parse::<i64>()) {
@@ -125,9 +140,13 @@ impl<'a> Lexer<'a> {
         }
         let digits = (whole.len() + fraction.len()).max(exponent.unsigned_abs() as usize);
         limits::check(digits, LONGEST_TOKEN, "digits in a number")?;
-        let mantissa: BigInt = format!("{whole}{fraction}").parse().expect("only digits were taken");
-        Coeff::from(Rational::from(mantissa) * Rational::from(BigInt::from(10)).pow(exponent as i32))
-            .within_limits()
+        let mantissa: BigInt = format!("{whole}{fraction}")
+            .parse()
+            .expect("only digits were taken");
+        Coeff::from(
+            Rational::from(mantissa) * Rational::from(BigInt::from(10)).pow(exponent as i32),
+        )
+        .within_limits()
     }
 
     fn take(&mut self, bytes: usize) -> &'a str {

@@ -16,13 +16,20 @@ pub(crate) struct Decimals {
 
 impl Decimals {
     pub fn exact() -> Self {
-        Self { tolerance: None, met: false.into(), largest_change: 0.0.into() }
+        Self {
+            tolerance: None,
+            met: false.into(),
+            largest_change: 0.0.into(),
+        }
     }
 
     /// From the last digits of a double to those of a search that has barely converged.
     pub fn roundings() -> impl Iterator<Item = Self> {
         let tolerances = [1e-13, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 5e-2];
-        tolerances.into_iter().map(|tolerance| Self { tolerance: Some(tolerance), ..Self::exact() })
+        tolerances.into_iter().map(|tolerance| Self {
+            tolerance: Some(tolerance),
+            ..Self::exact()
+        })
     }
 
     pub fn were_met(&self) -> bool {
@@ -31,7 +38,8 @@ impl Decimals {
 
     pub fn note(&self) -> Option<String> {
         let change = self.largest_change.get();
-        (change > 0.0).then(|| format!("decimals were rounded to fractions, by at most {change:.1e}"))
+        (change > 0.0)
+            .then(|| format!("decimals were rounded to fractions, by at most {change:.1e}"))
     }
 
     /// `None` if this reading takes the value exactly.
@@ -51,11 +59,14 @@ impl Decimals {
             let whole = rest.floor();
             (before, last) = (last, (whole * last.0 + before.0, whole * last.1 + before.1));
             if !(last.1 * last.1 * tolerance <= 1.0 && last.0 < 1e15) {
-                return Some(Err(Error::unreadable(format!("{value} is near no simple fraction"))));
+                return Some(Err(Error::unreadable(format!(
+                    "{value} is near no simple fraction"
+                ))));
             }
             let change = (last.0 / last.1 - value.abs()).abs();
             if change <= tolerance {
-                self.largest_change.set(change.max(self.largest_change.get()));
+                self.largest_change
+                    .set(change.max(self.largest_change.get()));
                 return Some(Ok(match (last.0.copysign(value) as i64, last.1 as i64) {
                     (numerator, 1) => numerator.into(),
                     (numerator, denominator) => {
@@ -86,8 +97,16 @@ impl Algebra for Constants {
     fn name(&mut self, name: &str, _: Position) -> Result<Coeff, Error> {
         let power = || {
             let power = name.strip_prefix('x')?;
-            let (digits, sign) = power.strip_suffix('i').map_or((power, 1), |digits| (digits, -1));
-            Some(sign * i32::from(if digits.is_empty() { 1 } else { digits.parse::<u8>().ok()? }))
+            let (digits, sign) = power
+                .strip_suffix('i')
+                .map_or((power, 1), |digits| (digits, -1));
+            Some(
+                sign * i32::from(if digits.is_empty() {
+                    1
+                } else {
+                    digits.parse::<u8>().ok()?
+                }),
+            )
         };
         power().map(Coeff::lambda).ok_or_else(|| {
             Error::unreadable(format!(
@@ -115,16 +134,24 @@ impl Text<'_> {
             let text = &cell.replace('λ', "x").replace("lambda", "x");
             let mut parser = Parser::ignoring_lines(Text { text, ..*self })?;
             let value = parser.expression(&mut Constants)?;
-            parser.expect(&Token::End, "the end of the number").map(|()| value)
+            parser
+                .expect(&Token::End, "the end of the number")
+                .map(|()| value)
         };
-        read().map_err(|error| self.error(cell, format!("in `{}`: {}", excerpt(cell), error.message())))
+        read().map_err(|error| {
+            self.error(cell, format!("in `{}`: {}", excerpt(cell), error.message()))
+        })
     }
 
     /// A cell that counts something.
     pub fn size(&self, cell: &str, what: &str) -> Result<usize, Error> {
         let wrong = |_| self.error(cell, format!("expected {what}, found `{}`", excerpt(cell)));
         // Other programs write sizes as `"2"` or `2.0`.
-        cell.trim_matches('"').trim_end_matches(".0").parse::<u32>().map(|size| size as usize).map_err(wrong)
+        cell.trim_matches('"')
+            .trim_end_matches(".0")
+            .parse::<u32>()
+            .map(|size| size as usize)
+            .map_err(wrong)
     }
 }
 
@@ -132,6 +159,11 @@ impl Text<'_> {
 pub(in crate::read) fn dense(
     coefficients: impl IntoIterator<Item = Result<Coeff, Error>>,
 ) -> Result<Form, Error> {
-    let terms = coefficients.into_iter().enumerate().map(|(variable, coeff)| Ok((variable, coeff?)));
-    terms.filter(|term| !matches!(term, Ok((_, coeff)) if coeff.is_zero())).collect()
+    let terms = coefficients
+        .into_iter()
+        .enumerate()
+        .map(|(variable, coeff)| Ok((variable, coeff?)));
+    terms
+        .filter(|term| !matches!(term, Ok((_, coeff)) if coeff.is_zero()))
+        .collect()
 }

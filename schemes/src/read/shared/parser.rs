@@ -32,7 +32,13 @@ impl<'a> Parser<'a> {
 
     fn new(lexer: Lexer<'a>, lines_matter: bool) -> Result<Self, Error> {
         let position = Position { line: 1, column: 1 };
-        let mut parser = Self { lexer, token: Token::End, position, depth: 0, lines_matter };
+        let mut parser = Self {
+            lexer,
+            token: Token::End,
+            position,
+            depth: 0,
+            lines_matter,
+        };
         parser.advance()?;
         Ok(parser)
     }
@@ -77,7 +83,8 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Error {
-        self.position.error(format!("expected {what}, found {}", self.token))
+        self.position
+            .error(format!("expected {what}, found {}", self.token))
     }
 
     pub fn expect(&mut self, token: &Token, what: &str) -> Result<(), Error> {
@@ -88,7 +95,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self, what: &str) -> Result<String, Error> {
-        let Token::Name(name) = self.token.clone() else { return Err(self.expected(what)) };
+        let Token::Name(name) = self.token.clone() else {
+            return Err(self.expected(what));
+        };
         self.advance()?;
         Ok(name)
     }
@@ -113,7 +122,8 @@ impl<'a> Parser<'a> {
     ) -> Result<T, Error> {
         let start = self.position;
         self.depth += 1;
-        limits::check(self.depth, limits::NESTING, "nested brackets").map_err(|error| error.at(start))?;
+        limits::check(self.depth, limits::NESTING, "nested brackets")
+            .map_err(|error| error.at(start))?;
         self.expect(&Token::Symbol(open), &format!("`{open}`"))?;
         let value = inside(self)?;
         self.depth -= 1;

@@ -22,7 +22,10 @@ pub(in crate::read) trait Algebra {
 
 impl Parser<'_> {
     /// A sum of products. It goes on past a line break only after an operator or within brackets.
-    pub(in crate::read) fn expression<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
+    pub(in crate::read) fn expression<A: Algebra>(
+        &mut self,
+        algebra: &mut A,
+    ) -> Result<A::Value, Error> {
         let start = self.position();
         let first = self.term(algebra)?;
         if !self.at_sign() {
@@ -33,8 +36,11 @@ impl Parser<'_> {
             let position = self.position();
             terms.push((self.term(algebra)?, position));
         }
-        let constants: Option<Vec<&Coeff>> = terms.iter().map(|(term, _)| A::as_constant(term)).collect();
-        let Some(constants) = constants else { return algebra.sum(terms).map_err(|error| error.at(start)) };
+        let constants: Option<Vec<&Coeff>> =
+            terms.iter().map(|(term, _)| A::as_constant(term)).collect();
+        let Some(constants) = constants else {
+            return algebra.sum(terms).map_err(|error| error.at(start));
+        };
         let mut total = Coeff::ZERO;
         for constant in constants {
             total = bounded(&total + constant, start)?;
@@ -48,7 +54,12 @@ impl Parser<'_> {
         &mut self,
         mut statement: impl FnMut(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let ended = |token: &Token| matches!(token, Token::Newline | Token::End | Token::Symbol(';' | ','));
+        let ended = |token: &Token| {
+            matches!(
+                token,
+                Token::Newline | Token::End | Token::Symbol(';' | ',')
+            )
+        };
         while *self.token() != Token::End {
             if ended(self.token()) {
                 self.advance()?;
@@ -125,14 +136,18 @@ impl Parser<'_> {
             dividing = self.eat('/')?;
             if dividing || self.eat('*')? {
                 self.skip_newlines()?;
-            } else if !(self.at('(') || matches!(self.token(), Token::Name(_)) && !self.at_assignment()) {
+            } else if !(self.at('(')
+                || matches!(self.token(), Token::Name(_)) && !self.at_assignment())
+            {
                 break;
             }
         }
         if factors.is_empty() {
             return Ok(algebra.constant(scale));
         }
-        algebra.product(scale, factors).map_err(|error| error.at(start))
+        algebra
+            .product(scale, factors)
+            .map_err(|error| error.at(start))
     }
 
     fn power<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
@@ -143,11 +158,18 @@ impl Parser<'_> {
         }
         let negative = self.signs()?;
         let exponent = self.atom(algebra)?;
-        let exponent = A::as_constant(&exponent).and_then(Coeff::to_i64).filter(|e| e.unsigned_abs() <= 512);
+        let exponent = A::as_constant(&exponent)
+            .and_then(Coeff::to_i64)
+            .filter(|e| e.unsigned_abs() <= 512);
         let (Some(base), Some(exponent)) = (A::as_constant(&base), exponent) else {
-            return Err(position.error("a power needs a constant base and a whole exponent from -512 to 512"));
+            return Err(position
+                .error("a power needs a constant base and a whole exponent from -512 to 512"));
         };
-        let base = if negative == (exponent < 0) { base.clone() } else { reciprocal(base, position)? };
+        let base = if negative == (exponent < 0) {
+            base.clone()
+        } else {
+            reciprocal(base, position)?
+        };
         // By squaring, from the highest bit, so that no step passes the power itself.
         let (exponent, mut value) = (exponent.unsigned_abs(), Coeff::ONE);
         for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
@@ -166,7 +188,9 @@ impl Parser<'_> {
             Token::Number(value) => self.advance().map(|_| algebra.constant(value)),
             Token::Name(_) => match self.indexed_name()?.as_str() {
                 "lambda" => Ok(algebra.constant(Coeff::lambda(1))),
-                name => algebra.name(name, position).map_err(|error| error.at(position)),
+                name => algebra
+                    .name(name, position)
+                    .map_err(|error| error.at(position)),
             },
             _ => Err(self.expected("a name, a number or `(`")),
         }
@@ -178,5 +202,7 @@ fn bounded(value: Coeff, position: Position) -> Result<Coeff, Error> {
 }
 
 fn reciprocal(value: &Coeff, position: Position) -> Result<Coeff, Error> {
-    value.recip().ok_or_else(|| position.error(format!("cannot divide by {value}")))
+    value
+        .recip()
+        .ok_or_else(|| position.error(format!("cannot divide by {value}")))
 }

@@ -13,13 +13,19 @@ pub(crate) struct Text<'a> {
 impl Text<'_> {
     /// The bytes before `part`, which is a slice of the text.
     pub(super) fn offset(&self, part: &str) -> usize {
-        part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr()).min(self.text.len())
+        part.as_ptr()
+            .addr()
+            .wrapping_sub(self.text.as_ptr().addr())
+            .min(self.text.len())
     }
 
     pub(super) fn position(&self, part: &str) -> Position {
         let before = &self.text[..self.offset(part)];
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        Position { line: before.matches('\n').count() + 1, column }
+        Position {
+            line: before.matches('\n').count() + 1,
+            column,
+        }
     }
 
     /// An error at the place of `part`.
@@ -31,8 +37,13 @@ impl Text<'_> {
 /// As much of a file's text as a message should quote, with nothing that a terminal would obey.
 pub(in crate::read) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
-    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { '?' } else { c });
-    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
+    let shown = text
+        .chars()
+        .take(LONGEST)
+        .map(|c| if c.is_control() { '?' } else { c });
+    shown
+        .chain(text.chars().nth(LONGEST).map(|_| '…'))
+        .collect()
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
@@ -49,7 +60,9 @@ pub(in crate::read) fn decode(bytes: &[u8]) -> Result<String, Error> {
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     if text.contains('\0') {
-        return Err(Error::unreadable("this is not a text file in UTF-8 or UTF-16"));
+        return Err(Error::unreadable(
+            "this is not a text file in UTF-8 or UTF-16",
+        ));
     }
     Ok(text
         .chars()
@@ -62,8 +75,13 @@ pub(in crate::read) fn decode(bytes: &[u8]) -> Result<String, Error> {
 
 /// The `#` lines at the top of a text, where authors put their credits.
 pub(in crate::read) fn opening_comment(text: &str) -> String {
-    let lines = text.trim_start().lines().map_while(|line| line.trim().strip_prefix('#'));
-    let lines: Vec<_> = lines.map(|line| line.trim().replace(char::is_control, " ")).collect();
+    let lines = text
+        .trim_start()
+        .lines()
+        .map_while(|line| line.trim().strip_prefix('#'));
+    let lines: Vec<_> = lines
+        .map(|line| line.trim().replace(char::is_control, " "))
+        .collect();
     lines.join("\n").trim().to_owned()
 }
 

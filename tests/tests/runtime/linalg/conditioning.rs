@@ -19,33 +19,69 @@ fn singular<T: Float>(n: usize, seed: u64) -> Matrix<T> {
     let other = (target + random.random_range(1..n)) % n;
     match seed % 5 {
         0 | 1 => {
-            let rank = if seed.is_multiple_of(5) { n - 1 } else { random.random_range(1..n) };
-            a = naive(sample(n, rank, seed).view(), sample(rank, n, seed + 1).view());
+            let rank = if seed.is_multiple_of(5) {
+                n - 1
+            } else {
+                random.random_range(1..n)
+            };
+            a = naive(
+                sample(n, rank, seed).view(),
+                sample(rank, n, seed + 1).view(),
+            );
         }
         2 => (0..n).for_each(|i| a[(i, target)] = a[(i, other)]),
-        3 => (0..n).for_each(|j| a[(target, j)] = (0..n).fold(-a[(target, j)], |sum, i| sum + a[(i, j)])),
+        3 => (0..n)
+            .for_each(|j| a[(target, j)] = (0..n).fold(-a[(target, j)], |sum, i| sum + a[(i, j)])),
         // Triangular factors make even the nonsingular part ill-conditioned, so that no pivot need be small.
         _ => {
             let part = |keeps: &dyn Fn(usize, usize) -> bool| {
                 Matrix::from_fn(n, n, |i, j| if keeps(i, j) { a[(i, j)] } else { T::zero() })
             };
-            a = naive(part(&|i, j| i >= j && j != target).view(), part(&|i, j| i <= j).view());
+            a = naive(
+                part(&|i, j| i >= j && j != target).view(),
+                part(&|i, j| i <= j).view(),
+            );
         }
     }
-    if random.random_bool(0.5) { Matrix::from_fn(n, n, |i, j| a[(j, i)]) } else { a }
+    if random.random_bool(0.5) {
+        Matrix::from_fn(n, n, |i, j| a[(j, i)])
+    } else {
+        a
+    }
 }
 
 #[test]
 fn singular_matrices_of_integers_are_reported() {
     fn check<T: Float>() {
-        for (n, count) in [(2, 50), (3, 400), (4, 400), (6, 400), (11, 200), (20, 50), (45, 15), (100, 5)] {
+        for (n, count) in [
+            (2, 50),
+            (3, 400),
+            (4, 400),
+            (6, 400),
+            (11, 200),
+            (20, 50),
+            (45, 15),
+            (100, 5),
+        ] {
             for seed in 0..count {
                 let a = singular::<T>(n, seed);
-                assert_eq!(Lu::new(&a).err(), Some(Error::Singular), "side {n}, seed {seed}");
-                assert_eq!(linalg::determinant(&a), Ok(T::zero()), "side {n}, seed {seed}");
+                assert_eq!(
+                    Lu::new(&a).err(),
+                    Some(Error::Singular),
+                    "side {n}, seed {seed}"
+                );
+                assert_eq!(
+                    linalg::determinant(&a),
+                    Ok(T::zero()),
+                    "side {n}, seed {seed}"
+                );
                 let power = [T::POWERS[0], -7, T::POWERS[1] / 2][seed as usize % 3];
                 let scaled = map(&a, |x| shifted(x, power));
-                assert_eq!(Lu::new(scaled).err(), Some(Error::Singular), "side {n}, seed {seed}, 2^{power}");
+                assert_eq!(
+                    Lu::new(scaled).err(),
+                    Some(Error::Singular),
+                    "side {n}, seed {seed}, 2^{power}"
+                );
             }
         }
     }
@@ -59,9 +95,17 @@ fn small_matrices_are_singular_just_when_their_determinant_is_0() {
         for seed in 0..3000 {
             let dense = sample::<T>(2 + seed % 4, 2 + seed % 4, seed as u64);
             let a = Matrix::from_fn(dense.rows(), dense.cols(), |i, j| {
-                if random.random_bool(0.6) { dense[(i, j)] } else { T::zero() }
+                if random.random_bool(0.6) {
+                    dense[(i, j)]
+                } else {
+                    T::zero()
+                }
             });
-            assert_eq!(Lu::new(&a).is_err(), exact_determinant(&a).is_zero(), "{a:?}");
+            assert_eq!(
+                Lu::new(&a).is_err(),
+                exact_determinant(&a).is_zero(),
+                "{a:?}"
+            );
         }
     }
     for_each_float!(check);
@@ -81,7 +125,8 @@ fn a_repeated_column_of_fractions_is_reported() {
 #[test]
 fn ill_conditioned_matrices_are_still_factored() {
     let hilbert = Matrix::from_fn(12, 12, |i, j| 1.0 / (i + j + 1) as f64);
-    let exact = linalg::determinant(map(&hilbert, |x| BigRational::from_float(x).unwrap())).unwrap();
+    let exact =
+        linalg::determinant(map(&hilbert, |x| BigRational::from_float(x).unwrap())).unwrap();
     let lu = Lu::new(&hilbert).unwrap();
     assert!(lu.reciprocal_condition() < f64::EPSILON);
     for found in [lu.determinant(), linalg::determinant(&hilbert).unwrap()] {
@@ -90,7 +135,9 @@ fn ill_conditioned_matrices_are_still_factored() {
 
     // The inverse has entries up to 2^98, yet every step is exact. The exact test's first prime divides a corner.
     for corner in [1.0, 65_521.0] {
-        let mut a = Matrix::from_fn(100, 100, |i, j| f64::from(i8::from(i == j) - i8::from(i < j)));
+        let mut a = Matrix::from_fn(100, 100, |i, j| {
+            f64::from(i8::from(i == j) - i8::from(i < j))
+        });
         a[(0, 0)] = corner;
         for a in [a.view(), a.view().t()] {
             let (lu, x) = (Lu::new(a).unwrap(), sample::<f64>(100, 1, 1));
@@ -101,7 +148,12 @@ fn ill_conditioned_matrices_are_still_factored() {
     }
 
     let (large, small) = (2f64.powi(700), 2f64.powi(-700));
-    assert_eq!(linalg::inverse([[large, 0.0], [0.0, small]]).unwrap().as_slice(), [small, 0.0, 0.0, large]);
+    assert_eq!(
+        linalg::inverse([[large, 0.0], [0.0, small]])
+            .unwrap()
+            .as_slice(),
+        [small, 0.0, 0.0, large]
+    );
 }
 
 #[test]
@@ -109,8 +161,11 @@ fn scaling_does_no_harm_to_a_nearly_triangular_matrix() {
     let mut random = random(6);
     let mut a = identity::<f64>(120);
     for (i, j) in (0..120).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-        a[(i, j)] =
-            if i == j { 1.0 } else { random.random_range(-1.0..1.0) } * 2f64.powi(j as i32 % 3 * 30 - 30);
+        a[(i, j)] = if i == j {
+            1.0
+        } else {
+            random.random_range(-1.0..1.0)
+        } * 2f64.powi(j as i32 % 3 * 30 - 30);
     }
     assert_eq!(linalg::determinant(&a), Ok(1.0));
     a[(0, 1)] = 0.25;
@@ -145,18 +200,36 @@ fn the_estimate_is_close_to_the_condition_number() {
             let a = sample::<T>(8 + seed, 8 + seed, seed as u64);
             let expected = 1.0 / (norm(&a) * norm(&linalg::inverse(&a).unwrap()));
             let power = [0, T::POWERS[0] * 3 / 4, T::POWERS[1] * 3 / 4][seed % 3];
-            let found = Lu::new(map(&a, |x| shifted(x, power))).unwrap().reciprocal_condition();
-            assert!((0.7..3.0).contains(&(found / expected)), "seed {seed}: {found} for {expected}");
+            let found = Lu::new(map(&a, |x| shifted(x, power)))
+                .unwrap()
+                .reciprocal_condition();
+            assert!(
+                (0.7..3.0).contains(&(found / expected)),
+                "seed {seed}: {found} for {expected}"
+            );
         }
     }
     for_each_float!(check);
 
     let hilbert = Matrix::from_fn(8, 8, |i, j| BigRational::new(1.into(), (i + j + 1).into()));
     let norm = |x: &Matrix<BigRational>| {
-        x.as_slice().chunks(8).map(|row| row.iter().map(Signed::abs).sum::<BigRational>()).max().unwrap()
+        x.as_slice()
+            .chunks(8)
+            .map(|row| row.iter().map(Signed::abs).sum::<BigRational>())
+            .max()
+            .unwrap()
     };
-    let condition = (norm(&hilbert) * norm(&linalg::inverse(&hilbert).unwrap())).to_f64().unwrap();
-    let found = Lu::new(map(&hilbert, |x| x.to_f64().unwrap())).unwrap().reciprocal_condition();
+    let condition = (norm(&hilbert) * norm(&linalg::inverse(&hilbert).unwrap()))
+        .to_f64()
+        .unwrap();
+    let found = Lu::new(map(&hilbert, |x| x.to_f64().unwrap()))
+        .unwrap()
+        .reciprocal_condition();
     assert!((found * condition - 1.0).abs() < 1e-4);
-    assert_eq!(Lu::new(Matrix::<f64>::zeros(0, 0)).unwrap().reciprocal_condition(), 1.0);
+    assert_eq!(
+        Lu::new(Matrix::<f64>::zeros(0, 0))
+            .unwrap()
+            .reciprocal_condition(),
+        1.0
+    );
 }

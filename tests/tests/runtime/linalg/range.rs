@@ -12,7 +12,9 @@ use rand::RngExt;
 use super::{Float, exact_determinant, for_each_float, identity, map, shifted};
 
 fn diagonal<T: Float>(entries: &[T]) -> Matrix<T> {
-    Matrix::from_fn(entries.len(), entries.len(), |i, j| if i == j { entries[i] } else { T::zero() })
+    Matrix::from_fn(entries.len(), entries.len(), |i, j| {
+        if i == j { entries[i] } else { T::zero() }
+    })
 }
 
 #[test]
@@ -28,7 +30,11 @@ fn the_running_product_may_leave_the_range() {
             assert_eq!(Lu::new(&a).unwrap().determinant(), -T::one());
         }
         let three = T::narrow(3.0.into());
-        let tiny = diagonal(&[three, shifted(T::one(), lowest / 2), shifted(T::one(), lowest - lowest / 2)]);
+        let tiny = diagonal(&[
+            three,
+            shifted(T::one(), lowest / 2),
+            shifted(T::one(), lowest - lowest / 2),
+        ]);
         assert_eq!(linalg::determinant(tiny), Ok(shifted(three, lowest)));
     }
     for_each_float!(check);
@@ -42,9 +48,10 @@ fn the_logarithm_holds_what_is_out_of_range() {
         for power in [T::POWERS[0] / 2, 0, T::POWERS[1] / 2] {
             let a = map(&a, |x| shifted(x, power));
             let expected = exact.norm().ln() + f64::from(7 * power) * LN_2;
-            for (sign, logarithm) in
-                [linalg::log_determinant(&a).unwrap(), Lu::new(&a).unwrap().log_determinant()]
-            {
+            for (sign, logarithm) in [
+                linalg::log_determinant(&a).unwrap(),
+                Lu::new(&a).unwrap().log_determinant(),
+            ] {
                 assert!((sign.wide() - exact / exact.norm()).norm() < 100.0 * T::EPSILON);
                 assert!((logarithm.to_f64().unwrap() / expected - 1.0).abs() < 20.0 * T::EPSILON);
             }
@@ -53,10 +60,22 @@ fn the_logarithm_holds_what_is_out_of_range() {
         }
     }
     for_each_float!(check);
-    assert_eq!(linalg::log_determinant([[1.0, 2.0], [2.0, 4.0]]), Ok((0.0, f64::NEG_INFINITY)));
-    assert_eq!(linalg::log_determinant(Matrix::<f32>::zeros(0, 0)), Ok((1.0, 0.0)));
-    assert_eq!(linalg::log_determinant([[1.0, f64::NAN], [0.0, 1.0]]), Err(Error::NotFinite));
-    assert_eq!(linalg::log_determinant([[1.0, 2.0]]), Err(Error::NotSquare(1, 2)));
+    assert_eq!(
+        linalg::log_determinant([[1.0, 2.0], [2.0, 4.0]]),
+        Ok((0.0, f64::NEG_INFINITY))
+    );
+    assert_eq!(
+        linalg::log_determinant(Matrix::<f32>::zeros(0, 0)),
+        Ok((1.0, 0.0))
+    );
+    assert_eq!(
+        linalg::log_determinant([[1.0, f64::NAN], [0.0, 1.0]]),
+        Err(Error::NotFinite)
+    );
+    assert_eq!(
+        linalg::log_determinant([[1.0, 2.0]]),
+        Err(Error::NotSquare(1, 2))
+    );
 }
 
 #[test]
@@ -66,15 +85,18 @@ fn scaled_rows_and_columns_change_only_the_exponent() {
         for seed in 0..3000 {
             let (n, density) = (random.random_range(2..8), random.random_range(0.4..1.0));
             let dense = sample::<T>(n, n, seed);
-            let a =
-                Matrix::from_fn(
-                    n,
-                    n,
-                    |i, j| if random.random_bool(density) { dense[(i, j)] } else { T::zero() },
-                );
+            let a = Matrix::from_fn(n, n, |i, j| {
+                if random.random_bool(density) {
+                    dense[(i, j)]
+                } else {
+                    T::zero()
+                }
+            });
             let [rows, cols] = [(); 2].map(|()| {
                 let reach = [0, 12, 40, T::POWERS[1] / 2 - 2][random.random_range(0..4)];
-                (0..n).map(|_| random.random_range(-reach..=reach)).collect::<Vec<_>>()
+                (0..n)
+                    .map(|_| random.random_range(-reach..=reach))
+                    .collect::<Vec<_>>()
             });
             let scaled = Matrix::from_fn(n, n, |i, j| shifted(a[(i, j)], rows[i] + cols[j]));
             let (power, exact) = (rows.iter().chain(&cols).sum::<i32>(), exact_determinant(&a));
@@ -85,8 +107,14 @@ fn scaled_rows_and_columns_change_only_the_exponent() {
             }
             let error = logarithm.to_f64().unwrap() - f64::from(power) * LN_2 - exact.norm().ln();
             let tolerance = 1e4 * T::EPSILON;
-            assert!(error.abs() < tolerance, "{error} for {a:?}, {rows:?}, {cols:?}");
-            assert!((sign.wide() - exact / exact.norm()).norm() < tolerance, "{scaled:?}");
+            assert!(
+                error.abs() < tolerance,
+                "{error} for {a:?}, {rows:?}, {cols:?}"
+            );
+            assert!(
+                (sign.wide() - exact / exact.norm()).norm() < tolerance,
+                "{scaled:?}"
+            );
         }
     }
     for_each_float!(check);
@@ -110,12 +138,18 @@ fn subnormal_pivots_divide() {
     fn check<T: Float>() {
         for power in [T::POWERS[0], T::POWERS[0] + 9] {
             let entry = |re, im| shifted(T::narrow(Complex::new(re, im)), power);
-            let a = [[entry(4.0, 4.0), entry(2.0, 0.0)], [entry(2.0, 2.0), entry(5.0, -4.0)]];
+            let a = [
+                [entry(4.0, 4.0), entry(2.0, 0.0)],
+                [entry(2.0, 2.0), entry(5.0, -4.0)],
+            ];
             let lu = Lu::new(a).unwrap();
             assert!((lu.lower()[(1, 0)].wide() - 0.5).norm() < 4.0 * T::EPSILON);
             let x = lu.solve(a).unwrap();
             for (found, expected) in x.as_slice().iter().zip(identity::<T>(2).as_slice()) {
-                assert!((found.wide() - expected.wide()).norm() < 4.0 * T::EPSILON, "{x:?}");
+                assert!(
+                    (found.wide() - expected.wide()).norm() < 4.0 * T::EPSILON,
+                    "{x:?}"
+                );
             }
             assert!(lu.reciprocal_condition() > 0.1);
             assert_eq!(lu.inverse(), Err(Error::NotFinite));

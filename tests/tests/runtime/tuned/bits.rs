@@ -40,18 +40,30 @@ fn products_match_the_definition() {
     ];
     for (seed, (m, k, n)) in (0..).zip(shapes) {
         let mut random = random(seed);
-        let [a, b] =
-            [(m, k), (k, n)].map(|(rows, cols)| BitMatrix::from_words(rows, cols, |_, _| random.random()));
-        let (expected, mut c) = (oracle(&a, &b, |x, y| x ^ y), BitMatrix::from_words(m, n, |_, _| u64::MAX));
+        let [a, b] = [(m, k), (k, n)]
+            .map(|(rows, cols)| BitMatrix::from_words(rows, cols, |_, _| random.random()));
+        let (expected, mut c) = (
+            oracle(&a, &b, |x, y| x ^ y),
+            BitMatrix::from_words(m, n, |_, _| u64::MAX),
+        );
         let sparse = BitMatrix::from_fn(m, k, |_, _| random.random_range(0..k) < 2);
         with_threads(1 + seed as usize % 3, || {
             into(&a, &b, &mut c);
-            for (way, found) in
-                [c, bits::matmul(&a, &b), three_levels(&a, &b), rank_47(&a, &b).unwrap()].iter().enumerate()
+            for (way, found) in [
+                c,
+                bits::matmul(&a, &b),
+                three_levels(&a, &b),
+                rank_47(&a, &b).unwrap(),
+            ]
+            .iter()
+            .enumerate()
             {
                 assert!(*found == expected, "{m}x{k}x{n}, way {way}");
             }
-            assert!(bits::boolean_matmul(&sparse, &b) == oracle(&sparse, &b, |x, y| x | y), "{m}x{k}x{n}");
+            assert!(
+                bits::boolean_matmul(&sparse, &b) == oracle(&sparse, &b, |x, y| x | y),
+                "{m}x{k}x{n}"
+            );
         });
     }
 }

@@ -17,8 +17,11 @@ fn any_shape_strides_and_depth() {
 }
 
 /// `2 a b + 3 c` against wrapping arithmetic, on some rows.
-fn assert_wraps<T: Ring + PartialEq + AsPrimitive<u64>>(a: &Matrix<T>, b: &Matrix<T>, levels: Option<u32>)
-where
+fn assert_wraps<T: Ring + PartialEq + AsPrimitive<u64>>(
+    a: &Matrix<T>,
+    b: &Matrix<T>,
+    levels: Option<u32>,
+) where
     u64: AsPrimitive<T>,
 {
     let mut c = Matrix::from_fn(a.rows(), b.cols(), |i, j| ((i + j) as u64).as_());
@@ -34,9 +37,13 @@ where
         }
         None => gemm(2.as_(), a.view(), b.view(), 3.as_(), c.view_mut()),
     });
-    for (i, j) in (0..a.rows()).step_by(67).flat_map(|i| (0..b.cols()).map(move |j| (i, j))) {
-        let sum: Wrapping<u64> =
-            (0..a.cols()).map(|p| Wrapping(a[(i, p)].as_()) * Wrapping(b[(p, j)].as_())).sum();
+    for (i, j) in (0..a.rows())
+        .step_by(67)
+        .flat_map(|i| (0..b.cols()).map(move |j| (i, j)))
+    {
+        let sum: Wrapping<u64> = (0..a.cols())
+            .map(|p| Wrapping(a[(i, p)].as_()) * Wrapping(b[(p, j)].as_()))
+            .sum();
         assert!(
             c[(i, j)] == (sum + sum + Wrapping(3 * (i + j) as u64)).0.as_(),
             "({i}, {j}) with {levels:?} levels"
@@ -51,7 +58,9 @@ where
     let mut random = random(1);
     for bits in [1, 2, 3, 5, 8, 11, 12, 31, 53, 64] {
         let mut matrix = |rows, cols| {
-            Matrix::<T>::from_fn(rows, cols, |_, _| ((random.random::<i64>() >> (64 - bits)) as u64).as_())
+            Matrix::<T>::from_fn(rows, cols, |_, _| {
+                ((random.random::<i64>() >> (64 - bits)) as u64).as_()
+            })
         };
         let (mut a, b) = (matrix(320, 330), matrix(330, 341));
         assert_wraps(&a, &b, None);
@@ -98,17 +107,26 @@ fn overflow_is_reported<T: Ring + PrimInt + Into<BigInt> + TryFrom<BigInt> + std
     ];
     for _ in 0..600 {
         let [m, k, n] = [2, 4, 2].map(|longest| random.random_range(1..=longest));
-        let mut matrix =
-            |rows, cols| Matrix::from_fn(rows, cols, |_, _| values[random.random_range(0..16) % 12 % 8]);
+        let mut matrix = |rows, cols| {
+            Matrix::from_fn(rows, cols, |_, _| {
+                values[random.random_range(0..16) % 12 % 8]
+            })
+        };
         let (a, b, before) = (matrix(m, k), matrix(k, n), matrix(m, n));
         let [x, y] = [&a, &b].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].into()));
-        let exact: Vec<_> =
-            naive(x.view(), y.view()).into_vec().into_iter().map(|entry| T::try_from(entry).ok()).collect();
+        let exact: Vec<_> = naive(x.view(), y.view())
+            .into_vec()
+            .into_iter()
+            .map(|entry| T::try_from(entry).ok())
+            .collect();
         let mut c = before.clone();
         let outcome = checked_matmul(a.view(), b.view(), c.view_mut());
         outcomes[usize::from(outcome.is_ok())] += 1;
         match outcome.map_err(|error| error.position()) {
-            Ok(()) => assert!(c.as_slice().iter().map(|&entry| Some(entry)).eq(exact), "{a:?} {b:?}"),
+            Ok(()) => assert!(
+                c.as_slice().iter().map(|&entry| Some(entry)).eq(exact),
+                "{a:?} {b:?}"
+            ),
             Err((i, j)) => assert!(exact[i * n + j].is_none() && c == before, "{a:?} {b:?}"),
         }
     }
@@ -127,7 +145,13 @@ fn the_checked_form_fails_exactly_when_an_entry_does_not_fit() {
         .into_iter()
         .chain([overflow_is_reported::<i128>, overflow_is_reported::<u128>])
         .for_each(|test| test());
-    let (a, mut c) = (Matrix::from_vec(vec![1i64 << 32], 1, 1), Matrix::zeros(1, 1));
+    let (a, mut c) = (
+        Matrix::from_vec(vec![1i64 << 32], 1, 1),
+        Matrix::zeros(1, 1),
+    );
     let error = checked_matmul(a.view(), a.view(), c.view_mut()).unwrap_err();
-    assert_eq!(error.to_string(), "entry (0, 0) of the product does not fit in i64");
+    assert_eq!(
+        error.to_string(),
+        "entry (0, 0) of the product does not fit in i64"
+    );
 }

@@ -37,7 +37,10 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     cached: usize,
     upcoming: &[Upcoming],
 ) {
-    let (operands, fetcher) = (Operands::new(simd, &a, &b, cached), &mut Fetcher::new(upcoming));
+    let (operands, fetcher) = (
+        Operands::new(simd, &a, &b, cached),
+        &mut Fetcher::new(upcoming),
+    );
     let mut shared = 0;
     if let [first, _, ..] = targets
         && let (rows, output) = (first.c.rows(), operands.output(first))
@@ -45,11 +48,18 @@ pub(super) fn multiply<T: Lane, S: Simd>(
         && targets.iter().all(|target| target.c.rows() == rows)
     {
         let mut outputs = [output; MOST_TARGETS];
-        outputs.iter_mut().zip(&mut *targets).for_each(|(output, target)| *output = operands.output(target));
+        outputs
+            .iter_mut()
+            .zip(&mut *targets)
+            .for_each(|(output, target)| *output = operands.output(target));
         // Where padding makes their widths differ, each takes the last columns on its own.
         let widths = targets.iter().map(|target| target.c.cols());
         let (least, most) = (widths.clone().min().unwrap_or(0), widths.max().unwrap_or(0));
-        shared = if least == most { least } else { least - least % Operands::<T, S>::PANEL };
+        shared = if least == most {
+            least
+        } else {
+            least - least % Operands::<T, S>::PANEL
+        };
         // SAFETY: every target has these rows and columns.
         unsafe { operands.update(&outputs[..targets.len()], rows, 0..shared, fetcher) };
     }
@@ -88,14 +98,24 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
         };
         assert!(c.rows() <= self.a.rows() && c.cols() <= cols && c.view().has_contiguous_rows());
         let (origin, row_stride) = c.raw_mut();
-        Output { origin, row_stride, update: Plain.scalars(*update) }
+        Output {
+            origin,
+            row_stride,
+            update: Plain.scalars(*update),
+        }
     }
 
     /// # Safety
     ///
     /// The outputs must come from live targets that have these rows and columns, which must start at a panel.
     #[inline(always)]
-    unsafe fn update(&self, outputs: &[Output<T>], rows: usize, cols: Range<usize>, fetcher: &mut Fetcher) {
+    unsafe fn update(
+        &self,
+        outputs: &[Output<T>],
+        rows: usize,
+        cols: Range<usize>,
+        fetcher: &mut Fetcher,
+    ) {
         let entries = self.a.cols() * cols.len();
         let group = if entries <= self.cached {
             cols.len()
@@ -103,15 +123,17 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
             cols.len().div_ceil(entries.div_ceil(self.cached))
         };
         // A product that is too small to be planned finds C in the cache.
-        let requests = self.a.cols() >= 32 && (matches!(self.b, Panels::Packed(..)) || fetcher.has_more());
+        let requests =
+            self.a.cols() >= 32 && (matches!(self.b, Panels::Packed(..)) || fetcher.has_more());
         let (mut first, has_fours) = (cols.start, has_special_cases::<T, S>());
         while first < cols.end {
             let left = cols.end - first;
             let (width, count) = match self.b {
                 _ if left < Self::PANEL => (left, 1),
-                Panels::InPlace(_) if rows == 1 && left >= ROW_VECTORS * Vector::<T, S>::LANES => {
-                    (ROW_VECTORS * Vector::<T, S>::LANES, left / (ROW_VECTORS * Vector::<T, S>::LANES))
-                }
+                Panels::InPlace(_) if rows == 1 && left >= ROW_VECTORS * Vector::<T, S>::LANES => (
+                    ROW_VECTORS * Vector::<T, S>::LANES,
+                    left / (ROW_VECTORS * Vector::<T, S>::LANES),
+                ),
                 _ => (Self::PANEL, left.min(group + Self::PANEL - 1) / Self::PANEL),
             };
             let (b, b_row_stride, b_step) = match self.b {
@@ -144,12 +166,17 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
                 // Two strips of four run nearer to the peak than one of six and one of two.
                 let (height, strips) = match rows - row {
                     left @ (7 | 8) if is_tall => (left, 1),
-                    left @ 13.. if is_tall => (8, left / 8 - usize::from(matches!(left % 8, 1..=4))),
+                    left @ 13.. if is_tall => {
+                        (8, left / 8 - usize::from(matches!(left % 8, 1..=4)))
+                    }
                     8 if has_fours => (4, 2),
                     7 if has_fours => (4, 1),
                     left @ (3 | 4) if !has_fours => (2, left / 2),
                     left @ ..=STRIP => (left, 1),
-                    left => (STRIP, left / STRIP - usize::from(has_fours && matches!(left % STRIP, 1 | 2))),
+                    left => (
+                        STRIP,
+                        left / STRIP - usize::from(has_fours && matches!(left % STRIP, 1 | 2)),
+                    ),
                 };
                 (tiles.corner.0, tiles.size.0, tiles.counts.0) = (row, height, strips);
                 // SAFETY: the tiles lie within the outputs, and `output` has checked that A and B cover those.

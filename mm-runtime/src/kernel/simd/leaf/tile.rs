@@ -1,6 +1,9 @@
 //! The innermost loop: a tile of C in registers.
 
-#![allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
 
 use std::sync::atomic::{Ordering, compiler_fence};
 
@@ -104,7 +107,11 @@ impl<T: Lane> Tiles<'_, T> {
         } else if vectors == 1 {
             by_masks!(1);
         } else if const { panel_vectors::<S>() > 2 } && vectors <= 4 {
-            if vectors == 4 { by_masks!(4) } else { by_masks!(3) }
+            if vectors == 4 {
+                by_masks!(4)
+            } else {
+                by_masks!(3)
+            }
         } else {
             grid!(1 ROW_VECTORS false);
         }
@@ -139,8 +146,14 @@ unsafe fn grid<
         || {
             let (lanes, (rows, cols), (a, a_row_stride, a_col_stride)) =
                 (Vector::<T, S>::LANES, tiles.size, tiles.a.raw());
-            let (depth, b_row_stride) =
-                (tiles.a.cols(), if DENSE { (VECTORS * lanes) as isize } else { tiles.b_row_stride });
+            let (depth, b_row_stride) = (
+                tiles.a.cols(),
+                if DENSE {
+                    (VECTORS * lanes) as isize
+                } else {
+                    tiles.b_row_stride
+                },
+            );
             let last = Leading::new(simd, cols - (VECTORS - 1) * lanes);
             for down in 0..tiles.counts.0 {
                 let row = tiles.corner.0 + down * rows;
@@ -152,8 +165,10 @@ unsafe fn grid<
                 }
                 for across in 0..tiles.counts.1 {
                     let corner = (row, tiles.corner.1 + across * VECTORS * lanes);
-                    let (b, sums) =
-                        (tiles.b.wrapping_add(across * tiles.b_step), [[Vector::zero(simd); VECTORS]; ROWS]);
+                    let (b, sums) = (
+                        tiles.b.wrapping_add(across * tiles.b_step),
+                        [[Vector::zero(simd); VECTORS]; ROWS],
+                    );
                     let mut tile = Tile::<T, S, ROWS, VECTORS, RAGGED> {
                         simd,
                         a_rows,
@@ -172,7 +187,10 @@ unsafe fn grid<
                         let left = if const { DENSE && VECTORS <= 2 } {
                             tile.advance::<8>(depth, a_col_stride, fetcher)
                         } else if const {
-                            DENSE || has_special_cases::<T, S>() && !has_tall_tiles::<T, S>() && VECTORS <= 2
+                            DENSE
+                                || has_special_cases::<T, S>()
+                                    && !has_tall_tiles::<T, S>()
+                                    && VECTORS <= 2
                         } {
                             tile.advance::<4>(depth, a_col_stride, fetcher)
                         } else {
@@ -224,10 +242,16 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
     #[inline(always)]
     fn request(&self, outputs: &[Output<T>], (row, col): (usize, usize)) {
         for output in outputs {
-            let mut line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
+            let mut line = output
+                .origin
+                .wrapping_offset(row as isize * output.row_stride)
+                .wrapping_add(col);
             for _ in 0..ROWS {
                 // A row that starts within a cache line shares that with the tile before.
-                for byte in (0..VECTORS * Self::LANES * size_of::<T>()).rev().step_by(CACHE_LINE) {
+                for byte in (0..VECTORS * Self::LANES * size_of::<T>())
+                    .rev()
+                    .step_by(CACHE_LINE)
+                {
                     prefetch(line.wrapping_byte_add(byte));
                 }
                 line = line.wrapping_offset(output.row_stride);
@@ -283,7 +307,11 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
                     )*};
                 }
                 unrolled!(0 1 2 3 4 5 6 7);
-                self.along += if STEPS > 1 { STEPS as isize } else { a_col_stride };
+                self.along += if STEPS > 1 {
+                    STEPS as isize
+                } else {
+                    a_col_stride
+                };
                 if const { STEPS == 1 || VECTORS > 2 } {
                     self.along = opaque(self.along);
                 }
@@ -306,7 +334,9 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         }
         for i in 0..ROWS {
             // SAFETY: the caller's promise.
-            let entry = Vector::splat(self.simd, unsafe { *self.a_rows[i].offset(self.along + further) });
+            let entry = Vector::splat(self.simd, unsafe {
+                *self.a_rows[i].offset(self.along + further)
+            });
             entry.mul_add_row(row_of_b, &mut self.sums[i]);
         }
         self.b = self.b.wrapping_offset(self.b_row_stride);
@@ -316,9 +346,17 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
     ///
     /// The output must have these rows and columns from the corner, and they must be the tile's.
     #[inline(always)]
-    unsafe fn store(&self, output: &Output<T>, (row, col): (usize, usize), (rows, cols): (usize, usize)) {
+    unsafe fn store(
+        &self,
+        output: &Output<T>,
+        (row, col): (usize, usize),
+        (rows, cols): (usize, usize),
+    ) {
         let (Scalars { alpha, beta }, simd) = (output.update, self.simd);
-        let line = output.origin.wrapping_offset(row as isize * output.row_stride).wrapping_add(col);
+        let line = output
+            .origin
+            .wrapping_offset(row as isize * output.row_stride)
+            .wrapping_add(col);
         let alpha = Vector::splat(simd, alpha);
         // The compiler may not unroll a loop this long, and one variable index would keep every sum in memory.
         macro_rules! each {
@@ -377,7 +415,11 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
     unsafe fn read(&self, vector: usize, from: *const T) -> Vector<T, S> {
         // SAFETY: the caller's promise.
         unsafe {
-            if Self::is_masked(vector) { self.last.read(from) } else { Vector::read(self.simd, from, None) }
+            if Self::is_masked(vector) {
+                self.last.read(from)
+            } else {
+                Vector::read(self.simd, from, None)
+            }
         }
     }
 }

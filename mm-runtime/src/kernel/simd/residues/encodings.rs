@@ -16,9 +16,15 @@ use crate::matrix::Shape;
 pub(in crate::kernel::simd) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>> {
     let (p, lanes) = (modulus.get(), Words::<S>::LANES);
     let has_pairs = p < 1 << 16 && lanes > 2;
-    let segments = Segments::new(p)
-        .map(|segments| (segments, segments.count as f64 * if lanes == 4 { 0.3 } else { 0.8 }));
-    if let Some((segments, rate)) = segments.filter(|&(_, rate)| rate > if has_pairs { 2.5 } else { 1.0 }) {
+    let segments = Segments::new(p).map(|segments| {
+        (
+            segments,
+            segments.count as f64 * if lanes == 4 { 0.3 } else { 0.8 },
+        )
+    });
+    if let Some((segments, rate)) =
+        segments.filter(|&(_, rate)| rate > if has_pairs { 2.5 } else { 1.0 })
+    {
         return build(simd, modulus, segments, rate);
     }
     #[cfg(target_arch = "x86_64")]
@@ -31,25 +37,48 @@ pub(in crate::kernel::simd) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box
                 ..=26 => return build(avx512, modulus, Extended(Whole(Small::new(p)), ifma), 1.0),
                 27..=31 => {}
                 32..=50 => {
-                    return build(avx512, modulus, Extended(Limbs::<2>::new(modulus), ifma), 1.0 / 3.0);
+                    return build(
+                        avx512,
+                        modulus,
+                        Extended(Limbs::<2>::new(modulus), ifma),
+                        1.0 / 3.0,
+                    );
                 }
-                _ => return build(avx512, modulus, Extended(Limbs::<3>::new(modulus), ifma), 1.0 / 6.0),
+                _ => {
+                    return build(
+                        avx512,
+                        modulus,
+                        Extended(Limbs::<3>::new(modulus), ifma),
+                        1.0 / 6.0,
+                    );
+                }
             }
         }
     }
     match p.next_power_of_two().ilog2() {
-        _ if const { Words::<S>::LANES > 2 } && has_pairs => build(simd, modulus, Pairs::new(p), 1.6),
+        _ if const { Words::<S>::LANES > 2 } && has_pairs => {
+            build(simd, modulus, Pairs::new(p), 1.6)
+        }
         ..=31 => build(simd, modulus, Centred::new(p), 0.8),
         32..=50 => build(simd, modulus, Limbs::<2>::new(modulus), 0.8 / 3.0),
         _ => build(simd, modulus, Limbs::<3>::new(modulus), 0.8 / 6.0),
     }
 }
 
-fn build<S: Simd>(simd: S, modulus: Modulus, encoding: impl Encoding, rate: f64) -> Box<dyn Kernel<u64>> {
+fn build<S: Simd>(
+    simd: S,
+    modulus: Modulus,
+    encoding: impl Encoding,
+    rate: f64,
+) -> Box<dyn Kernel<u64>> {
     let mut kernel = Vectorised::new(simd, modulus, encoding, rate);
     kernel.tuning = Tuning {
         // The leaf encodes its operands from wherever they lie, so large pieces spare it work.
-        stream_limit: Shape { m: 1152, k: DEPTH, n: 512 },
+        stream_limit: Shape {
+            m: 1152,
+            k: DEPTH,
+            n: 512,
+        },
         resident: usize::MAX,
         most_targets: 1,
         fetches: false,
@@ -96,7 +125,11 @@ struct Segments {
 impl Segments {
     fn new(p: u64) -> Option<Self> {
         let bits = (p - 1).checked_pow(2)?.checked_mul(DEPTH as u64)?.ilog2() as usize + 1;
-        (bits <= 32).then(|| Self { modulus: Small::new(p), count: 64 / bits, bits })
+        (bits <= 32).then(|| Self {
+            modulus: Small::new(p),
+            count: 64 / bits,
+            bits,
+        })
     }
 }
 
@@ -133,7 +166,10 @@ struct Pairs {
 
 impl Pairs {
     fn new(p: u64) -> Self {
-        Self { modulus: Small::new(p), unbias: (p - (1 << 31) % p) % p }
+        Self {
+            modulus: Small::new(p),
+            unbias: (p - (1 << 31) % p) % p,
+        }
     }
 }
 
@@ -168,14 +204,20 @@ impl Encoding for Pairs {
 
     #[inline(always)]
     fn decode(self, word: impl Fn(usize) -> u64) -> u64 {
-        let residue = self.modulus.reduce_half(word(0) ^ 1 << 31).wrapping_add(self.unbias);
+        let residue = self
+            .modulus
+            .reduce_half(word(0) ^ 1 << 31)
+            .wrapping_add(self.unbias);
         residue.min(residue.wrapping_sub(self.modulus.get()))
     }
 }
 
 /// For p <= 2^26: a product has at most 52 bits, and a sum 60.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "it gains only with IFMA"))]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    expect(dead_code, reason = "it gains only with IFMA")
+)]
 struct Whole(Small);
 
 impl Encoding for Whole {
@@ -257,15 +299,23 @@ impl<const COUNT: usize> Limbs<COUNT> {
     const PLANES: usize = COUNT * (COUNT + 1) / 2;
 
     fn new(modulus: Modulus) -> Self {
-        let (bits, divisor) =
-            ((modulus.get().next_power_of_two().ilog2() as usize).div_ceil(COUNT), Divisor::new(modulus));
+        let (bits, divisor) = (
+            (modulus.get().next_power_of_two().ilog2() as usize).div_ceil(COUNT),
+            Divisor::new(modulus),
+        );
         let power = |limbs: usize| modulus.reduce(1 << (limbs * bits));
         let weights = PLANES.map(|(i, j)| {
             // The plane of two limbs also has the product of each with its own like, which is taken off again.
             let others = (0..COUNT).filter(|&other| i == j && other != i);
-            others.fold(power(i + j), |weight, other| modulus.sub(weight, power(i + other))) << divisor.shift
+            others.fold(power(i + j), |weight, other| {
+                modulus.sub(weight, power(i + other))
+            }) << divisor.shift
         });
-        Self { bits, divisor, weights }
+        Self {
+            bits,
+            divisor,
+            weights,
+        }
     }
 }
 
@@ -278,19 +328,24 @@ impl<const COUNT: usize> Encoding for Limbs<COUNT> {
     #[inline(always)]
     fn left(self, plane: usize, x: u64) -> u64 {
         let ((i, j), mask) = (PLANES[plane], (1u64 << self.bits) - 1);
-        (x >> (i * self.bits) & mask).wrapping_add(x >> (j * self.bits) & if i == j { 0 } else { mask })
+        (x >> (i * self.bits) & mask)
+            .wrapping_add(x >> (j * self.bits) & if i == j { 0 } else { mask })
     }
 
     #[inline(always)]
     fn decode(self, word: impl Fn(usize) -> u64) -> u64 {
         let term = |plane| u128::from(word(plane)) * u128::from(self.weights[plane]);
-        self.divisor.remainder((0..Self::PLANES).map(term).fold(0, u128::wrapping_add))
+        self.divisor
+            .remainder((0..Self::PLANES).map(term).fold(0, u128::wrapping_add))
     }
 }
 
 /// An encoding whose multiplication and addition an extension does in one instruction.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "the extensions are x86's"))]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    expect(dead_code, reason = "the extensions are x86's")
+)]
 struct Extended<E, X>(E, X);
 
 impl<E: Encoding, X: Extension> Encoding for Extended<E, X> {
@@ -315,7 +370,12 @@ impl<E: Encoding, X: Extension> Encoding for Extended<E, X> {
     }
 
     #[inline(always)]
-    fn mul_add<S: Simd, const N: usize>(self, x: Words<S>, row: [Words<S>; N], sums: &mut [Words<S>; N]) {
+    fn mul_add<S: Simd, const N: usize>(
+        self,
+        x: Words<S>,
+        row: [Words<S>; N],
+        sums: &mut [Words<S>; N],
+    ) {
         for (sum, y) in sums.iter_mut().zip(&row) {
             *sum = self.1.mul_add(x, *y, *sum);
         }

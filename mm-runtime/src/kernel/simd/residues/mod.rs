@@ -58,7 +58,12 @@ pub(super) trait Encoding: Copy + Send + Sync + 'static {
 
     /// Adds `x` times each vector of `row` to its sum.
     #[inline(always)]
-    fn mul_add<S: Simd, const N: usize>(self, x: Words<S>, mut row: [Words<S>; N], sums: &mut [Words<S>; N]) {
+    fn mul_add<S: Simd, const N: usize>(
+        self,
+        x: Words<S>,
+        mut row: [Words<S>; N],
+        sums: &mut [Words<S>; N],
+    ) {
         for y in &mut row {
             *y = self.mul(x, *y);
         }
@@ -111,9 +116,15 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
             return by_entries(self.algebra, a, b, c, update);
         }
         let (planes, panel) = (self.leaf.planes(), self.tuning.panel);
-        let (span, step) = (self.leaf.fields().0 * panel, depth.div_ceil(depth.div_ceil(DEPTH)));
+        let (span, step) = (
+            self.leaf.fields().0 * panel,
+            depth.div_ceil(depth.div_ceil(DEPTH)),
+        );
         // A group of columns is as wide as keeps its encoded panels in the cache.
-        let (panels, resident) = (cols.div_ceil(span), Cpu::current().l2_bytes / 2 / size_of::<u64>());
+        let (panels, resident) = (
+            cols.div_ceil(span),
+            Cpu::current().l2_bytes / 2 / size_of::<u64>(),
+        );
         let group = panels.div_ceil(panels.div_ceil(resident.div_ceil(planes * step * panel)));
         let mut workspace = Workspace::from_pool(Some(&SCRATCH));
         let (strips, encoded) = workspace
@@ -124,7 +135,14 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
             let mut c = c.view_mut().clipped(0..rows, first..first + group * span);
             for inner in (0..depth).step_by(step) {
                 let a = a.clipped(0..rows, inner..inner + step);
-                let update = if inner == 0 { update } else { Update { keep: Keep::All, ..update } };
+                let update = if inner == 0 {
+                    update
+                } else {
+                    Update {
+                        keep: Keep::All,
+                        ..update
+                    }
+                };
                 let encoded = &mut encoded[..c.cols().div_ceil(span) * planes * a.cols() * panel];
                 compiled_for(
                     self.simd,
@@ -150,14 +168,16 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
         let (encoding, panel) = (self.leaf, panel_vectors::<S>() * Words::<S>::LANES);
         let (fields, bits) = encoding.fields();
         for row in 0..depth {
-            for (start, planes) in
-                (0..).step_by(fields * panel).zip(encoded.chunks_exact_mut(encoding.planes() * depth * panel))
+            for (start, planes) in (0..)
+                .step_by(fields * panel)
+                .zip(encoded.chunks_exact_mut(encoding.planes() * depth * panel))
             {
                 for (plane, places) in planes.chunks_exact_mut(depth * panel).enumerate() {
                     // The compiler vectorises this only if it can see that nothing overlaps.
                     let mut words = [0; MOST_WORDS];
                     for (field, first) in (start..cols).step_by(panel).take(fields).enumerate() {
-                        let entries = b.panel_row(at.0 + row, at.1 + first, panel.min(cols - first));
+                        let entries =
+                            b.panel_row(at.0 + row, at.1 + first, panel.min(cols - first));
                         prefetch_all(b.panel_row(
                             (at.0 + row + 3).min(at.0 + depth - 1),
                             at.1 + first,
@@ -182,9 +202,16 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
         mut c: MatMut<u64>,
         update: Update<u64>,
     ) {
-        let (encoding, depth, panel) = (self.leaf, a.cols(), panel_vectors::<S>() * Words::<S>::LANES);
+        let (encoding, depth, panel) = (
+            self.leaf,
+            a.cols(),
+            panel_vectors::<S>() * Words::<S>::LANES,
+        );
         let ((fields, bits), update) = (encoding.fields(), self.algebra.scalars(update));
-        let (mut sums, mut residues) = ([[[0; MOST_WORDS]; STRIP]; MOST_PLANES], [[0; MOST_WORDS]; STRIP]);
+        let (mut sums, mut residues) = (
+            [[[0; MOST_WORDS]; STRIP]; MOST_PLANES],
+            [[0; MOST_WORDS]; STRIP],
+        );
         for first in (0..a.rows()).step_by(STRIP) {
             let mut band = c.take_rows(STRIP);
             for (plane, strip) in strips.iter_mut().enumerate() {
@@ -216,7 +243,10 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
                     }
                 }
                 let vectors = band.cols().min(panel).div_ceil(Words::<S>::LANES);
-                for ((strip, b), sums) in strips.iter().zip(panels.chunks_exact(depth * panel)).zip(&mut sums)
+                for ((strip, b), sums) in strips
+                    .iter()
+                    .zip(panels.chunks_exact(depth * panel))
+                    .zip(&mut sums)
                 {
                     match vectors {
                         3.. if const { panel_vectors::<S>() > 2 } => {
@@ -227,14 +257,18 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
                 }
                 for field in 0..fields {
                     let c = band.take_cols(panel);
-                    for (row, residues) in
-                        residues.iter_mut().enumerate().take(if c.cols() > 0 { c.rows() } else { 0 })
-                    {
+                    for (row, residues) in residues.iter_mut().enumerate().take(if c.cols() > 0 {
+                        c.rows()
+                    } else {
+                        0
+                    }) {
                         for (col, residue) in residues[..panel].iter_mut().enumerate() {
-                            *residue = encoding.decode(|plane| sums[plane][row][col] >> (field * bits));
+                            *residue =
+                                encoding.decode(|plane| sums[plane][row][col] >> (field * bits));
                         }
                     }
-                    let residues = MatRef::from_row_major(residues.as_flattened(), STRIP, MOST_WORDS);
+                    let residues =
+                        MatRef::from_row_major(residues.as_flattened(), STRIP, MOST_WORDS);
                     transfer::unpack(self.simd, self.algebra, residues, None, c, update);
                 }
             }
@@ -244,7 +278,10 @@ impl<S: Simd, E: Encoding> Vectorised<u64, S, Modulus, E> {
 
 #[inline(always)]
 fn prefetch_all(words: &[u64]) {
-    words.iter().step_by(CACHE_LINE / size_of::<u64>()).for_each(|word| prefetch(word));
+    words
+        .iter()
+        .step_by(CACHE_LINE / size_of::<u64>())
+        .for_each(|word| prefetch(word));
 }
 
 /// Knowing the length of a whole panel lets the compiler use whole vectors.
@@ -252,8 +289,14 @@ fn prefetch_all(words: &[u64]) {
 fn zip_panel<S: Simd>(words: &mut [u64], entries: &[u64], combine: impl Fn(u64, u64) -> u64) {
     let panel = panel_vectors::<S>() * Words::<S>::LANES;
     match entries.get(..panel) {
-        Some(whole) => words[..panel].iter_mut().zip(whole).for_each(|(word, &x)| *word = combine(*word, x)),
-        None => words.iter_mut().zip(entries).for_each(|(word, &x)| *word = combine(*word, x)),
+        Some(whole) => words[..panel]
+            .iter_mut()
+            .zip(whole)
+            .for_each(|(word, &x)| *word = combine(*word, x)),
+        None => words
+            .iter_mut()
+            .zip(entries)
+            .for_each(|(word, &x)| *word = combine(*word, x)),
     }
 }
 
@@ -274,7 +317,10 @@ fn tile<S: Simd, E: Encoding, const VECTORS: usize>(
 }
 
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "constant indices keep the arrays in registers")]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
 fn sum_products<S: Simd, E: Encoding, const VECTORS: usize>(
     simd: S,
     encoding: E,
@@ -312,7 +358,13 @@ fn sum_products<S: Simd, E: Encoding, const VECTORS: usize>(
 }
 
 /// For products too small or thin to repay encoding, and for any strides.
-fn by_entries(modulus: Modulus, a: MatRef<u64>, b: Panels<u64>, mut c: MatMut<u64>, update: Update<u64>) {
+fn by_entries(
+    modulus: Modulus,
+    a: MatRef<u64>,
+    b: Panels<u64>,
+    mut c: MatMut<u64>,
+    update: Update<u64>,
+) {
     // A product is below 2^126, so a sum whose high word is kept below the modulus has room for it.
     let limit = u128::from(modulus.get()) << 64;
     for i in 0..c.rows() {
@@ -321,14 +373,21 @@ fn by_entries(modulus: Modulus, a: MatRef<u64>, b: Panels<u64>, mut c: MatMut<u6
                 let sum: u128 = sum + u128::from(x) * u128::from(*b.get(p, j));
                 sum.min(sum.wrapping_sub(limit))
             });
-            let value = update.weight.factor.into_iter().fold(modulus.reduce(sum), |x, &y| modulus.mul(x, y));
+            let value = update
+                .weight
+                .factor
+                .into_iter()
+                .fold(modulus.reduce(sum), |x, &y| modulus.mul(x, y));
             let kept = match update.keep {
                 Keep::Nothing => 0,
                 Keep::All => *place,
                 Keep::Times(&beta) => modulus.mul(beta, *place),
             };
-            *place =
-                if update.weight.negative { modulus.sub(kept, value) } else { modulus.narrow(kept + value) };
+            *place = if update.weight.negative {
+                modulus.sub(kept, value)
+            } else {
+                modulus.narrow(kept + value)
+            };
         }
     }
 }

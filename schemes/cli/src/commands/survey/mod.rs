@@ -33,8 +33,14 @@ const SCHEMES: [(&str, &str); 19] = [
     ("schonhage(4,4)", "2.548"),
 ];
 
-const EVEN_FAMILIES: [&str; 6] =
-    ["pan1972", "pan1978", "pan1980", "drevet_islam_schost", "pan1982", "schwartz_zwecher"];
+const EVEN_FAMILIES: [&str; 6] = [
+    "pan1972",
+    "pan1978",
+    "pan1980",
+    "drevet_islam_schost",
+    "pan1982",
+    "schwartz_zwecher",
+];
 
 /// The longest side that is tried in the approximate families.
 const LONGEST_APPROXIMATE: usize = 9;
@@ -43,7 +49,10 @@ const LONGEST_APPROXIMATE: usize = 9;
 const HYPOTHETICAL: [(u32, u32); 2] = [(2, 6), (3, 21)];
 
 pub fn run() -> Result<Report> {
-    let mut report = Report { text: String::new(), json: json!({}) };
+    let mut report = Report {
+        text: String::new(),
+        json: json!({}),
+    };
     eprintln!("generating the schemes");
     let schemes = SCHEMES.par_iter().map(|(name, printed)| {
         let scheme = build(name)?;
@@ -60,11 +69,22 @@ pub fn run() -> Result<Report> {
     );
 
     eprintln!("searching each family");
-    let mut best: Vec<Value> =
-        EVEN_FAMILIES.par_iter().map(|family| best_even(family)).collect::<Result<_>>()?;
-    let sides = Shape::new(LONGEST_APPROXIMATE, LONGEST_APPROXIMATE, LONGEST_APPROXIMATE).triples();
+    let mut best: Vec<Value> = EVEN_FAMILIES
+        .par_iter()
+        .map(|family| best_even(family))
+        .collect::<Result<_>>()?;
+    let sides = Shape::new(
+        LONGEST_APPROXIMATE,
+        LONGEST_APPROXIMATE,
+        LONGEST_APPROXIMATE,
+    )
+    .triples();
     let sides: Vec<_> = sides.map(|triple| triple.map(|side| side + 1)).collect();
-    best.push(lowest(sides.iter().map(|[m, k, n]| format!("disjoint2_apa({m},{k},{n})")))?);
+    best.push(lowest(
+        sides
+            .iter()
+            .map(|[m, k, n]| format!("disjoint2_apa({m},{k},{n})")),
+    )?);
     best.push(lowest(
         sides
             .iter()
@@ -79,7 +99,10 @@ pub fn run() -> Result<Report> {
         best,
     );
 
-    let leaves = [Leaf::Winograd1968, Leaf::Waksman].into_iter().map(commutative).collect::<Result<_>>()?;
+    let leaves = [Leaf::Winograd1968, Leaf::Waksman]
+        .into_iter()
+        .map(commutative)
+        .collect::<Result<_>>()?;
     table(
         &mut report,
         "commutative",
@@ -92,16 +115,27 @@ pub fn run() -> Result<Report> {
         let [padded, peeled, powers] = operations::largest_ratios(evaluate(name)?.additions() as u64);
         Ok(json!({ "name": name, "padded_once": padded, "padded_or_peeled": peeled, "powers_of_two": powers }))
     });
-    let title =
-        "The most operations over n^(log2 7), for n up to 2^17; the survey's bounds are 4.54 and 3.95";
+    let title = "The most operations over n^(log2 7), for n up to 2^17; the survey's bounds are 4.54 and 3.95";
     let columns = ["name", "padded_once", "padded_or_peeled", "powers_of_two"];
-    table(&mut report, "constants", title, &columns, constants.collect::<Result<_>>()?);
+    table(
+        &mut report,
+        "constants",
+        title,
+        &columns,
+        constants.collect::<Result<_>>()?,
+    );
 
     let hypothetical = HYPOTHETICAL.map(|(n, rank)| {
         json!({ "name": format!("{n}x{n}x{n}"), "rank": rank, "exponent": f64::from(rank).log(n.into()) })
     });
     let title = "What lower ranks would give; no such scheme is known";
-    table(&mut report, "hypothetical", title, &["name", "rank", "exponent"], hypothetical.into());
+    table(
+        &mut report,
+        "hypothetical",
+        title,
+        &["name", "rank", "exponent"],
+        hypothetical.into(),
+    );
     Ok(report)
 }
 
@@ -120,7 +154,11 @@ fn best_even(family: &str) -> Result<Value> {
     while high - low > 1 {
         let middle = usize::midpoint(low, high);
         let rises = lowest([middle, middle + 1].into_iter().map(name))?["name"] == name(middle);
-        (low, high) = if rises { (low, middle) } else { (middle + 1, high) };
+        (low, high) = if rises {
+            (low, middle)
+        } else {
+            (middle + 1, high)
+        };
     }
     lowest((low..=high).map(name))
 }
@@ -130,34 +168,63 @@ fn lowest(names: impl Iterator<Item = String>) -> Result<Value> {
     let mut measured = Vec::new();
     for name in names {
         let scheme = build(&name)?;
-        measured.extend(scheme.exponent().map(|exponent| (exponent, scheme.rank(), name)));
+        measured.extend(
+            scheme
+                .exponent()
+                .map(|exponent| (exponent, scheme.rank(), name)),
+        );
     }
-    let (exponent, rank, name) =
-        measured.into_iter().min_by(|x, y| x.0.total_cmp(&y.0)).context("no size")?;
+    let (exponent, rank, name) = measured
+        .into_iter()
+        .min_by(|x, y| x.0.total_cmp(&y.0))
+        .context("no size")?;
     Ok(json!({ "name": name, "rank": rank, "exponent": exponent }))
 }
 
 fn commutative(leaf: Leaf) -> Result<Value> {
     let size = Size::Matrices(Shape::new(8, 8, 8));
-    let Unrolled { routines } = Unrolled::new(&evaluate("classical(1, 1, 1)")?, size, Depth::Levels(0), leaf);
-    let count =
-        |counts: fn(&Op) -> bool| routines[0].program.steps.iter().filter(|step| counts(&step.op)).count();
-    let (rank, additions) =
-        (count(|op| matches!(op, Op::Mul(..))), count(|op| matches!(op, Op::Add(..) | Op::Sub(..))));
+    let Unrolled { routines } = Unrolled::new(
+        &evaluate("classical(1, 1, 1)")?,
+        size,
+        Depth::Levels(0),
+        leaf,
+    );
+    let count = |counts: fn(&Op) -> bool| {
+        routines[0]
+            .program
+            .steps
+            .iter()
+            .filter(|step| counts(&step.op))
+            .count()
+    };
+    let (rank, additions) = (
+        count(|op| matches!(op, Op::Mul(..))),
+        count(|op| matches!(op, Op::Add(..) | Op::Sub(..))),
+    );
     Ok(json!({ "name": leaf.name(), "rank": rank, "additions": additions }))
 }
 
 fn table(report: &mut Report, key: &str, title: &str, columns: &[&str], rows: Vec<Value>) {
     let cell = |value: &Value| match value {
         Value::String(text) => text.clone(),
-        Value::Number(number) if number.is_f64() => format!("{:.6}", number.as_f64().unwrap_or(f64::NAN)),
+        Value::Number(number) if number.is_f64() => {
+            format!("{:.6}", number.as_f64().unwrap_or(f64::NAN))
+        }
         Value::Null => String::new(),
         other => other.to_string(),
     };
-    let heading = columns.iter().map(|column| column.replace('_', " ")).collect();
-    let body = rows.iter().map(|row| columns.iter().map(|column| cell(&row[column])).collect());
+    let heading = columns
+        .iter()
+        .map(|column| column.replace('_', " "))
+        .collect();
+    let body = rows
+        .iter()
+        .map(|row| columns.iter().map(|column| cell(&row[column])).collect());
     let lines: Vec<Vec<String>> = std::iter::once(heading).chain(body).collect();
-    report.text += &format!("{}{title}\n", if report.text.is_empty() { "" } else { "\n" });
+    report.text += &format!(
+        "{}{title}\n",
+        if report.text.is_empty() { "" } else { "\n" }
+    );
     for line in &lines {
         let padded = line.iter().enumerate().map(|(at, text)| {
             let width = lines.iter().map(|line| line[at].len()).max().unwrap_or(0);

@@ -15,7 +15,9 @@ pub fn largest_ratios(additions: u64) -> [f64; 3] {
             let (m, sevens, fours) = (n.div_ceil(1 << levels), 7u64.pow(levels), 4u64.pow(levels));
             sevens * classical(m) + additions * m * m * (sevens - fours) / 3
         };
-        (0..=n.next_power_of_two().ilog2()).map(with_levels).fold(u64::MAX, u64::min)
+        (0..=n.next_power_of_two().ilog2())
+            .map(with_levels)
+            .fold(u64::MAX, u64::min)
     };
     let mut at_each_level = vec![0, 1];
     for n in 2..=LONGEST_SIDE {
@@ -25,8 +27,9 @@ pub fn largest_ratios(additions: u64) -> [f64; 3] {
         at_each_level.push(classical(n).min(halves(n.div_ceil(2))).min(odd));
     }
     let largest = |count: &dyn Fn(u64) -> u64, takes: fn(u64) -> bool| {
-        let ratios =
-            (1..=LONGEST_SIDE).filter(|&n| takes(n)).map(|n| count(n) as f64 / (n as f64).powf(7f64.log2()));
+        let ratios = (1..=LONGEST_SIDE)
+            .filter(|&n| takes(n))
+            .map(|n| count(n) as f64 / (n as f64).powf(7f64.log2()));
         ratios.fold(0.0, f64::max)
     };
     [
