@@ -89,7 +89,8 @@ fn run_time<T: Element>(criterion: &mut Criterion, sizes: &[usize]) {
     type Kernel<T> = fn(MatRef<T>, MatRef<T>, MatMut<T>);
     type Loop<T> = fn(usize, &[T], &[T], &mut [T]);
     for &n in sizes {
-        let ([a, b], mut c) = (operands::<T>(n), Matrix::zeros(n, n));
+        let [a, b] = operands::<T>(n);
+        let mut c = Matrix::zeros(n, n);
         let mut group = criterion.benchmark_group(format!("run-time/{}/{n}", T::NAME));
         group
             .throughput(Throughput::Elements(2 * (n as u64).pow(3)))

@@ -23,7 +23,8 @@ impl Reference {
 
     /// The largest error in those rows, over the root mean square of their entries.
     pub fn error<T: Float + Into<f64>>(&self, c: &Matrix<T>) -> f64 {
-        let (mut worst, mut squares) = (0.0f64, 0.0);
+        let mut worst = 0.0f64;
+        let mut squares = 0.0;
         for (i, row) in &self.0 {
             for (j, (high, low)) in row.iter().enumerate() {
                 worst = worst.max((c[(*i, j)].into() - high - low).abs());

@@ -124,10 +124,8 @@ impl OpenBlas {
         set_threads(threads.try_into()?);
         Ok(move |a: &mut Matrix<f64>| {
             assert_eq!(a.rows(), a.cols());
-            let (side, mut swaps) = (
-                c_int::try_from(a.rows()).expect("a 32-bit side"),
-                vec![0; a.rows()],
-            );
+            let side = c_int::try_from(a.rows()).expect("a 32-bit side");
+            let mut swaps = vec![0; a.rows()];
             // SAFETY: the matrix is dense and square, with a swap for each row.
             unsafe {
                 getrf(
@@ -170,11 +168,9 @@ impl OpenBlas {
                 let [m, k, n, lda, ldb] = [x.rows(), x.cols(), y.cols(), a.cols(), b.cols()]
                     .map(|side| c_int::try_from(side).expect("a 32-bit side"));
                 let [x, y] = transposed.map(|turn| PLAIN + c_int::from(turn));
-                let (a, b, c) = (
-                    a.as_slice().as_ptr(),
-                    b.as_slice().as_ptr(),
-                    c.as_mut_slice().as_mut_ptr(),
-                );
+                let a = a.as_slice().as_ptr();
+                let b = b.as_slice().as_ptr();
+                let c = c.as_mut_slice().as_mut_ptr();
                 // SAFETY: the three matrices are dense, and of these sizes.
                 unsafe {
                     gemm(

@@ -62,10 +62,8 @@ impl Product {
         unsafe {
             let library =
                 Library::new(path).with_context(|| format!("cannot load {}", path.display()))?;
-            let (library, [a, b]) = (
-                &*Box::leak(Box::new(library)),
-                [a, b].map(|x| x.as_slice().as_ptr()),
-            );
+            let library = &*Box::leak(Box::new(library));
+            let [a, b] = [a, b].map(|x| x.as_slice().as_ptr());
             let handle = library.get::<New>(b"peer_new")?(
                 m as i64,
                 k as i64,

@@ -42,7 +42,9 @@ type Product<T> = fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>;
 
 /// The result, and the least time of as many as five calls within half a second.
 fn timed<T>(product: Product<T>, a: &Matrix<T>, b: &Matrix<T>) -> (Matrix<T>, f64) {
-    let (first, mut least, mut calls) = (Instant::now(), f64::INFINITY, 0);
+    let first = Instant::now();
+    let mut least = f64::INFINITY;
+    let mut calls = 0;
     loop {
         let start = Instant::now();
         let c = product(black_box(a), black_box(b));

@@ -44,14 +44,12 @@ pub fn unrolled<
     {
         return core::array::from_fn(|i| core::array::from_fn(|j| pair.entry(i, j)));
     }
-    let mut c = code(
-        &Scalars {
-            constants: &constants.map(D::evaluate),
-            leaf,
-        },
-        a.clone(),
-        b.clone(),
-    );
+    let constants = constants.map(D::evaluate);
+    let ring = Scalars {
+        leaf,
+        ..Scalars::new(&constants, ())
+    };
+    let mut c = code(&ring, a.clone(), b.clone());
     c.as_flattened_mut().iter_mut().for_each(D::extract);
     c
 }
@@ -72,7 +70,7 @@ pub fn unrolled_map<
     code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
 ) -> [T; C] {
     code(
-        &Scalars::new(&constants.map(D::evaluate)),
+        &Scalars::new(&constants.map(D::evaluate), ()),
         a.clone(),
         b.clone(),
     )
@@ -114,7 +112,7 @@ pub fn unrolled_disjoint<
             .cloned()
     };
     let mut c = code(
-        &Scalars::new(&constants.map(D::evaluate)),
+        &Scalars::new(&constants.map(D::evaluate), ()),
         array(entries(0)),
         array(entries(1)),
     );
@@ -147,10 +145,8 @@ impl<'a, T: Ring> Pair<'a, T> {
     ) -> Self {
         let of_floats = float_sizes::<f64, M, K, N>(a, b, guard)
             .or_else(|| float_sizes::<f32, M, K, N>(a, b, guard));
-        let (a, b) = (
-            MatRef::from_row_major(a.as_flattened(), M, K),
-            MatRef::from_row_major(b.as_flattened(), K, N),
-        );
+        let a = MatRef::from_row_major(a.as_flattened(), M, K);
+        let b = MatRef::from_row_major(b.as_flattened(), K, N);
         Self {
             a,
             b,
@@ -192,9 +188,11 @@ fn float_sizes<F: Real, const M: usize, const K: usize, const N: usize>(
         b.downcast_ref::<[[Complex<F>; N]; K]>(),
     ) {
         let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
-        let (a, b) = (a.map(|row| row.map(size)), b.map(|row| row.map(size)));
+        let a = a.map(|row| row.map(size));
+        let b = b.map(|row| row.map(size));
         return Some(growth.and_then(|growth| safe_sizes(&a, &b, 2.0 * growth)));
     }
-    let (a, b) = (a.downcast_ref()?, b.downcast_ref()?);
+    let a = a.downcast_ref()?;
+    let b = b.downcast_ref()?;
     Some(growth.and_then(|growth| safe_sizes::<F, M, K, N>(a, b, growth)))
 }

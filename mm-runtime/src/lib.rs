@@ -52,6 +52,19 @@
     allow(dead_code, reason = "much serves only run-time sizes")
 )]
 
+/// `Clone` and `Copy` for types that hold no element by value. A derive would ask it of the element.
+macro_rules! copy_for_any_element {
+    ($($name:ident<$($parameter:tt),*>),*) => {$(
+        impl<$($parameter),*> Copy for $name<$($parameter),*> {}
+
+        impl<$($parameter),*> Clone for $name<$($parameter),*> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+    )*};
+}
+
 // A product goes down through these in turn.
 #[cfg(feature = "std")]
 mod api;
@@ -60,7 +73,10 @@ mod api;
 mod engine;
 
 #[cfg(feature = "std")]
-mod driver;
+mod select;
+
+#[cfg(feature = "std")]
+mod execute;
 
 #[cfg(feature = "std")]
 mod kernel;
@@ -74,53 +90,48 @@ mod fixed;
 mod float;
 mod matrix;
 mod scheme;
+mod tuning;
 
+// Element types with kernels of their own.
+#[cfg(feature = "std")]
+pub mod bits;
+pub mod modular;
+
+// What is built on the product.
 #[cfg(feature = "linalg")]
-pub use api::linalg;
+pub mod linalg;
 #[cfg(feature = "segmentation")]
-pub use api::segmentation;
+pub mod segmentation;
+
 pub use element::ring::{Characteristic2, Commutative, Divisible, Halving, Ring};
 pub use matrix::{AsMatrix, Destination, LayoutError, MatMut, MatRef, ShapeError};
 pub use mm_macros::{include_scheme, mm_scheme};
 pub use scheme::Scheme;
 #[cfg(feature = "std")]
 pub use {
-    api::{OverflowError, Plan, bits, checked_matmul, gemm, matmul},
-    driver::Report,
+    api::{OverflowError, Plan, checked_matmul, gemm, matmul},
+    execute::Report,
     machine::workspace::release_workspaces,
     matrix::Matrix,
 };
 
-/// Matrices of residues, for any modulus from 2 to 2^63 - 1, prime or not.
-///
-/// [`matmul`](modular::matmul) takes the modulus at run time. [`Zp`](modular::Zp) has it in its type, and is an
-/// element like any other.
-pub mod modular {
-    #[cfg(feature = "std")]
-    pub use crate::api::modular::{ModulusError, matmul, matmul_with};
-    pub use crate::element::Zp;
-}
-
-/// For generated code and mm-blas only. It may change in any release.
+/// For generated code, the frontends and the tests only. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use mm_macros::with_scheme;
 
-    #[cfg(feature = "std")]
-    pub use crate::api::{
-        Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, product, product_into,
-    };
-    #[cfg(feature = "std")]
-    pub use crate::driver::{Depth, Options};
     pub use crate::fixed::{Guard, Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
+    pub use crate::matrix::{Abc, Shape};
+    pub use crate::scheme::*;
     #[cfg(feature = "std")]
-    pub use crate::machine::{
-        helpers::{Helpers, with_helpers},
-        invitation::Invitation,
-        workspace::lock_workspaces,
-    };
-    pub use crate::scheme::{
-        Arithmetic, BitField, Compact, Constant, Domain, Facts, Floats, Halve, Integers, Leaf,
-        Modulo2, Needs, Program, Rationals, Scheme, Slots, Terms, Word,
+    pub use crate::{
+        api::{
+            Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, product, product_into,
+            with_compact_scheme,
+        },
+        machine::invitation::{Helpers, Invitation},
+        machine::workspace::lock_workspaces,
+        select::{Contiguous, Depth, Options, Problem, select},
+        tuning::{Family, Number, Processor, Registers, Tuning},
     };
 }

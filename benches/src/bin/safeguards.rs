@@ -47,7 +47,8 @@ fn show<T: Float>(sides: &[usize], from_real: fn(f64) -> T) {
                 })
             });
             let plan = || Plan::new(n, n, n).threads(1);
-            let (mut plans, mut c) = ([plan(), plan().classical()], Matrix::zeros(n, n));
+            let mut plans = [plan(), plan().classical()];
+            let mut c = Matrix::zeros(n, n);
             let times = race(2, ROUNDS, Duration::ZERO, |rival| {
                 plans[rival].matmul(&a, &b, &mut c)
             });

@@ -29,7 +29,8 @@ where
     Sum: Copy + Default + std::ops::Mul<Output = Sum> + std::ops::AddAssign + std::iter::Sum,
 {
     const LEN: usize = 1 << 14;
-    let (bounds, mut random) = (|| 0..=(1 << bits) - 1, fastrand::Rng::with_seed(1));
+    let bounds = || 0..=(1 << bits) - 1;
+    let mut random = fastrand::Rng::with_seed(1);
     let [u, v] = &[(); 2].map(|()| {
         (0..LEN)
             .filter_map(|_| Value::try_from(random.i64(bounds())).ok())

@@ -51,7 +51,8 @@ pub fn race(
                 start.elapsed()
             };
             // The shorter batches warm the caches and wake the threads.
-            let (mut calls, mut taken) = (1, time(1));
+            let mut calls = 1;
+            let mut taken = time(1);
             while taken < TURN {
                 calls *= if taken < TURN / 8 { 8 } else { 2 };
                 taken = time(calls);

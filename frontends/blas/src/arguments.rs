@@ -83,11 +83,9 @@ pub(crate) fn check(
         forms[1].ok_or(Argument::FormOfB)?,
     ];
     let side = |index: usize, fault| usize::try_from(sides[index]).map_err(|_| fault);
-    let (m, n, k) = (
-        side(0, Argument::M)?,
-        side(1, Argument::N)?,
-        side(2, Argument::K)?,
-    );
+    let m = side(0, Argument::M)?;
+    let n = side(1, Argument::N)?;
+    let k = side(2, Argument::K)?;
     let extent = |form, size: (usize, usize), lead: c_int, fault| {
         let (stored_rows, strides) = match form {
             Form::Plain | Form::Conjugated => (size.0, (1, lead as isize)),

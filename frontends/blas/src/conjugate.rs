@@ -45,8 +45,10 @@ pub(crate) fn gemm<T: Scalar>(
         });
         return gemm(setup, alpha, transposes, beta, c.t());
     }
-    let (rows, depth) = (a.entries.rows(), a.entries.cols());
-    let (mut on_heap, mut on_stack) = (Vec::new(), [T::zero(); 64]);
+    let rows = a.entries.rows();
+    let depth = a.entries.cols();
+    let mut on_heap = Vec::new();
+    let mut on_stack = [T::zero(); 64];
     let copy = if let Some(copy) = on_stack.get_mut(..rows * depth) {
         copy
     } else if on_heap.try_reserve_exact(rows * depth).is_ok() {
@@ -75,7 +77,8 @@ fn by_halves<T: Scalar>(
     beta: T,
     mut c: MatMut<T>,
 ) {
-    let (rows, depth) = (a.entries.rows(), a.entries.cols());
+    let rows = a.entries.rows();
+    let depth = a.entries.cols();
     for is_first in [true, false] {
         let half = |len: usize| if is_first { 0..len / 2 } else { len / 2..len };
         let (down, inner) = if rows > depth {

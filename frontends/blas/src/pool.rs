@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 
-use mm_runtime::__private::{Helpers, Invitation, with_helpers};
+use mm_runtime::__private::{Helpers, Invitation, Options};
 
 /// Without a size of its own, spawning would take the lock of the environment to look for one.
 const STACK_BYTES: usize = 2 << 20;
@@ -39,12 +39,16 @@ impl Pool {
     }
 }
 
-/// Runs `work`, whose products have this many threads, counting the caller.
-pub(crate) fn with_threads(threads: usize, work: impl FnOnce()) {
+/// The options for a product that may have this many threads, counting the caller.
+pub(crate) fn options(threads: usize) -> Options {
     if threads > 1 {
         Pool::lock().most_awake = threads - 1;
     }
-    with_helpers(&PoolHelpers, threads, work);
+    Options {
+        threads,
+        helpers: &PoolHelpers,
+        ..Options::DEFAULT
+    }
 }
 
 /// For any thread of this library.
@@ -57,6 +61,11 @@ pub(crate) fn thread() -> thread::Builder {
 struct PoolHelpers;
 
 impl Helpers for PoolHelpers {
+    /// Each product has a limit of its own.
+    fn threads(&self) -> usize {
+        usize::MAX
+    }
+
     fn invite(&self, invitation: &Arc<Invitation>, count: usize) {
         let mut pool = Pool::lock();
         pool.requests

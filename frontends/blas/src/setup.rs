@@ -72,7 +72,12 @@ impl Setup {
         if is_tiny && matches!(self.route, Route::Kernels(Depth::Fastest)) {
             // The transposes have contiguous rows, with which the runtime needs no plan.
             gemm_with(
-                const { Options::new(Depth::Fastest).threads(1) },
+                const {
+                    Options {
+                        threads: 1,
+                        ..Options::DEFAULT
+                    }
+                },
                 alpha,
                 b.t(),
                 a.t(),
@@ -102,9 +107,11 @@ impl Setup {
         } else {
             self.limits.threads()
         };
-        pool::with_threads(threads, || {
-            gemm_with(Options::new(depth).threads(threads), alpha, a, b, beta, c)
-        });
+        let options = Options {
+            depth,
+            ..pool::options(threads)
+        };
+        gemm_with(options, alpha, a, b, beta, c);
     }
 }
 

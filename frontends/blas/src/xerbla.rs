@@ -91,20 +91,22 @@ pub(crate) fn fortran(routine: &CStr, argument: Argument) {
 #[cold]
 pub(crate) fn cblas(routine: &CStr, fortran_routine: &CStr, argument: Argument, is_by_rows: bool) {
     type Handler = unsafe extern "C-unwind" fn(c_int, *const c_char, *const c_char, ...);
-    let position = if is_by_rows {
+    let own = if is_by_rows {
         argument.exchanged()
     } else {
         argument
-    } as c_int
-        + 1;
+    };
+    let position = own as c_int + 1;
     match Handlers::find() {
-        // SAFETY: CBLAS fixes its signature, and the format takes no values.
         Handlers {
             cblas: Some(handler),
             ..
-        } => unsafe {
-            transmute::<Symbol, Handler>(handler)(position, routine.as_ptr(), c"".as_ptr());
-        },
+        } => {
+            // SAFETY: CBLAS fixes its signature, and the format takes no values.
+            unsafe {
+                transmute::<Symbol, Handler>(handler)(position, routine.as_ptr(), c"".as_ptr())
+            }
+        }
         Handlers {
             fortran: Some(_), ..
         } => fortran(fortran_routine, argument),

@@ -25,11 +25,9 @@ fn a_variable_selects_the_classical_product() {
         "the two must round differently for this test to tell them apart"
     );
 
-    let (a, mut c, n) = (
-        a.as_slice().as_ptr(),
-        vec![Complex64::ZERO; N * N],
-        N as i32,
-    );
+    let a = a.as_slice().as_ptr();
+    let mut c = vec![Complex64::ZERO; N * N];
+    let n = N as i32;
     // SAFETY: the matrices have these sizes.
     unsafe {
         cblas_zgemm(

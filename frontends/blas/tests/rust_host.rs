@@ -24,11 +24,17 @@ extern "C" fn xerbla_(_routine: *const c_char, position: &c_int, _length: usize)
 #[test]
 fn every_form_of_openblas_is_accepted() {
     const LEAD: usize = 5;
-    let (m, n, k, lead) = (2, 3, 4, LEAD as c_int);
+    let m = 2;
+    let n = 3;
+    let k = 4;
+    let lead = LEAD as c_int;
     let matrix = |seed: usize| -> [_; LEAD * LEAD] {
         std::array::from_fn(|at| Complex64::new((at * seed % 7) as f64, (at % 5 + seed) as f64))
     };
-    let (a, b, one, zero) = (matrix(2), matrix(3), &Complex64::ONE, &Complex64::ZERO);
+    let a = matrix(2);
+    let b = matrix(3);
+    let one = &Complex64::ONE;
+    let zero = &Complex64::ZERO;
     let pairs = FORMS.into_iter().flat_map(|x| FORMS.map(|y| (x, y)));
     for ((letter_of_a, code_of_a), (letter_of_b, code_of_b)) in pairs {
         for layout in [BY_COLUMNS, BY_ROWS] {
@@ -51,7 +57,9 @@ fn every_form_of_openblas_is_accepted() {
                     .map(|p| entry(&a, letter_of_a, i, p) * entry(&b, letter_of_b, p, j));
                 expected[at(i, j)] = terms.sum();
             }
-            let (a, b, c) = (a.as_ptr(), b.as_ptr(), of_cblas.as_mut_ptr());
+            let a = a.as_ptr();
+            let b = b.as_ptr();
+            let c = of_cblas.as_mut_ptr();
             // SAFETY: each matrix has room for any of the sizes.
             unsafe {
                 cblas_zgemm(
@@ -60,10 +68,8 @@ fn every_form_of_openblas_is_accepted() {
             };
             assert_eq!(of_cblas, expected, "{layout} {code_of_a} {code_of_b}");
             if layout == BY_COLUMNS {
-                let ([x, y], c) = (
-                    [letter_of_a, letter_of_b].map(|letter| letter as _),
-                    of_fortran.as_mut_ptr(),
-                );
+                let [x, y] = [letter_of_a, letter_of_b].map(|letter| letter as _);
+                let c = of_fortran.as_mut_ptr();
                 // SAFETY: as above.
                 unsafe { zgemm_(&x, &y, &m, &n, &k, one, a, &lead, b, &lead, zero, c, &lead) };
                 assert_eq!(of_fortran, expected, "{x} {y}");
@@ -74,7 +80,8 @@ fn every_form_of_openblas_is_accepted() {
 
 #[test]
 fn a_leading_dimension_may_be_0_only_if_it_spans_no_entries() {
-    let (mut c, plain) = ([3.0; 6], &(b'N' as c_char));
+    let mut c = [3.0; 6];
+    let plain = &(b'N' as c_char);
     let c_start = c.as_mut_ptr();
     // SAFETY: A and B have no entries that are needed, and C has as many as it needs.
     unsafe {
@@ -147,7 +154,9 @@ fn a_leading_dimension_may_be_0_only_if_it_spans_no_entries() {
 #[test]
 fn the_global_pool_of_rayon_is_left_to_the_program() {
     const N: usize = 400;
-    let (a, mut c, n) = (vec![1.0; N * N], vec![0.0; N * N], N as c_int);
+    let a = vec![1.0; N * N];
+    let mut c = vec![0.0; N * N];
+    let n = N as c_int;
     // SAFETY: the matrices have these sizes.
     unsafe {
         cblas_dgemm(

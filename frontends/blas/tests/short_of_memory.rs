@@ -54,12 +54,11 @@ fn entry(x: &[Complex64], form: u8, i: usize, j: usize) -> Complex64 {
 
 #[test]
 fn products_need_no_workspace() {
-    let (a, b, [alpha, beta]) = (
-        matrix(1),
-        matrix(2),
-        [Complex64::new(2.0, -1.0), Complex64::new(0.0, 3.0)],
-    );
-    let ([m, n, k], lead) = (SIDES.map(|side| side as i32), &(LEAD as i32));
+    let a = matrix(1);
+    let b = matrix(2);
+    let [alpha, beta] = [Complex64::new(2.0, -1.0), Complex64::new(0.0, 3.0)];
+    let [m, n, k] = SIDES.map(|side| side as i32);
+    let lead = &(LEAD as i32);
     let mut only = [f64::NAN];
     // SAFETY: with alpha = 0, neither A nor B is needed. This call also sets the library up.
     unsafe {
@@ -89,13 +88,16 @@ fn products_need_no_workspace() {
         (100_000, b"CT"),
         (usize::MAX, b"Cn"),
     ] {
-        let (mut c, mut expected) = (matrix(3), matrix(3));
+        let mut c = matrix(3);
+        let mut expected = matrix(3);
         for (i, j) in (0..SIDES[0]).flat_map(|i| (0..SIDES[1]).map(move |j| (i, j))) {
             let terms =
                 (0..SIDES[2]).map(|p| entry(&a, forms[0], i, p) * entry(&b, forms[1], p, j));
             expected[i + j * LEAD] = alpha * terms.sum::<Complex64>() + beta * c[i + j * LEAD];
         }
-        let ([x, y], a, b) = (forms.map(|letter| letter as _), a.as_ptr(), b.as_ptr());
+        let [x, y] = forms.map(|letter| letter as _);
+        let a = a.as_ptr();
+        let b = b.as_ptr();
         LIMIT.store(limit, Relaxed);
         // SAFETY: each matrix has room for any of the sizes.
         unsafe {

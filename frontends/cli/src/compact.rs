@@ -1,11 +1,11 @@
 //! A scheme as data for the runtime, so that it can be timed without a compiler.
 
 use anyhow::{Context, Result};
-use mm_runtime::__private::{self as runtime, Constant, Facts, Program};
+use mm_runtime::__private::{self as runtime, Abc, Constant, Program, SchemeInfo};
 use mm_schemes::lower::{Compact, Constants};
 use mm_schemes::{Coeff, Shape, Verified};
 
-pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
+pub fn info(scheme: &Verified, shape: Shape) -> Result<&'static SchemeInfo> {
     let mut constants = Constants::default();
     let Compact {
         sums,
@@ -18,17 +18,19 @@ pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
         let (numerator, denominator) = coeff.to_fraction().with_context(too_long)?;
         Ok(Constant::new(index, numerator, denominator))
     };
-    Ok(Box::leak(Box::new(Facts {
+    let [m, k, n] = shape.sides();
+    let split = runtime::Shape { m, k, n };
+    Ok(Box::leak(Box::new(SchemeInfo {
         name: "the scheme",
-        shape: shape.sides(),
+        split,
         rank: scheme.rank(),
+        products: products.leak(),
+        terms: abc(terms),
         program: Program::Compact(runtime::Compact {
-            shapes: vec![shape.sides()].leak(),
-            sums,
-            sum_forms: sum_forms.map(|bytes| &*bytes.leak()),
-            products: products.leak(),
+            splits: vec![split].leak(),
+            sums: abc(sums),
+            sum_forms: abc(sum_forms.map(|bytes| &*bytes.leak())),
         }),
-        terms,
         error_growth: scheme.error_growth(),
         typical_error_growth: scheme.typical_error_growth(),
         magnitude_growth: scheme.magnitude_growth(),
@@ -39,4 +41,8 @@ pub fn facts(scheme: &Verified, shape: Shape) -> Result<&'static Facts> {
             .collect::<Result<Vec<_>>>()?
             .leak(),
     })))
+}
+
+fn abc<T>([a, b, c]: [T; 3]) -> Abc<T> {
+    Abc { a, b, c }
 }

@@ -95,9 +95,8 @@ impl Output {
             return Ok(Report { text, ..report });
         };
         // The old content stays until the new is whole.
-        let (mut draft, failed) = (draft_beside(path)?, || {
-            format!("cannot write {}", path.display())
-        });
+        let mut draft = draft_beside(path)?;
+        let failed = || format!("cannot write {}", path.display());
         draft.write_all(text.as_bytes()).with_context(failed)?;
         draft.persist(path).with_context(failed)?;
         report.text = format!("wrote {}: {}", path.display(), report.text);

@@ -13,7 +13,9 @@ pub struct Report {
 impl Report {
     /// The measures of a scheme as it stands.
     pub fn of(scheme: &Verified) -> Self {
-        let (shape, rank, additions) = (scheme.map().shape(), scheme.rank(), scheme.additions());
+        let shape = scheme.map().shape();
+        let rank = scheme.rank();
+        let additions = scheme.additions();
         let (kind, rank_name) = match (shape, scheme.is_approximate()) {
             (_, true) => ("apa", "border rank"),
             (Some(_), false) => ("exact", "rank"),
@@ -31,7 +33,8 @@ impl Report {
         let degree = scheme
             .is_approximate()
             .then(|| format!(", error degree {}", scheme.error_degree()));
-        let (map, degree) = (scheme.map(), degree.unwrap_or_default());
+        let map = scheme.map();
+        let degree = degree.unwrap_or_default();
         let mut text =
             format!("{map}, {rank_name} {rank}{degree}, {ring}, {additions} additions{exponent}\n");
         let proof = match scheme.proof() {

@@ -82,7 +82,8 @@ fn every_row_gives_its_result() {
         );
 
         let noted = |key: &str| number(note.split_once(key)?.1.split(';').next()?);
-        let (naive, written) = (noted("naive_adds="), noted("written_adds="));
+        let naive = noted("naive_adds=");
+        let written = noted("written_adds=");
         assert!(
             naive.is_none_or(|naive| report["naive_additions"] == naive),
             "{file}"
@@ -118,8 +119,10 @@ use mm_tests::{Sample, array, naive, sample};
 
 fn check<T: Sample>(mul: fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>, sizes: &[[usize; 3]], same: fn(&T, &T) -> bool) {
     for &[m, k, n] in sizes {
-        let (a, b) = (sample::<T>(m, k, 1), sample::<T>(k, n, 2));
-        let (found, expected) = (mul(&a, &b), naive(a.view(), b.view()));
+        let a = sample::<T>(m, k, 1);
+        let b = sample::<T>(k, n, 2);
+        let found = mul(&a, &b);
+        let expected = naive(a.view(), b.view());
         assert!(found.as_slice().iter().zip(expected.as_slice()).all(|(x, y)| same(x, y)), \"{m}x{k}x{n}\");
     }
 }
@@ -129,7 +132,8 @@ fn check<T: Sample>(mul: fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>, sizes: &[[usiz
 #[ignore = "needs MM_CORPUS"]
 fn generated_kernels_are_right() {
     let (folder, rows) = corpus();
-    let (mut source, mut calls) = (PROJECT.to_owned(), String::new());
+    let mut source = PROJECT.to_owned();
+    let mut calls = String::new();
     let is_small = |row: &&Vec<String>| row[8] == "exact" && row[6].parse::<u32>().unwrap() <= 200;
     for (number, row) in rows
         .iter()
@@ -137,10 +141,8 @@ fn generated_kernels_are_right() {
         .filter(|row| check(&folder, row).0 == 0)
         .enumerate()
     {
-        let (path, [m, k, n]) = (
-            folder.join(&row[0]),
-            [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()),
-        );
+        let path = folder.join(&row[0]);
+        let [m, k, n] = [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap());
         let entry = if row[1] == "-" {
             String::new()
         } else {
@@ -178,14 +180,10 @@ fn generated_kernels_are_right() {
         .unwrap();
     }
     for (number, row) in rows.iter().filter(|row| row[8] == "apa").enumerate() {
-        let (path, [m, k, n]) = (
-            folder.join(&row[0]),
-            [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap()),
-        );
-        let (exact, sizes) = (
-            format!("exact('{}')", path.display()),
-            [[2 * m + 1, 2 * k - 1, 3 * n]],
-        );
+        let path = folder.join(&row[0]);
+        let [m, k, n] = [3, 4, 5].map(|side| row[side].parse::<usize>().unwrap());
+        let exact = format!("exact('{}')", path.display());
+        let sizes = [[2 * m + 1, 2 * k - 1, 3 * n]];
         write!(
             source,
             "#[mm_scheme(file = {path:?}, approximate)]
@@ -203,10 +201,8 @@ fn generated_kernels_are_right() {
     }
     assert!(!calls.is_empty());
 
-    let (root, project) = (
-        concat!(env!("CARGO_MANIFEST_DIR"), "/../.."),
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("corpus"),
-    );
+    let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+    let project = Path::new(env!("CARGO_TARGET_TMPDIR")).join("corpus");
     fs::create_dir_all(project.join("src")).unwrap();
     fs::copy(format!("{root}/Cargo.lock"), project.join("Cargo.lock")).unwrap();
     let manifest = format!(

@@ -31,7 +31,8 @@ pub(crate) fn fit(
     product: &Product,
     arguments: &Arguments,
 ) -> Result<Fitted> {
-    let (form, mut depth) = (form(&checked, product)?, arguments.depth);
+    let form = form(&checked, product)?;
+    let mut depth = arguments.depth;
     let is_matrix = checked.scheme.map().shape().is_some();
     if !is_matrix && !matches!(form, Form::Recursive(_)) {
         let may_skip = matches!(form, Form::RunTime) && depth == Some(Depth::Levels(0));
@@ -94,7 +95,8 @@ pub(crate) fn fit(
                 ));
             }
             // All the levels share one lambda, and the results are extracted once.
-            let (one, mut nested) = (&checked.scheme, 1..levels);
+            let one = &checked.scheme;
+            let mut nested = 1..levels;
             let scheme = nested.try_fold(one.clone().into_scheme(), |outer, _| outer.nested(one));
             let scheme = scheme.and_then(|scheme| scheme.verify()?.in_bit_fields(width));
             checked.scheme = scheme
@@ -111,7 +113,8 @@ pub(crate) fn fit(
 }
 
 fn form(checked: &Checked, product: &Product) -> Result<Form> {
-    let (map, count) = (checked.scheme.map(), product.operands.len());
+    let map = checked.scheme.map();
+    let count = product.operands.len();
     let lengths @ [a, b, c] = Stage::ALL.map(|stage| map.length(stage));
     let refuse =
         |advice: String| Err(checked.error(format!("this scheme is for the {map}; {advice}")));

@@ -1,12 +1,14 @@
 //! What an annotated function of run-time size calls.
 
+use std::marker::PhantomData;
+
 use super::signature::{Products, WithSize};
-use crate::driver::{Depth, Job, Options};
-use crate::engine::{Engine, Named};
-use crate::machine::workspace::Reuse;
+use crate::execute::Job;
+use crate::machine::workspace::SHARED;
 use crate::matrix::Shape;
-use crate::scheme::{Domain, Facts, Leaf, Scheme};
-use crate::{MatMut, MatRef, Ring, ShapeError};
+use crate::scheme::{Domain, Leaf, Scheme, SchemeInfo};
+use crate::select::{Depth, Options};
+use crate::{MatMut, MatRef, Ring, ShapeError, engine};
 
 type Operands<'a, T> = [WithSize<MatRef<'a, T>>; 2];
 
@@ -31,34 +33,33 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
 ) -> Result<(), ShapeError> {
     Shape::of_sizes(a.size, b.size, Some(c.size))?;
     let job = Job::product(a.elements, b.elements, c.elements);
-    let engine = || Engine::new::<S::Domain>(Named::<S>::NEW, leaf, Reuse::Pooled);
-    if <S::Domain>::IS_SHIFTED {
-        // A side of 1 is not cut, so the scheme would not run.
-        let is_cut = job.shape().sides().iter().all(|&side| side > 1);
-        shifted::<S::Domain, T, 1>([job], is_cut, options, |[job], options| {
-            engine().run(job, options)
-        });
-    } else {
-        Engine::run_once(job, options, engine);
-    }
+    // A side of 1 is not cut, so the scheme would not run.
+    let is_cut = job.shape().sides().iter().all(|&side| side > 1);
+    with_fields::<S::Domain, T, 1>(
+        [job],
+        is_cut,
+        options,
+        #[inline(always)]
+        |[job], options| engine::multiply::<T, S::Domain>(PhantomData::<S>, leaf, job, options),
+    );
     Ok(())
 }
 
 /// The body of a function that returns several products.
 pub fn disjoint<D: Domain<T>, T: Ring, C: Products<T, COUNT>, const COUNT: usize>(
-    facts: &'static Facts,
+    scheme: &'static SchemeInfo,
     pairs: [Operands<T>; COUNT],
     leaf: Leaf<T>,
     options: Options,
 ) -> Result<C, ShapeError> {
     let mut results: C = zeros(&pairs)?;
-    disjoint_into::<D, T, COUNT>(facts, pairs, results.each_mut(), leaf, options)?;
+    disjoint_into::<D, T, COUNT>(scheme, pairs, results.each_mut(), leaf, options)?;
     Ok(results)
 }
 
 /// The body of a function that overwrites several products.
 pub fn disjoint_into<D: Domain<T>, T: Ring, const COUNT: usize>(
-    facts: &'static Facts,
+    scheme: &'static SchemeInfo,
     pairs: [Operands<T>; COUNT],
     results: [WithSize<MatMut<T>>; COUNT],
     leaf: Leaf<T>,
@@ -72,33 +73,32 @@ pub fn disjoint_into<D: Domain<T>, T: Ring, const COUNT: usize>(
         let [a, b] = operands.next().expect("one for each result");
         Job::product(a.elements, b.elements, c.elements)
     });
-    let mut engine = Engine::new::<D>(facts, leaf, Reuse::Pooled);
-    if D::IS_SHIFTED {
-        let is_cut = jobs.iter().all(Job::has_product);
-        shifted::<D, T, COUNT>(jobs, is_cut, options, |jobs, options| {
-            engine.run_disjoint(jobs.into(), options)
-        });
-    } else {
-        engine.run_disjoint(jobs.into(), options);
-    }
+    let engine = engine::boxed::<T, D>(Some(scheme), leaf);
+    let is_cut = jobs.iter().all(|job| !job.shape().is_empty());
+    with_fields::<D, T, COUNT>(jobs, is_cut, options, |jobs, options| {
+        engine.multiply_disjoint(jobs.into(), options, &SHARED);
+    });
     Ok(())
 }
 
-/// Runs a scheme whose results stand in bit fields. Where they might not fit, the products are formed without it.
-fn shifted<D: Domain<T>, T: Ring, const COUNT: usize>(
+/// Runs a scheme. If its results stand in bit fields they are extracted, and where they might not
+/// fit, the products are formed without it.
+#[inline(always)]
+fn with_fields<D: Domain<T>, T: Ring, const COUNT: usize>(
     mut jobs: [Job<T>; COUNT],
     is_cut: bool,
     options: Options,
     run: impl FnOnce([Job<T>; COUNT], Options),
 ) {
+    if !D::IS_SHIFTED {
+        return run(jobs, options);
+    }
     if !(is_cut && jobs.iter().all(|job| D::admits(job.a, job.b))) {
-        let options = Options {
-            depth: Depth::Fastest,
-            ..options
-        };
-        return jobs
-            .into_iter()
-            .for_each(|job| Engine::automatic(Reuse::Pooled).run(job, options));
+        let depth = Depth::Fastest;
+        for job in jobs {
+            engine::automatic().multiply(job, Options { depth, ..options }, &SHARED);
+        }
+        return;
     }
     let once = Options {
         depth: Depth::Levels(1),

@@ -52,14 +52,18 @@ pub fn checked_matmul<T: Ring + PrimInt>(
     b: impl AsMatrix<Element = T>,
     mut c: impl Destination<Element = T>,
 ) -> Result<(), OverflowError> {
-    let (a, b, mut c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    let (Shape { m, n, .. }, bound) = (Shape::expect(a, b, c.view()), entry_bound(a, b));
+    let a = a.matrix_view();
+    let b = b.matrix_view();
+    let mut c = c.matrix_view_mut();
+    let Shape { m, n, .. } = Shape::expect(a, b, c.view());
+    let bound = entry_bound(a, b);
     if T::max_value().to_f64().is_some_and(|most| bound <= most) {
         matmul(a, b, c);
         return Ok(());
     }
 
-    let (mut wrapped, mut expected) = (Matrix::zeros(m, n), Matrix::zeros(m, n));
+    let mut wrapped = Matrix::zeros(m, n);
+    let mut expected = Matrix::zeros(m, n);
     matmul(a, b, wrapped.view_mut());
     // The wrapped and true results differ by a multiple of `known`, and by less than `bound + range`.
     let range = 2f64.powi(8 * size_of::<T>() as i32);

@@ -1,10 +1,10 @@
 //! Products that choose their own scheme and depth.
 
-use crate::driver::{Job, Options};
-use crate::engine::Engine;
-use crate::machine::workspace::Reuse;
+use crate::execute::Job;
 use crate::matrix::Shape;
-use crate::{AsMatrix, Destination, Ring};
+use crate::scheme::{Integers, Leaf};
+use crate::select::Options;
+use crate::{AsMatrix, Destination, Ring, engine};
 
 /// Sets `c` to `a` times `b`, with the scheme, depth and threads that are expected to be fastest.
 ///
@@ -29,9 +29,8 @@ pub fn matmul<T: Ring>(
     b: impl AsMatrix<Element = T>,
     mut c: impl Destination<Element = T>,
 ) {
-    let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    Shape::expect(a, b, c.view());
-    run(Job::product(a, b, c), Options::DEFAULT);
+    let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
+    run(job, Options::DEFAULT);
 }
 
 /// Sets `c` to `alpha * a * b + beta * c`, as [`matmul`] would compute the product.
@@ -73,12 +72,14 @@ pub fn gemm_with<T: Ring>(
     beta: T,
     mut c: impl Destination<Element = T>,
 ) {
-    let (a, b, c) = (a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    Shape::expect(a, b, c.view());
-    run(Job::scaled(&alpha, a, b, &beta, c), options);
+    let c = c.matrix_view_mut();
+    let job = engine::scaled_job(&alpha, a.matrix_view(), b.matrix_view(), &beta, c);
+    run(job, options);
 }
 
 #[inline(always)]
+#[track_caller]
 fn run<T: Ring>(job: Job<T>, options: Options) {
-    Engine::run_once(job, options, || Engine::automatic(Reuse::Pooled));
+    Shape::expect(job.a, job.b, job.c.view());
+    engine::multiply::<T, Integers>(None, Leaf::Classical, job, options);
 }

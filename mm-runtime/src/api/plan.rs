@@ -1,16 +1,18 @@
 //! A product of one shape, with its options and its workspace.
 
 use std::fmt;
+use std::marker::PhantomData;
 
-use crate::driver::{Depth, Job, Options, Report, Summary};
-use crate::engine::{Engine, Named};
-use crate::machine::workspace::Reuse;
+use crate::engine::{self, Engine};
+use crate::execute::{Job, Report};
+use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
-use crate::scheme::{Domain, Facts, Leaf, Scheme};
+use crate::scheme::{Domain, Leaf, Scheme, SchemeInfo};
+use crate::select::{Depth, Description, Options};
 use crate::{AsMatrix, Destination, Ring};
 
 /// Multiplies matrices of one shape, again and again in the same workspace. Printing a plan shows
-/// what it chose.
+/// the strategy that runs on row-major matrices.
 ///
 /// ```
 /// use mm_runtime::{Matrix, Plan};
@@ -24,7 +26,8 @@ use crate::{AsMatrix, Destination, Ring};
 /// ```
 pub struct Plan<T: Ring> {
     shape: Shape,
-    engine: Engine<T>,
+    engine: Box<dyn Engine<T>>,
+    workspaces: Pool,
     options: Options,
     last_call: Option<Report>,
 }
@@ -34,7 +37,8 @@ impl<T: Ring> Plan<T> {
     pub fn new(m: usize, k: usize, n: usize) -> Self {
         Self {
             shape: Shape { m, k, n },
-            engine: Engine::automatic(Reuse::Private),
+            engine: engine::automatic(),
+            workspaces: Pool::new(),
             options: Options::DEFAULT,
             last_call: None,
         }
@@ -43,15 +47,7 @@ impl<T: Ring> Plan<T> {
     /// Uses a scheme from [`include_scheme!`](crate::include_scheme).
     #[must_use]
     pub fn scheme<S: Scheme<Domain: Domain<T>>>(mut self) -> Self {
-        self.engine = Engine::new::<S::Domain>(Named::<S>::NEW, Leaf::Classical, Reuse::Private);
-        self
-    }
-
-    /// Uses a scheme that was read at run time. For `mm-scheme` only.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn __compact<D: Domain<T>>(mut self, facts: &'static Facts) -> Self {
-        self.engine = Engine::new::<D>(facts, Leaf::Classical, Reuse::Private);
+        self.engine = engine::boxed::<T, S::Domain>(PhantomData::<S>, Leaf::Classical);
         self
     }
 
@@ -81,7 +77,7 @@ impl<T: Ring> Plan<T> {
     /// out as rounding noise. A complex product takes three real ones, whatever the sizes of its parts.
     #[must_use]
     pub fn normwise(mut self) -> Self {
-        self.options = self.options.normwise();
+        self.options.normwise = true;
         self
     }
 
@@ -89,7 +85,7 @@ impl<T: Ring> Plan<T> {
     /// [`classical`](Self::classical) implies it.
     #[must_use]
     pub fn four_products(mut self) -> Self {
-        self.options = self.options.four_products();
+        self.options.four_products = true;
         self
     }
 
@@ -114,13 +110,13 @@ impl<T: Ring> Plan<T> {
     #[must_use]
     pub fn memory_cap(mut self, bytes: usize) -> Self {
         self.options.cap = bytes;
-        self.engine.release();
+        self.workspaces = Pool::new();
         self
     }
 
     /// The workspace for row-major matrices in the current rayon pool. It is allocated on first use.
     pub fn workspace_bytes(&self) -> usize {
-        self.summary().map_or(0, |summary| summary.bytes)
+        self.description().workspace_bytes
     }
 
     /// The path that the last product took, if there has been one. The entries of floats can rule out the
@@ -143,8 +139,8 @@ impl<T: Ring> Plan<T> {
         self.last_call
     }
 
-    fn summary(&self) -> Option<Summary> {
-        (self.shape.volume() > 0.0).then(|| self.engine.summary(self.shape, self.options))
+    fn description(&self) -> Description {
+        self.engine.describe(self.shape, self.options)
     }
 
     /// Like [`matmul`](crate::matmul).
@@ -180,7 +176,7 @@ impl<T: Ring> Plan<T> {
         beta: T,
         mut c: impl Destination<Element = T>,
     ) {
-        self.run(Job::scaled(
+        self.run(engine::scaled_job(
             &alpha,
             a.matrix_view(),
             b.matrix_view(),
@@ -197,24 +193,25 @@ impl<T: Ring> Plan<T> {
             "this plan is for a {} product, and the matrices make a {shape} one",
             self.shape
         );
-        self.engine.run(job, self.options);
-        self.last_call = Some(self.engine.take_report());
+        self.last_call = Some(self.engine.multiply(job, self.options, &self.workspaces));
     }
+}
+
+/// Gives a plan a scheme that was read at run time.
+pub fn with_compact_scheme<T: Ring, D: Domain<T>>(
+    plan: Plan<T>,
+    scheme: &'static SchemeInfo,
+) -> Plan<T> {
+    let engine = engine::boxed::<T, D>(Some(scheme), Leaf::Classical);
+    Plan { engine, ..plan }
 }
 
 impl<T: Ring> fmt::Display for Plan<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.summary() {
-            Some(Summary { method, bytes }) => {
-                write!(
-                    f,
-                    "{}: {method}, {} KiB of workspace",
-                    self.shape,
-                    bytes.div_ceil(1024)
-                )
-            }
-            None => write!(f, "{}: nothing to multiply", self.shape),
+        if self.shape.is_empty() {
+            return write!(f, "{}: nothing to multiply", self.shape);
         }
+        write!(f, "{}: {}", self.shape, self.description())
     }
 }
 

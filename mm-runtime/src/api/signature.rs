@@ -1,11 +1,9 @@
 //! The types that an annotated function of run-time size may take and return. Traits read its signature, so
 //! aliases work. They add [`BitMatrix`], whose elements are not its entries, to the types that have [`AsMatrix`].
 
-use super::bits::BitMatrix;
-use crate::kernel::Square;
+use crate::bits::{BitMatrix, Square};
+use crate::matrix::Size;
 use crate::{AsMatrix, Destination, MatMut, MatRef, Ring, ShapeError};
-
-type Size = (usize, usize);
 
 /// A matrix's elements, and the size that its user sees. For bits the two differ.
 #[derive(Debug)]

@@ -1,14 +1,8 @@
-//! What is known of an element type beyond its traits. A [`Ring`] may round, overflow or saturate, and its `Sub` may
+//! What is known of an element type beyond its traits. A `Ring` may round, overflow or saturate, and its `Sub` may
 //! panic, so nothing is assumed of a type that is not listed here.
 
 use core::any::TypeId;
 use core::num::Wrapping;
-
-#[cfg(feature = "std")]
-use {
-    super::ring::{self, Ring},
-    num_complex::Complex,
-};
 
 macro_rules! is_one_of {
     ($element:ty: $($listed:ty),*) => {
@@ -41,13 +35,10 @@ pub(crate) fn is_unsigned_bignum<T: 'static>() -> bool {
     false
 }
 
-/// Whether multiplying by `value` can be skipped. A `Ring` need not have `==`, so the test subtracts. That is safe
-/// only for some types, and for the others the answer is no.
-#[cfg(feature = "std")]
+/// Whether `T` is a real or complex float.
 #[inline]
-pub(crate) fn is_surely_one<T: Ring>(value: &T) -> bool {
-    let can_subtract = is_one_of!(T: f32, f64, Complex<f32>, Complex<f64>)
-        || is_machine_integer::<T>()
-        || size_of::<T>() == size_of::<u64>() && super::recognise::<T>().is_some();
-    can_subtract && ring::sub(value.clone(), T::one()).is_zero()
+pub(crate) fn is_float<T: 'static>() -> bool {
+    use num_complex::Complex;
+
+    is_one_of!(T: f32, f64, Complex<f32>, Complex<f64>)
 }

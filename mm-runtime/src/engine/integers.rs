@@ -1,130 +1,129 @@
 //! Primitive integers, which wrap and so can all be taken as unsigned words.
 //!
-//! Where the entries are small, binary segmentation puts several columns of B in each word. The product is
-//! linear, so each word of its result then holds as many columns of C.
+//! Where the entries are small, binary segmentation packs several columns of B into each word. The
+//! product is linear, so each word of its result then holds as many columns of C.
 
-use num_traits::{AsPrimitive, PrimInt};
+use bytemuck::Pod;
+use num_traits::PrimInt;
 
-use crate::driver::{Depth, Driver, Job, Options};
+use super::{Engine, Native, Tuned};
 use crate::element::ring;
-use crate::kernel::Lane;
+use crate::execute::{Driver, Job, Report};
 use crate::machine::isa::vectorised;
-use crate::machine::workspace::Workspace;
-use crate::matrix::Shape;
-use crate::{MatMut, MatRef};
+use crate::machine::workspace::Pool;
+use crate::matrix::{Same, Shape, largest_magnitude};
+use crate::select::{Description, Options, Problem};
+use crate::{MatMut, MatRef, tuning};
 
-pub(super) fn run_u32(driver: &mut Driver<u32>, job: Job<u32>, options: Options) {
-    run::<u32, i32>(driver, job, options);
+pub(super) struct Segmenting<W: 'static>(pub(super) Native<W>);
+
+/// One implementation for each type, so that it is compiled here and not in each user's crate.
+macro_rules! engines {
+    ($($word:ty: $signed:ty),*) => {$(
+        impl Engine<$word> for Segmenting<$word> {
+            fn multiply(&self, mut job: Job<$word>, options: Options, pool: &Pool) -> Report {
+                let driver = self.0.driver(options, pool);
+                if may_pay::<$word>(job.problem(), options)
+                    && let Some(width) = field_width::<$word, $signed>(job.a, job.b)
+                    && let Some(report) = segmented(driver, &mut job, width)
+                {
+                    return report;
+                }
+                driver.multiply(job)
+            }
+
+            fn multiply_disjoint(&self, jobs: Vec<Job<$word>>, options: Options, pool: &Pool) {
+                self.0.multiply_disjoint(jobs, options, pool);
+            }
+
+            fn describe(&self, shape: Shape, options: Options) -> Description {
+                let mut description = self.0.describe(shape, options);
+                if may_pay::<$word>(Problem::row_major(shape), options) {
+                    description.text += ", or with small entries packed several to a word";
+                }
+                description
+            }
+        }
+    )*};
 }
 
-pub(super) fn run_u64(driver: &mut Driver<u64>, job: Job<u64>, options: Options) {
-    run::<u64, i64>(driver, job, options);
-}
+engines!(u32: i32, u64: i64);
 
-trait Word<Signed: Copy + 'static>: Lane + PrimInt + AsPrimitive<Signed> + Into<u128> {}
-
-impl Word<i32> for u32 {}
-impl Word<i64> for u64 {}
-
+/// Segmentation reads A and B once more, and B and C twice.
 #[inline]
-fn run<W: Word<S>, S: PrimInt + AsPrimitive<W>>(
-    driver: &mut Driver<W>,
-    job: Job<W>,
-    options: Options,
-) {
-    let shape @ Shape { m, k, n } = job.shape();
-    // Segmentation reads A and B once more, and B and C twice.
-    let may_pay = m.min(k).min(n) >= 32
-        && shape.volume() * size_of::<W>() as f64 >= 400.0 * shape.total_entries();
-    let is_free = options.depth == Depth::Fastest && options.cap == usize::MAX;
-    if !(may_pay && is_free && job.has_product() && job.suits_leaf()) {
-        return driver.run(job, options);
-    }
-    let bits = 8 * size_of::<W>();
+fn may_pay<W>(problem: Problem, options: Options) -> bool {
+    let shape @ Shape { m, k, n } = problem.shape;
+    m.min(k).min(n) >= tuning::SEGMENT_MIN_SIDE
+        && shape.volume() * size_of::<W>() as f64
+            >= tuning::SEGMENT_BYTES_PER_ENTRY * shape.areas().sum()
+        && options.is_unconstrained()
+        && problem.suits_kernel()
+}
+
+/// The bits in a signed entry of the product, if two of those fit a word.
+fn field_width<W: Pod, Signed: Pod + PrimInt>(a: MatRef<W>, b: MatRef<W>) -> Option<u32> {
+    let signed = Same::<W, Signed>::through::<W>()?;
+    let largest = |matrix: MatRef<W>| vectorised!(largest_magnitude(signed.view(matrix)));
     let width = |a: MatRef<W>, b: MatRef<W>| {
-        let bound = largest(a)
-            .into()
-            .saturating_mul(largest(b).into())
-            .saturating_mul(k as u128);
-        129 - bound.leading_zeros() as usize
+        let bound = (largest(a) * largest(b)).saturating_mul(a.cols() as u128);
+        Some(u128::BITS + 1 - bound.leading_zeros()).filter(|width| 2 * width <= bits::<W>())
     };
     // One row of each nearly always shows that the entries are too large.
-    if 2 * width(job.a.block(..1, ..), job.b.block(..1, ..)) <= bits
-        && let width = width(job.a, job.b)
-        && 2 * width <= bits
-    {
-        return segmented(driver, job, options, width, bits / width);
-    }
-    driver.run(job, options);
+    width(a.band(0..1), b.band(0..1))?;
+    width(a, b)
 }
 
-/// The largest magnitude, of the entries taken as signed.
-fn largest<W: Word<S>, S: PrimInt + AsPrimitive<W>>(matrix: MatRef<W>) -> W {
-    vectorised!(matrix.fold_entries(W::zero(), |largest, &x| {
-        largest.max(x.min(ring::sub(W::zero(), x)))
-    }))
+const fn bits<W>() -> u32 {
+    8 * size_of::<W>() as u32
 }
 
-/// Each word holds `fields` signed numbers of `width` bits, from columns that are equally far apart.
-fn segmented<W: Word<S>, S: PrimInt + AsPrimitive<W>>(
-    driver: &mut Driver<W>,
-    job: Job<W>,
-    options: Options,
-    width: usize,
-    fields: usize,
-) {
-    let (Shape { m, k, n }, update, team) = (
-        job.shape(),
-        job.update(),
-        options.team_for_pass(job.shape()),
-    );
-    let (cols, mut workspace) = (n.div_ceil(fields), Workspace::from_pool(Some(W::pool())));
-    let (b, c) = workspace.get((k + m) * cols).split_at_mut(k * cols);
+/// Each word holds signed fields of `width` bits, from columns that are equally far apart. It does
+/// nothing if memory is short.
+fn segmented<W: Tuned + PrimInt>(
+    driver: Driver<W>,
+    job: &mut Job<W>,
+    width: u32,
+) -> Option<Report> {
+    let Shape { m, k, n } = job.shape();
+    let update = job.update();
+    let team = driver.options.team_for_pass(job.shape());
+    let cols = n.div_ceil((bits::<W>() / width) as usize);
+    let shifts = || (0..).step_by(width as usize);
+    let mut workspace = driver.pool.take((k + m) * cols)?;
+    let (b, c) = workspace.slice().split_at_mut(k * cols);
+
+    let unpacked = job.b;
     team.for_each(
         MatMut::from_row_major(b, k, cols).bands(),
         |(first, mut band)| {
-            for row in 0..band.rows() {
+            vectorised!(for row in 0..band.rows() {
                 let words = band.row_mut(row);
                 words.fill(W::zero());
-                for (field, entries) in job.b.row(first + row).chunks(cols).enumerate() {
-                    vectorised!(
-                        words
-                            .iter_mut()
-                            .zip(entries)
-                            .for_each(|(word, &x)| *word = ring::add(*word, x << (field * width)))
-                    );
+                for (shift, entries) in shifts().zip(unpacked.row(first + row).chunks(cols)) {
+                    for (word, &x) in words.iter_mut().zip(entries) {
+                        *word = ring::add(*word, x.unsigned_shl(shift));
+                    }
                 }
-            }
+            });
         },
     );
-    driver.run(
-        Job::product(
-            job.a,
-            MatRef::from_row_major(b, k, cols),
-            MatMut::from_row_major(c, m, cols),
-        ),
-        options,
-    );
+    let b = MatRef::from_row_major(b, k, cols);
+    let report = driver.multiply(Job::product(job.a, b, MatMut::from_row_major(c, m, cols)));
 
-    let (c, unused) = (&*c, 8 * size_of::<W>() - width);
-    team.for_each(job.c.bands(), |(first, mut band)| {
-        for row in 0..band.rows() {
-            let words = &c[(first + row) * cols..][..cols];
+    let c = MatRef::from_row_major(c, m, cols);
+    let unused = bits::<W>() - width;
+    team.for_each(job.c.view_mut().bands(), |(first, mut band)| {
+        vectorised!(for row in 0..band.rows() {
             // Half a unit in each lower field undoes what a negative one has borrowed.
             let mut halves = W::zero();
-            for (field, entries) in band.row_mut(row).chunks_mut(cols).enumerate() {
-                let signed = |word: W| {
-                    AsPrimitive::<S>::as_(ring::add(word, halves) << (unused - field * width))
-                        >> unused
-                };
-                vectorised!(
-                    entries
-                        .iter_mut()
-                        .zip(words)
-                        .for_each(|(place, &word)| update.apply(place, signed(word).as_()))
-                );
-                halves = halves | W::one() << ((field + 1) * width - 1);
+            for (shift, entries) in shifts().zip(band.row_mut(row).chunks_mut(cols)) {
+                for (place, &word) in entries.iter_mut().zip(c.row(first + row)) {
+                    let at_top = ring::add(word, halves).unsigned_shl(unused - shift);
+                    update.apply(place, at_top.signed_shr(unused));
+                }
+                halves = halves | W::one().unsigned_shl(shift + width - 1);
             }
-        }
+        });
     });
+    Some(report)
 }

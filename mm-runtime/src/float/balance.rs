@@ -58,7 +58,8 @@ pub(crate) fn safe_sizes<T: Real, const M: usize, const K: usize, const N: usize
     b: &[[T; N]; K],
     growth: f64,
 ) -> Option<[f64; 2]> {
-    let ((rows_of_a, cols_of_a), (rows_of_b, cols_of_b)) = (by_lines(a), by_lines(b));
+    let (rows_of_a, cols_of_a) = by_lines(a);
+    let (rows_of_b, cols_of_b) = by_lines(b);
     let sizes @ [x, y] = [largest(rows_of_a)?, largest(cols_of_b)?];
     let is_safe = is_clear_of_overflow::<T>([x, y, growth])
         && is_clear_of_underflow::<T>(sizes)
@@ -73,7 +74,8 @@ pub(crate) fn safe_sizes<T: Real, const M: usize, const K: usize, const N: usize
 fn by_lines<T: Real, const ROWS: usize, const COLS: usize>(
     matrix: &[[T; COLS]; ROWS],
 ) -> ([T; ROWS], [T; COLS]) {
-    let (mut rows, mut cols) = ([T::zero(); ROWS], [T::zero(); COLS]);
+    let mut rows = [T::zero(); ROWS];
+    let mut cols = [T::zero(); COLS];
     for (along, row) in rows.iter_mut().zip(matrix) {
         for (down, entry) in cols.iter_mut().zip(row) {
             (*along, *down) = (larger(*along, entry.abs()), larger(*down, entry.abs()));

@@ -6,22 +6,21 @@
 //! |A||B|, has a bound that needs no product. Sizes here are binary logarithms.
 
 use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_matched};
+use super::profile::unit_scaling;
 use super::verdict::Limit;
 use super::{
     Allowance, Demand, Growth, Profile, Real, Reason, Request, Scaling, Scan, Verdict, values,
 };
 use crate::MatRef;
 use crate::matrix::Shape;
-
-/// Multiply-adds for each entry of A and B, above which a second scan costs about 1% of the product.
-const WORK_TO_RESCAN: f64 = 750.0;
+use crate::tuning::WORK_TO_RESCAN;
 
 /// Far below the logarithm of any float, and still safe to add.
 const LOG_OF_ZERO: f64 = -1e9;
 
 pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T> {
     let demand = &request.demand;
-    let [a, b] = &Profile::of_operands(request, None, scan)?;
+    let [a, b] = &request.profiles(None, scan)?;
     let verdict = judge(&[a], &[b], demand);
     let objection = verdict
         .as_ref()
@@ -35,9 +34,9 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
         && shape.work_per_operand_entry() >= WORK_TO_RESCAN
         && !is_matched(&a.inner, &b.inner, [a.largest, b.largest])
     {
-        let mut scaling = Scaling::of_nonzero_lines(&[a], &[b]);
+        let mut scaling = unit_scaling(&[a], &[b]);
         scaling.match_inner(&a.inner, &b.inner);
-        let [a, b] = &Profile::of_operands(request, Some(&scaling), scan)?;
+        let [a, b] = &request.profiles(Some(&scaling), scan)?;
         if let Ok(matched) = by_spread(&[a], &[b], Some(scaling), demand)
             && matched.objection(&demand.growth).is_none()
         {
@@ -96,8 +95,11 @@ pub(crate) fn objection_at_corners<T: Real>(
 ) -> Option<Reason> {
     let len = a[0].cols();
     let objection_at = |(row, col): (usize, usize)| {
-        let (mut real, mut imaginary, mut row_squares, mut col_squares, mut terms) =
-            (0.0, 0.0, 0.0, 0.0, 0);
+        let mut real = 0.0;
+        let mut imaginary = 0.0;
+        let mut row_squares = 0.0;
+        let mut col_squares = 0.0;
+        let mut terms = 0;
         for at in 0..len {
             let [w, x]: [f64; 2] = a.map(|part| part[(row, at)].abs().into());
             let [y, z]: [f64; 2] = b.map(|part| part[(at, col)].abs().into());
@@ -114,7 +116,8 @@ pub(crate) fn objection_at_corners<T: Real>(
         let least = norms / tolerated_roundings::<T>() * growth.error(false);
         (f64::min(real, imaginary) < least).then_some(Reason::SmallEntry)
     };
-    let (last_row, last_col) = (a[0].rows() - 1, b[0].cols() - 1);
+    let last_row = a[0].rows() - 1;
+    let last_col = b[0].cols() - 1;
     [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)]
         .into_iter()
         .find_map(objection_at)
@@ -176,10 +179,10 @@ fn by_spread<T: Real>(
         bounds.spread += 1.0 - x - y;
     }
     let scaling = is_levelled.then(|| {
-        let mut scaling = scaling.unwrap_or_else(|| Scaling::of_nonzero_lines(a, b));
-        for (side, operand) in operands.iter().enumerate() {
-            scaling.shift_outer(side, operand.shifts.iter().copied());
-        }
+        let mut scaling = scaling.unwrap_or_else(|| unit_scaling(a, b));
+        let [rows, cols] = &operands;
+        scaling.m.shift(rows.shifts.iter().copied());
+        scaling.n.shift(cols.shifts.iter().copied());
         scaling
     });
     Ok(Allowance {
@@ -212,7 +215,8 @@ struct Operand<'a, T> {
 
 impl<'a, T: Real> Operand<'a, T> {
     fn new(parts: &'a [&'a Profile<'a, T>]) -> Self {
-        let (count, len) = (parts[0].lines.len(), parts[0].inner.len());
+        let count = parts[0].lines.len();
+        let len = parts[0].inner.len();
         let norm = |at: usize| {
             let sum: f64 = parts.iter().map(|part| part.lines[at].norm(len)).sum();
             let is_zero = parts.iter().all(|part| part.lines[at].is_zero());
@@ -262,7 +266,8 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The least mean of `count` or more of those, scaled.
     fn mean(&self, part: usize, count: u64) -> f64 {
-        let (lines, share) = (&self.parts[part].lines, (count as f64).recip());
+        let lines = &self.parts[part].lines;
+        let share = (count as f64).recip();
         let means = self
             .lines()
             .map(|(at, _, shift)| lines[at].log_mean(share) + shift);
@@ -282,7 +287,8 @@ struct Bounds {
 
 impl Bounds {
     fn of<T: Real>([a, b]: &[Operand<T>; 2]) -> Result<Self, Reason> {
-        let (parts, len) = (a.parts.len(), a.parts[0].inner.len() as u64);
+        let parts = a.parts.len();
+        let len = a.parts[0].inner.len() as u64;
         let mut bounds = Self {
             spread: LOG_OF_ZERO,
             mean_of_a: f64::MAX,
@@ -295,7 +301,8 @@ impl Bounds {
             for (left, right) in (0..parts).map(|left| (left, (left + part) % parts)) {
                 let terms = (a.nonzeros(left) + b.nonzeros(right)).saturating_sub(len);
                 if terms >= fewest_terms(len) {
-                    let (x, y) = (a.mean(left, terms), b.mean(right, terms));
+                    let x = a.mean(left, terms);
+                    let y = b.mean(right, terms);
                     let size = (terms as f64).log2() + x + y;
                     let (before, least) = floor.unwrap_or((LOG_OF_ZERO, [x, y]));
                     let sum = size.max(before) + (1.0 + power(-(size - before).abs())).log2();

@@ -17,6 +17,8 @@ mod normwise;
 mod profile;
 mod real;
 #[cfg(feature = "std")]
+mod reason;
+#[cfg(feature = "std")]
 mod scaling;
 #[cfg(feature = "std")]
 mod values;
@@ -29,8 +31,9 @@ pub(crate) use real::{Real, larger};
 pub(crate) use {
     entrywise::{judge, objection_at_corners},
     profile::{Line, Profile, Scan},
+    reason::Reason,
     scaling::{Scales, Scaling},
-    verdict::{Allowance, Demand, Growth, Reason, Request, Verdict},
+    verdict::{Allowance, Demand, Growth, Request, Verdict},
 };
 
 /// How far a scheme can be trusted with this product.

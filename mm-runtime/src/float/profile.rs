@@ -1,9 +1,10 @@
 //! What one reading tells of an operand's lines: the rows of A, or the columns of B.
 
 use super::balance::largest;
-use super::{Real, Reason, Request, Scales, Scaling};
-use crate::MatRef;
+use super::scaling::Side;
+use super::{Real, Reason, Scales, Scaling};
 use crate::machine::team::Team;
+use crate::{MatRef, tuning};
 
 /// Adds each row of a matrix to its line, and raises the largest magnitude of each column. The rows must be at
 /// most [`LONGEST_SCAN`] long.
@@ -65,23 +66,6 @@ pub(crate) struct Profile<'a, T> {
 }
 
 impl<'a, T: Real> Profile<'a, T> {
-    /// Of A and B.
-    pub(super) fn of_operands(
-        request: &Request<'a, T>,
-        scaling: Option<&Scaling<T>>,
-        scan: Scan<T>,
-    ) -> Result<[Self; 2], Reason> {
-        Ok([
-            Self::of(request.a, scaling.map(|all| all.of(0)), scan, request.team)?,
-            Self::of(
-                request.b.t(),
-                scaling.map(|all| all.of(1).t()),
-                scan,
-                request.team,
-            )?,
-        ])
-    }
-
     /// One thread reads the whole of each line, so the sums do not depend on the number of threads.
     pub fn of(
         matrix: MatRef<'a, T>,
@@ -89,16 +73,17 @@ impl<'a, T: Real> Profile<'a, T> {
         scan: Scan<T>,
         team: Team,
     ) -> Result<Self, Reason> {
-        let (count, len) = (matrix.rows(), matrix.cols());
-        let team = team.at_most(count.saturating_mul(len) >> 16);
+        let count = matrix.rows();
+        let len = matrix.cols();
+        let team = team.at_most(count.saturating_mul(len) / tuning::SCAN_ENTRIES_PER_THREAD);
         // Lines that lie side by side are read in runs of a page or two.
         let most = if matrix.is_by_columns() {
-            8192 / size_of::<T>()
+            tuning::SCAN_RUN_BYTES / size_of::<T>()
         } else {
-            128
+            tuning::SCAN_LINES
         };
         let band = count
-            .div_ceil(count.div_ceil(most).next_multiple_of(team.size()))
+            .div_ceil(count.div_ceil(most).next_multiple_of(team.size))
             .next_multiple_of(16);
         let mut lines = vec![
             Line {
@@ -109,7 +94,7 @@ impl<'a, T: Real> Profile<'a, T> {
             };
             count
         ];
-        let mut by_thread = vec![vec![T::zero(); len]; team.size()];
+        let mut by_thread = vec![vec![T::zero(); len]; team.size];
         team.for_each_with(
             by_thread.iter_mut(),
             lines.chunks_mut(band).enumerate(),
@@ -129,5 +114,19 @@ impl<'a, T: Real> Profile<'a, T> {
             inner: by_thread.into_iter().reduce(merge).unwrap_or_default(),
             largest,
         })
+    }
+}
+
+/// Scales of 1 and 0, given the profiles of each part of A and of B.
+pub(super) fn unit_scaling<T: Real>(a: &[&Profile<T>], b: &[&Profile<T>]) -> Scaling<T> {
+    let outer = |parts: &[&Profile<T>]| {
+        let is_nonzero = |at: usize| parts.iter().any(|part| !part.lines[at].is_zero());
+        Side::new(parts[0].lines.len(), is_nonzero)
+    };
+    let has = |parts: &[&Profile<T>], at: usize| parts.iter().any(|part| !part.inner[at].is_zero());
+    Scaling {
+        m: outer(a),
+        k: Side::new(a[0].inner.len(), |at| has(a, at) && has(b, at)),
+        n: outer(b),
     }
 }

@@ -1,6 +1,9 @@
-//! Scales on the rows and columns of the matrices. They are powers of two, so applying them rounds nothing.
+//! Scales on the rows and columns of the matrices. They are powers of two, so they round nothing.
 
-use super::{Profile, Real};
+use super::Real;
+use crate::matrix::Abc;
+
+const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 /// Entry (i, j) counts `rows[i] * cols[j]` times.
 pub(crate) struct Scales<'a, T> {
@@ -8,13 +11,7 @@ pub(crate) struct Scales<'a, T> {
     pub cols: &'a [T],
 }
 
-impl<T> Copy for Scales<'_, T> {}
-
-impl<T> Clone for Scales<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+copy_for_any_element!(Scales<'a, T>);
 
 impl<T> Scales<'_, T> {
     pub fn t(self) -> Self {
@@ -33,82 +30,68 @@ impl<T> Scales<'_, T> {
     }
 }
 
-/// Scales for the rows and columns of A, B and C. A line that adds nothing to the product has
-/// scale 0, which keeps the result's zero rows and columns exactly zero.
-pub(crate) struct Scaling<T>([[Vec<T>; 2]; 3]);
+/// Scales along each side of a product. A line that adds nothing to the product has scale 0, which
+/// keeps the result's zero rows and columns exactly zero.
+pub(crate) struct Scaling<T> {
+    pub(super) m: Side<T>,
+    pub(super) k: Side<T>,
+    pub(super) n: Side<T>,
+}
 
 impl<T> Scaling<T> {
-    /// The scales of A (0), B (1) or C (2).
-    pub fn of(&self, matrix: usize) -> Scales<'_, T> {
-        Scales {
-            rows: &self.0[matrix][0],
-            cols: &self.0[matrix][1],
-        }
+    /// The scales of each matrix, if there is a scaling.
+    pub fn each(scaling: Option<&Self>) -> Abc<Option<Scales<'_, T>>> {
+        let Some(Self { m, k, n }) = scaling else {
+            return Abc::default();
+        };
+        let lines = Abc {
+            a: (&m.scales, &k.scales),
+            b: (&k.reciprocals, &n.scales),
+            c: (&m.reciprocals, &n.reciprocals),
+        };
+        lines.map(|(rows, cols)| Some(Scales { rows, cols }))
     }
 }
 
 impl<T: Real> Scaling<T> {
-    /// Scales of 1 and 0, given the profiles of each part of A and of B.
-    pub(super) fn of_nonzero_lines(a: &[&Profile<T>], b: &[&Profile<T>]) -> Self {
-        let unit = |is_nonzero: bool| if is_nonzero { T::one() } else { T::zero() };
-        let [rows, cols] = [a, b].map(|parts| {
-            let is_nonzero = |line: usize| parts.iter().any(|part| !part.lines[line].is_zero());
-            (0..parts[0].lines.len())
-                .map(is_nonzero)
-                .map(unit)
-                .collect::<Vec<_>>()
-        });
-        let is_met = |at: usize| {
-            [a, b]
-                .iter()
-                .all(|parts| parts.iter().any(|part| !part.inner[at].is_zero()))
-        };
-        let inner: Vec<T> = (0..a[0].inner.len()).map(is_met).map(unit).collect();
-        Self([
-            [rows.clone(), inner.clone()],
-            [inner, cols.clone()],
-            [rows, cols],
-        ])
-    }
-
-    /// Multiplies each row of A (0) or column of B (1) by a power of two.
-    pub(super) fn shift_outer(&mut self, side: usize, powers: impl Iterator<Item = i32>) {
-        let [a, b, c] = &mut self.0;
-        shift(
-            if side == 0 { &mut a[0] } else { &mut b[1] },
-            &mut c[side],
-            powers,
-        );
-    }
-
     /// Makes each column of A as large as the row of B that it meets.
     pub(super) fn match_inner(&mut self, cols_of_a: &[T], rows_of_b: &[T]) {
-        let [[_, cols], [rows, _], _] = &mut self.0;
-        shift(
-            cols,
-            rows,
-            cols_of_a
-                .iter()
-                .zip(rows_of_b)
-                .map(|(&x, &y)| (exponent(y) - exponent(x)) / 2),
-        );
+        let pairs = cols_of_a.iter().zip(rows_of_b);
+        self.k
+            .shift(pairs.map(|(&x, &y)| (exponent(y) - exponent(x)) / 2));
     }
 }
 
-/// Multiplies each nonzero scale by a power of two, and keeps its reciprocal beside it.
-fn shift<T: Real>(scales: &mut [T], reciprocals: &mut [T], powers: impl Iterator<Item = i32>) {
-    for ((scale, reciprocal), power) in scales.iter_mut().zip(reciprocals).zip(powers) {
-        if !scale.is_zero() {
-            let power = (exponent(*scale) + power).clamp(-T::SCALE_EXPONENT, T::SCALE_EXPONENT);
-            *scale = T::from_f64(f64::from_bits(
-                ((power + f64::BIAS) as u64) << FRACTION_BITS,
-            ));
-            *reciprocal = scale.recip();
+/// The scales of one matrix's lines, and those that undo them in another.
+pub(super) struct Side<T> {
+    scales: Vec<T>,
+    pub reciprocals: Vec<T>,
+}
+
+impl<T: Real> Side<T> {
+    /// Scales of 1 for the lines that count, and 0 for the rest.
+    pub fn new(len: usize, counts: impl Fn(usize) -> bool) -> Self {
+        let scale = |line| if counts(line) { T::one() } else { T::zero() };
+        let scales: Vec<T> = (0..len).map(scale).collect();
+        Self {
+            reciprocals: scales.clone(),
+            scales,
+        }
+    }
+
+    /// Multiplies each nonzero scale by a power of two.
+    pub fn shift(&mut self, powers: impl Iterator<Item = i32>) {
+        let lines = self.scales.iter_mut().zip(&mut self.reciprocals);
+        for ((scale, reciprocal), power) in lines.zip(powers) {
+            if !scale.is_zero() {
+                let power = (exponent(*scale) + power).clamp(-T::SCALE_EXPONENT, T::SCALE_EXPONENT);
+                let bits = ((power + f64::BIAS) as u64) << FRACTION_BITS;
+                *scale = T::from_f64(f64::from_bits(bits));
+                *reciprocal = scale.recip();
+            }
         }
     }
 }
-
-const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 /// The binary exponent of a magnitude.
 pub(super) fn exponent<T: Real>(size: T) -> i32 {

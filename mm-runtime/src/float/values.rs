@@ -8,7 +8,8 @@ use crate::machine::isa::vectorised;
 
 /// Whether this thread's rounding mode is the usual one.
 pub(super) fn rounds_to_nearest() -> bool {
-    let (one, tiny) = (black_box(1.0f64), black_box(f64::EPSILON / 16.0));
+    let one = black_box(1.0f64);
+    let tiny = black_box(f64::EPSILON / 16.0);
     black_box(one + tiny) == black_box(one - tiny)
 }
 
@@ -80,7 +81,8 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
     /// 2^64 over the golden ratio, whose multiples are evenly spread.
     const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
-    let (count, len) = (profile.lines.len(), profile.inner.len());
+    let count = profile.lines.len();
+    let len = profile.inner.len();
     let fraction = |of: usize, part: u64| ((of as u128 * u128::from(part)) >> 64) as usize;
     (0..STRETCHES).any(|number| {
         let line = fraction(count, number.wrapping_mul(GOLDEN));

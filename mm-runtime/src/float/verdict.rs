@@ -1,8 +1,6 @@
 //! What the driver asks the safeguards, and what they answer.
 
-use std::fmt;
-
-use super::{Real, Scaling};
+use super::{Profile, Real, Reason, Scales, Scaling, Scan};
 use crate::MatRef;
 use crate::machine::team::Team;
 
@@ -14,6 +12,20 @@ pub(crate) struct Request<'a, T> {
     /// Whether each entry must be accurate beside its own terms, and not only beside its row and column.
     pub is_entrywise: bool,
     pub team: Team,
+}
+
+impl<'a, T: Real> Request<'a, T> {
+    /// Of A and B.
+    pub(super) fn profiles(
+        &self,
+        scaling: Option<&Scaling<T>>,
+        scan: Scan<T>,
+    ) -> Result<[Profile<'a, T>; 2], Reason> {
+        let scales = Scaling::each(scaling);
+        let a = Profile::of(self.a, scales.a, scan, self.team)?;
+        let b = Profile::of(self.b.t(), scales.b.map(Scales::t), scan, self.team)?;
+        Ok([a, b])
+    }
 }
 
 /// What is to become of two operands.
@@ -104,33 +116,5 @@ impl<T> Allowance<T> {
             }
             Limit::Magnitude(most) => (growth.magnitude > most).then_some(Reason::Integers),
         }
-    }
-}
-
-/// Why a product took a slower path than its plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reason {
-    NotFinite,
-    OutOfRange,
-    Uneven,
-    Sparse,
-    SmallEntry,
-    Integers,
-    DirectedRounding,
-    Memory,
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::NotFinite => "an operand has a NaN or an infinity",
-            Self::OutOfRange => "an operand is zero, or near overflow or underflow",
-            Self::Uneven => "scaling cannot even out the rows and columns",
-            Self::Sparse => "a row of A and a column of B may share too few nonzeros",
-            Self::SmallEntry => "an entry of the product may be too small to keep its digits",
-            Self::Integers => "sums of integers might be rounded",
-            Self::DirectedRounding => "the caller does not round to nearest",
-            Self::Memory => "memory is short",
-        })
     }
 }

@@ -1,20 +1,19 @@
-//! One level of a scheme for one element type, with the scheme's type erased.
+//! One level of a scheme for one element type. The scheme's type is erased, so that all but its
+//! passes are compiled once for each element type.
 
 use std::marker::PhantomData;
 
-use super::{Blocks, Forms, Pass, Sum, Summand, Weight};
-use crate::element::Modulus;
-use crate::element::ring::Ring;
-use crate::matrix::Shape;
-use crate::scheme::{Constant, Facts, Scheme, Slots};
+use super::{Coefficient, Stores};
+use crate::MatMut;
+use crate::matrix::Abc;
+use crate::scheme::{Constant, Scheme, SchemeInfo, Slots};
 
-/// One of a scheme's three linear stages.
-pub(crate) trait Stage: 'static {
-    /// The slots that the parent block holds, and all the slots.
-    fn slots(&self) -> (usize, usize);
-
-    /// Runs at each of this many places.
-    fn run(&self, slots: &mut impl Cursor, places: usize);
+/// The slots of one level, one block in each row. The first lie where the parent block was.
+pub(crate) struct Blocks<'a, T> {
+    pub home: MatMut<'a, T>,
+    pub extra: MatMut<'a, T>,
+    /// For the extra slots.
+    pub stores: Stores,
 }
 
 /// Slots that can be moved along their blocks.
@@ -22,119 +21,168 @@ pub(crate) trait Cursor: Slots {
     fn seek(&mut self, place: usize);
 }
 
-struct Compiled<S, const INDEX: usize>(PhantomData<S>);
+/// One of a scheme's three linear stages.
+pub(crate) trait Stage {
+    /// The slots that the parent block holds.
+    const AT_HOME: usize;
+    const SLOTS: usize;
 
-impl<S: Scheme, const INDEX: usize> Stage for Compiled<S, INDEX> {
-    #[inline(always)]
-    fn slots(&self) -> (usize, usize) {
-        S::FACTS.slots(INDEX)
+    /// Runs at each of this many places.
+    fn run(slots: &mut impl Cursor, places: usize);
+}
+
+macro_rules! stages {
+    ($($name:ident: $function:ident, $rows:ident by $cols:ident;)*) => {$(
+        struct $name<S>(PhantomData<S>);
+
+        impl<S: Scheme> Stage for $name<S> {
+            const AT_HOME: usize = S::INFO.split.$rows * S::INFO.split.$cols;
+            const SLOTS: usize = S::INFO.rank;
+
+            #[inline(always)]
+            fn run(slots: &mut impl Cursor, places: usize) {
+                for place in 0..places {
+                    slots.seek(place);
+                    S::$function(slots);
+                }
+            }
+        }
+    )*};
+}
+
+stages!(OfA: left, m by k; OfB: right, k by n; OfC: output, m by n;);
+
+/// A way to run a scheme's stages over blocks. This part is compiled into the user's crate.
+pub(crate) trait Pass<T> {
+    fn constant(constant: Constant, modulus: Option<u64>) -> T;
+    fn run<S: Stage>(blocks: Blocks<T>, level: &Level<T>);
+}
+
+pub(crate) type CompiledPass<T> = fn(Blocks<T>, &Level<T>);
+
+/// A scheme, compiled for elements of type `T`.
+pub(crate) struct SchemeCode<T> {
+    pub info: &'static SchemeInfo,
+    constant: fn(Constant, Option<u64>) -> T,
+    /// `None` for a compact scheme.
+    passes: fn() -> Option<Abc<CompiledPass<T>>>,
+}
+
+copy_for_any_element!(SchemeCode<T>);
+
+impl<T> SchemeCode<T> {
+    #[inline]
+    pub fn new<S: Scheme, P: Pass<T>>() -> Self {
+        let passes = || {
+            if const { S::INFO.compact().is_some() } {
+                return None;
+            }
+            Some(Abc::<CompiledPass<T>> {
+                a: P::run::<OfA<S>>,
+                b: P::run::<OfB<S>>,
+                c: P::run::<OfC<S>>,
+            })
+        };
+        Self {
+            info: S::INFO,
+            constant: P::constant,
+            passes,
+        }
     }
 
-    #[inline(always)]
-    fn run(&self, slots: &mut impl Cursor, places: usize) {
-        for place in 0..places {
-            slots.seek(place);
-            if const { INDEX == 0 } {
-                S::left(slots);
-            } else if const { INDEX == 1 } {
-                S::right(slots);
-            } else {
-                S::output(slots);
-            }
+    pub fn level(self, modulus: Option<u64>) -> Level<T> {
+        let evaluate = |&constant| (self.constant)(constant, modulus);
+        let constants = self.info.constants.iter().map(evaluate).collect();
+        Level {
+            info: self.info,
+            constants,
+            modulus,
+            passes: (self.passes)(),
         }
     }
 }
 
-/// All that the driver uses of a scheme, so that it is compiled once for each element type.
+/// The caller's scheme, before the element type is known. One type may be multiplied as another.
+pub(crate) trait Recipe: Copy {
+    /// `None` leaves the scheme to the kernel.
+    fn compile<T, P: Pass<T>>(self) -> Option<SchemeCode<T>>;
+}
+
+impl<S: Scheme> Recipe for PhantomData<S> {
+    #[inline]
+    fn compile<T, P: Pass<T>>(self) -> Option<SchemeCode<T>> {
+        Some(SchemeCode::new::<S, P>())
+    }
+}
+
+/// A compact scheme, or none.
+impl Recipe for Option<&'static SchemeInfo> {
+    #[inline]
+    fn compile<T, P: Pass<T>>(self) -> Option<SchemeCode<T>> {
+        Some(SchemeCode {
+            info: self?,
+            constant: P::constant,
+            passes: || None,
+        })
+    }
+}
+
+/// A scheme that is ready to run.
 pub(crate) struct Level<T> {
-    pub facts: &'static Facts,
+    pub info: &'static SchemeInfo,
     pub constants: Vec<T>,
     /// For words that stand for residues.
-    pub modulus: Option<Modulus>,
-    /// `None` for a compact program.
-    code: Option<Code<T>>,
+    pub modulus: Option<u64>,
+    pub passes: Option<Abc<CompiledPass<T>>>,
 }
 
-type CompiledPass<T> = fn(Blocks<T>, &Level<T>);
-
-struct Code<T> {
-    product: fn(usize, &mut Sum, &mut Sum, &mut Sum),
-    passes: [CompiledPass<T>; 3],
-}
-
-impl<T: Ring> Level<T> {
+impl<T> Level<T> {
     #[inline]
-    pub fn compiled<S: Scheme, P: Pass<T>>(constant: impl Fn(Constant) -> T) -> Self {
-        fn pass<T, S: Scheme, P: Pass<T>, const INDEX: usize>(blocks: Blocks<T>, level: &Level<T>) {
-            P::run(Compiled::<S, INDEX>(PhantomData), blocks, level);
-        }
-        let passes = [pass::<T, S, P, 0>, pass::<T, S, P, 1>, pass::<T, S, P, 2>];
-        Self::new(
-            S::FACTS,
-            constant,
-            Some(Code {
-                product: S::product,
-                passes,
-            }),
-        )
-    }
-
-    pub fn compact(facts: &'static Facts, constant: impl Fn(Constant) -> T) -> Self {
-        Self::new(facts, constant, None)
-    }
-
-    #[inline]
-    fn new(facts: &'static Facts, constant: impl Fn(Constant) -> T, code: Option<Code<T>>) -> Self {
-        Self {
-            facts,
-            constants: facts.constants.iter().copied().map(constant).collect(),
-            modulus: None,
-            code,
-        }
-    }
-
-    pub fn modulo(self, modulus: Option<Modulus>) -> Self {
-        Self { modulus, ..self }
-    }
-
-    /// How many blocks each side is cut into.
-    pub fn split(&self) -> Shape {
-        Shape::from_sides(self.facts.shape)
-    }
-
-    /// Visits each product's blocks of A, B and C.
-    pub fn for_each_product(&self, visit: &mut dyn FnMut(&[Sum; 3])) {
-        let mut sums = <[Sum; 3]>::default();
-        let mut forms = Forms(self.facts.compact().map_or(&[], |compact| compact.products));
-        for number in 0..self.facts.rank {
-            if let Some(code) = &self.code {
-                sums.iter_mut().for_each(|sum| sum.0.clear());
-                let [a, b, c] = &mut sums;
-                (code.product)(number, a, b, c);
-            } else {
-                sums.iter_mut().for_each(|sum| forms.read(sum));
-            }
-            visit(&sums);
-        }
-    }
-
-    #[inline]
-    pub fn weight(
+    pub fn coefficient(
         &self,
-        &Summand {
+        Summand {
             negative, constant, ..
-        }: &Summand,
-    ) -> Weight<'_, T> {
-        let multiple = constant.and_then(|index| self.facts.constants[index].multiple());
-        Weight {
+        }: Summand,
+    ) -> Coefficient<'_, T> {
+        Coefficient {
             negative,
             factor: constant.map(|index| &self.constants[index]),
-            multiple,
+            multiple: constant.and_then(|index| self.info.constants[index].multiple()),
         }
     }
+}
 
-    /// Runs the stage of A (0), B (1) or C (2) over whole blocks.
-    pub fn pass(&self, stage: usize, blocks: Blocks<T>) {
-        self.code.as_ref().expect("a compiled scheme").passes[stage](blocks, self);
+/// A term of a linear form in blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Summand {
+    pub block: usize,
+    pub negative: bool,
+    pub constant: Option<usize>,
+}
+
+/// The bytes of the linear forms that are still to come.
+pub(crate) struct Forms(pub &'static [u8]);
+
+impl Forms {
+    /// The terms of the next. They must all be taken.
+    pub fn next(&mut self) -> impl Iterator<Item = Summand> {
+        (0..self.number()).map(|_| {
+            let block = self.number();
+            let code = self.number();
+            Summand {
+                block,
+                negative: code % 2 == 1,
+                constant: (code / 2).checked_sub(1),
+            }
+        })
+    }
+
+    fn number(&mut self) -> usize {
+        let byte = usize::from(*self.0.split_off_first().expect("a whole form"));
+        if byte < 0x80 {
+            byte
+        } else {
+            byte & 0x7f | self.number() << 7
+        }
     }
 }

@@ -1,30 +1,33 @@
-//! What the driver hands to a kernel.
+//! Where a kernel's values come from, and where they go.
 
 use crate::element::ring::{self, Ring};
 use crate::float::Scales;
+use crate::matrix::Size;
 use crate::{MatMut, MatRef};
 
 /// A coefficient. Plus and minus one cost no multiplication.
-pub(crate) struct Weight<'a, T> {
+pub(crate) struct Coefficient<'a, T> {
     pub negative: bool,
     pub factor: Option<&'a T>,
     /// The factor again, if it is a small whole number.
     pub multiple: Option<u8>,
 }
 
-/// What becomes of the old value of C.
-pub(crate) enum Keep<'a, T> {
-    /// It is not even read.
-    Nothing,
-    All,
-    Times(&'a T),
+/// The factor on the old value of C.
+pub(crate) enum Beta<'a, T> {
+    /// C is not even read.
+    Zero,
+    One,
+    Other(&'a T),
 }
 
-/// `c = keep(c) + weight * value`.
+/// `c = alpha * value + beta * c`.
 pub(crate) struct Update<'a, T> {
-    pub weight: Weight<'a, T>,
-    pub keep: Keep<'a, T>,
+    pub alpha: Coefficient<'a, T>,
+    pub beta: Beta<'a, T>,
 }
+
+copy_for_any_element!(Coefficient<'a, T>, Beta<'a, T>, Update<'a, T>);
 
 /// A matrix that a product goes to.
 pub(crate) struct Target<'a, T> {
@@ -35,7 +38,7 @@ pub(crate) struct Target<'a, T> {
 /// A block of a matrix, by its top left corner, with a coefficient.
 pub(crate) struct Term<'a, T> {
     pub corner: (usize, usize),
-    pub weight: Weight<'a, T>,
+    pub coefficient: Coefficient<'a, T>,
 }
 
 /// A sum of blocks of the caller's matrix.
@@ -45,27 +48,7 @@ pub(crate) struct Source<'a, T> {
     pub terms: &'a [Term<'a, T>],
 }
 
-/// The right operand of a leaf.
-pub(crate) enum Panels<'a, T> {
-    InPlace(MatRef<'a, T>),
-    Packed(&'a [T], Packing),
-}
-
-macro_rules! copy_for_any_element {
-    ($($name:ident)*) => {$(
-        impl<T> Copy for $name<'_, T> {}
-
-        impl<T> Clone for $name<'_, T> {
-            fn clone(&self) -> Self {
-                *self
-            }
-        }
-    )*};
-}
-
-copy_for_any_element!(Weight Keep Update Panels);
-
-impl<'a, T> Weight<'a, T> {
+impl<'a, T> Coefficient<'a, T> {
     pub const ONE: Self = Self::of(None);
 
     pub const fn of(factor: Option<&'a T>) -> Self {
@@ -81,14 +64,7 @@ impl<'a, T> Weight<'a, T> {
     }
 }
 
-impl<T> Update<'_, T> {
-    pub const OVERWRITE: Self = Self {
-        weight: Weight::ONE,
-        keep: Keep::Nothing,
-    };
-}
-
-impl<T: Ring> Weight<'_, T> {
+impl<T: Ring> Coefficient<'_, T> {
     /// `sum + self * value`, where `None` is an empty sum.
     #[inline(always)]
     pub fn add_to(self, sum: Option<T>, value: T) -> T {
@@ -106,145 +82,93 @@ impl<T: Ring> Weight<'_, T> {
 }
 
 impl<T: Ring> Update<'_, T> {
+    /// For the part of a product that starts at term `first`. Only the first part meets beta.
+    #[inline]
+    pub fn at_term(self, first: usize) -> Self {
+        let beta = if first == 0 { self.beta } else { Beta::One };
+        Self { beta, ..self }
+    }
+
     #[inline(always)]
     pub fn apply(self, place: &mut T, value: T) {
-        let kept = match self.keep {
-            Keep::Nothing => None,
-            Keep::All => Some(ring::take(place)),
-            Keep::Times(beta) => Some(ring::mul(beta.clone(), ring::take(place))),
+        let kept = match self.beta {
+            Beta::Zero => None,
+            Beta::One => Some(ring::take(place)),
+            Beta::Other(beta) => Some(ring::mul(beta.clone(), ring::take(place))),
         };
-        *place = self.weight.add_to(kept, value);
+        *place = self.alpha.add_to(kept, value);
+    }
+}
+
+impl<'a, T> Target<'a, T> {
+    #[inline]
+    pub fn new(c: MatMut<'a, T>, update: Update<'a, T>) -> Self {
+        Self { c, update }
+    }
+
+    #[inline]
+    pub fn overwrite(c: MatMut<'a, T>) -> Self {
+        let alpha = Coefficient::ONE;
+        let beta = Beta::Zero;
+        Self::new(c, Update { alpha, beta })
+    }
+
+    #[inline]
+    pub fn reborrow(&mut self) -> Target<'_, T> {
+        Target::new(self.c.view_mut(), self.update)
+    }
+}
+
+impl<T: Ring> Target<'_, T> {
+    /// Updates each entry with `value(i, j)`, row by row.
+    #[inline(always)]
+    pub fn update_each(&mut self, mut value: impl FnMut(usize, usize) -> T) {
+        for i in 0..self.c.rows() {
+            for (j, place) in self.c.along_row_mut(i).enumerate() {
+                self.update.apply(place, value(i, j));
+            }
+        }
     }
 }
 
 impl<'a, T> Source<'a, T> {
-    pub fn whole(matrix: MatRef<'a, T>) -> Self {
+    pub fn whole(matrix: MatRef<'a, T>, scales: Option<Scales<'a, T>>) -> Self {
+        let terms = &[Term {
+            corner: (0, 0),
+            coefficient: Coefficient::ONE,
+        }];
         Self {
             matrix,
-            scales: None,
-            terms: &[Term {
-                corner: (0, 0),
-                weight: Weight::ONE,
-            }],
+            scales,
+            terms,
         }
     }
 
     /// What the matrix has of a part of one term's block.
     #[inline]
-    pub fn part(
-        &self,
-        term: &Term<T>,
-        at: (usize, usize),
-        (rows, cols): (usize, usize),
-    ) -> MatRef<'a, T> {
-        let (row, col) = (term.corner.0 + at.0, term.corner.1 + at.1);
+    pub fn part(&self, term: &Term<T>, at: (usize, usize), (rows, cols): Size) -> MatRef<'a, T> {
+        let row = term.corner.0 + at.0;
+        let col = term.corner.1 + at.1;
         self.matrix.clipped(row..row + rows, col..col + cols)
     }
 
     /// That part of each term's block.
-    pub fn parts(
-        &self,
-        at: (usize, usize),
-        size: (usize, usize),
-    ) -> impl Iterator<Item = MatRef<'a, T>> {
+    pub fn parts(&self, at: (usize, usize), size: Size) -> impl Iterator<Item = MatRef<'a, T>> {
         self.terms.iter().map(move |term| self.part(term, at, size))
     }
 
-    /// A part of the sum, if that is just a part of the matrix, with contiguous rows.
-    pub fn in_place(
-        &self,
-        at: (usize, usize),
-        (rows, cols): (usize, usize),
-    ) -> Option<MatRef<'a, T>> {
+    /// A part of the sum, if that is just a part of the matrix.
+    #[inline]
+    pub fn plain(&self, at: (usize, usize), size: Size) -> Option<MatRef<'a, T>> {
         let [term] = self.terms else { return None };
-        let part = self.part(term, at, (rows, cols));
-        let plain =
-            term.weight.is_one() && self.scales.is_none() && self.matrix.has_contiguous_rows();
-        (plain && (part.rows(), part.cols()) == (rows, cols)).then_some(part)
-    }
-}
-
-impl<'a, T> Panels<'a, T> {
-    #[inline]
-    pub fn has_contiguous_rows(&self) -> bool {
-        !matches!(self, Self::InPlace(b) if !b.has_contiguous_rows())
+        let is_plain = term.coefficient.is_one() && self.scales.is_none();
+        is_plain.then(|| self.part(term, at, size))
     }
 
-    #[inline]
-    pub fn get(&self, row: usize, col: usize) -> &T {
-        match self {
-            Self::InPlace(b) => &b[(row, col)],
-            Self::Packed(b, packing) => {
-                &b[packing.offset(col - col % packing.panel, row) + col % packing.panel]
-            }
-        }
+    /// The same, if it needs no packing.
+    pub fn in_place(&self, at: (usize, usize), size: Size) -> Option<MatRef<'a, T>> {
+        let is_whole = |part: &MatRef<T>| (part.rows(), part.cols()) == size;
+        self.plain(at, size)
+            .filter(|part| is_whole(part) && self.matrix.has_contiguous_rows())
     }
-
-    /// The start of a row of the panel that begins at column `first`, given contiguous rows.
-    #[inline(always)]
-    pub fn panel_row(&self, row: usize, first: usize, len: usize) -> &'a [T] {
-        match *self {
-            Self::InPlace(b) => &b.row(row)[first..][..len],
-            Self::Packed(b, packing) => &b[packing.offset(first, row)..][..len],
-        }
-    }
-}
-
-/// The order of a packed tile: panels of columns one after another, each row by row.
-///
-/// `cols` and `panel` are multiples of the kernel's lanes. The last panel may be narrower. Tiles of
-/// A and C are a single panel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Packing {
-    pub rows: usize,
-    pub cols: usize,
-    pub panel: usize,
-}
-
-impl Packing {
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.rows * self.cols
-    }
-
-    /// The tile of a single panel that starts `buffer`.
-    #[inline]
-    pub fn view<T>(self, buffer: &[T]) -> MatRef<'_, T> {
-        MatRef::from_row_major(&buffer[..self.len()], self.rows, self.cols)
-    }
-
-    #[inline]
-    pub fn view_mut<T>(self, buffer: &mut [T]) -> MatMut<'_, T> {
-        MatMut::from_row_major(&mut buffer[..self.len()], self.rows, self.cols)
-    }
-
-    /// For each panel: its first column, and its width.
-    #[inline]
-    pub fn panels(self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.cols)
-            .step_by(self.panel)
-            .map(move |first| (first, self.panel.min(self.cols - first)))
-    }
-
-    /// Where a row of the panel that starts at column `first` begins.
-    #[inline(always)]
-    pub fn offset(&self, first: usize, row: usize) -> usize {
-        first * self.rows + row * self.panel.min(self.cols - first)
-    }
-}
-
-/// The slots of one level, one block in each row. The first lie where the parent block was.
-pub(crate) struct Blocks<'a, T> {
-    pub home: MatMut<'a, T>,
-    pub extra: MatMut<'a, T>,
-    /// For the extra slots.
-    pub stores: Stores,
-}
-
-/// How to write memory that has not just been read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stores {
-    Cached,
-    /// It would leave the caches before it is used, so it need not be fetched into them.
-    Streaming,
 }

@@ -13,27 +13,38 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use super::float_mode::FloatState;
-use super::helpers::{Helpers, Source};
 use super::lock;
+use crate::tuning::SPIN_MICROSECONDS;
 
 type Work<'a> = &'a (dyn Fn() + Sync);
+
+/// Threads that may help with a product. The caller never waits for one to arrive.
+pub trait Helpers: Sync {
+    /// How many could work at once, counting the caller.
+    fn threads(&self) -> usize;
+
+    /// Asks `count` threads to [`accept`](Invitation::accept). No more than that may.
+    fn invite(&self, invitation: &Arc<Invitation>, count: usize);
+
+    /// Forgets the requests that no thread has taken up.
+    fn withdraw(&self, invitation: &Arc<Invitation>);
+}
 
 /// Work that other threads may join, for as long as its caller is still at it.
 pub struct Invitation {
     /// Helpers hold the read lock while they work. `None` once the caller has finished.
     work: RwLock<Option<Work<'static>>>,
     closed: AtomicBool,
-    // What helpers take over from the caller.
-    source: Source,
+    /// The caller's, which helpers take over.
     float_state: FloatState,
     // What they hand back.
     float_flags: AtomicUsize,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
-/// Runs `work` here, and on up to `threads - 1` helpers at the same time.
-pub(super) fn together(threads: usize, work: Work<'_>) {
-    if threads == 1 {
+/// Runs `work` here, and on up to `count` helpers at the same time.
+pub(super) fn together(helpers: &dyn Helpers, count: usize, work: Work<'_>) {
+    if count == 0 {
         return work();
     }
     // SAFETY: `work` is reached only under the read lock. Before this function returns or unwinds,
@@ -42,19 +53,17 @@ pub(super) fn together(threads: usize, work: Work<'_>) {
     let invitation = &Arc::new(Invitation {
         work: RwLock::new(Some(work)),
         closed: false.into(),
-        source: Source::current(),
         float_state: FloatState::current(),
         float_flags: 0.into(),
         panic: None.into(),
     });
-    invitation.source.with(|helpers| {
-        let _closer = Closer {
-            invitation,
-            helpers,
-        };
-        helpers.invite(invitation, threads - 1);
-        work();
-    });
+    let closer = Closer {
+        invitation,
+        helpers,
+    };
+    helpers.invite(invitation, count);
+    work();
+    drop(closer);
     if let Some(panic) = lock(&invitation.panic).take() {
         resume_unwind(panic);
     }
@@ -66,10 +75,8 @@ impl Invitation {
         if let Ok(open) = self.work.try_read()
             && let Some(work) = *open
         {
-            let (outcome, flags) = self.source.run(|| {
-                self.float_state
-                    .run(|| catch_unwind(AssertUnwindSafe(work)))
-            });
+            let caught = || catch_unwind(AssertUnwindSafe(work));
+            let (outcome, flags) = self.float_state.run(caught);
             self.float_flags.fetch_or(flags, Ordering::Relaxed);
             if let Err(panic) = outcome {
                 *lock(&self.panic) = Some(panic);
@@ -104,7 +111,7 @@ impl Drop for Closer<'_> {
 
 /// Waits awake for `ready`, but only for as long as a few wake-ups would take.
 fn poll(ready: impl Fn() -> bool) {
-    const PATIENCE: Duration = Duration::from_micros(500);
+    const PATIENCE: Duration = Duration::from_micros(SPIN_MICROSECONDS);
     // There is no clock here, and `Instant::now` panics.
     if cfg!(all(target_family = "wasm", target_os = "unknown")) {
         return;

@@ -1,8 +1,9 @@
 //! The choice of an instruction set, made once at run time.
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 use super::OnceBox;
+use crate::tuning::Registers;
 
 /// An instruction set. Holding one proves that the processor has it.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +14,7 @@ pub(crate) enum Isa {
     Avx2(pulp::x86::V3),
     #[cfg(target_arch = "aarch64")]
     Neon(pulp::aarch64::Neon),
-    Portable,
+    Portable(pulp::Scalar128b),
 }
 
 /// The values of `MM_ISA`, widest first.
@@ -38,29 +39,60 @@ pub(crate) fn extensions_allowed() -> bool {
     cap() != "avx512base"
 }
 
-/// Evaluates an expression, compiled once for each instruction set so that its loops are vectorised.
+/// Evaluates an expression with the current instruction set's `Simd`. It is compiled once for each.
+macro_rules! with_simd {
+    ($simd:pat => $work:expr) => {{
+        use $crate::machine::isa::Isa;
+        match Isa::current() {
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512($simd) => $work,
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2($simd) => $work,
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon($simd) => $work,
+            Isa::Portable($simd) => $work,
+        }
+    }};
+}
+
+/// Evaluates an expression with the instructions of a `Simd` enabled, by default the current one's,
+/// so that its loops are vectorised.
 macro_rules! vectorised {
-    ($work:expr) => {
-        $crate::machine::isa::Isa::current().run($crate::machine::isa::once(
+    ($simd:expr => $work:expr) => {
+        $crate::machine::isa::compiled_for(
+            $simd,
             #[inline(always)]
             || $work,
-        ))
+        )
+    };
+    ($work:expr) => {
+        $crate::machine::isa::compiled_for_current(
+            #[inline(always)]
+            || $work,
+        )
     };
 }
 
-pub(crate) use vectorised;
+pub(crate) use {vectorised, with_simd};
 
-/// Runs a closure that is marked `#[inline(always)]` with this instruction set enabled.
+/// A closure that could be called again is reached through a shim, which may not be inlined, and is
+/// then some thirty times slower. The bound here leaves it none.
 #[inline(always)]
 pub(crate) fn compiled_for<R>(simd: impl Simd, work: impl FnOnce() -> R) -> R {
     simd.vectorize(work)
 }
 
-/// A closure that could be called again is reached through a shim, which may not be inlined, and is then some thirty
-/// times slower. This bound, like that of [`compiled_for`], leaves it none.
-#[inline(always)]
-pub(crate) fn once<R>(work: impl FnOnce() -> R) -> impl FnOnce() -> R {
-    work
+#[inline]
+pub(crate) fn compiled_for_current<R>(work: impl FnOnce() -> R) -> R {
+    with_simd!(simd => compiled_for(simd, work))
+}
+
+pub(crate) fn registers<S: Simd>(_: S) -> Registers {
+    Registers {
+        name: Isa::current().name(),
+        bytes: size_of::<S::u64s>(),
+        count: S::REGISTER_COUNT,
+    }
 }
 
 impl Isa {
@@ -81,7 +113,7 @@ impl Isa {
                 NAMES[widest..]
                     .iter()
                     .find_map(|name| Self::named(name))
-                    .unwrap_or(Self::Portable),
+                    .unwrap_or(Self::Portable(pulp::Scalar128b)),
             )
         })
     }
@@ -106,21 +138,7 @@ impl Isa {
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "aarch64")]
             Self::Neon(_) => "neon",
-            Self::Portable => "portable",
-        }
-    }
-
-    /// Runs `work`, compiled for this instruction set.
-    #[inline]
-    pub fn run<W: WithSimd>(self, work: W) -> W::Output {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => Simd::vectorize(simd, work),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => Simd::vectorize(simd, work),
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon(simd) => Simd::vectorize(simd, work),
-            Self::Portable => pulp::Scalar128b.vectorize(work),
+            Self::Portable(_) => "portable",
         }
     }
 }

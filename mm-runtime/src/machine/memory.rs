@@ -30,7 +30,7 @@ pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
 
 /// Lets the system take the buffer's pages if it runs short before they are next written. They then
 /// read as zero. Returns whether the system agreed.
-pub(crate) fn offer_back<T: Pod>(buffer: &mut [T]) -> bool {
+pub(crate) fn mark_reclaimable<T: Pod>(buffer: &mut [T]) -> bool {
     // SAFETY: the buffer is exclusive, and any bytes make a `T`.
     unsafe {
         advise(
@@ -73,25 +73,25 @@ unsafe fn advise(_: *mut u8, _: usize, _: Advice) -> bool {
     false
 }
 
-/// Starts to load the cache line at `address`, which need not be valid.
+/// Starts to load the cache line at `address` into L1. The address need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
     prefetch_to::<true>(address.cast());
 }
 
-/// The same, but only as far as the second-level cache.
+/// The same, but only as far as L2.
 #[inline(always)]
-pub(crate) fn prefetch_for_later(address: usize) {
+pub(crate) fn prefetch_to_l2(address: usize) {
     prefetch_to::<false>(std::ptr::without_provenance(address));
 }
 
 #[inline(always)]
-fn prefetch_to<const FIRST_LEVEL: bool>(_address: *const i8) {
+fn prefetch_to<const L1: bool>(_address: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch never faults.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        if FIRST_LEVEL {
+        if L1 {
             _mm_prefetch::<_MM_HINT_T0>(_address)
         } else {
             _mm_prefetch::<_MM_HINT_T1>(_address)

@@ -2,10 +2,10 @@
 
 pub(crate) mod cpu;
 mod float_mode;
-pub(crate) mod helpers;
 pub(crate) mod invitation;
 pub(crate) mod isa;
 pub(crate) mod memory;
+pub(crate) mod rayon;
 pub(crate) mod team;
 pub(crate) mod workspace;
 

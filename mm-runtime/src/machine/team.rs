@@ -2,32 +2,20 @@
 
 use std::sync::Mutex;
 
-use super::helpers::Source;
-use super::invitation::together;
+use super::invitation::{Helpers, together};
 use super::lock;
 
 /// A number of threads that may work at once.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Team(usize);
+#[derive(Clone, Copy)]
+pub(crate) struct Team {
+    pub size: usize,
+    pub helpers: &'static dyn Helpers,
+}
 
 impl Team {
-    pub const SOLO: Self = Self(1);
-
-    /// The caller's pool, but no more than `limit` threads. A limit of 1 starts no pool.
-    pub fn from_pool(limit: usize) -> Self {
-        if limit <= 1 {
-            Self::SOLO
-        } else {
-            Self(limit.min(Source::current().threads()))
-        }
-    }
-
-    pub fn size(self) -> usize {
-        self.0
-    }
-
     pub fn at_most(self, limit: usize) -> Self {
-        Self(self.0.min(limit).max(1))
+        let size = self.size.min(limit).max(1);
+        Self { size, ..self }
     }
 
     /// Does every task, in any order.
@@ -46,8 +34,9 @@ impl Team {
         tasks: impl Iterator<Item = Task> + Send,
         work: impl Fn(&mut Tool, Task) + Sync,
     ) {
-        let (tools, tasks) = (Mutex::new(tools), Mutex::new(tasks));
-        together(self.0, &|| {
+        let tools = Mutex::new(tools);
+        let tasks = Mutex::new(tasks);
+        together(self.helpers, self.size - 1, &|| {
             let mut tool = next(&tools).expect("a tool for each thread");
             while let Some(task) = next(&tasks) {
                 work(&mut tool, task);

@@ -1,22 +1,18 @@
 //! Scratch memory, and its reuse between calls.
 
 use std::any::Any;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard};
+use std::ops::Range;
+use std::sync::Mutex;
 
 use bytemuck::Pod;
 
+use super::lock;
+use super::memory::{self, CACHE_LINE};
 use crate::Ring;
-use crate::machine::lock;
-use crate::machine::memory::{self, CACHE_LINE};
+use crate::tuning::{HELD_BYTES, KEPT_BYTES};
 
-/// The most that a pool keeps for itself.
-const HELD_BYTES: usize = 32 << 20;
-/// The most that it keeps in all. The system may take back the pages of what is not held.
-const KEPT_BYTES: usize = 1 << 30;
-
-/// Every pool that has been used.
-static POOLS: Mutex<Vec<&'static dyn AnyPool>> = Mutex::new(Vec::new());
+/// The pool of every call that has no plan.
+pub(crate) static SHARED: Pool = Pool::new();
 
 /// Frees the workspaces that finished products have left for later ones.
 ///
@@ -33,198 +29,141 @@ static POOLS: Mutex<Vec<&'static dyn AnyPool>> = Mutex::new(Vec::new());
 /// release_workspaces();
 /// ```
 pub fn release_workspaces() {
-    lock(&POOLS).iter().for_each(|pool| pool.lock().clear());
+    *lock(&SHARED.0) = Vec::new();
 }
 
-/// Keeps every thread out of the pools until the result is dropped, so that a process can fork with none half changed.
+/// Keeps every thread out of the shared pool until the result is dropped, so that a process can fork.
 pub fn lock_workspaces() -> Box<dyn Any> {
-    let pools = lock(&POOLS);
-    Box::new((
-        pools.iter().map(|pool| pool.lock()).collect::<Vec<_>>(),
-        pools,
-    ))
+    Box::new(lock(&SHARED.0))
 }
 
-/// A pool of any element type.
-trait AnyPool: Sync {
-    fn lock(&'static self) -> Box<dyn LockedPool>;
+/// Elements that are allocated beyond those asked for, so as to start at a cache line.
+fn slack(element_bytes: usize) -> usize {
+    (CACHE_LINE - 1).checked_div(element_bytes).unwrap_or(0)
 }
 
-trait LockedPool {
-    fn clear(&mut self);
+/// What is allocated for a workspace of `len` elements.
+pub(crate) fn bytes(len: usize, element_bytes: usize) -> usize {
+    let slack = if len == 0 { 0 } else { slack(element_bytes) };
+    len.saturating_add(slack).saturating_mul(element_bytes)
 }
 
-impl<T: Send> AnyPool for Pool<T> {
-    fn lock(&'static self) -> Box<dyn LockedPool> {
-        Box::new(lock(&self.idle))
+/// The inverse of [`bytes`].
+pub(crate) fn capacity(bytes: usize, element_bytes: usize) -> usize {
+    let len = bytes.checked_div(element_bytes).unwrap_or(usize::MAX);
+    len.saturating_sub(slack(element_bytes))
+}
+
+/// A `Vec` of any element type.
+type Buffer = Box<dyn Any + Send>;
+
+/// Idle buffers. One that is in use has left its pool, so callers never share scratch.
+pub(crate) struct Pool(Mutex<Vec<Buffer>>);
+
+impl Pool {
+    pub const fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
     }
-}
 
-impl<T> LockedPool for MutexGuard<'_, Vec<Vec<T>>> {
-    fn clear(&mut self) {
-        **self = Vec::new();
-    }
-}
-
-/// Idle buffers, which spare the next product its page faults. One that is in use has left the
-/// pool, so callers never share scratch.
-pub(crate) struct Pool<T: 'static> {
-    idle: Mutex<Vec<Vec<T>>>,
-    /// Whether it is in [`POOLS`].
-    is_listed: AtomicBool,
-    // These need bounds on `T` that only `new` has.
-    offer_back: fn(&mut [T]) -> bool,
-    as_any: fn(&'static Self) -> &'static dyn AnyPool,
-}
-
-impl<T> Pool<T> {
-    pub const fn new() -> Self
-    where
-        T: Pod + Send,
-    {
-        Self {
-            idle: Mutex::new(Vec::new()),
-            is_listed: AtomicBool::new(false),
-            offer_back: memory::offer_back,
-            as_any: |pool| pool,
+    /// A workspace whose contents mean nothing, unless memory is short.
+    pub fn take<T: Ring>(&self, len: usize) -> Option<Workspace<'_, T>> {
+        if len == 0 {
+            return Some(Workspace {
+                pool: self,
+                buffer: None,
+                range: 0..0,
+            });
         }
-    }
-
-    fn idle(&'static self) -> MutexGuard<'static, Vec<Vec<T>>> {
-        if !self.is_listed.load(Ordering::Acquire) {
-            let mut pools = lock(&POOLS);
-            if !self.is_listed.swap(true, Ordering::Release) {
-                pools.push((self.as_any)(self));
-            }
+        let slack = slack(size_of::<T>());
+        let padded = len.saturating_add(slack);
+        let mut buffer = self.best::<T>(padded).unwrap_or_default();
+        if buffer.len() < padded {
+            // Freeing first keeps the peak low.
+            *buffer = Vec::new();
+            buffer.try_reserve_exact(padded).ok()?;
+            memory::prefer_huge_pages(&buffer);
+            buffer.resize(padded, T::zero());
         }
-        lock(&self.idle)
+        let start = buffer.as_ptr().align_offset(CACHE_LINE).min(slack);
+        Some(Workspace {
+            pool: self,
+            buffer: Some(buffer),
+            range: start..start + len,
+        })
     }
 
-    /// The smallest buffer that is long enough, or else the longest. One that is too large to be held is left for a
-    /// large product, since putting it back takes a system call.
-    fn take(&'static self, len: usize) -> Vec<T> {
-        let mut idle = self.idle();
-        let suitable = (0..idle.len())
-            .filter(|&at| size_of_val(&*idle[at]) <= HELD_BYTES || idle[at].len() / 4 <= len);
-        let best = suitable.min_by_key(|&at| (idle[at].len() < len, idle[at].len().abs_diff(len)));
-        best.map(|at| idle.swap_remove(at)).unwrap_or_default()
+    fn is_shared(&self) -> bool {
+        std::ptr::eq(self, &SHARED)
     }
 
-    fn keep(&'static self, mut buffer: Vec<T>) {
-        let mut idle = self.idle();
-        let total = |most: usize| {
-            idle.iter()
-                .chain([&buffer])
-                .map(|buffer| size_of_val(&**buffer))
-                .filter(|&bytes| bytes <= most)
-                .sum::<usize>()
-        };
-        let is_held = size_of_val(&*buffer) <= HELD_BYTES && total(HELD_BYTES) <= HELD_BYTES;
-        if is_held || total(usize::MAX) <= KEPT_BYTES && (self.offer_back)(&mut buffer) {
+    /// The shortest buffer that is long enough, or else the longest. A shared one that is too large
+    /// to be held is left for a large product, since putting it back takes a system call.
+    #[allow(clippy::box_collection, reason = "the box is reused too")]
+    fn best<T: 'static>(&self, len: usize) -> Option<Box<Vec<T>>> {
+        let suits =
+            |has: usize| !self.is_shared() || has * size_of::<T>() <= HELD_BYTES || has / 4 <= len;
+        let mut idle = lock(&self.0);
+        let suitable = lens::<T>(&idle).filter(|&(_, has)| suits(has));
+        let (at, _) = suitable.min_by_key(|&(_, has)| (has < len, has.abs_diff(len)))?;
+        idle.swap_remove(at).downcast().ok()
+    }
+
+    fn keep<T: 'static>(&self, mut buffer: Buffer, bytes: usize) {
+        let mut idle = lock(&self.0);
+        let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
+        let held = bytes
+            + sizes
+                .clone()
+                .filter(|&size| size <= HELD_BYTES)
+                .sum::<usize>();
+        let kept = bytes + sizes.sum::<usize>();
+        let reclaimable = [
+            reclaim::<f32>,
+            reclaim::<f64>,
+            reclaim::<u32>,
+            reclaim::<u64>,
+        ];
+        if !self.is_shared()
+            || held <= HELD_BYTES && !std::mem::needs_drop::<T>()
+            || kept <= KEPT_BYTES && reclaimable.iter().any(|reclaim| reclaim(&mut buffer))
+        {
             idle.push(buffer);
         }
     }
 }
 
-/// Who has a workspace after its product.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reuse {
-    /// Any later call.
-    Pooled,
-    /// Only its plan.
-    Private,
+/// The place and the length of each buffer of `T`.
+fn lens<T: 'static>(idle: &[Buffer]) -> impl Iterator<Item = (usize, usize)> + Clone {
+    let places = idle.iter().enumerate();
+    places.filter_map(|(at, buffer)| Some((at, buffer.downcast_ref::<Vec<T>>()?.len())))
 }
 
-impl Reuse {
-    #[inline]
-    pub fn of<T>(self, pool: Option<&'static Pool<T>>) -> Option<&'static Pool<T>> {
-        pool.filter(|_| self == Self::Pooled)
-    }
+/// Whether the buffer is of `T`, and the system may now take its pages.
+fn reclaim<T: Pod>(buffer: &mut Buffer) -> bool {
+    let buffer = buffer.downcast_mut::<Vec<T>>();
+    buffer.is_some_and(|buffer| memory::mark_reclaimable(buffer))
 }
 
-/// A buffer that grows on demand. Between uses its contents mean nothing.
-pub(crate) struct Workspace<T: 'static> {
-    buffer: Vec<T>,
-    pool: Option<&'static Pool<T>>,
+/// A slice that starts at a cache line, and goes back to its pool when dropped.
+pub(crate) struct Workspace<'a, T: Send + 'static> {
+    pool: &'a Pool,
+    #[allow(clippy::box_collection, reason = "the box is reused too")]
+    buffer: Option<Box<Vec<T>>>,
+    range: Range<usize>,
 }
 
-impl<T: Ring> Workspace<T> {
-    pub fn from_pool(pool: Option<&'static Pool<T>>) -> Self {
-        Self {
-            buffer: Vec::new(),
-            pool,
-        }
-    }
-
-    /// Elements that are allocated beyond those asked for, so as to start at a cache line.
-    const SLACK: usize = if size_of::<T>() == 0 {
-        0
-    } else {
-        (CACHE_LINE - 1) / size_of::<T>()
-    };
-
-    /// What is allocated for this many elements.
-    pub fn bytes(len: usize) -> usize {
-        if len == 0 {
-            0
-        } else {
-            len.saturating_add(Self::SLACK)
-                .saturating_mul(size_of::<T>())
-        }
-    }
-
-    /// The inverse of [`bytes`](Self::bytes).
-    pub fn elements_within(bytes: usize) -> usize {
-        bytes
-            .checked_div(size_of::<T>())
-            .unwrap_or(usize::MAX)
-            .saturating_sub(Self::SLACK)
-    }
-
-    pub fn release(&mut self) {
-        self.buffer = Vec::new();
-    }
-
-    /// Whether there is now room for `len` elements. If memory is short there is none at all.
-    pub fn reserve(&mut self, len: usize) -> bool {
-        let len = len.saturating_add(Self::SLACK);
-        if let Some(pool) = self.pool.filter(|_| self.buffer.len() < len) {
-            let outgrown = std::mem::replace(&mut self.buffer, pool.take(len));
-            if !outgrown.is_empty() && self.buffer.len() >= len {
-                pool.keep(outgrown);
-            }
-        }
-        if self.buffer.len() < len {
-            // Freeing first keeps the peak low.
-            self.release();
-            if self.buffer.try_reserve_exact(len).is_err() {
-                return false;
-            }
-            memory::prefer_huge_pages(&self.buffer);
-            self.buffer.resize(len, T::zero());
-        }
-        true
-    }
-
-    pub fn get(&mut self, len: usize) -> &mut [T] {
-        assert!(
-            self.reserve(len),
-            "out of memory for a workspace of {} bytes",
-            Self::bytes(len)
-        );
-        let start = self
-            .buffer
-            .as_ptr()
-            .align_offset(CACHE_LINE)
-            .min(Self::SLACK);
-        &mut self.buffer[start..][..len]
+impl<T: Send> Workspace<'_, T> {
+    pub fn slice(&mut self) -> &mut [T] {
+        let buffer = self.buffer.as_mut();
+        buffer.map_or(&mut [], |buffer| &mut buffer[self.range.clone()])
     }
 }
 
-impl<T> Drop for Workspace<T> {
+impl<T: Send> Drop for Workspace<'_, T> {
     fn drop(&mut self) {
-        if let Some(pool) = self.pool.filter(|_| !self.buffer.is_empty()) {
-            pool.keep(std::mem::take(&mut self.buffer));
+        if let Some(buffer) = self.buffer.take() {
+            let bytes = size_of_val(buffer.as_slice());
+            self.pool.keep::<T>(buffer, bytes);
         }
     }
 }

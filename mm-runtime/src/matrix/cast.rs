@@ -9,18 +9,11 @@ use bytemuck::Pod;
 
 use super::layout::Layout;
 use super::{MatMut, MatRef};
-use crate::element::Zp;
 
 /// Proof that `T` and `U` have one layout, and that every value of either is a valid value of the other.
 pub(crate) struct Same<T, U>(PhantomData<fn(T) -> U>);
 
-impl<T, U> Copy for Same<T, U> {}
-
-impl<T, U> Clone for Same<T, U> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+copy_for_any_element!(Same<T, U>);
 
 impl<T: 'static, U: 'static> Same<T, U> {
     /// If they are one type.
@@ -42,12 +35,14 @@ impl<T: 'static, U: 'static> Same<T, U> {
     }
 }
 
-impl<const P: u64> Same<Zp<P>, u64> {
-    /// `Zp` is transparent, and no unsafe code relies on its being reduced.
-    pub const RESIDUE: Self = Self(PhantomData);
-}
-
 impl<T, U> Same<T, U> {
+    /// # Safety
+    ///
+    /// What `Same` proves must hold.
+    pub const unsafe fn assume() -> Self {
+        Self(PhantomData)
+    }
+
     #[inline]
     pub fn element(self, element: &T) -> &U {
         // SAFETY: what `Same` proves.
@@ -74,15 +69,13 @@ impl<'a, T: Pod> MatMut<'a, T> {
             )
         };
         assert!(self.entries.has_contiguous_rows());
-        let (
-            Layout {
-                rows,
-                cols,
-                row_stride,
-                ..
-            },
-            parts,
-        ) = (self.entries.layout, size_of::<T>() / size_of::<U>());
+        let Layout {
+            rows,
+            cols,
+            row_stride,
+            ..
+        } = self.entries.layout;
+        let parts = size_of::<T>() / size_of::<U>();
         let layout = Layout {
             rows,
             cols: cols * parts,

@@ -84,7 +84,8 @@ impl Layout {
         rows: impl RangeBounds<usize>,
         cols: impl RangeBounds<usize>,
     ) -> [Range<usize>; 2] {
-        let (rows, cols) = (resolve(rows, self.rows), resolve(cols, self.cols));
+        let rows = resolve(rows, self.rows);
+        let cols = resolve(cols, self.cols);
         assert!(
             rows.start <= rows.end
                 && rows.end <= self.rows
@@ -122,15 +123,14 @@ impl Layout {
     /// Refuses strides under which two entries share an element.
     #[inline]
     pub fn distinct(self) -> Result<Self, LayoutError> {
-        let (down, across) = (
-            self.row_stride.unsigned_abs(),
-            self.col_stride.unsigned_abs(),
-        );
+        let down = self.row_stride.unsigned_abs();
+        let across = self.col_stride.unsigned_abs();
         // Dense lines, the usual case, need no division.
         if across == 1 && down >= self.cols || down == 1 && across >= self.rows {
             return Ok(self);
         }
-        let (mut divisor, mut rest) = (down, across);
+        let mut divisor = down;
+        let mut rest = across;
         while rest != 0 {
             (divisor, rest) = (rest, divisor % rest);
         }

@@ -17,7 +17,11 @@ pub(crate) use bound::entry_bound;
 pub use layout::LayoutError;
 #[cfg(feature = "std")]
 pub use owned::Matrix;
-pub use shape::ShapeError;
+pub use shape::{Abc, Shape, ShapeError};
 pub use view::{MatMut, MatRef};
 #[cfg(feature = "std")]
-pub(crate) use {cast::Same, shape::Shape};
+pub(crate) use {
+    bound::largest_magnitude,
+    cast::Same,
+    shape::{Size, cuts},
+};

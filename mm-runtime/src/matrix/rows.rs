@@ -2,7 +2,10 @@
 
 #![allow(unsafe_code)]
 
+use core::ops::Range;
+
 use super::{MatMut, MatRef};
+use crate::tuning::BAND_ROWS;
 
 impl<'a, T> MatRef<'a, T> {
     /// The start of a row whose entries are contiguous, if there is such a row.
@@ -10,6 +13,18 @@ impl<'a, T> MatRef<'a, T> {
     fn row_start(&self, row: usize) -> Option<*const T> {
         let exists = row < self.rows() && self.cols() > 0 && self.has_contiguous_rows();
         exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
+    }
+
+    /// As many of these rows as it has.
+    #[inline]
+    pub(crate) fn band(self, rows: Range<usize>) -> Self {
+        self.clipped(rows, 0..self.cols())
+    }
+
+    /// As many of these columns as it has.
+    #[inline]
+    pub(crate) fn columns(self, cols: Range<usize>) -> Self {
+        self.clipped(0..self.rows(), cols)
     }
 
     /// The view or its transpose, whichever is quicker to read row by row.
@@ -58,6 +73,12 @@ impl<'a, T> MatRef<'a, T> {
         (0..cols).map(move |col| self.origin.wrapping_offset(self.layout.offset(row, col)))
     }
 
+    /// Every entry, row by row.
+    #[inline]
+    pub(crate) fn each_entry(self) -> impl Iterator<Item = &'a T> + Clone {
+        (0..self.rows()).flat_map(move |row| self.along_row(row))
+    }
+
     /// The entries of a row, for any strides; none past the last one.
     #[inline]
     pub(crate) fn along_row(self, row: usize) -> impl Iterator<Item = &'a T> + Clone {
@@ -89,9 +110,7 @@ impl<T> MatMut<'_, T> {
 
     /// A few rows at a time, for threads to share. Each band comes with the number of its first row.
     pub(crate) fn bands(mut self) -> impl Iterator<Item = (usize, Self)> {
-        const HEIGHT: usize = 16;
-        (0..self.rows())
-            .step_by(HEIGHT)
-            .map(move |first| (first, self.take_rows(HEIGHT)))
+        let firsts = (0..self.rows()).step_by(BAND_ROWS);
+        firsts.map(move |first| (first, self.take_rows(BAND_ROWS)))
     }
 }

@@ -1,27 +1,85 @@
 //! The sides of a product, and the error when they do not agree.
 
 use core::fmt;
+use core::ops::Range;
 
-use crate::MatRef;
+use super::MatRef;
 
 /// Rows and columns.
-type Size = (usize, usize);
+pub(crate) type Size = (usize, usize);
+
+/// One value for each matrix of C = A B.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the fields are the matrices")]
+pub struct Abc<T> {
+    pub a: T,
+    pub b: T,
+    pub c: T,
+}
+
+impl<T> Abc<T> {
+    #[inline]
+    pub(crate) fn map<U>(self, mut each: impl FnMut(T) -> U) -> Abc<U> {
+        Abc {
+            a: each(self.a),
+            b: each(self.b),
+            c: each(self.c),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn zip<U, V>(self, other: Abc<U>, mut each: impl FnMut(T, U) -> V) -> Abc<V> {
+        Abc {
+            a: each(self.a, other.a),
+            b: each(self.b, other.b),
+            c: each(self.c, other.c),
+        }
+    }
+}
+
+impl Abc<usize> {
+    /// The sum, which saturates.
+    pub(crate) fn total(self) -> usize {
+        self.a.saturating_add(self.b).saturating_add(self.c)
+    }
+
+    /// Removes buffers of these lengths from the front of a workspace.
+    pub(crate) fn cut<'a, T>(self, workspace: &mut &'a mut [T]) -> Abc<&'a mut [T]> {
+        self.map(|len| workspace.split_off_mut(..len).expect("enough workspace"))
+    }
+}
+
+impl<T> Abc<&mut [T]> {
+    pub(crate) fn reborrow(&mut self) -> Abc<&mut [T]> {
+        let Self { a, b, c } = self;
+        Abc { a, b, c }
+    }
+}
+
+impl Abc<f64> {
+    pub(crate) fn sum(self) -> f64 {
+        self.a + self.b + self.c
+    }
+}
 
 /// A is `m` x `k`, and B is `k` x `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
+#[allow(missing_docs, reason = "the fields are the sides")]
+pub struct Shape {
     pub m: usize,
     pub k: usize,
     pub n: usize,
 }
 
 impl Shape {
-    pub const UNIT: Self = Self { m: 1, k: 1, n: 1 };
+    pub(crate) const ZERO: Self = Self { m: 0, k: 0, n: 0 };
+    pub(crate) const UNIT: Self = Self { m: 1, k: 1, n: 1 };
 
     /// The shape of a product of matrices of these sizes, into `c` if there is one yet.
     #[inline]
-    pub fn of_sizes(a: Size, b: Size, c: Option<Size>) -> Result<Self, ShapeError> {
-        let ((m, k), (rows, n)) = (a, b);
+    pub(crate) fn of_sizes(a: Size, b: Size, c: Option<Size>) -> Result<Self, ShapeError> {
+        let (m, k) = a;
+        let (rows, n) = b;
         if rows == k && c.is_none_or(|c| c == (m, n)) {
             Ok(Self { m, k, n })
         } else {
@@ -32,24 +90,24 @@ impl Shape {
     /// The shape of `a` times `b` into `c`, or a panic at the caller's line.
     #[inline]
     #[track_caller]
-    pub fn expect<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
+    pub(crate) fn expect<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
         let [a, b, c] = [a, b, c].map(|view| (view.rows(), view.cols()));
         ShapeError::or_panic(Self::of_sizes(a, b, Some(c)))
     }
 
     #[inline]
-    pub fn from_sides([m, k, n]: [usize; 3]) -> Self {
+    pub(crate) fn from_sides([m, k, n]: [usize; 3]) -> Self {
         Self { m, k, n }
     }
 
     #[inline]
-    pub fn sides(self) -> [usize; 3] {
+    pub(crate) fn sides(self) -> [usize; 3] {
         [self.m, self.k, self.n]
     }
 
     /// Combines two shapes side by side.
     #[inline]
-    pub fn zip(self, other: Self, combine: impl Fn(usize, usize) -> usize) -> Self {
+    pub(crate) fn zip(self, other: Self, combine: impl Fn(usize, usize) -> usize) -> Self {
         Self {
             m: combine(self.m, other.m),
             k: combine(self.k, other.k),
@@ -57,48 +115,71 @@ impl Shape {
         }
     }
 
-    pub fn pow(self, exponent: u32) -> Self {
+    pub(crate) fn pow(self, exponent: u32) -> Self {
         Self::from_sides(self.sides().map(|side| side.saturating_pow(exponent)))
     }
 
-    /// Rows and columns of A, B and C.
+    /// The parts that this many equal cuts of each side make, rounded up.
+    pub(crate) fn over(self, parts: Self) -> Self {
+        self.zip(parts, usize::div_ceil)
+    }
+
     #[inline]
-    pub fn matrices(self) -> [(usize, usize); 3] {
-        [(self.m, self.k), (self.k, self.n), (self.m, self.n)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.m == 0 || self.k == 0 || self.n == 0
     }
 
-    /// Entries of A, B and C.
-    pub fn entries(self) -> [usize; 3] {
-        self.matrices()
-            .map(|(rows, cols)| rows.saturating_mul(cols))
+    #[inline]
+    pub(crate) fn sizes(self) -> Abc<Size> {
+        let Self { m, k, n } = self;
+        Abc {
+            a: (m, k),
+            b: (k, n),
+            c: (m, n),
+        }
     }
 
-    /// Entries of all three.
-    pub fn total_entries(self) -> f64 {
-        self.matrices()
-            .iter()
-            .map(|&(rows, cols)| rows as f64 * cols as f64)
-            .sum()
+    #[inline]
+    pub(crate) fn entries(self) -> Abc<usize> {
+        self.sizes().map(|(rows, cols)| rows.saturating_mul(cols))
+    }
+
+    /// The entries, for estimates.
+    pub(crate) fn areas(self) -> Abc<f64> {
+        self.sizes().map(|(rows, cols)| rows as f64 * cols as f64)
     }
 
     /// Products in the classical algorithm for each entry of A and B, which says how much a reading of those matters.
-    pub fn work_per_operand_entry(self) -> f64 {
+    pub(crate) fn work_per_operand_entry(self) -> f64 {
         self.m as f64 * self.n as f64 / (self.m as f64 + self.n as f64)
     }
 
     /// The shape with its longest side halved, unless that is 1.
-    pub fn halved(self) -> Option<Self> {
+    pub(crate) fn halved(self) -> Option<Self> {
         let mut sides = self.sides();
         let longest = sides.iter_mut().max().filter(|side| **side > 1)?;
         *longest = longest.div_ceil(2);
         Some(Self::from_sides(sides))
     }
 
+    /// The first that `fits`, of this shape and its halves in turn.
+    pub(crate) fn largest_piece(self, fits: impl Fn(Self) -> bool) -> Option<Self> {
+        core::iter::successors(Some(self), |piece| piece.halved()).find(|&piece| fits(piece))
+    }
+
     /// Products in the classical algorithm.
     #[inline]
-    pub fn volume(self) -> f64 {
+    pub(crate) fn volume(self) -> f64 {
         self.m as f64 * self.k as f64 * self.n as f64
     }
+}
+
+/// Cuts `0..len` into ranges of `step`, of which the last may be shorter.
+#[inline]
+pub(crate) fn cuts(len: usize, step: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+    (0..len)
+        .step_by(step)
+        .map(move |start| start..len.min(start + step))
 }
 
 impl fmt::Display for Shape {

@@ -41,13 +41,7 @@ unsafe impl<T: Sync> Sync for MatRef<'_, T> {}
 // SAFETY: a `MatMut` gives only what `&mut [T]` gives.
 unsafe impl<T: Send> Send for MatMut<'_, T> {}
 
-impl<T> Copy for MatRef<'_, T> {}
-
-impl<T> Clone for MatRef<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+copy_for_any_element!(MatRef<'a, T>);
 
 impl<'a, T> MatRef<'a, T> {
     #[inline]

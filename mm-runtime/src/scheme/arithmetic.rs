@@ -87,16 +87,19 @@ pub trait Slots: Arithmetic {
 
 /// Arithmetic on single elements, with the scheme's constants evaluated in their ring.
 #[derive(Debug)]
-pub struct Scalars<'a, T> {
+pub struct Scalars<'a, T, Storage = ()> {
     pub(crate) constants: &'a [T],
     pub(crate) leaf: Leaf<T>,
+    /// Where its [`Slots`] are, if it has any.
+    pub(crate) storage: Storage,
 }
 
-impl<'a, T> Scalars<'a, T> {
-    pub(crate) fn new(constants: &'a [T]) -> Self {
+impl<'a, T, Storage> Scalars<'a, T, Storage> {
+    pub(crate) fn new(constants: &'a [T], storage: Storage) -> Self {
         Self {
             constants,
             leaf: Leaf::Classical,
+            storage,
         }
     }
 }
@@ -117,7 +120,7 @@ impl<T: Ring> Halve for Scalars<'_, T> {
     }
 }
 
-impl<T: Ring> Arithmetic for Scalars<'_, T> {
+impl<T: Ring, Storage> Arithmetic for Scalars<'_, T, Storage> {
     type Value = T;
 
     #[inline]

@@ -5,7 +5,6 @@ use num_traits::PrimInt;
 
 use super::Constant;
 use crate::MatRef;
-use crate::element::Modulus;
 use crate::element::ring::{self, Characteristic2, Divisible, Ring};
 use crate::matrix::entry_bound;
 
@@ -134,9 +133,8 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
     fn evaluate(constant: Constant) -> T {
         const {
             if let Some(modulus) = T::MODULUS {
-                let inverse = Modulus::new(modulus).inverse((DENOMINATOR % modulus as u128) as u64);
                 assert!(
-                    inverse.is_some(),
+                    gcd(DENOMINATOR, modulus as u128) == 1,
                     "this scheme divides by a number that shares a factor with the modulus"
                 );
             }
@@ -153,4 +151,8 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
             ring::mul(ring::integer(constant.numerator), reciprocal)
         })
     }
+}
+
+const fn gcd(x: u128, y: u128) -> u128 {
+    if y == 0 { x } else { gcd(y, x % y) }
 }

@@ -13,13 +13,7 @@ pub enum Leaf<T> {
     Waksman(fn(T) -> T),
 }
 
-impl<T> Copy for Leaf<T> {}
-
-impl<T> Clone for Leaf<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+copy_for_any_element!(Leaf<T>);
 
 impl<T> Leaf<T> {
     /// For any ring.

@@ -44,15 +44,13 @@ pub(super) fn product(
     a: &[Signed],
     b: &[Signed],
 ) -> Vec<Signed> {
-    let (Shape { m, k, n }, mut pairing) = (
+    let Shape { m, k, n } = shape;
+    let mut pairing = Pairing {
+        builder,
         shape,
-        Pairing {
-            builder,
-            shape,
-            a,
-            b,
-        },
-    );
+        a,
+        b,
+    };
     let mixed: Vec<_> = (0..m * n)
         .map(|at| pairing.mixed(at / n, at % n, false))
         .collect();
@@ -87,7 +85,8 @@ pub(super) fn product(
         )
     };
     let entry = |(at, mixed): (usize, Signed)| {
-        let (i, j) = (at / n, at % n);
+        let i = at / n;
+        let j = at % n;
         let odd = (k % 2 == 1).then(|| builder.multiply(a[i * k + k - 1], b[(k - 1) * n + j]));
         let excess = std::iter::once(by_row[i])
             .chain(by_col[j])

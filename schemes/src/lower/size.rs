@@ -77,7 +77,8 @@ impl Size {
     /// The blocks that only just cover this when it is cut as `split` says, unless that would cut a side of 1
     /// or make no progress.
     pub(super) fn block(self, split: Self) -> Option<Self> {
-        let (sides, parts) = (self.sides().sides(), split.sides().sides());
+        let sides = self.sides().sides();
+        let parts = split.sides().sides();
         let mut block = [0, 1, 2].map(|side| sides[side].div_ceil(parts[side]));
         if self.shape().is_none() {
             // The blocks of the long vector line up only if those of both short ones have one length.
@@ -105,10 +106,8 @@ impl Size {
         };
         let [(rows, cols), (_, across), (height, width)] =
             [whole, split, part].map(|shape| shape.matrix(stage));
-        let (row, col) = (
-            index / across * height + at / width,
-            index % across * width + at % width,
-        );
+        let row = index / across * height + at / width;
+        let col = index % across * width + at % width;
         (row < rows && col < cols).then_some(row * cols + col)
     }
 }

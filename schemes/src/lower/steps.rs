@@ -178,7 +178,8 @@ impl Builder {
             let Some(term) = values[*variable] else {
                 continue;
             };
-            let (size, term) = (coeff.abs(), term.negated_if(coeff.is_negative()));
+            let size = coeff.abs();
+            let term = term.negated_if(coeff.is_negative());
             match groups.iter_mut().find(|(known, _)| *known == size) {
                 Some((_, sum)) => *sum = self.add(*sum, term),
                 None => groups.push((size, term)),

@@ -229,7 +229,9 @@ impl Unroller<'_> {
         block: Size,
         operands: &[Entries; 2],
     ) -> Entries {
-        let (scheme, split, size) = (self.scheme, self.split, problem.size);
+        let scheme = self.scheme;
+        let split = self.split;
+        let size = problem.size;
         // Where one entry of each block stands in the whole, unless it is padding.
         let across_blocks = move |stage: Stage, at: usize| {
             (0..split.entries(stage)).map(move |index| size.place(stage, [split, block], index, at))
@@ -321,7 +323,8 @@ impl Unroller<'_> {
         if trimmed.size.sides().volume() <= 2 && self.block(&trimmed).is_none() {
             return classical(builder, problem, factors);
         }
-        let (mut arguments, mut negative) = (Vec::new(), false);
+        let mut arguments = Vec::new();
+        let mut negative = false;
         for (factor, places) in factors.iter().zip(&places) {
             let entries = || places.iter().filter_map(|&place| factor[place]);
             // The commoner sign passes through the product for free.

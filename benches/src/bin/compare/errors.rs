@@ -13,21 +13,18 @@ pub const DEEPEST: u32 = 7;
 
 /// A series for each scheme. It prints them as it goes.
 pub fn by_depth<T: Float + Into<f64>>() -> [Series; 2] {
-    let (a, b, mut c) = (
-        T::random(SIDE, SIDE, 1),
-        T::random(SIDE, SIDE, 2),
-        Matrix::zeros(SIDE, SIDE),
-    );
-    let (reference, plan) = (Reference::new(&a, &b), || Plan::new(SIDE, SIDE, SIDE));
+    let a = T::random(SIDE, SIDE, 1);
+    let b = T::random(SIDE, SIDE, 2);
+    let mut c = Matrix::zeros(SIDE, SIDE);
+    let reference = Reference::new(&a, &b);
+    let plan = || Plan::new(SIDE, SIDE, SIDE);
     [
         ("strassen", plan().scheme::<Strassen>()),
         ("winograd", plan().scheme::<Winograd>()),
     ]
     .map(|(scheme, mut plan)| {
-        let (name, mut points) = (
-            format!("{} {scheme}", std::any::type_name::<T>()),
-            Vec::new(),
-        );
+        let name = format!("{} {scheme}", std::any::type_name::<T>());
+        let mut points = Vec::new();
         for levels in 0..=DEEPEST {
             plan = plan.levels(levels);
             plan.matmul(&a, &b, &mut c);

@@ -120,10 +120,8 @@ pub fn residues(setting: &Setting) -> Result<Vec<Score>> {
 }
 
 pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
-    let (Size([m, k, n]), [a, b]) = (
-        setting.size,
-        operands(setting.size, 64, |random| random.u64(..)),
-    );
+    let Size([m, k, n]) = setting.size;
+    let [a, b] = operands(setting.size, 64, |random| random.u64(..));
     let [a, b] = &[(a, m, k), (b, k, n)]
         .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
     let words =
@@ -155,7 +153,8 @@ pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
 }
 
 pub fn big_integers(setting: &Setting) -> Result<Vec<Score>> {
-    let (Size([m, k, n]), bits) = (setting.size, setting.element.parameter);
+    let Size([m, k, n]) = setting.size;
+    let bits = setting.element.parameter;
     let [a, b] = &operands(setting.size, 1, |random| {
         let digits = (0..bits.div_ceil(32)).map(|_| random.u32(..)).collect();
         BigInt::from(BigUint::new(digits) >> (bits.next_multiple_of(32) - bits))

@@ -109,11 +109,9 @@ impl Table {
 }
 
 fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
-    let (mut table, mut rates, mut speeds) = (
-        Table::new(&folder.join("squares.csv"), kinds[0])?,
-        Table::RIVALS.map(|name| (name.to_owned(), Vec::new())),
-        Vec::new(),
-    );
+    let mut table = Table::new(&folder.join("squares.csv"), kinds[0])?;
+    let mut rates = Table::RIVALS.map(|name| (name.to_owned(), Vec::new()));
+    let mut speeds = Vec::new();
     for (index, &kind) in kinds.iter().enumerate() {
         let mut points = Vec::new();
         for power in SIDES {
@@ -139,7 +137,8 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
             points,
         ));
     }
-    let (first, last) = (f64::from(*SIDES.start()), f64::from(*SIDES.end()));
+    let first = f64::from(*SIDES.start());
+    let last = f64::from(*SIDES.end());
     let sides = || Axis {
         title: "n",
         range: first..last,
@@ -190,10 +189,8 @@ fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
         }
     }
     // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur too.
-    let (mut table, mut random) = (
-        Table::new(&folder.join("random.csv"), kinds[0])?,
-        fastrand::Rng::with_seed(1),
-    );
+    let mut table = Table::new(&folder.join("random.csv"), kinds[0])?;
+    let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..30 {
         let side = |()| {
             if random.bool() {

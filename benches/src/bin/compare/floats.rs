@@ -8,12 +8,14 @@ use mm_timing::{Size, naive};
 use crate::contest::{Contest, Role, Score, Setting};
 
 pub fn compare<T: Float>(setting: &Setting) -> Result<Vec<Score>> {
-    let (Size([m, k, n]), transposed) = (setting.size, setting.layout.0);
+    let Size([m, k, n]) = setting.size;
+    let transposed = setting.layout.0;
     let stored = |side: usize, rows, cols| match transposed[side] {
         true => T::random(cols, rows, 1 + side as u64),
         false => T::random(rows, cols, 1 + side as u64),
     };
-    let (a, b) = (&stored(0, m, k), &stored(1, k, n));
+    let a = &stored(0, m, k);
+    let b = &stored(1, k, n);
     let mut contest = Contest::new(setting);
     contest.enter_matrix("faer", Role::Peer, |c| faer(a, b, c, setting));
     match setting

@@ -39,7 +39,9 @@ pub fn lu(setting: &Setting) -> Result<Vec<Score>> {
         parallelism,
         Default::default(),
     ));
-    let (copy, mut rows, mut back) = (original.clone(), vec![0usize; n], vec![0; n]);
+    let copy = original.clone();
+    let mut rows = vec![0usize; n];
+    let mut back = vec![0; n];
     let faer = move |lu: &mut faer::Mat<f64>| {
         lu.copy_from(&original);
         lu_in_place(

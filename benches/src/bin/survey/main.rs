@@ -148,7 +148,8 @@ fn floats<T: Float + Into<f64>>(rivals: &[Rival<T>], side: usize, rounds: usize)
         "\n{}, n = {side}\n\n| Scheme | Speed | Error |\n| --- | --- | --- |",
         std::any::type_name::<T>()
     );
-    let (a, b) = (T::random(side, side, 1), T::random(side, side, 2));
+    let a = T::random(side, side, 1);
+    let b = T::random(side, side, 2);
     let reference = Reference::new(&a, &b);
     for ((name, _), (speed, c)) in rivals.iter().zip(contest(rivals, &a, &b, rounds)) {
         println!("| `{name}` | {speed:.2}x | {:.1e} |", reference.error(&c));

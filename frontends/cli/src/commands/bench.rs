@@ -4,14 +4,16 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use clap::builder::RangedU64ValueParser;
-use mm_runtime::__private::{Domain as Supports, Facts, Integers, Modulo2, Rationals};
+use mm_runtime::__private::{
+    Domain as Supports, Integers, Modulo2, Rationals, SchemeInfo, with_compact_scheme,
+};
 use mm_runtime::modular::Zp;
 use mm_runtime::{Plan, Ring};
 use mm_schemes::{Domain, Effort};
 use mm_timing::{Multiply, Size, naive, race, random};
 use serde_json::json;
 
-use crate::compact::facts;
+use crate::compact::info;
 use crate::report::Report;
 use crate::source::{Source, runnable_shape};
 
@@ -65,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     let scheme = arguments.source.load()?.scheme.optimised(Effort::QUICK);
     let mut bench = Bench {
         arguments,
-        facts: facts(&scheme, runnable_shape(&scheme)?)?,
+        info: info(&scheme, runnable_shape(&scheme)?)?,
         report: Report::of(&scheme),
     };
     let default = if scheme.is_modulo_2() {
@@ -107,7 +109,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
 
 struct Bench<'a> {
     arguments: &'a Arguments,
-    facts: &'static Facts,
+    info: &'static SchemeInfo,
     report: Report,
 }
 
@@ -116,7 +118,7 @@ impl Bench<'_> {
         let fits = |levels: &u32| {
             sides
                 .iter()
-                .zip(self.facts.shape)
+                .zip([self.info.split.m, self.info.split.k, self.info.split.n])
                 .all(|(side, parts)| parts == 1 || side / parts.saturating_pow(*levels) >= 48)
         };
         match &self.arguments.levels[..] {
@@ -137,7 +139,8 @@ impl Bench<'_> {
             let rows = ((NAIVE_OPERATIONS / size.operations() * m as f64) as usize).clamp(1, m);
             let mut rivals: Vec<(String, Option<u32>, Multiply<T>)> = Vec::new();
             for levels in std::iter::once(0).chain(self.depths(size)) {
-                let mut plan = Plan::new(m, k, n).__compact::<D>(self.facts).levels(levels);
+                let plan = Plan::new(m, k, n).levels(levels);
+                let mut plan = with_compact_scheme::<T, D>(plan, self.info);
                 let name = if levels == 0 {
                     "classical".into()
                 } else {
@@ -192,10 +195,8 @@ impl Bench<'_> {
                     .max_by(f64::total_cmp)
                     .unwrap_or(0.0);
                 let scale = m as f64 / share as f64;
-                let (seconds, speed) = (
-                    time.typical() * scale,
-                    time.speed_over(&times[0])[1] / scale,
-                );
+                let seconds = time.typical() * scale;
+                let speed = time.speed_over(&times[0])[1] / scale;
                 let rate = size.operations() / seconds / 1e9;
                 self.report.text += &format!(
                     "  {name:14}{:12.3}{rate:10.1}{speed:8.2}x{error:10.0e}\n",

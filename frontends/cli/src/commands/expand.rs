@@ -32,10 +32,8 @@ pub fn run(
     let scheme = source.load()?.scheme;
     let mut arguments = match (&source.scheme, source.is_file()) {
         (path, true) => {
-            let (path, entry) = (
-                std::path::absolute(path)?.to_string_lossy().into_owned(),
-                source.entry.iter(),
-            );
+            let path = std::path::absolute(path)?.to_string_lossy().into_owned();
+            let entry = source.entry.iter();
             quote!(file = #path #(, entry = #entry)*)
         }
         (expression, false) => quote!(#expression),

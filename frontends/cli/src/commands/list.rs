@@ -13,7 +13,9 @@ pub fn run() -> Result<Report> {
         .filter(|builtin| !builtin.is_family())
         .map(|builtin| builtin.usage());
     let stored = CATALOG.iter().map(Entry::name);
-    let (mut text, mut schemes, mut families) = (String::new(), Vec::new(), Vec::new());
+    let mut text = String::new();
+    let mut schemes = Vec::new();
+    let mut families = Vec::new();
     for name in named.chain(stored) {
         let scheme = mm_schemes::evaluate(&name)?;
         let (mut report, _) = Report::as_emitted(Found::built_in(scheme));

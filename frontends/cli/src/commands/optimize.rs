@@ -34,18 +34,18 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         scheme, comment, ..
     } = arguments.source.load()?;
     ensure!(!scheme.is_dense(), "this scheme is too dense to optimise");
-    let (written, deadline) = (scheme.additions(), Deadline::after(arguments.seconds)?);
+    let written = scheme.additions();
+    let deadline = Deadline::after(arguments.seconds)?;
 
-    let (mut scheme, mut rounds) = (scheme.optimised(Effort::QUICK), 0);
+    let mut scheme = scheme.optimised(Effort::QUICK);
+    let mut rounds = 0;
     eprintln!(
         "{written} additions as written, and {} as a macro emits them",
         scheme.additions()
     );
     while !deadline.has_passed() && arguments.rounds != Some(rounds) {
-        let (before, seed) = (
-            scheme.additions(),
-            (arguments.seed << 32).wrapping_add(rounds),
-        );
+        let before = scheme.additions();
+        let seed = (arguments.seed << 32).wrapping_add(rounds);
         let effort = Effort::thorough(&scheme, seed);
         (scheme, rounds) = (scheme.optimised(effort), rounds + 1);
         if scheme.additions() < before {
@@ -56,7 +56,8 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
             );
         }
     }
-    let (additions, seed) = (scheme.additions(), arguments.seed);
+    let additions = scheme.additions();
+    let seed = arguments.seed;
     let comment = format!(
         "{comment}\n`mm-scheme optimize --seed {seed} --rounds {rounds}` gave it {additions} additions."
     );

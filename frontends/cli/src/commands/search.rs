@@ -80,7 +80,9 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     let save = |output: &Output, scheme: &Verified, rounds| {
         output.save(scheme, &provenance(arguments, shape, scheme, rounds))
     };
-    let (mut report, mut rounds, mut shown) = (save(&output, search.best(), 0)?, 0, 0.0);
+    let mut report = save(&output, search.best(), 0)?;
+    let mut rounds = 0;
+    let mut shown = 0.0;
     let is_done = |search: &Search| {
         arguments
             .target
@@ -94,7 +96,8 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         }
         if improved || deadline.seconds() > shown + 10.0 {
             shown = deadline.seconds();
-            let (best, flips) = (search.best(), search.flips() as f64 / 1e6);
+            let best = search.best();
+            let flips = search.flips() as f64 / 1e6;
             eprintln!(
                 "{shown:7.1} s {flips:8.0}M flips   rank {} modulo 2   saved: rank {} ({}), {} additions",
                 search.lowest().rank(),
@@ -142,10 +145,8 @@ fn start(scheme: &str, shape: Shape) -> Result<Terms> {
 
 /// `NAME-mod2.scheme`, then `NAME-mod2-2.scheme` and so on.
 fn beside(path: &std::path::Path, number: u32) -> PathBuf {
-    let (stem, extension) = (
-        path.file_stem().unwrap_or_default().to_string_lossy(),
-        path.extension().unwrap_or_default(),
-    );
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let extension = path.extension().unwrap_or_default();
     let number = if number > 1 {
         format!("-{number}")
     } else {

@@ -46,10 +46,8 @@ impl Vertex {
         let [y, z] = [[1, 2], [2, 1], [2, 0], [0, 2], [0, 1], [1, 0]]
             [usize::from(side) * 2 + (bits >> 1 & 1) as usize];
         let factors = &self.terms.factors;
-        let (old, new) = (
-            [factors[y][i], factors[z][j]],
-            [factors[y][i] ^ factors[y][j], factors[z][i] ^ factors[z][j]],
-        );
+        let old = [factors[y][i], factors[z][j]];
+        let new = [factors[y][i] ^ factors[y][j], factors[z][i] ^ factors[z][j]];
         let weight = |[x, y]: [u64; 2]| x.count_ones() + y.count_ones();
         if allowance.is_none_or(|allowance| weight(new) <= weight(old) + allowance)
             && self.set(y, i, new[0]) | self.set(z, j, new[1])
@@ -120,7 +118,8 @@ impl Vertex {
                     if factors[side][i] != factors[side][j] {
                         continue;
                     }
-                    let (next, last) = ((side + 1) % 3, (side + 2) % 3);
+                    let next = (side + 1) % 3;
+                    let last = (side + 2) % 3;
                     if factors[next][i] == factors[next][j] {
                         factors[last][j] ^= std::mem::take(&mut factors[last][i]);
                         continue 'again;

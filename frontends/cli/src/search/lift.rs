@@ -24,10 +24,8 @@ type Approximation = Vec<[Vec<i64>; 3]>;
 
 /// `None` if the scheme does not lift, or not with the digits that were chosen.
 pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
-    let (map, bits) = (
-        BilinearMap::from(terms.shape),
-        Stage::ALL.map(|stage| terms.bits(stage)),
-    );
+    let map = BilinearMap::from(terms.shape);
+    let bits = Stage::ALL.map(|stage| terms.bits(stage));
     let digits = |term: usize, side: usize| {
         bits[side]
             .iter()
@@ -37,7 +35,8 @@ pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
     let mut x: Approximation = (0..terms.rank())
         .map(|term| [0, 1, 2].map(|side| digits(term, side)))
         .collect();
-    let (lengths, target) = (bits.each_ref().map(Vec::len), map.tensor().entries);
+    let lengths = bits.each_ref().map(Vec::len);
+    let target = map.tensor().entries;
 
     // Earlier unknowns are changed in preference, so zeros stay zero and ones become signs where they can.
     let mut unknowns: Vec<Unknown> = (0..x.len())
@@ -109,7 +108,8 @@ fn fractions(term: &[Vec<i64>; 3]) -> [Form; 3] {
         };
         factor.iter().fold(Rational::zero(), gcd)
     };
-    let (x, y) = (content(&a), content(&b));
+    let x = content(&a);
+    let y = content(&b);
     let form = |factor: &[Rational], scale: Rational| {
         factor
             .iter()
@@ -122,7 +122,8 @@ fn fractions(term: &[Vec<i64>; 3]) -> [Form; 3] {
 
 /// The smallest fraction with these binary digits, by Euclid's algorithm.
 fn fraction(digits: i64) -> Rational {
-    let (mut before, mut last) = ((1i64 << DIGITS, 0i64), (digits, 1));
+    let mut before = (1i64 << DIGITS, 0i64);
+    let mut last = (digits, 1);
     while last.0 >> (DIGITS / 2) != 0 {
         let quotient = before.0 / last.0;
         (before, last) = (

@@ -32,7 +32,8 @@ impl Terms {
             factors: Default::default(),
         };
         for stage in Stage::ALL {
-            let (side, bits) = (stage as usize, terms.bits(stage));
+            let side = stage as usize;
+            let bits = terms.bits(stage);
             let odd = |form: &Form| {
                 form.terms()
                     .iter()
@@ -96,7 +97,8 @@ impl Terms {
         for _ in 0..tries {
             let side = random.usize(..3);
             let length = self.shape.sides()[(side + 1) % 3];
-            let (from, to) = (random.usize(..length), random.usize(..length));
+            let from = random.usize(..length);
+            let to = random.usize(..length);
             if from != to {
                 self.shear(side, from, to);
                 match self.size() {

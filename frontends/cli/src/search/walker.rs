@@ -58,7 +58,8 @@ impl Walker {
     }
 
     fn jump(&mut self, can_flip: bool, best: &Terms) {
-        let (rank, shape) = (self.vertex.terms().rank(), self.lowest.shape);
+        let rank = self.vertex.terms().rank();
+        let shape = self.lowest.shape;
         if rank == self.lowest.rank() {
             self.lowest.clone_from(self.vertex.terms());
         }
@@ -72,7 +73,8 @@ impl Walker {
     }
 
     fn move_on(&mut self, best: &Terms) {
-        let (mut sides, goal) = (self.lowest.shape.sides(), self.goal.sides());
+        let mut sides = self.lowest.shape.sides();
+        let goal = self.goal.sides();
         let short: Vec<usize> = (0..3).filter(|&side| sides[side] < goal[side]).collect();
         self.lowest = if let Some(side) = self.random.choice(short) {
             sides[side] += 1;

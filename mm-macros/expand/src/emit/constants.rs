@@ -19,12 +19,11 @@ impl Constants {
 
     /// The items that define the names, and the array of all of them.
     pub fn finish(self, checked: &Checked) -> Result<(TokenStream, TokenStream)> {
-        let (mut items, mut names) = (TokenStream::new(), Vec::new());
+        let mut items = TokenStream::new();
+        let mut names = Vec::new();
         for (index, coeff) in self.0.iter().enumerate() {
-            let (name, value) = (
-                name(index, coeff),
-                value(super::number(index), coeff, checked)?,
-            );
+            let name = name(index, coeff);
+            let value = value(super::number(index), coeff, checked)?;
             items.extend(quote!(const #name: __mm::Constant = __mm::Constant::#value;));
             names.push(name);
         }

@@ -27,7 +27,8 @@ pub(crate) fn function(
         visibility,
         ..
     } = function;
-    let (mut signature, runtime) = (function.signature.clone(), &arguments.runtime);
+    let mut signature = function.signature.clone();
+    let runtime = &arguments.runtime;
     let mut added = require_domain(&mut signature, product, scheme, arguments);
     let is_run_time = matches!(product.sizes, Sizes::RunTime);
     // Only the Rust ABI can pass the caller's line.
@@ -88,15 +89,13 @@ pub(crate) fn body(
 }
 
 pub(crate) fn failed_function(function: &Function, error: &Error) -> TokenStream {
-    let (
-        Function {
-            attributes,
-            visibility,
-            signature,
-            ..
-        },
-        error,
-    ) = (function, error.to_compile_error());
+    let Function {
+        attributes,
+        visibility,
+        signature,
+        ..
+    } = function;
+    let error = error.to_compile_error();
     quote!(#(#attributes)* #[allow(unused_variables)] #visibility #signature { #error })
 }
 

@@ -19,7 +19,9 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         runtime,
         ..
     } = inclusion;
-    let (scheme, domain, dependency) = (&checked.scheme, domain(checked), file_dependency(checked));
+    let scheme = &checked.scheme;
+    let domain = domain(checked);
+    let dependency = file_dependency(checked);
     // Any other scheme gets its code where a function uses it.
     let is_plain = scheme.map().shape().is_some() && !scheme.is_approximate();
     let implementation = is_plain
@@ -47,7 +49,8 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         .collect();
 
     // Exported macros all share the crate's root, so each needs a name of its own.
-    let (text, mut hasher) = (write::native(&checked.scheme), DefaultHasher::new());
+    let text = write::native(&checked.scheme);
+    let mut hasher = DefaultHasher::new();
     (format!("{:?}", Span::call_site()), &text).hash(&mut hasher);
     let callback = format_ident!(
         "__mm_scheme_{}_{:x}",

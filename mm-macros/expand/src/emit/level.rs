@@ -1,7 +1,7 @@
 //! One level of a scheme, as an implementation of the runtime's `Scheme` trait.
 
 use mm_schemes::lower::{Action, Compact, Pass, Passes};
-use mm_schemes::{BilinearMap, Form, Shape, Stage};
+use mm_schemes::{BilinearMap, Shape, Stage};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use syn::Result;
@@ -14,143 +14,108 @@ use crate::check::Checked;
 /// Items that implement `Scheme` for the type `name`.
 pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStream> {
     let domain = domain(checked);
-    if Compact::suits(&checked.scheme) {
-        let facts = compact(checked)?;
-        return Ok(quote! {
-            impl __mm::Scheme for #name {
-                type Domain = __mm::#domain;
-                const FACTS: &'static __mm::Facts = #facts;
-            }
-        });
+    let scheme = &checked.scheme;
+    let passes = (!Compact::suits(scheme)).then(|| Passes::new(scheme));
+    let mut constants = Constants::default();
+    let mut stages = TokenStream::new();
+    if let Some(passes) = &passes {
+        for stage in Stage::ALL {
+            stages.extend(method(stage, passes.stage(stage), checked, &mut constants));
+        }
     }
-    let (scheme, shape) = (&checked.scheme, shapes(checked)[0]);
-    let (passes, mut constants) = (Passes::new(scheme), Constants::default());
-
-    let (mut stages, mut pass_moves) = (Vec::new(), Vec::new());
-    for stage in Stage::ALL {
-        let method = stage_name(stage);
-        let inputs = match stage {
-            Stage::Output => (1..=scheme.rank())
-                .map(|product| format_ident!("p{product}"))
-                .collect(),
-            _ => entry_names(stage.letter(), shape.matrix(stage)).collect(),
-        };
-        let (statements, moves) = (
-            pass(passes.stage(stage), inputs, &mut constants),
-            passes.stage(stage).moves(),
-        );
-        let ring = if moves == 0 { quote!(_) } else { quote!(ring) };
-        stages.push(
-            quote!(#[inline(always)] fn #method<R: __mm::Slots>(#ring: &mut R) { #statements }),
-        );
-        pass_moves.push(number(moves));
-    }
-
-    let mut products = Vec::new();
-    for product in 0..scheme.rank() {
-        let [a, b, c] =
-            Stage::ALL.map(|stage| summands(&scheme.factors(stage)[product], &mut constants));
-        let product = number(product);
-        products.push(quote!(#product => { a #a; b #b; c #c; }));
-    }
-
-    let slots = passes
-        .factor_slots()
-        .map(|slots| slots.map(number))
-        .map(|[left, right]| quote!([#left, #right]));
-    let terms = Stage::ALL.map(|stage| {
-        scheme
-            .factors(stage)
-            .iter()
-            .map(|form| form.terms().len())
-            .sum()
-    });
-    let program = quote!(Compiled { factor_slots: &[#(#slots),*], pass_moves: [#(#pass_moves),*] });
-    let (constants, facts) = facts(checked, &program, terms, constants)?;
+    let (constants, info) = info(checked, passes.as_ref(), constants)?;
     Ok(quote! {
         #constants
         impl __mm::Scheme for #name {
             type Domain = __mm::#domain;
-            const FACTS: &'static __mm::Facts = #facts;
-            #(#stages)*
-            fn product<S: __mm::Terms>(number: usize, a: &mut S, b: &mut S, c: &mut S) {
-                match number {
-                    #(#products)*
-                    _ => {}
-                }
-            }
+            const INFO: &'static __mm::SchemeInfo = #info;
+            #stages
         }
     })
 }
 
-/// A reference to the facts of a scheme that runs as a compact program.
-pub(super) fn compact(checked: &Checked) -> Result<TokenStream> {
-    let mut constants = Constants::default();
-    let Compact {
-        sums,
-        sum_forms,
-        products,
-        terms,
-    } = Compact::new(&checked.scheme, &mut constants.0);
-    let shapes = shapes(checked)
-        .iter()
-        .map(|shape| shape.sides().map(number))
-        .map(|sides| quote!([#(#sides),*]));
-    let (sums, sum_forms) = (
-        sums.map(number),
-        sum_forms.map(|bytes| Literal::byte_string(&bytes)),
-    );
-    let products = Literal::byte_string(&products);
-    let program = quote! {
-        Compact(__mm::Compact {
-            shapes: &[#(#shapes),*],
-            sums: [#(#sums),*],
-            sum_forms: [#(#sum_forms),*],
-            products: #products,
-        })
+fn method(
+    stage: Stage,
+    of_stage: &Pass,
+    checked: &Checked,
+    constants: &mut Constants,
+) -> TokenStream {
+    let name = stage_name(stage);
+    let inputs = match stage {
+        Stage::Output => (1..=checked.scheme.rank())
+            .map(|product| format_ident!("p{product}"))
+            .collect(),
+        _ => entry_names(stage.letter(), shapes(checked)[0].matrix(stage)).collect(),
     };
-    let (constants, facts) = facts(checked, &program, terms, constants)?;
-    Ok(if constants.is_empty() {
-        facts
+    let statements = pass(of_stage, inputs, constants);
+    let ring = if of_stage.moves() == 0 {
+        quote!(_)
     } else {
-        quote!({ #constants #facts })
+        quote!(ring)
+    };
+    quote!(#[inline(always)] fn #name<R: __mm::Slots>(#ring: &mut R) { #statements })
+}
+
+/// A reference to the description of a scheme that runs as a compact program.
+pub(super) fn compact(checked: &Checked) -> Result<TokenStream> {
+    let (constants, info) = info(checked, None, Constants::default())?;
+    Ok(if constants.is_empty() {
+        info
+    } else {
+        quote!({ #constants #info })
     })
 }
 
-/// The items that define the constants, and a reference to the facts.
-fn facts(
+/// The items that define the constants, and a reference to the scheme's description.
+fn info(
     checked: &Checked,
-    program: &TokenStream,
-    terms: [usize; 3],
-    constants: Constants,
+    passes: Option<&Passes>,
+    mut constants: Constants,
 ) -> Result<(TokenStream, TokenStream)> {
     let Checked { scheme, name, .. } = checked;
-    let [error_growth, typical_error_growth, magnitude_growth] = [
-        scheme.error_growth(),
-        scheme.typical_error_growth(),
-        magnitude_growth(checked),
-    ]
-    .map(bounded);
-    let (sides, rank, terms) = (
-        shapes(checked)[0].sides().map(number),
-        number(scheme.rank()),
-        terms.map(number),
-    );
+    let compact = Compact::new(scheme, &mut constants.0);
+    let splits = shapes(checked).iter().map(|shape| {
+        let [m, k, n] = shape.sides().map(number);
+        quote!(__mm::Shape { m: #m, k: #k, n: #n })
+    });
+    let splits: Vec<_> = splits.collect();
+    let program = if let Some(passes) = passes {
+        let slots = passes.factor_slots().map(|slots| slots.map(number));
+        let slots = slots.map(|[left, right]| quote!((#left, #right)));
+        let moves = abc(Stage::ALL.map(|stage| number(passes.stage(stage).moves())));
+        quote!(Compiled(__mm::Passes { factor_slots: &[#(#slots),*], moves: #moves }))
+    } else {
+        let sums = abc(compact.sums.map(number));
+        let forms = abc(compact.sum_forms.map(|bytes| Literal::byte_string(&bytes)));
+        quote!(Compact(__mm::Compact { splits: &[#(#splits),*], sums: #sums, sum_forms: #forms }))
+    };
+    let split = &splits[0];
+    let rank = number(scheme.rank());
+    let products = Literal::byte_string(&compact.products);
+    let terms = abc(compact.terms.map(number));
+    let error_growth = bounded(scheme.error_growth());
+    let typical_error_growth = bounded(scheme.typical_error_growth());
+    let magnitude_growth = bounded(magnitude_growth(checked));
     let (items, constants) = constants.finish(checked)?;
-    let facts = quote! {
-        &__mm::Facts {
+    let info = quote! {
+        &__mm::SchemeInfo {
             name: #name,
-            shape: [#(#sides),*],
+            split: #split,
             rank: #rank,
+            products: #products,
+            terms: #terms,
             program: __mm::Program::#program,
-            terms: [#(#terms),*],
             error_growth: #error_growth,
             typical_error_growth: #typical_error_growth,
             magnitude_growth: #magnitude_growth,
             constants: &#constants,
         }
     };
-    Ok((items, facts))
+    Ok((items, info))
+}
+
+fn abc([a, b, c]: [Literal; 3]) -> TokenStream {
+    quote!(__mm::Abc { a: #a, b: #b, c: #c })
 }
 
 fn shapes(checked: &Checked) -> &[Shape] {
@@ -168,34 +133,18 @@ fn pass(pass: &Pass, inputs: Vec<Ident>, constants: &mut Constants) -> TokenStre
     for action in pass.actions() {
         statements.extend(match action {
             Action::Read { slot, stays } => {
-                let (binding, slot) = (variables.binding(slot), number(slot));
+                let binding = variables.binding(slot);
+                let slot = number(slot);
                 let method = if stays { quote!(load) } else { quote!(take) };
                 variables.define(&binding, &quote!(ring.#method(#slot)))
             }
             Action::Compute(step) => variables.statement(step, &[], constants),
             Action::Write { slot, value } => {
-                let (value, slot) = (variables.output(value), number(slot));
+                let value = variables.output(value);
+                let slot = number(slot);
                 quote!(ring.store(#slot, #value);)
             }
         });
     }
     statements
-}
-
-/// The calls that name the blocks of a form.
-fn summands(form: &Form, constants: &mut Constants) -> TokenStream {
-    let mut calls = TokenStream::new();
-    for (block, coeff) in form.terms() {
-        let block = number(*block);
-        calls.extend(if coeff.is_negative() {
-            quote!(.minus(#block))
-        } else {
-            quote!(.plus(#block))
-        });
-        if !coeff.is_sign() {
-            let constant = constants.name(coeff);
-            calls.extend(quote!(.times(#constant)));
-        }
-    }
-    calls
 }

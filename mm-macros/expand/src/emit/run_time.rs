@@ -27,10 +27,8 @@ pub(super) fn with_own(
     arguments: &Arguments,
     depth: Option<Depth>,
 ) -> Result<TokenStream> {
-    let (name, options) = (
-        Ident::new("Compiled", at(checked.span)),
-        options(arguments, depth, checked.span),
-    );
+    let name = Ident::new("Compiled", at(checked.span));
+    let options = options(arguments, depth, checked.span);
     if product.operands.len() == 1 {
         let implementation = level::implementation(&name, checked)?;
         let call = call(
@@ -42,15 +40,16 @@ pub(super) fn with_own(
         );
         return Ok(quote!(struct #name; #implementation #call));
     }
-    let (facts, domain) = (level::compact(checked)?, domain(checked));
+    let info = level::compact(checked)?;
+    let domain = domain(checked);
     let call = call(
         &quote!(__mm::#domain),
-        Some(quote!(FACTS,)),
+        Some(quote!(SCHEME,)),
         checked.span,
         product,
         options,
     );
-    Ok(quote!(const FACTS: &__mm::Facts = #facts; #call))
+    Ok(quote!(const SCHEME: &__mm::SchemeInfo = #info; #call))
 }
 
 fn options(arguments: &Arguments, depth: Option<Depth>, span: Span) -> TokenStream {
@@ -60,17 +59,21 @@ fn options(arguments: &Arguments, depth: Option<Depth>, span: Span) -> TokenStre
         Some(Depth::Full) | None => quote!(Fastest),
     };
     let threads: Option<Literal> = arguments.threads.map(number);
-    let threads = threads.map(|threads| quote!(.threads(#threads)));
-    let four_products = arguments.four_products.then(|| quote!(.four_products()));
-    let normwise = arguments.normwise.then(|| quote!(.normwise()));
+    let threads = threads.map(|threads| quote!(threads: #threads,));
+    let four_products = arguments
+        .four_products
+        .then(|| quote!(four_products: true,));
+    let normwise = arguments.normwise.then(|| quote!(normwise: true,));
     let leaf = super::leaf(arguments.leaf, span);
-    quote!(#leaf, __mm::Options::new(__mm::Depth::#depth) #threads #four_products #normwise)
+    quote!(#leaf, __mm::Options {
+        depth: __mm::Depth::#depth, #threads #four_products #normwise ..__mm::Options::DEFAULT
+    })
 }
 
-/// For disjoint products, `scheme` is only the domain, and the `facts` come as an argument.
+/// For disjoint products, `scheme` is only the domain, and the `info` come as an argument.
 fn call(
     scheme: &TokenStream,
-    facts: Option<TokenStream>,
+    info: Option<TokenStream>,
     span: Span,
     product: &Product,
     options: TokenStream,
@@ -85,18 +88,18 @@ fn call(
     let results = results
         .map(|name| quote_spanned!(at(name.span())=> __mm::Output::entries_mut(&mut { #name })));
     let value = quote_spanned!(at(product.returned)=> _);
-    let call = match (facts, product.destinations.is_empty()) {
+    let call = match (info, product.destinations.is_empty()) {
         (None, true) => {
             quote_spanned!(at(span)=> __mm::product::<#scheme, _, #value>(#(#pairs,)* #options))
         }
         (None, false) => {
             quote_spanned!(at(span)=> __mm::product_into::<#scheme, _>(#(#pairs,)* #(#results,)* #options))
         }
-        (facts, true) => {
-            quote_spanned!(at(span)=> __mm::disjoint::<#scheme, _, #value, _>(#facts [#(#pairs),*], #options))
+        (info, true) => {
+            quote_spanned!(at(span)=> __mm::disjoint::<#scheme, _, #value, _>(#info [#(#pairs),*], #options))
         }
-        (facts, false) => {
-            quote_spanned!(at(span)=> __mm::disjoint_into::<#scheme, _, _>(#facts [#(#pairs),*], [#(#results),*], #options))
+        (info, false) => {
+            quote_spanned!(at(span)=> __mm::disjoint_into::<#scheme, _, _>(#info [#(#pairs),*], [#(#results),*], #options))
         }
     };
     let outcome = quote_spanned!(at(product.returned)=> __mm::Outcome::of(result));

@@ -16,11 +16,9 @@ pub(crate) fn stages(
     Inclusion { name, runtime, .. }: &Inclusion,
     checked: &Checked,
 ) -> Result<TokenStream> {
-    let (passes, mut constants, mut functions) = (
-        Passes::new(&checked.scheme),
-        Constants::default(),
-        Vec::new(),
-    );
+    let passes = Passes::new(&checked.scheme);
+    let mut constants = Constants::default();
+    let mut functions = Vec::new();
     for stage in Stage::ALL {
         let program = &passes.stage(stage).program;
         let mut variables = Variables::new(
@@ -36,11 +34,9 @@ pub(crate) fn stages(
             .iter()
             .map(|&output| variables.output(output))
             .collect();
-        let (name, takes, gives) = (
-            stage_name(stage),
-            number(inputs.len()),
-            number(outputs.len()),
-        );
+        let name = stage_name(stage);
+        let takes = number(inputs.len());
+        let gives = number(outputs.len());
         functions.push(quote! {
             #[inline(always)]
             pub fn #name<R: __mm::Arithmetic>(ring: &R, [#(#inputs),*]: [R::Value; #takes]) -> [R::Value; #gives] {

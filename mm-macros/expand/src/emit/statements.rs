@@ -121,10 +121,8 @@ impl Variables {
                 quote!(ring.scale(#(#operands),*, #constant))
             }
             Op::Call(number, _) => {
-                let (name, (a, b)) = (
-                    routine_name(routines, *number),
-                    operands.split_at(routines[*number].left_inputs),
-                );
+                let name = routine_name(routines, *number);
+                let (a, b) = operands.split_at(routines[*number].left_inputs);
                 return self.define(
                     &quote!([#(#results),*]),
                     &quote!(#name(ring, [#(#a),*], [#(#b),*])),

@@ -60,14 +60,12 @@ pub(super) fn recursive(
             most
         },
     );
-    let (
-        Code {
-            items,
-            constants,
-            closure,
-        },
-        domain,
-    ) = (code, domain(checked));
+    let Code {
+        items,
+        constants,
+        closure,
+    } = code;
+    let domain = domain(checked);
     let leaf = super::leaf(leaf, checked.span);
     let call = quote_spanned! {at(checked.span)=>
         __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #leaf, #guard, #closure)
@@ -90,15 +88,13 @@ pub(super) fn once(
     let Sizes::Matrices(shapes) = &product.sizes else {
         return Ok(code.on_vectors(checked, &product.operands[0]));
     };
-    let (
-        Code {
-            items,
-            constants,
-            closure,
-        },
-        domain,
-        guard,
-    ) = (code, domain(checked), guard(fitted, arguments, 1));
+    let Code {
+        items,
+        constants,
+        closure,
+    } = code;
+    let domain = domain(checked);
+    let guard = guard(fitted, arguments, 1);
     let pairs = product
         .operands
         .iter()
@@ -158,7 +154,8 @@ impl Code {
                 checked.scheme.rank() + checked.scheme.additions(),
             ));
         }
-        let (routines, mut constants) = (unroll(), Constants::default());
+        let routines = unroll();
+        let mut constants = Constants::default();
         let steps = routines
             .iter()
             .map(|routine| routine.program.steps.len())
@@ -184,14 +181,12 @@ impl Code {
     }
 
     fn on_vectors(self, checked: &Checked, [a, b]: &[Ident; 2]) -> TokenStream {
-        let (
-            Self {
-                items,
-                constants,
-                closure,
-            },
-            domain,
-        ) = (self, domain(checked));
+        let Self {
+            items,
+            constants,
+            closure,
+        } = self;
+        let domain = domain(checked);
         let call = quote_spanned! {at(checked.span)=>
             __mm::unrolled_map::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #closure)
         };
@@ -212,7 +207,8 @@ fn function(
         program,
         left_inputs,
     } = &routines[index];
-    let (shape, is_whole) = (size.and_then(Size::shape), index + 1 == routines.len());
+    let shape = size.and_then(Size::shape);
+    let is_whole = index + 1 == routines.len();
     let inputs = [
         (Stage::Left, *left_inputs),
         (Stage::Right, program.inputs - left_inputs),
@@ -275,6 +271,7 @@ fn array(
         return (quote!([#(#entries),*]), quote!([R::Value; #len]));
     };
     let by_rows = entries.chunks(cols).map(|row| quote!([#(#row),*]));
-    let (rows, cols) = (number(rows), number(cols));
+    let rows = number(rows);
+    let cols = number(cols);
     (quote!([#(#by_rows),*]), quote!([[R::Value; #cols]; #rows]))
 }

@@ -48,10 +48,16 @@ pub(crate) enum Source {
 impl Parse for Arguments {
     fn parse(input: ParseStream) -> Result<Self> {
         let mut scheme = leading_scheme(input)?;
-        let (mut depth, mut threads, mut entry, mut path) = (None, None, None, default_runtime());
+        let mut depth = None;
+        let mut threads = None;
+        let mut entry = None;
+        let mut path = default_runtime();
         let alone = stand_alone_leaf(&mut scheme);
-        let (mut leaf, mut four_products) = (alone.unwrap_or(Leaf::Classical), false);
-        let (mut approximate, mut lambda, mut normwise) = (None, None, false);
+        let mut leaf = alone.unwrap_or(Leaf::Classical);
+        let mut four_products = false;
+        let mut approximate = None;
+        let mut lambda = None;
+        let mut normwise = false;
         options(input, &OPTIONS, |name| {
             let conflict = |message| Err(Error::new(name.span(), message));
             match name.to_string().as_str() {

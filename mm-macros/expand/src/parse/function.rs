@@ -39,7 +39,8 @@ pub(crate) enum Sizes {
 
 impl Parse for Function {
     fn parse(input: ParseStream) -> Result<Self> {
-        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let attributes = input.call(Attribute::parse_outer)?;
+        let visibility = input.parse()?;
         let signature = input
             .parse()
             .map_err(|error| Error::new(error.span(), "`#[mm_scheme]` goes on a function"))?;

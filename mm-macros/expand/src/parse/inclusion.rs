@@ -19,7 +19,8 @@ impl Parse for Inclusion {
     fn parse(input: ParseStream) -> Result<Self> {
         let usage =
             |error: Error| Error::new(error.span(), "expected `Name = \"path/to/file.scheme\"`");
-        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let attributes = input.call(Attribute::parse_outer)?;
+        let visibility = input.parse()?;
         let name = input.parse().map_err(usage)?;
         input.parse::<Token![=]>().map_err(usage)?;
         let text = input.parse().map_err(usage)?;

@@ -17,11 +17,12 @@ pub(crate) struct Request {
 
 impl Parse for Request {
     fn parse(input: ParseStream) -> Result<Self> {
-        let (scheme, arguments) = (input.parse()?, {
+        let scheme = input.parse()?;
+        let arguments = {
             let inside;
             syn::parenthesized!(inside in input);
             inside.parse()?
-        });
+        };
         Ok(Self {
             scheme,
             arguments,

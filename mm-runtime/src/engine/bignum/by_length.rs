@@ -2,39 +2,49 @@
 
 use num_rational::Ratio;
 
-use super::numbers::BigInteger;
+use super::numbers::{BigInteger, BigNumber};
 use super::remainders::Remainders;
 use super::signed;
-use crate::driver::{Driver, Job, Options, Report};
 use crate::element::ring;
-use crate::engine::ordered;
-use crate::kernel;
-use crate::machine::workspace::Reuse;
+use crate::execute::{self, Backend, Job, Report};
+use crate::kernel::{Target, scalar};
+use crate::machine::workspace::Pool;
 use crate::scheme::Leaf;
+use crate::select::Options;
+use crate::tuning::bignum as tuning;
 use crate::{MatRef, Matrix};
 
-pub(super) fn integers<I: BigInteger>(job: Job<I>, options: Options) -> Report {
-    let [a, b] = [job.a, job.b].map(Lengths::of);
-    // Nanoseconds for one product of entries and its sum. Past 32 words, num-bigint uses Karatsuba's method.
-    let (shorter, longer) = (
-        a.mean_words.min(b.mean_words),
-        a.mean_words.max(b.mean_words),
-    );
-    let product = 40.0 + 0.65 * shorter * longer * (32.0 / shorter).min(1.0).powf(0.415);
-    let is_costly = product > 250.0 + 8.0 * longer;
-    if let Some(remainders) = Remainders::new(job.shape(), [a.most_bits, b.most_bits])
-        && remainders.nanoseconds()
-            < product * job.shape().volume() * if is_costly { 0.6 } else { 1.0 }
-    {
-        remainders.run(job, options);
-        Report::BY_REMAINDERS
-    } else if is_costly {
-        let mut driver = Driver::new(kernel::generic(Leaf::waksman()), None, Reuse::Private);
-        signed::run(&mut driver, job, options);
-        driver.take_report()
-    } else {
-        ordered::run(job, options);
-        Report::CLASSICAL
+pub(crate) trait ByLength: BigNumber {
+    /// For a job that is not empty.
+    fn multiply(job: Job<Self>, options: Options) -> Report;
+}
+
+impl<I: BigInteger> ByLength for I {
+    fn multiply(job: Job<I>, options: Options) -> Report {
+        let a = Lengths::of(job.a);
+        let b = Lengths::of(job.b);
+        let shorter = a.mean_words.min(b.mean_words);
+        let longer = a.mean_words.max(b.mean_words);
+        // Karatsuba's exponent is 0.415 less than 2.
+        let karatsuba = (tuning::KARATSUBA_WORDS / shorter).min(1.0).powf(0.415);
+        let product_ns = tuning::PRODUCT_NS + tuning::WORD_NS * shorter * longer * karatsuba;
+        let waksman_pays = product_ns > tuning::WAKSMAN_NS + tuning::WAKSMAN_WORD_NS * longer;
+        let share = if waksman_pays {
+            tuning::WAKSMAN_SHARE
+        } else {
+            1.0
+        };
+        if let Some(remainders) = Remainders::new(job.shape(), a.most_bits, b.most_bits)
+            && remainders.nanoseconds() < product_ns * job.shape().volume() * share
+        {
+            remainders.run(job, options);
+            Report::BY_REMAINDERS
+        } else if waksman_pays {
+            let backend = Backend::new(scalar::kernel(Leaf::waksman()));
+            signed::multiply(backend.driver(None, options, &Pool::new()), job)
+        } else {
+            execute::plain_loop(job, options)
+        }
     }
 }
 
@@ -45,11 +55,7 @@ struct Lengths {
 
 impl Lengths {
     fn of<I: BigInteger>(matrix: MatRef<I>) -> Self {
-        let bits = || {
-            (0..matrix.rows())
-                .flat_map(|i| matrix.along_row(i))
-                .map(I::magnitude_bits)
-        };
+        let bits = || matrix.each_entry().map(I::magnitude_bits);
         let words: u64 = bits().map(|bits| bits.div_ceil(64) as u64).sum();
         Self {
             mean_words: words as f64 / (matrix.rows() as f64 * matrix.cols() as f64),
@@ -59,39 +65,32 @@ impl Lengths {
 }
 
 /// A sum of fractions costs a greatest common divisor, so the denominators are cleared first.
-pub(super) fn rationals<I: BigInteger>(job: Job<Ratio<I>>, options: Options) -> Report {
-    let clear = |lines: MatRef<Ratio<I>>| {
-        let common = |i| {
-            lines
-                .along_row(i)
-                .fold(I::one(), |common, entry| common.lcm(entry.denom()))
-        };
-        let common: Vec<_> = (0..lines.rows()).map(common).collect();
-        let cleared = |i: usize, j| {
-            common[i].div_floor(lines[(i, j)].denom()) * lines[(i, j)].numer().clone()
-        };
-        (Matrix::from_fn(lines.rows(), lines.cols(), cleared), common)
-    };
-    let ((a, rows), (b, cols)) = (clear(job.a), clear(job.b.t()));
-    let (mut c, update) = (Matrix::zeros(a.rows(), b.rows()), job.update());
-    let report = integers(Job::product(a.view(), b.view().t(), c.view_mut()), options);
-    let team = options.team(c.as_slice().len() / 64);
-    team.for_each(
-        job.c.bands().zip(c.view_mut().bands()),
-        |((first, mut band), (_, mut sums))| {
-            for row in 0..band.rows() {
-                for ((place, sum), col) in band
-                    .along_row_mut(row)
-                    .zip(sums.along_row_mut(row))
-                    .zip(&cols)
-                {
-                    update.apply(
-                        place,
-                        Ratio::new(ring::take(sum), rows[first + row].clone() * col.clone()),
-                    );
-                }
-            }
-        },
-    );
-    report
+impl<I: BigInteger> ByLength for Ratio<I> {
+    fn multiply(job: Job<Self>, options: Options) -> Report {
+        let (a, of_rows) = cleared(job.a);
+        let (b, of_cols) = cleared(job.b.t());
+        let mut c = Matrix::zeros(a.rows(), b.rows());
+        let report = I::multiply(Job::product(a.view(), b.view().t(), c.view_mut()), options);
+        let update = job.update();
+        let team = options.team(c.as_slice().len() / tuning::FRACTIONS_PER_THREAD);
+        let bands = job.c.bands().zip(c.view_mut().bands());
+        team.for_each(bands, |((first, band), (_, mut sums))| {
+            Target::new(band, update).update_each(|i, j| {
+                let denominator = of_rows[first + i].clone() * of_cols[j].clone();
+                Ratio::new(ring::take(&mut sums[(i, j)]), denominator)
+            });
+        });
+        report
+    }
+}
+
+/// The rows times their common denominators, and those.
+fn cleared<I: BigInteger>(rows: MatRef<Ratio<I>>) -> (Matrix<I>, Vec<I>) {
+    let widen = |common: I, entry: &Ratio<I>| common.lcm(entry.denom());
+    let common = |i| rows.along_row(i).fold(I::one(), widen);
+    let common: Vec<_> = (0..rows.rows()).map(common).collect();
+    let integers = Matrix::from_fn(rows.rows(), rows.cols(), |i, j| {
+        common[i].div_floor(rows[(i, j)].denom()) * rows[(i, j)].numer().clone()
+    });
+    (integers, common)
 }

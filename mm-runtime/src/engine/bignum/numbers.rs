@@ -4,25 +4,23 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_rational::{BigRational, Ratio};
 
-use super::by_length;
-use crate::driver::{Job, Options, Report};
 use crate::element::ring::{Halving, Ring};
+use crate::scheme::{Domain, Integers, Rationals};
 
 /// A big integer or a ratio of two, signed or not.
-pub(super) trait BigNumber: Ring {
+pub(crate) trait BigNumber: Ring {
     /// The type that schemes run on in its place. Both releases share it, so that one driver is compiled.
     type Signed: Halving;
+    /// The most that a scheme can ask of it.
+    type Domain: Domain<Self::Signed>;
 
     fn to_signed(&self) -> Self::Signed;
 
     /// `value` is not negative unless `Self` can be.
     fn from_signed(value: Self::Signed) -> Self;
-
-    /// Runs a job that has a product, by the method that suits its entries.
-    fn multiply(job: Job<Self>, options: Options) -> Report;
 }
 
-pub(super) trait BigInteger: Ring + Integer {
+pub(crate) trait BigInteger: Ring + Integer {
     fn is_negative(&self) -> bool;
 
     fn magnitude_bits(&self) -> usize;
@@ -107,6 +105,7 @@ fn copy_digits(value: &impl BigInteger) -> BigInt {
 
 impl<I: BigInteger> BigNumber for I {
     type Signed = BigInt;
+    type Domain = Integers;
 
     fn to_signed(&self) -> BigInt {
         self.to_bigint()
@@ -115,14 +114,11 @@ impl<I: BigInteger> BigNumber for I {
     fn from_signed(value: BigInt) -> Self {
         Self::from_bigint(value)
     }
-
-    fn multiply(job: Job<Self>, options: Options) -> Report {
-        by_length::integers(job, options)
-    }
 }
 
 impl<I: BigInteger> BigNumber for Ratio<I> {
     type Signed = BigRational;
+    type Domain = Rationals<1>;
 
     fn to_signed(&self) -> BigRational {
         Ratio::new_raw(self.numer().to_bigint(), self.denom().to_bigint())
@@ -131,9 +127,5 @@ impl<I: BigInteger> BigNumber for Ratio<I> {
     fn from_signed(value: BigRational) -> Self {
         let (numerator, denominator) = value.into_raw();
         Self::new_raw(I::from_bigint(numerator), I::from_bigint(denominator))
-    }
-
-    fn multiply(job: Job<Self>, options: Options) -> Report {
-        by_length::rationals(job, options)
     }
 }

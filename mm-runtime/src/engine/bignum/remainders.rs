@@ -7,12 +7,15 @@ use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
 use super::numbers::BigInteger;
-use crate::driver::{Driver, Job, Options};
-use crate::element::{Modulus, Small};
-use crate::kernel::Lane;
+use crate::engine::Tuned;
+use crate::execute::Job;
+use crate::kernel::Target;
 use crate::machine::isa::vectorised;
-use crate::machine::workspace::Reuse;
-use crate::matrix::Shape;
+use crate::machine::workspace::SHARED;
+use crate::matrix::{Abc, Shape};
+use crate::modular::modulus::{Modulus, Small};
+use crate::select::Options;
+use crate::tuning::bignum as tuning;
 use crate::{MatMut, MatRef, Matrix};
 
 const DIGIT_BYTES: usize = 3;
@@ -20,8 +23,6 @@ const DIGIT_BITS: usize = 8 * DIGIT_BYTES;
 /// A digit times a prime has at most 52 bits, and fewer than 2^12 of those are summed.
 const MOST_PRIME_BITS: u32 = 28;
 const MOST_TERMS: usize = 4000;
-/// Words of remainders that are held at once.
-const MOST_WORDS: f64 = 32e6;
 
 pub(super) struct Remainders {
     shape: Shape,
@@ -29,52 +30,48 @@ pub(super) struct Remainders {
     prime_bits: u32,
     /// The product of the primes must have this many bits.
     bits: usize,
-    /// Digits in an entry of A and of B.
-    digits: [usize; 2],
+    digits_in_a: usize,
+    digits_in_b: usize,
 }
 
 impl Remainders {
     /// For entries of at most these lengths, unless they are too long.
-    pub fn new(shape: Shape, entry_bits: [usize; 2]) -> Option<Self> {
+    pub fn new(shape: Shape, bits_in_a: usize, bits_in_b: usize) -> Option<Self> {
         // Three more bits keep the result within a quarter of the modulus, so that rounding finds it.
-        let bits = entry_bits[0] + entry_bits[1] + shape.k.ilog2() as usize + 4;
-        let fits = |piece: &Shape| {
-            piece.k <= 1 << 16 && piece.total_entries() * (bits / 12) as f64 <= MOST_WORDS
-        };
-        let piece = std::iter::successors(Some(shape), |piece| piece.halved()).find(fits)?;
+        let bits = bits_in_a + bits_in_b + shape.k.ilog2() as usize + 4;
+        // There is a remainder for each 24 bits or so, and as many digits.
+        let words = |piece: Shape| piece.areas().sum() * (bits / 12) as f64;
+        let piece = shape.largest_piece(|x| x.k <= 1 << 16 && words(x) <= tuning::MAX_WORDS)?;
         let prime_bits = MOST_PRIME_BITS.min((64 - piece.k.next_power_of_two().ilog2()) / 2);
-        let digits = entry_bits.map(|bits| bits.div_ceil(DIGIT_BITS).max(1));
         (bits / DIGIT_BITS.min(prime_bits as usize - 1) < MOST_TERMS).then_some(Self {
             shape,
             piece,
             prime_bits,
             bits,
-            digits,
+            digits_in_a: bits_in_a.div_ceil(DIGIT_BITS).max(1),
+            digits_in_b: bits_in_b.div_ceil(DIGIT_BITS).max(1),
         })
     }
 
-    /// An estimate, for a processor on which num-bigint multiplies two words in 0.65.
     pub fn nanoseconds(&self) -> f64 {
-        let (primes, digits) = (
-            (self.bits / self.prime_bits as usize + 1) as f64,
-            (self.bits / DIGIT_BITS + 1) as f64,
-        );
-        let multiply_add = 0.35 / u64::kernel().tuning().lanes as f64;
-        let [a, b, c] = self.piece.entries().map(|entries| entries as f64);
-        let converted = a * self.digits[0] as f64 + b * self.digits[1] as f64 + c * digits;
-        let piece =
-            primes * (multiply_add * (self.piece.volume() + converted) + 3.0 * (a + b + c) + 300.0);
-        let pieces = self.shape.zip(self.piece, usize::div_ceil).volume();
-        pieces * (piece + 60.0 * (a + b + c) + 4.0 * converted) + 60e3 + 12.0 * primes * digits
+        let primes = (self.bits / self.prime_bits as usize + 1) as f64;
+        let digits_in_c = (self.bits / DIGIT_BITS + 1) as f64;
+        let Abc { a, b, c } = self.piece.areas();
+        let entries = a + b + c;
+        let digits = a * self.digits_in_a as f64 + b * self.digits_in_b as f64 + c * digits_in_c;
+        let multiply_add = tuning::VECTOR_NS / u64::backend().tuning.lanes as f64;
+        let products = multiply_add * (self.piece.volume() + digits);
+        let per_prime = products + tuning::REDUCE_NS * entries + tuning::PRIME_NS;
+        let piece = primes * per_prime + tuning::ENTRY_NS * entries + tuning::DIGIT_NS * digits;
+        let basis = tuning::BASIS_NS + tuning::COFACTOR_NS * primes * digits_in_c;
+        self.shape.over(self.piece).volume() * piece + basis
     }
 
     pub fn run<I: BigInteger>(&self, job: Job<I>, options: Options) {
         let basis = Basis::new(self, options);
         job.by_pieces(self.piece, |job| {
-            let (a, b) = (
-                basis.remainders(job.a, self.digits[0]),
-                basis.remainders(job.b, self.digits[1]),
-            );
+            let a = basis.remainders(job.a, self.digits_in_a);
+            let b = basis.remainders(job.b, self.digits_in_b);
             let digits = basis.combine(basis.products(&a, &b, job.shape()));
             store(&digits, job, options);
         });
@@ -83,21 +80,16 @@ impl Remainders {
 
 /// Updates C with the integers whose digits, before carrying, are the rows of `digits`.
 fn store<I: BigInteger>(digits: &Matrix<u64>, job: Job<I>, options: Options) {
-    let (update, cols, len) = (job.update(), job.c.cols(), digits.cols());
-    options
-        .team(digits.as_slice().len() >> 16)
-        .for_each(job.c.bands(), |(first, mut band)| {
-            let (mut sums, mut bytes) = (
-                digits.as_slice()[first * cols * len..].chunks(len),
-                Vec::new(),
-            );
-            for row in 0..band.rows() {
-                for (place, sums) in band.along_row_mut(row).zip(&mut sums) {
-                    carry_into_bytes(sums, &mut bytes);
-                    update.apply(place, I::from_twos_complement(&bytes));
-                }
-            }
+    let update = job.update();
+    let cols = job.c.cols();
+    let team = options.team(digits.as_slice().len() / tuning::WORDS_PER_THREAD);
+    team.for_each(job.c.bands(), |(first, band)| {
+        let mut bytes = Vec::new();
+        Target::new(band, update).update_each(|i, j| {
+            carry_into_bytes(digits.view().row((first + i) * cols + j), &mut bytes);
+            I::from_twos_complement(&bytes)
         });
+    });
 }
 
 fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
@@ -109,11 +101,8 @@ fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
 }
 
 fn multiply(a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>, options: Options) {
-    crate::engine::run_words(
-        &mut Driver::new(u64::kernel().into(), None, Reuse::Pooled),
-        Job::product(a, b, c),
-        options,
-    );
+    let driver = u64::backend().driver(None, options, &SHARED);
+    driver.multiply(Job::product(a, b, c));
 }
 
 /// The primes, and what depends on them alone.
@@ -130,7 +119,8 @@ struct Basis {
 
 impl Basis {
     fn new(plan: &Remainders, options: Options) -> Self {
-        let (mut modulus, mut primes) = (BigUint::one(), Vec::new());
+        let mut modulus = BigUint::one();
+        let mut primes = Vec::new();
         for prime in primes_below(1 << plan.prime_bits) {
             modulus *= prime;
             primes.push(Small::new(prime));
@@ -141,7 +131,7 @@ impl Basis {
         let mut power = 0;
         let powers = Matrix::from_fn(
             primes.len(),
-            plan.digits[0].max(plan.digits[1]),
+            plan.digits_in_a.max(plan.digits_in_b),
             |prime, place| {
                 power = if place == 0 {
                     1
@@ -152,7 +142,8 @@ impl Basis {
             },
         );
         let len = modulus.bits() as usize / DIGIT_BITS + 1;
-        let (mut cofactors, mut inverses) = (Matrix::zeros(primes.len() + 1, len), Vec::new());
+        let mut cofactors = Matrix::zeros(primes.len() + 1, len);
+        let mut inverses = Vec::new();
         let mut rows = cofactors.as_mut_slice().chunks_mut(len);
         for (prime, row) in primes.iter().map(|prime| prime.get()).zip(&mut rows) {
             let cofactor = &modulus / prime;
@@ -178,7 +169,7 @@ impl Basis {
 
     /// A row for each prime, with the whole matrix in it.
     fn remainders<I: BigInteger>(&self, matrix: MatRef<I>, len: usize) -> Matrix<u64> {
-        let entries = || (0..matrix.rows()).flat_map(|i| matrix.along_row(i));
+        let entries = || matrix.each_entry();
         let mut digits = Matrix::zeros(matrix.rows() * matrix.cols(), len);
         entries()
             .zip(digits.as_mut_slice().chunks_mut(len))
@@ -197,7 +188,9 @@ impl Basis {
             planes.view_mut(),
             self.options,
         );
-        let team = self.options.team(planes.as_slice().len() >> 16);
+        let team = self
+            .options
+            .team(planes.as_slice().len() / tuning::WORDS_PER_THREAD);
         team.for_each(
             planes
                 .as_mut_slice()
@@ -233,17 +226,18 @@ impl Basis {
             .zip(c.as_mut_slice().chunks_mut(m * n));
         let work = self.primes.len() as f64 * shape.volume();
         self.options
-            .team((work / 500_000.0) as usize)
+            .team((work / tuning::WORK_PER_THREAD) as usize)
             .for_each(planes, |((a, b), c)| {
-                let (a, b) = (
-                    MatRef::from_row_major(a, m, k),
-                    MatRef::from_row_major(b, k, n),
-                );
+                let a = MatRef::from_row_major(a, m, k);
+                let b = MatRef::from_row_major(b, k, n);
                 multiply(
                     a,
                     b,
                     MatMut::from_row_major(c, m, n),
-                    self.options.threads(1),
+                    Options {
+                        threads: 1,
+                        ..self.options
+                    },
                 );
             });
         c
@@ -251,8 +245,10 @@ impl Basis {
 
     /// The Chinese remainder theorem. It gives each entry a row of digits in two's complement, before carrying.
     fn combine(&self, mut planes: Matrix<u64>) -> Matrix<u64> {
-        let (count, len) = (planes.cols(), self.cofactors.cols());
-        let (mut multiples, mut rows) = (vec![0.5; count], planes.as_mut_slice().chunks_mut(count));
+        let count = planes.cols();
+        let len = self.cofactors.cols();
+        let mut multiples = vec![0.5; count];
+        let mut rows = planes.as_mut_slice().chunks_mut(count);
         for ((&prime, &inverse), plane) in self.primes.iter().zip(&self.inverses).zip(&mut rows) {
             let reciprocal = (prime.get() as f64).recip();
             vectorised!(
@@ -282,7 +278,9 @@ impl Basis {
 
 /// Writes the magnitude. `digits` starts as zeros, and is long enough.
 fn write_digits(value: &impl BigInteger, digits: &mut [u64]) {
-    let (mut words, mut held, mut count) = (value.magnitude_digits(), 0, 0);
+    let mut words = value.magnitude_digits();
+    let mut held = 0;
+    let mut count = 0;
     for digit in digits
         .iter_mut()
         .take(value.magnitude_bits().div_ceil(DIGIT_BITS))
@@ -307,7 +305,8 @@ fn primes_below(limit: u64) -> impl Iterator<Item = u64> {
     (limit / 2 / WINDOW..limit / WINDOW)
         .rev()
         .flat_map(move |window| {
-            let (start, mut composite) = ((window * WINDOW) as u32, [false; WINDOW as usize]);
+            let start = (window * WINDOW) as u32;
+            let mut composite = [false; WINDOW as usize];
             for divisor in (3..=limit.isqrt() as u32).step_by(2) {
                 let first = start.next_multiple_of(divisor) - start;
                 composite

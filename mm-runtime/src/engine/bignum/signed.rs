@@ -1,109 +1,83 @@
-//! Schemes on big numbers, by way of signed copies. A scheme's differences may be negative where no entry is.
+//! Schemes on big numbers, by way of signed copies. A difference may be negative where no entry is.
 
 use super::numbers::BigNumber;
-use crate::driver::{Driver, Job, Options, Summary};
 use crate::element::ring;
-use crate::engine::ordered;
-use crate::matrix::{Same, Shape};
+use crate::execute::{self, Driver, Job, Report};
+use crate::matrix::{Abc, Same, Shape};
+use crate::select::Description;
 use crate::{MatRef, Matrix};
 
-pub(super) fn run<N: BigNumber>(driver: &mut Driver<N::Signed>, job: Job<N>, options: Options) {
+pub(super) fn multiply<N: BigNumber>(driver: Driver<N::Signed>, job: Job<N>) -> Report {
     if let Some(same) = Same::identity() {
-        return driver.run(job.cast(same), options);
+        return driver.multiply(job.cast(same));
     }
-    let Some((piece, rest)) = piece::<N>(job.shape(), options) else {
-        return ordered::run(job, options);
+    let Some((piece, rest)) = select::<N>(driver, job.shape()) else {
+        return execute::plain_loop(job, driver.options);
     };
+    let mut report = Report::CLASSICAL;
     job.by_pieces(piece, |job| {
-        let mut copies = Copies::of(&job);
-        driver.run(copies.job(), rest);
-        copies.store(job);
+        let mut copies = copies(&job);
+        report = rest.multiply(job_on(&mut copies));
+        store(copies.c, job);
     });
+    report
 }
 
-pub(super) fn run_disjoint<N: BigNumber>(
-    driver: &mut Driver<N::Signed>,
-    jobs: Vec<Job<N>>,
-    options: Options,
-) {
-    if let Some(same) = Same::identity() {
-        return driver.run_disjoint(
-            jobs.into_iter().map(|job| job.cast(same)).collect(),
-            options,
-        );
+pub(super) fn multiply_disjoint<N: BigNumber>(driver: Driver<N::Signed>, jobs: Vec<Job<N>>) {
+    let mut copies: Vec<_> = jobs.iter().map(copies).collect();
+    driver.multiply_disjoint(copies.iter_mut().map(job_on).collect());
+    for (copies, job) in copies.into_iter().zip(jobs) {
+        store(copies.c, job);
     }
-    let mut copies: Vec<_> = jobs.iter().map(Copies::of).collect();
-    driver.run_disjoint(copies.iter_mut().map(Copies::job).collect(), options);
-    copies
-        .into_iter()
-        .zip(jobs)
-        .for_each(|(copies, job)| copies.store(job));
 }
 
-pub(super) fn summary<N: BigNumber>(
-    driver: &Driver<N::Signed>,
-    shape: Shape,
-    options: Options,
-) -> Summary {
+pub(super) fn describe<N: BigNumber>(driver: Driver<N::Signed>, shape: Shape) -> Description {
     if Same::<N, N::Signed>::identity().is_some() {
-        return driver.summary(shape, options);
+        return driver.describe(shape);
     }
-    let Some((piece, rest)) = piece::<N>(shape, options) else {
-        return ordered::summary::<N>(shape, options);
+    let Some((piece, rest)) = select::<N>(driver, shape) else {
+        return execute::describe_plain_loop::<N>(shape, driver.options);
     };
-    let Summary { method, bytes } = driver.summary(piece, rest);
-    Summary {
-        method: format!("{method}, on signed copies of {piece}"),
-        bytes: bytes.saturating_add(Copies::<N>::bytes(piece)),
+    let each = rest.describe(piece);
+    Description {
+        text: format!("{}, on signed copies of {piece}", each.text),
+        workspace_bytes: each.workspace_bytes.saturating_add(bytes::<N>(piece)),
     }
 }
 
-/// The part of the product that is copied at once, and the options for what is left of the cap. `None` if the part
-/// would have a side of 1, which saves no multiplication.
-fn piece<N: BigNumber>(shape: Shape, options: Options) -> Option<(Shape, Options)> {
-    let piece = std::iter::successors(Some(shape), |piece| piece.halved())
-        .find(|&piece| Copies::<N>::bytes(piece) <= options.cap / 2)
-        .filter(|piece| piece.sides().iter().all(|&side| side > 1))?;
-    Some((
-        piece,
-        Options {
-            cap: options.cap - Copies::<N>::bytes(piece),
-            ..options
-        },
-    ))
+/// The part of the product that is copied at once, and the driver for what is left of the cap.
+/// `None` if the part would have a side of 1, which saves no multiplication.
+fn select<N: BigNumber>(
+    mut driver: Driver<N::Signed>,
+    shape: Shape,
+) -> Option<(Shape, Driver<N::Signed>)> {
+    let piece = shape.largest_piece(|piece| bytes::<N>(piece) <= driver.options.cap / 2)?;
+    driver.options.cap -= bytes::<N>(piece);
+    (piece.m.min(piece.k).min(piece.n) > 1).then_some((piece, driver))
 }
 
-/// A job's operands, and their product.
-struct Copies<N: BigNumber> {
-    a: Matrix<N::Signed>,
-    b: Matrix<N::Signed>,
-    product: Matrix<N::Signed>,
+fn bytes<N: BigNumber>(piece: Shape) -> usize {
+    piece
+        .entries()
+        .total()
+        .saturating_mul(size_of::<N::Signed>())
 }
 
-impl<N: BigNumber> Copies<N> {
-    fn bytes(shape: Shape) -> usize {
-        (shape.total_entries() * size_of::<N::Signed>() as f64) as usize
+/// Of A and B, with room for their product.
+fn copies<N: BigNumber>(job: &Job<N>) -> Abc<Matrix<N::Signed>> {
+    let copy = |x: MatRef<N>| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].to_signed());
+    Abc {
+        a: copy(job.a),
+        b: copy(job.b),
+        c: Matrix::zeros(job.c.rows(), job.c.cols()),
     }
+}
 
-    fn of(job: &Job<N>) -> Self {
-        let copy = |x: MatRef<N>| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].to_signed());
-        Self {
-            a: copy(job.a),
-            b: copy(job.b),
-            product: Matrix::zeros(job.c.rows(), job.c.cols()),
-        }
-    }
+fn job_on<T: crate::Ring>(Abc { a, b, c }: &mut Abc<Matrix<T>>) -> Job<'_, T> {
+    Job::product(a.view(), b.view(), c.view_mut())
+}
 
-    fn job(&mut self) -> Job<'_, N::Signed> {
-        Job::product(self.a.view(), self.b.view(), self.product.view_mut())
-    }
-
-    fn store(mut self, mut job: Job<N>) {
-        let update = job.update();
-        for i in 0..job.c.rows() {
-            for (j, place) in job.c.along_row_mut(i).enumerate() {
-                update.apply(place, N::from_signed(ring::take(&mut self.product[(i, j)])));
-            }
-        }
-    }
+fn store<N: BigNumber>(mut product: Matrix<N::Signed>, mut job: Job<N>) {
+    let entry = |i, j| N::from_signed(ring::take(&mut product[(i, j)]));
+    job.target().update_each(entry);
 }

@@ -1,283 +1,245 @@
 //! A complex product as three or four real ones, on planes of real and imaginary parts.
 //!
-//! With three, the imaginary part is a difference of products as large as the whole entry. So they run only if the
-//! float safeguards show that each part keeps its digits.
+//! With three, the imaginary part is a difference of products as large as the whole entry. So they
+//! run only if the float safeguards show that each part keeps its digits.
 
 mod parts;
 mod passes;
 
 use num_complex::Complex;
 
-use super::ordered;
-use crate::driver::{Depth, Driver, Job, Options, Report, Summary};
+use super::{Engine, Native};
+use crate::execute::{self, Driver, Job, Report};
 use crate::float::{Real, Reason};
-use crate::kernel::{Keep, Lane};
-use crate::machine::workspace::{Reuse, Workspace};
-use crate::matrix::Shape;
+use crate::kernel::Beta;
+use crate::kernel::simd::Lane;
+use crate::machine::workspace::{self, Pool};
+use crate::matrix::{Abc, Shape};
 use crate::scheme::Scalars;
-use crate::{MatMut, MatRef, Matrix};
+use crate::select::{Depth, Description, Options, Problem};
+use crate::{MatMut, MatRef, Matrix, tuning};
 use parts::Parts;
 use passes::{join, split, third_factor};
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 
-/// With a side shorter than this, or with fewer terms, splitting the matrices costs more than the plain loop does.
-const SHORTEST_SIDE: usize = 3;
-const LEAST_VOLUME: f64 = 1000.0;
+/// Each matrix has a plane for each part, and one for the third product.
+const PLANES: usize = 3;
+const RE: usize = 0;
+const IM: usize = 1;
 
-/// Vector multiply-adds for each entry of A and B, below which the test for three products costs about as much as a
-/// fourth one.
-const WORK_TO_TEST: f64 = 12.0;
+/// The planes of A, B and C in each real product.
+const THREE_PRODUCTS: [(usize, usize, usize); 3] = [(0, 0, 0), (1, 1, 1), (2, 2, 2)];
+const FOUR_PRODUCTS: [(usize, usize, usize); 4] =
+    [(RE, RE, RE), (IM, IM, RE), (RE, IM, IM), (IM, RE, IM)];
 
-/// The planes of A, B and C, then whether the product is subtracted and whether it is the first.
-type RealProduct = (usize, usize, usize, bool, bool);
-
-const THREE_PRODUCTS: [RealProduct; 3] = [
-    (0, 0, 0, false, true),
-    (1, 1, 1, false, true),
-    (2, 2, 2, false, true),
-];
-const FOUR_PRODUCTS: [RealProduct; 4] = [
-    (0, 0, 0, false, true),
-    (1, 1, 0, true, false),
-    (0, 1, 1, false, true),
-    (1, 0, 1, false, false),
-];
-
-pub(crate) struct Planes<F: 'static> {
-    real: Driver<F>,
-    planes: Workspace<F>,
-    report: Report,
+/// One of four products. Those with A's imaginary part come second, and i times i is negative.
+fn add_as_one_of_four<'a, F>(job: &mut Job<'a, F>, of_a: usize, of_b: usize, minus_one: &'a F) {
+    if of_a == IM {
+        job.beta = Beta::One;
+        job.alpha = (of_b == IM).then_some(minus_one);
+    }
 }
 
-pub(super) fn run_f32(planes: &mut Planes<f32>, job: Job<Complex<f32>>, options: Options) {
-    planes.run(job, options);
+pub(super) struct ByRealProducts<F: 'static>(pub(super) Native<F>);
+
+/// One implementation for each type, so that it is compiled here and not in each user's crate.
+macro_rules! engines {
+    ($($real:ty),*) => {$(
+        impl Engine<Complex<$real>> for ByRealProducts<$real> {
+            fn multiply(&self, job: Job<Complex<$real>>, options: Options, pool: &Pool) -> Report {
+                multiply(self.0.driver(options, pool), job)
+            }
+
+            #[inline]
+            fn multiply_disjoint(&self, jobs: Vec<Job<Complex<$real>>>, options: Options, pool: &Pool) {
+                multiply_disjoint(self.0.driver(options, pool), jobs);
+            }
+
+            fn describe(&self, shape: Shape, options: Options) -> Description {
+                describe(self.0.driver(options, &Pool::new()), shape)
+            }
+        }
+    )*};
 }
 
-pub(super) fn run_f64(planes: &mut Planes<f64>, job: Job<Complex<f64>>, options: Options) {
-    planes.run(job, options);
+engines!(f32, f64);
+
+/// The part of the product whose planes are held at once, and the driver for what is left of the
+/// cap. `None` if splitting costs more than the plain loop does.
+fn select<F: Lane>(mut driver: Driver<F>, shape: Shape) -> Option<(Shape, Driver<F>)> {
+    let options = &mut driver.options;
+    let piece = shape.largest_piece(|piece| plane_bytes::<F>(piece) <= options.cap / 4 * 3)?;
+    if options.cap != usize::MAX {
+        options.cap -= plane_bytes::<F>(piece);
+    }
+    let has_work = piece.volume() >= tuning::PLAIN_MIN_WORK || options.forces_scheme();
+    let is_wide = piece.m.min(piece.k).min(piece.n) >= tuning::COMPLEX_MIN_SIDE;
+    (has_work && is_wide).then_some((piece, driver))
 }
 
-impl<F: Lane + Real> Planes<F> {
-    #[inline]
-    pub fn new(real: Driver<F>, reuse: Reuse) -> Self {
-        Self {
-            real,
-            planes: Workspace::from_pool(reuse.of(Some(F::pool()))),
-            report: Report::CLASSICAL,
-        }
+fn plane_bytes<F>(piece: Shape) -> usize {
+    let len = piece.entries().total().saturating_mul(PLANES);
+    workspace::bytes(len, size_of::<F>())
+}
+
+fn plans_three_products<F: Lane>(driver: Driver<F>, shape: Shape) -> bool {
+    let Options {
+        depth,
+        four_products,
+        normwise,
+        ..
+    } = driver.options;
+    let test_cost = tuning::COMPLEX_WORK_TO_TEST * driver.tuning().lanes as f64;
+    let repays_test = shape.work_per_operand_entry() >= test_cost;
+    !four_products && depth != Depth::Levels(0) && (normwise || repays_test)
+}
+
+fn describe<F: Lane>(driver: Driver<F>, shape: Shape) -> Description {
+    let Some((piece, real)) = select(driver, shape) else {
+        return execute::describe_plain_loop::<Complex<F>>(shape, driver.options);
+    };
+    let count = if plans_three_products(real, piece) {
+        3
+    } else {
+        4
+    };
+    let each = real.describe(piece);
+    Description {
+        text: format!("{count} real products, each {}", each.text),
+        workspace_bytes: each.workspace_bytes.saturating_add(plane_bytes::<F>(piece)),
     }
+}
 
-    pub fn take_report(&mut self) -> Report {
-        std::mem::replace(&mut self.report, Report::CLASSICAL)
-    }
+fn multiply<F: Lane + Real>(mut driver: Driver<F>, job: Job<Complex<F>>) -> Report {
+    let Some((piece, real)) = select(driver, job.shape()) else {
+        return execute::plain_loop(job, driver.options);
+    };
+    let Some(mut planes) = driver
+        .pool
+        .take(piece.entries().total().saturating_mul(PLANES))
+    else {
+        driver.options.cap = plane_bytes::<F>(piece) / 2;
+        return multiply(driver, job);
+    };
+    let mut report = Report::CLASSICAL;
+    job.by_pieces(piece, |job| {
+        report = multiply_piece(real, job, planes.slice())
+    });
+    report
+}
 
-    pub fn release(&mut self) {
-        self.real.release();
-        self.planes.release();
-    }
+fn multiply_piece<F: Lane + Real>(
+    driver: Driver<F>,
+    job: Job<Complex<F>>,
+    mut planes: &mut [F],
+) -> Report {
+    // Splitting goes by rows, so columns that are contiguous had better be rows.
+    let job = if job.c.view().has_contiguous_rows() {
+        job
+    } else {
+        job.transposed()
+    };
+    let options = driver.options;
+    let shape @ Shape { m, k, n } = job.shape();
+    let team = options.team_for_pass(shape);
+    let Abc {
+        a: [a_re, a_im, a_sum],
+        b: [b_re, b_im, b_sum],
+        c,
+    } = shape
+        .entries()
+        .map(|len| [(); PLANES].map(|()| planes.split_off_mut(..len).expect("enough planes")));
+    let is_moderate = split(job.a, [a_re, a_im], k, team) & split(job.b, [b_re, b_im], k, team);
+    let a = [a_re, a_im].map(|plane| MatRef::from_row_major(plane, m, k));
+    let b = [b_re, b_im].map(|plane| MatRef::from_row_major(plane, k, n));
 
-    /// The part of the product whose planes are held at once, their elements, and the options for what is
-    /// left of the cap.
-    fn piece(shape: Shape, options: Options) -> Option<(Shape, usize, Options)> {
-        let len = |piece: Shape| {
-            piece
-                .entries()
-                .into_iter()
-                .fold(0, usize::saturating_add)
-                .saturating_mul(3)
-        };
-        let bytes = |piece: Shape| Workspace::<F>::bytes(len(piece));
-        let piece = std::iter::successors(Some(shape), |piece| piece.halved())
-            .find(|&piece| bytes(piece) <= options.cap / 4 * 3)?;
-        let rest = if options.cap == usize::MAX {
-            usize::MAX
-        } else {
-            options.cap - bytes(piece)
-        };
-        // A depth that the caller sets is obeyed at any volume.
-        let has_volume = piece.volume() >= LEAST_VOLUME || !options.allows_shortcuts();
-        let repays = has_volume && piece.sides().iter().all(|&side| side >= SHORTEST_SIDE);
-        repays.then(|| {
-            (
-                piece,
-                len(piece),
-                Options {
-                    cap: rest,
-                    ..options
-                },
-            )
-        })
-    }
-
-    /// How many real products are planned.
-    fn real_products(&self, shape: Shape, options: Options) -> usize {
-        let repays_test =
-            shape.work_per_operand_entry() >= WORK_TO_TEST * self.real.tuning().lanes as f64;
-        let is_allowed = !options.four_products && options.depth != Depth::Levels(0);
-        if is_allowed && (options.normwise || repays_test) {
-            3
-        } else {
-            4
-        }
-    }
-
-    pub fn summary(&self, shape: Shape, options: Options) -> Summary {
-        let Some((piece, len, rest)) = Self::piece(shape, options) else {
-            return ordered::summary::<Complex<F>>(shape, options);
-        };
-        let Summary { method, bytes } = self.real.summary(piece, rest);
-        let method = format!(
-            "{} real products, each {method}",
-            self.real_products(piece, options)
-        );
-        Summary {
-            method,
-            bytes: bytes.saturating_add(Workspace::<F>::bytes(len)),
-        }
-    }
-
-    fn run(&mut self, job: Job<Complex<F>>, options: Options) {
-        match Self::piece(job.shape(), options) {
-            Some((_, len, _)) if job.has_product() && !self.planes.reserve(len) => {
-                self.run(
-                    job,
-                    Options {
-                        cap: Workspace::<F>::bytes(len) / 2,
-                        ..options
-                    },
-                );
-            }
-            Some((piece, _, rest)) if job.has_product() => {
-                job.by_pieces(piece, |job| self.multiply(job, rest))
-            }
-            _ => ordered::run(job, options),
-        }
-    }
-
-    /// Disjoint products that overwrite their results, as four rounds of real ones.
-    pub fn run_disjoint(&mut self, jobs: Vec<Job<Complex<F>>>, options: Options) {
-        let planes = |x: MatRef<Complex<F>>| {
-            [0, 1].map(|part| {
-                Matrix::from_fn(x.rows(), x.cols(), |i, j| {
-                    [x[(i, j)].re, x[(i, j)].im][part]
-                })
-            })
-        };
-        let mut parts: Vec<_> = jobs
-            .iter()
-            .map(|job| [job.a, job.b, job.c.view()].map(planes))
-            .collect();
-        let minus_one = -F::one();
-        for (x, y, z, negative, first) in FOUR_PRODUCTS {
-            let (alpha, keep) = (
-                negative.then_some(&minus_one),
-                if first { Keep::Nothing } else { Keep::All },
-            );
-            let real = parts.iter_mut().map(|[a, b, c]| Job {
-                alpha,
-                keep,
-                ..Job::product(a[x].view(), b[y].view(), c[z].view_mut())
-            });
-            self.real.run_disjoint(real.collect(), options);
-        }
-        for (Job { mut c, .. }, [_, _, [re, im]]) in jobs.into_iter().zip(parts) {
-            for i in 0..c.rows() {
-                c.along_row_mut(i)
-                    .enumerate()
-                    .for_each(|(j, place)| *place = Complex::new(re[(i, j)], im[(i, j)]));
-            }
-        }
-    }
-
-    fn multiply(&mut self, job: Job<Complex<F>>, options: Options) {
-        // Splitting goes by rows, so columns that are contiguous had better be rows.
-        let job = if job.c.view().has_contiguous_rows() {
-            job
-        } else {
-            job.transposed()
-        };
-        let (shape @ Shape { m, k, n }, team) = (job.shape(), options.team_for_pass(job.shape()));
-        let plans_three = self.real_products(shape, options) == 3;
-        let mut rest = self.planes.get(3 * shape.entries().iter().sum::<usize>());
-        let [[a_re, a_im, a_sum], [b_re, b_im, b_sum], c] = shape
-            .entries()
-            .map(|len| [(); 3].map(|()| rest.split_off_mut(..len).expect("nine planes")));
-        let is_moderate = split(job.a, [a_re, a_im], k, team) & split(job.b, [b_re, b_im], k, team);
-        let a = [a_re, a_im].map(|plane| MatRef::from_row_major(plane, m, k));
-        let b = [b_re, b_im].map(|plane| MatRef::from_row_major(plane, k, n));
-
+    let plans_three = plans_three_products(driver, shape);
+    let parts = (plans_three && !options.normwise).then(|| {
         // A depth that the caller sets is not in question, only the number of products.
         let judged = if options.is_entrywise() {
             options
         } else {
             options.classical()
         };
-        let parts = (plans_three && !options.normwise)
-            .then(|| Parts::scan(a, b, self.real.growths(shape, judged), is_moderate, team));
-        let objection = match &parts {
-            Some(parts) => parts.for_three.as_ref().err().copied(),
-            // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
-            None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
-        };
+        let growths = [options.classical(), judged].map(|options| {
+            let strategy = driver.with(options).select(Problem::row_major(shape));
+            strategy.growth(driver.scheme.info)
+        });
+        Parts::scan(a, b, growths, is_moderate, team)
+    });
+    let objection = match &parts {
+        Some(parts) => parts.for_three.as_ref().err().copied(),
+        // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
+        None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
+    };
+    let parts = parts.filter(|_| options.is_entrywise());
 
-        let (is_three, ring, minus_one) = (
-            plans_three && objection.is_none(),
-            &Scalars::new(&[]),
-            -F::one(),
-        );
-        if is_three {
-            third_factor(a, a_sum, team, |parts| rank_three::left(ring, parts));
-            third_factor(b, b_sum, team, |parts| rank_three::right(ring, parts));
-        }
-        let a = [a[0], a[1], MatRef::from_row_major(a_sum, m, k)];
-        let b = [b[0], b[1], MatRef::from_row_major(b_sum, k, n)];
-        let products = if is_three {
-            &THREE_PRODUCTS[..]
+    let is_three = plans_three && objection.is_none();
+    let ring = &Scalars::new(&[], ());
+    if is_three {
+        third_factor(a, a_sum, team, |parts| rank_three::left(ring, parts));
+        third_factor(b, b_sum, team, |parts| rank_three::right(ring, parts));
+    }
+    let a = [a[RE], a[IM], MatRef::from_row_major(a_sum, m, k)];
+    let b = [b[RE], b[IM], MatRef::from_row_major(b_sum, k, n)];
+    let minus_one = -F::one();
+    let products = if is_three {
+        &THREE_PRODUCTS[..]
+    } else {
+        &FOUR_PRODUCTS
+    };
+    let reports = products.iter().map(|&(of_a, of_b, of_c)| {
+        let mut real = Job::product(a[of_a], b[of_b], MatMut::from_row_major(c[of_c], m, n));
+        // The parts have been scanned, so the driver need not do it again.
+        let for_one;
+        let verdict = if is_three {
+            parts.as_ref().map(|parts| &parts.for_three)
         } else {
-            &FOUR_PRODUCTS
+            add_as_one_of_four(&mut real, of_a, of_b, &minus_one);
+            for_one = parts
+                .as_ref()
+                .and_then(|parts| parts.for_one(of_a, of_b, &real));
+            for_one.as_ref()
         };
-        let mut shallowest: Option<Report> = None;
-        for &(x, y, z, negative, first) in products {
-            let (alpha, keep) = (
-                negative.then_some(&minus_one),
-                if first { Keep::Nothing } else { Keep::All },
-            );
-            let real = Job {
-                alpha,
-                keep,
-                ..Job::product(a[x], b[y], MatMut::from_row_major(c[z], m, n))
-            };
-            // The parts have been scanned, so the driver need not do it again.
-            match parts.as_ref().filter(|_| options.is_entrywise()) {
-                Some(parts) if is_three => {
-                    self.real.run_with(real, options, Some(&parts.for_three))
-                }
-                Some(parts) => {
-                    let verdict = parts.for_one(x, y, &real);
-                    self.real.run_with(real, options, verdict.as_ref());
-                }
-                None => self.real.run(real, options),
-            }
-            shallowest = shallowest
-                .into_iter()
-                .chain([self.real.take_report()])
-                .min_by_key(Report::levels);
-        }
-        self.report = shallowest
-            .expect("some products")
-            .of_complex(products.len(), objection);
+        Driver { verdict, ..driver }.multiply(real)
+    });
+    let shallowest = reports.min_by_key(Report::levels).expect("some products");
 
-        let (update, c) = (
-            job.update(),
-            c.map(|plane| MatRef::from_row_major(plane, m, n)),
-        );
-        if is_three {
-            join(c, job.c, update, team, |products| {
-                rank_three::output(ring, products)
-            });
-        } else {
-            join(c, job.c, update, team, |[re, im, _]| [re, im]);
-        }
+    let update = job.update();
+    let c = c.map(|plane| MatRef::from_row_major(plane, m, n));
+    if is_three {
+        join(c, job.c, update, team, |products| {
+            rank_three::output(ring, products)
+        });
+    } else {
+        join(c, job.c, update, team, |[re, im, _]| [re, im]);
+    }
+    shallowest.of_complex(products.len(), objection)
+}
+
+/// As four rounds of real disjoint products.
+fn multiply_disjoint<F: Lane + Real>(driver: Driver<F>, jobs: Vec<Job<Complex<F>>>) {
+    let planes = |x: MatRef<Complex<F>>| {
+        let plane =
+            |part: fn(Complex<F>) -> F| Matrix::from_fn(x.rows(), x.cols(), |i, j| part(x[(i, j)]));
+        [plane(|z| z.re), plane(|z| z.im)]
+    };
+    let matrices = jobs.iter().map(|job| (job.a, job.b, job.c.view()));
+    let mut parts: Vec<_> = matrices
+        .map(|(a, b, c)| Abc { a, b, c }.map(planes))
+        .collect();
+    let minus_one = -F::one();
+    for (of_a, of_b, of_c) in FOUR_PRODUCTS {
+        let real = parts.iter_mut().map(|Abc { a, b, c }| {
+            let mut job = Job::product(a[of_a].view(), b[of_b].view(), c[of_c].view_mut());
+            add_as_one_of_four(&mut job, of_a, of_b, &minus_one);
+            job
+        });
+        driver.multiply_disjoint(real.collect());
+    }
+    for (mut job, Abc { c: [re, im], .. }) in jobs.into_iter().zip(parts) {
+        let entry = |i, j| Complex::new(re[(i, j)], im[(i, j)]);
+        job.target().update_each(entry);
     }
 }

@@ -1,9 +1,9 @@
 //! The float safeguards, on the real and imaginary parts of both operands.
 
 use crate::MatRef;
-use crate::driver::Job;
+use crate::execute::Job;
 use crate::float::{self, Demand, Growth, Profile, Real, Reason, Verdict};
-use crate::kernel::{self, Lane};
+use crate::kernel::simd::{self, Lane};
 use crate::machine::team::Team;
 
 /// One scan of each part, which serves three real products or four.
@@ -32,7 +32,7 @@ impl<'a, F: Lane + Real> Parts<'a, F> {
             {
                 return Err(reason);
             }
-            let scan = |lines| Profile::of(lines, None, kernel::scan, team);
+            let scan = |lines| Profile::of(lines, None, simd::scan, team);
             Ok([
                 [scan(a[0])?, scan(a[1])?],
                 [scan(b[0].t())?, scan(b[1].t())?],

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use num_complex::Complex;
 
 use crate::float::Real;
-use crate::kernel::{Keep, Update};
+use crate::kernel::{Beta, Update};
 use crate::machine::isa::vectorised;
 use crate::machine::team::Team;
 use crate::{MatMut, MatRef};
@@ -83,15 +83,15 @@ pub(super) fn join<F: Real>(
             let values = values.map(|[re, im]| Complex::new(re, im));
             // The compiler vectorises the loops that have no test in them.
             match (
-                band.view().has_contiguous_rows() && update.weight.is_one(),
-                update.keep,
+                band.view().has_contiguous_rows() && update.alpha.is_one(),
+                update.beta,
             ) {
-                (true, Keep::Nothing) => band
+                (true, Beta::Zero) => band
                     .row_mut(row)
                     .iter_mut()
                     .zip(values)
                     .for_each(|(old, new)| *old = new),
-                (true, Keep::All) => band
+                (true, Beta::One) => band
                     .row_mut(row)
                     .iter_mut()
                     .zip(values)

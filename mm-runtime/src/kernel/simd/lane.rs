@@ -5,60 +5,36 @@
 use bytemuck::Pod;
 use pulp::{MemMask, Simd};
 
-use super::vector::Vector;
-use super::{scan, words};
+use super::words;
 use crate::Ring;
-use crate::float::{self, Allowance, Real, Request, Verdict};
-use crate::kernel::Kernel;
-use crate::machine::OnceBox;
-use crate::machine::workspace::Pool;
+use crate::element::ring::same_type;
+use crate::float::Real;
 use crate::scheme::Constant;
+use crate::tuning::Number;
 
 /// `f32`, `f64`, or an unsigned word that wraps.
 pub(crate) trait Lane: Ring + Pod + PartialEq {
     type Register<S: Simd>: Pod;
     type Mask<S: Simd>: Copy;
 
-    /// How many times the classical error bound a default depth may reach.
-    const ERROR_BUDGET: f64 = f64::INFINITY;
+    const NUMBER: Number;
+    /// Floats have NaNs, and a multiply-add that is one instruction.
+    const IS_FLOAT: bool = matches!(Self::NUMBER, Number::F32 | Number::F64);
 
-    /// Whether a multiplication and an addition are one instruction.
-    const FUSES: bool = false;
-
-    const HAS_NAN: bool = false;
-
-    fn kernel() -> &'static dyn Kernel<Self>;
-    fn pool() -> &'static Pool<Self>;
-    /// Words take only schemes with no fractions.
     fn from_constant(constant: Constant) -> Self;
-
-    /// The speed of its multiply-adds in vectors of this many lanes, over that of floats.
-    fn rate(_lanes: usize) -> f64 {
-        1.0
-    }
-
-    /// As [`Kernel::inspect`].
-    fn inspect(_: &Request<Self>) -> Verdict<Self> {
-        Ok(Allowance::unlimited(None))
-    }
 
     /// Whether it is neither an infinity nor a NaN.
     fn is_bounded(self) -> bool {
         true
     }
 
-    fn splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
-    fn plus<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
-    fn minus<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
-    fn times<S: Simd>(simd: S, x: Self::Register<S>, y: Self::Register<S>) -> Self::Register<S>;
+    fn splat<S: Simd>(simd: S, value: Self) -> Reg<Self, S>;
+    fn plus<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S>;
+    fn minus<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S>;
+    fn times<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S>;
 
     #[inline(always)]
-    fn fused<S: Simd>(
-        simd: S,
-        x: Self::Register<S>,
-        y: Self::Register<S>,
-        z: Self::Register<S>,
-    ) -> Self::Register<S> {
+    fn fused<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>, z: Reg<Self, S>) -> Reg<Self, S> {
         Self::plus(simd, z, Self::times(simd, x, y))
     }
 
@@ -67,37 +43,26 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
     /// # Safety
     ///
     /// The selected lanes must be readable.
-    unsafe fn masked_load<S: Simd>(
-        simd: S,
-        mask: Self::Mask<S>,
-        from: *const Self,
-    ) -> Self::Register<S>;
+    unsafe fn masked_load<S: Simd>(simd: S, mask: Self::Mask<S>, from: *const Self)
+    -> Reg<Self, S>;
     /// # Safety
     ///
     /// The selected lanes must be writable.
-    unsafe fn masked_store<S: Simd>(
-        simd: S,
-        mask: Self::Mask<S>,
-        to: *mut Self,
-        x: Self::Register<S>,
-    );
+    unsafe fn masked_store<S: Simd>(simd: S, mask: Self::Mask<S>, to: *mut Self, x: Reg<Self, S>);
 }
+
+type Reg<T, S> = <T as Lane>::Register<S>;
 
 /// What every type has in the same form.
 macro_rules! common {
-    ($lane:ty, $register:ident, $mask:ident, $splat:ident, $add:ident, $sub:ident, $between:ident, $load:ident,
-     $store:ident) => {
+    ($register:ident, $mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:path,
+     $between:ident, $load:ident, $store:ident) => {
         type Register<S: Simd> = S::$register;
         type Mask<S: Simd> = S::$mask;
 
-        fn kernel() -> &'static dyn Kernel<Self> {
-            static KERNEL: OnceBox<Box<dyn Kernel<$lane>>> = OnceBox::new();
-            &**KERNEL.get_or_init(|| Box::new(super::plain_kernel()))
-        }
-
-        fn pool() -> &'static Pool<Self> {
-            static POOL: Pool<$lane> = Pool::new();
-            &POOL
+        #[inline(always)]
+        fn from_constant(constant: Constant) -> Self {
+            constant.to_float().unwrap_or(constant.numerator as Self)
         }
 
         #[inline(always)]
@@ -113,6 +78,11 @@ macro_rules! common {
         #[inline(always)]
         fn minus<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
             simd.$sub(x, y)
+        }
+
+        #[inline(always)]
+        fn times<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
+            $mul(simd, x, y)
         }
 
         // Without the rest of pulp's `MemMask`, its masked moves are one instruction and no call.
@@ -136,27 +106,10 @@ macro_rules! common {
 }
 
 macro_rules! float {
-    ($register:ident, $mul:ident, $fused:ident) => {
-        const FUSES: bool = true;
-        const HAS_NAN: bool = true;
-
-        #[inline(always)]
-        fn from_constant(constant: Constant) -> Self {
-            constant.to_float().expect("a float")
-        }
-
-        fn inspect(request: &Request<Self>) -> Verdict<Self> {
-            float::inspect(request, scan::scan)
-        }
-
+    ($register:ident, $fused:ident) => {
         #[inline(always)]
         fn is_bounded(self) -> bool {
             self.is_within(Self::MAX)
-        }
-
-        #[inline(always)]
-        fn times<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-            simd.$mul(x, y)
         }
 
         #[inline(always)]
@@ -167,8 +120,8 @@ macro_rules! float {
             z: S::$register,
         ) -> S::$register {
             // On the portable path pulp would call the C library for each lane.
-            if crate::element::ring::same_type::<S, pulp::Scalar128b>(simd).is_some() {
-                return Self::plus(simd, simd.$mul(x, y), z);
+            if same_type::<S, pulp::Scalar128b>(simd).is_some() {
+                return Self::plus(simd, Self::times(simd, x, y), z);
             }
             simd.$fused(x, y, z)
         }
@@ -177,61 +130,34 @@ macro_rules! float {
 
 #[rustfmt::skip]
 impl Lane for f32 {
-    /// Four levels of Strassen's scheme, or three of Winograd's.
-    const ERROR_BUDGET: f64 = 1.3e3;
+    const NUMBER: Number = Number::F32;
 
-    common!(f32, f32s, m32s, splat_f32s, add_f32s, sub_f32s,
+    common!(f32s, m32s, splat_f32s, add_f32s, sub_f32s, Simd::mul_f32s,
             mask_between_m32s, mask_load_ptr_f32s, mask_store_ptr_f32s);
-    float!(f32s, mul_f32s, mul_add_e_f32s);
+    float!(f32s, mul_add_e_f32s);
 }
 
 #[rustfmt::skip]
 impl Lane for f64 {
-    /// Seven levels of Strassen's scheme, or six of Winograd's.
-    const ERROR_BUDGET: f64 = 6e5;
+    const NUMBER: Number = Number::F64;
 
-    common!(f64, f64s, m64s, splat_f64s, add_f64s, sub_f64s,
+    common!(f64s, m64s, splat_f64s, add_f64s, sub_f64s, Simd::mul_f64s,
             mask_between_m64s, mask_load_ptr_f64s, mask_store_ptr_f64s);
-    float!(f64s, mul_f64s, mul_add_e_f64s);
+    float!(f64s, mul_add_e_f64s);
 }
 
 #[rustfmt::skip]
 impl Lane for u32 {
-    common!(u32, u32s, m32s, splat_u32s, add_u32s, sub_u32s,
+    const NUMBER: Number = Number::Word(4);
+
+    common!(u32s, m32s, splat_u32s, add_u32s, sub_u32s, Simd::mul_u32s,
             mask_between_m32s, mask_load_ptr_u32s, mask_store_ptr_u32s);
-
-    #[inline(always)]
-    fn from_constant(constant: Constant) -> Self {
-        constant.numerator as Self
-    }
-
-    fn rate(lanes: usize) -> f64 {
-        if lanes > 4 { 0.6 } else { 0.4 }
-    }
-
-    #[inline(always)]
-    fn times<S: Simd>(simd: S, x: S::u32s, y: S::u32s) -> S::u32s {
-        simd.mul_u32s(x, y)
-    }
 }
 
 #[rustfmt::skip]
 impl Lane for u64 {
-    common!(u64, u64s, m64s, splat_u64s, add_u64s, sub_u64s,
+    const NUMBER: Number = Number::Word(8);
+
+    common!(u64s, m64s, splat_u64s, add_u64s, sub_u64s, words::wrapping,
             mask_between_m64s, mask_load_ptr_u64s, mask_store_ptr_u64s);
-
-    #[inline(always)]
-    fn from_constant(constant: Constant) -> Self {
-        constant.numerator as Self
-    }
-
-    fn rate(lanes: usize) -> f64 {
-        if lanes > 4 { 0.6 } else { 0.3 }
-    }
-
-    #[inline(always)]
-    fn times<S: Simd>(simd: S, x: S::u64s, y: S::u64s) -> S::u64s {
-        let like = Vector::<u64, S>::zero(simd);
-        words::wrapping(like.of_bits(x), like.of_bits(y)).cast()
-    }
 }

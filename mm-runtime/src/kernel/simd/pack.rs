@@ -11,33 +11,21 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
-use super::vector::{MAX_LANES, Vector, Writer};
-use super::{Lane, has_special_cases, panel_vectors};
+use super::vector::{MAX_LANES, Vector, Writer, unrolled};
+use super::{Lane, has_fast_paths, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
-use crate::machine::isa::compiled_for;
+use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch;
+use crate::matrix::cuts;
+use crate::tuning::SHORT_ROW_BYTES;
 
 /// Rows that go to a panel together, so that it is written several cache lines at a time.
 const BAND: usize = 4;
 
-/// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long may not be
-/// unrolled, and would keep its vectors in memory.
-macro_rules! unrolled {
-    ($index:ident < $count:expr => $body:expr) => {
-        unrolled!($index < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    ($index:ident < $count:expr => $body:expr; $($number:literal)*) => {$(
-        if const { $number < $count } {
-            let $index: usize = $number;
-            $body;
-        }
-    )*};
-}
-
 /// As [`Kernel::pack`](crate::kernel::Kernel::pack).
 #[inline(never)]
-pub(super) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
+pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
     source: &Source<T>,
@@ -47,8 +35,8 @@ pub(super) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     stores: Stores,
 ) {
     assert!(
-        packing.panel >= packing.cols
-            || packing.panel == panel_vectors::<S>() * Vector::<T, S>::LANES
+        packing.panel_cols >= packing.cols
+            || packing.panel_cols == nr_vectors::<S>() * Vector::<T, S>::LANES
     );
     let packer = Packer {
         simd,
@@ -57,17 +45,9 @@ pub(super) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
         packing,
     };
     if source.matrix.is_by_columns() {
-        compiled_for(
-            simd,
-            #[inline(always)]
-            || packer.transposed(at, tile),
-        );
+        vectorised!(simd => packer.transposed(at, tile));
     } else {
-        compiled_for(
-            simd,
-            #[inline(always)]
-            || packer.rows(at, &mut Writer::new(tile, stores)),
-        );
+        vectorised!(simd => packer.rows(at, &mut Writer::new(tile, stores)));
     }
 }
 
@@ -96,15 +76,16 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         };
         let mut sums = [Vector::zero(self.simd); GROUP];
         for term in terms {
-            let (i, j) = (term.corner.0 + row, term.corner.1 + col);
+            let i = term.corner.0 + row;
+            let j = term.corner.1 + col;
             let (line, start) = if TRANSPOSED { (j, i) } else { (i, j) };
-            Ahead::of(&matrix, line).request::<S>(start);
-            let weight = self.algebra.factor(term.weight);
+            Ahead::of(&matrix, line).prefetch::<S>(start);
+            let factor = self.algebra.factor(term.coefficient);
             for (sum, value) in sums
                 .iter_mut()
                 .zip(load(self.simd, &matrix, scales, line, start))
             {
-                *sum = self.algebra.mul_add(value, weight, *sum);
+                *sum = self.algebra.mul_add(value, factor, *sum);
             }
         }
         sums
@@ -112,37 +93,28 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
 
     #[inline(always)]
     fn rows(&self, at: (usize, usize), writer: &mut Writer<T>) {
-        let (source, packing, part) = (self.source, self.packing, panel_vectors::<S>());
+        let Self {
+            source, packing, ..
+        } = *self;
+        let nr_vectors = nr_vectors::<S>();
         let is_plain = source.scales.is_none() && source.matrix.has_contiguous_rows();
-        let done = if const { has_special_cases::<T, S>() }
-            && is_plain
-            && matches!(source.terms.len(), 1 | 2)
-        {
-            if source.terms.len() == 1 {
-                self.inner_rows::<1>(at, writer)
-            } else {
-                self.inner_rows::<2>(at, writer)
-            }
-        } else {
-            (0, 0)
+        let (rows_done, cols_done) = match source.terms.len() {
+            1 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<1>(at, writer),
+            2 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<2>(at, writer),
+            _ => (0, 0),
         };
-        for row in if done.1 < packing.cols { 0 } else { done.0 }..packing.rows {
-            let mut col = if row < done.0 { done.1 } else { 0 };
+        let first_row = rows_done * usize::from(cols_done == packing.cols);
+        for row in first_row..packing.rows {
+            let mut col = if row < rows_done { cols_done } else { 0 };
             while col < packing.cols {
-                for vectors in self.sum::<false>(at.0 + row, at.1 + col).chunks_exact(part) {
+                let sums = self.sum::<false>(at.0 + row, at.1 + col);
+                for vectors in sums.chunks_exact(nr_vectors) {
                     if col < packing.cols {
-                        let first = if packing.panel >= packing.cols {
-                            0
-                        } else {
-                            col
-                        };
-                        writer.store(
-                            packing.offset(first, row) + col - first
-                                ..packing.offset(first, row + 1),
-                            vectors,
-                        );
+                        let panel = col * usize::from(packing.panel_cols < packing.cols);
+                        let start = packing.offset(panel, row) + col - panel;
+                        writer.store(start..packing.offset(panel, row + 1), vectors);
                     }
-                    col += part * Self::LANES;
+                    col += nr_vectors * Self::LANES;
                 }
             }
         }
@@ -161,37 +133,31 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
             source,
             packing,
         } = *self;
-        let (len, part, size) = (
-            group_len::<T, S>(),
-            panel_vectors::<S>(),
-            (packing.rows, packing.cols),
-        );
-        let (mut blocks, mut weights) = (
-            [source.matrix; TERMS],
-            [algebra.factor(source.terms[0].weight); TERMS],
-        );
+        let len = group_len::<T, S>();
+        let part = nr_vectors::<S>();
+        let size = (packing.rows, packing.cols);
+        let mut blocks = [source.matrix; TERMS];
+        let mut factors = [algebra.factor(source.terms[0].coefficient); TERMS];
         let (mut rows, mut cols) = size;
         for term in 0..TERMS {
             blocks[term] = source.part(&source.terms[term], at, size);
-            weights[term] = algebra.factor(source.terms[term].weight);
+            factors[term] = algebra.factor(source.terms[term].coefficient);
             (rows, cols) = (
                 rows.min(blocks[term].rows()),
                 cols.min(blocks[term].cols() / len * len),
             );
         }
         // From one row to the next, and from one panel's worth of a row to the next.
-        let (down, across) = if packing.panel >= packing.cols {
+        let (down, across) = if packing.panel_cols >= packing.cols {
             (packing.cols, part * Self::LANES)
         } else {
-            (packing.panel, packing.panel * packing.rows)
+            (packing.panel_cols, packing.panel_cols * packing.rows)
         };
         // The hardware sees longer rows coming.
-        let is_short = cols * size_of::<T>() <= 4096;
+        let is_short = cols * size_of::<T>() <= SHORT_ROW_BYTES;
         for first in (0..rows).step_by(BAND) {
-            let (mut lines, height) = (
-                [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND],
-                BAND.min(rows - first),
-            );
+            let mut lines = [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND];
+            let height = BAND.min(rows - first);
             for row in 0..height {
                 for term in 0..TERMS {
                     lines[row][term] = (
@@ -207,17 +173,17 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                     for term in 0..TERMS {
                         let (line, ahead) = lines[row][term];
                         if is_short {
-                            ahead.request::<S>(group * len);
+                            ahead.prefetch::<S>(group * len);
                         }
                         let values = load_group(simd, &line[group * len..(group + 1) * len], 0);
                         for index in 0..GROUP {
                             sums[index] =
-                                algebra.mul_add(values[index], weights[term], sums[index]);
+                                algebra.mul_add(values[index], factors[term], sums[index]);
                         }
                     }
                     for index in 0..GROUP / part {
                         let start = place + index * across;
-                        writer.request::<S>(start + BAND * down, part);
+                        writer.prefetch::<S>(start + BAND * down, part);
                         writer.store(
                             start..start + part * Self::LANES,
                             &sums[index * part..][..part],
@@ -233,33 +199,27 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     /// Packs from a source with contiguous columns, transposing squares of vectors in registers.
     #[inline(always)]
     fn transposed(&self, at: (usize, usize), tile: &mut [T]) {
-        let (
-            &Self {
-                simd,
-                source,
-                packing,
-                ..
-            },
-            lanes,
-        ) = (self, Self::LANES);
-        let plain = match source.terms {
-            [term] if term.weight.is_one() && source.scales.is_none() => {
-                Some(source.part(term, at, (packing.rows, packing.cols)).t())
-            }
-            _ => None,
-        };
+        let Self {
+            simd,
+            source,
+            packing,
+            ..
+        } = *self;
+        let lanes = Self::LANES;
+        let plain = source.plain(at, (packing.rows, packing.cols));
         let mut squares = [[Vector::zero(simd); MAX_LANES]; GROUP];
-        for (first, width) in packing.panels() {
-            for col in (first..first + width).step_by(lanes) {
+        for panel in cuts(packing.cols, packing.panel_cols) {
+            let first = panel.start;
+            let width = panel.len();
+            for col in panel.step_by(lanes) {
                 let places = &mut tile[packing.offset(first, 0) + col - first..];
-                if const { has_special_cases::<T, S>() }
-                    && let Some(columns) = plain.filter(|columns| columns.cols() == packing.rows)
+                if const { has_fast_paths::<T, S>() }
+                    && let Some(part) = plain.filter(|part| part.rows() == packing.rows)
                 {
-                    // Each square fetches the one beside it.
-                    let (mut lines, ahead) = (
-                        [&[][..]; MAX_LANES],
-                        columns.raw().1.wrapping_mul(lanes as isize),
-                    );
+                    let columns = part.t();
+                    // Each square prefetches the one beside it.
+                    let mut lines = [&[][..]; MAX_LANES];
+                    let ahead = columns.raw().1.wrapping_mul(lanes as isize);
                     for lane in 0..lanes {
                         lines[lane] = columns.row(col + lane);
                     }
@@ -319,7 +279,8 @@ fn store_transposed<T: Lane, S: Simd>(
 /// A perfect shuffle, which rotates the bits of an entry's index by one.
 #[inline(always)]
 fn shuffled<T: Lane, S: Simd>(before: [Vector<T, S>; MAX_LANES]) -> [Vector<T, S>; MAX_LANES] {
-    let (mut after, half) = (before, Vector::<T, S>::LANES / 2);
+    let mut after = before;
+    let half = Vector::<T, S>::LANES / 2;
     unrolled!(index < Vector::<T, S>::LANES / 2 => {
         [after[2 * index], after[2 * index + 1]] = before[index].zip(before[index + half]);
     }; 0 1 2 3 4 5 6 7);

@@ -2,96 +2,69 @@
 
 #![allow(unsafe_code)]
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 use super::Lane;
 use super::algebra::Algebra;
 use super::vector::{Fence, Vector};
-use crate::kernel::{Blocks, Cursor, Level, Pass, Stage, Stores, Weight};
-use crate::machine::isa::Isa;
+use crate::kernel::{Blocks, Coefficient, Cursor, Level, Pass, Stage, Stores};
+use crate::machine::isa::{vectorised, with_simd};
 use crate::scheme::{Arithmetic, Constant, Slots};
 
 /// Runs a stage on vectors, in the algebra `A`.
-pub(crate) struct Lanes<A>(A);
+pub(crate) struct VectorPass<A>(A);
 
-impl<T: Lane, A: Algebra<T>> Pass<T> for Lanes<A> {
-    fn run(stage: impl Stage, blocks: Blocks<T>, level: &Level<T>) {
-        let algebra = A::of(level);
-        let factor = |constant| algebra.factor(Weight::of(Some(constant)));
-        pass(
-            stage,
-            blocks,
-            algebra,
-            &level.constants.iter().map(factor).collect::<Vec<_>>(),
-        );
+impl<T: Lane, A: Algebra<T>> Pass<T> for VectorPass<A> {
+    fn constant(constant: Constant, modulus: Option<u64>) -> T {
+        A::new(modulus).evaluate(constant)
+    }
+
+    fn run<S: Stage>(blocks: Blocks<T>, level: &Level<T>) {
+        let algebra = A::new(level.modulus);
+        let factor = |constant| algebra.factor(Coefficient::of(Some(constant)));
+        let constants: Vec<_> = level.constants.iter().map(factor).collect();
+        pass::<S, T, A>(blocks, algebra, &constants);
     }
 }
 
-pub(in crate::kernel) fn pass<T: Lane, A: Algebra<T>>(
-    stage: impl Stage,
+pub(crate) fn pass<S: Stage, T: Lane, A: Algebra<T>>(
     blocks: Blocks<T>,
     algebra: A,
     constants: &[A::Factor],
 ) {
-    Isa::current().run(Streamed {
-        stage,
-        blocks,
+    with_simd!(simd => vectorised!(simd => sweep::<S, T, A, _>(simd, blocks, algebra, constants)));
+}
+
+#[inline(always)]
+fn sweep<S: Stage, T: Lane, A: Algebra<T>, V: Simd>(
+    simd: V,
+    Blocks {
+        mut home,
+        mut extra,
+        stores,
+    }: Blocks<T>,
+    algebra: A,
+    constants: &[A::Factor],
+) {
+    let len = home.cols();
+    let lanes = Vector::<T, V>::LANES;
+    assert!(home.rows() == S::AT_HOME && home.rows() + extra.rows() == S::SLOTS);
+    assert!(extra.cols() == len && len % lanes == 0);
+    assert!(home.view().has_contiguous_rows() && extra.view().has_contiguous_rows());
+    let mut slots = Vectors {
+        simd,
         algebra,
         constants,
-    });
-}
-
-struct Streamed<'a, T: Lane, A: Algebra<T>, S> {
-    stage: S,
-    blocks: Blocks<'a, T>,
-    algebra: A,
-    constants: &'a [A::Factor],
-}
-
-impl<T: Lane, A: Algebra<T>, S: Stage> WithSimd for Streamed<'_, T, A, S> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<V: Simd>(self, simd: V) {
-        let Self {
-            stage,
-            blocks:
-                Blocks {
-                    mut home,
-                    mut extra,
-                    stores,
-                },
-            algebra,
-            constants,
-        } = self;
+        home: home.raw_mut(),
+        extra: extra.raw_mut(),
         // These are constants, so the compiler drops the check on each slot number.
-        let (at_home, count) = stage.slots();
-        let (len, lanes) = (home.cols(), Vector::<T, V>::LANES);
-        assert!(
-            home.rows() == at_home && home.rows() + extra.rows() == count && extra.cols() == len
-        );
-        assert!(
-            len % lanes == 0
-                && home.view().has_contiguous_rows()
-                && extra.view().has_contiguous_rows()
-        );
-
-        let mut slots = Vectors {
-            simd,
-            algebra,
-            constants,
-            home: home.raw_mut(),
-            extra: extra.raw_mut(),
-            at_home,
-            count,
-            places: len / lanes,
-            offset: 0,
-            fence: Fence(stores),
-        };
-        if len > 0 {
-            stage.run(&mut slots, len / lanes);
-        }
-    }
+        at_home: S::AT_HOME,
+        count: S::SLOTS,
+        places: len / lanes,
+        offset: 0,
+        fence: Fence(stores),
+    };
+    S::run(&mut slots, len / lanes);
 }
 
 /// One whole vector in each row of two exclusive views, given by their pointers and row strides.

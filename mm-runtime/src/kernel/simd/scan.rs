@@ -3,14 +3,14 @@
 //! Magnitudes are handled as 32-bit integers. That is quick everywhere, and a NaN neither slips through nor
 //! raises a flag. Of an `f64`, only the half with the exponent then means much.
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 use super::Lane;
 use super::transfer::{GROUP, group_len, load};
 use super::vector::Vector;
 use crate::MatRef;
 use crate::float::{Line, Real, Scales};
-use crate::machine::isa::Isa;
+use crate::machine::isa::{vectorised, with_simd};
 use crate::machine::memory::prefetch;
 
 /// As [`Scan`](crate::float::Scan).
@@ -20,67 +20,47 @@ pub(crate) fn scan<T: Lane + Real>(
     lines: &mut [Line<T>],
     inner: &mut [T],
 ) {
-    Isa::current().run(Reading {
-        matrix,
-        scales,
-        lines,
-        inner,
-    });
+    with_simd!(simd => vectorised!(simd => read(simd, matrix, scales, lines, inner)));
 }
 
-struct Reading<'a, T> {
-    matrix: MatRef<'a, T>,
-    scales: Option<Scales<'a, T>>,
-    lines: &'a mut [Line<T>],
-    inner: &'a mut [T],
-}
-
-impl<T: Lane + Real> WithSimd for Reading<'_, T> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (
-            Self {
-                matrix,
-                scales,
-                lines,
-                inner,
+#[inline(always)]
+fn read<T: Lane + Real, S: Simd>(
+    simd: S,
+    matrix: MatRef<T>,
+    scales: Option<Scales<T>>,
+    lines: &mut [Line<T>],
+    inner: &mut [T],
+) {
+    let lanes = Vector::<T, S>::LANES;
+    if matrix.is_by_columns() {
+        let sums = sweep::<T, S, Largest<T, S>, Sums<T, S>, 4>(
+            simd,
+            matrix.t(),
+            scales.map(Scales::t),
+            #[inline(always)]
+            |at, largest| inner[at] = largest.0.lanes().iter().copied().fold(inner[at], T::merged),
+        );
+        for (at, line) in lines.iter_mut().enumerate() {
+            sums[at / lanes].add_lane(at % lanes, line);
+        }
+    } else {
+        // With 16 registers, there is room for the sums of two lines.
+        let largest = sweep::<T, S, Sums<T, S>, Largest<T, S>, 2>(
+            simd,
+            matrix,
+            scales,
+            #[inline(always)]
+            |at, sums| {
+                let mut line = lines[at];
+                for lane in 0..lanes {
+                    sums.add_lane(lane, &mut line);
+                }
+                lines[at] = line;
             },
-            lanes,
-        ) = (self, Vector::<T, S>::LANES);
-        if matrix.is_by_columns() {
-            let sums = sweep::<T, S, Largest<T, S>, Sums<T, S>, 4>(
-                simd,
-                matrix.t(),
-                scales.map(Scales::t),
-                #[inline(always)]
-                |at, largest| {
-                    inner[at] = largest.0.lanes().iter().copied().fold(inner[at], T::merged)
-                },
-            );
-            for (at, line) in lines.iter_mut().enumerate() {
-                sums[at / lanes].add_lane(at % lanes, line);
-            }
-        } else {
-            // With 16 registers, there is room for the sums of two lines.
-            let largest = sweep::<T, S, Sums<T, S>, Largest<T, S>, 2>(
-                simd,
-                matrix,
-                scales,
-                #[inline(always)]
-                |at, sums| {
-                    let mut line = lines[at];
-                    for lane in 0..lanes {
-                        sums.add_lane(lane, &mut line);
-                    }
-                    lines[at] = line;
-                },
-            );
-            for (place, mut largest) in inner.chunks_mut(lanes).zip(largest) {
-                largest.add(Vector::load(simd, place, 0));
-                largest.0.store(place, 0);
-            }
+        );
+        for (place, mut largest) in inner.chunks_mut(lanes).zip(largest) {
+            largest.add(Vector::load(simd, place, 0));
+            largest.0.store(place, 0);
         }
     }
 }
@@ -94,11 +74,13 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
     scales: Option<Scales<T>>,
     mut finish: impl FnMut(usize, Along),
 ) -> Vec<Down> {
-    let (lanes, len) = (Vector::<T, S>::LANES, group_len::<T, S>());
+    let lanes = Vector::<T, S>::LANES;
+    let len = group_len::<T, S>();
     let mut cols = vec![Down::empty(simd); matrix.cols().div_ceil(len) * GROUP];
     let next_band = matrix.raw().1.wrapping_mul(BAND as isize);
     for first in (0..matrix.rows()).step_by(BAND) {
-        let (mut rows, height) = ([Along::empty(simd); BAND], BAND.min(matrix.rows() - first));
+        let mut rows = [Along::empty(simd); BAND];
+        let height = BAND.min(matrix.rows() - first);
         // The usual case needs no test.
         let is_plain = height == BAND && scales.is_none() && matrix.has_contiguous_rows();
         let whole = if is_plain {
@@ -183,7 +165,8 @@ impl<T: Lane + Real, S: Simd> Tally<T, S> for Sums<T, S> {
 
     #[inline(always)]
     fn add(&mut self, size: Vector<T, S>) {
-        let (simd, [least, most]) = (size.simd(), T::SQUARABLE);
+        let simd = size.simd();
+        let [least, most] = T::SQUARABLE;
         self.largest.add(size);
         let raised = simd.max_u32s(size.cast(), size.filled(least).cast());
         let clamped = size.of_bits(simd.min_u32s(raised, size.filled(most).cast()));

@@ -3,11 +3,12 @@
 use pulp::Simd;
 
 use super::Lane;
-use super::algebra::{Algebra, Scalars};
+use super::algebra::{Algebra, Factors};
 use super::vector::{MAX_LANES, Vector};
 use crate::float::Scales;
-use crate::machine::isa::compiled_for;
+use crate::machine::isa::vectorised;
 use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::tuning::PREFETCH_ROWS;
 use crate::{MatMut, MatRef};
 
 /// Vectors handled at once, to spread the cost of finding each term's row.
@@ -97,14 +98,13 @@ pub(super) struct Ahead<T>(*const T);
 impl<T: Lane> Ahead<T> {
     #[inline(always)]
     pub fn of(matrix: &MatRef<T>, row: usize) -> Self {
-        const ROWS_AHEAD: usize = 4;
         let (origin, row_stride, _) = matrix.raw();
-        Self(origin.wrapping_offset(((row + ROWS_AHEAD) as isize).wrapping_mul(row_stride)))
+        Self(origin.wrapping_offset(((row + PREFETCH_ROWS) as isize).wrapping_mul(row_stride)))
     }
 
-    /// Starts to load its group at this column.
+    /// Its group at this column.
     #[inline(always)]
-    pub fn request<S: Simd>(self, col: usize) {
+    pub fn prefetch<S: Simd>(self, col: usize) {
         for line in 0..group_len::<T, S>() * size_of::<T>() / CACHE_LINE {
             prefetch(
                 self.0
@@ -117,20 +117,16 @@ impl<T: Lane> Ahead<T> {
 
 /// As [`Kernel::unpack`](crate::kernel::Kernel::unpack).
 #[inline(never)]
-pub(super) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
+pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
     tile: MatRef<T>,
     scales: Option<Scales<T>>,
     mut c: MatMut<T>,
-    update: Scalars<A::Factor>,
+    update: Factors<A::Factor>,
 ) {
     if c.view().has_contiguous_rows() {
-        return compiled_for(
-            simd,
-            #[inline(always)]
-            || unpack_rows(simd, algebra, tile, scales, c, update),
-        );
+        return vectorised!(simd => unpack_rows(simd, algebra, tile, scales, c, update));
     }
     // Going through a contiguous copy, it rounds just as any other C does.
     const RUN: usize = 64;
@@ -139,10 +135,8 @@ pub(super) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
         for first in (0..c.cols()).step_by(RUN) {
             let len = RUN.min(c.cols() - first);
             (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
-            let (part, scales) = (
-                tile.block(row.., first..),
-                scales.map(|scales| scales.from((row, first))),
-            );
+            let part = tile.block(row.., first..);
+            let scales = scales.map(|scales| scales.from((row, first)));
             unpack(
                 simd,
                 algebra,
@@ -163,12 +157,13 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
     tile: MatRef<T>,
     scales: Option<Scales<T>>,
     mut c: MatMut<T>,
-    Scalars { alpha, beta }: Scalars<A::Factor>,
+    Factors { alpha, beta }: Factors<A::Factor>,
 ) {
     let len = group_len::<T, S>();
     macro_rules! update {
         ($values:expr, $line:expr) => {
-            let (mut values, line) = ($values, $line);
+            let mut values = $values;
+            let line = $line;
             if let Some(beta) = beta {
                 for (value, old) in values.iter_mut().zip(load_group(simd, line, 0)) {
                     *value = algebra.mul_add(*value, alpha, algebra.mul(old, beta));
@@ -182,20 +177,22 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
         };
     }
     for row in 0..c.rows() {
-        let (ahead, line, mut done) = (Ahead::of(&c.view(), row), c.row_mut(row), 0);
+        let ahead = Ahead::of(&c.view(), row);
+        let line = c.row_mut(row);
+        let mut done = 0;
         if scales.is_none() {
             // Whole groups need no test.
             for (line, values) in line
                 .chunks_exact_mut(len)
                 .zip(tile.row(row).chunks_exact(len))
             {
-                ahead.request::<S>(done);
+                ahead.prefetch::<S>(done);
                 update!(load_group(simd, values, 0), line);
                 done += len;
             }
         }
         for col in (done..line.len()).step_by(len) {
-            ahead.request::<S>(col);
+            ahead.prefetch::<S>(col);
             update!(load(simd, &tile, scales, row, col), &mut line[col..]);
         }
     }

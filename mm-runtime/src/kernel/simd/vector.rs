@@ -10,13 +10,29 @@ use std::ops::{Add, Mul, Range, Sub};
 use bytemuck::Pod;
 use pulp::Simd;
 
-use super::Lane;
+use super::{Lane, words};
 use crate::float::Real;
 use crate::kernel::Stores;
 use crate::machine::memory::{CACHE_LINE, prefetch};
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
+
+/// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long may not be
+/// unrolled, and would keep its vectors in memory.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!($index < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident < $count:expr => $body:expr; $($number:literal)*) => {$(
+        if const { $number < $count } {
+            let $index: usize = $number;
+            $body;
+        }
+    )*};
+}
+
+pub(super) use unrolled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Vector<T: Lane, S: Simd>(S, T::Register<S>);
@@ -48,13 +64,13 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     )]
     pub fn mul_add_row<const N: usize>(self, mut row: [Self; N], sums: &mut [Self; N]) {
         for j in 0..N {
-            if T::FUSES {
+            if T::IS_FLOAT {
                 sums[j] = self.mul_add(row[j], sums[j])
             } else {
                 row[j] = self * row[j]
             }
         }
-        if !T::FUSES {
+        if !T::IS_FLOAT {
             let products = Self::together(row);
             for j in 0..N {
                 sums[j] = sums[j] + products[j];
@@ -217,10 +233,8 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// The elements from `start` on, with zeros past the end of the slice.
     #[inline(always)]
     pub fn load(simd: S, from: &[T], start: usize) -> Self {
-        let (count, pointer) = (
-            from.len().saturating_sub(start),
-            from.as_ptr().wrapping_add(start),
-        );
+        let count = from.len().saturating_sub(start);
+        let pointer = from.as_ptr().wrapping_add(start);
         // SAFETY: the slice has `count` elements from `pointer` on, and no more are selected.
         unsafe {
             if count >= Self::LANES {
@@ -236,10 +250,8 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// Stores as many lanes as fit from `start` on.
     #[inline(always)]
     pub fn store(self, to: &mut [T], start: usize) {
-        let (count, pointer) = (
-            to.len().saturating_sub(start),
-            to.as_mut_ptr().wrapping_add(start),
-        );
+        let count = to.len().saturating_sub(start);
+        let pointer = to.as_mut_ptr().wrapping_add(start);
         // SAFETY: as in `load`.
         unsafe {
             if count >= Self::LANES {
@@ -289,20 +301,21 @@ impl<T: Lane, S: Simd> Leading<T, S> {
     /// The lanes must be readable.
     #[inline(always)]
     pub unsafe fn read(self, from: *const T) -> Vector<T, S> {
-        let (Self { mask, padding }, simd) = (self, self.padding.0);
+        let Self { mask, padding } = self;
+        let simd = self.padding.0;
         // SAFETY: the caller's promise, and of the instruction sets in `Isa`, only AVX2 has a width of 32.
         let lanes = unsafe {
             match size_of::<T::Register<S>>() {
                 // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the last free register.
                 #[cfg(target_arch = "x86_64")]
-                32 if T::HAS_NAN => padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
+                32 if T::IS_FLOAT => padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
                     from.cast(),
                     padding.cast(),
                 )),
                 _ => Vector::read(simd, from, Some(mask)),
             }
         };
-        if T::HAS_NAN {
+        if T::IS_FLOAT {
             lanes.of_bits(simd.max_i32s(lanes.cast(), padding.cast()))
         } else {
             lanes
@@ -310,21 +323,18 @@ impl<T: Lane, S: Simd> Leading<T, S> {
     }
 }
 
+macro_rules! on_words {
+    ($($method:ident: $operation:path),*) => {$(
+        #[inline(always)]
+        pub fn $method(self, other: Self) -> Self {
+            Self(self.0, $operation(self.0, self.1, other.1))
+        }
+    )*};
+}
+
 impl<S: Simd> Vector<u64, S> {
-    #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
-        Self(self.0, self.0.min_u64s(self.1, other.1))
-    }
-
-    #[inline(always)]
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0, self.0.and_u64s(self.1, other.1))
-    }
-
-    #[inline(always)]
-    pub fn xor(self, other: Self) -> Self {
-        Self(self.0, self.0.xor_u64s(self.1, other.1))
-    }
+    on_words!(min: Simd::min_u64s, and: Simd::and_u64s, xor: Simd::xor_u64s);
+    on_words!(widening: words::widening, widening_high: words::widening_high, pairs: words::pairs);
 
     /// The sum, with no carry from the low half of a word to the high.
     #[inline(always)]
@@ -356,9 +366,9 @@ impl<'a, T: Lane> Writer<'a, T> {
         Self(tile, Fence(stores))
     }
 
-    /// Starts to load this many vectors, which will soon be written, unless they are to go past the caches.
+    /// For this many vectors that will soon be written, unless they are to go past the caches.
     #[inline(always)]
-    pub fn request<S: Simd>(&self, start: usize, count: usize) {
+    pub fn prefetch<S: Simd>(&self, start: usize, count: usize) {
         if self.1.0 == Stores::Cached {
             for byte in (0..count * size_of::<T::Register<S>>()).step_by(CACHE_LINE) {
                 prefetch(self.0.as_ptr().wrapping_add(start).wrapping_byte_add(byte));
@@ -369,7 +379,8 @@ impl<'a, T: Lane> Writer<'a, T> {
     /// Stores as many of the vectors as fit whole in `places`.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, places: Range<usize>, values: &[Vector<T, S>]) {
-        let (lanes, line) = (Vector::<T, S>::LANES, &mut self.0[places]);
+        let lanes = Vector::<T, S>::LANES;
+        let line = &mut self.0[places];
         for (index, value) in values.iter().enumerate() {
             if let Some(place) = line.get_mut(index * lanes..(index + 1) * lanes) {
                 // SAFETY: the place is a whole vector, which nothing reaches again until the fence.

@@ -10,7 +10,8 @@ use crate::{AsMatrix, Destination, MatMut, MatRef, Ring};
 fn view<T: Scalar, R: Dim, C: Dim>(
     matrix: &Matrix<T, R, C, impl Storage<T, R, C>>,
 ) -> MatRef<'_, T> {
-    let ((rows, cols), (down, across)) = (matrix.shape(), matrix.strides());
+    let (rows, cols) = matrix.shape();
+    let (down, across) = matrix.strides();
     // SAFETY: these describe the matrix, which is borrowed.
     unsafe { MatRef::from_raw_parts(matrix.as_ptr(), rows, cols, down as isize, across as isize) }
 }
@@ -18,7 +19,8 @@ fn view<T: Scalar, R: Dim, C: Dim>(
 fn view_mut<T: Scalar, R: Dim, C: Dim>(
     matrix: &mut Matrix<T, R, C, impl StorageMut<T, R, C>>,
 ) -> MatMut<'_, T> {
-    let ((rows, cols), (down, across)) = (matrix.shape(), matrix.strides());
+    let (rows, cols) = matrix.shape();
+    let (down, across) = matrix.strides();
     // SAFETY: these describe the matrix, which is borrowed exclusively.
     unsafe {
         MatMut::from_raw_parts(
@@ -50,10 +52,8 @@ where
     where
         T: Ring,
     {
-        let (rows, cols) = (
-            R::try_to_usize().unwrap_or(rows),
-            C::try_to_usize().unwrap_or(cols),
-        );
+        let rows = R::try_to_usize().unwrap_or(rows);
+        let cols = C::try_to_usize().unwrap_or(cols);
         let zeros = crate::Matrix::zeros(rows, cols).into_vec();
         Self::from_data(VecStorage::new(
             R::from_usize(rows),

@@ -5,14 +5,17 @@ use ndarray::{ArcArray2, Array2, ArrayRef2, ArrayView2, ArrayViewMut2, CowArray,
 use crate::{AsMatrix, Destination, MatMut, MatRef, Ring};
 
 fn view<T>(array: &ArrayRef2<T>) -> MatRef<'_, T> {
-    let ((rows, cols), strides) = (array.dim(), array.strides());
+    let (rows, cols) = array.dim();
+    let strides = array.strides();
     // SAFETY: these describe the array, which is borrowed.
     unsafe { MatRef::from_raw_parts(array.as_ptr(), rows, cols, strides[0], strides[1]) }
 }
 
 /// A shared array has been made unique by the time that it is such a reference.
 fn view_mut<T>(array: &mut ArrayRef2<T>) -> MatMut<'_, T> {
-    let (origin, (rows, cols), strides) = (array.as_mut_ptr(), array.dim(), array.strides());
+    let origin = array.as_mut_ptr();
+    let (rows, cols) = array.dim();
+    let strides = array.strides();
     // SAFETY: these describe the array, which is borrowed exclusively.
     unsafe { MatMut::from_raw_parts(origin, rows, cols, strides[0], strides[1]) }
 }

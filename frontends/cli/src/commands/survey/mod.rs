@@ -56,7 +56,9 @@ pub fn run() -> Result<Report> {
     eprintln!("generating the schemes");
     let schemes = SCHEMES.par_iter().map(|(name, printed)| {
         let scheme = build(name)?;
-        let (rank, additions, exponent) = (scheme.rank(), scheme.additions(), exponent(&scheme));
+        let rank = scheme.rank();
+        let additions = scheme.additions();
+        let exponent = exponent(&scheme);
         Ok(json!({ "name": name, "rank": rank, "additions": additions, "exponent": exponent, "survey": printed }))
     });
     let columns = ["name", "rank", "additions", "exponent", "survey"];
@@ -150,7 +152,8 @@ fn exponent(scheme: &Scheme) -> Option<f64> {
 /// finds the lowest.
 fn best_even(family: &str) -> Result<Value> {
     let name = |half: usize| format!("{family}({})", 2 * half);
-    let (mut low, mut high) = (9, 48);
+    let mut low = 9;
+    let mut high = 48;
     while high - low > 1 {
         let middle = usize::midpoint(low, high);
         let rises = lowest([middle, middle + 1].into_iter().map(name))?["name"] == name(middle);
@@ -197,10 +200,8 @@ fn commutative(leaf: Leaf) -> Result<Value> {
             .filter(|step| counts(&step.op))
             .count()
     };
-    let (rank, additions) = (
-        count(|op| matches!(op, Op::Mul(..))),
-        count(|op| matches!(op, Op::Add(..) | Op::Sub(..))),
-    );
+    let rank = count(|op| matches!(op, Op::Mul(..)));
+    let additions = count(|op| matches!(op, Op::Add(..) | Op::Sub(..)));
     Ok(json!({ "name": leaf.name(), "rank": rank, "additions": additions }))
 }
 

@@ -12,7 +12,9 @@ fn classical(n: u64) -> u64 {
 pub fn largest_ratios(additions: u64) -> [f64; 3] {
     let padded_once = |n: u64| {
         let with_levels = |levels: u32| {
-            let (m, sevens, fours) = (n.div_ceil(1 << levels), 7u64.pow(levels), 4u64.pow(levels));
+            let m = n.div_ceil(1 << levels);
+            let sevens = 7u64.pow(levels);
+            let fours = 4u64.pow(levels);
             sevens * classical(m) + additions * m * m * (sevens - fours) / 3
         };
         (0..=n.next_power_of_two().ilog2())

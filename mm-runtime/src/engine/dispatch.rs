@@ -1,0 +1,187 @@
+//! Finds the engine for an element type.
+
+use std::num::Wrapping;
+
+use bytemuck::Pod;
+use num_complex::Complex;
+
+use super::complex::ByRealProducts;
+use super::integers::Segmenting;
+use super::{Cast, Engine, Native, Tuned};
+use crate::bits::{self, Square};
+use crate::element::known;
+use crate::element::ring::{self, Ring};
+use crate::execute::{Backend, Job};
+use crate::kernel::scalar::{self, ScalarPass};
+use crate::kernel::simd::VectorPass;
+use crate::kernel::{Beta, Recipe};
+use crate::machine::workspace::SHARED;
+use crate::matrix::Same;
+use crate::modular::{self, Modulus};
+use crate::scheme::{Domain, Integers, Leaf};
+use crate::select::Options;
+use crate::{MatMut, MatRef};
+
+/// Runs one job. The engine stays on the stack, since allocating it would show in small products.
+#[inline(always)]
+pub(crate) fn multiply<T: Ring, D: Domain<T>>(
+    recipe: impl Recipe,
+    leaf: Leaf<T>,
+    job: Job<T>,
+    options: Options,
+) {
+    struct Multiply<'a, T>(Job<'a, T>, Options);
+
+    impl<T> Task<T> for Multiply<'_, T> {
+        type Output = ();
+
+        #[inline(always)]
+        fn run(self, engine: impl Engine<T>) {
+            engine.multiply(self.0, self.1, &SHARED);
+        }
+    }
+    dispatch::<T, D, _>(recipe, leaf, Multiply(job, options));
+}
+
+pub(crate) fn boxed<T: Ring, D: Domain<T>>(
+    recipe: impl Recipe,
+    leaf: Leaf<T>,
+) -> Box<dyn Engine<T>> {
+    struct Keep;
+
+    impl<T> Task<T> for Keep {
+        type Output = Box<dyn Engine<T>>;
+
+        fn run(self, engine: impl Engine<T> + 'static) -> Self::Output {
+            Box::new(engine)
+        }
+    }
+    dispatch::<T, D, _>(recipe, leaf, Keep)
+}
+
+/// With the scheme that its kernel prefers, if `T` is known to be safe with one.
+pub(crate) fn automatic<T: Ring>() -> Box<dyn Engine<T>> {
+    boxed::<T, Integers>(None, Leaf::Classical)
+}
+
+/// What to do with an engine, whose type depends on the element's.
+trait Task<T> {
+    type Output;
+
+    fn run(self, engine: impl Engine<T> + 'static) -> Self::Output;
+}
+
+#[inline(always)]
+fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
+    recipe: impl Recipe,
+    leaf: Leaf<T>,
+    task: U,
+) -> U::Output {
+    // Testing the layout first keeps the compiler from even generating the other types' code.
+    macro_rules! if_same {
+        ($other:ty, $same:expr, $engine:expr) => {
+            if const { has_layout_of::<T, $other>() }
+                && let Some(same) = $same
+            {
+                return task.run(Cast::<T, $other, _>(same, $engine));
+            }
+        };
+        ($other:ty, $engine:expr) => {
+            if_same!($other, Same::identity(), $engine)
+        };
+    }
+    if matches!(leaf, Leaf::Classical) {
+        if_same!(f32, f32::engine(recipe));
+        if_same!(f64, f64::engine(recipe));
+        if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));
+        if_same!(Complex<f64>, ByRealProducts(f64::engine(recipe)));
+        if_same!(
+            u32,
+            integer::<T, u32, i32>(),
+            Segmenting(u32::engine(recipe))
+        );
+        if_same!(
+            u64,
+            integer::<T, u64, i64>(),
+            Segmenting(u64::engine(recipe))
+        );
+        if_same!(
+            Square,
+            Native {
+                backend: bits::backend(),
+                scheme: recipe.compile::<_, bits::Xor>()
+            }
+        );
+        if const { has_layout_of::<T, u64>() }
+            && let Some((same, modulus)) = modular::recognise()
+        {
+            let backend = modular::backend(modulus);
+            let scheme = recipe.compile::<_, VectorPass<Modulus>>();
+            return task.run(Cast(same, Native { backend, scheme }));
+        }
+    }
+    #[cfg(feature = "bignum")]
+    {
+        macro_rules! if_big {
+            ($($integer:ty),*) => {$(
+                if_same!($integer, super::bignum::Big::new(recipe, leaf));
+                if_same!(num_rational::Ratio<$integer>, super::bignum::Big::new(recipe, leaf));
+            )*};
+        }
+        if_big!(
+            num_bigint::BigInt,
+            num_bigint::BigUint,
+            num_bigint_05::BigInt,
+            num_bigint_05::BigUint
+        );
+    }
+    let scheme = recipe.compile::<T, ScalarPass<D>>();
+    let mut backend = Backend::new(scalar::kernel(leaf));
+    backend.tuning.allows_default_depth = scheme.is_some() || known::is_machine_integer::<T>();
+    task.run(Native { backend, scheme })
+}
+
+const fn has_layout_of<T, Other>() -> bool {
+    size_of::<T>() == size_of::<Other>()
+        && align_of::<T>() == align_of::<Other>()
+        && std::mem::needs_drop::<T>() == std::mem::needs_drop::<Other>()
+}
+
+/// If `T` is a primitive integer of the size of these, or its `Wrapping`.
+#[inline]
+fn integer<T: 'static, Unsigned: Pod, Signed: Pod>() -> Option<Same<T, Unsigned>> {
+    macro_rules! any_of {
+        ($($integer:ty)*) => { None$(.or(Same::through::<$integer>()).or(Same::through::<Wrapping<$integer>>()))* };
+    }
+    any_of!(Unsigned Signed usize isize)
+}
+
+/// `c = alpha * a * b + beta * c`.
+#[inline]
+pub(crate) fn scaled_job<'a, T: Ring>(
+    alpha: &'a T,
+    a: MatRef<'a, T>,
+    b: MatRef<'a, T>,
+    beta: &'a T,
+    c: MatMut<'a, T>,
+) -> Job<'a, T> {
+    let mut job = Job::product(a, b, c);
+    job.alpha = Some(alpha).filter(|alpha| !is_surely_one(*alpha));
+    if !beta.is_zero() {
+        job.beta = if is_surely_one(beta) {
+            Beta::One
+        } else {
+            Beta::Other(beta)
+        };
+    }
+    job
+}
+
+/// A `Ring` need not have `==`, so this subtracts. That is safe only for the types that are known.
+#[inline]
+fn is_surely_one<T: Ring>(value: &T) -> bool {
+    let can_subtract = known::is_float::<T>()
+        || known::is_machine_integer::<T>()
+        || has_layout_of::<T, u64>() && modular::recognise::<T>().is_some();
+    can_subtract && ring::sub(value.clone(), T::one()).is_zero()
+}

@@ -1,0 +1,150 @@
+//! Block products with no further level: the loops around the macro-kernel, over NC, KC and MC.
+
+use std::ops::Range;
+
+use super::top::{BlockProduct, Region, TopLevel};
+use crate::element::ring::Ring;
+use crate::kernel::{Packing, Panels, Prefetch, Stores, Target};
+use crate::matrix::{Abc, Shape, cuts};
+use crate::select::has_few_rows;
+use crate::{MatMut, tuning};
+
+pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
+    let tuning = top.driver.tuning();
+    let team = top.team;
+    let Shape { m, n, .. } = top.strategy.block;
+    let nc = top.strategy.piece.n;
+    // Threads with columns of their own pack no block of B twice.
+    let panels = n.div_ceil(nc).next_multiple_of(team.size);
+    let share = n.div_ceil(panels).next_multiple_of(tuning.nr).min(nc);
+    let (height, width) = if share >= 2 * tuning.nr && n.div_ceil(share) >= team.size {
+        (m, share)
+    } else {
+        (m.div_ceil(team.size).next_multiple_of(tuning.mr), nc)
+    };
+    let panels = top.blocks(c).by_cols(width);
+    let regions = panels.flat_map(|panel| panel.by_rows(height));
+
+    let lens = Packing::of(top.strategy.piece, tuning).map(Packing::len);
+    let buffers = std::iter::repeat_with(|| lens.cut(&mut workspace));
+    team.for_each_with(buffers, regions, |buffers, mut region| {
+        top.for_each_product(&mut |product| multiply(top, product, &mut region, buffers));
+    });
+}
+
+/// One product's share of a region of at most NC columns.
+fn multiply<T: Ring>(
+    top: &TopLevel<T>,
+    product: &BlockProduct<T>,
+    region: &mut Region<T>,
+    buffers: &mut Abc<&mut [T]>,
+) {
+    let kernel = top.driver.kernel();
+    let tuning = top.driver.tuning();
+    let block = top.strategy.block;
+    let Shape { m: mc, k: kc, .. } = top.strategy.piece;
+    let m = region.rows.len();
+    let n = region.cols.len();
+
+    let is_contiguous = |&(block, _): &(usize, _)| region.parts[block].view().has_contiguous_rows();
+    let updates_c = top.scales.c.is_none()
+        && product.c.len() <= tuning.max_targets
+        && product.c.iter().all(is_contiguous);
+    let prefers_packed_b = if block.k * block.n > tuning.max_unpacked_b {
+        m > tuning::PANELS_TO_PACK_LARGE_B * tuning.mr
+    } else {
+        tuning.prefetches && m > tuning::PANELS_TO_PACK_SMALL_B * tuning.mr
+    };
+    let prefetches = tuning.prefetches && top.strategy.core.entries().total() > tuning.l2_elements;
+    // A transposition needs taller bands than prefetching would like, and so does a large B.
+    let mut height = mc;
+    if prefetches && product.a.matrix.has_contiguous_rows() && kc * n <= tuning.b_block {
+        let short = (mc / tuning::PREFETCHED_BANDS).max(2 * tuning.mr);
+        height = short.next_multiple_of(tuning.mr).min(mc);
+    }
+
+    let mut later = Vec::new();
+    for terms in cuts(block.k, kc) {
+        let k = terms.len();
+        let at = (terms.start, region.cols.start);
+        let b = match product.b.in_place(at, (k, n)) {
+            Some(b) if !prefers_packed_b => Panels::InPlace(b),
+            _ => {
+                let packing = Packing::of(Shape { m, k, n }, tuning).b;
+                kernel.pack(&product.b, at, buffers.b, packing, Stores::Cached);
+                Panels::Packed(buffers.b, packing)
+            }
+        };
+        for rows in cuts(m, height) {
+            let band = Shape {
+                m: rows.len(),
+                k,
+                n,
+            };
+            let packings = Packing::of(band, tuning);
+            let at = (region.rows.start + rows.start, terms.start);
+            let a = product.a.in_place(at, band.sizes().a).unwrap_or_else(|| {
+                kernel.pack(&product.a, at, buffers.a, packings.a, Stores::Cached);
+                packings.a.view(buffers.a, k)
+            });
+            later.clear();
+            if prefetches {
+                list_later(
+                    top,
+                    product,
+                    region,
+                    rows.start..rows.start + height,
+                    &terms,
+                    &mut later,
+                );
+            }
+            if updates_c {
+                kernel.multiply(
+                    a,
+                    b,
+                    &mut region.targets(product, rows, terms.start),
+                    &later,
+                );
+            } else {
+                let sums = Target::overwrite(packings.c.view_mut(buffers.c, n));
+                kernel.multiply(a, b, &mut [sums], &later);
+                let start = Shape::from_sides([rows.start, terms.start, 0]);
+                top.unpack(product, packings.c.view(buffers.c, n), start, region);
+            }
+        }
+    }
+}
+
+/// What to prefetch while the band with these rows and terms is multiplied.
+fn list_later<T: Ring>(
+    top: &TopLevel<T>,
+    product: &BlockProduct<T>,
+    region: &Region<T>,
+    rows: Range<usize>,
+    terms: &Range<usize>,
+    later: &mut Vec<Prefetch>,
+) {
+    let m = region.rows.len();
+    let k = terms.len();
+    if has_few_rows(top.strategy.block, top.driver.tuning()) && terms.end < top.strategy.block.k {
+        // A and C stay in the cache, so each band prefetches its share of the next block of B.
+        let share = k * rows.start / m..k * rows.end.min(m) / m;
+        let at = (terms.end + share.start, region.cols.start);
+        let size = (share.len(), region.cols.len());
+        later.extend(product.b.parts(at, size).map(Prefetch::of));
+    }
+    let (row, term) = if rows.end < m {
+        (rows.end, terms.start)
+    } else {
+        (0, terms.end)
+    };
+    let of_a = product
+        .a
+        .parts((region.rows.start + row, term), (rows.len(), k));
+    let parts = product
+        .c
+        .iter()
+        .map(|&(block, _)| region.parts[block].view());
+    let of_c = parts.map(|part| part.band(row..row + rows.len()));
+    later.extend(of_a.chain(of_c).map(Prefetch::of));
+}

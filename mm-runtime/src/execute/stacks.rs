@@ -1,0 +1,154 @@
+//! A compact scheme with shared sums, or for several products.
+//!
+//! The blocks of each of A, B and C are copied into a stack, one under another, with the shared
+//! sums below them. The products then see three tall matrices, and run as any top level does.
+
+use super::top::{Grid, TopLevel, term};
+use super::{Driver, Job, run_top};
+use crate::MatRef;
+use crate::element::ring::Ring;
+use crate::float::Scaling;
+use crate::kernel::{Beta, Forms, Kernel, Level, Packing, Source, Stores, Target, Update};
+use crate::matrix::Size;
+use crate::select::Strategy;
+
+/// One of the products, and the scales that make its floats safe.
+type Scaled<'a, 'b, T> = (Job<'a, T>, Option<&'b Scaling<T>>);
+
+pub(super) fn run<T: Ring>(
+    driver: Driver<T>,
+    strategy: &Strategy,
+    level: &Level<T>,
+    jobs: &mut [Scaled<T>],
+    mut workspace: &mut [T],
+) {
+    let kernel = driver.kernel();
+    let compact = level.info.compact().expect("a compact scheme");
+    let slots = level.info.stack_slots().expect("one that needs stacks");
+    let block = strategy.block;
+    let packings = Packing::row_major(block, driver.tuning());
+    let grids = slots.zip(block.sizes(), Grid::column);
+    let lens = slots.zip(packings, |slots, packing| slots * packing.len());
+    let mut stacks = lens
+        .cut(&mut workspace)
+        .zip(packings, |entries, packing| Stack {
+            kernel,
+            level,
+            entries,
+            packing,
+            filled: 0,
+        });
+
+    let operands = [(&mut stacks.a, true), (&mut stacks.b, false)];
+    driver
+        .team(strategy)
+        .for_each(operands.into_iter(), |(stack, is_a)| {
+            for ((job, scaling), &split) in jobs.iter().zip(compact.splits) {
+                let scales = Scaling::each(*scaling);
+                let grids = Grid::all(split, block, job.shape());
+                if is_a {
+                    stack.push_blocks(&Source::whole(job.a, scales.a), grids.a)
+                } else {
+                    stack.push_blocks(&Source::whole(job.b, scales.b), grids.b)
+                }
+            }
+            stack.push_sums(Forms(if is_a {
+                compact.sum_forms.a
+            } else {
+                compact.sum_forms.b
+            }));
+        });
+
+    stacks.c.entries.fill(T::zero());
+    let tall = grids.zip(packings, |grid, packing| {
+        Packing::single(grid.size.0, packing.cols)
+    });
+    let a = tall.a.view(stacks.a.entries, block.k);
+    let b = tall.b.view(stacks.b.entries, block.n);
+    let mut job = Job::product(a, b, tall.c.view_mut(stacks.c.entries, block.n));
+    job.beta = Beta::One;
+    let mut top = TopLevel::new(driver, strategy, Some(level), None, &job);
+    top.grids = grids;
+    run_top(&top, job.c, workspace);
+
+    stacks
+        .c
+        .spread_sums(Forms(compact.sum_forms.c), compact.sums.c);
+    let mut results = stacks.c.entries.chunks_exact(packings.c.len());
+    for ((job, scaling), &split) in jobs.iter_mut().zip(compact.splits) {
+        let grid = Grid::all(split, block, job.shape()).c;
+        for ((row, col), result) in grid.corners().zip(&mut results) {
+            let scales = Scaling::each(*scaling).c.map(|all| all.from((row, col)));
+            let mut target = job.target();
+            target.c = target.c.clipped(row..row + block.m, col..col + block.n);
+            kernel.unpack(packings.c.view(result, block.n), scales, target);
+        }
+    }
+}
+
+impl Grid {
+    fn column(count: usize, block: Size) -> Self {
+        Self {
+            counts: (count, 1),
+            block,
+            size: (count * block.0, block.1),
+        }
+    }
+
+    fn corners(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.counts.0 * self.counts.1).map(move |block| self.corner(block))
+    }
+}
+
+struct Stack<'a, T> {
+    kernel: &'a dyn Kernel<T>,
+    level: &'a Level<T>,
+    entries: &'a mut [T],
+    /// Of one slot.
+    packing: Packing,
+    /// Slots.
+    filled: usize,
+}
+
+impl<T: Ring> Stack<'_, T> {
+    fn push_blocks(&mut self, source: &Source<T>, grid: Grid) {
+        for corner in grid.corners() {
+            let slot = &mut self.entries[self.filled * self.packing.len()..];
+            self.kernel
+                .pack(source, corner, slot, self.packing, Stores::Cached);
+            self.filled += 1;
+        }
+    }
+
+    /// Fills the other slots, each with a sum of those above it.
+    fn push_sums(&mut self, mut forms: Forms) {
+        let Packing { rows, cols, .. } = self.packing;
+        for count in self.filled..self.entries.len() / self.packing.len() {
+            let grid = Grid::column(count, (rows, cols));
+            let terms: Vec<_> = forms.next().map(|x| term(self.level, grid, x)).collect();
+            let (above, slot) = self.entries.split_at_mut(count * self.packing.len());
+            let mut source = Source::whole(MatRef::from_row_major(above, count * rows, cols), None);
+            source.terms = &terms;
+            self.kernel
+                .pack(&source, (0, 0), slot, self.packing, Stores::Cached);
+        }
+    }
+
+    /// Adds each of the last slots to those above it that use it.
+    fn spread_sums(&mut self, mut forms: Forms, count: usize) {
+        let packing = self.packing;
+        let mut above = &mut *self.entries;
+        for _ in 0..count {
+            let last = above.split_off_mut(above.len() - packing.len()..);
+            let sum = packing.view(last.expect("a slot for each sum"), packing.cols);
+            for summand in forms.next() {
+                let c = packing.view_mut(&mut above[summand.block * packing.len()..], packing.cols);
+                let update = Update {
+                    alpha: self.level.coefficient(summand),
+                    beta: Beta::One,
+                };
+                self.kernel.unpack(sum, None, Target { c, update });
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The macro-kernel: a classical product as micro-tiles of MR x NR, and smaller ones at the edges.
+//!
+//! The micro-kernel reads A where it lies, an element at a time. A micro-panel of A stays in L1
+//! while the micro-panels of a block of B pass over it.
+
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::micro_kernel::{MicroTiles, Output, ROW_VECTORS, has_tall_tiles};
+use super::{Algebra, Lane, Plain, Vector, has_fast_paths, nr_vectors};
+use crate::MatRef;
+use crate::kernel::prefetch::PrefetchQueue;
+use crate::kernel::{Panels, Prefetch, Target};
+use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR};
+
+/// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), with `b_block` elements of `b` at a time.
+///
+/// # Panics
+///
+/// Unless `b` and the targets have contiguous rows, and the product covers each target.
+#[inline]
+pub(super) fn multiply<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    b: Panels<T>,
+    targets: &mut [Target<T>],
+    b_block: usize,
+    later: &[Prefetch],
+) {
+    let nr = Operands::<T, S>::NR;
+    assert!(match b {
+        Panels::InPlace(b) => b.rows() == a.cols() && b.has_contiguous_rows(),
+        Panels::Packed(b, packing) =>
+            packing.rows == a.cols() && packing.panel_cols == nr && b.len() >= packing.len(),
+    });
+    let operands = Operands {
+        simd,
+        a: &a,
+        b: &b,
+        b_block,
+    };
+    let queue = &mut PrefetchQueue::new(later);
+    let mut shared = 0;
+    if let [first, _, ..] = targets
+        && let rows = first.c.rows()
+        && let mut outputs = [operands.output(first); MAX_TARGETS]
+        && targets.len() <= MAX_TARGETS
+        && targets.iter().all(|target| target.c.rows() == rows)
+    {
+        for (output, target) in outputs.iter_mut().zip(&mut *targets) {
+            *output = operands.output(target);
+        }
+        // Where padding makes their widths differ, each takes the last columns on its own.
+        let widths = targets.iter().map(|target| target.c.cols());
+        shared = widths.clone().min().unwrap_or(0);
+        if Some(shared) != widths.max() {
+            shared -= shared % nr;
+        }
+        // SAFETY: every target has these rows and columns.
+        unsafe { operands.update(&outputs[..targets.len()], rows, 0..shared, queue) };
+    }
+    for target in targets.iter_mut().filter(|target| target.c.cols() > shared) {
+        let output = operands.output(target);
+        // SAFETY: the target has these rows and columns, and `shared` is a multiple of NR.
+        unsafe { operands.update(&[output], target.c.rows(), shared..target.c.cols(), queue) };
+    }
+}
+
+struct Operands<'a, T, S> {
+    simd: S,
+    a: &'a MatRef<'a, T>,
+    b: &'a Panels<'a, T>,
+    b_block: usize,
+}
+
+impl<T: Lane, S: Simd> Operands<'_, T, S> {
+    const LANES: usize = Vector::<T, S>::LANES;
+    const NR: usize = nr_vectors::<S>() * Self::LANES;
+
+    #[inline(always)]
+    fn output(&self, Target { c, update }: &mut Target<T>) -> Output<T> {
+        let cols = match self.b {
+            Panels::InPlace(b) => b.cols(),
+            Panels::Packed(_, packing) => packing.cols,
+        };
+        assert!(c.rows() <= self.a.rows() && c.cols() <= cols && c.view().has_contiguous_rows());
+        let (origin, row_stride) = c.raw_mut();
+        Output {
+            origin,
+            row_stride,
+            factors: Plain.factors(*update),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The outputs must come from live targets that have these rows and columns, which must start
+    /// at a multiple of NR.
+    #[inline(always)]
+    unsafe fn update(
+        &self,
+        outputs: &[Output<T>],
+        rows: usize,
+        cols: Range<usize>,
+        queue: &mut PrefetchQueue,
+    ) {
+        let entries = self.a.cols() * cols.len();
+        let mut block_cols = cols.len();
+        if entries > self.b_block {
+            block_cols = block_cols.div_ceil(entries.div_ceil(self.b_block));
+        }
+        // A direct product finds C in the cache.
+        let is_large = matches!(self.b, Panels::Packed(..)) || !queue.rest.is_empty();
+        let prefetches_c = is_large && self.a.cols() >= MIN_TERMS_TO_PREFETCH_C;
+        let long_row = ROW_VECTORS * Self::LANES;
+        let mut col = cols.start;
+        while col < cols.end {
+            let left = cols.end - col;
+            let (width, across) = match self.b {
+                _ if left < Self::NR => (left, 1),
+                Panels::InPlace(_) if rows == 1 && left >= long_row => (long_row, left / long_row),
+                _ => (Self::NR, left.min(block_cols + Self::NR - 1) / Self::NR),
+            };
+            let (b, b_row_stride, b_step) = match self.b {
+                Panels::InPlace(b) => (b.raw().0.wrapping_add(col), b.raw().1, width),
+                Panels::Packed(b, packing) => {
+                    let start = b.as_ptr().wrapping_add(packing.offset(col, 0));
+                    let stride = Self::NR.min(packing.cols - col);
+                    (start, stride as isize, Self::NR * packing.rows)
+                }
+            };
+            let mut tiles = MicroTiles {
+                a: self.a,
+                b,
+                b_row_stride,
+                b_step,
+                outputs,
+                prefetches_c,
+                row: 0,
+                col,
+                height: 0,
+                width,
+                down: 0,
+                across,
+            };
+            while tiles.row < rows {
+                (tiles.height, tiles.down) = Self::heights(rows - tiles.row, width);
+                // SAFETY: the tiles lie within the outputs, and `output` saw that A and B cover those.
+                unsafe { tiles.run(self.simd, queue) };
+                tiles.row += tiles.height * tiles.down;
+            }
+            col += width * across;
+        }
+    }
+
+    /// The height of the next micro-tiles, and how many have it. Two of four rows run nearer to the
+    /// peak than one of six and one of two.
+    #[inline(always)]
+    fn heights(rows: usize, width: usize) -> (usize, usize) {
+        let has_fours = has_fast_paths::<T, S>();
+        let has_eights = has_tall_tiles::<T, S>() && width <= 2 * Self::LANES;
+        match rows {
+            7 | 8 if has_eights => (rows, 1),
+            13.. if has_eights => (8, rows / 8 - usize::from(matches!(rows % 8, 1..=4))),
+            7 | 8 if has_fours => (4, rows / 4),
+            3 | 4 if !has_fours => (2, rows / 2),
+            ..=MR => (rows, 1),
+            _ => (
+                MR,
+                rows / MR - usize::from(has_fours && matches!(rows % MR, 1 | 2)),
+            ),
+        }
+    }
+}

@@ -1,0 +1,406 @@
+//! The micro-kernel: a micro-tile of C in registers, and the loop over k.
+
+#![allow(unsafe_code)]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
+
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use pulp::Simd;
+
+use super::algebra::Factors;
+use super::vector::{Leading, unrolled};
+use super::{Lane, Vector, has_fast_paths, nr_vectors};
+use crate::MatRef;
+use crate::kernel::prefetch::PrefetchQueue;
+use crate::machine::isa::compiled_for;
+use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_to_l2};
+use crate::tuning::PREFETCH_RUN_LINES;
+
+/// Vectors in the micro-tile of a single row, which needs as many sums to keep the multipliers busy.
+pub(super) const ROW_VECTORS: usize = 8;
+
+/// A narrow micro-tile needs more rows for that.
+pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
+    has_fast_paths::<T, S>() && nr_vectors::<S>() > 2
+}
+
+/// A target, by its entry (0, 0).
+#[derive(Clone, Copy)]
+pub(super) struct Output<T> {
+    pub origin: *mut T,
+    pub row_stride: isize,
+    pub factors: Factors<T>,
+}
+
+impl<T> Output<T> {
+    #[inline(always)]
+    fn at(&self, row: usize, col: usize) -> *mut T {
+        self.origin
+            .wrapping_offset(row as isize * self.row_stride)
+            .wrapping_add(col)
+    }
+}
+
+/// A grid of equal micro-tiles, which starts at `row` and `col`.
+pub(super) struct MicroTiles<'a, T> {
+    pub a: &'a MatRef<'a, T>,
+    /// At the first column of the grid.
+    pub b: *const T,
+    pub b_row_stride: isize,
+    /// From one micro-panel of B to the next.
+    pub b_step: usize,
+    pub outputs: &'a [Output<T>],
+    pub prefetches_c: bool,
+    pub row: usize,
+    pub col: usize,
+    /// The size of each.
+    pub height: usize,
+    pub width: usize,
+    /// How many there are.
+    pub down: usize,
+    pub across: usize,
+}
+
+impl<T: Lane> MicroTiles<'_, T> {
+    /// Runs the smallest micro-kernel that covers the size.
+    ///
+    /// # Safety
+    ///
+    /// The grid must lie within A, within readable columns of B, and within writable outputs. A tile
+    /// must have 1 to 6 rows (but 3 or 4 only with fast paths) and at most NR columns; or, [if there
+    /// are such](has_tall_tiles), 7 or 8 rows of at most two vectors; or one row of [`ROW_VECTORS`].
+    #[inline(always)]
+    pub unsafe fn run<S: Simd>(&self, simd: S, queue: &mut PrefetchQueue) {
+        let lanes = Vector::<T, S>::LANES;
+        let vectors = self.width.div_ceil(lanes);
+        macro_rules! run {
+            ($($constant:tt)*) => {
+                // SAFETY: the caller's promise, and the constants are chosen to match.
+                unsafe { micro_kernel::<T, S, $($constant),*>(simd, self, queue) }
+            };
+        }
+        macro_rules! by_rows {
+            ($vectors:literal $ragged:literal) => {
+                if const { has_tall_tiles::<T, S>() && $vectors <= 2 } && self.height >= 7 {
+                    run!(8 $vectors $ragged false)
+                } else if self.height >= 5 {
+                    run!(6 $vectors $ragged false)
+                } else if const { has_fast_paths::<T, S>() } && self.height >= 3 {
+                    run!(4 $vectors $ragged false)
+                } else {
+                    run!(2 $vectors $ragged false)
+                }
+            };
+        }
+        macro_rules! by_masks {
+            ($vectors:literal) => {
+                if const { $vectors == nr_vectors::<S>() || has_costly_masks::<T, S>() }
+                    && self.width == $vectors * lanes
+                {
+                    by_rows!($vectors false)
+                } else {
+                    by_rows!($vectors true)
+                }
+            };
+        }
+        let is_packed =
+            self.width == nr_vectors::<S>() * lanes && self.b_row_stride == self.width as isize;
+        if const { has_fast_paths::<T, S>() } && self.height >= 5 && is_packed {
+            if const { nr_vectors::<S>() == 2 } {
+                run!(6 2 false true)
+            } else {
+                run!(6 4 false true)
+            }
+        } else if vectors == 2 {
+            by_masks!(2);
+        } else if vectors == 1 {
+            by_masks!(1);
+        } else if const { nr_vectors::<S>() > 2 } && vectors <= 4 {
+            if vectors == 4 {
+                by_masks!(4)
+            } else {
+                by_masks!(3)
+            }
+        } else {
+            run!(1 ROW_VECTORS false false);
+        }
+    }
+}
+
+/// Masks cost next to nothing in AVX-512.
+const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
+    has_fast_paths::<T, S>() && size_of::<T::Register<S>>() < 64
+}
+
+/// # Safety
+///
+/// As for [`MicroTiles::run`]. There must be `ROWS` rows or one fewer; the columns must need `VECTORS`
+/// vectors, and fill the last one unless `RAGGED`; and if `PACKED`, B's rows must follow one another.
+#[inline(never)]
+unsafe fn micro_kernel<
+    T: Lane,
+    S: Simd,
+    const ROWS: usize,
+    const VECTORS: usize,
+    const RAGGED: bool,
+    const PACKED: bool,
+>(
+    simd: S,
+    tiles: &MicroTiles<T>,
+    queue: &mut PrefetchQueue,
+) {
+    compiled_for(
+        simd,
+        #[inline(always)]
+        || {
+            let MicroTiles { height, width, .. } = *tiles;
+            let lanes = Vector::<T, S>::LANES;
+            let (a, a_row_stride, a_col_stride) = tiles.a.raw();
+            let k = tiles.a.cols();
+            let b_row_stride = if PACKED {
+                (VECTORS * lanes) as isize
+            } else {
+                tiles.b_row_stride
+            };
+            let last = Leading::new(simd, width - (VECTORS - 1) * lanes);
+            for down in 0..tiles.down {
+                let row = tiles.row + down * height;
+                // A missing last row repeats the one before it, and is not stored.
+                let mut a_rows = [a; ROWS];
+                for i in 0..ROWS {
+                    let below = if i + 1 == ROWS { height - 1 } else { i };
+                    a_rows[i] = a.wrapping_offset((row + below) as isize * a_row_stride);
+                }
+                for across in 0..tiles.across {
+                    let col = tiles.col + across * VECTORS * lanes;
+                    let mut tile = MicroTile::<T, S, ROWS, VECTORS, RAGGED> {
+                        simd,
+                        a_rows,
+                        along: 0,
+                        b: tiles.b.wrapping_add(across * tiles.b_step),
+                        b_row_stride,
+                        last,
+                        sums: [[Vector::zero(simd); VECTORS]; ROWS],
+                    };
+                    if tiles.prefetches_c {
+                        tile.prefetch_c(tiles.outputs, row, col);
+                    }
+                    // SAFETY: the caller's promise.
+                    unsafe {
+                        // With 16 registers a step is so short that the loop's own instructions show.
+                        let left = if const { PACKED && VECTORS <= 2 } {
+                            tile.advance::<8>(k, a_col_stride, queue)
+                        } else if const {
+                            PACKED
+                                || has_fast_paths::<T, S>()
+                                    && !has_tall_tiles::<T, S>()
+                                    && VECTORS <= 2
+                        } {
+                            tile.advance::<4>(k, a_col_stride, queue)
+                        } else {
+                            tile.advance::<1>(k, a_col_stride, queue)
+                        };
+                        for _ in 0..left {
+                            tile.step(0);
+                            tile.along = opaque(tile.along + a_col_stride);
+                        }
+                        for output in tiles.outputs {
+                            tile.store(output, output.at(row, col), height, width);
+                        }
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// Keeps the compiler from turning one offset into a pointer for each row, for which it has no registers.
+#[inline(always)]
+fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: there is no instruction here.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) offset, options(pure, nomem, nostack, preserves_flags));
+    }
+    offset
+}
+
+struct MicroTile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool> {
+    simd: S,
+    a_rows: [*const T; ROWS],
+    /// Elements from the start of each.
+    along: isize,
+    b: *const T,
+    b_row_stride: isize,
+    /// For the last vector of a row, if `RAGGED`.
+    last: Leading<T, S>,
+    sums: [[Vector<T, S>; VECTORS]; ROWS],
+}
+
+impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool>
+    MicroTile<T, S, ROWS, VECTORS, RAGGED>
+{
+    const LANES: usize = Vector::<T, S>::LANES;
+
+    #[inline(always)]
+    fn prefetch_c(&self, outputs: &[Output<T>], row: usize, col: usize) {
+        for output in outputs {
+            let mut line = output.at(row, col);
+            for _ in 0..ROWS {
+                // A row that starts within a cache line shares that with the tile before.
+                for byte in (0..VECTORS * Self::LANES * size_of::<T>())
+                    .rev()
+                    .step_by(CACHE_LINE)
+                {
+                    prefetch(line.wrapping_byte_add(byte));
+                }
+                line = line.wrapping_offset(output.row_stride);
+            }
+        }
+    }
+
+    /// Takes up to `k` steps, in rounds of `STEPS` that prefetch from the queue. Returns how many are left.
+    ///
+    /// More than a line in four steps of a full tile is more than main memory may deliver, and then
+    /// the prefetches that wait for it hold up the tile's own loads.
+    ///
+    /// # Safety
+    ///
+    /// As for that many of [`step`](Self::step).
+    #[inline(always)]
+    unsafe fn advance<const STEPS: usize>(
+        &mut self,
+        k: usize,
+        a_col_stride: isize,
+        queue: &mut PrefetchQueue,
+    ) -> usize {
+        if k < 8 || STEPS > 1 && a_col_stride != 1 {
+            return k;
+        }
+        let lines_per_round = STEPS.div_ceil(4);
+        let mut rounds = k / STEPS;
+        while rounds > 0 {
+            let mut now = rounds.min(PREFETCH_RUN_LINES / lines_per_round);
+            let (mut ahead, pace) = match queue.next(now * lines_per_round) {
+                Some(run) => run,
+                None if STEPS == 1 => return rounds,
+                None => {
+                    now = rounds;
+                    (self.b.addr(), 0)
+                }
+            };
+            rounds -= now;
+            for _ in 0..now {
+                unrolled!(step < STEPS => {
+                    // SAFETY: the caller's promise.
+                    unsafe { self.step(step as isize) };
+                    if const { VECTORS > 2 && STEPS > 1 } {
+                        // Or else the compiler hoists the next step's loads, and spills.
+                        compiler_fence(Ordering::SeqCst);
+                    }
+                    if step.is_multiple_of(4) {
+                        prefetch_to_l2(ahead);
+                        ahead = ahead.wrapping_add_signed(pace);
+                    }
+                });
+                self.along += if STEPS > 1 {
+                    STEPS as isize
+                } else {
+                    a_col_stride
+                };
+                if const { STEPS == 1 || VECTORS > 2 } {
+                    self.along = opaque(self.along);
+                }
+            }
+        }
+        k % STEPS
+    }
+
+    /// Adds the next row of B, times the column of A that is `further` along.
+    ///
+    /// # Safety
+    ///
+    /// Both must be readable.
+    #[inline(always)]
+    unsafe fn step(&mut self, further: isize) {
+        let mut row_of_b = [Vector::zero(self.simd); VECTORS];
+        for j in 0..VECTORS {
+            // SAFETY: the caller's promise, and the mask keeps to the columns.
+            row_of_b[j] = unsafe { self.read(j, self.b.add(j * Self::LANES)) };
+        }
+        for i in 0..ROWS {
+            // SAFETY: the caller's promise.
+            let entry = unsafe { *self.a_rows[i].offset(self.along + further) };
+            Vector::splat(self.simd, entry).mul_add_row(row_of_b, &mut self.sums[i]);
+        }
+        self.b = self.b.wrapping_offset(self.b_row_stride);
+    }
+
+    /// # Safety
+    ///
+    /// The output must have these rows and columns from the corner, and they must be the tile's.
+    #[inline(always)]
+    unsafe fn store(&self, output: &Output<T>, corner: *mut T, rows: usize, cols: usize) {
+        let alpha = Vector::splat(self.simd, output.factors.alpha);
+        macro_rules! each_row {
+            ($beta:expr) => {{
+                unrolled!(i < ROWS => if i + 1 < ROWS || i < rows {
+                    let line = corner.wrapping_offset(i as isize * output.row_stride);
+                    // SAFETY: the caller's promise.
+                    unsafe { self.store_row(self.sums[i], alpha, $beta, line, cols) };
+                });
+            }};
+        }
+        match output.factors.beta {
+            Some(beta) => each_row!(Some(Vector::splat(self.simd, beta))),
+            None => each_row!(None),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `line` must have `cols` entries, which must be the tile's.
+    #[inline(always)]
+    unsafe fn store_row(
+        &self,
+        sums: [Vector<T, S>; VECTORS],
+        alpha: Vector<T, S>,
+        beta: Option<Vector<T, S>>,
+        line: *mut T,
+        cols: usize,
+    ) {
+        for j in 0..VECTORS {
+            let place = line.wrapping_add(j * Self::LANES);
+            // SAFETY: the caller's promise, and the mask keeps to the columns.
+            unsafe {
+                let new = match beta {
+                    Some(beta) => sums[j].mul_add(alpha, beta * self.read(j, place)),
+                    None => sums[j] * alpha,
+                };
+                if RAGGED && j + 1 == VECTORS {
+                    new.write_first(place, cols - j * Self::LANES, self.last.mask);
+                } else {
+                    new.write(place);
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The columns that this vector of a row has must be readable.
+    #[inline(always)]
+    unsafe fn read(&self, vector: usize, from: *const T) -> Vector<T, S> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if RAGGED && vector + 1 == VECTORS {
+                self.last.read(from)
+            } else {
+                Vector::read(self.simd, from, None)
+            }
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! The factors of an invertible matrix, and their uses.
+
+use std::fmt;
+
+use num_complex::ComplexFloat;
+
+use super::condition::Estimator;
+use super::eliminate::Echelon;
+use super::numbers::{Numbers, Own, Residues};
+use super::storage::{Padded, copy, swap_rows};
+use super::triangular::Triangle;
+use super::wide::{Product, Wide, from_float, sign_and_logarithm, to_float};
+use super::{Error, Field, singular};
+use crate::element::known::is_float;
+use crate::modular::Modulus;
+use crate::select::Options;
+use crate::tuning::linalg::{INVERSE_BANDS, SMALL_TRIANGLE};
+use crate::{AsMatrix, Destination, MatRef, Matrix, Ring};
+
+/// `P A = L U`, for an invertible `A`: `P` reorders rows, `L` is lower triangular with ones on its diagonal,
+/// and `U` is upper triangular.
+pub struct Lu<T: Ring> {
+    numbers: Box<dyn Numbers<T>>,
+    echelon: Echelon<T>,
+    check: Check<T>,
+}
+
+/// Refuses factors of a matrix that rounding has made meaningless.
+type Check<T> = fn(MatRef<T>, &Echelon<T>) -> Result<(), Error>;
+
+impl<T: Field> Lu<T> {
+    /// Factors a copy of `a`, with partial pivoting.
+    ///
+    /// # Errors
+    ///
+    /// If `a` is not square, is singular, or is not finite. A float matrix of integers that is exactly singular is
+    /// reported. One that is only close to singular can pass: see [`reciprocal_condition`](Self::reciprocal_condition).
+    pub fn new(a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
+        Self::of(Box::new(Own), singular::check, a.matrix_view(), None)
+    }
+}
+
+impl<T: Field + ComplexFloat> Lu<T> {
+    /// The sign of the determinant and the natural logarithm of its absolute value, which is never out of range.
+    /// A complex sign has the absolute value 1.
+    pub fn log_determinant(&self) -> (T, T::Real) {
+        sign_and_logarithm(Some(self.product_of_pivots(0)))
+    }
+
+    /// An estimate of the reciprocal of `A`'s condition number in the infinity norm, from 0 to 1, in O(n^2) time.
+    ///
+    /// A solution's relative error may be as large as the type's epsilon over this. The estimate is nearly always
+    /// within a factor of 3. Bad scaling of rows or columns lowers it, though that may do a solution no harm.
+    ///
+    /// ```
+    /// use mm_runtime::linalg::Lu;
+    ///
+    /// assert_eq!(Lu::new([[4.0, 0.0], [0.0, 1.0]])?.reciprocal_condition(), 0.25);
+    /// # Ok::<(), mm_runtime::linalg::Error>(())
+    /// ```
+    pub fn reciprocal_condition(&self) -> f64 {
+        if self.side() == 0 {
+            1.0
+        } else {
+            Estimator::new(&self.echelon, self.echelon.norm).refined()
+        }
+    }
+}
+
+impl Lu<u64> {
+    /// Like [`new`](Self::new), modulo a prime that is known at run time. Entries need not be reduced, and results are.
+    ///
+    /// # Errors
+    ///
+    /// If `a` is not square or is singular, or a pivot shows that `p` is not prime.
+    ///
+    /// # Panics
+    ///
+    /// If `p` is not from 2 to 2^63 - 1.
+    #[track_caller]
+    pub fn modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<Self, Error> {
+        let residues = Box::new(Residues::new(Modulus::new(p)));
+        Self::of(residues, |_, _| Ok(()), a.matrix_view(), None)
+    }
+}
+
+impl<T: Ring> Lu<T> {
+    fn of(
+        numbers: Box<dyn Numbers<T>>,
+        check: Check<T>,
+        a: MatRef<T>,
+        room: Option<Padded<T>>,
+    ) -> Result<Self, Error> {
+        if a.rows() != a.cols() {
+            return Err(Error::NotSquare(a.rows(), a.cols()));
+        }
+        let echelon = Echelon::of(&*numbers, a, room)?;
+        if echelon.swaps.len() < a.rows() {
+            numbers.check_entries(echelon.factors.view())?;
+            return Err(Error::Singular);
+        }
+        check(a, &echelon)?;
+        Ok(Self {
+            numbers,
+            echelon,
+            check,
+        })
+    }
+
+    /// Factors another matrix over the same field, in this one's memory if their sizes agree.
+    ///
+    /// # Errors
+    ///
+    /// As for the first.
+    pub fn refactor(self, a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
+        let room = Some(self.echelon.factors);
+        Self::of(self.numbers, self.check, a.matrix_view(), room)
+    }
+
+    fn side(&self) -> usize {
+        self.echelon.swaps.len()
+    }
+
+    pub(super) fn echelon(&self) -> &Echelon<T> {
+        &self.echelon
+    }
+
+    pub(super) fn pivots(&self) -> impl ExactSizeIterator<Item = &T> {
+        let factors = self.echelon.factors.view();
+        (0..self.side()).map(move |k| &factors.row(k)[k])
+    }
+
+    fn has_odd_permutation(&self) -> bool {
+        self.echelon
+            .swaps
+            .iter()
+            .enumerate()
+            .filter(|(row, other)| row != *other)
+            .count()
+            % 2
+            == 1
+    }
+
+    /// The determinant of a float matrix, times 2 to the `power`.
+    pub(super) fn product_of_pivots(&self, power: i64) -> Product {
+        let sign = self.has_odd_permutation().then_some(Wide::from(-1.0));
+        self.pivots()
+            .map(from_float)
+            .chain(sign)
+            .fold(Product::power_of_two(power), Product::times)
+    }
+
+    /// `P`: row `i` of `L U` is row `permutation[i]` of `A`.
+    pub fn permutation(&self) -> Vec<usize> {
+        let mut rows: Vec<_> = (0..self.side()).collect();
+        self.echelon
+            .swaps
+            .iter()
+            .enumerate()
+            .for_each(|(row, &other)| rows.swap(row, other));
+        rows
+    }
+
+    /// `L`.
+    pub fn lower(&self) -> Matrix<T> {
+        let mut lower = self.part(|i, j| i > j);
+        (0..self.side()).for_each(|i| lower[(i, i)] = T::one());
+        lower
+    }
+
+    /// `U`.
+    pub fn upper(&self) -> Matrix<T> {
+        self.part(|i, j| i <= j)
+    }
+
+    fn part(&self, is_kept: impl Fn(usize, usize) -> bool) -> Matrix<T> {
+        let factors = self.echelon.factors.view();
+        let side = self.side();
+        Matrix::from_fn(side, side, |i, j| {
+            if is_kept(i, j) {
+                factors[(i, j)].clone()
+            } else {
+                T::zero()
+            }
+        })
+    }
+
+    /// The determinant of `A`. That of a float matrix overflows or underflows only if it is itself out of range,
+    /// and [`log_determinant`](Self::log_determinant) then has it.
+    ///
+    /// Where rows differ greatly in scale, [`linalg::determinant`](super::determinant()) is more accurate.
+    pub fn determinant(&self) -> T {
+        if is_float::<T>() {
+            return to_float(self.product_of_pivots(0).value());
+        }
+        let mut product = [if self.has_odd_permutation() {
+            self.numbers.minus_one()
+        } else {
+            T::one()
+        }];
+        self.pivots()
+            .for_each(|pivot| self.numbers.scale(&mut product, pivot));
+        let [product] = product;
+        product
+    }
+
+    /// The `x` with `A x = b`, for any number of columns in `b`.
+    ///
+    /// # Errors
+    ///
+    /// If `b` has another number of rows than `A`, or the solution is not finite.
+    pub fn solve(&self, b: impl AsMatrix<Element = T>) -> Result<Matrix<T>, Error> {
+        let b = b.matrix_view();
+        if b.rows() != self.side() {
+            return Err(Error::RowsDiffer(self.side(), b.rows()));
+        }
+        let mut x = Matrix::zeros(b.rows(), b.cols());
+        self.numbers.import(b, x.view_mut());
+        swap_rows(x.view_mut(), &self.echelon.swaps);
+        let factors = self.echelon.factors.view();
+        for triangle in [
+            Triangle::Lower(factors),
+            Triangle::Upper(factors, &self.echelon.reciprocals),
+        ] {
+            triangle.solve(&*self.numbers, Options::DEFAULT, x.view_mut());
+        }
+        self.numbers.check_entries(x.view())?;
+        Ok(x)
+    }
+
+    /// Like [`solve`](Self::solve), and overwrites `b` with the solution.
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve). `b` is then untouched.
+    pub fn solve_into(&self, mut b: impl Destination<Element = T>) -> Result<(), Error> {
+        let x = self.solve(&b)?;
+        copy(x.view(), b.matrix_view_mut(), T::clone);
+        Ok(())
+    }
+
+    /// The inverse of `A`.
+    ///
+    /// # Errors
+    ///
+    /// If it is not finite.
+    pub fn inverse(&self) -> Result<Matrix<T>, Error> {
+        let factors = self.echelon.factors.view();
+        let side = self.side();
+        let numbers = &*self.numbers;
+        let mut storage = Padded::zeros(side, side);
+        let mut x = storage.view_mut();
+        (0..side).for_each(|i| x[(i, i)] = T::one());
+        // The inverse of L is triangular too, so each band of its columns starts at the diagonal.
+        let width = (side / INVERSE_BANDS)
+            .max(1)
+            .next_multiple_of(SMALL_TRIANGLE);
+        for first in (0..side).step_by(width) {
+            let band = x.view_mut().clipped(first..side, first..first + width);
+            Triangle::Lower(factors.block(first.., first..)).solve(numbers, Options::DEFAULT, band);
+        }
+        Triangle::Upper(factors, &self.echelon.reciprocals).solve(
+            numbers,
+            Options::DEFAULT,
+            x.view_mut(),
+        );
+        numbers.check_entries(x.view())?;
+
+        let mut columns = vec![0; side];
+        self.permutation()
+            .into_iter()
+            .enumerate()
+            .for_each(|(from, to)| columns[to] = from);
+        Ok(Matrix::from_fn(side, side, |i, j| {
+            x[(i, columns[j])].clone()
+        }))
+    }
+}
+
+impl<T: Ring + fmt::Debug> fmt::Debug for Lu<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Lu")
+            .field("permutation", &self.permutation())
+            .field("factors", &self.echelon.factors.view())
+            .finish()
+    }
+}

@@ -1,0 +1,195 @@
+//! Arithmetic modulo a number that is known only at run time, with no division in any loop.
+
+/// A modulus from 2 to 2^63 - 1. Operands are reduced unless a method says otherwise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Modulus(u64);
+
+impl Modulus {
+    #[track_caller]
+    pub const fn new(modulus: u64) -> Self {
+        assert!(
+            2 <= modulus && modulus < 1 << 63,
+            "a modulus must be from 2 to 2^63 - 1"
+        );
+        Self(modulus)
+    }
+
+    #[inline(always)]
+    pub const fn get(self) -> u64 {
+        self.0
+    }
+
+    /// The bits that hold any residue.
+    pub fn bits(self) -> u32 {
+        self.0.next_power_of_two().ilog2()
+    }
+
+    /// From below twice the modulus.
+    #[inline(always)]
+    pub fn narrow(self, x: u64) -> u64 {
+        x.min(x.wrapping_sub(self.0))
+    }
+
+    #[inline]
+    pub fn sub(self, x: u64, y: u64) -> u64 {
+        self.narrow(x + self.0 - y)
+    }
+
+    /// Any value. This one divides.
+    #[inline]
+    pub fn reduce(self, x: u128) -> u64 {
+        u64::try_from(x).map_or_else(|_| (x % u128::from(self.0)) as u64, |x| x % self.0)
+    }
+
+    #[inline]
+    pub fn mul(self, x: u64, y: u64) -> u64 {
+        if self.0 <= 1 << 32 {
+            x * y % self.0
+        } else {
+            self.reduce(u128::from(x) * u128::from(y))
+        }
+    }
+
+    /// By Euclid's algorithm.
+    pub const fn inverse(self, x: u64) -> Option<u64> {
+        let mut before = (self.0 as i64, 0);
+        let mut last = (x as i64, 1);
+        while last.0 != 0 {
+            let quotient = before.0 / last.0;
+            (before, last) = (
+                last,
+                (before.0 - quotient * last.0, before.1 - quotient * last.1),
+            );
+        }
+        if before.0 == 1 {
+            Some(before.1.rem_euclid(self.0 as i64) as u64)
+        } else {
+            None
+        }
+    }
+
+    /// Prepares `factor` for many multiplications.
+    pub fn multiplier(self, factor: u64) -> Multiplier {
+        Multiplier {
+            factor,
+            quotient: ((u128::from(factor) << 64) / u128::from(self.0)) as u64,
+        }
+    }
+
+    /// Shoup's multiplication, of any word. The estimate of the quotient is short by at most 1.
+    #[inline(always)]
+    pub fn times(self, x: u64, Multiplier { factor, quotient }: Multiplier) -> u64 {
+        let estimate = ((u128::from(x) * u128::from(quotient)) >> 64) as u64;
+        self.narrow(
+            x.wrapping_mul(factor)
+                .wrapping_sub(estimate.wrapping_mul(self.0)),
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Multiplier {
+    factor: u64,
+    /// The factor over the modulus, in units of 2^-64.
+    quotient: u64,
+}
+
+/// A modulus of at most 2^31. Its reductions multiply only halves of words, so loops of them vectorise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Small {
+    modulus: Modulus,
+    /// 2^32 modulo it.
+    carry: u32,
+    /// The quotients of Shoup's multiplications by 1 and by the carry.
+    quotients: [u32; 2],
+}
+
+impl Small {
+    pub fn new(modulus: u64) -> Self {
+        assert!(modulus <= 1 << 31);
+        let carry = (1 << 32) % modulus;
+        let quotients = [1, carry].map(|factor| ((factor << 32) / modulus) as u32);
+        Self {
+            modulus: Modulus::new(modulus),
+            carry: carry as u32,
+            quotients,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> u64 {
+        // The mask tells the compiler that half a word will do.
+        self.modulus.0 & u64::from(u32::MAX)
+    }
+
+    #[inline(always)]
+    fn times(self, half: u64, factor: u32, quotient: u32) -> u64 {
+        let estimate = half.wrapping_mul(quotient.into()) >> 32;
+        self.modulus.narrow(
+            half.wrapping_mul(factor.into())
+                .wrapping_sub(estimate.wrapping_mul(self.get())),
+        )
+    }
+
+    /// The low half of `x`, reduced.
+    #[inline(always)]
+    pub fn reduce_half(self, x: u64) -> u64 {
+        self.times(x & u64::from(u32::MAX), 1, self.quotients[0])
+    }
+
+    /// Any word, reduced.
+    #[inline(always)]
+    pub fn reduce(self, x: u64) -> u64 {
+        self.modulus
+            .narrow(self.reduce_half(x).wrapping_add(self.times(
+                x >> 32,
+                self.carry,
+                self.quotients[1],
+            )))
+    }
+
+    /// The residue nearest to zero, in two's complement.
+    #[inline(always)]
+    pub fn centred(self, x: u64) -> u64 {
+        if x > self.get() / 2 {
+            x.wrapping_sub(self.get())
+        } else {
+            x
+        }
+    }
+}
+
+/// Remainders of double words, by the method of Möller and Granlund.
+#[derive(Clone, Copy)]
+pub(crate) struct Divisor {
+    /// The modulus, shifted so that its top bit is set.
+    shifted: u64,
+    pub shift: u32,
+    reciprocal: u64,
+}
+
+impl Divisor {
+    pub fn new(modulus: Modulus) -> Self {
+        let shift = modulus.0.leading_zeros();
+        let shifted = modulus.0 << shift;
+        Self {
+            shifted,
+            shift,
+            reciprocal: (u128::MAX / u128::from(shifted)) as u64,
+        }
+    }
+
+    /// The remainder of a value below 2^64 times the modulus, given that value times 2^`shift`.
+    #[inline(always)]
+    pub fn remainder(self, shifted: u128) -> u64 {
+        let estimate = (u128::from(self.reciprocal) * (shifted >> 64)).wrapping_add(shifted);
+        let quotient = ((estimate >> 64) as u64).wrapping_add(1);
+        let rest = (shifted as u64).wrapping_sub(quotient.wrapping_mul(self.shifted));
+        let rest = core::hint::select_unpredictable(
+            rest > estimate as u64,
+            rest.wrapping_add(self.shifted),
+            rest,
+        );
+        rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
+    }
+}

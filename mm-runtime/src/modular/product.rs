@@ -1,0 +1,139 @@
+//! Products of words that stand for residues.
+
+use std::any::TypeId;
+use std::fmt;
+
+use super::Modulus;
+use super::kernel::kernel;
+use crate::execute::{Backend, Job};
+use crate::kernel::SchemeCode;
+use crate::kernel::simd::VectorPass;
+use crate::machine::isa::{vectorised, with_simd};
+use crate::machine::workspace::SHARED;
+use crate::matrix::Shape;
+use crate::scheme::{Modulo2, Scheme};
+use crate::select::{Depth, Options};
+use crate::{AsMatrix, Destination, MatRef, Matrix};
+
+/// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.
+///
+/// ```
+/// use mm_runtime::{Matrix, modular};
+///
+/// let (a, mut c) = (Matrix::from_vec(vec![1, 2, 3, 104], 2, 2), Matrix::zeros(2, 2));
+/// modular::matmul(10, a.view(), a.view(), c.view_mut());
+/// assert_eq!(c.as_slice(), [7, 0, 5, 2]);
+/// ```
+///
+/// # Panics
+///
+/// If `p` is not from 2 to 2^63 - 1, or the shapes do not agree. `c` is then untouched.
+#[track_caller]
+pub fn matmul(
+    p: u64,
+    a: impl AsMatrix<Element = u64>,
+    b: impl AsMatrix<Element = u64>,
+    mut c: impl Destination<Element = u64>,
+) {
+    let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
+    run(Modulus::new(p), None, Depth::Fastest, job);
+}
+
+/// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many times or
+/// else as often as is fastest.
+///
+/// # Errors
+///
+/// If the scheme does not hold modulo `p`. `c` is then untouched.
+///
+/// # Panics
+///
+/// As [`matmul`] does.
+#[track_caller]
+pub fn matmul_with<S: Scheme>(
+    p: u64,
+    levels: Option<u32>,
+    a: impl AsMatrix<Element = u64>,
+    b: impl AsMatrix<Element = u64>,
+    mut c: impl Destination<Element = u64>,
+) -> Result<(), ModulusError> {
+    let modulus = Modulus::new(p);
+    let error = |denominator| {
+        Err(ModulusError {
+            modulus: p,
+            denominator,
+        })
+    };
+    if p != 2 && TypeId::of::<S::Domain>() == TypeId::of::<Modulo2>() {
+        return error(None);
+    }
+    let mut constants = S::INFO.constants.iter();
+    if let Some(constant) = constants.find(|&&constant| modulus.residue(constant).is_none()) {
+        return error(Some(constant.denominator));
+    }
+    let scheme = SchemeCode::new::<S, VectorPass<Modulus>>();
+    let depth = levels.map_or(Depth::Fastest, Depth::Levels);
+    let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
+    run(modulus, Some(scheme), depth, job);
+    Ok(())
+}
+
+/// For reduced residues in words.
+#[inline(never)]
+pub(crate) fn backend(modulus: Modulus) -> Backend<u64> {
+    Backend::new(with_simd!(simd => kernel(simd, modulus)))
+}
+
+#[track_caller]
+fn run(modulus: Modulus, scheme: Option<SchemeCode<u64>>, depth: Depth, job: Job<u64>) {
+    Shape::expect(job.a, job.b, job.c.view());
+    let a = reduced(modulus, job.a);
+    let b = reduced(modulus, job.b);
+    let a = a.as_ref().map_or(job.a, Matrix::view);
+    let b = b.as_ref().map_or(job.b, Matrix::view);
+    let options = Options {
+        depth,
+        ..Options::DEFAULT
+    };
+    let backend = backend(modulus);
+    backend
+        .driver(scheme, options, &SHARED)
+        .multiply(Job::product(a, b, job.c));
+}
+
+/// A reduced copy, unless the matrix is reduced as it is.
+fn reduced(modulus: Modulus, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
+    vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get()))).then(|| {
+        let one = modulus.multiplier(1);
+        Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| {
+            modulus.times(matrix[(i, j)], one)
+        })
+    })
+}
+
+/// A scheme that does not hold for a modulus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ModulusError {
+    modulus: u64,
+    denominator: Option<u128>,
+}
+
+impl fmt::Display for ModulusError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let modulus = self.modulus;
+        match self.denominator {
+            Some(denominator) => {
+                write!(
+                    f,
+                    "this scheme divides by {denominator}, which has no inverse modulo {modulus}"
+                )
+            }
+            None => write!(
+                f,
+                "this scheme holds only modulo 2, and not modulo {modulus}"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for ModulusError {}

@@ -1,0 +1,143 @@
+//! The cost model: multiply-adds in the leaves, plus elements moved, in multiply-adds of the kernel.
+
+use super::{Method, Strategy, Tiling};
+use crate::matrix::{Abc, Shape};
+use crate::scheme::SchemeInfo;
+use crate::tuning::{self, Tuning};
+
+pub(super) struct Model<'a> {
+    pub scheme: &'a SchemeInfo,
+    pub tuning: &'a Tuning,
+}
+
+impl Model<'_> {
+    /// Whether a few levels would save more than the first one spends if it moves each block only
+    /// once. This spares small products the search.
+    pub fn may_gain(&self, shape: Shape) -> bool {
+        let SchemeInfo {
+            split, rank, terms, ..
+        } = *self.scheme;
+        let share_left = (rank as f64 / split.volume()).powi(tuning::LEVELS_AHEAD as i32);
+        let blocks = shape.areas().zip(split.areas(), |all, count| all / count);
+        shape.volume() * (1.0 - share_left) > weighted(blocks, terms).sum() * self.tuning.pack_cost
+    }
+
+    /// Multiplications of elements, padding included.
+    pub fn products(&self, strategy: &Strategy) -> f64 {
+        let Strategy {
+            levels,
+            shape,
+            core,
+            block,
+            ..
+        } = *strategy;
+        let leaves = (self.scheme.rank as f64).powi(levels as i32);
+        let leaf = block.over(self.scheme.split.pow(levels - 1));
+        leaves * leaf.volume() + shape.volume() - core.volume()
+    }
+
+    /// `below` gives the cost of one block product of an interpreted strategy.
+    pub fn cost(&self, strategy: &Strategy, below: impl FnOnce() -> f64) -> f64 {
+        let Strategy {
+            method,
+            shape,
+            core,
+            block,
+            ..
+        } = *strategy;
+        if strategy.levels == 0 {
+            return self.classical(shape);
+        }
+        let pieces = block.over(strategy.piece);
+        let areas = block.areas();
+        let (block_product, packings_of_b) = match method {
+            Method::Recursive(tiling) => (pieces.volume() * self.recursion(tiling), pieces.m),
+            Method::Interpreted => (below() + areas.sum() * self.move_cost(areas.sum()), 1),
+            _ => (self.leaf(block, pieces.k), 1),
+        };
+        let repeats = Abc {
+            a: pieces.n,
+            b: packings_of_b,
+            c: pieces.k,
+        };
+        let mut packed = weighted(weighted(areas, self.scheme.terms), repeats).sum();
+        if self.tuning.prefetches && method == Method::Blocked {
+            packed *= tuning::ONE_LEVEL_EXPOSED;
+        }
+        if self.tuning.error_budget.is_finite() {
+            packed += (core.areas().a + core.areas().b) * tuning::SCAN_COST;
+        }
+        // A stack is written, and then read.
+        packed += 2.0 * strategy.stacks as f64;
+        let edges = [
+            Shape {
+                k: shape.k - core.k,
+                ..core
+            },
+            Shape {
+                m: core.m,
+                k: shape.k,
+                n: shape.n - core.n,
+            },
+            Shape {
+                m: shape.m - core.m,
+                ..shape
+            },
+        ];
+        let edges = edges.into_iter().filter(|edge| !edge.is_empty());
+        let peeled: f64 = edges.map(|edge| self.classical(edge)).sum();
+        self.scheme.rank as f64 * block_product + packed * self.tuning.pack_cost + peeled
+    }
+
+    fn classical(&self, shape: Shape) -> f64 {
+        let Abc { a, b, c } = shape.areas();
+        let k_blocks = shape.k.div_ceil(self.tuning.kc);
+        let n_blocks = shape.n.div_ceil(self.tuning.nc);
+        let packed = b + (a * n_blocks as f64 + c * k_blocks as f64) * tuning::CLASSICAL_EXPOSED;
+        self.leaf(shape, k_blocks) + packed * self.tuning.pack_cost
+    }
+
+    fn recursion(
+        &self,
+        Tiling {
+            tile,
+            levels,
+            split,
+            ..
+        }: Tiling,
+    ) -> f64 {
+        let rank = self.scheme.rank as f64;
+        (0..levels).fold(self.leaf(tile, 1), |below, level| {
+            let areas = tile.zip(split.pow(level), usize::saturating_mul).areas();
+            let moved = weighted(areas, self.scheme.passes().moves).sum();
+            rank * below + moved * self.move_cost(rank * areas.sum())
+        })
+    }
+
+    /// A classical product whose k is summed in this many blocks.
+    fn leaf(&self, Shape { m, k, n }: Shape, k_blocks: usize) -> f64 {
+        if self.tuning.pairs_terms && m.min(k).min(n) > 1 {
+            let entries = m as f64 * n as f64;
+            let products = (entries + m as f64 + n as f64) * (k / 2) as f64;
+            // A product of two sums takes two more additions than a plain one.
+            return products * (1.0 + 2.0 * self.tuning.l3_move_cost) + entries * (k % 2) as f64;
+        }
+        // The micro-kernels take rows in pairs.
+        let rows = m.next_multiple_of(self.tuning.mr.min(2));
+        let cols = n.next_multiple_of(self.tuning.lanes);
+        rows as f64 * cols as f64 * (k as f64 + self.tuning.store_cost * k_blocks as f64)
+    }
+
+    /// The cost of moving an element, among this many that are in use.
+    fn move_cost(&self, footprint: f64) -> f64 {
+        if footprint > self.tuning.l3_elements as f64 {
+            self.tuning.memory_move_cost
+        } else {
+            self.tuning.l3_move_cost
+        }
+    }
+}
+
+fn weighted(areas: Abc<f64>, counts: Abc<usize>) -> Abc<f64> {
+    areas.zip(counts, |area, count| area * count as f64)
+}

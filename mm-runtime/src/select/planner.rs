@@ -1,0 +1,294 @@
+//! The ways to cut a product up: its depth, its block sizes, and its threads.
+
+use super::cost::Model;
+use super::{Depth, Method, Options, Problem, Strategy, Tiling, unblocked};
+use crate::kernel::Packing;
+use crate::machine::workspace;
+use crate::matrix::Shape;
+use crate::scheme::SchemeInfo;
+use crate::tuning::{self, Tuning};
+
+#[derive(Clone, Copy)]
+pub(super) struct Planner<'a> {
+    problem: Problem,
+    scheme: &'a SchemeInfo,
+    tuning: &'a Tuning,
+    options: Options,
+    /// The cap on the workspace, in elements.
+    room: usize,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(
+        problem: Problem,
+        scheme: &'a SchemeInfo,
+        tuning: &'a Tuning,
+        options: Options,
+    ) -> Self {
+        let room = workspace::capacity(options.cap, tuning.element_bytes);
+        Self {
+            problem,
+            scheme,
+            tuning,
+            options,
+            room,
+        }
+    }
+
+    pub fn select(&self) -> Strategy {
+        self.with_threads(match self.options.depth {
+            Depth::Fastest => self.fastest(),
+            Depth::Levels(levels) => self.forced(self.deepest(0).min(levels)),
+            Depth::Cutoff(cutoff) => self.forced(self.deepest(cutoff)),
+        })
+    }
+
+    fn model(&self) -> Model<'a> {
+        Model {
+            scheme: self.scheme,
+            tuning: self.tuning,
+        }
+    }
+
+    fn cost(&self, strategy: &Strategy) -> f64 {
+        self.model().cost(strategy, || {
+            let below = self.below(strategy);
+            below.map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner))
+        })
+    }
+
+    /// The levels until a side is at most `cutoff`, or a side that would be split is 1.
+    fn deepest(&self, cutoff: usize) -> u32 {
+        let split = self.scheme.split;
+        let splits = |block: &Shape| {
+            let mut sides = block.sides().into_iter().zip(split.sides());
+            split != Shape::UNIT
+                && sides.all(|(side, parts)| side > cutoff && (side > 1 || parts == 1))
+        };
+        let blocks =
+            std::iter::successors(Some(self.problem.shape), |block| Some(block.over(split)));
+        blocks.take_while(splits).count() as u32
+    }
+
+    fn fastest(&self) -> Strategy {
+        let shape = self.problem.shape;
+        let mut best = self.classical();
+        if !self.model().may_gain(shape) {
+            return best;
+        }
+        let growth = self.scheme.error_growth / self.scheme.split.k as f64;
+        let mut least_cost = self.cost(&best);
+        for levels in 1..=self.deepest(0).min(self.options.max_levels) {
+            let is_accurate = growth.powi(levels as i32) <= self.tuning.error_budget;
+            if !is_accurate || levels > best.levels + tuning::LEVELS_AHEAD {
+                break;
+            }
+            for strategy in self.candidates(levels) {
+                let cost = self.cost(&strategy);
+                if cost < least_cost && self.model().products(&strategy) <= shape.volume() {
+                    best = strategy;
+                    least_cost = cost;
+                }
+            }
+        }
+        best
+    }
+
+    /// Only a cap on memory can make this shallower than asked.
+    fn forced(&self, levels: u32) -> Strategy {
+        let by_cost = |x: &Strategy, y: &Strategy| self.cost(x).total_cmp(&self.cost(y));
+        let cheapest = |levels| self.candidates(levels).min_by(by_cost);
+        let deepest = (1..=levels).rev().find_map(cheapest);
+        deepest.unwrap_or_else(|| self.classical())
+    }
+
+    /// The ways to pad or peel each side.
+    fn candidates(&self, levels: u32) -> impl Iterator<Item = Strategy> {
+        let mut unit = self.scheme.split.pow(levels);
+        unit.n = unit.n.saturating_mul(self.tuning.lanes);
+        let choices = |side: usize, unit: usize| {
+            let rest = side % unit;
+            let peels = self.options.peels && rest > 0 && rest < side / tuning::PEEL_PARTS;
+            std::iter::once(side).chain(peels.then_some(side - rest))
+        };
+        let Shape { m, k, n } = self.problem.shape;
+        let cores = choices(m, unit.m).flat_map(move |m| {
+            choices(k, unit.k).flat_map(move |k| choices(n, unit.n).map(move |n| Shape { m, k, n }))
+        });
+        cores.filter_map(move |core| match levels {
+            _ if self.scheme.compact().is_some() => self.compact(core, levels),
+            1 => self.blocked(core, 1),
+            _ => self.recursive(core, levels),
+        })
+    }
+
+    fn classical(&self) -> Strategy {
+        let blocked = self.blocked(self.problem.shape, 0);
+        blocked.unwrap_or_else(|| unblocked::direct(self.problem))
+    }
+
+    fn strategy(&self, method: Method, core: Shape, levels: u32) -> Strategy {
+        let block = core.over(self.scheme.split.pow(levels.min(1)));
+        Strategy {
+            levels,
+            core,
+            block,
+            piece: block,
+            ..Strategy::new(method, self.problem.shape)
+        }
+    }
+
+    fn blocked(&self, core: Shape, levels: u32) -> Option<Strategy> {
+        let mut strategy = self.strategy(Method::Blocked, core, levels);
+        let block = strategy.block;
+        let mut limit = self.block_sizes(block);
+        loop {
+            strategy.piece = block.zip(limit, usize::min);
+            strategy.piece.k = even_parts(block.k, limit.k);
+            strategy.workspace = Packing::of(strategy.piece, self.tuning)
+                .map(Packing::len)
+                .total();
+            if strategy.workspace <= self.room {
+                return Some(strategy);
+            }
+            limit = strategy.piece.halved()?;
+        }
+    }
+
+    /// The kernel's MC, KC and NC, stretched to suit this shape.
+    fn block_sizes(&self, block: Shape) -> Shape {
+        let Tuning {
+            mut kc,
+            mut nc,
+            b_block,
+            ..
+        } = *self.tuning;
+        if has_few_rows(block, self.tuning) {
+            // B is read quickest in long rows.
+            kc = block.m.max(tuning::FEW_ROWS_MIN_KC);
+            nc *= tuning::MAX_BLOCK_STRETCH;
+        }
+        if self.tuning.prefetches && block.n <= self.tuning.nr {
+            // No micro-panel of A is used twice, so it need not stay in L1, and can have long rows.
+            let rows_of_b = b_block / block.n.next_multiple_of(self.tuning.lanes);
+            kc = rows_of_b.clamp(kc, tuning::MAX_BLOCK_STRETCH * kc);
+        }
+        // A block that is short on one side has room to grow on the others.
+        nc = nc.max((kc * nc).min(b_block) / even_parts(block.k, kc));
+        let shortness = (self.tuning.kc + self.tuning.nc) / (block.k.min(kc) + block.n.min(nc));
+        Shape {
+            m: self.tuning.mc * shortness.max(1),
+            k: kc,
+            n: nc,
+        }
+    }
+
+    fn recursive(&self, core: Shape, levels: u32) -> Option<Strategy> {
+        let split = self.scheme.split;
+        let mut limit = Shape::from_sides([self.tuning.max_tile_side; 3]);
+        loop {
+            let tile = core.over(split.pow(levels)).zip(limit, even_parts);
+            let tiling = Tiling::new(tile, levels - 1, self.scheme, self.tuning);
+            let workspace = tiling.workspace(1);
+            if workspace <= self.allowance() || workspace <= self.room && tile == Shape::UNIT {
+                let piece = tile.zip(split.pow(levels - 1), usize::saturating_mul);
+                let block = core.over(split).zip(piece, usize::next_multiple_of);
+                return Some(Strategy {
+                    block,
+                    piece,
+                    workspace,
+                    ..self.strategy(Method::Recursive(tiling), core, levels)
+                });
+            }
+            // Below this, fewer levels are far quicker.
+            let least_volume = (self.tuning.lanes as f64).powi(4);
+            limit = tile.halved().filter(|tile| tile.volume() >= least_volume)?;
+        }
+    }
+
+    /// The workspace that a product may take unasked: 2 n^2 for a square one.
+    fn allowance(&self) -> usize {
+        let two_matrices = self.problem.shape.entries().total() / 3 * 2;
+        two_matrices.max(tuning::MODEST_WORKSPACE).min(self.room)
+    }
+
+    /// For a compact scheme, which goes one product at a time at every level.
+    pub fn compact(&self, core: Shape, levels: u32) -> Option<Strategy> {
+        let interpreted = self.strategy(Method::Interpreted, core, levels);
+        let lens = Packing::row_major(interpreted.block, self.tuning).map(Packing::len);
+        let slots = self.scheme.stack_slots().unwrap_or_default();
+        let stacks = slots.zip(lens, usize::saturating_mul).total();
+        let room = self.room.checked_sub(stacks)?;
+        let strategy = if levels == 1 {
+            Self { room, ..*self }.blocked(core, 1)?
+        } else {
+            Strategy {
+                workspace: lens.total(),
+                ..interpreted
+            }
+        };
+        let strategy = Strategy {
+            stacks,
+            workspace: strategy.workspace + stacks,
+            ..strategy
+        };
+        (levels == 1 || self.below(&strategy).is_some()).then_some(strategy)
+    }
+
+    /// The planner and the strategy for the block products of an interpreted strategy.
+    pub fn below(&self, outer: &Strategy) -> Option<(Self, Strategy)> {
+        let blocks = Packing::row_major(outer.block, self.tuning)
+            .map(Packing::len)
+            .total();
+        let room = self.room.checked_sub(outer.stacks.saturating_add(blocks))?;
+        let planner = Self {
+            problem: Problem::row_major(outer.block),
+            room,
+            ..*self
+        };
+        Some((planner, planner.compact(outer.block, outer.levels - 1)?))
+    }
+
+    /// Adds the threads that the work can occupy, and their workspace.
+    pub fn with_threads(&self, mut strategy: Strategy) -> Strategy {
+        let useful = |shape: Shape| (shape.volume() / self.tuning.work_per_thread) as usize;
+        match strategy.method {
+            Method::Blocked => {
+                let share = strategy.workspace - strategy.stacks;
+                let affordable = (self.room - strategy.stacks) / share;
+                strategy.threads = self
+                    .options
+                    .threads_for(useful(strategy.shape).min(affordable));
+                strategy.workspace += share * (strategy.threads - 1);
+            }
+            Method::Recursive(tiling) => {
+                // Here the threads meet several times in each piece.
+                strategy.threads = self.options.threads_for(useful(strategy.piece));
+                let wanted = tiling.workspace(strategy.threads);
+                strategy.workspace = wanted.min(self.allowance()).max(strategy.workspace);
+            }
+            Method::Interpreted => {
+                let (planner, inner) = self.below(&strategy).expect("a strategy that fits");
+                let inner = planner.with_threads(inner);
+                strategy.threads = inner.threads;
+                strategy.workspace += inner.workspace;
+            }
+            _ => {}
+        }
+        strategy
+    }
+}
+
+/// Whether so few rows use each block of B that reading it is much of the work.
+pub(crate) fn has_few_rows(block: Shape, tuning: &Tuning) -> bool {
+    tuning.prefetches && block.m < tuning.kc / 2 && block.n >= tuning::FEW_ROWS_ASPECT * block.m
+}
+
+/// The size of the fewest equal parts, of at most `limit`, that cover `len`.
+fn even_parts(len: usize, limit: usize) -> usize {
+    if len <= limit {
+        len
+    } else {
+        len.div_ceil(len.div_ceil(limit))
+    }
+}

@@ -1,0 +1,72 @@
+//! A product without its entries.
+
+use crate::matrix::{Abc, MatRef, Shape};
+
+/// Which lines of a matrix are contiguous. Those of a single entry always are.
+#[derive(Clone, Copy, Debug)]
+pub struct Contiguous {
+    /// As in a row-major matrix.
+    pub rows: bool,
+    /// As in a column-major one.
+    pub cols: bool,
+}
+
+impl Contiguous {
+    #[inline]
+    pub(crate) fn of<T>(matrix: MatRef<T>) -> Self {
+        Self {
+            rows: matrix.has_contiguous_rows(),
+            cols: matrix.t().has_contiguous_rows(),
+        }
+    }
+
+    fn t(self) -> Self {
+        Self {
+            rows: self.cols,
+            cols: self.rows,
+        }
+    }
+
+    pub(super) fn is_by_columns(self) -> bool {
+        self.cols && !self.rows
+    }
+}
+
+/// The shape of a product, and how its matrices lie in memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Problem {
+    /// `k` is 0 if A and B are not to be read.
+    pub shape: Shape,
+    /// For each matrix.
+    pub contiguous: Abc<Contiguous>,
+}
+
+impl Problem {
+    /// With three dense row-major matrices.
+    pub fn row_major(shape: Shape) -> Self {
+        let layout = |(rows, cols)| Contiguous {
+            rows: true,
+            cols: rows <= 1 || cols == 1,
+        };
+        Self {
+            shape,
+            contiguous: shape.sizes().map(layout),
+        }
+    }
+
+    /// B transposed, times A transposed.
+    pub(super) fn transposed(self) -> Self {
+        let Shape { m, k, n } = self.shape;
+        let Abc { a, b, c } = self.contiguous.map(Contiguous::t);
+        Self {
+            shape: Shape { m: n, k, n: m },
+            contiguous: Abc { a: b, b: a, c },
+        }
+    }
+
+    /// Whether the micro-kernel can work on B and C as they lie.
+    #[inline]
+    pub(crate) fn suits_kernel(self) -> bool {
+        self.contiguous.b.rows && self.contiguous.c.rows
+    }
+}

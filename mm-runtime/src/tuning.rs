@@ -1,0 +1,528 @@
+//! Every block size, threshold and cost constant, and the table of processors that they come from.
+//!
+//! MR, NR, MC, KC and NC mean what they do in BLIS. A cost is in multiply-adds of the kernel.
+
+/// Processors that are tuned alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// AMD's, up to Zen 4. Measured on Zen 3 and Zen 4.
+    Zen,
+    /// Measured on a server whose other cores were busy, so a desktop could use more levels.
+    Zen5,
+    /// Intel's, Arm's and any other. None has been measured. Low bandwidths err towards fewer levels.
+    Other,
+}
+
+/// What block sizes and costs depend on.
+#[derive(Clone, Copy, Debug)]
+pub struct Processor {
+    /// One core's L2.
+    pub(crate) l2_bytes: usize,
+    /// The part of L3 that one product can count on.
+    l3_bytes: usize,
+    /// The part of that which is still there after a few leaves.
+    l3_retained_bytes: usize,
+    /// A block of B that can be read over and over as fast as the micro-kernel needs it.
+    b_block_bytes: usize,
+    /// Of operands through the multiply-add units, at their peak.
+    fma_bytes_per_cycle: f64,
+    /// Moved by one core in a pass, from L3.
+    l3_bytes_per_cycle: f64,
+    /// The same, from main memory.
+    memory_bytes_per_cycle: f64,
+    /// The same, in rows too short for the hardware to prefetch, as when packing.
+    strided_bytes_per_cycle: f64,
+}
+
+impl Processor {
+    /// Given the caches that it reports, if it does.
+    pub fn new(family: Family, l2_bytes: Option<usize>, l3_bytes: Option<usize>) -> Self {
+        let l2_bytes = l2_bytes.unwrap_or(512 << 10).clamp(128 << 10, 4 << 20);
+        // Other cores share L3.
+        let l3_bytes = l3_bytes.unwrap_or(16 << 20).min(32 << 20) / 2;
+        let other = Self {
+            l2_bytes,
+            l3_bytes,
+            l3_retained_bytes: l3_bytes,
+            b_block_bytes: l2_bytes / 4,
+            fma_bytes_per_cycle: 128.0,
+            l3_bytes_per_cycle: 10.0,
+            memory_bytes_per_cycle: 6.0,
+            strided_bytes_per_cycle: 2.5,
+        };
+        match family {
+            Family::Zen => Self {
+                // A 512-bit instruction runs as two halves, so L3 keeps up with the multipliers.
+                b_block_bytes: other.b_block_bytes.max(l3_bytes / 8),
+                fma_bytes_per_cycle: 64.0,
+                l3_bytes_per_cycle: 18.0,
+                memory_bytes_per_cycle: 10.0,
+                strided_bytes_per_cycle: 3.2,
+                ..other
+            },
+            Family::Zen5 => Self {
+                l3_retained_bytes: l3_bytes / 2,
+                l3_bytes_per_cycle: 18.0,
+                memory_bytes_per_cycle: 7.0,
+                strided_bytes_per_cycle: 3.2,
+                ..other
+            },
+            Family::Other => other,
+        }
+    }
+}
+
+/// The vector registers of an instruction set.
+#[derive(Clone, Copy, Debug)]
+pub struct Registers {
+    /// The instruction set's.
+    pub name: &'static str,
+    /// In each.
+    pub bytes: usize,
+    /// How many there are.
+    pub count: usize,
+}
+
+/// What a SIMD kernel multiplies.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    /// `f32`.
+    F32,
+    /// `f64`.
+    F64,
+    /// An integer of this many bytes, which wraps.
+    Word(usize),
+    /// A residue in 64 bits, whose multiply-adds run at this rate over that of `f64`.
+    Residue(f64),
+}
+
+/// All that `select` knows of a kernel.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub(crate) name: &'static str,
+    pub(crate) element_bytes: usize,
+    /// Elements in a vector, a power of two. Packed rows are padded to a multiple of it.
+    pub(crate) lanes: usize,
+    pub(crate) mr: usize,
+    pub(crate) nr: usize,
+    pub(crate) mc: usize,
+    pub(crate) kc: usize,
+    pub(crate) nc: usize,
+    /// Elements of B that the macro-kernel passes over each micro-panel of A at a time.
+    pub(crate) b_block: usize,
+    /// Elements of B up to which reading it in place is quicker than packing it.
+    pub(crate) max_unpacked_b: usize,
+    /// The longest side of a tile of the recursion.
+    pub(crate) max_tile_side: usize,
+    /// A product is direct if its B and its work are at most those of a cube of this side.
+    pub(crate) direct_side: usize,
+    /// The longest side for which a product is only a reading of its one large operand, or 0.
+    pub(crate) skinny_side: usize,
+    /// How many blocks of C the micro-kernel can update for the price of one.
+    pub(crate) max_targets: usize,
+    /// Whether the micro-kernel can prefetch for later steps.
+    pub(crate) prefetches: bool,
+    /// Elements that stay in L2, and so need no prefetching.
+    pub(crate) l2_elements: usize,
+    pub(crate) l3_elements: usize,
+    /// Elements beyond which a step writes with streaming stores.
+    pub(crate) l3_retained_elements: usize,
+    /// The cost of starting and storing an entry of C.
+    pub(crate) store_cost: f64,
+    /// The cost of reading or writing an element in a pass, from L3.
+    pub(crate) l3_move_cost: f64,
+    /// The same, from main memory.
+    pub(crate) memory_move_cost: f64,
+    /// The cost of packing or unpacking an element.
+    pub(crate) pack_cost: f64,
+    /// The fewest multiply-adds that are worth another thread.
+    pub(crate) work_per_thread: f64,
+    /// How many times the classical error bound a default depth may reach.
+    pub(crate) error_budget: f64,
+    /// Whether the transposed product may run instead.
+    pub(crate) commutative: bool,
+    /// Whether the kernel multiplies once for each two terms.
+    pub(crate) pairs_terms: bool,
+    /// Whether the classical product, when asked for, adds its terms in the plain loop's order.
+    pub(crate) keeps_order: bool,
+    /// Whether a scheme may run when the caller sets no depth.
+    pub(crate) allows_default_depth: bool,
+}
+
+/// Rows in a micro-tile. With NR it fills three quarters of the registers.
+pub const MR: usize = 6;
+/// Blocks of C that the SIMD micro-kernel can update from one micro-tile.
+pub const MAX_TARGETS: usize = 4;
+/// The most products of residues that are summed before a reduction. The encodings' bounds assume it.
+pub const RESIDUE_KC: usize = 256;
+
+/// Vectors in NR: as many as leave registers for a row of B and an entry of A.
+pub const fn nr_vectors(registers: usize) -> usize {
+    if registers >= 32 { 4 } else { 2 }
+}
+
+impl Tuning {
+    /// For elements that are multiplied one at a time.
+    #[inline]
+    pub const fn scalar(element_bytes: usize, owns_memory: bool, pairs_terms: bool) -> Self {
+        let plain_data = Self {
+            name: "generic",
+            element_bytes,
+            lanes: 1,
+            mr: 1,
+            nr: 1,
+            mc: 32,
+            kc: 256,
+            nc: 64,
+            b_block: usize::MAX,
+            max_unpacked_b: 1024,
+            max_tile_side: 256,
+            direct_side: 16,
+            skinny_side: 0,
+            max_targets: 1,
+            prefetches: false,
+            l2_elements: 0,
+            l3_elements: 1 << 20,
+            l3_retained_elements: 1 << 20,
+            store_cost: 6.0,
+            l3_move_cost: 1.0,
+            memory_move_cost: 1.5,
+            pack_cost: 5.0,
+            work_per_thread: 100_000.0,
+            error_budget: f64::INFINITY,
+            commutative: false,
+            pairs_terms,
+            keeps_order: !pairs_terms,
+            allows_default_depth: true,
+        };
+        if !owns_memory {
+            return plain_data;
+        }
+        // Heap-allocated elements, such as `BigInt`, are assumed to be slow to multiply.
+        let addition_cost = if pairs_terms { 0.05 } else { 0.15 };
+        Self {
+            direct_side: 1,
+            store_cost: 0.0,
+            l3_move_cost: addition_cost,
+            memory_move_cost: addition_cost,
+            pack_cost: 2.0 * addition_cost,
+            work_per_thread: 2_000.0,
+            ..plain_data
+        }
+    }
+
+    /// The same with the processor's memory, through which the kernel gets this many bytes in a cycle.
+    fn on(self, processor: &Processor, bytes_per_cycle: f64) -> Self {
+        Self {
+            l3_elements: processor.l3_bytes / self.element_bytes,
+            l3_retained_elements: processor.l3_retained_bytes / self.element_bytes,
+            store_cost: 3.0,
+            l3_move_cost: bytes_per_cycle / processor.l3_bytes_per_cycle,
+            memory_move_cost: bytes_per_cycle / processor.memory_bytes_per_cycle,
+            pack_cost: bytes_per_cycle / processor.strided_bytes_per_cycle,
+            max_unpacked_b: usize::MAX,
+            keeps_order: false,
+            ..self
+        }
+    }
+
+    /// For numbers that fill vectors.
+    pub fn simd(processor: &Processor, registers: Registers, number: Number) -> Self {
+        // Bytes in an element, its rate over that of floats of its size, and its error budget.
+        let (size, rate, error_budget) = match number {
+            // Four levels of Strassen's scheme, or three of Winograd's.
+            Number::F32 => (4, 1.0, 1.3e3),
+            // Seven and six.
+            Number::F64 => (8, 1.0, 6e5),
+            Number::Word(size) if registers.bytes / size > 4 => (size, 0.6, f64::INFINITY),
+            Number::Word(4) => (4, 0.4, f64::INFINITY),
+            Number::Word(size) => (size, 0.3, f64::INFINITY),
+            Number::Residue(rate) => (8, rate, f64::INFINITY),
+        };
+        let lanes = registers.bytes / size;
+        // No processor starts more than two multiply-adds in a cycle.
+        let peak = f64::min(processor.fma_bytes_per_cycle, 2.0 * registers.bytes as f64);
+        let common = Self {
+            name: registers.name,
+            lanes,
+            mr: MR,
+            nr: nr_vectors(registers.count) * lanes,
+            max_tile_side: 576,
+            // A thread takes some 32,000 cycles to start and join.
+            work_per_thread: 32_000.0 * (rate * peak) / size as f64,
+            error_budget,
+            commutative: true,
+            ..Self::scalar(size, false, false).on(processor, rate * peak)
+        };
+        if let Number::Residue(_) = number {
+            // AVX2 has no minimum of words, which makes encoding and reducing dearer.
+            let reduction = if lanes == 4 { 45.0 } else { 20.0 };
+            // The kernel encodes its operands from wherever they lie, so large blocks spare it work.
+            return Self {
+                mc: 1152,
+                kc: RESIDUE_KC,
+                nc: 512,
+                store_cost: f64::max(rate * reduction, 20.0),
+                ..common
+            };
+        }
+        // A micro-panel of A this long still fits L1.
+        let kc = 512;
+        // A wider block of B spares readings of A.
+        let wide_bytes = usize::min(2 * processor.l2_bytes, processor.l3_retained_bytes / 4);
+        // Rows of a micro-panel that are several cache lines long come as quickly from where they lie.
+        let unpacked_bytes = if registers.bytes >= 64 {
+            processor.l2_bytes / 4
+        } else {
+            48 << 10
+        };
+        Self {
+            mc: 8 * MR,
+            kc,
+            nc: processor.b_block_bytes.max(wide_bytes) / size / kc,
+            b_block: processor.b_block_bytes / size,
+            max_unpacked_b: unpacked_bytes / size,
+            direct_side: 104,
+            skinny_side: 20,
+            max_targets: MAX_TARGETS,
+            prefetches: true,
+            l2_elements: processor.l2_bytes / 2 / size,
+            ..common
+        }
+    }
+
+    /// For squares of 64 x 64 bits, whose product takes this many cycles.
+    pub fn bits(processor: &Processor, name: &'static str, cycles: f64) -> Self {
+        const BYTES: usize = 64 * 64 / 8;
+        Self {
+            name,
+            nr: BITS_NR,
+            mc: 32,
+            kc: 32,
+            nc: 32,
+            max_tile_side: 32,
+            direct_side: 4,
+            work_per_thread: 50_000.0 / cycles,
+            ..Self::scalar(BYTES, false, false).on(processor, BYTES as f64 / cycles)
+        }
+    }
+}
+
+// Direct and skinny products.
+
+/// Terms from which an inner product repays adding up the lanes of a vector.
+pub const MIN_DOT_TERMS: usize = 16;
+/// Columns up to which a micro-tile wastes most of its lanes, on any instruction set.
+pub const NARROW_COLUMNS: usize = 4;
+/// Rows and terms from which such a product is skinny, although it is small.
+pub const NARROW_MIN_SIDE: usize = 256;
+/// Rows of A from which it pays to pack a few columns of B for inner products.
+pub const MIN_ROWS_TO_PACK_COLUMNS: usize = 64;
+/// A product has few rows if another side is this many times as long.
+pub const FEW_ROWS_ASPECT: usize = 4;
+/// Entries in a line of the small operand that a skinny product uses at once.
+pub const SKINNY_LINE: usize = 2048;
+/// KC for several columns, whose rows of A must stay in L1.
+pub const FEW_COLUMNS_KC: usize = 512;
+/// KC for a few rows, while B has fewer than [`FEW_ROWS_CACHED_B`] entries.
+pub const FEW_ROWS_CACHED_KC: usize = 32;
+/// Entries of a B that is likely to be in a cache.
+pub const FEW_ROWS_CACHED_B: usize = 1 << 18;
+/// KC for up to MR rows beyond that, and half of that for more. The hardware prefetches only a few rows at once.
+pub const FEW_ROWS_MEMORY_KC: usize = 8;
+/// Entries that are worth another thread, in a step that only reads or writes them.
+pub const ENTRIES_PER_THREAD: f64 = 100_000.0;
+/// Rows that a thread takes at once in such a step.
+pub const BAND_ROWS: usize = 16;
+
+// Blocked products.
+
+/// How many times KC or NC may grow where the other sides are short.
+pub const MAX_BLOCK_STRETCH: usize = 4;
+/// The least KC where few rows use each block of B.
+pub const FEW_ROWS_MIN_KC: usize = 32;
+/// Micro-panels of A above which it pays to pack a large B.
+pub const PANELS_TO_PACK_LARGE_B: usize = 2;
+/// The same, for a B of at most `max_unpacked_b`.
+pub const PANELS_TO_PACK_SMALL_B: usize = 32;
+/// Bands in MC rows, where each prefetches the next and both must stay in the cache.
+pub const PREFETCHED_BANDS: usize = 4;
+
+// Levels of a scheme.
+
+/// A side is peeled by less than one part in this many.
+pub const PEEL_PARTS: usize = 8;
+/// The search stops this many levels past the best so far.
+pub const LEVELS_AHEAD: u32 = 3;
+/// Elements of workspace that are never worth economising on.
+pub const MODEST_WORKSPACE: usize = 1 << 20;
+/// The share of the traffic in A and C that the classical product does not hide behind its arithmetic.
+pub const CLASSICAL_EXPOSED: f64 = 0.25;
+/// The same share of all the traffic of one blocked level.
+pub const ONE_LEVEL_EXPOSED: f64 = 0.6;
+/// The cost of the float safeguards' scan, over that of packing.
+pub const SCAN_COST: f64 = 0.5;
+/// Vectors between tiles. Tiles a multiple of a page apart would share cache sets, and with only a
+/// vector or two between them a pass's loads would seem to depend on its last stores.
+pub const TILE_GAP_VECTORS: usize = 9;
+/// Entries in a tile of B from which there is such a gap.
+pub const MIN_ENTRIES_FOR_GAP: usize = 2048;
+/// Multiply-adds in a leaf from which it prefetches for the top level.
+pub const MIN_WORK_TO_PREFETCH: f64 = 1e5;
+/// Multiply-adds in a leaf for each entry that it prefetches so.
+pub const WORK_PER_PREFETCH: f64 = 48.0;
+/// Whole products go to groups of threads while that leaves at most one in this many idle.
+pub const IDLE_PARTS: usize = 8;
+/// Rows that a thread packs or unpacks at once in an interpreted level.
+pub const INTERPRETED_BAND_ROWS: usize = 64;
+
+// Prefetching.
+
+/// Terms from which a micro-tile prefetches its entries of C.
+pub const MIN_TERMS_TO_PREFETCH_C: usize = 32;
+/// Cache lines that the micro-kernel prefetches before it turns to its queue again.
+pub const PREFETCH_RUN_LINES: usize = 64;
+/// Bytes in a row up to which the hardware does not see it coming.
+pub const SHORT_ROW_BYTES: usize = 4096;
+/// Rows by which packing and unpacking prefetch ahead.
+pub const PREFETCH_ROWS: usize = 4;
+/// Cache lines by which inner products prefetch ahead, along a long row.
+pub const PREFETCH_LINES: usize = 6;
+
+// The float safeguards.
+
+/// Multiply-adds for each entry of A and B above which a second scan costs about 1%.
+pub const WORK_TO_RESCAN: f64 = 750.0;
+/// Entries that are worth another thread in a scan.
+pub const SCAN_ENTRIES_PER_THREAD: usize = 1 << 16;
+/// Contiguous lines that a thread scans at once.
+pub const SCAN_LINES: usize = 128;
+/// Bytes that it reads in a run, across lines that lie side by side.
+pub const SCAN_RUN_BYTES: usize = 8192;
+
+// The plain loop.
+
+/// Entries in a tile of running sums, which is on the stack.
+pub const PLAIN_TILE_ENTRIES: usize = 1024;
+/// Its rows, which share each reading of B.
+pub const PLAIN_TILE_ROWS: usize = 8;
+/// Bytes in an element up to which such a tile fits L1.
+pub const PLAIN_MAX_ELEMENT_BYTES: usize = 32;
+/// Entries in a row from which a vector loop repays its start.
+pub const PLAIN_MIN_ROW: usize = 8;
+/// Multiply-adds from which it pays to clear a tile, or to split complex matrices.
+pub const PLAIN_MIN_WORK: f64 = 1000.0;
+
+// Complex numbers and integers.
+
+/// The shortest side at which it pays to split complex matrices.
+pub const COMPLEX_MIN_SIDE: usize = 3;
+/// Vector multiply-adds for each entry of A and B, below which the test for three real products
+/// costs about as much as a fourth.
+pub const COMPLEX_WORK_TO_TEST: f64 = 12.0;
+/// The shortest side at which several small integers are packed into one word.
+pub const SEGMENT_MIN_SIDE: usize = 32;
+/// Bytes multiplied for each entry of A, B and C, from which that repays its extra readings.
+pub const SEGMENT_BYTES_PER_ENTRY: f64 = 400.0;
+
+// Residues. A rate is that of multiply-adds, over the rate of `f64`.
+
+/// The rate of a whole 64-bit product, as for each field of a segmented word.
+pub const RATE_OF_WORDS: f64 = 0.8;
+/// The same with AVX2, which builds it from three.
+pub const RATE_OF_WORDS_AVX2: f64 = 0.3;
+/// The rate of products of 32-bit halves.
+pub const RATE_OF_HALVES: f64 = 0.8;
+/// The rate of products of 16-bit pairs.
+pub const RATE_OF_PAIRS: f64 = 1.6;
+/// The same with VNNI.
+pub const RATE_OF_VNNI: f64 = 2.0;
+/// The rate of products of 52 bits, with IFMA.
+pub const RATE_OF_IFMA: f64 = 1.0;
+/// The rate that segmented words must pass to replace pairs.
+pub const RATE_TO_BEAT_PAIRS: f64 = 2.5;
+/// Columns from which it pays to encode residues.
+pub const ENCODE_MIN_COLUMNS: usize = 3;
+/// Multiply-adds from which it does.
+pub const ENCODE_MIN_WORK: usize = 512;
+
+// Bits.
+
+/// Cycles in a product of two squares, by tables.
+pub const BITS_TABLE_CYCLES: f64 = 150.0;
+/// The same, with GFNI.
+#[cfg(target_arch = "x86_64")]
+pub const BITS_GFNI_CYCLES: f64 = 70.0;
+/// Squares side by side in a row of a table, which is then a cache line.
+pub const BITS_NR: usize = 8;
+/// Rows of B in each table. With more, the tables of a square would not fit L1.
+pub const BITS_PER_TABLE: usize = 5;
+/// Squares of A that share the tables.
+pub const BITS_MC: usize = 32;
+/// Products of squares that are worth another thread, in the Boolean product.
+pub const BOOLEAN_WORK_PER_THREAD: usize = 500;
+
+/// Big integers. Times are in nanoseconds.
+#[cfg(feature = "bignum")]
+pub mod bignum {
+    /// A product of two entries and its sum, apart from the products of their words.
+    pub const PRODUCT_NS: f64 = 40.0;
+    /// A product of two words.
+    pub const WORD_NS: f64 = 0.65;
+    /// Words from which num-bigint uses Karatsuba's method.
+    pub const KARATSUBA_WORDS: f64 = 32.0;
+    /// What Waksman's scheme adds to a product.
+    pub const WAKSMAN_NS: f64 = 250.0;
+    /// The same, for each word of the longer entry.
+    pub const WAKSMAN_WORD_NS: f64 = 8.0;
+    /// Its time over that of the classical product.
+    pub const WAKSMAN_SHARE: f64 = 0.6;
+    /// A multiply-add of a vector of remainders.
+    pub const VECTOR_NS: f64 = 0.35;
+    /// Reducing one remainder.
+    pub const REDUCE_NS: f64 = 3.0;
+    /// Starting the product for one prime.
+    pub const PRIME_NS: f64 = 300.0;
+    /// Reading or building an entry.
+    pub const ENTRY_NS: f64 = 60.0;
+    /// The same, for each of its digits.
+    pub const DIGIT_NS: f64 = 4.0;
+    /// Finding the primes.
+    pub const BASIS_NS: f64 = 60e3;
+    /// Each digit of their cofactors.
+    pub const COFACTOR_NS: f64 = 12.0;
+    /// Words of remainders that are held at once.
+    pub const MAX_WORDS: f64 = 32e6;
+    /// Words that are worth another thread, when they are reduced or carried.
+    pub const WORDS_PER_THREAD: usize = 1 << 16;
+    /// Multiply-adds of remainders that are worth another thread.
+    pub const WORK_PER_THREAD: f64 = 500_000.0;
+    /// Fractions that are worth another thread, when they are reduced.
+    pub const FRACTIONS_PER_THREAD: usize = 64;
+}
+
+/// Elimination.
+#[cfg(feature = "linalg")]
+pub mod linalg {
+    /// Columns that are eliminated in a copy where each is contiguous.
+    pub const PANEL_COLUMNS: usize = 32;
+    /// The side up to which a triangle is solved for a few columns at a time.
+    pub const SMALL_TRIANGLE: usize = 128;
+    /// Those columns, which stay in one thread's cache.
+    pub const SOLVE_COLUMNS: usize = 256;
+    /// Multiply-adds that are worth another thread there.
+    pub const WORK_PER_THREAD: usize = 500_000;
+    /// Bytes that are worth another thread, when they are copied or swapped.
+    pub const BYTES_PER_THREAD: usize = 1 << 18;
+    /// Bands of columns in which L is inverted, each from the diagonal down.
+    pub const INVERSE_BANDS: usize = 8;
+}
+
+// Workspaces and threads.
+
+/// Bytes of idle workspace that are held, for each element type.
+pub const HELD_BYTES: usize = 32 << 20;
+/// Bytes that are kept in all. The system may reclaim the pages of those that are not held.
+pub const KEPT_BYTES: usize = 1 << 30;
+/// Microseconds for which a thread waits awake: as long as a few wake-ups would take.
+pub const SPIN_MICROSECONDS: u64 = 500;
