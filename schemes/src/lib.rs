@@ -18,7 +18,6 @@
 //! `mm-runtime`.
 
 mod algebra;
-mod best;
 pub mod catalog;
 mod combine;
 mod error;
@@ -32,6 +31,7 @@ mod measures;
 mod optimise;
 pub mod read;
 mod scheme;
+mod stage;
 mod verify;
 pub mod write;
 
@@ -40,5 +40,6 @@ pub use error::{Error, ErrorKind, Position, nearest};
 pub use expression::{Evaluated, build, evaluate, evaluate_in};
 pub use map::{BilinearMap, Convolution, Shape, Tensor};
 pub use optimise::Effort;
-pub use scheme::{Scheme, Stage};
+pub use scheme::Scheme;
+pub use stage::Stage;
 pub use verify::{Domain, Proof, Verified};

@@ -5,29 +5,29 @@
 
 use super::blocks::{Aggregate, Block, Quarters, aggregates, crossing, indices, quarters, sign};
 use super::terms::{Grid, Terms};
-use crate::{Coeff, Error, Form, Scheme, Stage, catalog};
+use crate::{Coeff, Error, Form, Scheme, Stage, Verified};
 
 /// Rank n^3/3 + 15n^2/4 + 32n/3 + 9, and 2496 at n = 16.
-pub(crate) fn pan1982(n: usize) -> Result<Scheme, Error> {
-    with_strassen_corrections(n, false)
+pub(crate) fn pan1982(n: usize, strassen: &Verified) -> Result<Scheme, Error> {
+    with_strassen_corrections(n, strassen, false)
 }
 
 /// Rank n^3/3 + 15n^2/4 + 61n/6 + 8, by O. Schwartz and E. Zwecher (2025): on the diagonal, one correction
 /// takes an aggregate in with it.
-pub(crate) fn schwartz_zwecher(n: usize) -> Result<Scheme, Error> {
+pub(crate) fn schwartz_zwecher(n: usize, strassen: &Verified) -> Result<Scheme, Error> {
     if n == 16 {
         return Err(Error::unreadable(
             "this family divides by n/2 - 8, so n cannot be 16; use `pan1982(16)`",
         ));
     }
-    with_strassen_corrections(n, true)
+    with_strassen_corrections(n, strassen, true)
 }
 
 /// A 2 x 2 matrix of forms.
 type Square = [[Form; 2]; 2];
 
 /// The corrections at each place of the blocks make a 2 x 2 product, which takes seven terms.
-fn with_strassen_corrections(n: usize, merges: bool) -> Result<Scheme, Error> {
+fn with_strassen_corrections(n: usize, strassen: &Verified, merges: bool) -> Result<Scheme, Error> {
     let (mut terms, len) = (Terms::even(1, n)?, n / 2 + 1);
     let plain = quarters(&mut terms, 0, len - 1);
     let matrices =
@@ -35,7 +35,7 @@ fn with_strassen_corrections(n: usize, merges: bool) -> Result<Scheme, Error> {
     aggregates(&mut terms, &matrices, len, |kind, half, [i, j, k]| {
         !(merges && kind == Aggregate::Mixed && half == 0 && i == j && j == k)
     });
-    let (strassen, minus_len) = (catalog::strassen()?, Coeff::from(-(len as i64)));
+    let minus_len = Coeff::from(-(len as i64));
     for [i, j] in indices(len) {
         let [a, b, d]: [Square; 3] = matrices.each_ref().map(|x| {
             x.each_ref()

@@ -9,6 +9,7 @@ pub(super) mod npz;
 mod pickle;
 mod slp;
 mod sms;
+mod statements;
 mod target;
 mod triads;
 mod txt;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::statements::{Results, result, shape};
 use super::target::{self, Target};
 use crate::read::draft::{Claim, Draft, Third};
 use crate::read::shared::{EntryNamer, Formulas, Index, Parser, Space, Text, Token, Value};
@@ -337,9 +338,6 @@ impl<'a> Document<'a> {
     }
 }
 
-/// The entries of C that are assigned.
-pub(super) type Results = BTreeMap<Index, (Form, Position)>;
-
 /// Where an entry of A (0), B (1) or the third factor (2) stands in its vector.
 type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
 
@@ -365,41 +363,4 @@ fn assigned(
             .space(Space::Products)
             .program(left.outputs().len(), |(r, _)| r, &outputs);
     [left, right, output]
-}
-
-/// The form of an entry of the result.
-pub(super) fn result(name: &str, value: Value) -> Result<Form, Error> {
-    match value {
-        Value::Linear(Space::Products, form) => Ok(form),
-        Value::Constant(constant) if constant.is_zero() => Ok(Form::default()),
-        _ => Err(Error::unreadable(format!(
-            "`{name}` is an entry of the result, and must be a sum of products"
-        ))),
-    }
-}
-
-/// `2x3x4`, `2 x 3 x 4`, `2, 3, 4` or `2 3 4`.
-pub(super) fn shape(parser: &mut Parser) -> Result<Shape, Error> {
-    let mut text = String::new();
-    while !matches!(
-        parser.token(),
-        Token::Newline | Token::End | Token::Symbol(';' | '+')
-    ) {
-        match parser.advance()? {
-            Token::Number(value) => text += &format!(" {value}"),
-            Token::Name(name) => text += &name.replace('x', " "),
-            _ => {}
-        }
-    }
-    match text
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<Vec<u32>, _>>()
-        .as_deref()
-    {
-        Ok(&[m, k, n]) => Shape::new(m as usize, k as usize, n as usize).checked(),
-        _ => Err(Error::unreadable(
-            "a shape is three whole numbers, as in `shape 2x3x4`",
-        )),
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::content;
-use super::native::{Results, result, shape};
+use super::statements::{Results, result, shape};
 use crate::read::shared::{EntryNamer, Formulas, Index, Parser, Token};
 use crate::{BilinearMap, Coeff, Error, LinearProgram, Shape, Tensor, limits};
 

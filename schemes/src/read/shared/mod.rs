@@ -1,5 +1,6 @@
 //! The pieces that formats are made of: text, tokens, expressions and numbers.
 
+mod decimals;
 mod formulas;
 mod lexer;
 mod numbers;
@@ -7,9 +8,9 @@ mod parser;
 mod syntax;
 mod text;
 
+pub(crate) use decimals::Decimals;
 pub(super) use formulas::{EntryNamer, Formulas, Index, Space, Value};
 pub(crate) use lexer::Token;
-pub(crate) use numbers::Decimals;
 pub(super) use numbers::{Constants, dense};
 pub(crate) use parser::Parser;
 pub(crate) use text::Text;

@@ -1,6 +1,6 @@
 //! The lowest rank that the catalog reaches, by duality, nesting and splitting.
 
-use crate::catalog::{CATALOG, Entry};
+use super::stored::{CATALOG, Entry};
 use crate::{Error, Scheme, Shape};
 
 /// Past this, a small scheme with more levels serves better.
@@ -19,7 +19,7 @@ enum Recipe {
     Split(usize, usize),
 }
 
-pub(crate) fn best(shape: Shape, modulo_2: bool) -> Result<Scheme, Error> {
+pub(super) fn best(shape: Shape, modulo_2: bool) -> Result<Scheme, Error> {
     if shape
         .checked()?
         .sides()
