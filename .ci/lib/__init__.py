@@ -1,0 +1,1 @@
+"""What the checks in the folder above are built from."""
