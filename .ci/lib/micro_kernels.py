@@ -13,8 +13,8 @@ from .loops import innermost_loops
 
 # The path of each family's function. Every instruction set must have some of each.
 MICRO_KERNELS = {
-    "simd": r"mm_runtime::kernel::simd::((\w+::)*micro_kernel|leaf::tile::grid)",
-    "modular": r"mm_runtime::(modular::(\w+::)*micro_kernel|kernel::simd::residues::tile)",
+    "simd": r"mm_runtime::kernel::simd::(\w+::)*micro_kernel",
+    "modular": r"mm_runtime::modular::(\w+::)*micro_kernel",
 }
 
 

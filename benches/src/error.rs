@@ -35,8 +35,8 @@ impl Reference {
     }
 }
 
-/// A row of the product, each entry as the sum of two numbers. This is the compensated inner product
-/// of Ogita, Rump and Oishi.
+/// A row of the product, each entry as the sum of two numbers. This is the compensated inner
+/// product of Ogita, Rump and Oishi.
 fn exact_row<T: Float + Into<f64>>(a: &Matrix<T>, b: &Matrix<T>, i: usize) -> Vec<(f64, f64)> {
     let mut sums = vec![(0.0, 0.0); b.cols()];
     for (p, row) in b.as_slice().chunks(b.cols()).enumerate() {

@@ -140,7 +140,8 @@ impl OpenBlas {
         })
     }
 
-    /// A function that sets `c` to `a * b` on this many threads, with each of those two transposed or not.
+    /// A function that sets `c` to `a * b` on this many threads, with each of those two transposed
+    /// or not.
     ///
     /// # Errors
     ///

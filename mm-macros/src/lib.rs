@@ -18,9 +18,10 @@ use proc_macro::TokenStream;
 ///
 /// The first argument names the scheme:
 ///
-/// - an expression in quotes: a name such as `"strassen"`, `"winograd"`, `"laderman"`, `"bini"` or `"karatsuba"`;
-///   a family such as `"best(m, k, n)"`, `"pan1978(n)"` or `"disjoint2(m, k, n)"`; a file, as `"'path'"`;
-///   `"rotate(x)"`, `"transpose(x)"`, `"exact(x)"`, or `"x * y"` for y nested in x;
+/// - an expression in quotes: a name such as `"strassen"`, `"winograd"`, `"laderman"`, `"bini"` or
+///   `"karatsuba"`; a family such as `"best(m, k, n)"`, `"pan1978(n)"` or `"disjoint2(m, k, n)"`; a
+///   file, as `"'path'"`; `"rotate(x)"`, `"transpose(x)"`, `"exact(x)"`, or `"x * y"` for y nested
+///   in x;
 /// - a type from [`include_scheme!`];
 /// - or `file = "path"`, with `entry = "key"` if the file holds several schemes.
 ///
@@ -36,9 +37,10 @@ use proc_macro::TokenStream;
 /// | `lambda = 2^-20` | Its lambda, in place of the best for the type and depth. Without `approximate`, `lambda = 2^s` gives exact results on primitive integers. |
 /// | `crate = path` | The runtime crate, if it is renamed or re-exported. |
 ///
-/// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices take
-/// the fastest depth, which may be 0. Disjoint and approximate schemes are applied once. Unless `normwise` is
-/// given, floats take an exact scheme only where every entry keeps its digits, and arrays of them take none.
+/// With neither `levels` nor `cutoff`, arrays unroll down to single entries, and other matrices
+/// take the fastest depth, which may be 0. Disjoint and approximate schemes are applied once.
+/// Unless `normwise` is given, floats take an exact scheme only where every entry keeps its digits,
+/// and arrays of them take none.
 #[proc_macro_attribute]
 pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
     mm_expand::mm_scheme(arguments.into(), function.into()).into()
@@ -47,10 +49,11 @@ pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
 /// Reads and verifies a scheme file, and defines a type that stands for it.
 ///
 /// Write `include_scheme!(pub Mine = "schemes/mine.scheme");`, and then `#[mm_scheme(Mine)]` or
-/// `Plan::scheme::<Mine>`. The type has the constants `RANK` and `ADDITIONS`, and for a matrix product `SHAPE`.
+/// `Plan::scheme::<Mine>`. The type has the constants `RANK` and `ADDITIONS`, and for a matrix
+/// product `SHAPE`.
 ///
-/// The path starts at the crate's manifest, and editing the file rebuilds the crate. After it may come
-/// `entry = "key"` and `crate = path`, as for [`macro@mm_scheme`].
+/// The path starts at the crate's manifest, and editing the file rebuilds the crate. After it may
+/// come `entry = "key"` and `crate = path`, as for [`macro@mm_scheme`].
 #[proc_macro]
 pub fn include_scheme(input: TokenStream) -> TokenStream {
     mm_expand::include_scheme(input.into()).into()

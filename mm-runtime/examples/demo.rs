@@ -1,4 +1,5 @@
-//! Multiplies matrices with generated kernels, checks the results, and times them beside naive loops.
+//! Multiplies matrices with generated kernels, checks the results, and times them beside naive
+//! loops.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -48,7 +49,8 @@ fn timed<T>(product: Product<T>, a: &Matrix<T>, b: &Matrix<T>) -> (Matrix<T>, f6
     loop {
         let start = Instant::now();
         let c = product(black_box(a), black_box(b));
-        (least, calls) = (least.min(start.elapsed().as_secs_f64()), calls + 1);
+        least = least.min(start.elapsed().as_secs_f64());
+        calls += 1;
         if calls == 5 || first.elapsed().as_millis() > 500 {
             return (c, least);
         }

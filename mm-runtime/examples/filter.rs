@@ -1,7 +1,7 @@
 //! A fast FIR filter, derived from Karatsuba's polynomial product by duality.
 //!
-//! The product is the trilinear form `sum a[i] b[j] d[i + j]`. Taking `b` and `d` as the operands gives
-//! `sum_j b[j] d[i + j]`, which is a filter, in the same number of multiplications.
+//! The product is the trilinear form `sum a[i] b[j] d[i + j]`. Taking `b` and `d` as the operands
+//! gives `sum_j b[j] d[i + j]`, which is a filter, in the same number of multiplications.
 
 use mm_runtime::mm_scheme;
 

@@ -15,7 +15,8 @@ use crate::scheme::{Constant, Domain, Leaf, Scalars};
 pub enum Guard {
     /// Always, since it is classical.
     Unneeded,
-    /// Never. At these sizes the classical product takes less time than a test of each entry's accuracy would.
+    /// Never. At these sizes the classical product takes less time than a test of each entry's
+    /// accuracy would.
     Entrywise,
     /// If the rows and columns are even, and in range when the code enlarges values by this factor.
     Normwise(f64),
@@ -45,10 +46,8 @@ pub fn unrolled<
         return core::array::from_fn(|i| core::array::from_fn(|j| pair.entry(i, j)));
     }
     let constants = constants.map(D::evaluate);
-    let ring = Scalars {
-        leaf,
-        ..Scalars::new(&constants, ())
-    };
+    let mut ring = Scalars::new(&constants, ());
+    ring.leaf = leaf;
     let mut c = code(&ring, a.clone(), b.clone());
     c.as_flattened_mut().iter_mut().for_each(D::extract);
     c
@@ -69,11 +68,8 @@ pub fn unrolled_map<
     constants: [Constant; CONSTANTS],
     code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
 ) -> [T; C] {
-    code(
-        &Scalars::new(&constants.map(D::evaluate), ()),
-        a.clone(),
-        b.clone(),
-    )
+    let constants = constants.map(D::evaluate);
+    code(&Scalars::new(&constants, ()), a.clone(), b.clone())
 }
 
 /// Runs the code of disjoint products, which lists their entries in turn, row by row.
@@ -91,31 +87,20 @@ pub fn unrolled_disjoint<
     code: impl FnOnce(&Scalars<T>, [T; A], [T; B]) -> [T; C],
 ) -> [T; C] {
     // The scheme adds the operands of one product to those of another.
-    let are_alike = |side: usize| {
-        let sizes = pairs
-            .iter()
-            .map(|pair| pair.sizes.map_or(0.0, |sizes| sizes[side]));
+    let are_alike = |size: fn([f64; 2]) -> f64| {
+        let sizes = pairs.iter().map(|pair| pair.sizes.map_or(0.0, size));
         is_even(sizes.clone(), sizes.fold(0.0, f64::max))
     };
-    if !(are_alike(0) && are_alike(1))
-        || D::IS_SHIFTED && !pairs.iter().all(|pair| D::admits(pair.a, pair.b))
-    {
+    let is_admitted = || pairs.iter().all(|pair| D::admits(pair.a, pair.b));
+    if !(are_alike(|[a, _]| a) && are_alike(|[_, b]| b)) || D::IS_SHIFTED && !is_admitted() {
         let entries = pairs.iter().flat_map(|pair| {
             (0..pair.a.rows()).flat_map(move |i| (0..pair.b.cols()).map(move |j| pair.entry(i, j)))
         });
         return array(entries);
     }
-    let entries = |side: usize| {
-        let matrices = pairs.iter().map(move |pair| [pair.a, pair.b][side]);
-        matrices
-            .flat_map(|matrix| (0..matrix.rows()).flat_map(move |i| matrix.along_row(i)))
-            .cloned()
-    };
-    let mut c = code(
-        &Scalars::new(&constants.map(D::evaluate), ()),
-        array(entries(0)),
-        array(entries(1)),
-    );
+    let a = array(pairs.iter().flat_map(|pair| pair.a.each_entry()).cloned());
+    let b = array(pairs.iter().flat_map(|pair| pair.b.each_entry()).cloned());
+    let mut c = code(&Scalars::new(&constants.map(D::evaluate), ()), a, b);
     c.iter_mut().for_each(D::extract);
     c
 }
@@ -130,8 +115,8 @@ fn array<T, const LEN: usize>(mut entries: impl Iterator<Item = T>) -> [T; LEN] 
 pub struct Pair<'a, T> {
     a: MatRef<'a, T>,
     b: MatRef<'a, T>,
-    /// Their largest entries, which are 1 for exact types. `None` for floats that fail the tests, and for
-    /// numbers that cannot go below zero.
+    /// Their largest entries, which are 1 for exact types. `None` for floats that fail the tests,
+    /// and for numbers that cannot go below zero.
     sizes: Option<[f64; 2]>,
 }
 
@@ -147,11 +132,8 @@ impl<'a, T: Ring> Pair<'a, T> {
             .or_else(|| float_sizes::<f32, M, K, N>(a, b, guard));
         let a = MatRef::from_row_major(a.as_flattened(), M, K);
         let b = MatRef::from_row_major(b.as_flattened(), K, N);
-        Self {
-            a,
-            b,
-            sizes: of_floats.unwrap_or((!known::is_unsigned_bignum::<T>()).then_some([1.0; 2])),
-        }
+        let sizes = of_floats.unwrap_or((!known::is_unsigned_bignum::<T>()).then_some([1.0; 2]));
+        Self { a, b, sizes }
     }
 
     /// An entry of the classical product.
@@ -183,10 +165,9 @@ fn float_sizes<F: Real, const M: usize, const K: usize, const N: usize>(
         Guard::Entrywise => None,
         Guard::Normwise(growth) => Some(growth * K as f64),
     };
-    if let (Some(a), Some(b)) = (
-        a.downcast_ref::<[[Complex<F>; K]; M]>(),
-        b.downcast_ref::<[[Complex<F>; N]; K]>(),
-    ) {
+    if let Some(a) = a.downcast_ref::<[[Complex<F>; K]; M]>()
+        && let Some(b) = b.downcast_ref::<[[Complex<F>; N]; K]>()
+    {
         let size = |z: Complex<F>| larger(z.re.abs(), z.im.abs());
         let a = a.map(|row| row.map(size));
         let b = b.map(|row| row.map(size));

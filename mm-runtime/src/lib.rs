@@ -16,9 +16,9 @@
 //!   [`include_scheme!`] reads a scheme from your own file.
 //! - [`matmul`] and [`gemm`] choose a scheme themselves. A [`Plan`] adds options and a memory cap.
 //! - [`Matrix`] owns its entries, and [`MatRef`] and [`MatMut`] borrow them with any strides.
-//! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`] residues and
-//!   [`bits`] have SIMD kernels, chosen at run time; `MM_ISA=avx512|avx2|neon|portable` caps the choice.
-//!   Big integers and rationals are tuned too.
+//! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`]
+//!   residues and [`bits`] have SIMD kernels, chosen at run time;
+//!   `MM_ISA=avx512|avx2|neon|portable` caps the choice. Big integers and rationals are tuned too.
 //! - Threads come from the caller's rayon pool.
 //!
 //! | Feature | Adds |
@@ -29,22 +29,24 @@
 //! | `linalg` | LU, solve, inverse, determinant and rank. |
 //! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
 //!
-//! A scheme gains nothing on float matrices with sides below about 700, which take a classical kernel.
+//! A scheme gains nothing on float matrices with sides below about 700, which take a classical
+//! kernel.
 //!
 //! # Accuracy
 //!
-//! With the defaults, a product is right wherever the plain loop is. Exact types give exact results, and primitive
-//! integers wrap. A type that this crate does not know gets the plain loop's own sums, unless you name a scheme or
-//! set a depth.
+//! With the defaults, a product is right wherever the plain loop is. Exact types give exact
+//! results, and primitive integers wrap. A type that this crate does not know gets the plain loop's
+//! own sums, unless you name a scheme or set a depth.
 //!
-//! Floats take a scheme only where one reading of the operands shows that it is safe. The measured error of each entry
-//! is then within 1e-10 (`f64`) or 1e-3 (`f32`) of the sum of its terms' magnitudes, for each part of a complex
-//! entry too. So zeros stay exact, and nonnegative operands give a nonnegative result. Integers are exact wherever
-//! the classical product is, NaN and infinity land where the plain loop puts them, and the bits do not depend on
-//! the number of threads. [`Plan::last_call`] tells which path a product took.
+//! Floats take a scheme only where one reading of the operands shows that it is safe. The measured
+//! error of each entry is then within 1e-10 (`f64`) or 1e-3 (`f32`) of the sum of its terms'
+//! magnitudes, for each part of a complex entry too. So zeros stay exact, and nonnegative operands
+//! give a nonnegative result. Integers are exact wherever the classical product is, NaN and
+//! infinity land where the plain loop puts them, and the bits do not depend on the number of
+//! threads. [`Plan::last_call`] tells which path a product took.
 //!
-//! With [`Plan::normwise`], or a depth that you set, the error is relative only to the largest entries in each row
-//! of A and column of B. [`Plan::classical`] uses no scheme at all.
+//! With [`Plan::normwise`], or a depth that you set, the error is relative only to the largest
+//! entries in each row of A and column of B. [`Plan::classical`] uses no scheme at all.
 
 #![cfg_attr(
     not(feature = "std"),
@@ -52,7 +54,8 @@
     allow(dead_code, reason = "much serves only run-time sizes")
 )]
 
-/// `Clone` and `Copy` for types that hold no element by value. A derive would ask it of the element.
+/// `Clone` and `Copy` for types that hold no element by value. A derive would ask it of the
+/// element.
 macro_rules! copy_for_any_element {
     ($($name:ident<$($parameter:tt),*>),*) => {$(
         impl<$($parameter),*> Copy for $name<$($parameter),*> {}

@@ -1,6 +1,14 @@
 //! Every block size, threshold and cost constant, and the table of processors that they come from.
 //!
 //! MR, NR, MC, KC and NC mean what they do in BLIS. A cost is in multiply-adds of the kernel.
+//!
+//! The values were set by trial beside OpenBLAS and faer, on AMD's Zen 3, Zen 4 and Zen 5. No Intel
+//! or Arm processor has been measured.
+//!
+//! "Swept" gives the speed with the value halved and then doubled, over the speed with it as it is.
+//! It is the median of 5 to 61 alternating rounds on Zen 3 (AVX2), on f64 and one thread unless it
+//! says otherwise, and is good to about 3%. A threshold is timed on either side of itself, so it
+//! has two shapes, m x k x n. A value that was not swept follows from what its comment says.
 
 /// Processors that are tuned alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,7 +17,8 @@ pub enum Family {
     Zen,
     /// Measured on a server whose other cores were busy, so a desktop could use more levels.
     Zen5,
-    /// Intel's, Arm's and any other. None has been measured. Low bandwidths err towards fewer levels.
+    /// Intel's, Arm's and any other. None has been measured. Low bandwidths err towards fewer
+    /// levels.
     Other,
 }
 
@@ -103,39 +112,61 @@ pub struct Tuning {
     pub(crate) element_bytes: usize,
     /// Elements in a vector, a power of two. Packed rows are padded to a multiple of it.
     pub(crate) lanes: usize,
+    /// Rows in a micro-tile.
     pub(crate) mr: usize,
+    /// Its columns.
     pub(crate) nr: usize,
+    /// Rows in a block of A.
+    /// Swept: 1.00x and 1.01x, at n = 600.
     pub(crate) mc: usize,
+    /// Terms that are summed at once.
+    /// Swept: 0.99x and 1.03x, at 2000x1200x300.
     pub(crate) kc: usize,
+    /// Columns in a block of B.
+    /// Swept: 0.98x and 0.97x, at 300x1000x3000.
     pub(crate) nc: usize,
     /// Elements of B that the macro-kernel passes over each micro-panel of A at a time.
+    /// Swept: 1.00x and 1.01x, at n = 600 and 600x1000x1200.
     pub(crate) b_block: usize,
     /// Elements of B up to which reading it in place is quicker than packing it.
+    /// Swept: 1.00x and 0.99x, at 300x66x66 and 300x96x96, 2 threads.
     pub(crate) max_unpacked_b: usize,
     /// The longest side of a tile of the recursion.
+    /// Swept: 0.96x and 0.97x, at n = 3000.
     pub(crate) max_tile_side: usize,
     /// A product is direct if its B and its work are at most those of a cube of this side.
+    /// Swept: 0.97x and 1.03x, at n = 80 and 150, B transposed.
     pub(crate) direct_side: usize,
     /// The longest side for which a product is only a reading of its one large operand, or 0.
+    /// Swept: 1.13x and 0.85x, at 15x2000x2000 and 30x2000x2000.
     pub(crate) skinny_side: usize,
     /// How many blocks of C the micro-kernel can update for the price of one.
     pub(crate) max_targets: usize,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
     /// Elements that stay in L2, and so need no prefetching.
+    /// Swept: 0.84x and 0.99x, at 8x150x150 and 8x220x220.
     pub(crate) l2_elements: usize,
+    /// Elements beyond which a pass goes to main memory.
+    /// Swept: 1.00x and 0.96x, at n = 2048.
     pub(crate) l3_elements: usize,
     /// Elements beyond which a step writes with streaming stores.
+    /// Swept: 1.01x and 1.03x, at n = 2048.
     pub(crate) l3_retained_elements: usize,
     /// The cost of starting and storing an entry of C.
+    /// Swept: 1.02x and 1.02x, at n = 2048.
     pub(crate) store_cost: f64,
     /// The cost of reading or writing an element in a pass, from L3.
+    /// Swept: 0.91x and 0.92x, at n = 2048.
     pub(crate) l3_move_cost: f64,
     /// The same, from main memory.
+    /// Swept: 1.01x and 0.99x, at n = 3000.
     pub(crate) memory_move_cost: f64,
     /// The cost of packing or unpacking an element.
+    /// Swept: 0.97x and 0.91x, at n = 512 and 1024.
     pub(crate) pack_cost: f64,
     /// The fewest multiply-adds that are worth another thread.
+    /// Swept: 1.00x and 1.00x, at n = 106 and 110, B transposed, 2 threads.
     pub(crate) work_per_thread: f64,
     /// How many times the classical error bound a default depth may reach.
     pub(crate) error_budget: f64,
@@ -153,7 +184,8 @@ pub struct Tuning {
 pub const MR: usize = 6;
 /// Blocks of C that the SIMD micro-kernel can update from one micro-tile.
 pub const MAX_TARGETS: usize = 4;
-/// The most products of residues that are summed before a reduction. The encodings' bounds assume it.
+/// The most products of residues that are summed before a reduction. The encodings' bounds assume
+/// it.
 pub const RESIDUE_KC: usize = 256;
 
 /// Vectors in NR: as many as leave registers for a row of B and an entry of A.
@@ -162,7 +194,7 @@ pub const fn nr_vectors(registers: usize) -> usize {
 }
 
 impl Tuning {
-    /// For elements that are multiplied one at a time.
+    /// For elements that are multiplied one at a time. These are estimates, and were not swept.
     #[inline]
     pub const fn scalar(element_bytes: usize, owns_memory: bool, pairs_terms: bool) -> Self {
         let plain_data = Self {
@@ -211,7 +243,8 @@ impl Tuning {
         }
     }
 
-    /// The same with the processor's memory, through which the kernel gets this many bytes in a cycle.
+    /// The same with the processor's memory, through which the kernel gets this many bytes in a
+    /// cycle.
     fn on(self, processor: &Processor, bytes_per_cycle: f64) -> Self {
         Self {
             l3_elements: processor.l3_bytes / self.element_bytes,
@@ -257,7 +290,8 @@ impl Tuning {
         if let Number::Residue(_) = number {
             // AVX2 has no minimum of words, which makes encoding and reducing dearer.
             let reduction = if lanes == 4 { 45.0 } else { 20.0 };
-            // The kernel encodes its operands from wherever they lie, so large blocks spare it work.
+            // The kernel encodes its operands from wherever they lie, so large blocks spare it
+            // work.
             return Self {
                 mc: 1152,
                 kc: RESIDUE_KC,
@@ -270,7 +304,8 @@ impl Tuning {
         let kc = 512;
         // A wider block of B spares readings of A.
         let wide_bytes = usize::min(2 * processor.l2_bytes, processor.l3_retained_bytes / 4);
-        // Rows of a micro-panel that are several cache lines long come as quickly from where they lie.
+        // Rows of a micro-panel that are several cache lines long come as quickly from where they
+        // lie.
         let unpacked_bytes = if registers.bytes >= 64 {
             processor.l2_bytes / 4
         } else {
@@ -311,82 +346,112 @@ impl Tuning {
 // Direct and skinny products.
 
 /// Terms from which an inner product repays adding up the lanes of a vector.
+/// Swept: 1.15x and 0.62x, at 500x12x1 and 500x24x1.
 pub const MIN_DOT_TERMS: usize = 16;
 /// Columns up to which a micro-tile wastes most of its lanes, on any instruction set.
+/// Swept: 0.96x and 0.99x, at 300x300x3 and 300x300x6.
 pub const NARROW_COLUMNS: usize = 4;
 /// Rows and terms from which such a product is skinny, although it is small.
+/// Swept: 0.93x and 1.05x, at 200x200x3 and 400x400x3.
 pub const NARROW_MIN_SIDE: usize = 256;
 /// Rows of A from which it pays to pack a few columns of B for inner products.
+/// Swept: 1.68x and 0.80x, at 48x8000x3 and 96x8000x3.
 pub const MIN_ROWS_TO_PACK_COLUMNS: usize = 64;
 /// A product has few rows if another side is this many times as long.
+/// Swept: 0.97x and 1.07x, at 16x48x8000 and 16x96x8000.
 pub const FEW_ROWS_ASPECT: usize = 4;
 /// Entries in a line of the small operand that a skinny product uses at once.
+/// Swept: 0.89x and 1.06x, at 4x2000x8000.
 pub const SKINNY_LINE: usize = 2048;
 /// KC for several columns, whose rows of A must stay in L1.
+/// Swept: 1.00x and 0.92x, at 2000x4000x3.
 pub const FEW_COLUMNS_KC: usize = 512;
 /// KC for a few rows, while B has fewer than [`FEW_ROWS_CACHED_B`] entries.
+/// Swept: 0.94x and 0.94x, at 8x400x400.
 pub const FEW_ROWS_CACHED_KC: usize = 32;
 /// Entries of a B that is likely to be in a cache.
+/// Swept: 0.92x and 1.01x, at 8x440x440 and 8x620x620.
 pub const FEW_ROWS_CACHED_B: usize = 1 << 18;
-/// KC for up to MR rows beyond that, and half of that for more. The hardware prefetches only a few rows at once.
+/// KC for up to MR rows beyond that, and half of that for more. The hardware prefetches only a few
+/// rows at once.
+/// Swept: 0.84x and 0.68x, at 4x3000x3000.
 pub const FEW_ROWS_MEMORY_KC: usize = 8;
 /// Entries that are worth another thread, in a step that only reads or writes them.
+/// Swept: 1.38x and 0.79x, at 1x390x390 and 1x550x550, 2 threads.
 pub const ENTRIES_PER_THREAD: f64 = 100_000.0;
 /// Rows that a thread takes at once in such a step.
+/// Swept: 1.00x and 1.00x, at complex n = 256, 2 threads.
 pub const BAND_ROWS: usize = 16;
 
 // Blocked products.
 
 /// How many times KC or NC may grow where the other sides are short.
+/// Swept: 1.01x and 0.97x, at 50x2000x4000.
 pub const MAX_BLOCK_STRETCH: usize = 4;
 /// The least KC where few rows use each block of B.
+/// Swept: 0.98x and 1.04x, at 24x2000x2000.
 pub const FEW_ROWS_MIN_KC: usize = 32;
 /// Micro-panels of A above which it pays to pack a large B.
+/// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
 /// The same, for a B of at most `max_unpacked_b`.
+/// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
 pub const PANELS_TO_PACK_SMALL_B: usize = 32;
 /// Bands in MC rows, where each prefetches the next and both must stay in the cache.
+/// Swept: 1.00x and 1.00x, at n = 600.
 pub const PREFETCHED_BANDS: usize = 4;
 
 // Levels of a scheme.
 
 /// A side is peeled by less than one part in this many.
+/// Swept: 0.99x and 0.98x, at n = 1100.
 pub const PEEL_PARTS: usize = 8;
 /// The search stops this many levels past the best so far.
+/// Swept: 1.01x and 1.04x, at n = 2048.
 pub const LEVELS_AHEAD: u32 = 3;
 /// Elements of workspace that are never worth economising on.
+/// Swept: 1.00x and 1.01x, at i64 n = 600 and 800.
 pub const MODEST_WORKSPACE: usize = 1 << 20;
-/// The share of the traffic in A and C that the classical product does not hide behind its arithmetic.
+/// The share of the traffic in A and C that the classical product does not hide behind its
+/// arithmetic.
+/// Swept: 1.00x and 1.02x, at n = 800 and 640.
 pub const CLASSICAL_EXPOSED: f64 = 0.25;
 /// The same share of all the traffic of one blocked level.
+/// Swept: 0.98x and 0.97x, at n = 640 and 800.
 pub const ONE_LEVEL_EXPOSED: f64 = 0.6;
 /// The cost of the float safeguards' scan, over that of packing.
+/// Swept: 1.00x and 0.98x, at n = 640 and 768.
 pub const SCAN_COST: f64 = 0.5;
 /// Vectors between tiles. Tiles a multiple of a page apart would share cache sets, and with only a
 /// vector or two between them a pass's loads would seem to depend on its last stores.
+/// Swept: 1.03x and 1.06x, at n = 2048.
 pub const TILE_GAP_VECTORS: usize = 9;
 /// Entries in a tile of B from which there is such a gap.
+/// Swept: 0.99x and 1.00x, at i64 n = 640 and 1024.
 pub const MIN_ENTRIES_FOR_GAP: usize = 2048;
-/// Multiply-adds in a leaf from which it prefetches for the top level.
-pub const MIN_WORK_TO_PREFETCH: f64 = 1e5;
-/// Multiply-adds in a leaf for each entry that it prefetches so.
-pub const WORK_PER_PREFETCH: f64 = 48.0;
-/// Whole products go to groups of threads while that leaves at most one in this many idle.
+/// Whole products go to groups of threads while that leaves at most one in this many idle. Not
+/// measured: it matters only with more than two threads.
 pub const IDLE_PARTS: usize = 8;
-/// Rows that a thread packs or unpacks at once in an interpreted level.
+/// Rows that a thread packs or unpacks at once in an interpreted level. Not measured.
 pub const INTERPRETED_BAND_ROWS: usize = 64;
 
-// Prefetching.
+// Packing and prefetching.
 
 /// Terms from which a micro-tile prefetches its entries of C.
+/// Swept: 0.98x and 0.99x, at 3000x24x3000 and 3000x48x3000.
 pub const MIN_TERMS_TO_PREFETCH_C: usize = 32;
 /// Cache lines that the micro-kernel prefetches before it turns to its queue again.
 pub const PREFETCH_RUN_LINES: usize = 64;
 /// Bytes in a row up to which the hardware does not see it coming.
+/// Swept: 1.13x and 1.12x, at 4000x384x1 and 4000x768x1.
 pub const SHORT_ROW_BYTES: usize = 4096;
 /// Rows by which packing and unpacking prefetch ahead.
+/// Swept: 0.98x and 0.97x, at n = 1024.
 pub const PREFETCH_ROWS: usize = 4;
+/// Rows that are packed together, so that a panel is written several cache lines at a time.
+pub const PACKED_ROWS: usize = 4;
 /// Cache lines by which inner products prefetch ahead, along a long row.
+/// Swept: 0.97x and 0.93x, at 4000x4000x1.
 pub const PREFETCH_LINES: usize = 6;
 
 // The float safeguards.
@@ -394,10 +459,13 @@ pub const PREFETCH_LINES: usize = 6;
 /// Multiply-adds for each entry of A and B above which a second scan costs about 1%.
 pub const WORK_TO_RESCAN: f64 = 750.0;
 /// Entries that are worth another thread in a scan.
+/// Swept: 1.02x and 0.98x, at complex n = 300 and 400, 2 threads.
 pub const SCAN_ENTRIES_PER_THREAD: usize = 1 << 16;
 /// Contiguous lines that a thread scans at once.
+/// Swept: 1.00x and 1.00x, at complex n = 256.
 pub const SCAN_LINES: usize = 128;
 /// Bytes that it reads in a run, across lines that lie side by side.
+/// Swept: 1.00x and 0.96x, at n = 1024 and 2048.
 pub const SCAN_RUN_BYTES: usize = 8192;
 
 // The plain loop.
@@ -405,52 +473,69 @@ pub const SCAN_RUN_BYTES: usize = 8192;
 /// Entries in a tile of running sums, which is on the stack.
 pub const PLAIN_TILE_ENTRIES: usize = 1024;
 /// Its rows, which share each reading of B.
+/// Swept: 0.96x and 1.01x, at wrapped f64 n = 400.
 pub const PLAIN_TILE_ROWS: usize = 8;
 /// Bytes in an element up to which such a tile fits L1.
 pub const PLAIN_MAX_ELEMENT_BYTES: usize = 32;
 /// Entries in a row from which a vector loop repays its start.
+/// Swept: 2.52x and 0.21x, at wrapped f64 200x200x6 and 200x200x12.
 pub const PLAIN_MIN_ROW: usize = 8;
 /// Multiply-adds from which it pays to clear a tile, or to split complex matrices.
+/// Swept: 1.02x and 0.88x, at wrapped f64 n = 9 and 11.
 pub const PLAIN_MIN_WORK: f64 = 1000.0;
 
 // Complex numbers and integers.
 
 /// The shortest side at which it pays to split complex matrices.
+/// Swept: 0.95x and 1.03x, at complex 100x2x100 and 100x4x100.
 pub const COMPLEX_MIN_SIDE: usize = 3;
 /// Vector multiply-adds for each entry of A and B, below which the test for three real products
 /// costs about as much as a fourth.
+/// Swept: 0.90x and 0.91x, at complex n = 72 and 144.
 pub const COMPLEX_WORK_TO_TEST: f64 = 12.0;
 /// The shortest side at which several small integers are packed into one word.
+/// Swept: 1.00x and 0.54x, at small i64 2000x24x2000 and 2000x60x2000.
 pub const SEGMENT_MIN_SIDE: usize = 32;
 /// Bytes multiplied for each entry of A, B and C, from which that repays its extra readings.
+/// Swept: 1.50x and 0.60x, at small i64 n = 112 and 220.
 pub const SEGMENT_BYTES_PER_ENTRY: f64 = 400.0;
 
-// Residues. A rate is that of multiply-adds, over the rate of `f64`.
+// Residues. A rate is that of multiply-adds, over the rate of `f64`. Those that need AVX-512 are
+// from timings of the kernels on Zen 4.
 
 /// The rate of a whole 64-bit product, as for each field of a segmented word.
 pub const RATE_OF_WORDS: f64 = 0.8;
 /// The same with AVX2, which builds it from three.
+/// Swept: 1.00x and 1.01x, at modulo 3, n = 700.
 pub const RATE_OF_WORDS_AVX2: f64 = 0.3;
 /// The rate of products of 32-bit halves.
+/// Swept: 0.81x and 1.00x, at modulo 998244353, n = 1024.
 pub const RATE_OF_HALVES: f64 = 0.8;
 /// The rate of products of 16-bit pairs.
+/// Swept: 0.99x and 0.98x, at modulo 65521, n = 1024.
 pub const RATE_OF_PAIRS: f64 = 1.6;
 /// The same with VNNI.
+#[cfg(target_arch = "x86_64")]
 pub const RATE_OF_VNNI: f64 = 2.0;
 /// The rate of products of 52 bits, with IFMA.
+#[cfg(target_arch = "x86_64")]
 pub const RATE_OF_IFMA: f64 = 1.0;
 /// The rate that segmented words must pass to replace pairs.
+/// Swept: 0.99x and 1.01x, at modulo 3, n = 700.
 pub const RATE_TO_BEAT_PAIRS: f64 = 2.5;
 /// Columns from which it pays to encode residues.
+/// Swept: 2.41x and 0.22x, at modulo 65521, 300x300x2 and 300x300x4.
 pub const ENCODE_MIN_COLUMNS: usize = 3;
 /// Multiply-adds from which it does.
+/// Swept: 1.11x and 0.61x, at modulo 65521, n = 7 and 9.
 pub const ENCODE_MIN_WORK: usize = 512;
 
 // Bits.
 
 /// Cycles in a product of two squares, by tables.
+/// Swept: 0.94x and 0.99x, at n = 8192.
 pub const BITS_TABLE_CYCLES: f64 = 150.0;
-/// The same, with GFNI.
+/// The same with GFNI, on Zen 4.
 #[cfg(target_arch = "x86_64")]
 pub const BITS_GFNI_CYCLES: f64 = 70.0;
 /// Squares side by side in a row of a table, which is then a cache line.
@@ -458,11 +543,13 @@ pub const BITS_NR: usize = 8;
 /// Rows of B in each table. With more, the tables of a square would not fit L1.
 pub const BITS_PER_TABLE: usize = 5;
 /// Squares of A that share the tables.
+/// Swept: 0.98x and 0.99x, at n = 4096.
 pub const BITS_MC: usize = 32;
 /// Products of squares that are worth another thread, in the Boolean product.
+/// Swept: 1.23x and 0.79x, at 2048x320x320 and 2048x448x448, 2 threads.
 pub const BOOLEAN_WORK_PER_THREAD: usize = 500;
 
-/// Big integers. Times are in nanoseconds.
+/// Big integers. The times are in nanoseconds, fitted to products on Zen 4 and not swept.
 #[cfg(feature = "bignum")]
 pub mod bignum {
     /// A product of two entries and its sum, apart from the products of their words.
@@ -505,14 +592,18 @@ pub mod bignum {
 #[cfg(feature = "linalg")]
 pub mod linalg {
     /// Columns that are eliminated in a copy where each is contiguous.
+    /// Swept: 1.00x and 1.00x, at n = 1024.
     pub const PANEL_COLUMNS: usize = 32;
     /// The side up to which a triangle is solved for a few columns at a time.
+    /// Swept: 1.00x and 1.01x, at n = 1024.
     pub const SMALL_TRIANGLE: usize = 128;
     /// Those columns, which stay in one thread's cache.
+    /// Swept: 0.98x and 1.02x, at n = 1024.
     pub const SOLVE_COLUMNS: usize = 256;
     /// Multiply-adds that are worth another thread there.
     pub const WORK_PER_THREAD: usize = 500_000;
     /// Bytes that are worth another thread, when they are copied or swapped.
+    /// Swept: 1.00x and 0.99x, at n = 1024, 2 threads.
     pub const BYTES_PER_THREAD: usize = 1 << 18;
     /// Bands of columns in which L is inverted, each from the diagonal down.
     pub const INVERSE_BANDS: usize = 8;
@@ -521,8 +612,10 @@ pub mod linalg {
 // Workspaces and threads.
 
 /// Bytes of idle workspace that are held, for each element type.
+/// Swept: 0.99x and 0.95x, at n = 1536 and 2048.
 pub const HELD_BYTES: usize = 32 << 20;
 /// Bytes that are kept in all. The system may reclaim the pages of those that are not held.
 pub const KEPT_BYTES: usize = 1 << 30;
 /// Microseconds for which a thread waits awake: as long as a few wake-ups would take.
+/// Swept: 1.01x and 1.01x, at n = 1024, 2 threads.
 pub const SPIN_MICROSECONDS: u64 = 500;

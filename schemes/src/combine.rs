@@ -45,8 +45,10 @@ impl Scheme {
 
     /// The six duals, one for each order of the sides. The first is this scheme.
     pub fn duals(&self) -> [Self; 6] {
-        let (once, flipped) = (self.rotated(), self.transposed());
-        let (twice, flipped_once) = (once.rotated(), flipped.rotated());
+        let once = self.rotated();
+        let flipped = self.transposed();
+        let twice = once.rotated();
+        let flipped_once = flipped.rotated();
         let flipped_twice = flipped_once.rotated();
         [
             self.clone(),
@@ -58,7 +60,8 @@ impl Scheme {
         ]
     }
 
-    /// The dual of this shape, if the scheme is for a matrix product with these sides in some order.
+    /// The dual of this shape, if the scheme is for a matrix product with these sides in some
+    /// order.
     pub fn dual(&self, wanted: Shape) -> Option<Self> {
         let Shape { m, k, n } = self.map().shape()?;
         let turns = |[x, y, z]: [usize; 3]| {
@@ -73,8 +76,8 @@ impl Scheme {
         Some((0..turns).fold(start, |scheme, _| scheme.rotated()))
     }
 
-    /// This scheme for the upper rows of A and C, and `lower` for the rest. Both are exact matrix products
-    /// with the same k and n.
+    /// This scheme for the upper rows of A and C, and `lower` for the rest. Both are exact matrix
+    /// products with the same k and n.
     pub(crate) fn stacked(&self, lower: &Self) -> Result<Self, Error> {
         let [Some(top), Some(bottom)] = [self, lower].map(|scheme| scheme.map().shape()) else {
             return Err(Error::unreadable("only matrix products can be stacked"));
@@ -116,7 +119,8 @@ impl Scheme {
         };
         let mut arguments = Vec::new();
         for shape in shapes {
-            let (start, (rows, cols)) = (arguments.len(), shape.matrix(stage));
+            let start = arguments.len();
+            let (rows, cols) = shape.matrix(stage);
             arguments.extend(
                 (0..rows * cols).map(|at| Form::variable(start + at % cols * rows + at / cols)),
             );
@@ -125,8 +129,8 @@ impl Scheme {
     }
 
     /// This scheme on blocks, with `inner` multiplying the blocks. Shapes and ranks multiply, and
-    /// both schemes keep their shared sums. Two polynomial products, or two of the same dual, give a longer
-    /// one if the inner has short vectors of one length.
+    /// both schemes keep their shared sums. Two polynomial products, or two of the same dual, give
+    /// a longer one if the inner has short vectors of one length.
     ///
     /// # Errors
     ///
@@ -219,7 +223,8 @@ fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> Result<BilinearMap, E
                 .collect(),
         ));
     }
-    let (outer, inner) = (outer.tensor(), inner.tensor());
+    let outer = outer.tensor();
+    let inner = inner.tensor();
     limits::check(
         outer.entries.len() * inner.entries.len(),
         limits::MAP_TERMS,
@@ -239,18 +244,21 @@ fn nested_map(outer: &BilinearMap, inner: &BilinearMap) -> Result<BilinearMap, E
 }
 
 fn nested_places(outer: &BilinearMap, inner: &BilinearMap, stage: Stage) -> Places {
-    let (blocks, entries) = (outer.length(stage), inner.length(stage));
+    let blocks = outer.length(stage);
+    let entries = inner.length(stage);
     let (BilinearMap::Matrices(outer), BilinearMap::Matrices(inner)) = (outer, inner) else {
         return (0..blocks)
             .map(|block| (block * entries..(block + 1) * entries).collect())
             .collect();
     };
     let mut places = vec![Vec::new(); blocks];
-    let (mut first_block, mut start) = (0, 0);
+    let mut first_block = 0;
+    let mut start = 0;
     for (grid_rows, grid_cols) in outer.iter().map(|shape| shape.matrix(stage)) {
         for (rows, cols) in inner.iter().map(|shape| shape.matrix(stage)) {
             for block in 0..grid_rows * grid_cols {
-                let (top, left) = (block / grid_cols * rows, block % grid_cols * cols);
+                let top = block / grid_cols * rows;
+                let left = block % grid_cols * cols;
                 let place =
                     |at: usize| start + (top + at / cols) * grid_cols * cols + left + at % cols;
                 places[first_block + block].extend((0..rows * cols).map(place));

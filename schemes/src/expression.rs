@@ -26,8 +26,8 @@ pub struct Evaluated {
 
 /// Builds and verifies the scheme that an expression names.
 ///
-/// An expression is a built-in name, a family such as `classical(2, 3, 4)`, a file such as `'my.scheme'`,
-/// `rotate(x)`, `transpose(x)`, `exact(x)`, or `x * y` for y nested in x.
+/// An expression is a built-in name, a family such as `classical(2, 3, 4)`, a file such as
+/// `'my.scheme'`, `rotate(x)`, `transpose(x)`, `exact(x)`, or `x * y` for y nested in x.
 ///
 /// # Errors
 ///
@@ -92,7 +92,8 @@ impl<'a> Evaluator<'a> {
                 _ => format!("[{}]", " ".repeat(part.chars().count())),
             });
         self.paths = parts.iter().copied().skip(1).step_by(2).rev().collect();
-        let (text, decimals) = (&blanked.collect::<String>(), &Decimals::exact());
+        let text = &blanked.collect::<String>();
+        let decimals = &Decimals::exact();
         let mut parser = Parser::ignoring_lines(Text { text, decimals })?;
         let scheme = self.nesting(&mut parser)?;
         parser.expect(&Token::End, "`*` or the end of the scheme expression")?;

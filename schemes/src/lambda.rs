@@ -1,4 +1,5 @@
-//! Three ways to use an approximate scheme: interpolate it, or give lambda a small value or a large one.
+//! Three ways to use an approximate scheme: interpolate it, or give lambda a small value or a large
+//! one.
 
 use num_bigint::BigInt;
 use num_traits::One;
@@ -66,8 +67,8 @@ impl Verified {
         self.derived(self.map().clone(), [left, right, output.finish(results)])
     }
 
-    /// The most that a product is divided by on its way to the result, as a power of lambda. Rounding errors
-    /// grow by that much.
+    /// The most that a product is divided by on its way to the result, as a power of lambda.
+    /// Rounding errors grow by that much.
     pub fn pole_order(&self) -> u32 {
         if !self.is_approximate() {
             return 0;
@@ -81,11 +82,11 @@ impl Verified {
         (0..self.rank()).map(order).fold(0, i32::max).unsigned_abs()
     }
 
-    /// The j for which lambda = 2^-j balances the scheme's own error against rounding, for floats with this
-    /// many bits of significand and this many levels.
+    /// The j for which lambda = 2^-j balances the scheme's own error against rounding, for floats
+    /// with this many bits of significand and this many levels.
     ///
-    /// Products `of_blocks` are long sums, and come with about three bits more of rounding than those of
-    /// single entries. Each level adds one.
+    /// Products `of_blocks` are long sums, and come with about three bits more of rounding than
+    /// those of single entries. Each level adds one.
     pub fn best_lambda(&self, bits: u32, levels: u32, of_blocks: bool) -> u32 {
         let order = self
             .pole_order()
@@ -101,8 +102,9 @@ impl Verified {
 
     /// The scheme for integers with lambda = 2^`width`, and its denominators cleared.
     ///
-    /// Each entry of its result is a row of bit fields, one for each power of lambda. The one at the
-    /// [`pole_order`](Self::pole_order) holds the entry of the product, if that fits; those below are zero.
+    /// Each entry of its result is a row of bit fields, one for each power of lambda. The one at
+    /// the [`pole_order`](Self::pole_order) holds the entry of the product, if that fits; those
+    /// below are zero.
     ///
     /// # Errors
     ///

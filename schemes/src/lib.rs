@@ -14,8 +14,8 @@
 //! # Ok::<(), mm_schemes::Error>(())
 //! ```
 //!
-//! This crate serves `mm-macros` and `mm-scheme`, which pin its exact version. To multiply matrices, depend on
-//! `mm-runtime`.
+//! This crate serves `mm-macros` and `mm-scheme`, which pin its exact version. To multiply
+//! matrices, depend on `mm-runtime`.
 
 mod algebra;
 pub mod catalog;

@@ -4,14 +4,16 @@ use crate::Error;
 
 /// Bytes in a file, or in one unpacked entry of an archive.
 pub const FILE_BYTES: usize = 64 << 20;
-/// Nonzero coefficients for each byte that they are packed into. A tensor square of a scheme with no zeros
-/// has about 45, and a published scheme a few.
+/// Nonzero coefficients for each byte that they are packed into. A tensor square of a scheme with
+/// no zeros has about 45, and a published scheme a few.
 pub(crate) const NONZEROS_PER_PACKED_BYTE: usize = 64;
 /// Nonzero coefficients that an archive may have however small it is.
 pub(crate) const NONZEROS_OF_ANY_ARCHIVE: usize = 1 << 15;
-/// Bytes of zeros on end in an array. This is more than two rows can have, and every row of a scheme has a term.
+/// Bytes of zeros on end in an array. This is more than two rows can have, and every row of a
+/// scheme has a term.
 pub(crate) const ZERO_RUN_BYTES: usize = 8 << 20;
-/// Rows or columns that a sparse matrix may have however short its file is. Past this it needs a byte for each.
+/// Rows or columns that a sparse matrix may have however short its file is. Past this it needs a
+/// byte for each.
 pub(crate) const SIDE_OF_ANY_FILE: usize = 1 << 12;
 /// Brackets open at once.
 pub const NESTING: usize = 64;
@@ -27,16 +29,18 @@ pub const COEFFICIENT_BITS: usize = 512;
 pub const LAMBDA_DEGREE: usize = 64;
 /// Terms handled while the shared sums of one stage are expanded.
 pub const EXPANDED_TERMS: usize = 50_000_000;
-/// Multiplications in a check of the Brent equations. Past this an exact scheme gets a randomised test,
-/// and an approximate one is refused.
+/// Multiplications in a check of the Brent equations. Past this an exact scheme gets a randomised
+/// test, and an approximate one is refused.
 pub const VERIFICATION_STEPS: usize = 1_000_000_000;
 
-/// Past this many terms, in a map or in the expanded sums, quick tests for a wrong scheme come before the proof.
+/// Past this many terms, in a map or in the expanded sums, quick tests for a wrong scheme come
+/// before the proof.
 pub(crate) const SCREENED_TERMS: usize = 1 << 14;
-/// An exact scheme that would expand to more terms is not expanded, and gets the randomised test. The first is for
-/// one that would get that test anyway.
+/// An exact scheme that would expand to more terms is not expanded, and gets the randomised test.
+/// The first is for one that would get that test anyway.
 pub const DENSE_TERMS: [usize; 2] = [2_000_000, 20_000_000];
-/// How much slower than a small integer any other coefficient is, and so how many terms it counts as.
+/// How much slower than a small integer any other coefficient is, and so how many terms it counts
+/// as.
 pub(crate) const FRACTION_WEIGHT: usize = 8;
 
 /// Refuses a `found` above `limit`. `what` completes the phrase "too many ...".

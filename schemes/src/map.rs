@@ -88,11 +88,12 @@ pub struct Tensor {
     pub entries: Vec<([usize; 3], Coeff)>,
 }
 
-/// The product of two polynomials, or one of its duals: every term joins entry i of one short vector and entry
-/// j of the other to entry i + j of the long one.
+/// The product of two polynomials, or one of its duals: every term joins entry i of one short
+/// vector and entry j of the other to entry i + j of the long one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Convolution {
-    /// The long vector. If it is an operand, the map is a middle product, which is what a filter computes.
+    /// The long vector. If it is an operand, the map is a middle product, which is what a filter
+    /// computes.
     pub long: Stage,
     /// The lengths of the other two, in order.
     pub short: [usize; 2],
@@ -218,7 +219,8 @@ impl BilinearMap {
         let mut lengths = [0; 3];
         let mut entries = Vec::new();
         for &shape in shapes {
-            let ([a, b, c], Shape { k, n, .. }) = (lengths, shape);
+            let [a, b, c] = lengths;
+            let Shape { k, n, .. } = shape;
             let position = |[i, j, h]: [usize; 3]| [a + i * k + j, b + j * n + h, c + i * n + h];
             entries.extend(shape.triples().map(|triple| (position(triple), Coeff::ONE)));
             lengths = Stage::ALL.map(|stage| lengths[stage as usize] + shape.entries(stage));
@@ -238,7 +240,8 @@ impl BilinearMap {
             return format!("{letter}{}", index + origin);
         };
         let cols = shape.matrix(stage).1;
-        let (row, col) = (index / cols + origin, index % cols + origin);
+        let row = index / cols + origin;
+        let col = index % cols + origin;
         if shape.sides().iter().all(|side| side + origin <= 10) {
             format!("{letter}{row}{col}")
         } else {

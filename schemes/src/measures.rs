@@ -25,7 +25,8 @@ impl Scheme {
                 .map(|shape| (shape.volume() as f64).powf(w / 3.0))
                 .sum::<f64>()
         };
-        let (mut low, mut high) = (0.0, 3.0 * rank.ln() / (largest as f64).ln());
+        let mut low = 0.0;
+        let mut high = 3.0 * rank.ln() / (largest as f64).ln();
         if shapes.len() > 1 {
             for _ in 0..60 {
                 let middle = (low + high) / 2.0;
@@ -58,8 +59,8 @@ impl Verified {
         by_entry.into_iter().fold(0.0, f64::max)
     }
 
-    /// The same if the errors of the products are independent, so that their squares add up: 6.3 for
-    /// Strassen, and 10.7 for Winograd's variant. For a dense scheme it is the bound again.
+    /// The same if the errors of the products are independent, so that their squares add up: 6.3
+    /// for Strassen, and 10.7 for Winograd's variant. For a dense scheme it is the bound again.
     pub fn typical_error_growth(&self) -> f64 {
         if self.is_dense() {
             self.error_growth()
@@ -68,7 +69,8 @@ impl Verified {
         }
     }
 
-    /// The largest sum, over the products that go to one entry, of a measure of how large each can be there.
+    /// The largest sum, over the products that go to one entry, of a measure of how large each can
+    /// be there.
     fn largest_weights(&self, measure: impl Fn(f64) -> f64) -> f64 {
         let [left, right, output] = Stage::ALL.map(|stage| self.factors(stage));
         let mut by_entry = vec![0.0; self.map().length(Stage::Output)];

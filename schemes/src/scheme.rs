@@ -70,7 +70,9 @@ impl Scheme {
         map: BilinearMap,
         terms: impl IntoIterator<Item = [Form; 3]>,
     ) -> Result<Self, Error> {
-        let (mut left, mut right, mut spread) = (Vec::new(), Vec::new(), Vec::new());
+        let mut left = Vec::new();
+        let mut right = Vec::new();
+        let mut spread = Vec::new();
         for [x, y, z] in terms {
             limits::check(left.len() + 1, limits::RANK, "products")?;
             left.push(x);
@@ -149,7 +151,8 @@ impl Scheme {
         &self.programs[stage as usize]
     }
 
-    /// The program from a stage's entries to one form for each product. For C that is the transpose.
+    /// The program from a stage's entries to one form for each product. For C that is the
+    /// transpose.
     pub(crate) fn toward_products(&self, stage: Stage) -> Cow<'_, LinearProgram> {
         let program = self.program(stage);
         if stage == Stage::Output {

@@ -66,7 +66,8 @@ fn measures_match_the_literature() {
         assert_eq!(scheme.error_growth(), growth, "{name}");
     }
     assert_eq!(evaluate("classical(1,1,1)").unwrap().exponent(), None);
-    // The weights in the worst entry are 4, 2, 2 and 4 for Strassen, and 1, 9, 4 and 4 for Winograd.
+    // The weights in the worst entry are 4, 2, 2 and 4 for Strassen, and 1, 9, 4 and 4 for
+    // Winograd.
     for (name, squares) in [
         ("strassen", 40.0),
         ("winograd", 114.0),
@@ -90,10 +91,8 @@ fn the_verifier_agrees_with_the_oracle_on_every_changed_coefficient() {
         for _ in 0..60 {
             let term = |r: usize| Stage::ALL.map(|stage| scheme.factors(stage)[r].clone());
             let mut terms: Vec<[Form; 3]> = (0..scheme.rank()).map(term).collect();
-            let (product, side) = (
-                random.random_range(0..terms.len()),
-                random.random_range(0..3),
-            );
+            let product = random.random_range(0..terms.len());
+            let side = random.random_range(0..3);
             let change = random.random_range(-2..=2);
             let entry = random.random_range(0..scheme.map().length(Stage::ALL[side]));
             terms[product][side] = terms[product][side]

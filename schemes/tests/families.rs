@@ -145,7 +145,9 @@ fn polynomial_schemes_nest_and_turn() {
         ("transpose(rotate(toom3 * toom3))", Stage::Left, [17, 9], 25),
     ];
     for (name, long, [a, b], rank) in cases {
-        let (found, a, b) = (scheme(name), blocks(a, 1), blocks(b, 2));
+        let found = scheme(name);
+        let a = blocks(a, 1);
+        let b = blocks(b, 2);
         assert_eq!(
             (found.rank(), convolution(long, &a, &b)),
             (rank, apply(&found, a, b)),
@@ -165,11 +167,12 @@ fn every_kind_of_map_can_be_written_and_read() {
         "schonhage(3,4)",
     ];
     for name in names {
-        let (first, sorted) = (scheme(name), |scheme: &Verified| {
+        let first = scheme(name);
+        let sorted = |scheme: &Verified| {
             let mut tensor = scheme.map().tensor();
             tensor.entries.sort();
             tensor
-        });
+        };
         let again = read::from_text(&write::native(&first))
             .unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(

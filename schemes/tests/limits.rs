@@ -129,7 +129,8 @@ fn large_schemes_that_pack_well_still_open() {
     ] {
         let scheme = evaluate(expression).unwrap();
         let [u, v, w] = Stage::ALL.map(|stage| {
-            let (rows, cols) = (scheme.map().length(stage), scheme.rank());
+            let rows = scheme.map().length(stage);
+            let cols = scheme.rank();
             let mut data = vec![0; rows * cols];
             for (col, form) in scheme.factors(stage).iter().enumerate() {
                 form.terms()

@@ -47,7 +47,8 @@ fn run(
 /// Checks the unrolled product, and counts its multiplications.
 fn products(scheme: &Verified, size: Shape, depth: Depth) -> usize {
     let Unrolled { routines } = Unrolled::new(scheme, Size::Matrices(size), depth, Leaf::Classical);
-    let ([a, b, c], mut count) = (problem(size), 0);
+    let [a, b, c] = problem(size);
+    let mut count = 0;
     assert_eq!(
         run(
             &routines.last().unwrap().program,
@@ -113,7 +114,8 @@ fn unrolled_products_are_right_at_ragged_sizes() {
 #[test]
 fn passes_compute_the_product_with_no_further_additions() {
     for scheme in schemes() {
-        let (passes, [a, b, c]) = (Passes::new(&scheme), problem(scheme.map().shape().unwrap()));
+        let passes = Passes::new(&scheme);
+        let [a, b, c] = problem(scheme.map().shape().unwrap());
         let pass = |stage, inputs| run(&passes.stage(stage).program, &[], inputs, &mut 0);
         let products = pass(Stage::Left, a)
             .into_iter()

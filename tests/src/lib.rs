@@ -30,8 +30,8 @@ struct Elements;
 #[doc = include_str!("../../docs/accuracy.md")]
 struct Accuracy;
 
-/// A modulus that shares a factor with a denominator is refused once the function is compiled to code, which
-/// is too late for trybuild to see.
+/// A modulus that shares a factor with a denominator is refused once the function is compiled to
+/// code, which is too late for trybuild to see.
 ///
 /// ```compile_fail,E0080
 /// let _ = mm_runtime::Plan::<mm_runtime::modular::Zp<9>>::new(4, 4, 4).scheme::<mm_tests::Fractional>();

@@ -75,7 +75,8 @@ pub fn naive<T: Ring>(a: MatRef<T>, b: MatRef<T>) -> Matrix<T> {
     let [a, b] = [a, b.t()].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].clone()));
     let depth = a.cols();
     Matrix::from_fn(a.rows(), b.rows(), |i, j| {
-        let (row, col) = (&a.as_slice()[i * depth..], &b.as_slice()[j * depth..]);
+        let row = &a.as_slice()[i * depth..];
+        let col = &b.as_slice()[j * depth..];
         (0..depth).fold(T::zero(), |sum, p| sum + row[p].clone() * col[p].clone())
     })
 }

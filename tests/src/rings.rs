@@ -87,7 +87,8 @@ impl<const P: i64> Inv for Residue<P> {
 
 impl mm_runtime::Characteristic2 for Residue<2> {}
 
-/// No ring at all: its sums saturate, so their order matters, its products do not commute, and it cannot subtract.
+/// No ring at all: its sums saturate, so their order matters, its products do not commute, and it
+/// cannot subtract.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Clamped(i32);
 

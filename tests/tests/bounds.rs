@@ -1,5 +1,6 @@
-//! Products of matrices that fill their allocations exactly, so that AddressSanitizer sees any access past an
-//! edge. The other tests put guard values there, which show a stray write but hide a stray read.
+//! Products of matrices that fill their allocations exactly, so that AddressSanitizer sees any
+//! access past an edge. The other tests put guard values there, which show a stray write but hide a
+//! stray read.
 //!
 //! The sizes are small, since `.ci/sanitize` runs these unoptimised.
 
@@ -99,7 +100,8 @@ fn skinny_products<T: Sample>() {
     }
 }
 
-/// No side is a multiple of a block's, so packing pads and unpacking clips. Two levels make passes over blocks.
+/// No side is a multiple of a block's, so packing pads and unpacking clips. Two levels make passes
+/// over blocks.
 fn schemes<T: Sample>() {
     for layouts in LAYOUTS {
         for levels in 0..=2 {
@@ -138,7 +140,8 @@ for_each_type! {
     residues: super::Zp<998_244_353>,
 }
 
-/// Lines of very different sizes are scaled as they are packed and unpacked. Powers of two keep that exact.
+/// Lines of very different sizes are scaled as they are packed and unpacked. Powers of two keep
+/// that exact.
 #[test]
 fn scaled_floats() {
     let scale = |line: usize| 2f64.powi(40 * (line % 3) as i32);

@@ -1,4 +1,5 @@
-//! What products allocate. The allocator counts for each thread, so the tests cannot disturb each other.
+//! What products allocate. The allocator counts for each thread, so the tests cannot disturb each
+//! other.
 
 #![allow(unsafe_code)]
 
@@ -59,15 +60,15 @@ fn a_plan_keeps_to_its_cap_and_reuses_its_workspace() {
     const N: usize = 400;
     // The safeguards' scan holds eight words for each row of A and column of B.
     const BOOKKEEPING: usize = 8 * 2 * N * size_of::<f64>();
-    let (a, b, mut expected) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
+    let a = sample::<f64>(N, N, 1);
+    let b = sample(N, N, 2);
+    let mut expected = Matrix::zeros(N, N);
     Plan::new(N, N, N)
         .classical()
         .matmul(a.view(), b.view(), expected.view_mut());
     for cap in [0, 1000, 50_000, 400_000, 4_000_000] {
-        let (mut plan, mut c) = (
-            Plan::new(N, N, N).levels(2).memory_cap(cap),
-            Matrix::zeros(N, N),
-        );
+        let mut plan = Plan::new(N, N, N).levels(2).memory_cap(cap);
+        let mut c = Matrix::zeros(N, N);
         let [first, second] =
             [(); 2].map(|()| peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())));
         let stated = plan.workspace_bytes();
@@ -85,17 +86,17 @@ fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
     const N: usize = 200;
     const BOOKKEEPING: usize = 100_000;
     let _turn = KEPT_WORKSPACES.lock();
-    let (a, b, mut c) = (sample::<f64>(N, N, 1), sample(N, N, 2), Matrix::zeros(N, N));
+    let a = sample::<f64>(N, N, 1);
+    let b = sample(N, N, 2);
+    let mut c = Matrix::zeros(N, N);
     for cap in [usize::MAX, 8000] {
         let mut plan = Plan::new(N, N, N)
             .scheme::<Padded>()
             .levels(1)
             .threads(1)
             .memory_cap(cap);
-        let (peak, stated) = (
-            peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut())),
-            plan.workspace_bytes(),
-        );
+        let peak = peak_bytes(|| plan.matmul(a.view(), b.view(), c.view_mut()));
+        let stated = plan.workspace_bytes();
         assert!(
             plan.to_string().contains("1 level") && peak <= stated + BOOKKEEPING,
             "{plan}: {peak}"
@@ -154,11 +155,9 @@ fn kept_workspaces_can_be_released() {
 /// The bytes that many products leave allocated, beyond what the first few do.
 fn growth_over_products() -> isize {
     const N: usize = 200;
-    let (a, mut c, mut plan) = (
-        sample::<f64>(N, N, 1),
-        Matrix::zeros(N, N),
-        Plan::new(N, N, N).threads(2),
-    );
+    let a = sample::<f64>(N, N, 1);
+    let mut c = Matrix::zeros(N, N);
+    let mut plan = Plan::new(N, N, N).threads(2);
     assert_eq!(
         plan.to_string().contains(" 2 threads,"),
         rayon::current_num_threads() > 1,

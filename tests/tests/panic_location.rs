@@ -1,4 +1,5 @@
-//! A mismatch is reported at the caller's line. The panic hook is global, so this is a program of its own.
+//! A mismatch is reported at the caller's line. The panic hook is global, so this is a program of
+//! its own.
 
 use std::sync::Mutex;
 
@@ -16,15 +17,15 @@ fn panics_point_at_the_call() {
             .unwrap()
             .push(panic.location().unwrap().to_string())
     }));
-    let (a, zeros) = (Matrix::zeros(2, 3), || Matrix::zeros(2, 3));
-    let first = line!() + 1;
-    drop(std::panic::catch_unwind(|| mul(&a, &a)));
-    drop(std::panic::catch_unwind(|| {
-        matmul(a.view(), a.view(), zeros().view_mut())
-    }));
-    drop(std::panic::catch_unwind(|| {
-        Plan::new(2, 3, 3).matmul(a.view(), a.view(), zeros().view_mut())
-    }));
+    let a = Matrix::zeros(2, 3);
+    let zeros = || Matrix::zeros(2, 3);
+    let by_plan = |mut c: Matrix<f64>| Plan::new(2, 3, 3).matmul(&a, &a, &mut c);
+    let by_matmul = |mut c: Matrix<f64>| matmul(&a, &a, &mut c);
+    let by_macro = || mul(&a, &a);
+    let first = line!() - 3;
+    drop(std::panic::catch_unwind(|| by_plan(zeros())));
+    drop(std::panic::catch_unwind(|| by_matmul(zeros())));
+    drop(std::panic::catch_unwind(by_macro));
     drop(std::panic::take_hook());
 
     let places = PLACES.lock().unwrap();

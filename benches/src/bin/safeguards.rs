@@ -1,4 +1,5 @@
-//! Times the default product on operands that the float safeguards refuse, beside the classical product.
+//! Times the default product on operands that the float safeguards refuse, beside the classical
+//! product.
 
 use std::time::Duration;
 

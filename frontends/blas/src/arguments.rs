@@ -1,4 +1,5 @@
-//! The integers of a call, checked in the order of the reference BLAS. What OpenBLAS accepts is accepted.
+//! The integers of a call, checked in the order of the reference BLAS. What OpenBLAS accepts is
+//! accepted.
 
 use std::ffi::{c_char, c_int};
 

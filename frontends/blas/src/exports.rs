@@ -23,8 +23,8 @@ use crate::xerbla;
 const ROW_MAJOR: c_int = 101;
 const COLUMN_MAJOR: c_int = 102;
 
-/// The next library's routine, if there is one and this library cannot serve the call. It may accept arguments that
-/// are faulty here, and otherwise reports them just as the program expects.
+/// The next library's routine, if there is one and this library cannot serve the call. It may
+/// accept arguments that are faulty here, and otherwise reports them just as the program expects.
 #[inline]
 fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
     if is_valid && Setup::current().has_kernels() {
@@ -36,8 +36,8 @@ fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
 
 /// # Safety
 ///
-/// The pointers must be to matrices of these extents, and C must share no entry with the others. As in the
-/// reference BLAS, a matrix that is not needed may be missing.
+/// The pointers must be to matrices of these extents, and C must share no entry with the others. As
+/// in the reference BLAS, a matrix that is not needed may be missing.
 unsafe fn multiply<T: Scalar>(
     name: &CStr,
     extents: &[Extent; 3],
@@ -119,7 +119,8 @@ macro_rules! routines {
                     &c_char, &c_char, &c_int, &c_int, &c_int, *const T, *const T, &c_int, *const T, &c_int,
                     *const T, *mut T, &c_int, usize, usize,
                 );
-                // SAFETY: BLAS fixes its signature. Fortran takes the lengths of the two strings last.
+                // SAFETY: BLAS fixes its signature. Fortran takes the lengths of the two strings
+                // last.
                 return unsafe {
                     transmute::<Symbol, Routine<$element>>(next)(
                         form_of_a, form_of_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc, 1, 1,
@@ -127,7 +128,8 @@ macro_rules! routines {
                 };
             }
             match checked {
-                // SAFETY: the caller's promise. The scalars are copied, since callers point them into C.
+                // SAFETY: the caller's promise. The scalars are copied, since callers point them
+                // into C.
                 Ok(ref extents) => unsafe { multiply($fortran_name, extents, [*alpha, *beta], [a, b], c) },
                 Err(argument) => xerbla::fortran($fortran_name, argument),
             }

@@ -1,7 +1,8 @@
 //! Safety across `fork`.
 //!
-//! The child has only the thread that forked, so a lock that any other held would stay locked for ever. That thread
-//! therefore takes every lock of the library first, and frees them in both processes.
+//! The child has only the thread that forked, so a lock that any other held would stay locked for
+//! ever. That thread therefore takes every lock of the library first, and frees them in both
+//! processes.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -14,14 +15,15 @@ pub(crate) fn is_child() -> bool {
     IS_CHILD.load(Relaxed)
 }
 
-/// Holds back any fork until the result is dropped. No library may be opened or searched for a symbol meanwhile: a
-/// constructor that forks holds the loader's lock.
+/// Holds back any fork until the result is dropped. No library may be opened or searched for a
+/// symbol meanwhile: a constructor that forks holds the loader's lock.
 pub(crate) fn postpone() -> MutexGuard<'static, ()> {
     static GATE: Mutex<()> = Mutex::new(());
     GATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Fills a once-cell with forks [postponed](postpone), since one that was half filled would block the child.
+/// Fills a once-cell with forks [postponed](postpone), since one that was half filled would block
+/// the child.
 #[cold]
 pub(crate) fn fill<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     let _gate = postpone();
@@ -49,8 +51,10 @@ mod handlers {
     // Registering a destructor for it would take the loader's lock.
     thread_local!(static HELD: Cell<Option<ManuallyDrop<Locks>>> = const { Cell::new(None) });
 
-    /// This runs when the library is loaded. The first product would be too late for a fork that is under way.
-    // SAFETY: the section holds pointers to C functions, and this one needs nothing that `main` sets up.
+    /// This runs when the library is loaded. The first product would be too late for a fork that is
+    /// under way.
+    // SAFETY: the section holds pointers to C functions, and this one needs nothing that `main`
+    // sets up.
     #[cfg_attr(
         target_vendor = "apple",
         unsafe(link_section = "__DATA,__mod_init_func")
@@ -60,7 +64,8 @@ mod handlers {
     static ON_LOAD: extern "C" fn() = register;
 
     extern "C" fn register() {
-        // Our handlers allocate, so the allocator must register its own first, and thus lock itself after ours run.
+        // Our handlers allocate, so the allocator must register its own first, and thus lock itself
+        // after ours run.
         drop(std::hint::black_box(Box::new(0u8)));
         // SAFETY: the handlers may run on any thread, at any time.
         unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) };

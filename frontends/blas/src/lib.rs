@@ -1,5 +1,6 @@
-//! The GEMM of BLAS and CBLAS, with 32-bit integers, on [`mm_runtime::gemm`]. Preload or link it ahead of a full
-//! BLAS, which still serves every other routine, and any call that this library cannot.
+//! The GEMM of BLAS and CBLAS, with 32-bit integers, on [`mm_runtime::gemm`]. Preload or link it
+//! ahead of a full BLAS, which still serves every other routine, and any call that this library
+//! cannot.
 //!
 //! | Variable | Effect |
 //! | --- | --- |

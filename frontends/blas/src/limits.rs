@@ -1,7 +1,8 @@
 //! How many threads a product may use.
 //!
-//! A program sets limits by calling OpenBLAS or OpenMP, and threadpoolctl does so through each library's own handle.
-//! Exporting the setters would miss that, so the libraries are asked for their limit at each large product.
+//! A program sets limits by calling OpenBLAS or OpenMP, and threadpoolctl does so through each
+//! library's own handle. Exporting the setters would miss that, so the libraries are asked for
+//! their limit at each large product.
 
 #![allow(unsafe_code)]
 
@@ -37,7 +38,8 @@ impl Limits {
         }
     }
 
-    /// A limit that only repeats its variable does not count, since another variable may have overruled that.
+    /// A limit that only repeats its variable does not count, since another variable may have
+    /// overruled that.
     pub fn threads(&self) -> usize {
         if self.most == 1 {
             return 1;
@@ -74,10 +76,12 @@ impl Getters {
 
     fn find() -> Self {
         const PTHREADS: c_int = 1;
-        // SAFETY: each of the functions below takes nothing, returns an `int`, and may be called on any thread.
+        // SAFETY: each of the functions below takes nothing, returns an `int`, and may be called on
+        // any thread.
         let getter =
             |name| loader::any(name).map(|symbol| unsafe { transmute::<Symbol, Getter>(symbol) });
-        // A serial OpenBLAS always answers 1, and one that is built on OpenMP keeps its limit there.
+        // A serial OpenBLAS always answers 1, and one that is built on OpenMP keeps its limit
+        // there.
         let has_own_threads =
             getter("openblas_get_parallel").is_some_and(|kind| kind() == PTHREADS);
         Self {

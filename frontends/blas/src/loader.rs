@@ -14,7 +14,8 @@ pub(crate) fn next(name: &str) -> Option<Symbol> {
     system::next(name).or_else(|| later_libraries::find(name))
 }
 
-/// The definition that this library would be linked to, or else one in a library that was loaded later.
+/// The definition that this library would be linked to, or else one in a library that was loaded
+/// later.
 pub(crate) fn any(name: &str) -> Option<Symbol> {
     system::first(name).or_else(|| later_libraries::find(name))
 }
@@ -53,8 +54,9 @@ mod system {
     pub use super::later_libraries::{find as first, find as next};
 }
 
-/// Python opens NumPy, and so its BLAS, with `RTLD_LOCAL`. Such a library is found only by asking each in turn.
-/// Looking only beyond this one keeps two libraries from handing a call back and forth.
+/// Python opens NumPy, and so its BLAS, with `RTLD_LOCAL`. Such a library is found only by asking
+/// each in turn. Looking only beyond this one keeps two libraries from handing a call back and
+/// forth.
 #[cfg(target_os = "linux")]
 mod later_libraries {
     use std::ffi::{CStr, CString, c_int, c_void};
@@ -96,7 +98,8 @@ mod later_libraries {
     /// Of the library that holds this address.
     fn path_of(address: *const c_void) -> Option<CString> {
         let mut info = MaybeUninit::uninit();
-        // SAFETY: any address may be asked about. On success `info` is filled, and its path is a C string.
+        // SAFETY: any address may be asked about. On success `info` is filled, and its path is a C
+        // string.
         unsafe {
             (libc::dladdr(address, info.as_mut_ptr()) != 0)
                 .then(|| CStr::from_ptr(info.assume_init().dli_fname).to_owned())
@@ -105,8 +108,8 @@ mod later_libraries {
 
     /// Of all the libraries, in the order of loading.
     ///
-    /// The walk takes a lock that glibc does not reset in a child. If one of the parent's threads held it, the walk
-    /// never ends, so a child leaves it to a thread that it can abandon.
+    /// The walk takes a lock that glibc does not reset in a child. If one of the parent's threads
+    /// held it, the walk never ends, so a child leaves it to a thread that it can abandon.
     fn paths() -> Vec<CString> {
         const PATIENCE: Duration = Duration::from_secs(1);
         static IS_STUCK: AtomicBool = AtomicBool::new(false);

@@ -4,7 +4,8 @@
 
 use std::fmt;
 
-/// Unlike `eprintln!`, this does not panic if the stream is closed, and lines of several processes stay whole.
+/// Unlike `eprintln!`, this does not panic if the stream is closed, and lines of several processes
+/// stay whole.
 pub(crate) fn say(message: fmt::Arguments) {
     let line = format!("mm-blas: {message}\n");
     // `std::io::stderr` has a lock, which another thread may have held at a fork.

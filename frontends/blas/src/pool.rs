@@ -1,6 +1,7 @@
 //! The library's own helper threads, which start when a product first asks for them.
 //!
-//! A rayon pool will not do: its queues share state across the process, which cannot be repaired after a fork.
+//! A rayon pool will not do: its queues share state across the process, which cannot be repaired
+//! after a fork.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -11,7 +12,8 @@ use mm_runtime::__private::{Helpers, Invitation, Options};
 
 /// Without a size of its own, spawning would take the lock of the environment to look for one.
 const STACK_BYTES: usize = 2 << 20;
-/// How often an idle helper yields before it sleeps. The next step of a product mostly comes sooner.
+/// How often an idle helper yields before it sleeps. The next step of a product mostly comes
+/// sooner.
 const IDLE_YIELDS: usize = 50;
 
 pub(crate) struct Pool {

@@ -1,5 +1,5 @@
-//! The routines as Rust programs name them. These have the plain C ABI, so that they fit its function pointers. The
-//! exported symbols may unwind, which is another type.
+//! The routines as Rust programs name them. These have the plain C ABI, so that they fit its
+//! function pointers. The exported symbols may unwind, which is another type.
 
 #![allow(
     unsafe_code,

@@ -11,7 +11,8 @@ use crate::{fork, pool};
 
 /// Up to this side, even choosing options at run time would show in the time of a call.
 const TINY_SIDE: usize = 16;
-/// A product of fewer terms has no use for helpers, and is spared the cost of asking how many it may have.
+/// A product of fewer terms has no use for helpers, and is spared the cost of asking how many it
+/// may have.
 const SMALL_VOLUME: usize = 1 << 16;
 
 pub(crate) struct Setup {

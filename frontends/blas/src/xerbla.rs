@@ -1,5 +1,5 @@
-//! With no other BLAS to hand them to, faulty arguments go to the program's own handler. This library exports none,
-//! since it would then take the errors of every other routine too.
+//! With no other BLAS to hand them to, faulty arguments go to the program's own handler. This
+//! library exports none, since it would then take the errors of every other routine too.
 
 #![allow(unsafe_code)]
 
@@ -17,9 +17,9 @@ struct Handlers {
     cblas: Option<Symbol>,
 }
 
-// The linker exports a program's handler only if a library refers to it. These references are weak, so the program
-// need not have one. Stable Rust can write them only in assembly. Under LTO, a plain `.weak` would clash with a
-// handler that is written in Rust.
+// The linker exports a program's handler only if a library refers to it. These references are weak,
+// so the program need not have one. Stable Rust can write them only in assembly. Under LTO, a plain
+// `.weak` would clash with a handler that is written in Rust.
 #[cfg(all(
     target_os = "linux",
     any(target_arch = "x86_64", target_arch = "x86", target_arch = "aarch64")
@@ -40,7 +40,8 @@ fn linked() -> Option<Handlers> {
     unsafe extern "C" {
         static mm_blas_handlers: Handlers;
     }
-    // SAFETY: it is two addresses, each null or that of a handler, and never changes once the library is loaded.
+    // SAFETY: it is two addresses, each null or that of a handler, and never changes once the
+    // library is loaded.
     Some(unsafe { mm_blas_handlers })
 }
 
@@ -86,8 +87,8 @@ pub(crate) fn fortran(routine: &CStr, argument: Argument) {
     }
 }
 
-/// `argument` is that of the Fortran routine, which for a call by rows has A and B exchanged. As in OpenBLAS, that
-/// is what `xerbla_` is told.
+/// `argument` is that of the Fortran routine, which for a call by rows has A and B exchanged. As in
+/// OpenBLAS, that is what `xerbla_` is told.
 #[cold]
 pub(crate) fn cblas(routine: &CStr, fortran_routine: &CStr, argument: Argument, is_by_rows: bool) {
     type Handler = unsafe extern "C-unwind" fn(c_int, *const c_char, *const c_char, ...);

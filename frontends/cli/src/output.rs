@@ -76,7 +76,8 @@ impl Output {
         draft_beside(path).map(drop)
     }
 
-    /// Writes the scheme under a comment, and reports on it. With no file, the report's text is the scheme.
+    /// Writes the scheme under a comment, and reports on it. With no file, the report's text is the
+    /// scheme.
     pub fn save(&self, scheme: &Verified, comment: &str) -> Result<Report> {
         let mut header: String = comment.lines().map(|line| format!("# {line}\n")).collect();
         let text = match self.format() {

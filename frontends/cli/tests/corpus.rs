@@ -1,7 +1,7 @@
 //! Published schemes, which belong to their authors and so are not in this repository.
 //!
-//! `MM_CORPUS` names a folder of them with an `expected.tsv`, whose columns are file, entry, format, m, k, n,
-//! rank, ring, kind and note. Run these with `--ignored`.
+//! `MM_CORPUS` names a folder of them with an `expected.tsv`, whose columns are file, entry,
+//! format, m, k, n, rank, ring, kind and note. Run these with `--ignored`.
 
 mod common;
 

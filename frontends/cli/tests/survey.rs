@@ -1,5 +1,5 @@
-//! The numbers of Pan's survey and of the papers that it cites, against those that are counted here. These
-//! generate millions of terms, so run them with `--ignored`.
+//! The numbers of Pan's survey and of the papers that it cites, against those that are counted
+//! here. These generate millions of terms, so run them with `--ignored`.
 
 mod common;
 

@@ -33,7 +33,8 @@ pub fn mm_scheme(arguments: TokenStream, function: TokenStream) -> TokenStream {
 /// The first mistake.
 pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Result<TokenStream> {
     let function: Function = syn::parse2(function)?;
-    let (tokens, arguments): (_, Arguments) = (arguments.clone(), syn::parse2(arguments)?);
+    let tokens = arguments.clone();
+    let arguments: Arguments = syn::parse2(arguments)?;
     let product = function.product()?;
     let scheme = match &arguments.scheme {
         Choice::Source(source) => emit::Chosen::Here(Box::new(fit::fit(
@@ -75,8 +76,8 @@ fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
         .unwrap_or_else(syn::Error::into_compile_error)
 }
 
-/// Expands `name = "expression"` to a module with the three linear stages of any exact scheme, as functions
-/// on arrays.
+/// Expands `name = "expression"` to a module with the three linear stages of any exact scheme, as
+/// functions on arrays.
 pub fn builtin_stages(input: TokenStream) -> TokenStream {
     let expand = |inclusion: Inclusion| {
         emit::stages(

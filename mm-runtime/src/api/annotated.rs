@@ -34,7 +34,7 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
     Shape::of_sizes(a.size, b.size, Some(c.size))?;
     let job = Job::product(a.elements, b.elements, c.elements);
     // A side of 1 is not cut, so the scheme would not run.
-    let is_cut = job.shape().sides().iter().all(|&side| side > 1);
+    let is_cut = job.shape().least_side() > 1;
     with_fields::<S::Domain, T, 1>(
         [job],
         is_cut,
@@ -94,22 +94,17 @@ fn with_fields<D: Domain<T>, T: Ring, const COUNT: usize>(
         return run(jobs, options);
     }
     if !(is_cut && jobs.iter().all(|job| D::admits(job.a, job.b))) {
-        let depth = Depth::Fastest;
         for job in jobs {
-            engine::automatic().multiply(job, Options { depth, ..options }, &SHARED);
+            engine::automatic().multiply(job, options.with_depth(Depth::Fastest), &SHARED);
         }
         return;
     }
-    let once = Options {
-        depth: Depth::Levels(1),
-        peels: false,
-        ..options
-    };
-    run(
-        jobs.each_mut()
-            .map(|job| Job::product(job.a, job.b, job.c.view_mut())),
-        once,
-    );
+    let mut once = options.with_depth(Depth::Levels(1));
+    once.peels = false;
+    let shifted = jobs
+        .each_mut()
+        .map(|x| Job::product(x.a, x.b, x.c.view_mut()));
+    run(shifted, once);
     for Job { mut c, .. } in jobs {
         (0..c.rows()).for_each(|row| c.along_row_mut(row).for_each(D::extract));
     }
@@ -121,7 +116,6 @@ fn zeros<T, C: Products<T, COUNT>, const COUNT: usize>(
     for [a, b] in pairs {
         Shape::of_sizes(a.size, b.size, None)?;
     }
-    Ok(C::zeros(
-        pairs.each_ref().map(|[a, b]| (a.size.0, b.size.1)),
-    ))
+    let sizes = pairs.each_ref().map(|[a, b]| (a.size.0, b.size.1));
+    Ok(C::zeros(sizes))
 }

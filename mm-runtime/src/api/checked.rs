@@ -1,41 +1,30 @@
 //! A product of primitive integers that reports overflow.
 
 use std::fmt;
+use std::iter::zip;
 
 use num_traits::PrimInt;
 
-use crate::matrix::Shape;
-use crate::matrix::entry_bound;
+use crate::matrix::{Shape, entry_bound};
 use crate::{AsMatrix, Destination, Matrix, Ring, matmul, modular};
 
-/// Primes just below 2^30, where residues give the most bits for their time. Together they pass 2^239, and
-/// no sum of products exceeds its 128 bits by as much.
-const PRIMES: [u64; 8] = {
-    const TOP: u64 = 1 << 30;
-    [
-        TOP - 35,
-        TOP - 41,
-        TOP - 83,
-        TOP - 101,
-        TOP - 105,
-        TOP - 107,
-        TOP - 135,
-        TOP - 153,
-    ]
-};
+/// 2^30 less each of these is a prime. There residues give the most bits for their time. Together
+/// they pass 2^239, and no sum of products exceeds its 128 bits by as much.
+const PRIME_OFFSETS: [u64; 8] = [35, 41, 83, 101, 105, 107, 135, 153];
 
-/// Like [`matmul`], but fails if an entry of the true product does not fit the type. Sums on the way to
-/// an entry may overflow freely.
+/// Like [`matmul`], but fails if an entry of the true product does not fit the type. Sums on the
+/// way to an entry may overflow freely.
 ///
-/// If the largest entries rule overflow out, this costs little more than [`matmul`]. Otherwise the result is
-/// compared with the product modulo some primes: for `i64`, up to three more products.
+/// If the largest entries rule overflow out, this costs little more than [`matmul`]. Otherwise the
+/// result is compared with the product modulo some primes: for `i64`, up to three more products.
 ///
 /// ```
 /// use mm_runtime::{Matrix, checked_matmul};
 ///
-/// let (a, mut c) = (Matrix::from_vec(vec![100i8, -100], 1, 2), Matrix::zeros(1, 1));
-/// assert!(checked_matmul(a.view(), Matrix::from_vec(vec![9, 8], 2, 1).view(), c.view_mut()).is_ok());
-/// assert!(checked_matmul(a.view(), a.view().t(), c.view_mut()).is_err());
+/// let a = Matrix::from_vec(vec![100i8, -100], 1, 2);
+/// let mut c = Matrix::zeros(1, 1);
+/// assert!(checked_matmul(&a, [[9], [8]], &mut c).is_ok());
+/// assert!(checked_matmul(&a, a.view().t(), &mut c).is_err());
 /// assert_eq!(c[(0, 0)], 100);
 /// ```
 ///
@@ -65,10 +54,11 @@ pub fn checked_matmul<T: Ring + PrimInt>(
     let mut wrapped = Matrix::zeros(m, n);
     let mut expected = Matrix::zeros(m, n);
     matmul(a, b, wrapped.view_mut());
-    // The wrapped and true results differ by a multiple of `known`, and by less than `bound + range`.
+    // The wrapped and true results differ by a multiple of `known`, and by less than
+    // `bound + range`.
     let range = 2f64.powi(8 * size_of::<T>() as i32);
     let mut known = range;
-    for prime in PRIMES {
+    for prime in PRIME_OFFSETS.map(|offset| (1 << 30) - offset) {
         let residue = |x: T| match (x.to_i64(), x.to_i128()) {
             (Some(x), _) => x.rem_euclid(prime as i64) as u64,
             (_, Some(x)) => x.rem_euclid(prime.into()) as u64,
@@ -76,12 +66,8 @@ pub fn checked_matmul<T: Ring + PrimInt>(
         };
         let [a, b] = [a, b].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| residue(x[(i, j)])));
         modular::matmul(prime, a.view(), b.view(), expected.view_mut());
-        if let Some(at) = wrapped
-            .as_slice()
-            .iter()
-            .zip(expected.as_slice())
-            .position(|(&x, &y)| residue(x) != y)
-        {
+        let mut pairs = zip(wrapped.as_slice(), expected.as_slice());
+        if let Some(at) = pairs.position(|(&x, &y)| residue(x) != y) {
             return Err(OverflowError {
                 row: at / n,
                 col: at % n,
@@ -94,9 +80,7 @@ pub fn checked_matmul<T: Ring + PrimInt>(
         }
     }
     for (i, row) in wrapped.as_slice().chunks(n).enumerate() {
-        c.along_row_mut(i)
-            .zip(row)
-            .for_each(|(place, &value)| *place = value);
+        zip(c.along_row_mut(i), row).for_each(|(place, &value)| *place = value);
     }
     Ok(())
 }
@@ -118,10 +102,10 @@ impl OverflowError {
 
 impl fmt::Display for OverflowError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { row, col, element } = self;
         write!(
             f,
-            "entry ({}, {}) of the product does not fit in {}",
-            self.row, self.col, self.element
+            "entry ({row}, {col}) of the product does not fit in {element}"
         )
     }
 }

@@ -51,7 +51,8 @@ impl<T: Ring> Plan<T> {
         self
     }
 
-    /// Applies the scheme this many times, or until a side is 1. The error of floats is then [normwise](Self::normwise).
+    /// Applies the scheme this many times, or until a side is 1. The error of floats is then
+    /// [normwise](Self::normwise).
     #[must_use]
     pub fn levels(mut self, levels: u32) -> Self {
         self.options.depth = Depth::Levels(levels);
@@ -72,9 +73,10 @@ impl<T: Ring> Plan<T> {
         self.levels(0)
     }
 
-    /// Accepts a float error that is small beside the largest entries in each row of A and column of B, and not
-    /// beside each entry's own terms. Sparse and triangular matrices then take a scheme too, and their zeros come
-    /// out as rounding noise. A complex product takes three real ones, whatever the sizes of its parts.
+    /// Accepts a float error that is small beside the largest entries in each row of A and column
+    /// of B, and not beside each entry's own terms. Sparse and triangular matrices then take a
+    /// scheme too, and their zeros come out as rounding noise. A complex product takes three real
+    /// ones, whatever the sizes of its parts.
     #[must_use]
     pub fn normwise(mut self) -> Self {
         self.options.normwise = true;
@@ -105,8 +107,8 @@ impl<T: Ring> Plan<T> {
     /// Keeps the workspace within this many bytes, by smaller pieces and then by fewer levels. Any
     /// cap works, even 0.
     ///
-    /// It does not count memory that elements own, bookkeeping of about ten words per row and column, or
-    /// the 1 MiB or so for each thread in which residues are encoded.
+    /// It does not count memory that elements own, bookkeeping of about ten words per row and
+    /// column, or the 1 MiB or so for each thread in which residues are encoded.
     #[must_use]
     pub fn memory_cap(mut self, bytes: usize) -> Self {
         self.options.cap = bytes;
@@ -114,18 +116,20 @@ impl<T: Ring> Plan<T> {
         self
     }
 
-    /// The workspace for row-major matrices in the current rayon pool. It is allocated on first use.
+    /// The workspace for row-major matrices in the current rayon pool. It is allocated on first
+    /// use.
     pub fn workspace_bytes(&self) -> usize {
         self.description().workspace_bytes
     }
 
-    /// The path that the last product took, if there has been one. The entries of floats can rule out the
-    /// planned one.
+    /// The path that the last product took, if there has been one. The entries of floats can rule
+    /// out the planned one.
     ///
     /// ```
     /// use mm_runtime::{Matrix, Plan};
     ///
-    /// let (mut a, mut c) = (Matrix::from_fn(8, 8, |i, j| 0.1 * (1 + i + j) as f64), Matrix::zeros(8, 8));
+    /// let mut a = Matrix::from_fn(8, 8, |i, j| 0.1 * (1 + i + j) as f64);
+    /// let mut c = Matrix::zeros(8, 8);
     /// let mut plan = Plan::new(8, 8, 8).levels(2);
     /// plan.matmul(&a, &a, &mut c);
     /// assert_eq!(plan.last_call().unwrap().levels(), 2);
@@ -155,11 +159,8 @@ impl<T: Ring> Plan<T> {
         b: impl AsMatrix<Element = T>,
         mut c: impl Destination<Element = T>,
     ) {
-        self.run(Job::product(
-            a.matrix_view(),
-            b.matrix_view(),
-            c.matrix_view_mut(),
-        ));
+        let c = c.matrix_view_mut();
+        self.run(Job::product(a.matrix_view(), b.matrix_view(), c));
     }
 
     /// Like [`gemm`](crate::gemm).
@@ -176,13 +177,9 @@ impl<T: Ring> Plan<T> {
         beta: T,
         mut c: impl Destination<Element = T>,
     ) {
-        self.run(engine::scaled_job(
-            &alpha,
-            a.matrix_view(),
-            b.matrix_view(),
-            &beta,
-            c.matrix_view_mut(),
-        ));
+        let c = c.matrix_view_mut();
+        let job = engine::scaled_job(&alpha, a.matrix_view(), b.matrix_view(), &beta, c);
+        self.run(job);
     }
 
     #[track_caller]

@@ -1,5 +1,6 @@
-//! The types that an annotated function of run-time size may take and return. Traits read its signature, so
-//! aliases work. They add [`BitMatrix`], whose elements are not its entries, to the types that have [`AsMatrix`].
+//! The types that an annotated function of run-time size may take and return. Traits read its
+//! signature, so aliases work. They add [`BitMatrix`], whose elements are not its entries, to the
+//! types that have [`AsMatrix`].
 
 use crate::bits::{BitMatrix, Square};
 use crate::matrix::Size;
@@ -33,10 +34,8 @@ impl<M: AsMatrix> Operand for M {
     #[inline]
     fn entries(&self) -> WithSize<MatRef<'_, M::Element>> {
         let elements = self.matrix_view();
-        WithSize {
-            elements,
-            size: (elements.rows(), elements.cols()),
-        }
+        let size = elements.size();
+        WithSize { elements, size }
     }
 }
 
@@ -75,19 +74,20 @@ impl<M: Destination> Output<M::Element> for M {
 #[diagnostic::do_not_recommend]
 impl Output<Square> for &mut BitMatrix {
     fn entries_mut(&mut self) -> WithSize<MatMut<'_, Square>> {
-        WithSize {
-            elements: self.squares.view_mut(),
-            size: self.size,
-        }
+        whole_bits(self)
     }
 }
 
 #[inline]
 fn with_own_size<T>(elements: MatMut<T>) -> WithSize<MatMut<T>> {
-    WithSize {
-        size: (elements.rows(), elements.cols()),
-        elements,
-    }
+    let size = elements.view().size();
+    WithSize { elements, size }
+}
+
+fn whole_bits(bits: &mut BitMatrix) -> WithSize<MatMut<'_, Square>> {
+    let size = bits.size;
+    let elements = bits.squares.view_mut();
+    WithSize { elements, size }
 }
 
 /// New matrices for this many products.
@@ -122,10 +122,7 @@ impl Products<Square, 1> for BitMatrix {
     }
 
     fn each_mut(&mut self) -> [WithSize<MatMut<'_, Square>>; 1] {
-        [WithSize {
-            elements: self.squares.view_mut(),
-            size: self.size,
-        }]
+        [whole_bits(self)]
     }
 }
 
@@ -187,6 +184,12 @@ macro_rules! tuples {
 }
 
 tuples! {
-    2: A 0 B 1; 3: A 0 B 1 C 2; 4: A 0 B 1 C 2 D 3; 5: A 0 B 1 C 2 D 3 E 4; 6: A 0 B 1 C 2 D 3 E 4 F 5;
-    7: A 0 B 1 C 2 D 3 E 4 F 5 G 6; 8: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7; 9: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8;
+    2: A 0 B 1;
+    3: A 0 B 1 C 2;
+    4: A 0 B 1 C 2 D 3;
+    5: A 0 B 1 C 2 D 3 E 4;
+    6: A 0 B 1 C 2 D 3 E 4 F 5;
+    7: A 0 B 1 C 2 D 3 E 4 F 5 G 6;
+    8: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7;
+    9: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8;
 }

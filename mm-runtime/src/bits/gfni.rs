@@ -1,4 +1,5 @@
-//! Products of squares by GFNI, whose affine instruction multiplies 64 bytes by an 8 x 8 matrix of bits.
+//! Products of squares by GFNI, whose affine instruction multiplies 64 bytes by an 8 x 8 matrix of
+//! bits.
 
 #![allow(unsafe_code)]
 
@@ -21,8 +22,8 @@ pub(super) struct Gfni(());
 impl Gfni {
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("gfni") && is_x86_feature_detected!("avx512vbmi");
-        (matches!(Isa::current(), Isa::Avx512(_)) && extensions_allowed() && present)
-            .then_some(Self(()))
+        let is_allowed = matches!(Isa::current(), Isa::Avx512(_)) && extensions_allowed();
+        (is_allowed && present).then_some(Self(()))
     }
 
     pub fn multiply(self, a: MatRef<Square>, b: Panels<Square>, target: Target<Square>) {
@@ -41,44 +42,38 @@ fn multiply(a: MatRef<Square>, b: Panels<Square>, Target { mut c, update }: Targ
     let mut row = Vec::with_capacity(k);
     for i in 0..c.rows() {
         row.clear();
-        row.extend(
-            a.along_row(i)
-                .map(|square| transposed_words(transposed_bytes(cast(*square), false))),
-        );
+        let sliced = |square: &Square| transposed_words(transposed_bytes(cast(*square), false));
+        row.extend(a.along_row(i).map(sliced));
         for (j, column) in columns.chunks_exact(k).enumerate() {
             // Vector s of a square of A or C has byte s of each of its rows.
             let mut sums = [_mm512_setzero_si512(); 8];
             for (slices, matrices) in row.iter().zip(column) {
                 for (&slice, matrices) in slices.iter().zip(matrices.0.as_chunks::<8>().0) {
                     for (sum, &matrix) in sums.iter_mut().zip(matrices) {
-                        let product = _mm512_gf2p8affine_epi64_epi8::<0>(
-                            slice,
-                            _mm512_set1_epi64(matrix as i64),
-                        );
+                        let matrix = _mm512_set1_epi64(matrix as i64);
+                        let product = _mm512_gf2p8affine_epi64_epi8::<0>(slice, matrix);
                         *sum = _mm512_xor_si512(*sum, product);
                     }
                 }
             }
-            update.apply(
-                &mut c[(i, j)],
-                cast(transposed_bytes(transposed_words(sums), false)),
-            );
+            let square = cast(transposed_bytes(transposed_words(sums), false));
+            update.apply(&mut c[(i, j)], square);
         }
     }
 }
 
-/// The 8 x 8 blocks of a square, row by row, as the instruction wants them: transposed, with the bytes reversed.
+/// The 8 x 8 blocks of a square, row by row, as the instruction wants them: transposed, with the
+/// bytes reversed.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
 fn matrices(square: &Square) -> Square {
     let units = _mm512_set1_epi64(0x0102_0408_1020_4080);
-    cast(
-        transposed_bytes(cast(*square), true)
-            .map(|blocks| _mm512_gf2p8affine_epi64_epi8::<0>(units, blocks)),
-    )
+    let rows = transposed_bytes(cast(*square), true);
+    cast(rows.map(|blocks| _mm512_gf2p8affine_epi64_epi8::<0>(units, blocks)))
 }
 
-/// Takes each vector as 8 x 8 bytes, and transposes it. If `reversed`, each word then has its bytes reversed.
+/// Takes each vector as 8 x 8 bytes, and transposes it. If `reversed`, each word then has its bytes
+/// reversed.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 fn transposed_bytes(vectors: Vectors, reversed: bool) -> Vectors {

@@ -15,6 +15,7 @@ use crate::machine::{OnceBox, cpu};
 use crate::scheme::Constant;
 use crate::tuning::{self, Tuning};
 
+#[inline(never)]
 pub(crate) fn backend() -> &'static Backend<Square> {
     static BACKEND: OnceBox<Backend<Square>> = OnceBox::new();
     BACKEND.get_or_init(|| Box::new(Backend::new(fastest())))
@@ -28,12 +29,9 @@ fn fastest() -> Box<dyn Kernel<Square>> {
             multiply: move |a: MatRef<_>, b: Panels<_>, c: Target<_>| gfni.multiply(a, b, c),
         });
     }
+    let name = Isa::current().name();
     Box::new(Squares {
-        tuning: Tuning::bits(
-            cpu::processor(),
-            Isa::current().name(),
-            tuning::BITS_TABLE_CYCLES,
-        ),
+        tuning: Tuning::bits(cpu::processor(), name, tuning::BITS_TABLE_CYCLES),
         multiply: tables::xor_and,
     })
 }

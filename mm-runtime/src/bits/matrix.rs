@@ -7,8 +7,8 @@ use crate::Matrix;
 
 const SIDE: usize = Square::SIDE;
 
-/// A matrix of bits, packed 64 to a word. It is stored in squares of 64 x 64, so each side is rounded up
-/// to a multiple of that.
+/// A matrix of bits, packed 64 to a word. It is stored in squares of 64 x 64, so each side is
+/// rounded up to a multiple of that.
 #[derive(Clone, PartialEq, Eq)]
 pub struct BitMatrix {
     /// Bits outside the matrix are 0, and every product keeps them so.
@@ -34,7 +34,8 @@ impl BitMatrix {
         })
     }
 
-    /// Calls `word(i, index)` for each [word](Self::word), row by row. Bits past the last column are dropped.
+    /// Calls `word(i, index)` for each [word](Self::word), row by row. Bits past the last column
+    /// are dropped.
     pub fn from_words(rows: usize, cols: usize, mut word: impl FnMut(usize, usize) -> u64) -> Self {
         let mut matrix = Self::zeros(rows, cols);
         for i in (0..rows).take_while(|_| cols > 0) {

@@ -1,7 +1,7 @@
 //! Matrices of bits, and their products modulo 2 and by "or" and "and".
 //!
-//! An annotated function may take and return [`BitMatrix`] too, and then any scheme over the integers or
-//! modulo 2 works.
+//! An annotated function may take and return [`BitMatrix`] too, and then any scheme over the
+//! integers or modulo 2 works.
 //!
 //! ```
 //! use mm_runtime::bits::{self, BitMatrix};
@@ -33,13 +33,12 @@ use crate::{ShapeError, tuning};
 /// # Panics
 ///
 /// If the shapes do not agree.
+#[inline]
 #[track_caller]
 pub fn matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
     let mut c = zeros_for(a, b);
     let job = Job::product(a.squares.view(), b.squares.view(), c.squares.view_mut());
-    backend()
-        .driver(None, Options::DEFAULT, &SHARED)
-        .multiply(job);
+    backend().driver(None, Options::DEFAULT, &SHARED).call(job);
     c
 }
 

@@ -1,5 +1,7 @@
 //! The method of the Four Russians: tabulate every sum of a few rows of B, and look those up.
 
+use std::iter::zip;
+
 use num_traits::Zero;
 
 use super::Square;
@@ -43,24 +45,19 @@ fn multiply(
             for p in 0..a.cols() {
                 let mut lines = [ZERO; Square::SIDE];
                 for (lane, j) in cols.clone().enumerate() {
-                    lines
-                        .iter_mut()
-                        .zip(&b.get(p, j).0)
-                        .for_each(|(line, &word)| line.0[lane] = word);
+                    zip(&mut lines, b.get(p, j).0.iter()).for_each(|(line, &x)| line.0[lane] = x);
                 }
                 for (table, lines) in tables.iter_mut().zip(lines.chunks(BITS_PER_TABLE)) {
                     for (bit, line) in lines.iter().enumerate() {
                         let (without, with) = table.split_at_mut(1 << bit);
-                        with.iter_mut()
-                            .zip(without)
-                            .for_each(|(with, without)| *with = add(*without, line));
+                        zip(with, without).for_each(|(sum, old)| *sum = add(*old, line));
                     }
                 }
                 for (i, sums) in rows.clone().zip(&mut sums) {
                     for (sum, &word) in sums.iter_mut().zip(&a[(i, p)].0) {
                         let entry = |table: usize| {
-                            &tables[table][(word >> (table * BITS_PER_TABLE)) as usize
-                                % (1 << BITS_PER_TABLE)]
+                            let bits = (word >> (table * BITS_PER_TABLE)) as usize;
+                            &tables[table][bits % (1 << BITS_PER_TABLE)]
                         };
                         *sum = (0..TABLES).map(entry).fold(*sum, add);
                     }
@@ -69,11 +66,7 @@ fn multiply(
             for (i, sums) in rows.clone().zip(&sums) {
                 for (lane, j) in cols.clone().enumerate() {
                     let mut square = Square::zero();
-                    square
-                        .0
-                        .iter_mut()
-                        .zip(sums)
-                        .for_each(|(word, line)| *word = line.0[lane]);
+                    zip(&mut square.0, sums).for_each(|(word, line)| *word = line.0[lane]);
                     update.apply(&mut c[(i, j)], square);
                 }
             }

@@ -1,5 +1,5 @@
-//! What is known of an element type beyond its traits. A `Ring` may round, overflow or saturate, and its `Sub` may
-//! panic, so nothing is assumed of a type that is not listed here.
+//! What is known of an element type beyond its traits. A `Ring` may round, overflow or saturate,
+//! and its `Sub` may panic, so nothing is assumed of a type that is not listed here.
 
 use core::any::TypeId;
 use core::num::Wrapping;
@@ -10,7 +10,8 @@ macro_rules! is_one_of {
     };
 }
 
-/// Whether `T` is a primitive integer or its `Wrapping`. These are exact rings, modulo a power of two.
+/// Whether `T` is a primitive integer or its `Wrapping`. These are exact rings, modulo a power of
+/// two.
 #[inline]
 pub(crate) fn is_machine_integer<T: 'static>() -> bool {
     macro_rules! bare_or_wrapping {
@@ -19,7 +20,8 @@ pub(crate) fn is_machine_integer<T: 'static>() -> bool {
     bare_or_wrapping!(i8 u8 i16 u16 i32 u32 i64 u64 i128 u128 isize usize)
 }
 
-/// Whether `T` is `BigUint` or a ratio of two. Their differences panic below zero, so no scheme can run on them.
+/// Whether `T` is `BigUint` or a ratio of two. Their differences panic below zero, so no scheme can
+/// run on them.
 #[inline]
 #[cfg_attr(not(feature = "bignum"), expect(clippy::extra_unused_type_parameters))]
 pub(crate) fn is_unsigned_bignum<T: 'static>() -> bool {

@@ -40,14 +40,16 @@ impl<T: Ring + Inv<Output = T>> Divisible for T {
 
 /// Implement this for an exact ring in which `x * y == y * x`, to use the leaf `"winograd1968"`.
 ///
-/// Floats do not have it, since that scheme adds entries of A to entries of B whatever their scales.
+/// Floats do not have it, since that scheme adds entries of A to entries of B whatever their
+/// scales.
 #[diagnostic::on_unimplemented(
     message = "this scheme needs elements that commute, and `{Self}` is not declared to",
     note = "implement `Commutative` if the type is exact and `x * y == y * x`"
 )]
 pub trait Commutative: Ring {}
 
-/// Implement this for a commutative ring in which a double determines its half, to use the leaf `"waksman"`.
+/// Implement this for a commutative ring in which a double determines its half, to use the leaf
+/// `"waksman"`.
 #[diagnostic::on_unimplemented(
     message = "Waksman's scheme needs exact halves, and `{Self}` is not declared to have them",
     note = "use \"winograd1968\" for integers that wrap, or implement `Commutative` and `Halving`"
@@ -147,8 +149,8 @@ wrapping!(wrapping_mul, *, wrapping_mul);
 #[inline]
 pub(crate) fn mul<T: Ring>(x: T, y: T) -> T {
     type Single = num_complex::Complex<f32>;
-    // The compiler would put the two parts in a vector of four, and the zeros beside them would raise the invalid
-    // flag on an infinity. Two `f64` fill it.
+    // The compiler would put the two parts in a vector of four, and the zeros beside them would
+    // raise the invalid flag on an infinity. Two `f64` fill it.
     #[inline]
     fn in_double(x: Single, y: Single) -> Single {
         let wide = |z: Single| num_complex::Complex::<f64>::new(z.re.into(), z.im.into());

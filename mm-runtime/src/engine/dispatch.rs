@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use num_complex::Complex;
 
 use super::complex::ByRealProducts;
-use super::integers::Segmenting;
+use super::integers::Words;
 use super::{Cast, Engine, Native, Tuned};
 use crate::bits::{self, Square};
 use crate::element::known;
@@ -95,29 +95,15 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
         if_same!(f64, f64::engine(recipe));
         if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));
         if_same!(Complex<f64>, ByRealProducts(f64::engine(recipe)));
-        if_same!(
-            u32,
-            integer::<T, u32, i32>(),
-            Segmenting(u32::engine(recipe))
-        );
-        if_same!(
-            u64,
-            integer::<T, u64, i64>(),
-            Segmenting(u64::engine(recipe))
-        );
-        if_same!(
-            Square,
-            Native {
-                backend: bits::backend(),
-                scheme: recipe.compile::<_, bits::Xor>()
-            }
-        );
+        if_same!(u32, integer::<T, u32, i32>(), Words(u32::engine(recipe)));
+        if_same!(u64, integer::<T, u64, i64>(), Words(u64::engine(recipe)));
+        if_same!(Square, squares(recipe));
         if const { has_layout_of::<T, u64>() }
             && let Some((same, modulus)) = modular::recognise()
         {
             let backend = modular::backend(modulus);
             let scheme = recipe.compile::<_, VectorPass<Modulus>>();
-            return task.run(Cast(same, Native { backend, scheme }));
+            return task.run(Cast(same, Words(Native { backend, scheme })));
         }
     }
     #[cfg(feature = "bignum")]
@@ -128,17 +114,22 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
                 if_same!(num_rational::Ratio<$integer>, super::bignum::Big::new(recipe, leaf));
             )*};
         }
-        if_big!(
-            num_bigint::BigInt,
-            num_bigint::BigUint,
-            num_bigint_05::BigInt,
-            num_bigint_05::BigUint
-        );
+        if_big!(num_bigint::BigInt, num_bigint::BigUint);
+        if_big!(num_bigint_05::BigInt, num_bigint_05::BigUint);
     }
     let scheme = recipe.compile::<T, ScalarPass<D>>();
+    // A scheme that divides by zero in this type is refused at any size.
+    drop(scheme.map(|scheme| scheme.level(None)));
     let mut backend = Backend::new(scalar::kernel(leaf));
     backend.tuning.allows_default_depth = scheme.is_some() || known::is_machine_integer::<T>();
     task.run(Native { backend, scheme })
+}
+
+#[inline(always)]
+fn squares(recipe: impl Recipe) -> Native<Square> {
+    let backend = bits::backend();
+    let scheme = recipe.compile::<_, bits::Xor>();
+    Native { backend, scheme }
 }
 
 const fn has_layout_of<T, Other>() -> bool {
@@ -151,7 +142,9 @@ const fn has_layout_of<T, Other>() -> bool {
 #[inline]
 fn integer<T: 'static, Unsigned: Pod, Signed: Pod>() -> Option<Same<T, Unsigned>> {
     macro_rules! any_of {
-        ($($integer:ty)*) => { None$(.or(Same::through::<$integer>()).or(Same::through::<Wrapping<$integer>>()))* };
+        ($($integer:ty)*) => {
+            None$(.or(Same::through::<$integer>()).or(Same::through::<Wrapping<$integer>>()))*
+        };
     }
     any_of!(Unsigned Signed usize isize)
 }
@@ -167,13 +160,11 @@ pub(crate) fn scaled_job<'a, T: Ring>(
 ) -> Job<'a, T> {
     let mut job = Job::product(a, b, c);
     job.alpha = Some(alpha).filter(|alpha| !is_surely_one(*alpha));
-    if !beta.is_zero() {
-        job.beta = if is_surely_one(beta) {
-            Beta::One
-        } else {
-            Beta::Other(beta)
-        };
-    }
+    job.beta = match beta {
+        _ if beta.is_zero() => Beta::Zero,
+        _ if is_surely_one(beta) => Beta::One,
+        _ => Beta::Other(beta),
+    };
     job
 }
 

@@ -8,22 +8,26 @@ use num_traits::PrimInt;
 
 use super::{Engine, Native, Tuned};
 use crate::element::ring;
-use crate::execute::{Driver, Job, Report};
+use crate::execute::{Backend, Driver, Job, Report};
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape, largest_magnitude};
 use crate::select::{Description, Options, Problem};
 use crate::{MatMut, MatRef, tuning};
 
-pub(super) struct Segmenting<W: 'static>(pub(super) Native<W>);
+/// For integers, and for residues, which have a backend of their own and are not segmented here.
+pub(super) struct Words<W, B>(pub(super) Native<W, B>);
 
-/// One implementation for each type, so that it is compiled here and not in each user's crate.
+/// One implementation for each, so that it is compiled here. Or else a user's crate would compile
+/// it for any type with the layout of a word, such as `f64`.
 macro_rules! engines {
-    ($($word:ty: $signed:ty),*) => {$(
-        impl Engine<$word> for Segmenting<$word> {
+    ($($word:ty, $signed:ty, $backend:ty, $segments:literal;)*) => {$(
+        impl Engine<$word> for Words<$word, $backend> {
+            #[inline(never)]
             fn multiply(&self, mut job: Job<$word>, options: Options, pool: &Pool) -> Report {
                 let driver = self.0.driver(options, pool);
-                if may_pay::<$word>(job.problem(), options)
+                if $segments
+                    && may_pay::<$word>(job.problem(), options)
                     && let Some(width) = field_width::<$word, $signed>(job.a, job.b)
                     && let Some(report) = segmented(driver, &mut job, width)
                 {
@@ -32,13 +36,14 @@ macro_rules! engines {
                 driver.multiply(job)
             }
 
+            #[inline(never)]
             fn multiply_disjoint(&self, jobs: Vec<Job<$word>>, options: Options, pool: &Pool) {
                 self.0.multiply_disjoint(jobs, options, pool);
             }
 
             fn describe(&self, shape: Shape, options: Options) -> Description {
                 let mut description = self.0.describe(shape, options);
-                if may_pay::<$word>(Problem::row_major(shape), options) {
+                if $segments && may_pay::<$word>(Problem::row_major(shape), options) {
                     description.text += ", or with small entries packed several to a word";
                 }
                 description
@@ -47,13 +52,17 @@ macro_rules! engines {
     )*};
 }
 
-engines!(u32: i32, u64: i64);
+engines! {
+    u32, i32, &'static Backend<u32>, true;
+    u64, i64, &'static Backend<u64>, true;
+    u64, i64, Backend<u64>, false;
+}
 
 /// Segmentation reads A and B once more, and B and C twice.
 #[inline]
 fn may_pay<W>(problem: Problem, options: Options) -> bool {
-    let shape @ Shape { m, k, n } = problem.shape;
-    m.min(k).min(n) >= tuning::SEGMENT_MIN_SIDE
+    let shape = problem.shape;
+    shape.least_side() >= tuning::SEGMENT_MIN_SIDE
         && shape.volume() * size_of::<W>() as f64
             >= tuning::SEGMENT_BYTES_PER_ENTRY * shape.areas().sum()
         && options.is_unconstrained()
@@ -93,22 +102,20 @@ fn segmented<W: Tuned + PrimInt>(
     let (b, c) = workspace.slice().split_at_mut(k * cols);
 
     let unpacked = job.b;
-    team.for_each(
-        MatMut::from_row_major(b, k, cols).bands(),
-        |(first, mut band)| {
-            vectorised!(for row in 0..band.rows() {
-                let words = band.row_mut(row);
-                words.fill(W::zero());
-                for (shift, entries) in shifts().zip(unpacked.row(first + row).chunks(cols)) {
-                    for (word, &x) in words.iter_mut().zip(entries) {
-                        *word = ring::add(*word, x.unsigned_shl(shift));
-                    }
+    let bands = MatMut::from_row_major(b, k, cols).bands();
+    team.for_each(bands, |(first, mut band)| {
+        vectorised!(for row in 0..band.rows() {
+            let words = band.row_mut(row);
+            words.fill(W::zero());
+            for (shift, entries) in shifts().zip(unpacked.row(first + row).chunks(cols)) {
+                for (word, &x) in words.iter_mut().zip(entries) {
+                    *word = ring::add(*word, x.unsigned_shl(shift));
                 }
-            });
-        },
-    );
+            }
+        });
+    });
     let b = MatRef::from_row_major(b, k, cols);
-    let report = driver.multiply(Job::product(job.a, b, MatMut::from_row_major(c, m, cols)));
+    let report = driver.call(Job::product(job.a, b, MatMut::from_row_major(c, m, cols)));
 
     let c = MatRef::from_row_major(c, m, cols);
     let unused = bits::<W>() - width;

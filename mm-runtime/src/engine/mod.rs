@@ -11,7 +11,7 @@ use std::borrow::Borrow;
 
 use crate::element::ring::Ring;
 use crate::execute::{Backend, Driver, Job, Report};
-use crate::float;
+use crate::float::{self, Allowance};
 use crate::kernel::simd::{self, Lane, Plain, VectorPass};
 use crate::kernel::{Recipe, SchemeCode};
 use crate::machine::OnceBox;
@@ -95,18 +95,23 @@ trait Tuned: Lane {
 macro_rules! tuned {
     ($($lane:ty: $inspect:expr),*) => {$(
         impl Tuned for $lane {
-            #[inline(never)]
+            #[inline]
             fn backend() -> &'static Backend<Self> {
                 static BACKEND: OnceBox<Backend<$lane>> = OnceBox::new();
-                BACKEND.get_or_init(|| Box::new(Backend::new(simd::kernel($inspect))))
+                // The kernels are compiled here, and not in each user's crate.
+                #[inline(never)]
+                fn build() -> Box<Backend<$lane>> {
+                    Box::new(Backend::new(simd::kernel($inspect)))
+                }
+                BACKEND.get_or_init(build)
             }
         }
     )*};
 }
 
 tuned! {
-    f32: Some(|request| float::inspect(request, simd::scan)),
-    f64: Some(|request| float::inspect(request, simd::scan)),
-    u32: None,
-    u64: None
+    f32: |request| float::inspect(request, simd::scan),
+    f64: |request| float::inspect(request, simd::scan),
+    u32: |_| Allowance::unlimited(),
+    u64: |_| Allowance::unlimited()
 }

@@ -10,8 +10,7 @@ use crate::select::has_few_rows;
 use crate::{MatMut, tuning};
 
 pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
-    let tuning = top.driver.tuning();
-    let team = top.team;
+    let TopLevel { tuning, team, .. } = *top;
     let Shape { m, n, .. } = top.strategy.block;
     let nc = top.strategy.piece.n;
     // Threads with columns of their own pack no block of B twice.
@@ -25,7 +24,7 @@ pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut 
     let panels = top.blocks(c).by_cols(width);
     let regions = panels.flat_map(|panel| panel.by_rows(height));
 
-    let lens = Packing::of(top.strategy.piece, tuning).map(Packing::len);
+    let lens = Packing::of(top.strategy.piece, tuning).lens();
     let buffers = std::iter::repeat_with(|| lens.cut(&mut workspace));
     team.for_each_with(buffers, regions, |buffers, mut region| {
         top.for_each_product(&mut |product| multiply(top, product, &mut region, buffers));
@@ -39,14 +38,13 @@ fn multiply<T: Ring>(
     region: &mut Region<T>,
     buffers: &mut Abc<&mut [T]>,
 ) {
-    let kernel = top.driver.kernel();
-    let tuning = top.driver.tuning();
+    let TopLevel { kernel, tuning, .. } = *top;
     let block = top.strategy.block;
     let Shape { m: mc, k: kc, .. } = top.strategy.piece;
     let m = region.rows.len();
     let n = region.cols.len();
 
-    let is_contiguous = |&(block, _): &(usize, _)| region.parts[block].view().has_contiguous_rows();
+    let is_contiguous = |&(block, _): &(usize, _)| region.parts[block].has_contiguous_rows();
     let updates_c = top.scales.c.is_none()
         && product.c.len() <= tuning.max_targets
         && product.c.iter().all(is_contiguous);
@@ -55,7 +53,7 @@ fn multiply<T: Ring>(
     } else {
         tuning.prefetches && m > tuning::PANELS_TO_PACK_SMALL_B * tuning.mr
     };
-    let prefetches = tuning.prefetches && top.strategy.core.entries().total() > tuning.l2_elements;
+    let prefetches = tuning.prefetches && top.strategy.core.footprint() > tuning.l2_elements;
     // A transposition needs taller bands than prefetching would like, and so does a large B.
     let mut height = mc;
     if prefetches && product.a.matrix.has_contiguous_rows() && kc * n <= tuning.b_block {
@@ -66,49 +64,33 @@ fn multiply<T: Ring>(
     let mut later = Vec::new();
     for terms in cuts(block.k, kc) {
         let k = terms.len();
-        let at = (terms.start, region.cols.start);
-        let b = match product.b.in_place(at, (k, n)) {
+        let source = product.b.at(terms.start, region.cols.start);
+        let b = match source.in_place((k, n)) {
             Some(b) if !prefers_packed_b => Panels::InPlace(b),
             _ => {
                 let packing = Packing::of(Shape { m, k, n }, tuning).b;
-                kernel.pack(&product.b, at, buffers.b, packing, Stores::Cached);
+                kernel.pack(&source, buffers.b, packing, Stores::Cached);
                 Panels::Packed(buffers.b, packing)
             }
         };
         for rows in cuts(m, height) {
-            let band = Shape {
-                m: rows.len(),
-                k,
-                n,
-            };
-            let packings = Packing::of(band, tuning);
-            let at = (region.rows.start + rows.start, terms.start);
-            let a = product.a.in_place(at, band.sizes().a).unwrap_or_else(|| {
-                kernel.pack(&product.a, at, buffers.a, packings.a, Stores::Cached);
+            let packings = Packing::of(Shape::new(rows.len(), k, n), tuning);
+            let source = product.a.at(region.rows.start + rows.start, terms.start);
+            let a = source.in_place((rows.len(), k)).unwrap_or_else(|| {
+                kernel.pack(&source, buffers.a, packings.a, Stores::Cached);
                 packings.a.view(buffers.a, k)
             });
-            later.clear();
             if prefetches {
-                list_later(
-                    top,
-                    product,
-                    region,
-                    rows.start..rows.start + height,
-                    &terms,
-                    &mut later,
-                );
+                let band = rows.start..rows.start + height;
+                list_later(top, product, region, band, &terms, &mut later);
             }
             if updates_c {
-                kernel.multiply(
-                    a,
-                    b,
-                    &mut region.targets(product, rows, terms.start),
-                    &later,
-                );
+                let mut targets = region.targets(product, rows, terms.start);
+                kernel.multiply(a, b, &mut targets, &later);
             } else {
                 let sums = Target::overwrite(packings.c.view_mut(buffers.c, n));
                 kernel.multiply(a, b, &mut [sums], &later);
-                let start = Shape::from_sides([rows.start, terms.start, 0]);
+                let start = Shape::new(rows.start, terms.start, 0);
                 top.unpack(product, packings.c.view(buffers.c, n), start, region);
             }
         }
@@ -126,25 +108,22 @@ fn list_later<T: Ring>(
 ) {
     let m = region.rows.len();
     let k = terms.len();
-    if has_few_rows(top.strategy.block, top.driver.tuning()) && terms.end < top.strategy.block.k {
+    later.clear();
+    if has_few_rows(top.strategy.block, top.tuning) && terms.end < top.strategy.block.k {
         // A and C stay in the cache, so each band prefetches its share of the next block of B.
         let share = k * rows.start / m..k * rows.end.min(m) / m;
-        let at = (terms.end + share.start, region.cols.start);
-        let size = (share.len(), region.cols.len());
-        later.extend(product.b.parts(at, size).map(Prefetch::of));
+        let next = product.b.at(terms.end + share.start, region.cols.start);
+        let of_b = next.parts((share.len(), region.cols.len()));
+        later.extend(of_b.map(Prefetch::of));
     }
     let (row, term) = if rows.end < m {
         (rows.end, terms.start)
     } else {
         (0, terms.end)
     };
-    let of_a = product
-        .a
-        .parts((region.rows.start + row, term), (rows.len(), k));
-    let parts = product
-        .c
-        .iter()
-        .map(|&(block, _)| region.parts[block].view());
-    let of_c = parts.map(|part| part.band(row..row + rows.len()));
+    let next = product.a.at(region.rows.start + row, term);
+    let of_a = next.parts((rows.len(), k));
+    let band_of = |&(block, _): &(usize, _)| region.parts[block].view().band(row..row + rows.len());
+    let of_c = product.c.iter().map(band_of);
     later.extend(of_a.chain(of_c).map(Prefetch::of));
 }

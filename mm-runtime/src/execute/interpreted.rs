@@ -1,4 +1,5 @@
-//! The upper levels of a compact scheme: each block product is a job of its own, one level shallower.
+//! The upper levels of a compact scheme: each block product is a job of its own, one level
+//! shallower.
 //!
 //! Only one product's factors exist at a time, so the memory does not depend on the rank.
 
@@ -8,37 +9,27 @@ use crate::element::ring::Ring;
 use crate::kernel::{Packing, Source, Stores};
 use crate::matrix::{Shape, Size};
 use crate::tuning::INTERPRETED_BAND_ROWS as BAND_ROWS;
-use crate::{MatMut, MatRef, select};
+use crate::{MatMut, MatRef};
 
 pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
-    let TopLevel {
-        driver, strategy, ..
-    } = *top;
-    let inner = select::below(
-        strategy,
-        driver.scheme.info,
-        driver.tuning(),
-        driver.options,
-    );
+    let strategy = top.strategy;
+    let inner = top.driver.planner(strategy.shape).inner(strategy);
     let sizes = strategy.block.sizes();
-    let packings = Packing::row_major(strategy.block, driver.tuning());
-    let buffers = packings.map(Packing::len).cut(&mut workspace);
+    let packings = Packing::row_major(strategy.block, top.tuning);
+    let buffers = packings.lens().cut(&mut workspace);
     let mut whole = top.blocks(c);
     top.for_each_product(&mut |product| {
         let a = factor(top, &product.a, sizes.a, buffers.a, packings.a);
         let b = factor(top, &product.b, sizes.b, buffers.b, packings.b);
         let c = packings.c.view_mut(buffers.c, strategy.block.n);
-        driver.run_core(&inner, top.level, None, Job::product(a, b, c), workspace);
+        let job = Job::product(a, b, c);
+        top.driver.run_core(&inner, top.level, None, job, workspace);
         let result = packings.c.view(buffers.c, strategy.block.n);
-        top.team
-            .for_each(whole.reborrow().by_rows(BAND_ROWS), |mut band| {
-                top.unpack(
-                    product,
-                    result.band(band.rows.clone()),
-                    Shape::ZERO,
-                    &mut band,
-                );
-            });
+        let bands = whole.reborrow().by_rows(BAND_ROWS);
+        top.team.for_each(bands, |mut band| {
+            let part = result.band(band.rows.clone());
+            top.unpack(product, part, Shape::ZERO, &mut band);
+        });
     });
 }
 
@@ -50,17 +41,14 @@ fn factor<'a, T: Ring>(
     buffer: &'a mut [T],
     packing: Packing,
 ) -> MatRef<'a, T> {
-    if let Some(block) = source.in_place((0, 0), size) {
+    if let Some(block) = source.in_place(size) {
         return block;
     }
-    let bands = (0..)
-        .step_by(BAND_ROWS)
-        .zip(buffer.chunks_mut(BAND_ROWS * packing.cols));
-    top.team.for_each(bands, |(row, band)| {
+    let bands = buffer.chunks_mut(BAND_ROWS * packing.cols).enumerate();
+    top.team.for_each(bands, |(index, band)| {
+        let source = source.at(index * BAND_ROWS, 0);
         let packing = Packing::single(band.len() / packing.cols, packing.cols);
-        top.driver
-            .kernel()
-            .pack(source, (row, 0), band, packing, Stores::Cached);
+        top.kernel.pack(&source, band, packing, Stores::Cached);
     });
     packing.view(buffer, size.1)
 }

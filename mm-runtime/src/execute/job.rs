@@ -32,16 +32,9 @@ impl<'a, T: Ring> Job<'a, T> {
     /// If alpha is 0 then so is `k`, since A and B are not to be read.
     #[inline]
     pub fn shape(&self) -> Shape {
-        let k = if self.alpha.is_some_and(T::is_zero) {
-            0
-        } else {
-            self.a.cols()
-        };
-        Shape {
-            m: self.a.rows(),
-            k,
-            n: self.b.cols(),
-        }
+        let is_zero = self.alpha.is_some_and(T::is_zero);
+        let k = if is_zero { 0 } else { self.a.cols() };
+        Shape::new(self.a.rows(), k, self.b.cols())
     }
 
     #[inline]
@@ -97,17 +90,14 @@ impl<'a, T: Ring> Job<'a, T> {
 
     /// What it asks of the float safeguards, apart from its operands.
     pub fn demand(&self, growth: Growth) -> Demand<'_, T> {
-        let kept = match self.beta {
+        let mut demand = Demand::plain(growth);
+        demand.alpha = self.alpha;
+        demand.kept = match self.beta {
             Beta::Zero => None,
             Beta::One => Some((None, self.c.view())),
             Beta::Other(beta) => Some((Some(beta), self.c.view())),
         };
-        Demand {
-            alpha: self.alpha,
-            kept,
-            growth,
-            near_one: false,
-        }
+        demand
     }
 
     /// As much as it has of the part that starts at this row, term and column.

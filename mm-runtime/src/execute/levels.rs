@@ -1,8 +1,9 @@
 //! The levels below the top, on packed tiles.
 //!
-//! Every block of every level is contiguous, and sums of blocks are elementwise. So a level is three
-//! passes over plain slices, whatever the order within a tile, and the leaves pack nothing.
+//! Every block of every level is contiguous, and sums of blocks are elementwise. So a level is
+//! three passes over plain slices, whatever the order within a tile, and the leaves pack nothing.
 
+use std::iter::repeat;
 use std::mem::take;
 
 use super::top::TopLevel;
@@ -13,23 +14,8 @@ use crate::matrix::{Abc, Shape, cuts};
 use crate::select::Tiling;
 use crate::{MatMut, tuning};
 
-pub(super) struct Product<'a, T> {
-    blocks: Abc<&'a mut [T]>,
-    /// The factors of the product that is likely to follow.
-    next: [Prefetch; 2],
-    /// Leaves that follow it within its piece.
-    leaves_after: usize,
-}
-
-impl<'a, T> Product<'a, T> {
-    pub fn first(blocks: Abc<&'a mut [T]>) -> Self {
-        Self {
-            blocks,
-            next: Default::default(),
-            leaves_after: 0,
-        }
-    }
-}
+/// The factors of the product that is likely to follow.
+type Next = [Prefetch; 2];
 
 /// One matrix's blocks at a level. The first lie where the parent block was.
 struct Slots<'a, T> {
@@ -66,77 +52,61 @@ impl<T> Slots<'_, T> {
     }
 }
 
-pub(super) struct Levels<'a, T> {
+pub(super) struct Recursion<'a, T> {
     pub top: &'a TopLevel<'a, T>,
     pub tiling: Tiling,
-    /// What the top level will touch after the piece. The last leaves prefetch one each, from the back.
-    pub afterwards: &'a [Prefetch],
 }
 
-impl<T: Ring> Levels<'_, T> {
+impl<T: Ring> Recursion<'_, T> {
     /// Sets C to A times B, and spoils those two.
-    pub fn multiply(&self, levels: u32, product: Product<T>, mut scratch: &mut [T], team: Team) {
+    pub fn multiply(
+        &self,
+        levels: u32,
+        blocks: Abc<&mut [T]>,
+        next: Next,
+        mut scratch: &mut [T],
+        team: Team,
+    ) {
         if levels == 0 {
-            return self.leaf(product, team);
+            return self.leaf(blocks, next, team);
         }
-        let tuning = self.top.driver.tuning();
+        let lanes = self.top.tuning.lanes;
         let level = self.top.level.expect("a scheme");
         let passes = level.passes.expect("a compiled scheme");
         let rank = level.info.rank;
         let lens = self.tiling.lens(levels - 1);
-        let stores = Stores::for_footprint(rank * lens.total(), tuning);
+        let stores = Stores::for_footprint(rank * lens.total(), self.top.tuning);
         let extra = self.tiling.extra(levels).cut(&mut scratch);
-        let slots = product.blocks.zip(extra, |home, extra| (home, extra));
-        let Abc {
-            mut a,
-            mut b,
-            mut c,
-        } = slots.zip(lens, |(home, extra), len| Slots { home, extra, len });
+        let slots = blocks.zip(extra, |home, extra| (home, extra));
+        let mut slots = slots.zip(lens, |(home, extra), len| Slots { home, extra, len });
         let run_pass = |(pass, blocks): (CompiledPass<T>, Blocks<T>)| pass(blocks, level);
 
-        let of_a = a
-            .parts(team, tuning.lanes, stores)
-            .map(|part| (passes.a, part));
-        let of_b = b
-            .parts(team, tuning.lanes, stores)
-            .map(|part| (passes.b, part));
+        let of_a = repeat(passes.a).zip(slots.a.parts(team, lanes, stores));
+        let of_b = repeat(passes.b).zip(slots.b.parts(team, lanes, stores));
         team.for_each(of_a.chain(of_b), run_pass);
 
-        let mut a: Vec<_> = a.each().collect();
-        let mut b: Vec<_> = b.each().collect();
+        let mut a: Vec<_> = slots.a.each().collect();
+        let mut b: Vec<_> = slots.b.each().collect();
         let factors = level.info.passes().factor_slots;
-        let leaves_in_each = rank.saturating_pow(levels - 1);
-        let products = c.each().enumerate().map(|(number, c)| {
+        let products = slots.c.each().enumerate().map(|(number, c)| {
             let next = match factors.get(number + 1) {
                 // Leaves whose own factors stay in the cache share the parent's, half for each.
                 _ if levels == 1 && stores == Stores::Cached => {
                     let sharers = (rank + 1 - number % 2) / 2;
-                    [
-                        product.next[number % 2].part(number / 2, sharers),
-                        Prefetch::default(),
-                    ]
+                    let share = next[number % 2].part(number / 2, sharers);
+                    [share, Prefetch::default()]
                 }
                 Some(&(i, j)) => [Prefetch::of_slice(a[i]), Prefetch::of_slice(b[j])],
-                None => product.next,
+                None => next,
             };
             let (i, j) = factors[number];
-            let blocks = Abc {
-                a: take(&mut a[i]),
-                b: take(&mut b[j]),
-                c,
-            };
-            let later_leaves = (rank - 1 - number).saturating_mul(leaves_in_each);
-            Product {
-                blocks,
-                next,
-                leaves_after: product.leaves_after.saturating_add(later_leaves),
-            }
+            let a = take(&mut a[i]);
+            let b = take(&mut b[j]);
+            (Abc { a, b, c }, next)
         });
         self.products(levels - 1, products, rank, scratch, team);
 
-        let of_c = c
-            .parts(team, tuning.lanes, stores)
-            .map(|part| (passes.c, part));
+        let of_c = repeat(passes.c).zip(slots.c.parts(team, lanes, stores));
         team.for_each(of_c, run_pass);
     }
 
@@ -145,13 +115,13 @@ impl<T: Ring> Levels<'_, T> {
     fn products<'p>(
         &self,
         levels: u32,
-        mut products: impl Iterator<Item = Product<'p, T>> + Send,
+        mut products: impl Iterator<Item = (Abc<&'p mut [T]>, Next)> + Send,
         mut left: usize,
         scratch: &mut [T],
         team: Team,
     ) {
         let threads = team.size;
-        let lanes = self.top.driver.tuning().lanes;
+        let lanes = self.top.tuning.lanes;
         let room = scratch.len().checked_div(self.tiling.scratch(levels));
         while left > 0 {
             let most = threads.min(left).min(room.unwrap_or(threads));
@@ -161,23 +131,19 @@ impl<T: Ring> Levels<'_, T> {
             let mut rest = &mut *scratch;
             let shares = std::iter::from_fn(|| rest.split_off_mut(..share));
             let round = products.by_ref().take(left - left % groups);
-            team.at_most(groups)
-                .for_each_with(shares, round, |scratch, product| {
-                    self.multiply(levels, product, scratch, team.at_most(threads / groups));
-                });
+            let group = team.at_most(threads / groups);
+            let leaders = team.at_most(groups);
+            leaders.for_each_with(shares, round, |scratch, (blocks, next)| {
+                self.multiply(levels, blocks, next, scratch, group);
+            });
             left %= groups;
         }
     }
 
-    fn leaf(&self, product: Product<T>, team: Team) {
-        let tuning = self.top.driver.tuning();
+    fn leaf(&self, Abc { a, b, c }: Abc<&mut [T]>, next: Next, team: Team) {
+        let tuning = self.top.tuning;
         let Shape { m, k, .. } = self.tiling.tile;
         let packings = Packing::of(self.tiling.tile, tuning);
-        let Abc { a, b, c } = product.blocks;
-        let [next_a, next_b] = product.next;
-        let afterwards = self.afterwards.get(product.leaves_after).copied();
-        let later = [next_a, next_b, afterwards.unwrap_or_default()];
-
         // The passes read the gap too.
         c[packings.c.len()..].fill(T::zero());
         let a = packings.a.view(a, k);
@@ -197,12 +163,10 @@ impl<T: Ring> Levels<'_, T> {
                 let target = Target::overwrite(c.take_rows(height));
                 let next_a = Prefetch::of(a.band(rows.end..rows.end + height));
                 let next_c = Prefetch::of(c.view().band(0..height));
-                let [x, y, z] = later.map(|whole| whole.part(index, count));
-                let later = [next_a, next_c, x, y, z];
-                self.top
-                    .driver
-                    .kernel()
-                    .multiply(a.band(rows), b, &mut [target], &later);
+                let [x, y] = next.map(|whole| whole.part(index, count));
+                let later = [next_a, next_c, x, y];
+                let a = a.band(rows);
+                self.top.kernel.multiply(a, b, &mut [target], &later);
             }
         });
     }

@@ -1,11 +1,15 @@
 //! The one execution of a strategy, for every scheme and element type.
 //!
+//! First the float safeguards and the memory must allow it ([`guard`]).
+//!
 //! The top level of a scheme runs one block product at a time, straight from the caller's matrices
 //! ([`top`]). Each of those is [`blocked`] for the caches, or packed into tiles ([`recursive`]) on
-//! which the other [`levels`] run. A compact scheme has no code to run on tiles, so each of its levels
-//! is a top level ([`interpreted`]), and its shared sums are laid out beforehand ([`stacks`]).
+//! which the other [`levels`] run. A compact scheme has no code to run on tiles, so each of its
+//! levels is a top level ([`interpreted`]), and its shared sums are laid out beforehand
+//! ([`stacks`]).
 
 mod blocked;
+mod guard;
 mod interpreted;
 mod job;
 mod levels;
@@ -20,23 +24,21 @@ pub use report::Report;
 
 use crate::MatMut;
 use crate::element::ring::{self, Ring};
-use crate::float::{Reason, Request, Scaling, Verdict};
+use crate::float::{Scaling, Verdict};
 use crate::kernel::{self, Kernel, Level, Packing, Panels, SchemeCode, Source, Stores};
 use crate::machine::team::Team;
-use crate::machine::workspace::{self, Pool};
+use crate::machine::workspace::{Pool, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Leaf;
-use crate::select::{self, Depth, Description, Method, Options, Problem, Strategy};
+use crate::select::{self, Description, Method, Options, Planner, Problem, Strategy};
 use crate::tuning::Tuning;
 use top::TopLevel;
 
-/// A kernel, with what each call would otherwise ask it for.
+/// A kernel, with the answers that each call would otherwise ask it for.
 pub(crate) struct Backend<T> {
     kernel: Box<dyn Kernel<T>>,
     pub tuning: Tuning,
     default_scheme: SchemeCode<T>,
-    /// Through this pointer, the code for tuned types is compiled here and not in each user's crate.
-    execute: fn(Driver<T>, &Strategy, Job<T>) -> Report,
 }
 
 impl<T: Ring> Backend<T> {
@@ -46,7 +48,6 @@ impl<T: Ring> Backend<T> {
             tuning: kernel.tuning(),
             default_scheme: kernel.default_scheme(),
             kernel,
-            execute: |driver, strategy, job| driver.execute(strategy, job),
         }
     }
 
@@ -90,6 +91,7 @@ impl<'a, T: Ring> Driver<'a, T> {
         &self.backend.tuning
     }
 
+    #[inline]
     fn team(&self, strategy: &Strategy) -> Team {
         Team {
             size: strategy.threads,
@@ -97,101 +99,86 @@ impl<'a, T: Ring> Driver<'a, T> {
         }
     }
 
+    #[inline]
     pub fn with(self, options: Options) -> Self {
         Self { options, ..self }
     }
 
-    #[inline(always)]
-    pub fn select(self, problem: Problem) -> Strategy {
+    /// For row-major matrices.
+    pub fn select(self, shape: Shape) -> Strategy {
+        let problem = Problem::row_major(shape);
         select::select(problem, self.scheme.info, self.tuning(), self.options)
     }
 
-    /// For row-major matrices.
+    fn planner(self, shape: Shape) -> Planner<'a> {
+        let problem = Problem::row_major(shape);
+        Planner::new(problem, self.scheme.info, self.tuning(), self.options)
+    }
+
     pub fn describe(self, shape: Shape) -> Description {
-        let strategy = self.select(Problem::row_major(shape));
+        let strategy = self.select(shape);
         strategy.describe(self.scheme.info.name, self.tuning())
     }
 
     /// Selects a strategy, and executes it.
     #[inline(always)]
     pub fn multiply(self, job: Job<T>) -> Report {
-        let strategy = self.select(job.problem());
-        // This is an arm of `execute`, inlined for the tiniest products.
-        if let Method::Direct { by_inner_products } = strategy.method
-            && !strategy.is_transposed
-        {
-            self.direct(job, by_inner_products);
-            return Report::CLASSICAL;
-        }
-        // Fresh copies keep the compiler from laying these out in memory on the path above.
-        (self.backend.execute)(Self { ..self }, &strategy, Job { ..job })
+        select::select_then(
+            job.problem(),
+            self.scheme.info,
+            self.tuning(),
+            self.options,
+            #[inline(always)]
+            |strategy| self.execute(strategy, job),
+        )
     }
 
-    /// Selects again, once the entries or the memory have ruled a strategy out.
+    /// [`multiply`](Self::multiply), where inlining it would gain nothing.
     #[inline(never)]
-    fn instead_of(self, strategy: &Strategy, reason: Reason, job: Job<T>) -> Report {
-        self.multiply(job).instead_of(strategy.levels, reason)
+    pub fn call(self, job: Job<T>) -> Report {
+        self.multiply(job)
     }
 
-    fn execute(self, strategy: &Strategy, job: Job<T>) -> Report {
-        let mut job = if strategy.is_transposed {
-            job.transposed()
-        } else {
-            job
-        };
-        let own_verdict;
-        let mut scaling = None;
-        if strategy.levels > 0 {
-            own_verdict = self.verdict.is_none().then(|| self.inspect(strategy, &job));
-            let verdict = self.verdict.or(own_verdict.as_ref());
-            let allowance = match verdict.expect("one or the other") {
-                Ok(allowance) => allowance,
-                Err(reason) => {
-                    return self
-                        .with(self.options.classical())
-                        .instead_of(strategy, *reason, job);
-                }
-            };
-            if let Some(reason) = allowance.objection(&strategy.growth(self.scheme.info)) {
-                let mut shallower = Driver { verdict, ..self };
-                shallower.options.max_levels = strategy.levels - 1;
-                return shallower.instead_of(strategy, reason, job);
-            }
-            scaling = allowance.scaling.as_ref();
+    /// The methods that need no workspace are inlined, for the tiniest products.
+    #[inline(always)]
+    fn execute(self, strategy: &Strategy, mut job: Job<T>) -> Report {
+        if strategy.is_transposed {
+            job = job.transposed();
         }
-        let Some(mut workspace) = self.pool.take(strategy.workspace) else {
-            let mut smaller = self;
-            smaller.options.cap = workspace::bytes(strategy.workspace, size_of::<T>()) / 2;
-            return smaller.instead_of(strategy, Reason::Memory, job);
-        };
-
         let Job { a, b, .. } = job;
+        let kernel = self.kernel();
+        match strategy.method {
+            Method::Direct => kernel.multiply(a, Panels::InPlace(b), &mut [job.target()], &[]),
+            Method::DirectDots => kernel.inner_products(a, b.t(), job.target()),
+            Method::PlainLoop => kernel.plain_loop(a, b.t(), job.target(), self.team(strategy)),
+            // A copy keeps the strategy out of memory on the paths above.
+            _ => return self.guarded(&{ *strategy }, job),
+        }
+        Report::CLASSICAL
+    }
+
+    /// The other methods, on floats that are safe with this scaling.
+    fn execute_in(
+        self,
+        mut workspace: Workspace<T>,
+        strategy: &Strategy,
+        scaling: Option<&Scaling<T>>,
+        mut job: Job<T>,
+    ) {
+        let kernel = self.kernel();
         let buffer = workspace.slice();
         match strategy.method {
-            Method::Empty => job.scale_c(|x, y| self.kernel().mul(x, y)),
-            Method::PlainLoop => self
-                .kernel()
-                .plain_loop(a, b, job.target(), self.team(strategy)),
-            Method::Direct { by_inner_products } => self.direct(job, by_inner_products),
+            Method::Empty => job.scale_c(|x, y| kernel.mul(x, y)),
             Method::DirectPacked => {
                 let packing = Packing::of(strategy.shape, self.tuning()).b;
-                self.kernel().pack(
-                    &Source::whole(b, None),
-                    (0, 0),
-                    buffer,
-                    packing,
-                    Stores::Cached,
-                );
-                self.kernel().multiply(
-                    a,
-                    Panels::Packed(buffer, packing),
-                    &mut [job.target()],
-                    &[],
-                );
+                let b = Source::whole(job.b, None);
+                kernel.pack(&b, buffer, packing, Stores::Cached);
+                let b = Panels::Packed(buffer, packing);
+                kernel.multiply(job.a, b, &mut [job.target()], &[]);
             }
             Method::FewColumns => skinny::few_columns(self, strategy, job, buffer),
             Method::FewRows => skinny::few_rows(self, strategy, job, buffer),
-            Method::Blocked | Method::Recursive(_) | Method::Interpreted => {
+            _ => {
                 let level = (strategy.levels > 0).then(|| self.level());
                 let core = job.part(Shape::ZERO, strategy.core);
                 self.run_core(strategy, level.as_ref(), scaling, core, buffer);
@@ -199,46 +186,12 @@ impl<'a, T: Ring> Driver<'a, T> {
                 self.run_edges(strategy, job);
             }
         }
-        Report::of(strategy.levels, scaling.is_some())
-    }
-
-    #[inline(always)]
-    fn direct(self, mut job: Job<T>, by_inner_products: bool) {
-        let Job { a, b, .. } = job;
-        if by_inner_products {
-            self.kernel().inner_products(a, b, job.target());
-        } else {
-            self.kernel()
-                .multiply(a, Panels::InPlace(b), &mut [job.target()], &[]);
-        }
     }
 
     fn level(self) -> Level<T> {
         self.scheme.level(self.kernel().modulus())
     }
 
-    fn request<'j>(self, strategy: &Strategy, job: &'j Job<T>) -> Request<'j, T> {
-        Request {
-            a: job.a,
-            b: job.b,
-            demand: job.demand(strategy.growth(self.scheme.info)),
-            is_entrywise: self.options.is_entrywise(),
-            team: self.team(strategy),
-        }
-    }
-
-    fn inspect(self, strategy: &Strategy, job: &Job<T>) -> Verdict<T> {
-        let mut request = self.request(strategy, job);
-        if !request.is_entrywise {
-            // The depth will not change, so neither will what is peeled off.
-            let Shape { m, k, n } = strategy.core;
-            request.a = job.a.block(..m, ..k);
-            request.b = job.b.block(..k, ..n);
-        }
-        self.kernel().inspect(&request)
-    }
-
-    /// The top level, on floats that are safe with this scaling.
     fn run_core(
         self,
         strategy: &Strategy,
@@ -247,70 +200,19 @@ impl<'a, T: Ring> Driver<'a, T> {
         job: Job<T>,
         workspace: &mut [T],
     ) {
-        match level {
-            Some(level) if strategy.stacks > 0 => {
-                stacks::run(self, strategy, level, &mut [(job, scaling)], workspace)
-            }
-            _ => run_top(
-                &TopLevel::new(self, strategy, level, scaling, &job),
-                job.c,
-                workspace,
-            ),
+        if let Some(level) = level.filter(|_| strategy.stacks > 0) {
+            return stacks::run(self, strategy, level, &mut [(job, scaling)], workspace);
         }
+        let top = TopLevel::new(self, strategy, level, scaling, &job);
+        run_top(&top, job.c, workspace);
     }
 
-    /// What was peeled off the core.
-    fn run_edges(self, &Strategy { shape, core, .. }: &Strategy, mut job: Job<T>) {
+    fn run_edges(self, strategy: &Strategy, mut job: Job<T>) {
         let mut classical = self.with(self.options.classical());
         classical.options.is_edge = true;
-        let edges = [
-            ([0, core.k, 0], [core.m, shape.k, core.n]),
-            ([0, 0, core.n], [core.m, shape.k, shape.n]),
-            ([core.m, 0, 0], shape.sides()),
-        ];
-        for (start, len) in edges {
-            let edge = job.part(Shape::from_sides(start), Shape::from_sides(len));
-            if !edge.shape().is_empty() {
-                classical.multiply(edge);
-            }
+        for (start, edge) in strategy.edges() {
+            classical.call(job.part(start, edge));
         }
-    }
-
-    /// Runs one level of a scheme for disjoint products, with a job for each.
-    pub fn multiply_disjoint(self, mut jobs: Vec<Job<T>>) {
-        if self.try_disjoint(&mut jobs).is_none() {
-            for job in jobs {
-                self.with(self.options.classical()).multiply(job);
-            }
-        }
-    }
-
-    fn try_disjoint(self, jobs: &mut Vec<Job<T>>) -> Option<()> {
-        let info = self.scheme.info;
-        if self.options.depth == Depth::Levels(0) || jobs.iter().any(|job| job.shape().is_empty()) {
-            return None;
-        }
-        let splits = jobs.iter().zip(info.compact()?.splits);
-        let blocks = splits.map(|(job, &split)| job.shape().over(split));
-        let block = blocks.reduce(|x, y| x.zip(y, usize::max))?;
-        let strategy = &select::disjoint(block, info, self.tuning(), self.options);
-        let inspect = |job: &Job<T>| {
-            let mut request = self.request(strategy, job);
-            request.demand.near_one = true;
-            let allowance = self.kernel().inspect(&request).ok()?;
-            allowance
-                .objection(&request.demand.growth)
-                .is_none()
-                .then_some(allowance.scaling)
-        };
-        let scalings: Vec<_> = jobs.iter().map(inspect).collect::<Option<_>>()?;
-        let mut workspace = self.pool.take(strategy.workspace)?;
-        let mut jobs: Vec<_> = jobs
-            .drain(..)
-            .zip(scalings.iter().map(Option::as_ref))
-            .collect();
-        stacks::run(self, strategy, &self.level(), &mut jobs, workspace.slice());
-        Some(())
     }
 }
 
@@ -330,11 +232,8 @@ pub(crate) fn plain_loop<T: Ring>(mut job: Job<T>, options: Options) -> Report {
     if job.shape().is_empty() {
         job.scale_c(ring::mul);
     } else {
-        let strategy = select::plain_loop(
-            job.shape(),
-            &kernel::scalar::tuning::<T>(Leaf::Classical),
-            options,
-        );
+        let tuning = &kernel::scalar::tuning::<T>(Leaf::Classical);
+        let strategy = select::plain_loop(job.shape(), tuning, options);
         kernel::plain_loop::multiply(a, b, job.target(), options.team(strategy.threads));
     }
     Report::CLASSICAL

@@ -4,7 +4,8 @@ use std::fmt;
 
 use crate::float::Reason;
 
-/// The path that a product took, from [`Plan::last_call`](crate::Plan::last_call). Printing it also says why.
+/// The path that a product took, from [`Plan::last_call`](crate::Plan::last_call). Printing it also
+/// says why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Report {
     planned: u32,
@@ -59,8 +60,8 @@ impl Report {
         }
     }
 
-    /// How many levels of the scheme ran: 0 for the classical product, and for big numbers that go by remainders.
-    /// Of the real products that make a complex one, it is the fewest.
+    /// How many levels of the scheme ran: 0 for the classical product, and for big numbers that go
+    /// by remainders. Of the real products that make a complex one, it is the fewest.
     pub fn levels(&self) -> u32 {
         self.levels
     }
@@ -76,21 +77,17 @@ impl fmt::Display for Report {
             Reduction::Remainders => return f.write_str("by remainders modulo small primes"),
             Reduction::None => {}
         }
-        let depth = |levels| match levels {
-            0 => "classical".into(),
-            1 => "1 level".into(),
-            _ => format!("{levels} levels"),
-        };
-        write!(
-            f,
-            "{}{}",
-            depth(self.levels),
-            if self.is_scaled {
-                " on scaled operands"
-            } else {
-                ""
+        let depth = |levels| -> String {
+            match levels {
+                0 => "classical".into(),
+                1 => "1 level".into(),
+                _ => format!("{levels} levels"),
             }
-        )?;
+        };
+        f.write_str(&depth(self.levels))?;
+        if self.is_scaled {
+            f.write_str(" on scaled operands")?;
+        }
         match self.reason {
             Some(reason) => write!(f, " and not {}, because {reason}", depth(self.planned)),
             None => write!(f, ", as planned"),

@@ -29,18 +29,14 @@ pub(super) fn few_columns<T: Ring>(
         for terms in cuts(a.cols(), kc) {
             let mut columns = b.t().columns(terms.clone());
             if !buffer.is_empty() {
-                let packing = Packing::single(n, buffer.len() / n);
-                kernel.pack(
-                    &Source::whole(columns, None),
-                    (0, 0),
-                    buffer,
-                    packing,
-                    Stores::Cached,
-                );
+                let transposed = Shape::new(n, terms.len(), 1);
+                let packing = Packing::row_major(transposed, driver.tuning()).a;
+                let source = Source::whole(columns, None);
+                kernel.pack(&source, buffer, packing, Stores::Cached);
                 columns = packing.view(buffer, terms.len());
             }
             let target = Target::new(c.view_mut(), update.at_term(terms.start));
-            kernel.inner_products(a.columns(terms), columns.t(), target);
+            kernel.inner_products(a.columns(terms), columns, target);
         }
     });
 }
@@ -63,12 +59,8 @@ pub(super) fn few_rows<T: Ring>(
         let mut sums = [Target::overwrite(sums)];
         for terms in cuts(a.cols(), kc) {
             sums[0].update = sums[0].update.at_term(terms.start);
-            kernel.multiply(
-                a.columns(terms.clone()),
-                Panels::InPlace(b.band(terms)),
-                &mut sums,
-                &[],
-            );
+            let b = Panels::InPlace(b.band(terms.clone()));
+            kernel.multiply(a.columns(terms), b, &mut sums, &[]);
         }
         kernel.unpack(sums[0].c.view(), None, Target { c, update });
     });

@@ -9,7 +9,7 @@ use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::float::Scaling;
 use crate::kernel::{Beta, Forms, Kernel, Level, Packing, Source, Stores, Target, Update};
-use crate::matrix::Size;
+use crate::matrix::{Abc, Size};
 use crate::select::Strategy;
 
 /// One of the products, and the scales that make its floats safe.
@@ -29,35 +29,31 @@ pub(super) fn run<T: Ring>(
     let packings = Packing::row_major(block, driver.tuning());
     let grids = slots.zip(block.sizes(), Grid::column);
     let lens = slots.zip(packings, |slots, packing| slots * packing.len());
-    let mut stacks = lens
-        .cut(&mut workspace)
-        .zip(packings, |entries, packing| Stack {
-            kernel,
-            level,
-            entries,
-            packing,
-            filled: 0,
-        });
+    let buffers = lens.cut(&mut workspace);
+    let mut stacks = buffers.zip(packings, |entries, packing| Stack {
+        kernel,
+        level,
+        entries,
+        packing,
+    });
 
-    let operands = [(&mut stacks.a, true), (&mut stacks.b, false)];
-    driver
-        .team(strategy)
-        .for_each(operands.into_iter(), |(stack, is_a)| {
-            for ((job, scaling), &split) in jobs.iter().zip(compact.splits) {
+    let operands = [(&mut stacks.a, true), (&mut stacks.b, false)].into_iter();
+    driver.team(strategy).for_each(operands, |(stack, is_a)| {
+        let blocks = jobs
+            .iter()
+            .zip(compact.splits)
+            .flat_map(|((job, scaling), &split)| {
                 let scales = Scaling::each(*scaling);
                 let grids = Grid::all(split, block, job.shape());
-                if is_a {
-                    stack.push_blocks(&Source::whole(job.a, scales.a), grids.a)
-                } else {
-                    stack.push_blocks(&Source::whole(job.b, scales.b), grids.b)
-                }
-            }
-            stack.push_sums(Forms(if is_a {
-                compact.sum_forms.a
-            } else {
-                compact.sum_forms.b
-            }));
-        });
+                let (source, grid) = match is_a {
+                    true => (Source::whole(job.a, scales.a), grids.a),
+                    false => (Source::whole(job.b, scales.b), grids.b),
+                };
+                grid.corners().map(move |(row, col)| source.at(row, col))
+            });
+        let Abc { a, b, .. } = compact.sum_forms;
+        stack.fill(blocks, Forms(if is_a { a } else { b }));
+    });
 
     stacks.c.entries.fill(T::zero());
     let tall = grids.zip(packings, |grid, packing| {
@@ -71,9 +67,8 @@ pub(super) fn run<T: Ring>(
     top.grids = grids;
     run_top(&top, job.c, workspace);
 
-    stacks
-        .c
-        .spread_sums(Forms(compact.sum_forms.c), compact.sums.c);
+    let forms = Forms(compact.sum_forms.c);
+    stacks.c.spread_sums(forms, compact.sums.c);
     let mut results = stacks.c.entries.chunks_exact(packings.c.len());
     for ((job, scaling), &split) in jobs.iter_mut().zip(compact.splits) {
         let grid = Grid::all(split, block, job.shape()).c;
@@ -106,31 +101,26 @@ struct Stack<'a, T> {
     entries: &'a mut [T],
     /// Of one slot.
     packing: Packing,
-    /// Slots.
-    filled: usize,
 }
 
 impl<T: Ring> Stack<'_, T> {
-    fn push_blocks(&mut self, source: &Source<T>, grid: Grid) {
-        for corner in grid.corners() {
-            let slot = &mut self.entries[self.filled * self.packing.len()..];
-            self.kernel
-                .pack(source, corner, slot, self.packing, Stores::Cached);
-            self.filled += 1;
-        }
-    }
-
-    /// Fills the other slots, each with a sum of those above it.
-    fn push_sums(&mut self, mut forms: Forms) {
-        let Packing { rows, cols, .. } = self.packing;
-        for count in self.filled..self.entries.len() / self.packing.len() {
+    /// Packs the blocks, and then in each other slot a sum of those above it.
+    fn fill<'b>(&mut self, mut blocks: impl Iterator<Item = Source<'b, T>>, mut forms: Forms) {
+        let Self {
+            kernel, packing, ..
+        } = *self;
+        let Packing { rows, cols, .. } = packing;
+        for count in 0..self.entries.len() / packing.len() {
+            let (above, slot) = self.entries.split_at_mut(count * packing.len());
+            if let Some(block) = blocks.next() {
+                kernel.pack(&block, slot, packing, Stores::Cached);
+                continue;
+            }
             let grid = Grid::column(count, (rows, cols));
             let terms: Vec<_> = forms.next().map(|x| term(self.level, grid, x)).collect();
-            let (above, slot) = self.entries.split_at_mut(count * self.packing.len());
-            let mut source = Source::whole(MatRef::from_row_major(above, count * rows, cols), None);
-            source.terms = &terms;
-            self.kernel
-                .pack(&source, (0, 0), slot, self.packing, Stores::Cached);
+            let mut sum = Source::whole(MatRef::from_row_major(above, count * rows, cols), None);
+            sum.terms = &terms;
+            kernel.pack(&sum, slot, packing, Stores::Cached);
         }
     }
 

@@ -9,10 +9,11 @@ use std::ops::Range;
 use super::{Driver, Job};
 use crate::element::ring::Ring;
 use crate::float::{Scales, Scaling};
-use crate::kernel::{Coefficient, Forms, Level, Source, Summand, Target, Term, Update};
+use crate::kernel::{Coefficient, Forms, Kernel, Level, Source, Summand, Target, Term, Update};
 use crate::machine::team::Team;
 use crate::matrix::{Abc, Shape, Size};
 use crate::select::Strategy;
+use crate::tuning::Tuning;
 use crate::{MatMut, MatRef};
 
 /// How a matrix is cut into blocks, which are numbered row by row.
@@ -27,21 +28,21 @@ pub(super) struct Grid {
 
 impl Grid {
     /// Where a block starts.
+    #[inline]
     pub fn corner(self, block: usize) -> (usize, usize) {
         let (_, across) = self.counts;
         (block / across * self.block.0, block % across * self.block.1)
     }
 
     /// Whether a block has more than padding.
+    #[inline]
     fn has(self, block: usize) -> bool {
         let (row, col) = self.corner(block);
         row < self.size.0 && col < self.size.1
     }
 
     pub fn all(split: Shape, block: Shape, size: Shape) -> Abc<Self> {
-        let cuts = split
-            .sizes()
-            .zip(block.sizes(), |counts, block| (counts, block));
+        let cuts = split.sizes().zip(block.sizes(), |x, y| (x, y));
         cuts.zip(size.sizes(), |(counts, block), size| Self {
             counts,
             block,
@@ -52,6 +53,8 @@ impl Grid {
 
 pub(super) struct TopLevel<'a, T> {
     pub driver: Driver<'a, T>,
+    pub kernel: &'a dyn Kernel<T>,
+    pub tuning: &'a Tuning,
     pub strategy: &'a Strategy,
     pub team: Team,
     pub level: Option<&'a Level<T>>,
@@ -84,6 +87,8 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         let times_alpha = |x: &T| Some(driver.kernel().mul(x.clone(), job.alpha?.clone()));
         Self {
             driver,
+            kernel: driver.kernel(),
+            tuning: driver.tuning(),
             strategy,
             team: driver.team(strategy),
             level,
@@ -118,10 +123,8 @@ impl<'a, T: Ring> TopLevel<'a, T> {
             }
             let is_zero = left.is_empty() || right.is_empty();
             targets.clear();
-            for summand in forms
-                .next()
-                .filter(|x| !is_zero && self.grids.c.has(x.block))
-            {
+            let is_due = |summand: &Summand| !is_zero && self.grids.c.has(summand.block);
+            for summand in forms.next().filter(is_due) {
                 let written = std::mem::replace(&mut is_written[summand.block], true);
                 let mut update = self.update.at_term(written.into());
                 update.alpha = self.times_alpha(level, summand);
@@ -139,13 +142,10 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         let Some(alpha) = self.update.alpha.factor else {
             return level.coefficient(summand);
         };
-        let factor = summand
-            .constant
-            .map_or(alpha, |index| &self.scaled_constants[index]);
-        Coefficient {
-            negative: summand.negative,
-            ..Coefficient::of(Some(factor))
-        }
+        let scaled = summand.constant.map(|index| &self.scaled_constants[index]);
+        let mut coefficient = Coefficient::of(scaled.or(Some(alpha)));
+        coefficient.negative = summand.negative;
+        coefficient
     }
 
     /// Cuts C into its blocks.
@@ -179,12 +179,10 @@ impl<'a, T: Ring> TopLevel<'a, T> {
             let col = left + region.cols.start + start.n;
             let scales = self.scales.c.map(|scales| scales.from((row, col)));
             let c = region.parts[block].view_mut();
-            let c = c.clipped(
-                start.m..start.m + part.rows(),
-                start.n..start.n + part.cols(),
-            );
+            let rows = start.m..start.m + part.rows();
+            let c = c.clipped(rows, start.n..start.n + part.cols());
             let target = Target::new(c, update.at_term(start.k));
-            self.driver.kernel().unpack(part, scales, target);
+            self.kernel.unpack(part, scales, target);
         }
     }
 }

@@ -22,17 +22,15 @@ pub(crate) fn is_even<T: Real>(mut lines: impl Iterator<Item = T>, largest: f64)
 /// about as large as the error bound supposes. `a` and `b` are the largest of each, and not 0.
 #[inline]
 pub(super) fn is_matched<T: Real>(cols_of_a: &[T], rows_of_b: &[T], [a, b]: [f64; 2]) -> bool {
-    let terms = cols_of_a
-        .iter()
-        .zip(rows_of_b)
-        .map(|(&x, &y)| x.into() / a * (y.into() / b));
+    let pairs = cols_of_a.iter().zip(rows_of_b);
+    let terms = pairs.map(|(&x, &y)| x.into() / a * (y.into() / b));
     terms.sum::<f64>() * SPREAD * SPREAD >= cols_of_a.len() as f64
 }
 
 /// Whether the product of these magnitudes, and of any few of them, is clear of overflow.
 ///
-/// It must stay below the rounding unit of the largest number, so that it cannot tip over an entry of C
-/// that it is added to.
+/// It must stay below the rounding unit of the largest number, so that it cannot tip over an entry
+/// of C that it is added to.
 #[inline]
 pub(super) fn is_clear_of_overflow<T: Real>(factors: impl IntoIterator<Item = f64>) -> bool {
     let limit = T::max_value().into() * (T::epsilon().into() / 4.0);
@@ -49,7 +47,8 @@ pub(super) fn is_clear_of_underflow<T: Real>(factors: impl IntoIterator<Item = f
     factors.into_iter().try_fold(limit, divided).is_some()
 }
 
-/// The same tests for small arrays, with no allocation and no rescaling. If they pass, the largest entries.
+/// The same tests for small arrays, with no allocation and no rescaling. If they pass, the largest
+/// entries.
 ///
 /// `growth` bounds every value within the scheme, over the product of those.
 #[inline]
@@ -78,7 +77,8 @@ fn by_lines<T: Real, const ROWS: usize, const COLS: usize>(
     let mut cols = [T::zero(); COLS];
     for (along, row) in rows.iter_mut().zip(matrix) {
         for (down, entry) in cols.iter_mut().zip(row) {
-            (*along, *down) = (larger(*along, entry.abs()), larger(*down, entry.abs()));
+            *along = larger(*along, entry.abs());
+            *down = larger(*down, entry.abs());
         }
     }
     (rows, cols)

@@ -1,9 +1,10 @@
 //! The test that every entry of a fast product keeps its digits. `docs/accuracy.md` derives it.
 //!
-//! The error of any entry is proportional to the largest norms of a row of A and of a column of B. An entry of
-//! |A||B| is at least the number of its nonzero terms times their geometric mean, and that mean is the product of
-//! one for the row and one for the column. So the *spread*, which is the first product over the least entry of
-//! |A||B|, has a bound that needs no product. Sizes here are binary logarithms.
+//! The error of any entry is proportional to the largest norms of a row of A and of a column of B.
+//! An entry of |A||B| is at least the number of its nonzero terms times their geometric mean, and
+//! that mean is the product of one for the row and one for the column. So the *spread*, which is
+//! the first product over the least entry of |A||B|, has a bound that needs no product. Sizes here
+//! are binary logarithms.
 
 use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_matched};
 use super::profile::unit_scaling;
@@ -22,14 +23,11 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
     let demand = &request.demand;
     let [a, b] = &request.profiles(None, scan)?;
     let verdict = judge(&[a], &[b], demand);
-    let objection = verdict
-        .as_ref()
-        .map_or_else(|&reason| Some(reason), |x| x.objection(&demand.growth));
-    let shape = Shape {
-        m: a.lines.len(),
-        k: a.inner.len(),
-        n: b.lines.len(),
+    let objection = match &verdict {
+        Ok(allowance) => allowance.objection(&demand.growth),
+        Err(reason) => Some(*reason),
     };
+    let shape = Shape::new(a.lines.len(), a.inner.len(), b.lines.len());
     if objection == Some(Reason::SmallEntry)
         && shape.work_per_operand_entry() >= WORK_TO_RESCAN
         && !is_matched(&a.inner, &b.inner, [a.largest, b.largest])
@@ -46,8 +44,8 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
     verdict
 }
 
-/// For real operands, which have one part each; or for complex ones, whose parts are to be added together. Then
-/// the real and the imaginary part of each entry must both keep their digits.
+/// For real operands, which have one part each; or for complex ones, whose parts are to be added
+/// together. Then the real and the imaginary part of each entry must both keep their digits.
 pub(crate) fn judge<T: Real>(
     a: &[&Profile<T>],
     b: &[&Profile<T>],
@@ -57,37 +55,28 @@ pub(crate) fn judge<T: Real>(
         // The caller wants a bound, which a scheme's subtractions would turn round.
         return Err(Reason::DirectedRounding);
     }
-    let sizes = [a, b].map(|parts| parts.iter().map(|part| part.largest).fold(0.0, f64::max));
+    let largest = |parts: &[&Profile<T>]| parts.iter().map(|x| x.largest).fold(0.0, f64::max);
+    let [x, y] = [a, b].map(largest);
     let parts = (a.len() * b.len()) as f64;
-    if !is_clear_of_overflow::<T>([
-        sizes[0],
-        sizes[1],
-        parts,
-        demand.alpha()?,
-        demand.growth.magnitude,
-    ]) {
+    if !is_clear_of_overflow::<T>([x, y, parts, demand.alpha()?, demand.growth.magnitude]) {
         return Err(Reason::OutOfRange);
     }
-    if let Some(most) = values::exact_magnitude(a, b, sizes[0] * sizes[1] * parts, demand) {
-        return Ok(Allowance {
-            scaling: None,
-            limit: Limit::Magnitude(most),
-        });
+    if let Some(most) = values::exact_magnitude(a, b, x * y * parts, demand) {
+        return Ok(Allowance::new(None, Limit::Magnitude(most)));
     }
     let allowance = by_spread(a, b, None, demand)?;
     // Where such lines meet, the classical product may be exact.
     let has_integers =
         |parts: &[&Profile<T>]| parts.iter().any(|part| values::has_line_of_integers(part));
     if has_integers(a) && has_integers(b) {
-        Err(Reason::Integers)
-    } else {
-        Ok(allowance)
+        return Err(Reason::Integers);
     }
+    Ok(allowance)
 }
 
-/// What the corner entries of a complex product already show, with no scan. They give away triangular, banded and
-/// sparse matrices, and numbers that are nearly real. The operands are given by their parts, whose products must be
-/// clear of overflow.
+/// What the corner entries of a complex product already show, with no scan. They give away
+/// triangular, banded and sparse matrices, and numbers that are nearly real. The operands are given
+/// by their parts, whose products must be clear of overflow.
 pub(crate) fn objection_at_corners<T: Real>(
     a: [MatRef<T>; 2],
     b: [MatRef<T>; 2],
@@ -118,9 +107,8 @@ pub(crate) fn objection_at_corners<T: Real>(
     };
     let last_row = a[0].rows() - 1;
     let last_col = b[0].cols() - 1;
-    [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)]
-        .into_iter()
-        .find_map(objection_at)
+    let corners = [(0, 0), (0, last_col), (last_row, 0), (last_row, last_col)];
+    corners.into_iter().find_map(objection_at)
 }
 
 /// An entry with fewer nonzero terms may be exact in the classical product, as under a permutation.
@@ -141,12 +129,8 @@ fn by_spread<T: Real>(
 ) -> Verdict<T> {
     let mut operands = [Operand::new(a), Operand::new(b)];
     let mut bounds = Bounds::of(&operands)?;
-    if !is_clear_of_underflow::<T>(
-        [bounds.mean_of_a, bounds.mean_of_b]
-            .map(power)
-            .into_iter()
-            .chain([demand.alpha()?]),
-    ) {
+    let [x, y] = [bounds.mean_of_a, bounds.mean_of_b].map(power);
+    if !is_clear_of_underflow::<T>([x, y, demand.alpha()?]) {
         return Err(Reason::OutOfRange);
     }
     let most_error = |bounds: &Bounds| tolerated_roundings::<T>() * power(-bounds.spread);
@@ -155,15 +139,15 @@ fn by_spread<T: Real>(
     let is_ample = 2.0 * demand.growth.error(true) <= most_error(&bounds);
     let terms_repeat = is_ample || may_repeat(a) && may_repeat(b);
 
-    // Scales slow the packing, but a small line among large ones comes nearest to its bound. So lines are levelled
-    // once half of the allowance is used, if that helps.
+    // Scales slow the packing, but a small line among large ones comes nearest to its bound. So
+    // lines are levelled once half of the allowance is used, if that helps.
     let must_scale =
         scaling.is_some() || demand.near_one || operands.iter().any(Operand::has_zero_line);
     let mut is_levelled = false;
     if must_scale || 2.0 * demand.growth.error(terms_repeat) > most_error(&bounds) {
-        operands
-            .iter_mut()
-            .for_each(|operand| operand.level(demand.near_one));
+        for operand in &mut operands {
+            operand.level(demand.near_one);
+        }
         let levelled = Bounds::of(&operands)?;
         is_levelled = must_scale || levelled.spread < bounds.spread - 0.25;
         if is_levelled {
@@ -185,13 +169,8 @@ fn by_spread<T: Real>(
         scaling.n.shift(cols.shifts.iter().copied());
         scaling
     });
-    Ok(Allowance {
-        scaling,
-        limit: Limit::Error {
-            most: most_error(&bounds),
-            terms_repeat,
-        },
-    })
+    let most = most_error(&bounds);
+    Ok(Allowance::new(scaling, Limit::Error { most, terms_repeat }))
 }
 
 /// 2^`log`, but never so small as to underflow.
@@ -199,7 +178,8 @@ fn power(log: f64) -> f64 {
     log.max(f64::MIN_EXP.into()).exp2()
 }
 
-/// The bits of a float, read as a fixed-point number, fall short of its logarithm by less than 0.087.
+/// The bits of a float, read as a fixed-point number, fall short of its logarithm by less than
+/// 0.087.
 fn log_from_above(size: f64) -> f64 {
     size.to_bits() as i64 as f64 * f64::EPSILON - f64::from(f64::BIAS) + 0.087
 }
@@ -242,12 +222,12 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The largest norm, scaled.
     fn top(&self) -> f64 {
-        self.lines()
-            .map(|(_, norm, shift)| norm + shift)
-            .fold(LOG_OF_ZERO, |top, x| if x > top { x } else { top })
+        let norms = self.lines().map(|(_, norm, shift)| norm + shift);
+        norms.fold(LOG_OF_ZERO, |top, x| if x > top { x } else { top })
     }
 
-    /// Brings the norms near 1. Unless they must be as near as can be, the largest stay the largest.
+    /// Brings the norms near 1. Unless they must be as near as can be, the largest stay the
+    /// largest.
     fn level(&mut self, near_one: bool) {
         let target = if near_one { 0.0 } else { self.top().fract() };
         for (shift, norm) in self.shifts.iter_mut().zip(&self.norms) {
@@ -258,23 +238,18 @@ impl<'a, T: Real> Operand<'a, T> {
 
     /// The fewest nonzeros in one part of a line.
     fn nonzeros(&self, part: usize) -> u64 {
-        self.lines()
-            .map(|(at, ..)| self.parts[part].lines[at].nonzeros)
-            .min()
-            .unwrap_or(0)
+        let lines = &self.parts[part].lines;
+        let counts = self.lines().map(|(at, ..)| lines[at].nonzeros);
+        counts.min().unwrap_or(0)
     }
 
     /// The least mean of `count` or more of those, scaled.
     fn mean(&self, part: usize, count: u64) -> f64 {
         let lines = &self.parts[part].lines;
         let share = (count as f64).recip();
-        let means = self
-            .lines()
-            .map(|(at, _, shift)| lines[at].log_mean(share) + shift);
-        means.fold(
-            f64::MAX,
-            |least, mean| if mean < least { mean } else { least },
-        )
+        let mean = |(at, _, shift): (usize, _, f64)| lines[at].log_mean(share) + shift;
+        let means = self.lines().map(mean);
+        means.fold(f64::MAX, |least, x| if x < least { x } else { least })
     }
 }
 

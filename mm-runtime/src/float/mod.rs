@@ -1,12 +1,13 @@
 //! The safeguards that let floats go through a fast scheme.
 //!
-//! A fast scheme adds unrelated rows and columns, so its error is relative to the large entries, and one NaN
-//! spreads. One scan of the operands ([`profile`]) therefore comes first. By default the scheme runs only if that
-//! shows every entry of the product to keep its digits ([`entrywise`]). A caller who sets the depth, or asks for
-//! no more, gets an error that is relative to each row of A and column of B ([`normwise`]).
+//! A fast scheme adds unrelated rows and columns, so its error is relative to the large entries,
+//! and one NaN spreads. One scan of the operands ([`profile`]) therefore comes first. By default
+//! the scheme runs only if that shows every entry of the product to keep its digits
+//! ([`entrywise`]). A caller who sets the depth, or asks for no more, gets an error that is
+//! relative to each row of A and column of B ([`normwise`]).
 //!
-//! None of this may raise an overflow or invalid flag, so magnitudes are compared by their bits until they are
-//! known to be finite, and limits are divided where sizes could be multiplied.
+//! None of this may raise an overflow or invalid flag, so magnitudes are compared by their bits
+//! until they are known to be finite, and limits are divided where sizes could be multiplied.
 
 mod balance;
 #[cfg(feature = "std")]

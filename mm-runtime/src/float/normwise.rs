@@ -1,10 +1,13 @@
-//! The search for scalings under which each entry's error is relative to its row of A and its column of B.
+//! The search for scalings under which each entry's error is relative to its row of A and its
+//! column of B.
 //!
-//! Outer and inner steps alternate, as in Ballard, Benson, Druinsky, Lipshitz and Schwartz (arXiv:1507.00687).
+//! Outer and inner steps alternate, as in Ballard, Benson, Druinsky, Lipshitz and Schwartz
+//! (arXiv:1507.00687).
 
 use super::balance::{is_clear_of_overflow, is_clear_of_underflow, is_even, is_matched, largest};
 use super::profile::unit_scaling;
 use super::scaling::{Side, exponent};
+use super::verdict::Limit;
 use super::{Allowance, Profile, Real, Reason, Request, Scaling, Scan, Verdict};
 
 /// Each step costs a reading of both operands, and two of each kind settle what can be settled.
@@ -28,15 +31,13 @@ pub(super) fn inspect<T: Real>(request: &Request<T>, scan: Scan<T>) -> Verdict<T
         let matched = is_matched(&a.inner, &b.inner, sizes);
         if even && matched {
             let restoring = [rows, cols].map(|side| largest(side?.reciprocals.iter().copied()));
-            let factors = sizes
-                .into_iter()
-                .chain(restoring.map(|scale| scale.unwrap_or(1.0)));
-            let enlarged = factors.clone().chain([alpha, demand.growth.magnitude]);
-            let is_in_range =
-                is_clear_of_overflow::<T>(enlarged) && is_clear_of_underflow::<T>(factors);
-            return is_in_range
-                .then(|| Allowance::unlimited(scaling))
-                .ok_or(Reason::OutOfRange);
+            let [x, y] = restoring.map(|scale| scale.unwrap_or(1.0));
+            let factors = [a.largest, b.largest, x, y];
+            let enlarged = factors.into_iter().chain([alpha, demand.growth.magnitude]);
+            if is_clear_of_overflow::<T>(enlarged) && is_clear_of_underflow::<T>(factors) {
+                return Ok(Allowance::new(scaling, Limit::None));
+            }
+            return Err(Reason::OutOfRange);
         }
         if even && last_step_was_inner {
             break;

@@ -6,8 +6,8 @@ use super::{Real, Reason, Scales, Scaling};
 use crate::machine::team::Team;
 use crate::{MatRef, tuning};
 
-/// Adds each row of a matrix to its line, and raises the largest magnitude of each column. The rows must be at
-/// most [`LONGEST_SCAN`] long.
+/// Adds each row of a matrix to its line, and raises the largest magnitude of each column. The rows
+/// must be at most [`LONGEST_SCAN`] long.
 pub(crate) type Scan<T> = fn(MatRef<T>, Option<Scales<T>>, &mut [Line<T>], &mut [T]);
 
 /// Sums of this many terms fit the lanes of a vector.
@@ -41,10 +41,11 @@ impl<T: Real> Line<T> {
         }
     }
 
-    /// A lower bound on the binary logarithm of the geometric mean of any 1 / `share` or more of its nonzeros.
+    /// A lower bound on the binary logarithm of the geometric mean of any 1 / `share` or more of
+    /// its nonzeros.
     ///
-    /// The exponent and the first bits of the fraction, read as a fixed-point number, never exceed the
-    /// logarithm. The mean is least if the entries that are left out are as large as any.
+    /// The exponent and the first bits of the fraction, read as a fixed-point number, never exceed
+    /// the logarithm. The mean is least if the entries that are left out are as large as any.
     pub(super) fn log_mean(&self, share: f64) -> f64 {
         let shift = 8 * size_of::<T>() as u32 - 16;
         let top = self.largest.magnitude_bits() >> shift;
@@ -82,30 +83,30 @@ impl<'a, T: Real> Profile<'a, T> {
         } else {
             tuning::SCAN_LINES
         };
-        let band = count
-            .div_ceil(count.div_ceil(most).next_multiple_of(team.size))
-            .next_multiple_of(16);
-        let mut lines = vec![
-            Line {
-                largest: T::zero(),
-                squares: 0.0,
-                leading: 0,
-                nonzeros: 0
-            };
-            count
-        ];
+        let bands = count.div_ceil(most).next_multiple_of(team.size);
+        let band = count.div_ceil(bands).next_multiple_of(16);
+        let empty = Line {
+            largest: T::zero(),
+            squares: 0.0,
+            leading: 0,
+            nonzeros: 0,
+        };
+        let mut lines = vec![empty; count];
         let mut by_thread = vec![vec![T::zero(); len]; team.size];
-        team.for_each_with(
-            by_thread.iter_mut(),
-            lines.chunks_mut(band).enumerate(),
-            |inner, (index, lines)| {
-                for (piece, inner) in inner.chunks_mut(LONGEST_SCAN).enumerate() {
-                    let corner @ (row, col) = (index * band, piece * LONGEST_SCAN);
-                    let part = matrix.block(row..row + lines.len(), col..col + inner.len());
-                    scan(part, scales.map(|scales| scales.from(corner)), lines, inner);
-                }
-            },
-        );
+        let bands = lines.chunks_mut(band).enumerate();
+        team.for_each_with(by_thread.iter_mut(), bands, |inner, (index, lines)| {
+            for (piece, inner) in inner.chunks_mut(LONGEST_SCAN).enumerate() {
+                let row = index * band;
+                let col = piece * LONGEST_SCAN;
+                let part = matrix.block(row..row + lines.len(), col..col + inner.len());
+                scan(
+                    part,
+                    scales.map(|scales| scales.from((row, col))),
+                    lines,
+                    inner,
+                );
+            }
+        });
         let largest = largest(lines.iter().map(|line| line.largest)).ok_or(Reason::NotFinite)?;
         let merge = |x: Vec<T>, y: Vec<T>| x.into_iter().zip(y).map(|(x, y)| x.merged(y)).collect();
         Ok(Self {

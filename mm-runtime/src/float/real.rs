@@ -22,11 +22,12 @@ pub(crate) trait Real: Ring + FloatCore + Into<f64> {
     /// The bits of the magnitude.
     fn magnitude_bits(self) -> u64;
 
-    /// Whether its magnitude is at most that of `limit`. A NaN exceeds every number, and raises no flag.
+    /// Whether its magnitude is at most that of `limit`. A NaN exceeds every number, and raises no
+    /// flag.
     fn is_within(self, limit: Self) -> bool;
 
-    /// At least the larger of two magnitudes, and with its exponent. It takes the maximum of each 32 bits, as
-    /// vectors do, so the order in which magnitudes are merged does not matter.
+    /// At least the larger of two magnitudes, and with its exponent. It takes the maximum of each
+    /// 32 bits, as vectors do, so the order in which magnitudes are merged does not matter.
     fn merged(self, other: Self) -> Self;
 }
 
@@ -68,7 +69,8 @@ impl Real for f64 {
     real!(f64);
 
     const TOLERANCE: f64 = 1e-10;
-    /// Vectors clamp each half of a number apart, so the low halves of these must leave every other alone.
+    /// Vectors clamp each half of a number apart, so the low halves of these must leave every other
+    /// alone.
     const SQUARABLE: [Self; 2] = [
         Self::from_bits(1e-150f64.to_bits() & !LOW_HALF),
         Self::from_bits(1e145f64.to_bits() | LOW_HALF),

@@ -13,8 +13,9 @@ pub(super) fn rounds_to_nearest() -> bool {
     black_box(one + tiny) == black_box(one - tiny)
 }
 
-/// If the operands and scalars are all integers, the most [`Growth::magnitude`](super::Growth::magnitude) that
-/// keeps every value one. `term` bounds the product of two entries.
+/// If the operands and scalars are all integers, the most
+/// [`Growth::magnitude`](super::Growth::magnitude) that keeps every value one. `term` bounds the
+/// product of two entries.
 pub(super) fn exact_magnitude<T: Real>(
     a: &[&Profile<T>],
     b: &[&Profile<T>],
@@ -30,7 +31,8 @@ pub(super) fn exact_magnitude<T: Real>(
     let most = range / scalar(demand.alpha)? / term.max(1.0);
     let is_exact = demand.growth.is_integral
         && !demand.near_one
-        // One level of Strassen's scheme takes this much, and with less the reading would be wasted.
+        // One level of Strassen's scheme takes this much, and with less the reading would be
+        // wasted.
         && most >= demand.growth.magnitude.min(8.0 * a[0].inner.len() as f64)
         && a.iter().chain(b).all(|part| are_integers(part.matrix, limit()))
         && demand.kept.is_none_or(|(beta, c)| {
@@ -53,28 +55,19 @@ fn are_integers<T: Real>(matrix: MatRef<T>, most: T) -> bool {
     })
 }
 
-/// Whether a line may hold only integers, by its first nonzeros. A float is an integer if it is merely large,
-/// so one that then uses its last bit does not count.
+/// Whether a line may hold only integers, by its first nonzeros. A float is an integer if it is
+/// merely large, so one that then uses its last bit does not count.
 pub(super) fn has_line_of_integers<T: Real>(profile: &Profile<T>) -> bool {
     const SAMPLES: usize = 32;
     let is_integer =
         |&x: &T| x.trunc() == x && (x.is_within(limit()) || x.magnitude_bits() % 2 == 0);
-    let mut lines = profile
-        .lines
-        .iter()
-        .enumerate()
-        .filter(|(_, line)| !line.is_zero());
-    lines.any(|(at, _)| {
-        profile
-            .matrix
-            .along_row(at)
-            .filter(|x| !x.is_zero())
-            .take(SAMPLES)
-            .all(is_integer)
-    })
+    let nonzeros = |at| profile.matrix.along_row(at).filter(|x| !x.is_zero());
+    let mut lines = profile.lines.iter().enumerate();
+    lines.any(|(at, line)| !line.is_zero() && nonzeros(at).take(SAMPLES).all(is_integer))
 }
 
-/// Whether a stretch of some line has few different heads or tails of digits, by samples from all over the matrix.
+/// Whether a stretch of some line has few different heads or tails of digits, by samples from all
+/// over the matrix.
 pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
     const STRETCHES: u64 = 32;
     const STRETCH: usize = 64;
@@ -86,13 +79,10 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
     let fraction = |of: usize, part: u64| ((of as u128 * u128::from(part)) >> 64) as usize;
     (0..STRETCHES).any(|number| {
         let line = fraction(count, number.wrapping_mul(GOLDEN));
-        let first = fraction(
-            len.saturating_sub(STRETCH),
-            number * (u64::MAX / (STRETCHES - 1)),
-        );
-        let stretch = profile
-            .matrix
-            .clipped(line..line + 1, first..first + STRETCH);
+        let along = number * (u64::MAX / (STRETCHES - 1));
+        let first = fraction(len.saturating_sub(STRETCH), along);
+        let stretch = profile.matrix.band(line..line + 1);
+        let stretch = stretch.columns(first..first + STRETCH);
         let has_few = |key: fn(u64) -> u64| {
             // Each key sets a bit that its hash picks.
             let mut seen = [0u64; 4];
@@ -100,18 +90,15 @@ pub(super) fn may_repeat<T: Real>(profile: &Profile<T>) -> bool {
                 let hash = key(x.magnitude_bits()).wrapping_mul(GOLDEN) >> 56;
                 seen[hash as usize / 64] |= 1 << (hash % 64);
             }
-            seen.iter()
-                .map(|word| word.count_ones() as usize)
-                .sum::<usize>()
-                < stretch.cols() / 2
+            let kinds: u32 = seen.map(u64::count_ones).iter().sum();
+            (kinds as usize) < stretch.cols() / 2
         };
-        // Numbers round alike if they agree in their first 12 bits, or in the rest, as 3.1 and 2.1 do. Those that
-        // have no more than 12 are hardly rounded.
+        // Numbers round alike if they agree in their first 12 bits, or in the rest, as 3.1 and 2.1
+        // do. Those that have no more than 12 are hardly rounded.
         let head = |bits: u64| bits >> (T::DIGITS - 12);
-        let tail = |bits: u64| {
-            Some(bits % (1 << (T::DIGITS - 12)))
-                .filter(|&tail| tail != 0)
-                .unwrap_or(bits)
+        let tail = |bits: u64| match bits % (1 << (T::DIGITS - 12)) {
+            0 => bits,
+            tail => tail,
         };
         !profile.lines[line].is_zero() && (has_few(head) || has_few(tail))
     })

@@ -138,14 +138,10 @@ pub(crate) struct Level<T> {
 
 impl<T> Level<T> {
     #[inline]
-    pub fn coefficient(
-        &self,
-        Summand {
-            negative, constant, ..
-        }: Summand,
-    ) -> Coefficient<'_, T> {
+    pub fn coefficient(&self, summand: Summand) -> Coefficient<'_, T> {
+        let constant = summand.constant;
         Coefficient {
-            negative,
+            negative: summand.negative,
             factor: constant.map(|index| &self.constants[index]),
             multiple: constant.and_then(|index| self.info.constants[index].multiple()),
         }
@@ -165,6 +161,7 @@ pub(crate) struct Forms(pub &'static [u8]);
 
 impl Forms {
     /// The terms of the next. They must all be taken.
+    #[inline]
     pub fn next(&mut self) -> impl Iterator<Item = Summand> {
         (0..self.number()).map(|_| {
             let block = self.number();
@@ -177,12 +174,16 @@ impl Forms {
         })
     }
 
+    #[inline]
     fn number(&mut self) -> usize {
-        let byte = usize::from(*self.0.split_off_first().expect("a whole form"));
-        if byte < 0x80 {
-            byte
-        } else {
-            byte & 0x7f | self.number() << 7
+        let mut value = 0;
+        for shift in (0..).step_by(7) {
+            let byte = self.0.split_off_first().expect("a whole form");
+            value |= usize::from(byte & 0x7f) << shift;
+            if byte & 0x80 == 0 {
+                break;
+            }
         }
+        value
     }
 }

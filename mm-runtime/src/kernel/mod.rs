@@ -39,17 +39,9 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
         ring::mul(x, y)
     }
 
-    /// Packs the sum of the source's terms, each read from `at` within its block. What lies outside
-    /// the source is zero.
-    fn pack(
-        &self,
-        source: &Source<T>,
-        at: (usize, usize),
-        to: &mut [T],
-        packing: Packing,
-        _: Stores,
-    ) {
-        scalar::pack(source, at, to, packing);
+    /// Packs the sum of the source's terms. What lies outside its matrix is zero.
+    fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing, _: Stores) {
+        scalar::pack(source, to, packing);
     }
 
     /// Updates the target with the top left corner of `from`, which has contiguous rows.
@@ -58,22 +50,23 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     }
 
     /// The macro-kernel. It updates each target with the top left corner of the classical product.
-    /// An entry is summed in one order wherever it lies, so dividing C among threads changes no bit.
+    /// An entry is summed in one order wherever it lies, so dividing C among threads changes no
+    /// bit.
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]);
 
-    /// The same product, perhaps in another order, given contiguous rows of `a` and columns of `b`.
-    fn inner_products(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
-        self.multiply(a, Panels::InPlace(b), &mut [target], &[]);
+    /// The same product, perhaps in another order, given contiguous rows of A and columns of B.
+    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
+        self.multiply(a, Panels::InPlace(columns.t()), &mut [target], &[]);
     }
 
     /// The same product, with exactly the operations of the plain loop.
-    fn plain_loop(&self, _: MatRef<T>, _: MatRef<T>, _: Target<T>, _: Team) {
+    fn plain_loop(&self, _a: MatRef<T>, _columns: MatRef<T>, _: Target<T>, _: Team) {
         unreachable!("its tuning does not promise to keep the order");
     }
 
     /// How far a scheme can be trusted with these operands.
     fn inspect(&self, _: &Request<T>) -> Verdict<T> {
-        Ok(Allowance::unlimited(None))
+        Allowance::unlimited()
     }
 }
 

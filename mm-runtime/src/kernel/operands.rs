@@ -46,7 +46,11 @@ pub(crate) struct Source<'a, T> {
     pub matrix: MatRef<'a, T>,
     pub scales: Option<Scales<'a, T>>,
     pub terms: &'a [Term<'a, T>],
+    /// The row and column within each block from which it is read.
+    pub start: (usize, usize),
 }
+
+copy_for_any_element!(Source<'a, T>);
 
 impl<'a, T> Coefficient<'a, T> {
     pub const ONE: Self = Self::of(None);
@@ -123,9 +127,10 @@ impl<T: Ring> Target<'_, T> {
     /// Updates each entry with `value(i, j)`, row by row.
     #[inline(always)]
     pub fn update_each(&mut self, mut value: impl FnMut(usize, usize) -> T) {
-        for i in 0..self.c.rows() {
-            for (j, place) in self.c.along_row_mut(i).enumerate() {
-                self.update.apply(place, value(i, j));
+        let Target { mut c, update } = self.reborrow();
+        for i in 0..c.rows() {
+            for (j, place) in c.along_row_mut(i).enumerate() {
+                update.apply(place, value(i, j));
             }
         }
     }
@@ -141,34 +146,46 @@ impl<'a, T> Source<'a, T> {
             matrix,
             scales,
             terms,
+            start: (0, 0),
         }
     }
 
-    /// What the matrix has of a part of one term's block.
     #[inline]
-    pub fn part(&self, term: &Term<T>, at: (usize, usize), (rows, cols): Size) -> MatRef<'a, T> {
-        let row = term.corner.0 + at.0;
-        let col = term.corner.1 + at.1;
+    pub fn at(mut self, row: usize, col: usize) -> Self {
+        self.start = (row, col);
+        self
+    }
+
+    /// Where in the matrix a term has this entry.
+    #[inline(always)]
+    pub fn place(&self, term: &Term<T>, row: usize, col: usize) -> (usize, usize) {
+        let (top, left) = term.corner;
+        (top + self.start.0 + row, left + self.start.1 + col)
+    }
+
+    /// As much of a term as the matrix has, up to this size.
+    #[inline]
+    pub fn part(&self, term: &Term<T>, (rows, cols): Size) -> MatRef<'a, T> {
+        let (row, col) = self.place(term, 0, 0);
         self.matrix.clipped(row..row + rows, col..col + cols)
     }
 
-    /// That part of each term's block.
-    pub fn parts(&self, at: (usize, usize), size: Size) -> impl Iterator<Item = MatRef<'a, T>> {
-        self.terms.iter().map(move |term| self.part(term, at, size))
+    /// That part of each term.
+    pub fn parts(self, size: Size) -> impl Iterator<Item = MatRef<'a, T>> {
+        self.terms.iter().map(move |term| self.part(term, size))
     }
 
-    /// A part of the sum, if that is just a part of the matrix.
+    /// The sum, if that is just a part of the matrix.
     #[inline]
-    pub fn plain(&self, at: (usize, usize), size: Size) -> Option<MatRef<'a, T>> {
+    pub fn plain(&self, size: Size) -> Option<MatRef<'a, T>> {
         let [term] = self.terms else { return None };
         let is_plain = term.coefficient.is_one() && self.scales.is_none();
-        is_plain.then(|| self.part(term, at, size))
+        is_plain.then(|| self.part(term, size))
     }
 
     /// The same, if it needs no packing.
-    pub fn in_place(&self, at: (usize, usize), size: Size) -> Option<MatRef<'a, T>> {
-        let is_whole = |part: &MatRef<T>| (part.rows(), part.cols()) == size;
-        self.plain(at, size)
-            .filter(|part| is_whole(part) && self.matrix.has_contiguous_rows())
+    pub fn in_place(&self, size: Size) -> Option<MatRef<'a, T>> {
+        let part = self.plain(size)?;
+        (part.size() == size && self.matrix.has_contiguous_rows()).then_some(part)
     }
 }

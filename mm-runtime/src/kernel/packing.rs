@@ -29,9 +29,8 @@ impl Packing {
     pub fn row_major(shape: Shape, tuning: &Tuning) -> Abc<Self> {
         // A division would show in small products.
         let padded = |cols: usize| (cols + tuning.lanes - 1) & !(tuning.lanes - 1);
-        shape
-            .sizes()
-            .map(|(rows, cols)| Self::single(rows, padded(cols)))
+        let single = |(rows, cols)| Self::single(rows, padded(cols));
+        shape.sizes().map(single)
     }
 
     #[inline]
@@ -63,6 +62,13 @@ impl Packing {
     #[inline(always)]
     pub fn offset(self, first: usize, row: usize) -> usize {
         first * self.rows + row * self.panel_cols.min(self.cols - first)
+    }
+}
+
+impl Abc<Packing> {
+    #[inline]
+    pub(crate) fn lens(self) -> Abc<usize> {
+        self.map(Packing::len)
     }
 }
 

@@ -74,7 +74,7 @@ fn inner_products<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T>) {
 fn row_sums<T: Ring>(
     a: MatRef<T>,
     b: MatRef<T>,
-    mut target: Target<T>,
+    Target { mut c, update }: Target<T>,
     mul: impl Fn(T, T) -> T + Copy,
 ) {
     let mut tile: [T; PLAIN_TILE_ENTRIES] = std::array::from_fn(|_| T::zero());
@@ -88,7 +88,11 @@ fn row_sums<T: Ring>(
             add_terms::<T, 1>(a, b, first, sums, mul);
         }
     });
-    target.update_each(|i, j| sums[i * b.cols() + j].clone());
+    for (i, sums) in sums.chunks_exact(b.cols()).enumerate() {
+        for (place, sum) in c.along_row_mut(i).zip(sums) {
+            update.apply(place, sum.clone());
+        }
+    }
 }
 
 /// Adds `COUNT` terms to each sum, from term number `first` on.

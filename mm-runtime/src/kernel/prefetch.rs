@@ -103,12 +103,8 @@ impl<'a> PrefetchQueue<'a> {
         while self.rest.first()?.lines.count == 0 || self.rest[0].runs.count == 0 {
             self.rest = &self.rest[1..];
         }
-        let Prefetch {
-            address,
-            lines,
-            runs,
-        } = self.rest[0];
-        let address = lines.skip(runs.skip(address, self.run), self.line);
+        let Prefetch { lines, runs, .. } = self.rest[0];
+        let address = lines.skip(runs.skip(self.rest[0].address, self.run), self.line);
         let left = lines.count - self.line;
         self.line += count;
         if count >= left {
@@ -123,11 +119,7 @@ impl<'a> PrefetchQueue<'a> {
             .leading_zeros()
             .saturating_sub(count.leading_zeros());
         let is_row = lines.bytes == CACHE_LINE as isize;
-        let shift = if is_row {
-            slowing.min(CACHE_LINE.ilog2())
-        } else {
-            0
-        };
+        let shift = u32::from(is_row) * slowing.min(CACHE_LINE.ilog2());
         Some((address, lines.bytes >> shift))
     }
 }

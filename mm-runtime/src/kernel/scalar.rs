@@ -55,20 +55,23 @@ impl<T: Ring, L: Fn() -> Leaf<T> + Send + Sync> Kernel<T> for Scalar<L> {
         }
     }
 
-    fn plain_loop(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>, team: Team) {
-        plain_loop::multiply(a, b, target, team);
+    fn plain_loop(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>, team: Team) {
+        plain_loop::multiply(a, columns.t(), target, team);
     }
 }
 
 pub(super) fn multiply<T: Ring>(a: MatRef<T>, b: Panels<T>, target: &mut Target<T>) {
     let k = a.cols();
-    target.update_each(|i, j| match b {
-        Panels::InPlace(b) => dot(a.along_row(i), b.t().along_row(j)),
-        Panels::Packed(b, packing) if packing.panel_cols == 1 && a.has_contiguous_rows() => {
-            dot(a.row(i).iter(), b[j * k..][..k].iter())
-        }
-        Panels::Packed(..) => dot(a.along_row(i), (0..k).map(|p| b.get(p, j))),
-    });
+    target.update_each(
+        #[inline(always)]
+        |i, j| match b {
+            Panels::InPlace(b) => dot(a.along_row(i), b.t().along_row(j)),
+            Panels::Packed(b, packing) if packing.panel_cols == 1 && a.has_contiguous_rows() => {
+                dot(a.row(i).iter(), b[j * k..][..k].iter())
+            }
+            Panels::Packed(..) => dot(a.along_row(i), (0..k).map(|p| b.get(p, j))),
+        },
+    );
 }
 
 #[inline]
@@ -77,17 +80,12 @@ fn dot<'a, T: Ring>(row: impl Iterator<Item = &'a T>, col: impl Iterator<Item = 
     terms.reduce(ring::add).unwrap_or_else(T::zero)
 }
 
-pub(super) fn pack<T: Ring>(
-    source: &Source<T>,
-    at: (usize, usize),
-    to: &mut [T],
-    packing: Packing,
-) {
+pub(super) fn pack<T: Ring>(source: &Source<T>, to: &mut [T], packing: Packing) {
     for row in 0..packing.rows {
         for panel in cuts(packing.cols, packing.panel_cols) {
             let places = &mut to[packing.offset(panel.start, row)..];
             for (col, place) in panel.zip(places) {
-                *place = sum_at(source, at.0 + row, at.1 + col);
+                *place = sum_at(source, row, col);
             }
         }
     }
@@ -97,8 +95,7 @@ pub(super) fn pack<T: Ring>(
 fn sum_at<T: Ring>(source: &Source<T>, row: usize, col: usize) -> T {
     let mut sum = None;
     for term in source.terms {
-        let i = term.corner.0 + row;
-        let j = term.corner.1 + col;
+        let (i, j) = source.place(term, row, col);
         if i < source.matrix.rows() && j < source.matrix.cols() {
             let value = scaled(source.matrix, source.scales, i, j);
             sum = Some(term.coefficient.add_to(sum, value));
@@ -114,12 +111,10 @@ pub(super) fn unpack<T: Ring>(from: MatRef<T>, scales: Option<Scales<T>>, mut ta
 #[inline]
 fn scaled<T: Ring>(matrix: MatRef<T>, scales: Option<Scales<T>>, i: usize, j: usize) -> T {
     let value = matrix[(i, j)].clone();
-    match scales {
-        Some(Scales { rows, cols }) => {
-            ring::mul(ring::mul(rows[i].clone(), cols[j].clone()), value)
-        }
-        None => value,
-    }
+    let Some(Scales { rows, cols }) = scales else {
+        return value;
+    };
+    ring::mul(ring::mul(rows[i].clone(), cols[j].clone()), value)
 }
 
 /// Runs a stage on each place of the blocks in turn, with constants from the domain `D`.

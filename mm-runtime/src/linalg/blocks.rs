@@ -2,7 +2,8 @@
 
 /// For each index, a label that it shares with just the others of its block.
 ///
-/// The blocks are the strongly connected components of the graph of nonzero entries, by Kosaraju's algorithm.
+/// The blocks are the strongly connected components of the graph of nonzero entries, by Kosaraju's
+/// algorithm.
 pub(super) fn labels(side: usize, is_nonzero: impl Fn(usize, usize) -> bool) -> Vec<usize> {
     let mut seen = vec![false; side];
     let mut finished = Vec::with_capacity(side);
@@ -12,12 +13,8 @@ pub(super) fn labels(side: usize, is_nonzero: impl Fn(usize, usize) -> bool) -> 
     seen.fill(false);
     let mut labels = vec![0; side];
     for root in finished.into_iter().rev() {
-        search(
-            root,
-            &mut seen,
-            |from, to| is_nonzero(to, from),
-            |node| labels[node] = root,
-        );
+        let is_reversed = |from, to| is_nonzero(to, from);
+        search(root, &mut seen, is_reversed, |node| labels[node] = root);
     }
     labels
 }

@@ -1,7 +1,9 @@
 //! Estimates of the condition number of a float matrix from its factors, in O(n^2).
 //!
-//! The method is Hager's (1984), with Higham's (1988) complex signs and limit on the steps. The row permutation
-//! does not change the infinity norm of the inverse, so only L and U are used.
+//! The method is Hager's (1984), with Higham's (1988) complex signs and limit on the steps. The row
+//! permutation does not change the infinity norm of the inverse, so only L and U are used.
+
+use std::iter::zip;
 
 use super::Field;
 use super::eliminate::Echelon;
@@ -10,10 +12,12 @@ use crate::machine::isa::vectorised;
 
 const MOST_STEPS: usize = 5;
 
-/// Estimates `1 / (norm * |inverse of A|)` in the infinity norm, from above. An estimate that overflows is 0.
+/// Estimates `1 / (norm * |inverse of A|)` in the infinity norm, from above. An estimate that
+/// overflows is 0.
 pub(super) struct Estimator<'a, T> {
     echelon: &'a Echelon<T>,
-    /// The square root of the norm. Right-hand sides have this size, so that solutions stay in range at any scale.
+    /// The square root of the norm. Right-hand sides have this size, so that solutions stay in
+    /// range at any scale.
     scale: f64,
 }
 
@@ -25,7 +29,8 @@ impl<'a, T: Field> Estimator<'a, T> {
         }
     }
 
-    /// From one solve, so it may be far too large. It is 0 if an entry off the factors' diagonal is not finite.
+    /// From one solve, so it may be far too large. It is 0 if an entry off the factors' diagonal is
+    /// not finite.
     pub fn rough(&self) -> f64 {
         self.reciprocal(self.solve_transposed(&mut self.irregular()))
     }
@@ -33,8 +38,8 @@ impl<'a, T: Field> Estimator<'a, T> {
     /// Nearly always within a factor of 3.
     pub fn refined(&self) -> f64 {
         let uniform = vec![self.scaled(Wide::ONE); self.side()];
-        self.reciprocal(self.climb(uniform).max(self.climb(self.irregular())))
-            .min(1.0)
+        let gain = self.climb(uniform).max(self.climb(self.irregular()));
+        self.reciprocal(gain).min(1.0)
     }
 
     fn side(&self) -> usize {
@@ -50,10 +55,8 @@ impl<'a, T: Field> Estimator<'a, T> {
     }
 
     fn irregular(&self) -> Vec<T> {
-        irregular()
-            .take(self.side())
-            .map(|x| self.scaled(x.into()))
-            .collect()
+        let entries = irregular().map(|x| self.scaled(x.into()));
+        entries.take(self.side()).collect()
     }
 
     /// The largest gain found by gradient ascent from `x` over the unit ball of the 1-norm.
@@ -84,8 +87,8 @@ impl<'a, T: Field> Estimator<'a, T> {
         best
     }
 
-    /// Overwrites `x` with the solution for the transpose of `L U`. Returns the gain: `scale` times the factor by
-    /// which the 1-norm grew, or infinity if the solution is not finite.
+    /// Overwrites `x` with the solution for the transpose of `L U`. Returns the gain: `scale` times
+    /// the factor by which the 1-norm grew, or infinity if the solution is not finite.
     fn solve_transposed(&self, x: &mut [T]) -> f64 {
         let norm = |x: &[T]| x.iter().map(|x| from_float(x).norm()).sum::<f64>();
         let factors = self.echelon.factors.view();
@@ -115,25 +118,18 @@ pub(super) fn solve<T: Field>(echelon: &Echelon<T>, x: &mut [T]) {
     }
 }
 
-/// A fixed sequence from -1 to 1. A vector with a pattern is orthogonal to the null vectors of many integer matrices.
+/// A fixed sequence from -1 to 1. A vector with a pattern is orthogonal to the null vectors of many
+/// integer matrices.
 pub(super) fn irregular() -> impl Iterator<Item = f64> {
     // Knuth's linear congruential generator for MMIX.
-    let next = |state: &i64| {
-        Some(
-            state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1_442_695_040_888_963_407),
-        )
-    };
+    const MULTIPLIER: i64 = 6_364_136_223_846_793_005;
+    const INCREMENT: i64 = 1_442_695_040_888_963_407;
+    let next = |state: &i64| Some(state.wrapping_mul(MULTIPLIER).wrapping_add(INCREMENT));
     std::iter::successors(next(&1), next).map(|state| state as f64 / i64::MAX as f64)
 }
 
 fn subtract_multiple<T: Field>(x: &mut [T], row: &[T], multiple: T) {
-    vectorised!(
-        x.iter_mut()
-            .zip(row)
-            .for_each(|(x, y)| *x = x.clone() - y.clone() * multiple.clone())
-    );
+    vectorised!(zip(x, row).for_each(|(x, y)| *x = x.clone() - y.clone() * multiple.clone()));
 }
 
 /// Several partial sums let the loop vectorise.
@@ -147,9 +143,6 @@ fn dot<T: Field>(x: &[T], y: &[T]) -> T {
             sums[lane] = sums[lane].clone() + x[lane].clone() * y[lane].clone();
         }
     }
-    let rest = x_rest
-        .iter()
-        .zip(y_rest)
-        .map(|(x, y)| x.clone() * y.clone());
+    let rest = zip(x_rest, y_rest).map(|(x, y)| x.clone() * y.clone());
     sums.into_iter().chain(rest).fold(T::zero(), T::add)
 }

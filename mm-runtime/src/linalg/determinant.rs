@@ -11,8 +11,8 @@ const MARKED: f64 = 1024.0;
 
 /// The determinant, or `None` for a singular matrix.
 ///
-/// Bad scaling misleads partial pivoting, and makes multipliers underflow. Both leave small pivots, and only then
-/// is the matrix scaled and factored again.
+/// Bad scaling misleads partial pivoting, and makes multipliers underflow. Both leave small pivots,
+/// and only then is the matrix scaled and factored again.
 pub(super) fn of_floats<T: Field>(a: MatRef<T>) -> Result<Option<Product>, Error> {
     let is_finite = || a.each_entry().all(|x| from_float(x).is_finite());
     // Pivoting could only spoil this.
@@ -55,7 +55,8 @@ fn smallest_pivot<T: Field>(lu: &Lu<T>) -> f64 {
     lu.pivots().map(T::pivot_size).fold(f64::INFINITY, f64::min)
 }
 
-/// Whether an error the size of the smallest float, in an entry or a multiplier, could show in a pivot.
+/// Whether an error the size of the smallest float, in an entry or a multiplier, could show in a
+/// pivot.
 fn may_underflow<T: Field>(lu: &Lu<T>) -> bool {
     smallest_pivot(lu) < smallest_normal::<T>() / T::EPSILON * lu.echelon().norm.max(1.0)
 }
@@ -77,10 +78,8 @@ impl Attempt {
     /// From the factors of a matrix whose determinant was divided by 2 to the `power`.
     fn of<T: Field>(lu: &Lu<T>, power: i64) -> Self {
         let factors = lu.echelon().factors.view();
-        let ratios = lu
-            .pivots()
-            .enumerate()
-            .map(|(k, pivot)| terms_of_pivot(factors, k) / pivot.pivot_size());
+        let pivots = lu.pivots().enumerate();
+        let ratios = pivots.map(|(k, pivot)| terms_of_pivot(factors, k) / pivot.pivot_size());
         Self {
             determinant: lu.product_of_pivots(power),
             cancellation: ratios.fold(0.0, f64::max),
@@ -88,7 +87,8 @@ impl Attempt {
         }
     }
 
-    /// Scaling changes the order of the pivots, which can do harm to a matrix that is nearly triangular.
+    /// Scaling changes the order of the pivots, which can do harm to a matrix that is nearly
+    /// triangular.
     fn is_better_than(&self, scaled: &Self) -> bool {
         !self.may_underflow && self.cancellation * MARKED < scaled.cancellation
     }

@@ -9,8 +9,8 @@ use crate::select::Options;
 use crate::tuning::linalg::PANEL_COLUMNS;
 use crate::{MatMut, MatRef, Ring};
 
-/// A matrix after elimination. Its columns with a pivot have moved to the front, and there it holds L below the
-/// diagonal and U on and above it.
+/// A matrix after elimination. Its columns with a pivot have moved to the front, and there it holds
+/// L below the diagonal and U on and above it.
 pub(super) struct Echelon<T> {
     pub factors: Padded<T>,
     /// For each pivot, the row that it came from.
@@ -28,8 +28,7 @@ impl<T: Ring> Echelon<T> {
         a: MatRef<T>,
         room: Option<Padded<T>>,
     ) -> Result<Self, Error> {
-        let room =
-            room.filter(|room| (room.view().rows(), room.view().cols()) == (a.rows(), a.cols()));
+        let room = room.filter(|room| room.view().size() == a.size());
         let mut factors = room.unwrap_or_else(|| Padded::zeros(a.rows(), a.cols()));
         let norm = numbers.import(a, factors.view_mut());
         let mut elimination = Elimination {
@@ -46,6 +45,13 @@ impl<T: Ring> Echelon<T> {
             reciprocals: elimination.reciprocals,
             norm,
         })
+    }
+
+    /// Exchanges these as the rows were.
+    pub fn permute<Row>(&self, rows: &mut [Row]) {
+        for (row, &other) in self.swaps.iter().enumerate() {
+            rows.swap(row, other);
+        }
     }
 }
 
@@ -86,18 +92,14 @@ impl<T: Ring> Elimination<'_, T> {
         let [above, below] = [&upper_left, &lower_left].map(|x| x.view().columns(0..first));
         let Self { numbers, .. } = *self;
         Triangle::Lower(above).solve(numbers, Options::DEFAULT, upper_right.view_mut());
-        numbers.subtract(
-            below,
-            upper_right.view(),
-            lower_right.view_mut(),
-            Options::DEFAULT,
-        );
+        let solved = upper_right.view();
+        numbers.subtract(below, solved, lower_right.view_mut(), Options::DEFAULT);
 
         let later = self.run(lower_right, later_swaps)?;
         swap_rows(lower_left, &later_swaps[..later]);
-        later_swaps[..later]
-            .iter_mut()
-            .for_each(|row| *row += first);
+        for row in &mut later_swaps[..later] {
+            *row += first;
+        }
         if first < at {
             let moves: Vec<_> = (at - first..).take(later).collect();
             swap_rows(a.block(.., first..).t(), &moves);
@@ -111,10 +113,8 @@ impl<T: Ring> Elimination<'_, T> {
         };
         column.swap(0, row);
         *swap = row;
-        let reciprocal = self
-            .numbers
-            .reciprocal(&column[0])
-            .ok_or(Error::ZeroDivisor)?;
+        let reciprocal = self.numbers.reciprocal(&column[0]);
+        let reciprocal = reciprocal.ok_or(Error::ZeroDivisor)?;
         self.numbers.divide(&mut column[1..], &reciprocal);
         self.reciprocals.push(reciprocal);
         Ok(1)

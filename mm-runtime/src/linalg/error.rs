@@ -10,8 +10,9 @@ pub enum Error {
     NotSquare(usize, usize),
     /// The matrix and the right-hand side have these numbers of rows.
     RowsDiffer(usize, usize),
-    /// The matrix has no inverse. For floats: a pivot is no larger than the rounding error of its own terms, or the
-    /// condition estimate is tiny and exact arithmetic confirms that the matrix is singular.
+    /// The matrix has no inverse. For floats: a pivot is no larger than the rounding error of its
+    /// own terms, or the condition estimate is tiny and exact arithmetic confirms that the matrix
+    /// is singular.
     Singular,
     /// An entry is NaN or infinite, or the computation overflowed.
     NotFinite,

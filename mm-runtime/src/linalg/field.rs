@@ -5,7 +5,8 @@ use num_complex::Complex;
 use crate::Ring;
 use crate::modular::Zp;
 
-/// An element that elimination can divide by: a real or complex float, [`Zp`], `BigRational`, or your own.
+/// An element that elimination can divide by: a real or complex float, [`Zp`], `BigRational`, or
+/// your own.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a field",
     note = "use floats, `Zp` or `BigRational`; for words modulo a prime, use `Lu::modulo`"
@@ -17,7 +18,8 @@ pub trait Field: Ring {
     /// The reciprocal of an element that is not zero, if there is one.
     fn multiplicative_inverse(&self) -> Option<Self>;
 
-    /// About its absolute value. The largest entry of a column becomes the pivot. An exact type can leave this.
+    /// About its absolute value. The largest entry of a column becomes the pivot. An exact type can
+    /// leave this.
     #[inline]
     fn pivot_size(&self) -> f64 {
         if self.is_zero() { 0.0 } else { 1.0 }

@@ -1,6 +1,7 @@
 //! The factors of an invertible matrix, and their uses.
 
 use std::fmt;
+use std::iter::zip;
 
 use num_complex::ComplexFloat;
 
@@ -17,8 +18,8 @@ use crate::select::Options;
 use crate::tuning::linalg::{INVERSE_BANDS, SMALL_TRIANGLE};
 use crate::{AsMatrix, Destination, MatRef, Matrix, Ring};
 
-/// `P A = L U`, for an invertible `A`: `P` reorders rows, `L` is lower triangular with ones on its diagonal,
-/// and `U` is upper triangular.
+/// `P A = L U`, for an invertible `A`: `P` reorders rows, `L` is lower triangular with ones on its
+/// diagonal, and `U` is upper triangular.
 pub struct Lu<T: Ring> {
     numbers: Box<dyn Numbers<T>>,
     echelon: Echelon<T>,
@@ -33,24 +34,27 @@ impl<T: Field> Lu<T> {
     ///
     /// # Errors
     ///
-    /// If `a` is not square, is singular, or is not finite. A float matrix of integers that is exactly singular is
-    /// reported. One that is only close to singular can pass: see [`reciprocal_condition`](Self::reciprocal_condition).
+    /// If `a` is not square, is singular, or is not finite. A float matrix of integers that is
+    /// exactly singular is reported. One that is only close to singular can pass: see
+    /// [`reciprocal_condition`](Self::reciprocal_condition).
     pub fn new(a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
         Self::of(Box::new(Own), singular::check, a.matrix_view(), None)
     }
 }
 
 impl<T: Field + ComplexFloat> Lu<T> {
-    /// The sign of the determinant and the natural logarithm of its absolute value, which is never out of range.
-    /// A complex sign has the absolute value 1.
+    /// The sign of the determinant and the natural logarithm of its absolute value, which is never
+    /// out of range. A complex sign has the absolute value 1.
     pub fn log_determinant(&self) -> (T, T::Real) {
         sign_and_logarithm(Some(self.product_of_pivots(0)))
     }
 
-    /// An estimate of the reciprocal of `A`'s condition number in the infinity norm, from 0 to 1, in O(n^2) time.
+    /// An estimate of the reciprocal of `A`'s condition number in the infinity norm, from 0 to 1,
+    /// in O(n^2) time.
     ///
-    /// A solution's relative error may be as large as the type's epsilon over this. The estimate is nearly always
-    /// within a factor of 3. Bad scaling of rows or columns lowers it, though that may do a solution no harm.
+    /// A solution's relative error may be as large as the type's epsilon over this. The estimate is
+    /// nearly always within a factor of 3. Bad scaling of rows or columns lowers it, though that
+    /// may do a solution no harm.
     ///
     /// ```
     /// use mm_runtime::linalg::Lu;
@@ -68,7 +72,8 @@ impl<T: Field + ComplexFloat> Lu<T> {
 }
 
 impl Lu<u64> {
-    /// Like [`new`](Self::new), modulo a prime that is known at run time. Entries need not be reduced, and results are.
+    /// Like [`new`](Self::new), modulo a prime that is known at run time. Entries need not be
+    /// reduced, and results are.
     ///
     /// # Errors
     ///
@@ -131,33 +136,21 @@ impl<T: Ring> Lu<T> {
     }
 
     fn has_odd_permutation(&self) -> bool {
-        self.echelon
-            .swaps
-            .iter()
-            .enumerate()
-            .filter(|(row, other)| row != *other)
-            .count()
-            % 2
-            == 1
+        let swaps = self.echelon.swaps.iter().enumerate();
+        swaps.filter(|(row, other)| row != *other).count() % 2 == 1
     }
 
     /// The determinant of a float matrix, times 2 to the `power`.
     pub(super) fn product_of_pivots(&self, power: i64) -> Product {
         let sign = self.has_odd_permutation().then_some(Wide::from(-1.0));
-        self.pivots()
-            .map(from_float)
-            .chain(sign)
-            .fold(Product::power_of_two(power), Product::times)
+        let factors = self.pivots().map(from_float).chain(sign);
+        factors.fold(Product::power_of_two(power), Product::times)
     }
 
     /// `P`: row `i` of `L U` is row `permutation[i]` of `A`.
     pub fn permutation(&self) -> Vec<usize> {
         let mut rows: Vec<_> = (0..self.side()).collect();
-        self.echelon
-            .swaps
-            .iter()
-            .enumerate()
-            .for_each(|(row, &other)| rows.swap(row, other));
+        self.echelon.permute(&mut rows);
         rows
     }
 
@@ -176,31 +169,27 @@ impl<T: Ring> Lu<T> {
     fn part(&self, is_kept: impl Fn(usize, usize) -> bool) -> Matrix<T> {
         let factors = self.echelon.factors.view();
         let side = self.side();
-        Matrix::from_fn(side, side, |i, j| {
-            if is_kept(i, j) {
-                factors[(i, j)].clone()
-            } else {
-                T::zero()
-            }
-        })
+        let entry = |i, j| is_kept(i, j).then(|| factors[(i, j)].clone());
+        Matrix::from_fn(side, side, |i, j| entry(i, j).unwrap_or_else(T::zero))
     }
 
-    /// The determinant of `A`. That of a float matrix overflows or underflows only if it is itself out of range,
-    /// and [`log_determinant`](Self::log_determinant) then has it.
+    /// The determinant of `A`. That of a float matrix overflows or underflows only if it is itself
+    /// out of range, and [`log_determinant`](Self::log_determinant) then has it.
     ///
-    /// Where rows differ greatly in scale, [`linalg::determinant`](super::determinant()) is more accurate.
+    /// Where rows differ greatly in scale, [`linalg::determinant`](super::determinant()) is more
+    /// accurate.
     pub fn determinant(&self) -> T {
         if is_float::<T>() {
             return to_float(self.product_of_pivots(0).value());
         }
-        let mut product = [if self.has_odd_permutation() {
-            self.numbers.minus_one()
-        } else {
-            T::one()
-        }];
-        self.pivots()
-            .for_each(|pivot| self.numbers.scale(&mut product, pivot));
-        let [product] = product;
+        let mut product = T::one();
+        if self.has_odd_permutation() {
+            product = self.numbers.minus_one();
+        }
+        for pivot in self.pivots() {
+            self.numbers
+                .scale(std::slice::from_mut(&mut product), pivot);
+        }
         product
     }
 
@@ -218,10 +207,8 @@ impl<T: Ring> Lu<T> {
         self.numbers.import(b, x.view_mut());
         swap_rows(x.view_mut(), &self.echelon.swaps);
         let factors = self.echelon.factors.view();
-        for triangle in [
-            Triangle::Lower(factors),
-            Triangle::Upper(factors, &self.echelon.reciprocals),
-        ] {
+        let upper = Triangle::Upper(factors, &self.echelon.reciprocals);
+        for triangle in [Triangle::Lower(factors), upper] {
             triangle.solve(&*self.numbers, Options::DEFAULT, x.view_mut());
         }
         self.numbers.check_entries(x.view())?;
@@ -252,28 +239,20 @@ impl<T: Ring> Lu<T> {
         let mut x = storage.view_mut();
         (0..side).for_each(|i| x[(i, i)] = T::one());
         // The inverse of L is triangular too, so each band of its columns starts at the diagonal.
-        let width = (side / INVERSE_BANDS)
-            .max(1)
-            .next_multiple_of(SMALL_TRIANGLE);
+        let share = (side / INVERSE_BANDS).max(1);
+        let width = share.next_multiple_of(SMALL_TRIANGLE);
         for first in (0..side).step_by(width) {
             let band = x.view_mut().clipped(first..side, first..first + width);
             Triangle::Lower(factors.block(first.., first..)).solve(numbers, Options::DEFAULT, band);
         }
-        Triangle::Upper(factors, &self.echelon.reciprocals).solve(
-            numbers,
-            Options::DEFAULT,
-            x.view_mut(),
-        );
+        let upper = Triangle::Upper(factors, &self.echelon.reciprocals);
+        upper.solve(numbers, Options::DEFAULT, x.view_mut());
         numbers.check_entries(x.view())?;
 
         let mut columns = vec![0; side];
-        self.permutation()
-            .into_iter()
-            .enumerate()
-            .for_each(|(from, to)| columns[to] = from);
-        Ok(Matrix::from_fn(side, side, |i, j| {
-            x[(i, columns[j])].clone()
-        }))
+        zip(0.., self.permutation()).for_each(|(from, to)| columns[to] = from);
+        let entry = |i, j: usize| x[(i, columns[j])].clone();
+        Ok(Matrix::from_fn(side, side, entry))
     }
 }
 

@@ -1,4 +1,5 @@
-//! What reduces to multiplication: LU with row pivoting, linear systems, inverses, determinants and ranks.
+//! What reduces to multiplication: LU with row pivoting, linear systems, inverses, determinants and
+//! ranks.
 //!
 //! Each is recursive on blocks, so that nearly all its work is in a few large products, for which
 //! [`matmul`](crate::matmul) would pick a scheme.
@@ -67,16 +68,16 @@ pub fn inverse<T: Field>(a: impl AsMatrix<Element = T>) -> Result<Matrix<T>, Err
 
 /// The determinant, which is 0 for a singular matrix.
 ///
-/// That of a float matrix is found whenever it is in range, however the rows and columns are scaled. It is also 0
-/// where a pivot is lost in rounding error even after scaling.
+/// That of a float matrix is found whenever it is in range, however the rows and columns are
+/// scaled. It is also 0 where a pivot is lost in rounding error even after scaling.
 ///
 /// # Errors
 ///
 /// If `a` is not square or is not finite.
 pub fn determinant<T: Field>(a: impl AsMatrix<Element = T>) -> Result<T, Error> {
     if known::is_float::<T>() {
-        return Ok(determinant::of_floats(a.matrix_view())?
-            .map_or(T::zero(), |x| wide::to_float(x.value())));
+        let product = determinant::of_floats(a.matrix_view())?;
+        return Ok(product.map_or(T::zero(), |x| wide::to_float(x.value())));
     }
     match Lu::new(a) {
         Err(Error::Singular) => Ok(T::zero()),
@@ -84,8 +85,9 @@ pub fn determinant<T: Field>(a: impl AsMatrix<Element = T>) -> Result<T, Error> 
     }
 }
 
-/// The sign of a float matrix's [`determinant()`] and the natural logarithm of its absolute value, as from NumPy's
-/// `slogdet`. A complex sign has the absolute value 1. A singular matrix gives 0 and minus infinity.
+/// The sign of a float matrix's [`determinant()`] and the natural logarithm of its absolute value,
+/// as from NumPy's `slogdet`. A complex sign has the absolute value 1. A singular matrix gives 0
+/// and minus infinity.
 ///
 /// ```
 /// let (sign, logarithm) = mm_runtime::linalg::log_determinant([[0.0, 1e300], [1e300, 0.0]])?;
@@ -122,9 +124,6 @@ pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error
 /// If `p` is not from 2 to 2^63 - 1.
 #[track_caller]
 pub fn rank_modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<usize, Error> {
-    Ok(
-        Echelon::of(&Residues::new(Modulus::new(p)), a.matrix_view(), None)?
-            .swaps
-            .len(),
-    )
+    let residues = Residues::new(Modulus::new(p));
+    Ok(Echelon::of(&residues, a.matrix_view(), None)?.swaps.len())
 }

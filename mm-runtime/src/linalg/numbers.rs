@@ -1,5 +1,6 @@
 //! The arithmetic of an elimination: a field's own, or that of words modulo a prime.
 
+use std::iter::zip;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::reciprocal::Reciprocal;
@@ -22,7 +23,8 @@ pub(super) trait Numbers<T: Ring>: Send + Sync {
     fn reciprocal(&self, x: &T) -> Option<Reciprocal<T>>;
     /// Multiplies each entry by `factor`.
     fn scale(&self, line: &mut [T], factor: &T);
-    /// Copies in the caller's entries, to contiguous rows. Returns their infinity norm, or 0 if they are exact.
+    /// Copies in the caller's entries, to contiguous rows. Returns their infinity norm, or 0 if
+    /// they are exact.
     fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64;
     /// Where the best pivot is, unless all are zero.
     fn pivot(&self, column: &[T]) -> Option<usize>;
@@ -61,10 +63,9 @@ impl<T: Field> Numbers<T> for Own {
     }
 
     fn scale(&self, line: &mut [T], factor: &T) {
-        vectorised!(
-            line.iter_mut()
-                .for_each(|x| *x = x.clone() * factor.clone())
-        );
+        vectorised!(for x in line {
+            *x = x.clone() * factor.clone();
+        });
     }
 
     fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64 {
@@ -80,19 +81,14 @@ impl<T: Field> Numbers<T> for Own {
 
     fn pivot(&self, column: &[T]) -> Option<usize> {
         let largest = largest(column);
-        column
-            .iter()
-            .position(|x| size_bits(x) == largest)
-            .filter(|_| largest > 0)
+        let first = column.iter().position(|x| size_bits(x) == largest);
+        first.filter(|_| largest > 0)
     }
 
     fn check_entries(&self, x: MatRef<T>) -> Result<(), Error> {
         let is_finite = |row| largest(x.row(row)) < f64::INFINITY.to_bits();
-        if T::EPSILON == 0.0 || (0..x.rows()).all(is_finite) {
-            Ok(())
-        } else {
-            Err(Error::NotFinite)
-        }
+        let passes = T::EPSILON == 0.0 || (0..x.rows()).all(is_finite);
+        passes.then_some(()).ok_or(Error::NotFinite)
     }
 }
 
@@ -112,9 +108,7 @@ fn total_size<T: Field>(line: &[T]) -> f64 {
     let (chunks, rest) = line.as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     vectorised!(for chunk in chunks {
-        sums.iter_mut()
-            .zip(chunk)
-            .for_each(|(sum, x)| *sum += x.pivot_size());
+        zip(&mut sums, chunk).for_each(|(sum, x)| *sum += x.pivot_size());
     });
     sums.into_iter().chain(rest.iter().map(T::pivot_size)).sum()
 }

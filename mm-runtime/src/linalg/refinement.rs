@@ -1,7 +1,10 @@
 //! A test in O(n^2) that a matrix in single precision is not singular.
 //!
-//! Iterative refinement for `A x = 0` leaves a null vector as it is. So if it takes an arbitrary vector to 0, there
-//! is none. It does so for many large matrices that the condition estimate alone would suspect.
+//! Iterative refinement for `A x = 0` leaves a null vector as it is. So if it takes an arbitrary
+//! vector to 0, there is none. It does so for many large matrices that the condition estimate alone
+//! would suspect.
+
+use std::iter::zip;
 
 use super::Field;
 use super::condition::{irregular, solve};
@@ -12,7 +15,8 @@ use crate::MatRef;
 /// About the chance that a singular matrix passes.
 const VANISHED: f64 = 1e-9;
 
-/// Whether refinement converges. Its residuals are in `f64`, so for that type it cannot tell, and says no.
+/// Whether refinement converges. Its residuals are in `f64`, so for that type it cannot tell, and
+/// says no.
 pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
     if T::EPSILON <= f64::EPSILON {
         return false;
@@ -24,18 +28,11 @@ pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
     while size > VANISHED * start {
         // This keeps the residual and the correction in the range of single precision.
         let scale = a.rows() as f64 / size / echelon.norm.sqrt();
-        let mut correction: Vec<T> = (0..a.rows())
-            .map(|row| to_float(row_times(a, row, &x) * scale))
-            .collect();
-        echelon
-            .swaps
-            .iter()
-            .enumerate()
-            .for_each(|(row, &other)| correction.swap(row, other));
+        let residual = |row| to_float(row_times(a, row, &x) * scale);
+        let mut correction: Vec<T> = (0..a.rows()).map(residual).collect();
+        echelon.permute(&mut correction);
         solve(echelon, &mut correction);
-        x.iter_mut()
-            .zip(&correction)
-            .for_each(|(x, step)| *x -= from_float(step) / scale);
+        zip(&mut x, &correction).for_each(|(x, step)| *x -= from_float(step) / scale);
         let has_shrunk = norm(&x) < size / 2.0;
         if !has_shrunk {
             return false;
@@ -46,8 +43,6 @@ pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
 }
 
 fn row_times<T: Field>(a: MatRef<T>, row: usize, x: &[Wide]) -> Wide {
-    a.along_row(row)
-        .zip(x)
-        .map(|(entry, x)| from_float(entry) * x)
-        .sum()
+    let terms = zip(a.along_row(row), x).map(|(entry, x)| from_float(entry) * x);
+    terms.sum()
 }

@@ -1,7 +1,10 @@
 //! Powers of two for the rows and columns of a float matrix that undo any bad scaling.
 //!
-//! As in Olschowka and Neumaier (1996), the entries in the largest term of the determinant come to about 1, and no
-//! entry is larger. Dividing each line by its largest entry would not do, if both rows and columns are badly scaled.
+//! As in Olschowka and Neumaier (1996), the entries in the largest term of the determinant come to
+//! about 1, and no entry is larger. Dividing each line by its largest entry would not do, if both
+//! rows and columns are badly scaled.
+
+use std::iter::zip;
 
 use super::wide::{exponent, from_float, times_power_of_two, to_float};
 use super::{Field, blocks};
@@ -15,31 +18,28 @@ const UNREACHED: i64 = i64::MAX;
 pub(super) struct Scaling {
     rows: Vec<i64>,
     cols: Vec<i64>,
-    /// The diagonal block of each row and of each column, if there are entries outside these blocks. Such entries
-    /// are in no term of the determinant and could only mislead the pivoting, so they are dropped.
+    /// The diagonal block of each row and of each column, if there are entries outside these
+    /// blocks. Such entries are in no term of the determinant and could only mislead the pivoting,
+    /// so they are dropped.
     blocks: Option<(Vec<usize>, Vec<usize>)>,
 }
 
 impl Scaling {
     /// For a square, finite matrix. `None` if every term of its determinant has a zero in it.
     ///
-    /// The powers are the dual variables of the assignment problem on the exponents, from the Hungarian method.
+    /// The powers are the dual variables of the assignment problem on the exponents, from the
+    /// Hungarian method.
     pub fn of<T: Field>(a: MatRef<T>) -> Option<Self> {
         let side = a.rows();
         let exponents = Matrix::from_fn(side, side, |i, j| {
             exponent(from_float(&a[(i, j)])).map_or(ZERO, |e| e as i16)
         });
         let exponents = exponents.view();
-        let rows = (0..side)
-            .map(|i| largest(exponents.row(i)))
-            .collect::<Option<Vec<_>>>()?;
+        let rows = (0..side).map(|i| largest(exponents.row(i)));
+        let rows: Vec<_> = rows.collect::<Option<_>>()?;
         let mut cols = vec![None; side];
         for (i, shift) in rows.iter().enumerate() {
-            for (col, &exponent) in cols
-                .iter_mut()
-                .zip(exponents.row(i))
-                .filter(|(_, e)| **e != ZERO)
-            {
+            for (col, &exponent) in zip(&mut cols, exponents.row(i)).filter(|(_, e)| **e != ZERO) {
                 *col = Some(i64::from(exponent) - shift).max(*col);
             }
         }
@@ -50,14 +50,13 @@ impl Scaling {
         };
         let mut row_of_col = vec![None; side];
         (0..side).try_for_each(|row| scaling.assign(exponents, row, &mut row_of_col))?;
-        scaling.blocks = diagonal_blocks(
-            exponents,
-            &row_of_col.into_iter().collect::<Option<Vec<_>>>()?,
-        );
+        let row_of_col: Vec<_> = row_of_col.into_iter().collect::<Option<_>>()?;
+        scaling.blocks = diagonal_blocks(exponents, &row_of_col);
         Some(scaling)
     }
 
-    /// Gives `start` a column, along the shortest augmenting path, which Dijkstra's algorithm finds.
+    /// Gives `start` a column, along the shortest augmenting path, which Dijkstra's algorithm
+    /// finds.
     fn assign(
         &mut self,
         exponents: MatRef<i16>,
@@ -67,7 +66,8 @@ impl Scaling {
         let side = row_of_col.len();
         let mut distances = vec![UNREACHED; side];
         let mut previous = vec![None; side];
-        let (mut open, mut closed): (Vec<usize>, Vec<usize>) = ((0..side).collect(), Vec::new());
+        let mut open: Vec<_> = (0..side).collect();
+        let mut closed = Vec::new();
         let mut row = start;
         let mut distance = 0;
         let end = loop {
@@ -75,7 +75,8 @@ impl Scaling {
             for &col in open.iter().filter(|&&col| line[col] != ZERO) {
                 let through_row = distance + self.rows[row] + self.cols[col] - i64::from(line[col]);
                 if through_row < distances[col] {
-                    (distances[col], previous[col]) = (through_row, closed.last().copied());
+                    distances[col] = through_row;
+                    previous[col] = closed.last().copied();
                 }
             }
             // Ties are common, and a free column among them ends the search at once.
@@ -105,12 +106,8 @@ impl Scaling {
 
     /// Whether it changes too little to be worth another factorisation.
     pub fn is_slight(&self) -> bool {
-        self.blocks.is_none()
-            && self
-                .rows
-                .iter()
-                .chain(&self.cols)
-                .all(|power| power.abs() <= 6)
+        let mut powers = self.rows.iter().chain(&self.cols);
+        self.blocks.is_none() && powers.all(|power| power.abs() <= 6)
     }
 
     /// The power of two by which it divides the determinant.
@@ -137,20 +134,13 @@ fn diagonal_blocks(
     let is_nonzero = |i: usize, j: usize| exponents[(row_of_col[i], j)] != ZERO;
     let mut of_row = vec![0; side];
     let of_col = blocks::labels(side, is_nonzero);
-    row_of_col
-        .iter()
-        .zip(&of_col)
-        .for_each(|(&row, &block)| of_row[row] = block);
+    zip(row_of_col, &of_col).for_each(|(&row, &block)| of_row[row] = block);
     let has_outsiders =
         (0..side).any(|i| (0..side).any(|j| of_col[i] != of_col[j] && is_nonzero(i, j)));
     has_outsiders.then_some((of_row, of_col))
 }
 
 fn largest(exponents: &[i16]) -> Option<i64> {
-    exponents
-        .iter()
-        .copied()
-        .max()
-        .filter(|&largest| largest != ZERO)
-        .map(i64::from)
+    let largest = *exponents.iter().max()?;
+    (largest != ZERO).then_some(largest.into())
 }

@@ -1,8 +1,10 @@
 //! Whether the factors of a float matrix hide a singular one.
 //!
-//! No threshold on a condition estimate can tell: a Hilbert or triangular matrix may have a lower one than a
-//! singular matrix has after rounding, and still have useful factors. So the estimate only picks the matrices
-//! whose rank is then found exactly.
+//! No threshold on a condition estimate can tell: a Hilbert or triangular matrix may have a lower
+//! one than a singular matrix has after rounding, and still have useful factors. So the estimate
+//! only picks the matrices whose rank is then found exactly.
+
+use std::iter::zip;
 
 use super::condition::Estimator;
 use super::eliminate::Echelon;
@@ -14,18 +16,22 @@ use crate::machine::isa::vectorised;
 use crate::modular::Modulus;
 use crate::{MatRef, Matrix};
 
-/// In units of epsilon. Rounding leaves a singular matrix with a reciprocal condition number of about 1 or less.
+/// In units of epsilon. Rounding leaves a singular matrix with a reciprocal condition number of
+/// about 1 or less.
 const SUSPECT: f64 = 16.0;
-/// The same for the estimate from one solve, with room for a right-hand side that nearly misses the null vector.
+/// The same for the estimate from one solve, with room for a right-hand side that nearly misses the
+/// null vector.
 const ROUGHLY_SUSPECT: f64 = (1u32 << 26) as f64;
 
-/// Primes, each with a square root of -1. The first is quick, and clears nearly every nonsingular matrix.
+/// Primes, each with a square root of -1. The first is quick, and clears nearly every nonsingular
+/// matrix.
 const PRIMES: [(u64, u64); 2] = [
     (65_521, 41_224),
     (2_111_971_173_741_254_981, 273_778_414_085_702_094),
 ];
 
-/// Refuses factors of `a` that have a full set of pivots, but are not finite or only seem invertible.
+/// Refuses factors of `a` that have a full set of pivots, but are not finite or only seem
+/// invertible.
 pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), Error> {
     if T::EPSILON == 0.0 || a.rows() == 0 {
         return Ok(());
@@ -34,17 +40,11 @@ pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), 
     let pivots = Pivots::of(lu);
     if pivots.has_noise || !is_float::<T>() {
         Own.check_entries(lu)?;
-        return if pivots.has_noise {
-            Err(Error::Singular)
-        } else {
-            Ok(())
-        };
+        return (!pivots.has_noise).then_some(()).ok_or(Error::Singular);
     }
     // Rounding errors grow with U, and among subnormal numbers they stop shrinking.
-    let norm = echelon
-        .norm
-        .max(pivots.norm_of_upper)
-        .max(smallest_normal::<T>());
+    let norm = echelon.norm.max(pivots.norm_of_upper);
+    let norm = norm.max(smallest_normal::<T>());
     let estimator = Estimator::new(echelon, norm);
     // The solve reads every entry of the factors, so it stands in for a scan for NaN and infinity.
     let rough = estimator.rough();
@@ -57,11 +57,7 @@ pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), 
         && !refinement::converges(a, echelon)
         && estimator.refined() < SUSPECT * T::EPSILON
         && PRIMES.into_iter().all(|prime| is_singular_modulo(a, prime));
-    if is_singular {
-        Err(Error::Singular)
-    } else {
-        Ok(())
-    }
+    (!is_singular).then_some(()).ok_or(Error::Singular)
 }
 
 /// What the pivots show, each beside the entries above it.
@@ -76,7 +72,8 @@ struct Pivots {
 
 impl Pivots {
     fn of<T: Field>(lu: MatRef<T>) -> Self {
-        // Rounding errors add up as a random walk does. The cap keeps large f32 matrices from being refused.
+        // Rounding errors add up as a random walk does. The cap keeps large f32 matrices from being
+        // refused.
         let noise = (2.0 * (lu.rows() as f64).sqrt()).min(16.0) * T::EPSILON;
         let small = T::EPSILON.powf(2.0 / 3.0);
         let mut has_noise = false;
@@ -88,13 +85,8 @@ impl Pivots {
             has_noise = has_noise
                 || pivot <= noise * 2.0 * above[k] && pivot <= noise * terms_of_pivot(lu, k);
             has_small |= pivot <= small * above[k];
-            let sums = &mut above[k..];
-            let row = &lu.row(k)[k..];
-            vectorised!(
-                sums.iter_mut()
-                    .zip(row)
-                    .for_each(|(sum, x)| *sum += x.pivot_size())
-            );
+            let sums = zip(&mut above[k..], &lu.row(k)[k..]);
+            vectorised!(sums.for_each(|(sum, x)| *sum += x.pivot_size()));
         }
         Self {
             has_noise,
@@ -106,24 +98,24 @@ impl Pivots {
 
 /// The total size of the products that were subtracted from pivot `k`.
 pub(super) fn terms_of_pivot<T: Field>(lu: MatRef<T>, k: usize) -> f64 {
-    (0..k)
-        .map(|j| lu[(k, j)].pivot_size() * lu[(j, k)].pivot_size())
-        .sum()
+    let term = |j| lu[(k, j)].pivot_size() * lu[(j, k)].pivot_size();
+    (0..k).map(term).sum()
 }
 
-/// Whether each entry is an integer or has at most half of a float's digits, as data that is exact does.
+/// Whether each entry is an integer or has at most half of a float's digits, as data that is exact
+/// does.
 fn has_short_entries<T: Field>(a: MatRef<T>) -> bool {
     let unused_bits = 52 - (-T::EPSILON.log2() / 2.0) as u32;
     let is_short = |x: f64| x.to_bits().trailing_zeros() >= unused_bits || x.fract() == 0.0;
     // A subnormal f64 has its digits at the low end of its bits.
     let is_exact = |x: f64| is_short(x) || x.is_subnormal();
-    a.each_entry()
-        .map(from_float)
-        .all(|x| is_exact(x.re) && is_exact(x.im))
+    let mut entries = a.each_entry().map(from_float);
+    entries.all(|x| is_exact(x.re) && is_exact(x.im))
 }
 
-/// Every finite float is an integer over 2^1074, so the matrix has an exact image modulo an odd prime. That of a
-/// singular matrix is singular. That of any other is so only if the prime divides the determinant.
+/// Every finite float is an integer over 2^1074, so the matrix has an exact image modulo an odd
+/// prime. That of a singular matrix is singular. That of any other is so only if the prime divides
+/// the determinant.
 fn is_singular_modulo<T: Field>(a: MatRef<T>, (prime, imaginary_unit): (u64, u64)) -> bool {
     let modulus = Modulus::new(prime);
     let double = |&x: &u64| Some(modulus.narrow(2 * x));
@@ -131,23 +123,16 @@ fn is_singular_modulo<T: Field>(a: MatRef<T>, (prime, imaginary_unit): (u64, u64
     let residue = |x: f64| {
         let biased = (x.abs().to_bits() >> 52) as usize;
         let fraction = x.to_bits() & ((1 << 52) - 1);
-        let size = match biased {
-            0 => modulus.reduce(fraction.into()),
-            _ => modulus.mul(
-                modulus.reduce((fraction | 1 << 52).into()),
-                powers_of_two[biased - 1],
-            ),
-        };
+        let significand = modulus.reduce((fraction | u64::from(biased > 0) << 52).into());
+        let size = modulus.mul(significand, powers_of_two[biased.saturating_sub(1)]);
         if x < 0.0 { modulus.sub(0, size) } else { size }
     };
     let image = Matrix::from_fn(a.rows(), a.cols(), |i, j| {
         let x = from_float(&a[(i, j)]);
-        residue(x.re)
-            + if x.im == 0.0 {
-                0
-            } else {
-                modulus.mul(residue(x.im), imaginary_unit)
-            }
+        if x.im == 0.0 {
+            return residue(x.re);
+        }
+        residue(x.re) + modulus.mul(residue(x.im), imaginary_unit)
     });
     Echelon::of(&Residues::new(modulus), image.view(), None)
         .is_ok_and(|image| image.swaps.len() < a.rows())

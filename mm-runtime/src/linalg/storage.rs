@@ -1,5 +1,7 @@
 //! Working copies of matrices, and moves within them.
 
+use std::iter::zip;
+
 use crate::machine::memory::CACHE_LINE;
 use crate::machine::team::Team;
 use crate::select::Options;
@@ -7,7 +9,8 @@ use crate::tuning::BAND_ROWS;
 use crate::tuning::linalg::BYTES_PER_THREAD;
 use crate::{MatMut, MatRef, Matrix, Ring};
 
-/// Zeros in rows that start on cache lines, an odd number of them apart so that a column spreads over the cache.
+/// Zeros in rows that start on cache lines, an odd number of them apart so that a column spreads
+/// over the cache.
 pub(super) struct Padded<T> {
     entries: Matrix<T>,
     columns: std::ops::Range<usize>,
@@ -23,11 +26,8 @@ impl<T: Ring> Padded<T> {
             };
         }
         let entries = Matrix::<T>::zeros(rows, ((cols.div_ceil(line) + 1) | 1) * line);
-        let first = entries
-            .as_slice()
-            .as_ptr()
-            .align_offset(CACHE_LINE)
-            .min(line);
+        let start = entries.as_slice().as_ptr();
+        let first = start.align_offset(CACHE_LINE).min(line);
         Self {
             entries,
             columns: first..first + cols,
@@ -59,7 +59,7 @@ pub(super) fn copy_and_inspect<T: Ring>(
     inspect: impl Fn(MatRef<T>) + Sync,
 ) {
     // A transposition goes by squares, so as to stay in the cache.
-    let is_straight = from.has_contiguous_rows() && to.view().has_contiguous_rows();
+    let is_straight = from.has_contiguous_rows() && to.has_contiguous_rows();
     let width = if is_straight {
         from.cols().max(1)
     } else {
@@ -72,15 +72,11 @@ pub(super) fn copy_and_inspect<T: Ring>(
             let from = from.clipped(first..from.rows(), left..left + width);
             let mut to = rest.take_cols(width);
             for row in 0..to.rows() {
+                let put = |(place, x): (&mut T, &T)| *place = convert(x);
                 if is_straight {
-                    to.row_mut(row)
-                        .iter_mut()
-                        .zip(from.row(row))
-                        .for_each(|(place, x)| *place = convert(x));
+                    zip(to.row_mut(row), from.row(row)).for_each(put);
                 } else {
-                    to.along_row_mut(row)
-                        .zip(from.along_row(row))
-                        .for_each(|(place, x)| *place = convert(x));
+                    zip(to.along_row_mut(row), from.along_row(row)).for_each(put);
                 }
             }
         }
@@ -92,24 +88,16 @@ pub(super) fn copy_and_inspect<T: Ring>(
 pub(super) fn swap_rows<T: Ring>(mut matrix: MatMut<T>, swaps: &[usize]) {
     let cols = matrix.cols();
     let team = team::<T>(swaps.len() * matrix.cols());
-    team.for_each(
-        (0..team.size).map(|_| matrix.take_cols(cols.div_ceil(team.size))),
-        |mut part| {
-            for (row, &other) in swaps
-                .iter()
-                .enumerate()
-                .filter(|(row, other)| row != *other)
-            {
-                let (mut upper, mut lower) = part.view_mut().split_at_row(other);
-                if upper.view().has_contiguous_rows() {
-                    upper.row_mut(row).swap_with_slice(lower.row_mut(0));
-                } else {
-                    upper
-                        .along_row_mut(row)
-                        .zip(lower.along_row_mut(0))
-                        .for_each(|(x, y)| std::mem::swap(x, y));
-                }
+    let parts = (0..team.size).map(|_| matrix.take_cols(cols.div_ceil(team.size)));
+    team.for_each(parts, |mut part| {
+        for (row, &other) in zip(0.., swaps).filter(|(row, other)| row != *other) {
+            let (mut upper, mut lower) = part.view_mut().split_at_row(other);
+            if upper.has_contiguous_rows() {
+                upper.row_mut(row).swap_with_slice(lower.row_mut(0));
+            } else {
+                let pairs = zip(upper.along_row_mut(row), lower.along_row_mut(0));
+                pairs.for_each(|(x, y)| std::mem::swap(x, y));
             }
-        },
-    );
+        }
+    });
 }

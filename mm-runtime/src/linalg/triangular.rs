@@ -27,12 +27,9 @@ impl<T: Ring> Triangle<'_, T> {
         if side <= tuning::SMALL_TRIANGLE && x.cols() > tuning::SOLVE_COLUMNS {
             let work = (side * side).saturating_mul(x.cols());
             let team = options.team(work / tuning::WORK_PER_THREAD);
-            let alone = Options {
-                threads: 1,
-                ..options
-            };
+
             let parts = cuts(x.cols(), tuning::SOLVE_COLUMNS).map(|cols| x.take_cols(cols.len()));
-            return team.for_each(parts, |x| self.solve(numbers, alone, x));
+            return team.for_each(parts, |x| self.solve(numbers, options.alone(), x));
         }
         if side <= 1 {
             if let Self::Upper(_, [reciprocal]) = self {

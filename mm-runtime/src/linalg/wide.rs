@@ -52,7 +52,8 @@ pub(super) fn exponent(x: Wide) -> Option<i32> {
 pub(super) fn times_power_of_two(x: Wide, power: i64) -> Wide {
     const STEP: i64 = 1000;
     let factor = |power: i64| f64::from_bits(((1023 + power) as u64) << 52);
-    // Three steps take any float out of range. The short one is first, so that a number near 1 is rounded once.
+    // Three steps take any float out of range. The short one is first, so that a number near 1 is
+    // rounded once.
     let power = power.clamp(-3 * STEP, 3 * STEP);
     (0..power.abs() / STEP).fold(x * factor(power % STEP), |x, _| {
         x * factor(STEP * power.signum())

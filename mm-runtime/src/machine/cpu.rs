@@ -14,9 +14,8 @@ fn detect() -> Processor {
     const ZEN_5: u8 = 0x1a;
     let cpuid = raw_cpuid::CpuId::new();
     let bytes = |level: u8| {
-        let cache = cpuid
-            .get_cache_parameters()?
-            .find(|cache| cache.level() == level)?;
+        let mut caches = cpuid.get_cache_parameters()?;
+        let cache = caches.find(|cache| cache.level() == level)?;
         let lines = cache.sets() * cache.associativity() * cache.physical_line_partitions();
         Some(lines * cache.coherency_line_size())
     };

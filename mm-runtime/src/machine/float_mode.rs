@@ -1,8 +1,8 @@
 //! A thread's floating-point mode and exception flags.
 //!
-//! The mode is the direction of rounding, whether subnormals are flushed to zero, and which exceptions trap. The
-//! compiler does not know that arithmetic depends on it, so only a call that it cannot see into is sure to stay
-//! between two changes.
+//! The mode is the direction of rounding, whether subnormals are flushed to zero, and which
+//! exceptions trap. The compiler does not know that arithmetic depends on it, so only a call that
+//! it cannot see into is sure to stay between two changes.
 
 #![allow(unsafe_code)]
 
@@ -14,8 +14,8 @@ pub(super) struct FloatState {
 }
 
 impl FloatState {
-    /// Runs `work` in this mode, and returns the flags that it raised too. The thread's own state is put back,
-    /// even after a panic.
+    /// Runs `work` in this mode, and returns the flags that it raised too. The thread's own state
+    /// is put back, even after a panic.
     pub fn run<R>(self, work: impl FnOnce() -> R) -> (R, usize) {
         struct Restore(FloatState);
 
@@ -64,8 +64,8 @@ impl FloatState {
 
     fn install(self) {
         let mxcsr = (self.mode | self.flags) as u32;
-        // SAFETY: every bit was read from this register, so no reserved one is set. The mode is one in which the
-        // caller of the product runs the same code.
+        // SAFETY: every bit was read from this register, so no reserved one is set. The mode is one
+        // in which the caller of the product runs the same code.
         unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &raw const mxcsr, options(nostack)) };
     }
 }
@@ -82,8 +82,8 @@ impl FloatState {
     }
 
     fn install(self) {
-        // SAFETY: every bit was read from these registers, so no reserved one is set. The mode is one in which the
-        // caller of the product runs the same code.
+        // SAFETY: every bit was read from these registers, so no reserved one is set. The mode is
+        // one in which the caller of the product runs the same code.
         unsafe {
             std::arch::asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) self.mode, in(reg) self.flags, options(nostack));
         }

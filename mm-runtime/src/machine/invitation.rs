@@ -94,16 +94,11 @@ struct Closer<'a> {
 
 impl Drop for Closer<'_> {
     fn drop(&mut self) {
-        let Self {
-            invitation,
-            helpers,
-        } = *self;
+        let invitation = self.invitation;
         poll(|| invitation.work.try_write().is_ok());
-        *invitation
-            .work
-            .write()
-            .unwrap_or_else(PoisonError::into_inner) = None;
-        helpers.withdraw(invitation);
+        let work = invitation.work.write();
+        *work.unwrap_or_else(PoisonError::into_inner) = None;
+        self.helpers.withdraw(invitation);
         invitation.closed.store(true, Ordering::Relaxed);
         FloatState::raise(invitation.float_flags.load(Ordering::Relaxed));
     }

@@ -23,13 +23,8 @@ const NAMES: [&str; 5] = ["avx512", "avx512base", "avx2", "neon", "portable"];
 fn cap() -> &'static str {
     static CAP: OnceBox<String> = OnceBox::new();
     CAP.get_or_init(|| {
-        Box::new(
-            std::env::var_os("MM_ISA")
-                .unwrap_or_default()
-                .to_string_lossy()
-                .trim()
-                .to_lowercase(),
-        )
+        let cap = std::env::var_os("MM_ISA").unwrap_or_default();
+        Box::new(cap.to_string_lossy().trim().to_lowercase())
     })
 }
 
@@ -100,7 +95,8 @@ impl Isa {
     ///
     /// # Panics
     ///
-    /// If `MM_ISA` names no instruction set. A typing slip would otherwise spoil a measurement unseen.
+    /// If `MM_ISA` names no instruction set. A typing slip would otherwise spoil a measurement
+    /// unseen.
     #[inline]
     pub fn current() -> Self {
         static CHOSEN: OnceBox<Isa> = OnceBox::new();
@@ -109,12 +105,8 @@ impl Isa {
             let Some(widest) = NAMES.iter().position(|&name| name == cap || cap.is_empty()) else {
                 panic!("MM_ISA is `{cap}`, but must be one of {}", NAMES.join(", "))
             };
-            Box::new(
-                NAMES[widest..]
-                    .iter()
-                    .find_map(|name| Self::named(name))
-                    .unwrap_or(Self::Portable(pulp::Scalar128b)),
-            )
+            let found = NAMES[widest..].iter().find_map(|name| Self::named(name));
+            Box::new(found.unwrap_or(Self::Portable(pulp::Scalar128b)))
         })
     }
 

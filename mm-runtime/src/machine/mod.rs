@@ -11,7 +11,8 @@ pub(crate) mod workspace;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// A value that is found on first use. No thread waits for another to find it, so a forked child cannot hang here.
+/// A value that is found on first use. No thread waits for another to find it, so a forked child
+/// cannot hang here.
 pub(crate) use once_cell::race::OnceBox;
 
 /// Ignores poison: a panic reaches the caller of the product by another way.

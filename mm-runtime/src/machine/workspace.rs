@@ -16,9 +16,9 @@ pub(crate) static SHARED: Pool = Pool::new();
 
 /// Frees the workspaces that finished products have left for later ones.
 ///
-/// Products keep their scratch memory, to spare the next one its page faults. Call this when no more are due for a
-/// while. It is safe at any time: a running product keeps its workspace, and so does a [`Plan`](crate::Plan) until
-/// it is dropped.
+/// Products keep their scratch memory, to spare the next one its page faults. Call this when no
+/// more are due for a while. It is safe at any time: a running product keeps its workspace, and so
+/// does a [`Plan`](crate::Plan) until it is dropped.
 ///
 /// ```
 /// use mm_runtime::{Matrix, matmul, release_workspaces};
@@ -32,12 +32,14 @@ pub fn release_workspaces() {
     *lock(&SHARED.0) = Vec::new();
 }
 
-/// Keeps every thread out of the shared pool until the result is dropped, so that a process can fork.
+/// Keeps every thread out of the shared pool until the result is dropped, so that a process can
+/// fork.
 pub fn lock_workspaces() -> Box<dyn Any> {
     Box::new(lock(&SHARED.0))
 }
 
 /// Elements that are allocated beyond those asked for, so as to start at a cache line.
+#[inline]
 fn slack(element_bytes: usize) -> usize {
     (CACHE_LINE - 1).checked_div(element_bytes).unwrap_or(0)
 }
@@ -92,6 +94,7 @@ impl Pool {
         })
     }
 
+    #[inline]
     fn is_shared(&self) -> bool {
         std::ptr::eq(self, &SHARED)
     }
@@ -110,22 +113,19 @@ impl Pool {
 
     fn keep<T: 'static>(&self, mut buffer: Buffer, bytes: usize) {
         let mut idle = lock(&self.0);
-        let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
-        let held = bytes
-            + sizes
-                .clone()
-                .filter(|&size| size <= HELD_BYTES)
-                .sum::<usize>();
-        let kept = bytes + sizes.sum::<usize>();
-        let reclaimable = [
+        let total = |most: usize| {
+            let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
+            bytes + sizes.filter(|&size| size <= most).sum::<usize>()
+        };
+        let reclaims = [
             reclaim::<f32>,
             reclaim::<f64>,
             reclaim::<u32>,
             reclaim::<u64>,
         ];
         if !self.is_shared()
-            || held <= HELD_BYTES && !std::mem::needs_drop::<T>()
-            || kept <= KEPT_BYTES && reclaimable.iter().any(|reclaim| reclaim(&mut buffer))
+            || !std::mem::needs_drop::<T>() && total(HELD_BYTES) <= HELD_BYTES
+            || total(usize::MAX) <= KEPT_BYTES && reclaims.iter().any(|each| each(&mut buffer))
         {
             idle.push(buffer);
         }
@@ -133,7 +133,7 @@ impl Pool {
 }
 
 /// The place and the length of each buffer of `T`.
-fn lens<T: 'static>(idle: &[Buffer]) -> impl Iterator<Item = (usize, usize)> + Clone {
+fn lens<T: 'static>(idle: &[Buffer]) -> impl Iterator<Item = (usize, usize)> {
     let places = idle.iter().enumerate();
     places.filter_map(|(at, buffer)| Some((at, buffer.downcast_ref::<Vec<T>>()?.len())))
 }

@@ -3,8 +3,8 @@
 use super::{MatMut, MatRef};
 use crate::Ring;
 
-/// A type that stores a matrix, with any strides. Annotated functions, [`matmul`](crate::matmul) and the
-/// rest take it with no copy.
+/// A type that stores a matrix, with any strides. Annotated functions, [`matmul`](crate::matmul)
+/// and the rest take it with no copy.
 ///
 /// The features `ndarray`, `nalgebra` and `faer` implement it for those crates' matrices and views.
 ///
@@ -44,7 +44,8 @@ pub trait AsMatrix {
     /// All of it, to be read.
     fn matrix_view(&self) -> MatRef<'_, Self::Element>;
 
-    /// All of it, to be written. Without this method, a program that writes to the type does not build.
+    /// All of it, to be written. Without this method, a program that writes to the type does not
+    /// build.
     fn matrix_view_mut(&mut self) -> MatMut<'_, Self::Element> {
         const {
             refuse::<Self::Element>(
@@ -54,8 +55,8 @@ pub trait AsMatrix {
         unreachable!()
     }
 
-    /// A new matrix of zeros, or for a type of one fixed size, of that size. Without this method, an annotated
-    /// function that returns the type does not build.
+    /// A new matrix of zeros, or for a type of one fixed size, of that size. Without this method,
+    /// an annotated function that returns the type does not build.
     fn zero_matrix(_rows: usize, _cols: usize) -> Self
     where
         Self: Sized,
@@ -75,7 +76,8 @@ const fn refuse<T>(message: &str) {
     assert!(size_of::<T>() == usize::MAX, "{}", message);
 }
 
-/// A matrix whose owner sees what is written to it: `&mut` of any [`AsMatrix`], or a mutable view by value.
+/// A matrix whose owner sees what is written to it: `&mut` of any [`AsMatrix`], or a mutable view
+/// by value.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot receive a product",
     note = "pass `&mut` of a matrix, or a mutable view"

@@ -10,7 +10,8 @@ use bytemuck::Pod;
 use super::layout::Layout;
 use super::{MatMut, MatRef};
 
-/// Proof that `T` and `U` have one layout, and that every value of either is a valid value of the other.
+/// Proof that `T` and `U` have one layout, and that every value of either is a valid value of the
+/// other.
 pub(crate) struct Same<T, U>(PhantomData<fn(T) -> U>);
 
 copy_for_any_element!(Same<T, U>);
@@ -63,25 +64,12 @@ impl<T, U> Same<T, U> {
 impl<'a, T: Pod> MatMut<'a, T> {
     /// Each element of a view with contiguous rows, as the several smaller ones that it is made of.
     pub(crate) fn flattened<U: Pod>(self) -> MatMut<'a, U> {
-        const {
-            assert!(
-                size_of::<T>().is_multiple_of(size_of::<U>()) && align_of::<T>() >= align_of::<U>()
-            )
-        };
+        const { assert!(size_of::<T>().is_multiple_of(size_of::<U>())) };
+        const { assert!(align_of::<T>() >= align_of::<U>()) };
         assert!(self.entries.has_contiguous_rows());
-        let Layout {
-            rows,
-            cols,
-            row_stride,
-            ..
-        } = self.entries.layout;
         let parts = size_of::<T>() / size_of::<U>();
-        let layout = Layout {
-            rows,
-            cols: cols * parts,
-            row_stride: row_stride.wrapping_mul(parts as isize),
-            col_stride: 1,
-        };
+        let row_stride = self.entries.layout.row_stride.wrapping_mul(parts as isize);
+        let layout = Layout::new(self.rows(), self.cols() * parts, row_stride, 1);
         MatMut::new(MatRef::new(self.entries.origin.cast(), layout))
     }
 }

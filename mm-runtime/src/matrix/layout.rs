@@ -26,6 +26,16 @@ enum Fault {
 }
 
 impl Layout {
+    #[inline]
+    pub fn new(rows: usize, cols: usize, row_stride: isize, col_stride: isize) -> Self {
+        Self {
+            rows,
+            cols,
+            row_stride,
+            col_stride,
+        }
+    }
+
     /// Rows one after another, filling a slice of `len` elements exactly.
     #[inline]
     #[track_caller]
@@ -34,30 +44,19 @@ impl Layout {
             rows.checked_mul(cols) == Some(len),
             "{len} elements cannot fill {rows} lines of {cols}"
         );
-        Self {
-            rows,
-            cols,
-            row_stride: cols as isize,
-            col_stride: 1,
-        }
+        Self::new(rows, cols, cols as isize, 1)
     }
 
     #[inline]
     pub fn transposed(self) -> Self {
-        Self {
-            rows: self.cols,
-            cols: self.rows,
-            row_stride: self.col_stride,
-            col_stride: self.row_stride,
-        }
+        Self::new(self.cols, self.rows, self.col_stride, self.row_stride)
     }
 
     /// Wraps only for positions outside the view, or for elements of no size.
     #[inline]
     pub fn offset(&self, row: usize, col: usize) -> isize {
-        (row as isize)
-            .wrapping_mul(self.row_stride)
-            .wrapping_add((col as isize).wrapping_mul(self.col_stride))
+        let down = (row as isize).wrapping_mul(self.row_stride);
+        down.wrapping_add((col as isize).wrapping_mul(self.col_stride))
     }
 
     #[inline]
@@ -86,11 +85,9 @@ impl Layout {
     ) -> [Range<usize>; 2] {
         let rows = resolve(rows, self.rows);
         let cols = resolve(cols, self.cols);
+        let is_inside = |range: &Range<usize>, len| range.start <= range.end && range.end <= len;
         assert!(
-            rows.start <= rows.end
-                && rows.end <= self.rows
-                && cols.start <= cols.end
-                && cols.end <= self.cols,
+            is_inside(&rows, self.rows) && is_inside(&cols, self.cols),
             "rows {rows:?} and columns {cols:?} are not a block of a {}x{} matrix",
             self.rows,
             self.cols
@@ -98,7 +95,8 @@ impl Layout {
         [rows, cols]
     }
 
-    /// Where entry (0, 0) is when the entry with the lowest address starts a slice of `len` elements.
+    /// Where entry (0, 0) is when the entry with the lowest address starts a slice of `len`
+    /// elements.
     pub fn origin(self, len: usize) -> Result<usize, LayoutError> {
         if self.rows == 0 || self.cols == 0 {
             return Ok(0);
@@ -108,16 +106,10 @@ impl Layout {
             |(count, stride): (usize, isize)| (count - 1) as u128 * stride.unsigned_abs() as u128;
         let needed = axes.into_iter().map(reach).sum::<u128>() + 1;
         if needed > len as u128 {
-            return Err(LayoutError {
-                layout: self,
-                fault: Fault::TooShort { needed, len },
-            });
+            return Err(self.error(Fault::TooShort { needed, len }));
         }
-        Ok(axes
-            .into_iter()
-            .filter(|(_, stride)| *stride < 0)
-            .map(reach)
-            .sum::<u128>() as usize)
+        let reversed = axes.into_iter().filter(|(_, stride)| *stride < 0);
+        Ok(reversed.map(reach).sum::<u128>() as usize)
     }
 
     /// Refuses strides under which two entries share an element.
@@ -132,21 +124,24 @@ impl Layout {
         let mut divisor = down;
         let mut rest = across;
         while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
+            divisor %= rest;
+            core::mem::swap(&mut divisor, &mut rest);
         }
-        // The shortest move that returns to its element is `across / gcd` rows and `down / gcd` columns.
+        // The shortest move that returns to its element is `across / gcd` rows and `down / gcd`
+        // columns.
         let overlaps = match divisor {
             0 => self.rows.saturating_mul(self.cols) > 1,
             _ => across / divisor < self.rows && down / divisor < self.cols,
         };
         if overlaps {
-            Err(LayoutError {
-                layout: self,
-                fault: Fault::Overlap,
-            })
-        } else {
-            Ok(self)
+            return Err(self.error(Fault::Overlap));
         }
+        Ok(self)
+    }
+
+    fn error(self, fault: Fault) -> LayoutError {
+        let layout = self;
+        LayoutError { layout, fault }
     }
 }
 

@@ -102,13 +102,15 @@ impl<T> MatMut<'_, T> {
     /// The entries of a row, for any strides; none past the last one.
     #[inline]
     pub(crate) fn along_row_mut(&mut self, row: usize) -> impl Iterator<Item = &mut T> {
-        // SAFETY: the entries are distinct elements that only this view can reach, and each is given once.
+        // SAFETY: the entries are distinct elements that only this view can reach, and each is
+        // given once.
         self.entries
             .places(row)
             .map(|place| unsafe { &mut *place.cast_mut() })
     }
 
-    /// A few rows at a time, for threads to share. Each band comes with the number of its first row.
+    /// A few rows at a time, for threads to share. Each band comes with the number of its first
+    /// row.
     pub(crate) fn bands(mut self) -> impl Iterator<Item = (usize, Self)> {
         let firsts = (0..self.rows()).step_by(BAND_ROWS);
         firsts.map(move |first| (first, self.take_rows(BAND_ROWS)))

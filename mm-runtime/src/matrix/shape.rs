@@ -91,8 +91,12 @@ impl Shape {
     #[inline]
     #[track_caller]
     pub(crate) fn expect<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
-        let [a, b, c] = [a, b, c].map(|view| (view.rows(), view.cols()));
-        ShapeError::or_panic(Self::of_sizes(a, b, Some(c)))
+        ShapeError::or_panic(Self::of_sizes(a.size(), b.size(), Some(c.size())))
+    }
+
+    #[inline]
+    pub(crate) fn new(m: usize, k: usize, n: usize) -> Self {
+        Self { m, k, n }
     }
 
     #[inline]
@@ -125,6 +129,11 @@ impl Shape {
     }
 
     #[inline]
+    pub(crate) fn least_side(self) -> usize {
+        self.m.min(self.k).min(self.n)
+    }
+
+    #[inline]
     pub(crate) fn is_empty(self) -> bool {
         self.m == 0 || self.k == 0 || self.n == 0
     }
@@ -144,12 +153,19 @@ impl Shape {
         self.sizes().map(|(rows, cols)| rows.saturating_mul(cols))
     }
 
+    /// Those of all three matrices, which saturates.
+    #[inline]
+    pub(crate) fn footprint(self) -> usize {
+        self.entries().total()
+    }
+
     /// The entries, for estimates.
     pub(crate) fn areas(self) -> Abc<f64> {
         self.sizes().map(|(rows, cols)| rows as f64 * cols as f64)
     }
 
-    /// Products in the classical algorithm for each entry of A and B, which says how much a reading of those matters.
+    /// Products in the classical algorithm for each entry of A and B, which says how much a reading
+    /// of those matters.
     pub(crate) fn work_per_operand_entry(self) -> f64 {
         self.m as f64 * self.n as f64 / (self.m as f64 + self.n as f64)
     }
@@ -209,13 +225,10 @@ impl ShapeError {
 
 impl fmt::Display for ShapeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            a: (m, k),
-            b: (rows, n),
-            c,
-        } = *self;
+        let (m, k) = self.a;
+        let (rows, n) = self.b;
         write!(f, "cannot multiply a {m}x{k} matrix by a {rows}x{n} matrix")?;
-        match c {
+        match self.c {
             Some((height, width)) if k == rows => {
                 write!(f, " into a {height}x{width} matrix: the product is {m}x{n}")
             }

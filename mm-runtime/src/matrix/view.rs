@@ -95,20 +95,13 @@ impl<'a, T> MatRef<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Result<Self, LayoutError> {
-        let layout = Layout {
-            rows,
-            cols,
-            row_stride,
-            col_stride,
-        };
-        Ok(Self::new(
-            data.as_ptr().wrapping_add(layout.origin(data.len())?),
-            layout,
-        ))
+        let layout = Layout::new(rows, cols, row_stride, col_stride);
+        let origin = data.as_ptr().wrapping_add(layout.origin(data.len())?);
+        Ok(Self::new(origin, layout))
     }
 
-    /// Views the entries at these distances, in elements, from the one at `origin`. Unlike a slice, it claims
-    /// nothing of what lies between them.
+    /// Views the entries at these distances, in elements, from the one at `origin`. Unlike a slice,
+    /// it claims nothing of what lies between them.
     ///
     /// # Safety
     ///
@@ -121,15 +114,7 @@ impl<'a, T> MatRef<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        Self::new(
-            origin,
-            Layout {
-                rows,
-                cols,
-                row_stride,
-                col_stride,
-            },
-        )
+        Self::new(origin, Layout::new(rows, cols, row_stride, col_stride))
     }
 
     /// The number of rows.
@@ -167,19 +152,16 @@ impl<'a, T> MatRef<'a, T> {
     /// As much of a sub-block as lies inside the view.
     #[inline]
     pub(crate) fn clipped(self, rows: Range<usize>, cols: Range<usize>) -> Self {
-        let origin = self
-            .origin
-            .wrapping_offset(self.layout.offset(rows.start, cols.start));
-        let inside =
-            |range: Range<usize>, len: usize| range.end.min(len).saturating_sub(range.start);
-        Self::new(
-            origin,
-            Layout {
-                rows: inside(rows, self.rows()),
-                cols: inside(cols, self.cols()),
-                ..self.layout
-            },
-        )
+        let offset = self.layout.offset(rows.start, cols.start);
+        let mut layout = self.layout;
+        layout.rows = rows.end.min(self.rows()).saturating_sub(rows.start);
+        layout.cols = cols.end.min(self.cols()).saturating_sub(cols.start);
+        Self::new(self.origin.wrapping_offset(offset), layout)
+    }
+
+    #[inline]
+    pub(crate) fn size(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
     }
 
     #[inline]
@@ -239,18 +221,9 @@ impl<'a, T> MatMut<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Result<Self, LayoutError> {
-        let layout = Layout {
-            rows,
-            cols,
-            row_stride,
-            col_stride,
-        }
-        .distinct()?;
-        let origin = layout.origin(data.len())?;
-        Ok(Self::new(MatRef::new(
-            data.as_mut_ptr().wrapping_add(origin),
-            layout,
-        )))
+        let layout = Layout::new(rows, cols, row_stride, col_stride).distinct()?;
+        let origin = data.as_mut_ptr().wrapping_add(layout.origin(data.len())?);
+        Ok(Self::new(MatRef::new(origin, layout)))
     }
 
     /// Like [`MatRef::from_raw_parts`].
@@ -271,14 +244,7 @@ impl<'a, T> MatMut<'a, T> {
         row_stride: isize,
         col_stride: isize,
     ) -> Self {
-        match (Layout {
-            rows,
-            cols,
-            row_stride,
-            col_stride,
-        })
-        .distinct()
-        {
+        match Layout::new(rows, cols, row_stride, col_stride).distinct() {
             Ok(layout) => Self::new(MatRef::new(origin, layout)),
             Err(error) => panic!("{error}"),
         }
@@ -335,10 +301,8 @@ impl<'a, T> MatMut<'a, T> {
     #[inline]
     #[track_caller]
     pub fn split_at_row(self, row: usize) -> (Self, Self) {
-        (
-            Self::new(self.entries.block(..row, ..)),
-            Self::new(self.entries.block(row.., ..)),
-        )
+        let top = Self::new(self.entries.block(..row, ..));
+        (top, self.block(row.., ..))
     }
 
     /// The columns before `col`, and the rest.
@@ -349,16 +313,19 @@ impl<'a, T> MatMut<'a, T> {
     #[inline]
     #[track_caller]
     pub fn split_at_col(self, col: usize) -> (Self, Self) {
-        (
-            Self::new(self.entries.block(.., ..col)),
-            Self::new(self.entries.block(.., col..)),
-        )
+        let left = Self::new(self.entries.block(.., ..col));
+        (left, self.block(.., col..))
     }
 
     /// As much of a sub-block as lies inside the view.
     #[inline]
     pub(crate) fn clipped(self, rows: Range<usize>, cols: Range<usize>) -> Self {
         Self::new(self.entries.clipped(rows, cols))
+    }
+
+    #[inline]
+    pub(crate) fn has_contiguous_rows(&self) -> bool {
+        self.entries.has_contiguous_rows()
     }
 
     /// Removes and returns the first `count` rows, or all if there are fewer.
@@ -380,10 +347,8 @@ impl<'a, T> MatMut<'a, T> {
     /// The pointer to entry (0, 0), and the row stride.
     #[inline]
     pub(crate) fn raw_mut(&mut self) -> (*mut T, isize) {
-        (
-            self.entries.origin.cast_mut(),
-            self.entries.layout.row_stride,
-        )
+        let MatRef { origin, layout, .. } = self.entries;
+        (origin.cast_mut(), layout.row_stride)
     }
 }
 

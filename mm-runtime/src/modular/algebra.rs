@@ -32,13 +32,9 @@ impl Algebra<u64> for Modulus {
     }
 
     #[inline(always)]
-    fn factor(
-        self,
-        Coefficient {
-            negative, factor, ..
-        }: Coefficient<u64>,
-    ) -> Signed {
-        let size = factor.map(|&factor| self.multiplier(factor));
+    fn factor(self, coefficient: Coefficient<u64>) -> Signed {
+        let negative = coefficient.negative;
+        let size = coefficient.factor.map(|&factor| self.multiplier(factor));
         Signed { negative, size }
     }
 

@@ -11,8 +11,8 @@ use crate::tuning::RESIDUE_KC;
 
 pub(super) const MAX_PLANES: usize = 6;
 
-/// Reduced residues as words. An entry may become several planes, each with a product of its own; or
-/// several entries of B may share a word, each in a field.
+/// Reduced residues as words. An entry may become several planes, each with a product of its own;
+/// or several entries of B may share a word, each in a field.
 pub(super) trait Encoding: Copy + Send + Sync + 'static {
     const PLANES: usize = 1;
 
@@ -138,9 +138,9 @@ impl Encoding for Segments {
     }
 }
 
-/// For p < 2^16, two columns in each word. With centred residues, `a b = a low + (256 a) high`, where
-/// `low` and `high` are the signed bytes of b. That is at most (2^15 - 1) 2^8, so a sum fits 32 bits
-/// with its sign.
+/// For p < 2^16, two columns in each word. With centred residues, `a b = a low + (256 a) high`,
+/// where `low` and `high` are the signed bytes of b. That is at most (2^15 - 1) 2^8, so a sum fits
+/// 32 bits with its sign.
 #[derive(Clone, Copy)]
 pub(super) struct Pairs {
     modulus: Small,
@@ -192,9 +192,9 @@ impl Encoding for Small {
     }
 }
 
-/// For p <= 2^31: centred residues are at most h = p / 2. Folding multiplies the high half of a sum by
-/// 2^32 modulo p, which leaves less than 2^31 h + 2^32. A run has as many products of h^2 as then fit
-/// below 2^63.
+/// For p <= 2^31: centred residues are at most h = p / 2. Folding multiplies the high half of a sum
+/// by 2^32 modulo p, which leaves less than 2^31 h + 2^32. A run has as many products of h^2 as
+/// then fit below 2^63.
 #[derive(Clone, Copy)]
 pub(super) struct Centred {
     modulus: Small,
@@ -247,8 +247,9 @@ impl Instruction for Centred {
     }
 }
 
-/// Two limbs of at most 25 bits, or three of 21. As in Karatsuba's method, the planes are each limb and
-/// each sum of two. So a product has at most 52 bits, and all the planes' sums together stay below 2^63.
+/// Two limbs of at most 25 bits, or three of 21. As in Karatsuba's method, the planes are each limb
+/// and each sum of two. So a product has at most 52 bits, and all the planes' sums together stay
+/// below 2^63.
 #[derive(Clone, Copy)]
 pub(super) struct Limbs<const COUNT: usize> {
     bits: usize,
@@ -266,7 +267,8 @@ impl<const COUNT: usize> Limbs<COUNT> {
         let divisor = Divisor::new(modulus);
         let power = |limbs: usize| modulus.reduce(1 << (limbs * bits));
         let weights = LIMBS.map(|(i, j)| {
-            // The plane of two limbs also has the product of each with its like, which is taken off.
+            // The plane of two limbs also has the product of each with its like, which is taken
+            // off.
             let others = (0..COUNT).filter(|&other| i == j && other != i);
             let less = |weight, other| modulus.sub(weight, power(i + other));
             others.fold(power(i + j), less) << divisor.shift

@@ -27,7 +27,8 @@ macro_rules! extension {
             #[inline(always)]
             fn mul_add<S: Simd, const N: usize>(self, x: Words<S>, row: [Words<S>; N], sums: &mut [Words<S>; N]) {
                 for (sum, y) in sums.iter_mut().zip(&row) {
-                    // SAFETY: `detect` saw the extension. A vector of another size would panic in `cast`.
+                    // SAFETY: `detect` saw the extension. A vector of another size would panic in
+                    // `cast`.
                     *sum = sum.of_bits(unsafe { $instruction(sum.cast(), x.cast(), y.cast()) });
                 }
             }

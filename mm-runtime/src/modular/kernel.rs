@@ -1,27 +1,27 @@
 //! The kernel for residues. It encodes its operands as integers whose sums of products fit a word,
 //! multiplies those, and reduces once for each entry of C.
 
-use std::ops::Range;
-
+use bytemuck::{cast_slice_mut, from_bytes_mut};
 use pulp::Simd;
 
 use super::Modulus;
 use super::algebra::Words;
+use super::encoder::{Encoder, nr, prefetch_all};
 use super::encodings::{
-    Centred, Encoding, HalfProducts, Limbs, MAX_PLANES, PairProducts, Pairs, Segments, WordProducts,
+    Centred, HalfProducts, Limbs, MAX_PLANES, PairProducts, Pairs, Segments, WordProducts,
 };
-use super::micro_kernel::{MAX_NR, MicroKernel, PanelOfA};
+use super::micro_kernel::{MAX_NR, MicroKernel, MicroTile, PanelOfA};
 use crate::MatRef;
 use crate::float::Scales;
-use crate::kernel::simd::{self, Algebra, VectorPass, nr_vectors};
+use crate::kernel::simd::{self, Algebra, VectorPass};
 use crate::kernel::{
     Beta, Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
 };
 use crate::machine::cpu;
-use crate::machine::isa::{registers, vectorised};
-use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::machine::isa::registers;
+
 use crate::machine::workspace::SHARED;
-use crate::matrix::cuts;
+use crate::matrix::{Abc, cuts};
 use crate::tuning::{self, MR, Number, RESIDUE_KC, Tuning};
 
 /// The kernel with the fastest encoding.
@@ -32,7 +32,7 @@ pub(super) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>>
             return Box::new(Residues {
                 simd: $simd,
                 modulus,
-                encoding: $encoding,
+                encoder: Box::new(($simd, $encoding)),
                 micro_kernel: Box::new(($simd, $instruction)),
                 rate: $rate,
             })
@@ -41,10 +41,9 @@ pub(super) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>>
     let p = modulus.get();
     let lanes = Words::<S>::LANES;
     let has_pairs = p < 1 << 16 && lanes > 2;
-    let word_rate = if lanes == 4 {
-        tuning::RATE_OF_WORDS_AVX2
-    } else {
-        tuning::RATE_OF_WORDS
+    let word_rate = match lanes {
+        4 => tuning::RATE_OF_WORDS_AVX2,
+        _ => tuning::RATE_OF_WORDS,
     };
     let rival_rate = if has_pairs {
         tuning::RATE_TO_BEAT_PAIRS
@@ -82,21 +81,19 @@ pub(super) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>>
     }
 }
 
-struct Residues<S, E> {
+struct Residues<S> {
     simd: S,
     modulus: Modulus,
-    encoding: E,
+    encoder: Box<dyn Encoder>,
     micro_kernel: Box<dyn MicroKernel>,
     rate: f64,
 }
 
-impl<S: Simd, E: Encoding> Kernel<u64> for Residues<S, E> {
+impl<S: Simd> Kernel<u64> for Residues<S> {
     fn tuning(&self) -> Tuning {
-        Tuning::simd(
-            cpu::processor(),
-            registers(self.simd),
-            Number::Residue(self.rate / E::PLANES as f64),
-        )
+        let (planes, _) = self.encoder.counts();
+        let number = Number::Residue(self.rate / planes as f64);
+        Tuning::simd(cpu::processor(), registers(self.simd), number)
     }
 
     fn default_scheme(&self) -> SchemeCode<u64> {
@@ -111,15 +108,8 @@ impl<S: Simd, E: Encoding> Kernel<u64> for Residues<S, E> {
         self.modulus.mul(x, y)
     }
 
-    fn pack(
-        &self,
-        source: &Source<u64>,
-        at: (usize, usize),
-        to: &mut [u64],
-        packing: Packing,
-        stores: Stores,
-    ) {
-        simd::pack(self.simd, self.modulus, source, at, to, packing, stores);
+    fn pack(&self, source: &Source<u64>, to: &mut [u64], packing: Packing, stores: Stores) {
+        simd::pack(self.simd, self.modulus, source, to, packing, stores);
     }
 
     fn unpack(&self, from: MatRef<u64>, _: Option<Scales<u64>>, target: Target<u64>) {
@@ -147,105 +137,55 @@ impl<S: Simd, E: Encoding> Kernel<u64> for Residues<S, E> {
     }
 }
 
-impl<S: Simd, E: Encoding> Residues<S, E> {
-    const NR: usize = nr_vectors::<S>() * Words::<S>::LANES;
+impl<S: Simd> Residues<S> {
+    const NR: usize = nr::<S>();
 
     /// The loops over blocks of B. It does nothing if memory is short.
     fn encoded(&self, a: MatRef<u64>, b: Panels<u64>, mut target: Target<u64>) -> Option<()> {
         let n = target.c.cols();
         let kc = a.cols().div_ceil(a.cols().div_ceil(RESIDUE_KC));
+        let (planes, fields) = self.encoder.counts();
         // The columns of a micro-panel, and its words for each term.
-        let span = self.encoding.fields().0 * Self::NR;
-        let words = E::PLANES * Self::NR;
+        let span = fields * Self::NR;
+        let words = planes * Self::NR;
         // A block of B is as wide as keeps it in L2 once it is encoded.
         let most_panels = (cpu::processor().l2_bytes / 2 / size_of::<u64>()).div_ceil(words * kc);
-        let panels = n
-            .div_ceil(span)
-            .div_ceil(n.div_ceil(span).div_ceil(most_panels));
-        let a_len = E::PLANES * MR * RESIDUE_KC;
-        let mut workspace = SHARED.take::<u64>(a_len + panels * words * kc)?;
-        let (a_planes, block) = workspace.slice().split_at_mut(a_len);
-        let a_planes = bytemuck::cast_slice_mut(a_planes);
+        let all_panels = n.div_ceil(span);
+        let panels = all_panels.div_ceil(all_panels.div_ceil(most_panels));
+        let lens = Abc {
+            a: planes * MR * RESIDUE_KC,
+            b: panels * words * kc,
+            c: (MAX_PLANES + 1) * MR * MAX_NR,
+        };
+        let mut workspace = SHARED.take::<u64>(lens.total())?;
+        let mut buffers = lens.cut(&mut workspace.slice());
         for cols in cuts(n, panels * span) {
             let mut c = target.c.take_cols(cols.len());
             for terms in cuts(a.cols(), kc) {
-                let block = &mut block[..cols.len().div_ceil(span) * words * terms.len()];
+                let mut buffers = buffers.reborrow();
+                buffers.b = &mut buffers.b[..cols.len().div_ceil(span) * words * terms.len()];
                 let target = Target::new(c.view_mut(), target.update.at_term(terms.start));
-                vectorised!(self.simd => {
-                    self.encode_b(b, terms.clone(), cols.clone(), block);
-                    self.macro_kernel(a.columns(terms), a_planes, block, target);
-                });
+                self.encoder
+                    .encode_b(b, terms.clone(), cols.clone(), buffers.b);
+                self.macro_kernel(a.columns(terms), buffers, target);
             }
         }
         Some(())
     }
 
-    /// Each span of columns becomes a micro-panel for each plane.
-    #[inline(always)]
-    fn encode_b(&self, b: Panels<u64>, terms: Range<usize>, cols: Range<usize>, block: &mut [u64]) {
+    /// The buffers are for the planes of A, the encoded block of B, and micro-tiles.
+    fn macro_kernel(&self, a: MatRef<u64>, buffers: Abc<&mut [u64]>, mut target: Target<u64>) {
         let nr = Self::NR;
-        let encoding = self.encoding;
-        let (fields, bits) = encoding.fields();
-        for (index, row) in terms.clone().enumerate() {
-            let ahead = (row + tuning::PREFETCH_ROWS - 1).min(terms.end - 1);
-            let spans = block.chunks_exact_mut(E::PLANES * terms.len() * nr);
-            for (start, planes) in cols.clone().step_by(fields * nr).zip(spans) {
-                for (plane, places) in planes.chunks_exact_mut(terms.len() * nr).enumerate() {
-                    // The compiler vectorises this only if it can see that nothing overlaps.
-                    let mut words = [0; MAX_NR];
-                    for (field, first) in (start..cols.end).step_by(nr).take(fields).enumerate() {
-                        let entries = b.panel_row(row, first, nr.min(cols.end - first));
-                        prefetch_all(b.panel_row(ahead, first, entries.len()));
-                        let put = |(word, &x): (&mut u64, &u64)| {
-                            *word |= encoding.right(plane, x) << (field * bits)
-                        };
-                        // Knowing the length of a whole row lets it use whole vectors.
-                        match entries.get(..nr) {
-                            Some(whole) => words[..nr].iter_mut().zip(whole).for_each(put),
-                            None => words.iter_mut().zip(entries).for_each(put),
-                        }
-                    }
-                    places[index * nr..][..nr].copy_from_slice(&words[..nr]);
-                }
-            }
-        }
-    }
-
-    /// Rows past the last keep what they held, and their sums are not used.
-    #[inline(always)]
-    fn encode_a(&self, a: MatRef<u64>, planes: &mut [PanelOfA]) {
-        let encoding = self.encoding;
-        for (plane, panel) in planes.iter_mut().enumerate() {
-            let put = |(word, &x): (&mut u64, &u64)| *word = encoding.left(plane, x);
-            for (row, words) in (0..a.rows()).zip(panel) {
-                if a.has_contiguous_rows() {
-                    words.iter_mut().zip(a.row(row)).for_each(put);
-                } else {
-                    words.iter_mut().zip(a.along_row(row)).for_each(put);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn macro_kernel(
-        &self,
-        a: MatRef<u64>,
-        a_planes: &mut [PanelOfA],
-        b: &[u64],
-        mut target: Target<u64>,
-    ) {
-        let nr = Self::NR;
-        let encoding = self.encoding;
-        let (fields, bits) = encoding.fields();
+        let (planes, fields) = self.encoder.counts();
         let factors = self.modulus.factors(target.update);
-        let mut sums = [[[0; MAX_NR]; MR]; MAX_PLANES];
-        let mut residues = [[0; MAX_NR]; MR];
+        let a_planes: &mut [PanelOfA] = cast_slice_mut(buffers.a);
+        let tiles: &mut [MicroTile; MAX_PLANES + 1] = from_bytes_mut(cast_slice_mut(buffers.c));
+        let [sums @ .., residues] = tiles;
         for rows in cuts(a.rows(), MR) {
             let mut band = target.c.take_rows(MR);
             let next_a = a.band(rows.end..rows.end + MR);
-            self.encode_a(a.band(rows), a_planes);
-            let spans = b.chunks_exact(E::PLANES * a.cols() * nr);
+            self.encoder.encode_a(a.band(rows), a_planes);
+            let spans = buffers.b.chunks_exact(planes * a.cols() * nr);
             let share = a.cols().div_ceil(spans.len());
             for (index, planes) in spans.enumerate() {
                 // These arrive while the tiles are multiplied: this part of C, and a share of A.
@@ -256,30 +196,18 @@ impl<S: Simd, E: Encoding> Residues<S, E> {
                     }
                 }
                 let b_planes = planes.chunks_exact(a.cols() * nr);
-                for ((a, b), tile) in a_planes.iter().zip(b_planes).zip(&mut sums) {
+                for ((a, b), tile) in a_planes.iter().zip(b_planes).zip(&mut *sums) {
                     self.micro_kernel.multiply(a, b, band.cols(), tile);
                 }
                 for field in 0..fields {
                     let c = band.take_cols(nr);
                     let height = if c.cols() > 0 { c.rows() } else { 0 };
-                    for (row, residues) in residues.iter_mut().enumerate().take(height) {
-                        for (col, residue) in residues[..nr].iter_mut().enumerate() {
-                            *residue =
-                                encoding.decode(|plane| sums[plane][row][col] >> (field * bits));
-                        }
-                    }
+                    self.encoder.decode(sums, field, &mut residues[..height]);
                     let residues = MatRef::from_row_major(residues.as_flattened(), MR, MAX_NR);
                     simd::unpack(self.simd, self.modulus, residues, None, c, factors);
                 }
             }
         }
-    }
-}
-
-#[inline(always)]
-fn prefetch_all(words: &[u64]) {
-    for word in words.iter().step_by(CACHE_LINE / size_of::<u64>()) {
-        prefetch(word);
     }
 }
 

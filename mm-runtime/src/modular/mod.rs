@@ -1,9 +1,12 @@
 //! Matrices of residues, for any modulus from 2 to 2^63 - 1, prime or not.
 //!
-//! [`matmul`] takes the modulus at run time. [`Zp`] has it in its type, and is an element like any other.
+//! [`matmul`] takes the modulus at run time. [`Zp`] has it in its type, and is an element like any
+//! other.
 
 #[cfg(feature = "std")]
 mod algebra;
+#[cfg(feature = "std")]
+mod encoder;
 #[cfg(feature = "std")]
 mod encodings;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]

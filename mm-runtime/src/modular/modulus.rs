@@ -56,10 +56,9 @@ impl Modulus {
         let mut last = (x as i64, 1);
         while last.0 != 0 {
             let quotient = before.0 / last.0;
-            (before, last) = (
-                last,
-                (before.0 - quotient * last.0, before.1 - quotient * last.1),
-            );
+            let next = (before.0 - quotient * last.0, before.1 - quotient * last.1);
+            before = last;
+            last = next;
         }
         if before.0 == 1 {
             Some(before.1.rem_euclid(self.0 as i64) as u64)
@@ -80,10 +79,8 @@ impl Modulus {
     #[inline(always)]
     pub fn times(self, x: u64, Multiplier { factor, quotient }: Multiplier) -> u64 {
         let estimate = ((u128::from(x) * u128::from(quotient)) >> 64) as u64;
-        self.narrow(
-            x.wrapping_mul(factor)
-                .wrapping_sub(estimate.wrapping_mul(self.0)),
-        )
+        let product = x.wrapping_mul(factor);
+        self.narrow(product.wrapping_sub(estimate.wrapping_mul(self.0)))
     }
 }
 
@@ -94,7 +91,8 @@ pub(crate) struct Multiplier {
     quotient: u64,
 }
 
-/// A modulus of at most 2^31. Its reductions multiply only halves of words, so loops of them vectorise.
+/// A modulus of at most 2^31. Its reductions multiply only halves of words, so loops of them
+/// vectorise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Small {
     modulus: Modulus,
@@ -125,10 +123,9 @@ impl Small {
     #[inline(always)]
     fn times(self, half: u64, factor: u32, quotient: u32) -> u64 {
         let estimate = half.wrapping_mul(quotient.into()) >> 32;
-        self.modulus.narrow(
-            half.wrapping_mul(factor.into())
-                .wrapping_sub(estimate.wrapping_mul(self.get())),
-        )
+        let product = half.wrapping_mul(factor.into());
+        let multiple = estimate.wrapping_mul(self.get());
+        self.modulus.narrow(product.wrapping_sub(multiple))
     }
 
     /// The low half of `x`, reduced.
@@ -140,12 +137,8 @@ impl Small {
     /// Any word, reduced.
     #[inline(always)]
     pub fn reduce(self, x: u64) -> u64 {
-        self.modulus
-            .narrow(self.reduce_half(x).wrapping_add(self.times(
-                x >> 32,
-                self.carry,
-                self.quotients[1],
-            )))
+        let high = self.times(x >> 32, self.carry, self.quotients[1]);
+        self.modulus.narrow(self.reduce_half(x).wrapping_add(high))
     }
 
     /// The residue nearest to zero, in two's complement.
@@ -185,11 +178,8 @@ impl Divisor {
         let estimate = (u128::from(self.reciprocal) * (shifted >> 64)).wrapping_add(shifted);
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
         let rest = (shifted as u64).wrapping_sub(quotient.wrapping_mul(self.shifted));
-        let rest = core::hint::select_unpredictable(
-            rest > estimate as u64,
-            rest.wrapping_add(self.shifted),
-            rest,
-        );
+        let raised = rest.wrapping_add(self.shifted);
+        let rest = core::hint::select_unpredictable(rest > estimate as u64, raised, rest);
         rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
     }
 }

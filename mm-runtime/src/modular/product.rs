@@ -20,7 +20,8 @@ use crate::{AsMatrix, Destination, MatRef, Matrix};
 /// ```
 /// use mm_runtime::{Matrix, modular};
 ///
-/// let (a, mut c) = (Matrix::from_vec(vec![1, 2, 3, 104], 2, 2), Matrix::zeros(2, 2));
+/// let a = Matrix::from_vec(vec![1, 2, 3, 104], 2, 2);
+/// let mut c = Matrix::zeros(2, 2);
 /// modular::matmul(10, a.view(), a.view(), c.view_mut());
 /// assert_eq!(c.as_slice(), [7, 0, 5, 2]);
 /// ```
@@ -39,8 +40,8 @@ pub fn matmul(
     run(Modulus::new(p), None, Depth::Fastest, job);
 }
 
-/// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many times or
-/// else as often as is fastest.
+/// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many
+/// times or else as often as is fastest.
 ///
 /// # Errors
 ///
@@ -58,12 +59,7 @@ pub fn matmul_with<S: Scheme>(
     mut c: impl Destination<Element = u64>,
 ) -> Result<(), ModulusError> {
     let modulus = Modulus::new(p);
-    let error = |denominator| {
-        Err(ModulusError {
-            modulus: p,
-            denominator,
-        })
-    };
+    let error = |denominator| Err(ModulusError { p, denominator });
     if p != 2 && TypeId::of::<S::Domain>() == TypeId::of::<Modulo2>() {
         return error(None);
     }
@@ -91,47 +87,38 @@ fn run(modulus: Modulus, scheme: Option<SchemeCode<u64>>, depth: Depth, job: Job
     let b = reduced(modulus, job.b);
     let a = a.as_ref().map_or(job.a, Matrix::view);
     let b = b.as_ref().map_or(job.b, Matrix::view);
-    let options = Options {
-        depth,
-        ..Options::DEFAULT
-    };
-    let backend = backend(modulus);
-    backend
-        .driver(scheme, options, &SHARED)
-        .multiply(Job::product(a, b, job.c));
+    let options = Options::DEFAULT.with_depth(depth);
+    let job = Job::product(a, b, job.c);
+    backend(modulus).driver(scheme, options, &SHARED).call(job);
 }
 
 /// A reduced copy, unless the matrix is reduced as it is.
 fn reduced(modulus: Modulus, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
-    vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get()))).then(|| {
+    let is_unreduced =
+        vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get())));
+    is_unreduced.then(|| {
         let one = modulus.multiplier(1);
-        Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| {
-            modulus.times(matrix[(i, j)], one)
-        })
+        let entry = |i, j| modulus.times(matrix[(i, j)], one);
+        Matrix::from_fn(matrix.rows(), matrix.cols(), entry)
     })
 }
 
 /// A scheme that does not hold for a modulus.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ModulusError {
-    modulus: u64,
+    p: u64,
     denominator: Option<u128>,
 }
 
 impl fmt::Display for ModulusError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let modulus = self.modulus;
+        let p = self.p;
         match self.denominator {
-            Some(denominator) => {
-                write!(
-                    f,
-                    "this scheme divides by {denominator}, which has no inverse modulo {modulus}"
-                )
-            }
-            None => write!(
+            Some(x) => write!(
                 f,
-                "this scheme holds only modulo 2, and not modulo {modulus}"
+                "this scheme divides by {x}, which has no inverse modulo {p}"
             ),
+            None => write!(f, "this scheme holds only modulo 2, and not modulo {p}"),
         }
     }
 }

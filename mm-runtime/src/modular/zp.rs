@@ -42,8 +42,9 @@ impl<const P: u64> Zp<P> {
     }
 }
 
-/// No `TypeId` stands for every `P`, and `Ring` has no method of ours. So `Zp` answers from `set_zero`, which
-/// little else calls. The answer has the type in it, so no other can pass for one.
+/// No `TypeId` stands for every `P`, and `Ring` has no method of ours. So `Zp` answers from
+/// `set_zero`, which little else calls. The answer has the type in it, so no other can pass for
+/// one.
 #[cfg(feature = "std")]
 pub(super) mod recognition {
     use std::any::Any;

@@ -16,7 +16,8 @@ pub trait Needs {
 
 /// The coefficients of a scheme, if they make sense in `T`.
 pub trait Domain<T: Ring> {
-    /// Whether the scheme must run exactly once on all of the product, and its results then be extracted.
+    /// Whether the scheme must run exactly once on all of the product, and its results then be
+    /// extracted.
     const IS_SHIFTED: bool = false;
 
     /// The constant as an element.
@@ -51,7 +52,8 @@ pub enum Modulo2 {}
 #[derive(Debug)]
 pub enum Floats {}
 
-/// Approximate schemes with lambda = 2^`WIDTH`, which leave each result in that many bits from bit `SHIFT` up.
+/// Approximate schemes with lambda = 2^`WIDTH`, which leave each result in that many bits from bit
+/// `SHIFT` up.
 #[derive(Debug)]
 pub enum BitField<const SHIFT: u32, const WIDTH: u32> {}
 
@@ -141,12 +143,10 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
         }
         constant.to_float().unwrap_or_else(|| {
             // Other types cannot show that a denominator has no inverse.
-            let Some(reciprocal) = ring::integer::<T>(constant.denominator).reciprocal() else {
+            let denominator = constant.denominator;
+            let Some(reciprocal) = ring::integer::<T>(denominator).reciprocal() else {
                 let name = core::any::type_name::<T>();
-                panic!(
-                    "this scheme divides by {}, which has no inverse in {name}",
-                    constant.denominator
-                )
+                panic!("this scheme divides by {denominator}, which has no inverse in {name}")
             };
             ring::mul(ring::integer(constant.numerator), reciprocal)
         })

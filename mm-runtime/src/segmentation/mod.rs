@@ -1,7 +1,8 @@
-//! Binary segmentation: many small integers side by side in one long one, so that one multiplication does
-//! the work of many.
+//! Binary segmentation: many small integers side by side in one long one, so that one
+//! multiplication does the work of many.
 //!
-//! Every function takes the bounds of its values, which may be negative. A value outside them is an error.
+//! Every function takes the bounds of its values, which may be negative. A value outside them is an
+//! error.
 //!
 //! ```
 //! use mm_runtime::segmentation::{Packed, inner_product, polynomial_product};
@@ -22,6 +23,7 @@ mod polynomial;
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::machine::isa::vectorised;
 pub use packed::Packed;
 pub use polynomial::polynomial_product;
 
@@ -53,32 +55,26 @@ pub fn sum<T: Copy + Into<i64>>(values: &[T], bounds: RangeInclusive<i64>) -> Re
 ///
 /// # Errors
 ///
-/// If a value is outside the bounds or is no such multiple, or if the bounds or the sum have too many digits.
+/// If a value is outside the bounds or is no such multiple, or if the bounds or the sum have too
+/// many digits.
 pub fn fixed_point_sum(
     values: &[f64],
     bounds: RangeInclusive<f64>,
     fraction_bits: u16,
 ) -> Result<f64, Error> {
     let scale = 2f64.powi(fraction_bits.into());
-    let [low, high] = [
-        (bounds.start() * scale).ceil(),
-        (bounds.end() * scale).floor(),
-    ];
+    let low = (bounds.start() * scale).ceil();
+    let high = (bounds.end() * scale).floor();
     if !(low.abs() < 2f64.powi(63) && high.abs() < 2f64.powi(63)) {
         return Err(Error::TooWide);
     }
-    let units = values
-        .iter()
-        .enumerate()
-        .map(|(index, value)| match value * scale {
-            _ if !bounds.contains(value) => Err(Error::OutOfBounds { index }),
-            units if units.fract() == 0.0 => Ok(units as i64),
-            _ => Err(Error::NotFixedPoint { index }),
-        });
-    let total = sum(
-        &units.collect::<Result<Vec<_>, _>>()?,
-        low as i64..=high as i64,
-    )?;
+    let in_units = |(index, value): (usize, &f64)| match value * scale {
+        _ if !bounds.contains(value) => Err(Error::OutOfBounds { index }),
+        units if units.fract() == 0.0 => Ok(units as i64),
+        _ => Err(Error::NotFixedPoint { index }),
+    };
+    let units: Result<Vec<_>, _> = values.iter().enumerate().map(in_units).collect();
+    let total = sum(&units?, low as i64..=high as i64)?;
     if total as f64 as i128 == total {
         Ok(total as f64 / scale)
     } else {
@@ -140,22 +136,15 @@ fn check_bounds<T: Copy + Into<i64>>(
 ) -> Result<(), Error> {
     let inside = |&value: &T| (*bounds.start() <= value.into()) & (value.into() <= *bounds.end());
     // The first test has no early exit, and so is vectorised.
-    let all = crate::machine::isa::vectorised!(
-        values.iter().fold(true, |all, value| all & inside(value))
-    );
-    let outside = if all {
-        None
-    } else {
-        values.iter().position(|value| !inside(value))
-    };
+    if vectorised!(values.iter().fold(true, |all, value| all & inside(value))) {
+        return Ok(());
+    }
+    let outside = values.iter().position(|value| !inside(value));
     outside.map_or(Ok(()), |index| Err(Error::OutOfBounds { index }))
 }
 
 /// The largest magnitude within the bounds.
 fn magnitude(bounds: &RangeInclusive<i64>) -> u128 {
-    bounds
-        .start()
-        .unsigned_abs()
-        .max(bounds.end().unsigned_abs())
-        .into()
+    let [low, high] = [bounds.start(), bounds.end()].map(|end| end.unsigned_abs());
+    low.max(high).into()
 }

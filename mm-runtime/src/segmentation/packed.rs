@@ -1,5 +1,6 @@
 //! Vectors in words, for inner products and sums.
 
+use std::iter::zip;
 use std::ops::RangeInclusive;
 
 use super::{Error, check_bounds, magnitude};
@@ -7,9 +8,9 @@ use crate::machine::isa::vectorised;
 
 /// A vector, packed once for any number of inner products.
 ///
-/// Each value, less its lower bound, fills a field of a word. If one word is reversed, the top field of the
-/// wrapping product of two is the inner product of their fields. A vector that is too long for one word is
-/// split over as many as it needs.
+/// Each value, less its lower bound, fills a field of a word. If one word is reversed, the top
+/// field of the wrapping product of two is the inner product of their fields. A vector that is too
+/// long for one word is split over as many as it needs.
 #[derive(Clone, Debug)]
 pub struct Packed {
     forward: Vec<u64>,
@@ -29,8 +30,8 @@ impl Packed {
     ///
     /// # Errors
     ///
-    /// If a value is outside its bounds, the spans of the two bounds multiply to 2^64 or more, or a result
-    /// could reach 2^125.
+    /// If a value is outside its bounds, the spans of the two bounds multiply to 2^64 or more, or a
+    /// result could reach 2^125.
     pub fn new<T: Copy + Into<i64>>(
         values: &[T],
         bounds: RangeInclusive<i64>,
@@ -38,29 +39,25 @@ impl Packed {
     ) -> Result<Self, Error> {
         check_bounds(values, &bounds)?;
         let span = |bounds: &RangeInclusive<i64>| bounds.end().abs_diff(*bounds.start()).max(1);
-        let largest = span(&bounds)
-            .checked_mul(span(&partner))
-            .ok_or(Error::TooWide)?;
+        let largest = span(&bounds).checked_mul(span(&partner));
+        let largest = largest.ok_or(Error::TooWide)?;
         let result = (magnitude(&bounds) * magnitude(&partner)).checked_mul(values.len() as u128);
-        result
-            .filter(|result| result >> 124 == 0)
-            .ok_or(Error::TooWide)?;
+        if result.is_none_or(|result| result >> 124 != 0) {
+            return Err(Error::TooWide);
+        }
 
         // A field must hold as many of the largest products as a word has fields.
         let width_for = |fields: usize| (u128::from(largest) * fields as u128).ilog2() as usize + 1;
-        let fields = (2..=16)
-            .take_while(|&fields| fields * width_for(fields) <= 64)
-            .last()
-            .unwrap_or(1);
+        let fitting = (2..=16).take_while(|&fields| fields * width_for(fields) <= 64);
+        let fields = fitting.last().unwrap_or(1);
         let width = width_for(fields);
         let count = values.len().div_ceil(fields);
         let mut forward = vec![0u64; count];
         let mut reversed = vec![0u64; count];
         // A word's values lie far apart in the vector, so that this loop is vectorised.
         for (field, values) in values.chunks(count.max(1)).enumerate() {
-            vectorised!(for ((forward, reversed), &value) in
-                forward.iter_mut().zip(&mut reversed).zip(values)
-            {
+            let words = zip(&mut forward, &mut reversed);
+            vectorised!(for ((forward, reversed), &value) in words.zip(values) {
                 let value = value.into().wrapping_sub(*bounds.start()) as u64;
                 *forward |= value << (field * width);
                 *reversed |= value << ((fields - 1 - field) * width);
@@ -100,10 +97,7 @@ impl Packed {
             return Err(Error::Mismatch);
         }
         let shifted = self.top_fields(|start, words| {
-            words
-                .iter()
-                .zip(&other.reversed[start..])
-                .map(|(x, y)| x.wrapping_mul(*y))
+            zip(words, &other.reversed[start..]).map(|(x, y)| x.wrapping_mul(*y))
         });
         let [q, r] = [self, other].map(|packed| i128::from(*packed.bounds.start()));
         Ok(shifted as i128 + r * self.total as i128 + q * other.sum())
@@ -121,10 +115,8 @@ impl Packed {
         let run = 1 << (64 - self.width).min(20);
         let runs = (0..).step_by(run).zip(self.forward.chunks(run));
         vectorised!(runs.fold(0, |total, (start, words)| {
-            total
-                + u128::from(products(start, words).fold(0, |sum: u64, product| {
-                    sum.wrapping_add(product >> shift & mask)
-                }))
+            let fields = products(start, words).map(|product| product >> shift & mask);
+            total + u128::from(fields.fold(0, u64::wrapping_add))
         }))
     }
 }

@@ -25,11 +25,8 @@ pub fn polynomial_product<U: Copy + Into<i64>, V: Copy + Into<i64>>(
     let largest = (magnitude(&u_bounds).max(1) * magnitude(&v_bounds).max(1))
         .checked_mul(u.len().min(v.len()) as u128);
     // One more bit holds the sign.
-    let width = largest
-        .filter(|largest| largest >> 94 == 0)
-        .ok_or(Error::TooWide)?
-        .ilog2()
-        + 2;
+    let largest = largest.filter(|largest| largest >> 94 == 0);
+    let width = largest.ok_or(Error::TooWide)?.ilog2() + 2;
     let product = pack(u, width) * pack(v, width);
 
     let negative = product < BigInt::ZERO;

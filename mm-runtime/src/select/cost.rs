@@ -1,58 +1,44 @@
-//! The cost model: multiply-adds in the leaves, plus elements moved, in multiply-adds of the kernel.
+//! The cost model: multiply-adds in the leaves, plus elements moved, in multiply-adds of the
+//! kernel.
 
-use super::{Method, Strategy, Tiling};
+use super::{Method, Planner, Strategy, Tiling};
 use crate::matrix::{Abc, Shape};
-use crate::scheme::SchemeInfo;
-use crate::tuning::{self, Tuning};
+use crate::tuning;
 
-pub(super) struct Model<'a> {
-    pub scheme: &'a SchemeInfo,
-    pub tuning: &'a Tuning,
-}
-
-impl Model<'_> {
+impl Planner<'_> {
     /// Whether a few levels would save more than the first one spends if it moves each block only
     /// once. This spares small products the search.
-    pub fn may_gain(&self, shape: Shape) -> bool {
-        let SchemeInfo {
-            split, rank, terms, ..
-        } = *self.scheme;
-        let share_left = (rank as f64 / split.volume()).powi(tuning::LEVELS_AHEAD as i32);
+    pub(super) fn may_gain(&self, shape: Shape) -> bool {
+        let split = self.scheme.split;
+        let share_left =
+            (self.scheme.rank as f64 / split.volume()).powi(tuning::LEVELS_AHEAD as i32);
         let blocks = shape.areas().zip(split.areas(), |all, count| all / count);
-        shape.volume() * (1.0 - share_left) > weighted(blocks, terms).sum() * self.tuning.pack_cost
+        let moved = weighted(blocks, self.scheme.terms).sum();
+        shape.volume() * (1.0 - share_left) > moved * self.tuning.pack_cost
     }
 
     /// Multiplications of elements, padding included.
-    pub fn products(&self, strategy: &Strategy) -> f64 {
-        let Strategy {
-            levels,
-            shape,
-            core,
-            block,
-            ..
-        } = *strategy;
+    pub(super) fn products(&self, strategy: &Strategy) -> f64 {
+        let Strategy { levels, block, .. } = *strategy;
         let leaves = (self.scheme.rank as f64).powi(levels as i32);
         let leaf = block.over(self.scheme.split.pow(levels - 1));
-        leaves * leaf.volume() + shape.volume() - core.volume()
+        leaves * leaf.volume() + strategy.shape.volume() - strategy.core.volume()
     }
 
-    /// `below` gives the cost of one block product of an interpreted strategy.
-    pub fn cost(&self, strategy: &Strategy, below: impl FnOnce() -> f64) -> f64 {
-        let Strategy {
-            method,
-            shape,
-            core,
-            block,
-            ..
-        } = *strategy;
+    pub(super) fn cost(&self, strategy: &Strategy) -> f64 {
+        let Strategy { method, block, .. } = *strategy;
         if strategy.levels == 0 {
-            return self.classical(shape);
+            return self.classical_cost(strategy.shape);
         }
         let pieces = block.over(strategy.piece);
         let areas = block.areas();
         let (block_product, packings_of_b) = match method {
             Method::Recursive(tiling) => (pieces.volume() * self.recursion(tiling), pieces.m),
-            Method::Interpreted => (below() + areas.sum() * self.move_cost(areas.sum()), 1),
+            Method::Interpreted => {
+                let below = self.below(strategy);
+                let inner = below.map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner));
+                (inner + areas.sum() * self.move_cost(areas.sum()), 1)
+            }
             _ => (self.leaf(block, pieces.k), 1),
         };
         let repeats = Abc {
@@ -65,31 +51,17 @@ impl Model<'_> {
             packed *= tuning::ONE_LEVEL_EXPOSED;
         }
         if self.tuning.error_budget.is_finite() {
-            packed += (core.areas().a + core.areas().b) * tuning::SCAN_COST;
+            let Abc { a, b, .. } = strategy.core.areas();
+            packed += (a + b) * tuning::SCAN_COST;
         }
         // A stack is written, and then read.
         packed += 2.0 * strategy.stacks as f64;
-        let edges = [
-            Shape {
-                k: shape.k - core.k,
-                ..core
-            },
-            Shape {
-                m: core.m,
-                k: shape.k,
-                n: shape.n - core.n,
-            },
-            Shape {
-                m: shape.m - core.m,
-                ..shape
-            },
-        ];
-        let edges = edges.into_iter().filter(|edge| !edge.is_empty());
-        let peeled: f64 = edges.map(|edge| self.classical(edge)).sum();
+        let edges = strategy.edges().map(|(_, edge)| self.classical_cost(edge));
+        let peeled: f64 = edges.sum();
         self.scheme.rank as f64 * block_product + packed * self.tuning.pack_cost + peeled
     }
 
-    fn classical(&self, shape: Shape) -> f64 {
+    fn classical_cost(&self, shape: Shape) -> f64 {
         let Abc { a, b, c } = shape.areas();
         let k_blocks = shape.k.div_ceil(self.tuning.kc);
         let n_blocks = shape.n.div_ceil(self.tuning.nc);
@@ -97,17 +69,10 @@ impl Model<'_> {
         self.leaf(shape, k_blocks) + packed * self.tuning.pack_cost
     }
 
-    fn recursion(
-        &self,
-        Tiling {
-            tile,
-            levels,
-            split,
-            ..
-        }: Tiling,
-    ) -> f64 {
+    fn recursion(&self, tiling: Tiling) -> f64 {
+        let Tiling { tile, split, .. } = tiling;
         let rank = self.scheme.rank as f64;
-        (0..levels).fold(self.leaf(tile, 1), |below, level| {
+        (0..tiling.levels).fold(self.leaf(tile, 1), |below, level| {
             let areas = tile.zip(split.pow(level), usize::saturating_mul).areas();
             let moved = weighted(areas, self.scheme.passes().moves).sum();
             rank * below + moved * self.move_cost(rank * areas.sum())

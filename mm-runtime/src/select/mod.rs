@@ -14,64 +14,88 @@ mod tiling;
 mod unblocked;
 
 pub use options::{Depth, Options};
-pub(crate) use planner::has_few_rows;
+pub(crate) use planner::{Planner, has_few_rows};
 pub use problem::{Contiguous, Problem};
 pub(crate) use strategy::Method;
 pub use strategy::{Description, Strategy};
 pub(crate) use tiling::Tiling;
 
 use crate::machine::workspace;
-use crate::matrix::Shape;
+use crate::matrix::{Abc, Shape};
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
-use planner::Planner;
 
 /// The strategy for a product.
-///
-/// Its first tests are inlined into the caller, so that the tiniest products pay for no others.
-#[inline(always)]
 pub fn select(
     problem: Problem,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    if problem.shape.is_empty() {
-        Strategy::new(Method::Empty, problem.shape)
-    } else if tuning.keeps_order && needs_plain_loop(tuning, options) {
-        plain_loop(problem.shape, tuning, options)
-    } else if !options.forces_scheme() && unblocked::is_tiny(problem, tuning) {
-        unblocked::direct(problem)
-    } else {
-        // Fresh copies keep the compiler from laying these out in memory on the paths above.
-        select_larger(Problem { ..problem }, scheme, tuning, Options { ..options })
-    }
+    select_then(problem, scheme, tuning, options, |strategy| *strategy)
 }
 
-#[inline(never)]
-fn select_larger(
+/// Hands that strategy to `then`. Once both are inlined, the tiniest products run straight from the
+/// first test, and their strategy never reaches memory.
+#[inline(always)]
+pub(crate) fn select_then<R>(
     problem: Problem,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
+    then: impl FnOnce(&Strategy) -> R,
+) -> R {
+    if let Some(method) = tiny(problem, tuning, options) {
+        return then(&Strategy::new(method, problem.shape));
+    }
+    // In parts, or else the compiler lays the problem out in memory on the path above too.
+    let Problem { shape, contiguous } = problem;
+    then(&larger(shape.sides(), contiguous, scheme, tuning, options))
+}
+
+#[inline(always)]
+fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Method> {
+    let shape = problem.shape;
+    if shape.is_empty() || options.forces_scheme() || !unblocked::is_small(shape, tuning) {
+        None
+    } else if needs_plain_loop(tuning, options) {
+        Some(Method::PlainLoop)
+    } else {
+        let is_direct = problem.suits_kernel() && !unblocked::wastes_lanes(shape);
+        is_direct.then(|| unblocked::direct(problem))
+    }
+}
+
+#[inline(never)]
+fn larger(
+    sides: [usize; 3],
+    contiguous: Abc<Contiguous>,
+    scheme: &SchemeInfo,
+    tuning: &Tuning,
+    options: Options,
 ) -> Strategy {
+    let shape = Shape::from_sides(sides);
+    let mut problem = Problem { shape, contiguous };
+    if shape.is_empty() {
+        return Strategy::new(Method::Empty, shape);
+    }
+    if needs_plain_loop(tuning, options) {
+        return plain_loop(shape, tuning, options);
+    }
     let is_transposed =
         tuning.commutative && !options.is_edge && is_better_transposed(problem, tuning);
-    let problem = if is_transposed {
-        problem.transposed()
-    } else {
-        problem
-    };
-    let planner = Planner::new(problem, scheme, tuning, options);
-    let strategy = unblocked::select(problem, tuning, options)
-        .filter(|strategy| {
-            strategy.workspace <= workspace::capacity(options.cap, tuning.element_bytes)
-        })
-        .unwrap_or_else(|| planner.select());
-    Strategy {
-        is_transposed,
-        ..strategy
+    if is_transposed {
+        problem = problem.transposed();
     }
+    let fits = |x: &Strategy| workspace::bytes(x.workspace, tuning.element_bytes) <= options.cap;
+    let mut strategy = match tiny(problem, tuning, options) {
+        Some(method) => Strategy::new(method, problem.shape),
+        None => unblocked::select(problem, tuning, options)
+            .filter(fits)
+            .unwrap_or_else(|| Planner::new(problem, scheme, tuning, options).select()),
+    };
+    strategy.is_transposed = is_transposed;
+    strategy
 }
 
 /// The kernels go along rows, so the matrix that is moved most had better have contiguous ones.
@@ -80,21 +104,20 @@ fn is_better_transposed(Problem { shape, contiguous }: Problem, tuning: &Tuning)
     let is_skinny = m.min(n) <= tuning.skinny_side && m.max(n) > tuning.skinny_side;
     let large_operand = if m < n { contiguous.b } else { contiguous.a };
     if is_skinny && k >= tuning::MIN_DOT_TERMS {
-        large_operand
-    } else {
-        contiguous.c
+        return large_operand.is_by_columns();
     }
-    .is_by_columns()
+    contiguous.c.is_by_columns()
 }
 
-/// A scheme subtracts, and blocking adds up parts of k separately. That is harmless in an exact ring.
-/// Any other type may overflow, saturate or panic, so it gets either only if the caller asks.
+/// A scheme subtracts, and blocking adds up parts of k separately. That is harmless in an exact
+/// ring. Any other type may overflow, saturate or panic, so it gets either only if the caller asks.
 #[inline]
 fn needs_plain_loop(tuning: &Tuning, options: Options) -> bool {
-    match options.depth {
+    let is_classical = match options.depth {
         Depth::Fastest => !tuning.allows_default_depth,
         depth => depth == Depth::Levels(0) && !options.is_edge,
-    }
+    };
+    tuning.keeps_order && is_classical
 }
 
 #[inline]
@@ -105,34 +128,4 @@ pub(crate) fn plain_loop(shape: Shape, tuning: &Tuning, options: Options) -> Str
         threads,
         ..Strategy::new(Method::PlainLoop, shape)
     }
-}
-
-/// The strategy for each block product of an [interpreted](Method::Interpreted) one.
-pub(crate) fn below(
-    outer: &Strategy,
-    scheme: &SchemeInfo,
-    tuning: &Tuning,
-    options: Options,
-) -> Strategy {
-    let cap = workspace::bytes(outer.workspace, tuning.element_bytes);
-    let options = Options { cap, ..options };
-    let planner = Planner::new(Problem::row_major(outer.shape), scheme, tuning, options);
-    let (planner, inner) = planner.below(outer).expect("a strategy that fits");
-    planner.with_threads(inner)
-}
-
-/// One level of a scheme for disjoint products, on blocks of this shape, with no cap on memory.
-pub(crate) fn disjoint(
-    block: Shape,
-    scheme: &SchemeInfo,
-    tuning: &Tuning,
-    options: Options,
-) -> Strategy {
-    let shape = block.zip(scheme.split, usize::saturating_mul);
-    let options = Options {
-        cap: usize::MAX,
-        ..options
-    };
-    let planner = Planner::new(Problem::row_major(shape), scheme, tuning, options);
-    planner.with_threads(planner.compact(shape, 1).expect("no cap"))
 }

@@ -71,10 +71,17 @@ impl Options {
     }
 
     pub(crate) fn classical(self) -> Self {
-        Self {
-            depth: Depth::Levels(0),
-            ..self
-        }
+        self.with_depth(Depth::Levels(0))
+    }
+
+    #[inline]
+    pub(crate) fn with_depth(self, depth: Depth) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// For a product that is one thread's task.
+    pub(crate) fn alone(self) -> Self {
+        Self { threads: 1, ..self }
     }
 
     /// As many threads as are allowed and would be of use. Asking for rayon's starts its pool, so

@@ -1,6 +1,7 @@
 //! The ways to cut a product up: its depth, its block sizes, and its threads.
 
-use super::cost::Model;
+use std::iter::{once, successors};
+
 use super::{Depth, Method, Options, Problem, Strategy, Tiling, unblocked};
 use crate::kernel::Packing;
 use crate::machine::workspace;
@@ -9,10 +10,10 @@ use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 
 #[derive(Clone, Copy)]
-pub(super) struct Planner<'a> {
+pub(crate) struct Planner<'a> {
     problem: Problem,
-    scheme: &'a SchemeInfo,
-    tuning: &'a Tuning,
+    pub(super) scheme: &'a SchemeInfo,
+    pub(super) tuning: &'a Tuning,
     options: Options,
     /// The cap on the workspace, in elements.
     room: usize,
@@ -35,25 +36,11 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub fn select(&self) -> Strategy {
+    pub(super) fn select(&self) -> Strategy {
         self.with_threads(match self.options.depth {
             Depth::Fastest => self.fastest(),
             Depth::Levels(levels) => self.forced(self.deepest(0).min(levels)),
             Depth::Cutoff(cutoff) => self.forced(self.deepest(cutoff)),
-        })
-    }
-
-    fn model(&self) -> Model<'a> {
-        Model {
-            scheme: self.scheme,
-            tuning: self.tuning,
-        }
-    }
-
-    fn cost(&self, strategy: &Strategy) -> f64 {
-        self.model().cost(strategy, || {
-            let below = self.below(strategy);
-            below.map_or(f64::INFINITY, |(planner, inner)| planner.cost(&inner))
         })
     }
 
@@ -65,15 +52,14 @@ impl<'a> Planner<'a> {
             split != Shape::UNIT
                 && sides.all(|(side, parts)| side > cutoff && (side > 1 || parts == 1))
         };
-        let blocks =
-            std::iter::successors(Some(self.problem.shape), |block| Some(block.over(split)));
+        let blocks = successors(Some(self.problem.shape), |block| Some(block.over(split)));
         blocks.take_while(splits).count() as u32
     }
 
     fn fastest(&self) -> Strategy {
         let shape = self.problem.shape;
         let mut best = self.classical();
-        if !self.model().may_gain(shape) {
+        if !self.may_gain(shape) {
             return best;
         }
         let growth = self.scheme.error_growth / self.scheme.split.k as f64;
@@ -85,7 +71,7 @@ impl<'a> Planner<'a> {
             }
             for strategy in self.candidates(levels) {
                 let cost = self.cost(&strategy);
-                if cost < least_cost && self.model().products(&strategy) <= shape.volume() {
+                if cost < least_cost && self.products(&strategy) <= shape.volume() {
                     best = strategy;
                     least_cost = cost;
                 }
@@ -109,7 +95,7 @@ impl<'a> Planner<'a> {
         let choices = |side: usize, unit: usize| {
             let rest = side % unit;
             let peels = self.options.peels && rest > 0 && rest < side / tuning::PEEL_PARTS;
-            std::iter::once(side).chain(peels.then_some(side - rest))
+            once(side).chain(peels.then_some(side - rest))
         };
         let Shape { m, k, n } = self.problem.shape;
         let cores = choices(m, unit.m).flat_map(move |m| {
@@ -123,8 +109,9 @@ impl<'a> Planner<'a> {
     }
 
     fn classical(&self) -> Strategy {
-        let blocked = self.blocked(self.problem.shape, 0);
-        blocked.unwrap_or_else(|| unblocked::direct(self.problem))
+        let shape = self.problem.shape;
+        let direct = || Strategy::new(unblocked::direct(self.problem), shape);
+        self.blocked(shape, 0).unwrap_or_else(direct)
     }
 
     fn strategy(&self, method: Method, core: Shape, levels: u32) -> Strategy {
@@ -145,9 +132,7 @@ impl<'a> Planner<'a> {
         loop {
             strategy.piece = block.zip(limit, usize::min);
             strategy.piece.k = even_parts(block.k, limit.k);
-            strategy.workspace = Packing::of(strategy.piece, self.tuning)
-                .map(Packing::len)
-                .total();
+            strategy.workspace = Packing::of(strategy.piece, self.tuning).lens().total();
             if strategy.workspace <= self.room {
                 return Some(strategy);
             }
@@ -157,12 +142,9 @@ impl<'a> Planner<'a> {
 
     /// The kernel's MC, KC and NC, stretched to suit this shape.
     fn block_sizes(&self, block: Shape) -> Shape {
-        let Tuning {
-            mut kc,
-            mut nc,
-            b_block,
-            ..
-        } = *self.tuning;
+        let mut kc = self.tuning.kc;
+        let mut nc = self.tuning.nc;
+        let b_block = self.tuning.b_block;
         if has_few_rows(block, self.tuning) {
             // B is read quickest in long rows.
             kc = block.m.max(tuning::FEW_ROWS_MIN_KC);
@@ -176,11 +158,7 @@ impl<'a> Planner<'a> {
         // A block that is short on one side has room to grow on the others.
         nc = nc.max((kc * nc).min(b_block) / even_parts(block.k, kc));
         let shortness = (self.tuning.kc + self.tuning.nc) / (block.k.min(kc) + block.n.min(nc));
-        Shape {
-            m: self.tuning.mc * shortness.max(1),
-            k: kc,
-            n: nc,
-        }
+        Shape::new(self.tuning.mc * shortness.max(1), kc, nc)
     }
 
     fn recursive(&self, core: Shape, levels: u32) -> Option<Strategy> {
@@ -191,14 +169,11 @@ impl<'a> Planner<'a> {
             let tiling = Tiling::new(tile, levels - 1, self.scheme, self.tuning);
             let workspace = tiling.workspace(1);
             if workspace <= self.allowance() || workspace <= self.room && tile == Shape::UNIT {
-                let piece = tile.zip(split.pow(levels - 1), usize::saturating_mul);
-                let block = core.over(split).zip(piece, usize::next_multiple_of);
-                return Some(Strategy {
-                    block,
-                    piece,
-                    workspace,
-                    ..self.strategy(Method::Recursive(tiling), core, levels)
-                });
+                let mut strategy = self.strategy(Method::Recursive(tiling), core, levels);
+                strategy.piece = tile.zip(split.pow(levels - 1), usize::saturating_mul);
+                strategy.block = strategy.block.zip(strategy.piece, usize::next_multiple_of);
+                strategy.workspace = workspace;
+                return Some(strategy);
             }
             // Below this, fewer levels are far quicker.
             let least_volume = (self.tuning.lanes as f64).powi(4);
@@ -208,57 +183,61 @@ impl<'a> Planner<'a> {
 
     /// The workspace that a product may take unasked: 2 n^2 for a square one.
     fn allowance(&self) -> usize {
-        let two_matrices = self.problem.shape.entries().total() / 3 * 2;
+        let two_matrices = self.problem.shape.footprint() / 3 * 2;
         two_matrices.max(tuning::MODEST_WORKSPACE).min(self.room)
     }
 
     /// For a compact scheme, which goes one product at a time at every level.
-    pub fn compact(&self, core: Shape, levels: u32) -> Option<Strategy> {
-        let interpreted = self.strategy(Method::Interpreted, core, levels);
-        let lens = Packing::row_major(interpreted.block, self.tuning).map(Packing::len);
+    fn compact(&self, core: Shape, levels: u32) -> Option<Strategy> {
+        let mut strategy = self.strategy(Method::Interpreted, core, levels);
+        let lens = Packing::row_major(strategy.block, self.tuning).lens();
         let slots = self.scheme.stack_slots().unwrap_or_default();
         let stacks = slots.zip(lens, usize::saturating_mul).total();
         let room = self.room.checked_sub(stacks)?;
-        let strategy = if levels == 1 {
-            Self { room, ..*self }.blocked(core, 1)?
-        } else {
-            Strategy {
-                workspace: lens.total(),
-                ..interpreted
-            }
-        };
-        let strategy = Strategy {
-            stacks,
-            workspace: strategy.workspace + stacks,
-            ..strategy
-        };
+        strategy.workspace = lens.total();
+        if levels == 1 {
+            strategy = Self { room, ..*self }.blocked(core, 1)?;
+        }
+        strategy.stacks = stacks;
+        strategy.workspace += stacks;
         (levels == 1 || self.below(&strategy).is_some()).then_some(strategy)
     }
 
     /// The planner and the strategy for the block products of an interpreted strategy.
-    pub fn below(&self, outer: &Strategy) -> Option<(Self, Strategy)> {
-        let blocks = Packing::row_major(outer.block, self.tuning)
-            .map(Packing::len)
-            .total();
-        let room = self.room.checked_sub(outer.stacks.saturating_add(blocks))?;
-        let planner = Self {
-            problem: Problem::row_major(outer.block),
-            room,
-            ..*self
-        };
+    pub(super) fn below(&self, outer: &Strategy) -> Option<(Self, Strategy)> {
+        let blocks = Packing::row_major(outer.block, self.tuning).lens().total();
+        let mut planner = *self;
+        planner.problem = Problem::row_major(outer.block);
+        planner.room = self.room.checked_sub(outer.stacks.saturating_add(blocks))?;
         Some((planner, planner.compact(outer.block, outer.levels - 1)?))
     }
 
+    /// That strategy, as it runs within the workspace of the outer one.
+    pub fn inner(mut self, outer: &Strategy) -> Strategy {
+        self.room = outer.workspace;
+        self.with_threads_below(outer)
+    }
+
+    fn with_threads_below(&self, outer: &Strategy) -> Strategy {
+        let (planner, inner) = self.below(outer).expect("a strategy that fits");
+        planner.with_threads(inner)
+    }
+
+    /// One level of a scheme for disjoint products, with no cap on memory.
+    pub fn disjoint(mut self) -> Strategy {
+        self.room = usize::MAX;
+        self.with_threads(self.compact(self.problem.shape, 1).expect("no cap"))
+    }
+
     /// Adds the threads that the work can occupy, and their workspace.
-    pub fn with_threads(&self, mut strategy: Strategy) -> Strategy {
+    fn with_threads(&self, mut strategy: Strategy) -> Strategy {
         let useful = |shape: Shape| (shape.volume() / self.tuning.work_per_thread) as usize;
         match strategy.method {
             Method::Blocked => {
                 let share = strategy.workspace - strategy.stacks;
                 let affordable = (self.room - strategy.stacks) / share;
-                strategy.threads = self
-                    .options
-                    .threads_for(useful(strategy.shape).min(affordable));
+                let useful = useful(strategy.shape).min(affordable);
+                strategy.threads = self.options.threads_for(useful);
                 strategy.workspace += share * (strategy.threads - 1);
             }
             Method::Recursive(tiling) => {
@@ -268,8 +247,7 @@ impl<'a> Planner<'a> {
                 strategy.workspace = wanted.min(self.allowance()).max(strategy.workspace);
             }
             Method::Interpreted => {
-                let (planner, inner) = self.below(&strategy).expect("a strategy that fits");
-                let inner = planner.with_threads(inner);
+                let inner = self.with_threads_below(&strategy);
                 strategy.threads = inner.threads;
                 strategy.workspace += inner.workspace;
             }
@@ -286,9 +264,5 @@ pub(crate) fn has_few_rows(block: Shape, tuning: &Tuning) -> bool {
 
 /// The size of the fewest equal parts, of at most `limit`, that cover `len`.
 fn even_parts(len: usize, limit: usize) -> usize {
-    if len <= limit {
-        len
-    } else {
-        len.div_ceil(len.div_ceil(limit))
-    }
+    len.div_ceil(len.div_ceil(limit))
 }

@@ -15,9 +15,12 @@ pub(crate) enum Method {
     Empty,
     /// Each entry is one running sum, over k in order.
     PlainLoop,
-    /// One call of the kernel on the matrices as they lie, for small products or for want of memory.
-    Direct { by_inner_products: bool },
-    /// The same, once B is packed.
+    /// One call of the kernel on the matrices as they lie, for small products or for want of
+    /// memory.
+    Direct,
+    /// The same for a single column, by inner products.
+    DirectDots,
+    /// As `Direct`, once B is packed.
     DirectPacked,
     /// Skinny: each entry is the inner product of two contiguous lines.
     FewColumns,
@@ -77,6 +80,21 @@ impl Strategy {
         }
     }
 
+    /// What is peeled off the core: where each part starts, and its shape.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (Shape, Shape)> {
+        let Shape { m, k, n } = self.core;
+        let rest = self.shape.zip(self.core, |all, core| all - core);
+        let edges = [
+            (Shape::new(0, k, 0), Shape::new(m, rest.k, n)),
+            (Shape::new(0, 0, n), Shape::new(m, self.shape.k, rest.n)),
+            (
+                Shape::new(m, 0, 0),
+                Shape::new(rest.m, self.shape.k, self.shape.n),
+            ),
+        ];
+        edges.into_iter().filter(|(_, edge)| !edge.is_empty())
+    }
+
     /// What it does to floats and their errors.
     pub(crate) fn growth(&self, scheme: &SchemeInfo) -> Growth {
         let levels = self.levels as i32;
@@ -85,10 +103,7 @@ impl Strategy {
         let leaf_terms = (self.block.k as f64 / below_top).ceil();
         let terms_at_once = (self.piece.k as f64 / below_top).ceil();
         let peeled_terms = (self.shape.k - self.core.k) as f64;
-        let is_integral = scheme
-            .constants
-            .iter()
-            .all(|constant| constant.denominator == 1);
+        let is_integral = scheme.constants.iter().all(|x| x.denominator == 1);
         Growth {
             levels: self.levels,
             magnitude: leaf_terms * scheme.magnitude_growth.powi(levels) + peeled_terms,
@@ -100,11 +115,7 @@ impl Strategy {
 
     /// In words, given the names of its scheme and its kernel.
     pub fn describe(&self, scheme: &str, tuning: &Tuning) -> Description {
-        let Shape {
-            m: mc,
-            k: kc,
-            n: nc,
-        } = self.piece;
+        let [mc, kc, nc] = self.piece.sides();
         let mut parts = vec![match self.levels {
             0 => "classical".into(),
             levels => format!("{} of {scheme}", counted(levels as usize, "level")),
@@ -112,10 +123,8 @@ impl Strategy {
         parts.push(match self.method {
             Method::Empty => "nothing to multiply".into(),
             Method::PlainLoop => "in the plain loop's order".into(),
-            Method::Direct {
-                by_inner_products: false,
-            } => "direct".into(),
-            Method::Direct { .. } => "direct by inner products".into(),
+            Method::Direct => "direct".into(),
+            Method::DirectDots => "direct by inner products".into(),
             Method::DirectPacked => "direct with B packed".into(),
             Method::FewColumns => format!("skinny with few columns (KC {kc})"),
             Method::FewRows => format!("skinny with few rows (KC {kc}, NC {nc})"),

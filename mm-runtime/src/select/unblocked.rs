@@ -1,5 +1,6 @@
 //! Classical products that need no cost model. In a small one, planning would take longer than the
-//! arithmetic. A skinny one takes as long as one reading of its large operand, which is never packed.
+//! arithmetic. A skinny one takes as long as one reading of its large operand, which is never
+//! packed.
 
 use super::{Method, Options, Problem, Strategy};
 use crate::kernel::Packing;
@@ -11,7 +12,7 @@ const LINE_UNIT: usize = 64;
 
 /// Whether B and the work are at most those of the kernel's direct cube.
 #[inline]
-fn is_small(shape: Shape, tuning: &Tuning) -> bool {
+pub(super) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
     let [m, k, n] = shape.sides().map(|side| side as u64);
     let side = tuning.direct_side as u64;
     // The first test keeps the others from overflowing.
@@ -19,18 +20,18 @@ fn is_small(shape: Shape, tuning: &Tuning) -> bool {
 }
 
 #[inline]
-pub(super) fn is_tiny(problem: Problem, tuning: &Tuning) -> bool {
-    let Shape { m, k, n } = problem.shape;
-    let wastes_lanes =
-        (2..=tuning::NARROW_COLUMNS).contains(&n) && m.min(k) >= tuning::NARROW_MIN_SIDE;
-    is_small(problem.shape, tuning) && problem.suits_kernel() && !wastes_lanes
+pub(super) fn wastes_lanes(Shape { m, k, n }: Shape) -> bool {
+    (2..=tuning::NARROW_COLUMNS).contains(&n) && m.min(k) >= tuning::NARROW_MIN_SIDE
 }
 
 #[inline]
-pub(super) fn direct(Problem { shape, contiguous }: Problem) -> Strategy {
+pub(super) fn direct(Problem { shape, contiguous }: Problem) -> Method {
     let is_long_column = shape.n == 1 && shape.k >= tuning::MIN_DOT_TERMS;
-    let by_inner_products = is_long_column && contiguous.a.rows && contiguous.b.cols;
-    Strategy::new(Method::Direct { by_inner_products }, shape)
+    if is_long_column && contiguous.a.rows && contiguous.b.cols {
+        Method::DirectDots
+    } else {
+        Method::Direct
+    }
 }
 
 pub(super) fn select(problem: Problem, tuning: &Tuning, options: Options) -> Option<Strategy> {
@@ -48,21 +49,17 @@ pub(super) fn select(problem: Problem, tuning: &Tuning, options: Options) -> Opt
 
     if options.forces_scheme() {
         None
-    } else if is_tiny(problem, tuning) {
-        Some(direct(problem))
     } else if is_long && has_few_columns && a.rows {
         Some(few_columns(problem, options))
     } else if is_long && has_few_rows && b.rows && !(b_fits_l2 && c.rows) {
         Some(few_rows(shape, tuning, options))
     } else if problem.suits_kernel() {
         let suits_one_core = b_fits_l2 && shape.volume() < 2.0 * tuning.work_per_thread;
-        (suits_one_core || is_small(shape, tuning)).then(|| direct(problem))
+        (suits_one_core || is_small(shape, tuning)).then(|| Strategy::new(direct(problem), shape))
     } else if is_small(shape, tuning) && c.rows {
-        let workspace = Packing::of(shape, tuning).b.len();
-        Some(Strategy {
-            workspace,
-            ..Strategy::new(Method::DirectPacked, shape)
-        })
+        let mut strategy = Strategy::new(Method::DirectPacked, shape);
+        strategy.workspace = Packing::of(shape, tuning).b.len();
+        Some(strategy)
     } else {
         None
     }
@@ -71,20 +68,16 @@ pub(super) fn select(problem: Problem, tuning: &Tuning, options: Options) -> Opt
 fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Strategy {
     let Shape { m, k, n } = shape;
     let threads = options.team_for_pass(shape).size;
-    let kc = k.min(if n == 1 {
-        tuning::SKINNY_LINE
-    } else {
-        tuning::FEW_COLUMNS_KC
-    });
+    let kc = match n {
+        1 => tuning::SKINNY_LINE,
+        _ => tuning::FEW_COLUMNS_KC,
+    };
+    let line = k.min(tuning::SKINNY_LINE).next_multiple_of(LINE_UNIT);
     let packed_columns = if contiguous.b.cols { 0 } else { n };
     Strategy {
-        piece: Shape {
-            m: m.div_ceil(threads),
-            k: kc,
-            n,
-        },
+        piece: Shape::new(m.div_ceil(threads), kc.min(k), n),
         threads,
-        workspace: packed_columns * kc.next_multiple_of(LINE_UNIT) * threads,
+        workspace: packed_columns * line * threads,
         ..Strategy::new(Method::FewColumns, shape)
     }
 }
@@ -102,7 +95,7 @@ fn few_rows(shape: Shape, tuning: &Tuning, options: Options) -> Strategy {
     Strategy {
         piece: Shape { m, k: kc, n: nc },
         threads,
-        workspace: m * nc * threads,
+        workspace: m * n.min(tuning::SKINNY_LINE) * threads,
         ..Strategy::new(Method::FewRows, shape)
     }
 }

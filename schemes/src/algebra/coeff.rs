@@ -246,7 +246,8 @@ impl Mul for &Coeff {
             }
             _ => {}
         }
-        let (left, right) = (self.terms(), other.terms());
+        let left = self.terms();
+        let right = other.terms();
         Coeff::from_terms(
             left.iter()
                 .flat_map(|x| right.iter().map(move |y| term_product(x, y))),
@@ -265,7 +266,8 @@ fn term_product((p, x): &(i32, Rational), (q, y): &(i32, Rational)) -> (i32, Rat
     )
 }
 
-/// Like [`term_product`], it spares integers the reduction to lowest terms, which takes most of the time.
+/// Like [`term_product`], it spares integers the reduction to lowest terms, which takes most of the
+/// time.
 fn sum_of(x: &Rational, y: &Rational) -> Rational {
     if x.is_integer() && y.is_integer() {
         (x.numer() + y.numer()).into()

@@ -180,7 +180,8 @@ impl LinearProgram {
         Some(mapped.finish(map(&self.outputs)?))
     }
 
-    /// The transposed map, by reversing every edge. The sharing carries over (Tellegen's principle).
+    /// The transposed map, by reversing every edge. The sharing carries over (Tellegen's
+    /// principle).
     pub fn transposed(&self) -> Self {
         let mut reversed = Self::new(self.outputs.len());
         let mut feeds = vec![Vec::new(); self.inputs + self.sums.len()];

@@ -1,4 +1,5 @@
-//! Arithmetic on machine words, in which linear forms can be compared by their values at random points.
+//! Arithmetic on machine words, in which linear forms can be compared by their values at random
+//! points.
 
 use fastrand::Rng;
 use num_integer::Integer;

@@ -45,7 +45,8 @@ struct Recipes {
 
 impl Recipes {
     fn find(&mut self, [x, y, z]: Sides) -> (usize, Recipe) {
-        let (m, n) = (x.min(y).min(z), x.max(y).max(z));
+        let m = x.min(y).min(z);
+        let n = x.max(y).max(z);
         let sides @ [_, k, _] = [m, x + y + z - m - n, n];
         let place = ((m - 1) * LONGEST_SIDE + k - 1) * LONGEST_SIDE + n - 1;
         if let Some(known) = self.known[place] {

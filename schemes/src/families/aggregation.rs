@@ -1,12 +1,13 @@
-//! Trilinear aggregation with integer coefficients: O(n^3) products that each hold several terms of the
-//! trace, and O(n^2) that take away what else they hold.
+//! Trilinear aggregation with integer coefficients: O(n^3) products that each hold several terms of
+//! the trace, and O(n^2) that take away what else they hold.
 
 use super::blocks::{Aggregate, Quarters, aggregates, crossing, indices, quarters, sign};
 use super::disjoint::aggregate_pair;
 use super::terms::{Grid, Terms};
 use crate::{Coeff, Error, Form, Scheme, Shape};
 
-/// Rank n^3/2 + 3n^2. The terms whose indices have an odd sum are taken as a second, disjoint product.
+/// Rank n^3/2 + 3n^2. The terms whose indices have an odd sum are taken as a second, disjoint
+/// product.
 pub(crate) fn pan1972(n: usize) -> Result<Scheme, Error> {
     let mut terms = Terms::even(1, n)?;
     let even = terms.matrices(0);
@@ -24,7 +25,8 @@ pub(crate) fn pan1972(n: usize) -> Result<Scheme, Error> {
 
 /// Rank (n^3 - 4n)/3 + 6n^2.
 pub(crate) fn pan1978(n: usize) -> Result<Scheme, Error> {
-    let (mut terms, m) = (Terms::even(1, n)?, n / 2);
+    let mut terms = Terms::even(1, n)?;
+    let m = n / 2;
     let matrices = quarters(&mut terms, 0, m);
     aggregates(&mut terms, &matrices, m, |kind, _, [i, j, k]| {
         kind == Aggregate::Cyclic || i != j || j != k
@@ -56,14 +58,18 @@ pub(crate) fn pan1978(n: usize) -> Result<Scheme, Error> {
 
 /// Rank n^3/3 + 9n^2/2 - n/3: the corrections go three at a time where they went four.
 pub(crate) fn pan1980(n: usize) -> Result<Scheme, Error> {
-    let (mut terms, m) = (Terms::even(1, n)?, n / 2);
+    let mut terms = Terms::even(1, n)?;
+    let m = n / 2;
     let matrices = quarters(&mut terms, 0, m);
     aggregates(&mut terms, &matrices, m, |_, _, _| true);
     for (turn, p) in (0..3).flat_map(|turn| [(turn, 0), (turn, 1)]) {
-        let ([x, y, z], t) = (turned(&matrices, turn), 1 - p);
+        let [x, y, z] = turned(&matrices, turn);
+        let t = 1 - p;
         for [i, j] in indices(m) {
-            let (x0, y0) = (x[p][p].at(i, j), y[p][p].at(i, j));
-            let (x1, y1) = (x0.clone() + x[p][t].at(i, j), y0.clone() - y[t][p].at(i, j));
+            let x0 = x[p][p].at(i, j);
+            let y0 = y[p][p].at(i, j);
+            let x1 = x0.clone() + x[p][t].at(i, j);
+            let y1 = y0.clone() - y[t][p].at(i, j);
             let corrections = [
                 (x0, y1.clone(), z[p][p].row(j) + z[p][t].row(j)),
                 (x1.clone(), y0, z[p][p].col(i) - z[t][p].col(i)),
@@ -87,8 +93,8 @@ pub(crate) fn pan1980(n: usize) -> Result<Scheme, Error> {
     terms.finish()
 }
 
-/// For each turn, half and correction of `pan1980`: the weights of the four blocks of the third matrix, at
-/// every entry and on the diagonal.
+/// For each turn, half and correction of `pan1980`: the weights of the four blocks of the third
+/// matrix, at every entry and on the diagonal.
 #[rustfmt::skip]
 const WEIGHTS: [[[[[i64; 4]; 2]; 3]; 2]; 3] = {
     const NONE: [i64; 4] = [0; 4];

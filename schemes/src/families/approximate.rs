@@ -4,10 +4,11 @@ use super::disjoint::pair;
 use super::terms::{Grid, Terms};
 use crate::{Coeff, Error, Form, Scheme, Shape};
 
-/// An m x k x n product and a k x n x m one, in border rank mkn + mk + kn. The third kind of correction is
-/// left out, since it is a multiple of lambda.
+/// An m x k x n product and a k x n x m one, in border rank mkn + mk + kn. The third kind of
+/// correction is left out, since it is a multiple of lambda.
 pub(crate) fn two(shape @ Shape { m, k, n }: Shape) -> Result<Scheme, Error> {
-    let (mut terms, lambda) = (Terms::new(&pair(shape))?, Coeff::lambda);
+    let mut terms = Terms::new(&pair(shape))?;
+    let lambda = Coeff::lambda;
     let [[a, b, d], [u, v, w]] = [0, 1].map(|product| terms.matrices(product));
     let y = |i, j, h| b.at(j, h) + v.at(h, i) * lambda(1);
     let z = |i, j, h| d.at(h, i) + w.at(i, j) * lambda(-2);
@@ -33,18 +34,21 @@ pub(crate) fn two(shape @ Shape { m, k, n }: Shape) -> Result<Scheme, Error> {
     terms.finish()
 }
 
-/// A. Schönhage's outer product of m by n entries, with an inner product of (m - 1)(n - 1) terms for one
-/// more multiplication.
+/// A. Schönhage's outer product of m by n entries, with an inner product of (m - 1)(n - 1) terms
+/// for one more multiplication.
 pub(crate) fn schonhage(m: usize, n: usize) -> Result<Scheme, Error> {
     if m.min(n) < 2 {
         return Err(Error::unreadable(format!(
             "this family needs m and n from 2 up, and they are {m} and {n}"
         )));
     }
-    let (rows, cols, lambda) = (m - 1, n - 1, Coeff::lambda);
+    let rows = m - 1;
+    let cols = n - 1;
+    let lambda = Coeff::lambda;
     let mut terms = Terms::new(&[Shape::new(m, 1, n), Shape::new(1, rows * cols, 1)])?;
     let [[a, b, d], [u, v, w]] = [0, 1].map(|product| terms.matrices(product));
-    // The columns of the first and the rows of the second sum to zero, which cancels their cross terms.
+    // The columns of the first and the rows of the second sum to zero, which cancels their cross
+    // terms.
     let u = Grid::from_fn(m, n, |i, h| match (i < rows, h < cols) {
         (true, true) => u.at(0, i * cols + h),
         (false, true) => -(0..rows).map(|i| u.at(0, i * cols + h)).sum::<Form>(),

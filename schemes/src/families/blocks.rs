@@ -69,7 +69,8 @@ pub(super) fn indices<const N: usize>(len: usize) -> impl Iterator<Item = [usize
         .map(move |at| std::array::from_fn(|place| at / len.pow((N - 1 - place) as u32) % len))
 }
 
-/// The sign-weighted sums of a row and a column that the aggregates leave beside `[i][j]` of block (p, q).
+/// The sign-weighted sums of a row and a column that the aggregates leave beside `[i][j]` of block
+/// (p, q).
 pub(super) fn crossing(z: &Quarters, [p, q, r]: [usize; 3], [i, j]: [usize; 2]) -> Form {
     z[p][q].row(j) * sign(q + r) + z[r][p].col(i) * sign(p + r)
 }
@@ -83,8 +84,8 @@ pub(super) enum Aggregate {
     Mixed,
 }
 
-/// Adds the aggregates of blocks of side `len` that `keep` takes, given their kind, half and indices. Each
-/// is one product that holds three terms of the trace.
+/// Adds the aggregates of blocks of side `len` that `keep` takes, given their kind, half and
+/// indices. Each is one product that holds three terms of the trace.
 pub(super) fn aggregates(
     terms: &mut Terms,
     matrices @ [a, b, d]: &[Quarters; 3],

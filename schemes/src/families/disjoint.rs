@@ -17,7 +17,8 @@ pub(crate) fn two(shape: Shape) -> Result<Scheme, Error> {
     terms.finish()
 }
 
-/// Adds the terms `a[i][j] b[j][h] d[h][i] + u[j][h] v[h][i] w[i][j]` for each (i, j, h) that `keep` takes.
+/// Adds the terms `a[i][j] b[j][h] d[h][i] + u[j][h] v[h][i] w[i][j]` for each (i, j, h) that
+/// `keep` takes.
 pub(super) fn aggregate_pair(
     terms: &mut Terms,
     shape @ Shape { m, k, n }: Shape,
@@ -87,10 +88,11 @@ pub(super) fn aggregate_pair(
 /// A block with a sign.
 type Signed<'a> = (&'a Block, Coeff);
 
-/// Three n x n products, in rank n^3 + 18n^2. The aggregates also hold three whole products that are not
-/// wanted, and the signs on the blocks cancel those in pairs.
+/// Three n x n products, in rank n^3 + 18n^2. The aggregates also hold three whole products that
+/// are not wanted, and the signs on the blocks cancel those in pairs.
 pub(crate) fn three(n: usize) -> Result<Scheme, Error> {
-    let (mut terms, m) = (Terms::even(3, n)?, n / 2);
+    let mut terms = Terms::even(3, n)?;
+    let m = n / 2;
     let [[a, b, d], [u, v, w], [x, y, z]] =
         [0, 1, 2].map(|product| quarters(&mut terms, product, m));
     for [p, q, r] in indices(2) {

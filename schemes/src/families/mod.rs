@@ -1,6 +1,7 @@
-//! Schemes that are generated from their sizes. All but the polynomial ones come from V. Y. Pan's survey,
-//! "Matrix Multiplication, Trilinear Decompositions, APA Algorithms, and Summation", or from the papers that
-//! it cites. Several were rebuilt to reach a published rank, so their terms may differ from the originals'.
+//! Schemes that are generated from their sizes. All but the polynomial ones come from V. Y. Pan's
+//! survey, "Matrix Multiplication, Trilinear Decompositions, APA Algorithms, and Summation", or
+//! from the papers that it cites. Several were rebuilt to reach a published rank, so their terms
+//! may differ from the originals'.
 //!
 //! Each is written as trilinear terms that add up to the trace of ABD, with indices from 0.
 

@@ -12,8 +12,8 @@ pub(crate) fn pan1982(n: usize, strassen: &Verified) -> Result<Scheme, Error> {
     with_strassen_corrections(n, strassen, false)
 }
 
-/// Rank n^3/3 + 15n^2/4 + 61n/6 + 8, by O. Schwartz and E. Zwecher (2025): on the diagonal, one correction
-/// takes an aggregate in with it.
+/// Rank n^3/3 + 15n^2/4 + 61n/6 + 8, by O. Schwartz and E. Zwecher (2025): on the diagonal, one
+/// correction takes an aggregate in with it.
 pub(crate) fn schwartz_zwecher(n: usize, strassen: &Verified) -> Result<Scheme, Error> {
     if n == 16 {
         return Err(Error::unreadable(
@@ -28,7 +28,8 @@ type Square = [[Form; 2]; 2];
 
 /// The corrections at each place of the blocks make a 2 x 2 product, which takes seven terms.
 fn with_strassen_corrections(n: usize, strassen: &Verified, merges: bool) -> Result<Scheme, Error> {
-    let (mut terms, len) = (Terms::even(1, n)?, n / 2 + 1);
+    let mut terms = Terms::even(1, n)?;
+    let len = n / 2 + 1;
     let plain = quarters(&mut terms, 0, len - 1);
     let matrices =
         [0, 1, 2].map(|side| padded(&mut terms, side, &plain[side], len - 1, Padding::Centred));
@@ -57,14 +58,16 @@ fn with_strassen_corrections(n: usize, strassen: &Verified, merges: bool) -> Res
             continue;
         };
         let absorbed = d[0][1].clone() - d[0][0].clone() - d[1][0].clone();
-        let ([[a00, a01], [a10, a11]], [[b00, b01], [b10, b11]], [[d00, d01], [d10, d11]]) =
-            (a, b, d);
+        let [[a00, a01], [a10, a11]] = a;
+        let [[b00, b01], [b10, b11]] = b;
+        let [[d00, d01], [d10, d11]] = d;
         let mut x = [[a00, a10 * over_g.clone()], [a01, a11]];
         let mut y = [[b00, b10], [b01, b11 * g.clone()]];
         let mut z = [[d00 * g.clone(), d10], [d01, d11]];
         let mut absorbed = Some(absorbed).filter(|_| merges && i == j);
         if absorbed.is_some() {
-            // In these bases, Strassen's first product has the factors of the aggregate that was left out.
+            // In these bases, Strassen's first product has the factors of the aggregate that was
+            // left out.
             let basis = |g: &Coeff| [[Coeff::MINUS_ONE, Coeff::ONE], [-g, Coeff::ZERO]];
             let inverse = |over_g: &Coeff| [[Coeff::ZERO, -over_g], [Coeff::ONE, -over_g]];
             x = times_left(&basis(&g), &x);
@@ -101,14 +104,16 @@ fn times_right(left: &Square, right: &[[Coeff; 2]; 2]) -> Square {
 
 /// Rank (n^3 + 12n^2 + 11n)/3, by C.-E. Drevet, M. N. Islam and E. Schost. Only A needs a division.
 pub(crate) fn drevet_islam_schost(n: usize) -> Result<Scheme, Error> {
-    let (mut terms, m) = (Terms::even(1, n)?, n / 2);
+    let mut terms = Terms::even(1, n)?;
+    let m = n / 2;
     let plain = quarters(&mut terms, 0, m);
     let paddings = [Padding::Centred, Padding::Bordered, Padding::Zeros];
     let matrices = [0, 1, 2].map(|side| padded(&mut terms, side, &plain[side], m, paddings[side]));
     aggregates(&mut terms, &matrices, m + 1, |_, _, triple| {
         triple.iter().filter(|&&index| index == m).count() < 2
     });
-    let ([a, b, _], d) = (&matrices, &plain[2]);
+    let [a, b, _] = &matrices;
+    let d = &plain[2];
     for (blocks @ [p, q, r], at @ [i, j]) in
         indices(2).flat_map(|pqr| indices(m).map(move |at| (pqr, at)))
     {
@@ -131,7 +136,8 @@ pub(crate) fn drevet_islam_schost(n: usize) -> Result<Scheme, Error> {
     terms.finish()
 }
 
-/// How a block gets its last column. Its last row then makes the columns sum to zero, except for `Zeros`.
+/// How a block gets its last column. Its last row then makes the columns sum to zero, except for
+/// `Zeros`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Padding {
     /// A zero, and then each row has its mean taken away.

@@ -54,7 +54,8 @@ pub(super) fn product(
     let mixed: Vec<_> = (0..m * n)
         .map(|at| pairing.mixed(at / n, at % n, false))
         .collect();
-    // What each mixed product has beyond its entry of C is a sum for its row plus one for its column.
+    // What each mixed product has beyond its entry of C is a sum for its row plus one for its
+    // column.
     let (by_row, by_col): (Vec<_>, Vec<_>) = if leaf == Leaf::Waksman {
         let excess = |pairing: &mut Pairing, i: usize, j: usize| {
             let minus = pairing.mixed(i, j, true);

@@ -1,15 +1,16 @@
 //! A scheme as bytes that the runtime steps through, one product of blocks at a time.
 //!
-//! A number is written seven bits at a time, lowest first, with the top bit set if more follow. A form is its
-//! number of terms, and then two numbers for each: the variable, and twice the constant's number from 1 (or 0
-//! for none) plus 1 if the term is negative.
+//! A number is written seven bits at a time, lowest first, with the top bit set if more follow. A
+//! form is its number of terms, and then two numbers for each: the variable, and twice the
+//! constant's number from 1 (or 0 for none) plus 1 if the term is negative.
 
 use std::borrow::Cow;
 
 use super::Constants;
 use crate::{Form, LinearProgram, Stage, Verified};
 
-/// The bytes of a scheme. The variables of each of A, B and C are its blocks, and then its shared sums.
+/// The bytes of a scheme. The variables of each of A, B and C are its blocks, and then its shared
+/// sums.
 #[derive(Clone, Debug)]
 pub struct Compact {
     /// How many shared sums A, B and C have.
@@ -78,7 +79,8 @@ fn terms(program: &LinearProgram) -> usize {
     program.forms().map(|form| form.terms().len()).sum()
 }
 
-/// Shared sums take memory, and a copy of the operands. They stay where they repay that, and are few.
+/// Shared sums take memory, and a copy of the operands. They stay where they repay that, and are
+/// few.
 fn programs(scheme: &Verified) -> [Cow<'_, LinearProgram>; 3] {
     let shared = Stage::ALL.map(|stage| scheme.toward_products(stage));
     if scheme.is_dense() {

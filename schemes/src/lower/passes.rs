@@ -37,8 +37,8 @@ pub enum Action<'a> {
 }
 
 impl Pass {
-    /// Each input is read when it is first needed. Writes come last, since a result may take over the
-    /// slot of an input.
+    /// Each input is read when it is first needed. Writes come last, since a result may take over
+    /// the slot of an input.
     pub fn actions(&self) -> Vec<Action<'_>> {
         let mut writes: Vec<_> = self
             .program

@@ -4,7 +4,8 @@ use std::fmt;
 
 use crate::{BilinearMap, Convolution, Shape, Stage};
 
-/// The kind and size of a product. Each of its terms has three coordinates; a convolution's third is 0.
+/// The kind and size of a product. Each of its terms has three coordinates; a convolution's third
+/// is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Size {
     /// A matrix product.
@@ -74,14 +75,15 @@ impl Size {
         }
     }
 
-    /// The blocks that only just cover this when it is cut as `split` says, unless that would cut a side of 1
-    /// or make no progress.
+    /// The blocks that only just cover this when it is cut as `split` says, unless that would cut a
+    /// side of 1 or make no progress.
     pub(super) fn block(self, split: Self) -> Option<Self> {
         let sides = self.sides().sides();
         let parts = split.sides().sides();
         let mut block = [0, 1, 2].map(|side| sides[side].div_ceil(parts[side]));
         if self.shape().is_none() {
-            // The blocks of the long vector line up only if those of both short ones have one length.
+            // The blocks of the long vector line up only if those of both short ones have one
+            // length.
             block = [block[0].max(block[1]), block[0].max(block[1]), 1];
         }
         let shrinks = if self.shape().is_some() {

@@ -132,8 +132,10 @@ impl Problem {
         let [m, k, n] = [0, 1, 2].map(|side| triples.iter().map(|triple| triple[side] + 1).max());
         let size = self.size.with_sides([m?, k?, n?]);
         let mut present = Stage::ALL.map(|stage| vec![false; size.entries(stage)]);
-        for [a, b, c] in triples.into_iter().map(|triple| size.places(triple)) {
-            (present[0][a], present[1][b], present[2][c]) = (true, true, true);
+        for places in triples.into_iter().map(|triple| size.places(triple)) {
+            for (present, place) in present.iter_mut().zip(places) {
+                present[place] = true;
+            }
         }
         let places = Stage::ALL.map(|stage| {
             let kept = (0..size.entries(stage)).filter(|&at| present[stage as usize][at]);

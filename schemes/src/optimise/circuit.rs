@@ -33,7 +33,8 @@ pub(super) struct Circuit {
     outputs: Vec<Option<Signed>>,
     constants: Vec<Coeff>,
     field: Residues,
-    /// Gates by their values up to sign. A newer one may displace an older, which only loses a chance.
+    /// Gates by their values up to sign. A newer one may displace an older, which only loses a
+    /// chance.
     index: Vec<usize>,
     free: Vec<usize>,
     additions: usize,
@@ -45,7 +46,8 @@ pub(super) struct Circuit {
 
 impl Circuit {
     pub fn new(program: &LinearProgram, modulo_2: bool, random: &mut Rng) -> Self {
-        let (inputs, mut builder) = (program.inputs(), Builder::new(program.inputs()));
+        let inputs = program.inputs();
+        let mut builder = Builder::new(program.inputs());
         let outputs = builder.linear(
             program,
             (0..inputs).map(|input| Some(Signed::plus(input))).collect(),
@@ -110,8 +112,8 @@ impl Circuit {
         self.program()
     }
 
-    /// From `z = x + w` and `x = p + q`, tries `z = p + (q + w)`. The second equation is that of any gate
-    /// that touches x, so terms can cancel.
+    /// From `z = x + w` and `x = p + q`, tries `z = p + (q + w)`. The second equation is that of
+    /// any gate that touches x, so terms can cancel.
     #[inline(always)]
     fn step(&mut self, bits: u64, uphill: bool) {
         let z = (((bits & 0xff_ffff) * self.gates.len() as u64) >> 24) as usize;
@@ -124,10 +126,8 @@ impl Circuit {
             (second, first)
         };
         let readers = &self.readers[x.value];
-        let (alone, other) = (
-            readers.len() == 1,
-            readers[((bits >> 26 & 0xffff) as usize * readers.len()) >> 16],
-        );
+        let alone = readers.len() == 1;
+        let other = readers[((bits >> 26 & 0xffff) as usize * readers.len()) >> 16];
         let from_below = other == z || other == OUTPUT || bits >> 42 & 1 == 0;
         let (p, q) = match self.gates[if from_below { x.value } else { other }] {
             Gate::Sum(p, q) if from_below => (p, q),
@@ -144,7 +144,8 @@ impl Circuit {
             _ => return,
         };
         let (p, q) = if bits >> 25 & 1 == 0 { (p, q) } else { (q, p) };
-        let (p, q) = (p.negated_if(x.negative), q.negated_if(x.negative));
+        let p = p.negated_if(x.negative);
+        let q = q.negated_if(x.negative);
 
         let value = self.field.add(self.value(q), self.value(w));
         let known = self.find(value);
@@ -246,7 +247,8 @@ impl Circuit {
             self.readers.push(Vec::new());
             self.reached.push(0);
         }
-        (self.gates[number], self.values[number]) = (gate, value);
+        self.gates[number] = gate;
+        self.values[number] = value;
         let place = self.place(value);
         self.index[place] = number;
         match gate {
@@ -262,7 +264,8 @@ impl Circuit {
     }
 
     fn unread(&mut self, gate: usize, reader: usize) {
-        let (readers, mut place) = (&mut self.readers[gate], 0);
+        let readers = &mut self.readers[gate];
+        let mut place = 0;
         while readers[place] != reader {
             place += 1;
         }
@@ -291,14 +294,13 @@ impl Circuit {
         let mut variables: Vec<_> = (0..self.gates.len())
             .map(|gate| (gate < self.inputs).then_some(gate))
             .collect();
-        let (mut sums, mut pending) = (
-            Vec::new(),
-            self.outputs
-                .iter()
-                .flatten()
-                .map(|x| x.value)
-                .collect::<Vec<_>>(),
-        );
+        let mut sums = Vec::new();
+        let mut pending = self
+            .outputs
+            .iter()
+            .flatten()
+            .map(|x| x.value)
+            .collect::<Vec<_>>();
         let term = |wire: Signed| {
             (
                 wire.value,

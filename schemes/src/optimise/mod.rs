@@ -1,8 +1,8 @@
 //! Fewer additions for the same factors.
 //!
 //! Each stage is a linear map of its own. [`pairs`] shares the commonest pairs of terms, and
-//! [`circuit`] then rewires the result at random, which also finds sums that cancel. A program for the
-//! transposed map transposes back, so both work on each side in turn.
+//! [`circuit`] then rewires the result at random, which also finds sums that cancel. A program for
+//! the transposed map transposes back, so both work on each side in turn.
 
 mod circuit;
 mod pairs;
@@ -110,16 +110,15 @@ fn size(program: &LinearProgram) -> usize {
 }
 
 impl Search<'_> {
-    /// A better program than the stage's own. The search itself is on the map from entries to products,
-    /// which for the output stage is the transpose.
+    /// A better program than the stage's own. The search itself is on the map from entries to
+    /// products, which for the output stage is the transpose.
     fn run(&mut self) -> Option<LinearProgram> {
-        let (factors, entries) = (
-            self.scheme.factors(self.stage),
-            self.scheme.map().length(self.stage),
-        );
+        let factors = self.scheme.factors(self.stage);
+        let entries = self.scheme.map().length(self.stage);
         self.spend(TERM_STEPS / 4 * size(self.scheme.program(self.stage)))?;
         let written = self.turned_if_output(self.scheme.program(self.stage));
-        let (mut best, floor) = (written.clone(), fewest_additions(factors));
+        let mut best = written.clone();
+        let floor = fewest_additions(factors);
         let flat = [factors.to_vec(), Form::transposed(factors, entries)];
         let pairs = flat.each_ref().map(|rows| {
             rows.iter()
@@ -176,7 +175,8 @@ impl Search<'_> {
 
     /// Rewires the program and its transpose in turn, for as long as that helps.
     fn rewired(&mut self, mut program: LinearProgram) -> LinearProgram {
-        let (mut idle, mut turned) = (0, false);
+        let mut idle = 0;
+        let mut turned = false;
         while idle < 2 && self.spend(TERM_STEPS * size(&program)).is_some() {
             let steps = (self.steps / WALK_SHARE * program.additions())
                 .min(self.steps / 4)
@@ -199,7 +199,8 @@ impl Search<'_> {
             } else {
                 idle + 1
             };
-            (program, turned) = (found, !turned);
+            program = found;
+            turned = !turned;
         }
         program
     }

@@ -1,4 +1,5 @@
-//! Greedy elimination of common subexpressions: compute the commonest pair of terms once, and repeat.
+//! Greedy elimination of common subexpressions: compute the commonest pair of terms once, and
+//! repeat.
 
 use std::collections::BinaryHeap;
 
@@ -28,7 +29,8 @@ pub(super) fn share(inputs: usize, rows: &[Form], random: &mut Rng) -> LinearPro
             table.append(row, (*variable, code));
         }
     }
-    let (mut sums, mut queue) = (Vec::new(), BinaryHeap::new());
+    let mut sums = Vec::new();
+    let mut queue = BinaryHeap::new();
     loop {
         queue.extend(
             table
@@ -146,8 +148,8 @@ impl Coefficients {
     }
 }
 
-/// A common factor, and what is left of each: coprime integers where possible, so that a scheme over the
-/// integers gains no fraction.
+/// A common factor, and what is left of each: coprime integers where possible, so that a scheme
+/// over the integers gains no fraction.
 fn split(x: &Coeff, y: &Coeff) -> (Coeff, [Coeff; 2]) {
     let sign = if x.is_negative() {
         Coeff::MINUS_ONE

@@ -71,10 +71,8 @@ impl Draft {
     }
 
     pub fn identify(self) -> Result<Identified, Error> {
-        let (lengths @ [a, b, c], rank) = (
-            Scheme::check_sizes(&self.programs)?,
-            self.programs[2].inputs(),
-        );
+        let lengths @ [a, b, c] = Scheme::check_sizes(&self.programs)?;
+        let rank = self.programs[2].inputs();
         if rank == 0 || lengths.contains(&0) {
             return Err(Error::unreadable("there is no product here"));
         }
@@ -117,7 +115,8 @@ impl Draft {
 
     /// The ways to read the third factor, the likelier first.
     fn matrix_products(&self, shape: Shape) -> Result<Vec<Scheme>, Error> {
-        let (Shape { m, n, .. }, [left, right, output]) = (shape, &self.programs);
+        let Shape { m, n, .. } = shape;
+        let [left, right, output] = &self.programs;
         let by_rows = || Scheme::new(shape.into(), self.programs.clone());
         let by_columns = || {
             let output = output.with_outputs((0..m * n).map(|at| at % n * m + at / n));
@@ -152,7 +151,8 @@ impl Draft {
                 } else {
                     Ok(scheme.clone())
                 };
-                // A polynomial's coefficients are numbered by their powers, unless the file numbers them.
+                // A polynomial's coefficients are numbered by their powers, unless the file numbers
+                // them.
                 let is_numbered = self.target.is_some() || readings[index].map().shape().is_some();
                 let origin = if is_numbered { self.origin } else { 0 };
                 match scheme.and_then(|scheme| scheme.verify_naming_from(origin)) {
@@ -179,7 +179,8 @@ impl Draft {
 
 /// Refuses sizes that a file declares if its factors have other lengths.
 pub(super) fn check_lengths(shape: Shape, lengths: [usize; 3]) -> Result<(), Error> {
-    let (expected @ [a, b, c], [u, v, w]) = (Stage::ALL.map(|stage| shape.entries(stage)), lengths);
+    let expected @ [a, b, c] = Stage::ALL.map(|stage| shape.entries(stage));
+    let [u, v, w] = lengths;
     if expected == lengths {
         return Ok(());
     }

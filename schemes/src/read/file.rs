@@ -84,7 +84,8 @@ impl<'a> Triple<'a> {
             let (path, text) = &self.parts[index];
             read(Text { text, decimals }, inputs).map_err(|error| error.in_file(path))
         };
-        let (left, right) = (stage(0, 0)?, stage(1, 0)?);
+        let left = stage(0, 0)?;
+        let right = stage(1, 0)?;
         let output = stage(2, left.outputs().len())?;
         Ok(Draft::new([left, right, output]))
     }

@@ -1,7 +1,7 @@
 //! From a file or a text to a verified scheme.
 //!
-//! Each of the [`Format`]s has a small module that reads it into a draft. What a draft computes, and
-//! over which ring, is then found by verifying it.
+//! Each of the [`Format`]s has a small module that reads it into a draft. What a draft computes,
+//! and over which ring, is then found by verifying it.
 
 mod draft;
 mod file;
@@ -48,7 +48,8 @@ pub fn from_bytes(bytes: &[u8], entry: Option<&str>) -> Result<Loaded, Error> {
     load(bytes, entry, None)
 }
 
-/// Reads and verifies the file at `path`, taken from the folder `base`. Errors name `path` as given.
+/// Reads and verifies the file at `path`, taken from the folder `base`. Errors name `path` as
+/// given.
 ///
 /// # Errors
 ///
@@ -75,7 +76,8 @@ fn load(bytes: &[u8], entry: Option<&str>, place: Option<(&Path, &Path)>) -> Res
             "this file holds one scheme, so it has no entry `{entry}`"
         )));
     }
-    let (comment, text) = (shared::opening_comment(&text), text.to_ascii_lowercase());
+    let comment = shared::opening_comment(&text);
+    let text = text.to_ascii_lowercase();
     let format = Format::of(&text);
     let loaded = match format.reader() {
         formats::Reader::Whole(read) => verified(format, |decimals| {
@@ -96,8 +98,8 @@ fn load(bytes: &[u8], entry: Option<&str>, place: Option<(&Path, &Path)>) -> Res
     Ok(Loaded { comment, ..loaded })
 }
 
-/// Reads with decimals rounded ever more coarsely, until the scheme verifies. If it never does, they
-/// are taken exactly.
+/// Reads with decimals rounded ever more coarsely, until the scheme verifies. If it never does,
+/// they are taken exactly.
 fn verified(
     format: Format,
     read: impl Fn(&Decimals) -> Result<Draft, Error>,

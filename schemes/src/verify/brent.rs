@@ -18,7 +18,8 @@ pub(super) enum Verdict {
     TooLong(usize),
 }
 
-/// Checks that the sum of the products' three `factors` is `target`, up to positive powers of lambda.
+/// Checks that the sum of the products' three `factors` is `target`, up to positive powers of
+/// lambda.
 pub(super) fn check(
     factors: &[Vec<Form>; 3],
     target: &Tensor,
@@ -133,7 +134,8 @@ impl Cleared {
     }
 }
 
-/// The powers of the error, or the first position whose sum has a term at a power of lambda up to 0.
+/// The powers of the error, or the first position whose sum has a term at a power of lambda up to
+/// 0.
 ///
 /// Sums are taken for one entry of a and one of b at a time, so memory stays small.
 fn first_failure<N>(
@@ -155,8 +157,10 @@ where
     }
     let mut by_b = vec![Vec::new(); lengths[1]];
     let mut sums = vec![N::zero(); lengths[2] * span];
-    let (mut touched_b, mut touched_sums) = (Vec::new(), Vec::new());
-    let (mut error_order, mut error_degree) = (u32::MAX, 0);
+    let mut touched_b = Vec::new();
+    let mut touched_sums = Vec::new();
+    let mut error_order = u32::MAX;
+    let mut error_degree = 0;
     for (a, with_a) in by_a.iter().enumerate() {
         for &(product, x) in with_a {
             for y in &v[product] {
@@ -185,10 +189,8 @@ where
                 }
                 match (index % span) as i32 + lowest {
                     power @ 1.. => {
-                        (error_order, error_degree) = (
-                            error_order.min(power as u32),
-                            error_degree.max(power as u32),
-                        );
+                        error_order = error_order.min(power as u32);
+                        error_degree = error_degree.max(power as u32);
                     }
                     _ => failure = Some(failure.unwrap_or(usize::MAX).min(index / span)),
                 }

@@ -6,7 +6,8 @@ use crate::{Coeff, Form, Scheme, Stage, limits};
 pub(super) struct Cost {
     /// Expanding the shared sums would take too long, so the randomised test must do.
     pub is_too_dense: bool,
-    /// The proof is affordable but long, so the randomised test goes first, and refuses a wrong scheme quickly.
+    /// The proof is affordable but long, so the randomised test goes first, and refuses a wrong
+    /// scheme quickly.
     pub is_worth_screening: bool,
 }
 

@@ -11,10 +11,8 @@ pub(super) fn describe(scheme: &Scheme, position: [usize; 3], origin: usize) -> 
         .entries
         .into_iter()
         .find(|(at, _)| *at == position);
-    let (found, expected) = (
-        coefficient(scheme, position),
-        expected.map_or(Coeff::ZERO, |(_, value)| value),
-    );
+    let found = coefficient(scheme, position);
+    let expected = expected.map_or(Coeff::ZERO, |(_, value)| value);
     let (found, modulo) = match found.modulo_2() {
         Some(reduced) if scheme.is_modulo_2() => (reduced, " modulo 2"),
         _ => (found, ""),

@@ -45,8 +45,8 @@ impl fmt::Display for Domain {
 pub enum Proof {
     /// By every Brent equation.
     Exact,
-    /// On random operands modulo a random prime, since the equations are too many. A wrong scheme passes
-    /// with a probability below 2^-50.
+    /// On random operands modulo a random prime, since the equations are too many. A wrong scheme
+    /// passes with a probability below 2^-50.
     Randomised,
 }
 
@@ -64,8 +64,8 @@ pub struct Verified {
 }
 
 impl Scheme {
-    /// Checks every Brent equation in exact arithmetic, or past a limit by a randomised test. Products
-    /// that are zero or unused go.
+    /// Checks every Brent equation in exact arithmetic, or past a limit by a randomised test.
+    /// Products that are zero or unused go.
     ///
     /// # Errors
     ///
@@ -143,12 +143,15 @@ impl Scheme {
         Ok([left?, right?, Form::transposed(&output?, self.rank())])
     }
 
-    /// A few bytes can declare a large map. This refuses most such files before its terms are written out.
+    /// A few bytes can declare a large map. This refuses most such files before its terms are
+    /// written out.
     ///
-    /// The entries of each vector of a matrix or polynomial product are independent, so each needs a product, even
-    /// in an approximate scheme. For a small map the proof gives a better message: it names a missing term.
+    /// The entries of each vector of a matrix or polynomial product are independent, so each needs
+    /// a product, even in an approximate scheme. For a small map the proof gives a better message:
+    /// it names a missing term.
     fn check_rank(&self) -> Result<(), Error> {
-        let (map, rank) = (self.map(), self.rank());
+        let map = self.map();
+        let rank = self.rank();
         let least = Stage::ALL
             .into_iter()
             .map(|stage| map.length(stage))
@@ -169,10 +172,8 @@ impl Verified {
     /// A scheme that a verified one gives for a large lambda.
     pub(crate) fn shifted(scheme: Scheme, shift: u32, width: u32) -> Result<Self, Error> {
         let scheme = scheme.without_idle_products()?;
-        let (factors, bit_field) = (
-            Some(scheme.expanded()?),
-            Some(Domain::BitField { shift, width }),
-        );
+        let factors = Some(scheme.expanded()?);
+        let bit_field = Some(Domain::BitField { shift, width });
         Ok(Self {
             scheme,
             factors,
@@ -182,7 +183,8 @@ impl Verified {
         })
     }
 
-    /// Whether the shared sums were too many to expand, so that there are no [`factors`](Self::factors).
+    /// Whether the shared sums were too many to expand, so that there are no
+    /// [`factors`](Self::factors).
     pub fn is_dense(&self) -> bool {
         self.factors.is_none()
     }
@@ -225,7 +227,8 @@ impl Verified {
         self.proof
     }
 
-    /// Takes another program for a stage, if that expands to the verified factors and needs no larger ring.
+    /// Takes another program for a stage, if that expands to the verified factors and needs no
+    /// larger ring.
     pub(crate) fn replace_program(&mut self, stage: Stage, program: LinearProgram) {
         let Ok(mut forms) = program.expanded() else {
             return;

@@ -84,7 +84,8 @@ impl Sampler {
     }
 
     fn run(&self, stage: usize, mut values: Vec<u64>) -> Vec<u64> {
-        let ((forms, outputs), field) = (&self.stages[stage], self.field);
+        let (forms, outputs) = &self.stages[stage];
+        let field = self.field;
         for terms in forms {
             values.push(terms.iter().fold(0, |sum, &(at, coeff)| {
                 field.add(sum, field.mul(coeff, values[at]))

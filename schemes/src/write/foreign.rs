@@ -21,7 +21,8 @@ pub fn exp(scheme: &Verified, shape: Shape) -> String {
     } else {
         ""
     };
-    let (factors, Shape { m, k, n }) = (with_third_transposed(scheme, shape), shape);
+    let factors = with_third_transposed(scheme, shape);
+    let Shape { m, k, n } = shape;
     let line = |product: usize| {
         let [a, b, c] = [(0, 'a', k), (1, 'b', n), (2, 'c', m)].map(|(side, letter, cols)| {
             sum(&factors[side][product], |at| {
@@ -55,7 +56,8 @@ pub fn reduced_json(scheme: &Verified, shape @ Shape { m, n, .. }: Shape) -> Str
         form.terms().iter().map(term).collect()
     };
     let fields = Stage::ALL.map(|stage| {
-        let (program, name) = (scheme.program(stage), LETTERS[stage as usize]);
+        let program = scheme.program(stage);
+        let name = LETTERS[stage as usize];
         let place = |at: usize| {
             if stage == Stage::Output {
                 at % m * n + at / m
@@ -75,7 +77,9 @@ pub fn reduced_json(scheme: &Verified, shape @ Shape { m, n, .. }: Shape) -> Str
 const LETTERS: [&str; 3] = ["u", "v", "w"];
 
 fn json_object(scheme: &Verified, Shape { m, k, n }: Shape, fields: &[String]) -> String {
-    let (rank, z2, fields) = (scheme.rank(), scheme.is_modulo_2(), fields.join(",\n"));
+    let rank = scheme.rank();
+    let z2 = scheme.is_modulo_2();
+    let fields = fields.join(",\n");
     format!(
         "{{\n    \"n\": [{m}, {k}, {n}],\n    \"m\": {rank},\n    \"z2\": {z2},\n{fields}\n}}\n"
     )
@@ -123,7 +127,8 @@ fn cell(coeff: &Coeff) -> String {
         } else {
             &number
         };
-        let (size, inverse) = (power.unsigned_abs(), if *power < 0 { "i" } else { "" });
+        let size = power.unsigned_abs();
+        let inverse = if *power < 0 { "i" } else { "" };
         match size {
             0 => number.clone(),
             1 => format!("{factor}x{inverse}"),

@@ -20,7 +20,8 @@ impl Block {
     }
 
     pub fn times(self, other: Self) -> Self {
-        let (x, y) = (self.0, other.0);
+        let x = self.0;
+        let y = other.0;
         Self([0, 1, 2, 3].map(|at| (x[at & 2] * y[at & 1] + x[at | 1] * y[at | 2]) % PRIME))
     }
 
@@ -60,7 +61,8 @@ pub fn problem(Shape { m, k, n }: Shape) -> [Vec<Block>; 3] {
 }
 
 fn problem_from(Shape { m, k, n }: Shape, seed: u64) -> [Vec<Block>; 3] {
-    let (a, b) = (blocks(m * k, 2 * seed), blocks(k * n, 2 * seed + 1));
+    let a = blocks(m * k, 2 * seed);
+    let b = blocks(k * n, 2 * seed + 1);
     let entry = |at: usize| {
         (0..k).fold(Block::default(), |sum, j| {
             sum.plus(a[at / n * k + j].times(b[j * n + at % n]))
@@ -70,7 +72,8 @@ fn problem_from(Shape { m, k, n }: Shape, seed: u64) -> [Vec<Block>; 3] {
     [a, b, c]
 }
 
-/// The polynomial product if the result is the long vector, and otherwise the long one filtered by the short.
+/// The polynomial product if the result is the long vector, and otherwise the long one filtered by
+/// the short.
 pub fn convolution(long: Stage, a: &[Block], b: &[Block]) -> Vec<Block> {
     let mut c = vec![
         Block::default();
@@ -108,10 +111,8 @@ fn run(program: &LinearProgram, mut values: Vec<Block>) -> Vec<Block> {
 }
 
 pub fn apply(scheme: &Scheme, a: Vec<Block>, b: Vec<Block>) -> Vec<Block> {
-    let (left, right) = (
-        run(scheme.program(Stage::Left), a),
-        run(scheme.program(Stage::Right), b),
-    );
+    let left = run(scheme.program(Stage::Left), a);
+    let right = run(scheme.program(Stage::Right), b);
     run(
         scheme.program(Stage::Output),
         left.iter().zip(right).map(|(x, y)| x.times(y)).collect(),

@@ -60,8 +60,9 @@ pub fn dense(scheme: &Verified) -> [Vec<Vec<String>>; 3] {
 }
 
 pub fn all(scheme: &Verified) -> Vec<Sample> {
-    let (shape @ Shape { m, k, n }, rank, dense) =
-        (scheme.map().shape().unwrap(), scheme.rank(), dense(scheme));
+    let shape @ Shape { m, k, n } = scheme.map().shape().unwrap();
+    let rank = scheme.rank();
+    let dense = dense(scheme);
     let triads = |matrix: fn(usize, usize, String) -> String, triad: fn(String) -> String| {
         let factor = |side: usize, product: usize| {
             let cols = [k, n, m][side];

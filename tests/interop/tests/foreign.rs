@@ -16,10 +16,8 @@ fn ndarray_with_any_strides() {
     #[mm_scheme("strassen", levels = 2)]
     fn mul_into(a: ArrayView2<i64>, b: &ArrayRef2<i64>, c: ArrayViewMut2<i64>);
 
-    let (rows, columns) = (
-        Array2::from_shape_fn((40, 40), |(i, j)| entry(i, j)),
-        (40, 40).f(),
-    );
+    let rows = Array2::from_shape_fn((40, 40), |(i, j)| entry(i, j));
+    let columns = (40, 40).f();
     let columns = Array2::from_shape_fn(columns, |(i, j)| entry(j, i + 1));
     assert_eq!(mul(&rows, &columns), rows.dot(&columns));
     assert_eq!(
@@ -35,7 +33,8 @@ fn ndarray_with_any_strides() {
     ];
     for (a, b) in views.iter().flat_map(|a| views.iter().map(move |b| (a, b))) {
         assert!(std::ptr::eq(&a.matrix_view()[(7, 9)], &a[[7, 9]]));
-        let (mut c, mut expected) = (columns.clone(), columns.clone());
+        let mut c = columns.clone();
+        let mut expected = columns.clone();
         mul_into(a.view(), b, c.slice_mut(s![..;2, ..20;-1]));
         expected.slice_mut(s![..;2, ..20;-1]).assign(&a.dot(b));
         assert_eq!(c, expected);
@@ -45,7 +44,8 @@ fn ndarray_with_any_strides() {
 #[test]
 fn a_shared_array_is_copied_before_it_is_written() {
     let a = ArcArray2::from_shape_fn((5, 5), |(i, j)| entry(i, j));
-    let (mut c, before) = (a.clone(), a.to_owned());
+    let mut c = a.clone();
+    let before = a.to_owned();
     matmul(&a, &a, &mut c);
     assert_eq!(
         (a.to_owned(), c.to_owned()),
@@ -62,10 +62,8 @@ fn nalgebra_dynamic_fixed_and_views() {
     #[mm_scheme("strassen", levels = 1)]
     fn fixed(a: &Matrix3x2<i64>, b: &Matrix2x3<i64>) -> Matrix3<i64>;
 
-    let (a, b) = (
-        DMatrix::from_fn(30, 21, entry),
-        DMatrix::from_fn(21, 17, entry),
-    );
+    let a = DMatrix::from_fn(30, 21, entry);
+    let b = DMatrix::from_fn(21, 17, entry);
     assert_eq!(mul(&a, &b), &a * &b);
     assert_eq!(
         apply(&a, &b.columns(3, 1).into()),
@@ -77,13 +75,12 @@ fn nalgebra_dynamic_fixed_and_views() {
             .to_string()
             .contains("into a 30x1 matrix")
     );
-    let (x, y) = (Matrix3x2::from_fn(entry), Matrix2x3::from_fn(entry));
+    let x = Matrix3x2::from_fn(entry);
+    let y = Matrix2x3::from_fn(entry);
     assert_eq!(fixed(&x, &y), x * y);
 
-    let (left, right) = (
-        a.view_with_steps((1, 2), (9, 6), (2, 1)),
-        b.fixed_view::<6, 4>(3, 5),
-    );
+    let left = a.view_with_steps((1, 2), (9, 6), (2, 1));
+    let right = b.fixed_view::<6, 4>(3, 5);
     let mut c = SMatrix::<i64, 12, 12>::from_fn(entry);
     let mut expected = c;
     gemm(2, left, right, -1, c.view_mut((2, 3), (9, 4)));
@@ -98,10 +95,8 @@ fn faer_and_mixtures() {
     #[mm_scheme("strassen", levels = 1)]
     fn mul(a: faer::MatRef<f64>, b: &Array2<f64>) -> Mat<f64>;
 
-    let (a, b) = (
-        Mat::from_fn(13, 19, |i, j| entry(i, j) as f64),
-        Array2::from_shape_fn((13, 9), |(i, j)| entry(j, i) as f64),
-    );
+    let a = Mat::from_fn(13, 19, |i, j| entry(i, j) as f64);
+    let b = Array2::from_shape_fn((13, 9), |(i, j)| entry(j, i) as f64);
     let expected = Mat::from_fn(19, 9, |i, j| {
         (0..13).map(|p| a[(12 - p, i)] * b[[p, j]]).sum::<f64>()
     });

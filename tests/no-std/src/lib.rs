@@ -23,10 +23,8 @@ fn polynomial(a: &[i32; 2], b: &[i32; 2]) -> [i32; 3];
 #[unsafe(no_mangle)]
 extern "C" fn main() -> i32 {
     let a = black_box([[1u8, 2], [3, 4]]);
-    let (floats, residues) = (
-        a.map(|row| row.map(f32::from)),
-        a.map(|row| row.map(|x| Zp::new(x.into()))),
-    );
+    let floats = a.map(|row| row.map(f32::from));
+    let residues = a.map(|row| row.map(|x| Zp::new(x.into())));
     assert!(strassen(&a, &a) == [[7, 10], [15, 22]]);
     assert!(strassen(&floats, &floats) == [[7.0, 10.0], [15.0, 22.0]]);
     assert!(mine(&residues, &residues).map(|row| row.map(Zp::value)) == [[0, 3], [1, 1]]);

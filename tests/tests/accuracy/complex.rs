@@ -14,10 +14,8 @@ for_both! {
 
 /// Checks the default product, given the real and the imaginary part of each entry.
 fn check<T: Real>(side: usize, re: fn(Entry) -> f64, im: impl Fn(Entry) -> f64) -> Report {
-    let (re, im) = (
-        operands::<T>([side; 3], 1, re),
-        operands::<T>([side; 3], 2, im),
-    );
+    let re = operands::<T>([side; 3], 1, re);
+    let im = operands::<T>([side; 3], 2, im);
     let [a, b] = [0, 1].map(|x| {
         Matrix::from_fn(side, side, |i, j| {
             Complex::new(re[x][(i, j)], im[x][(i, j)])

@@ -84,7 +84,8 @@ fn lines_of_integers_among_others_stay_exact<T: Real>() {
 fn scalars_and_c_count_towards_exactness<T: Real>() {
     let side = side::<T>();
     let [a, b] = operands::<T>([side; 3], 4, |x| f64::from(x.unit < 0.02));
-    let (paths, limit) = (in_integers(&a, &b), 2f64.powi(T::DIGITS));
+    let paths = in_integers(&a, &b);
+    let limit = 2f64.powi(T::DIGITS);
     let near_the_limit = limit - 2.0 - *paths.iter().max().unwrap() as f64;
     for (alpha, beta, old, is_fast) in [
         (-3.0, 2.0, 5.0, true),
@@ -92,7 +93,8 @@ fn scalars_and_c_count_towards_exactness<T: Real>() {
         (1.0, 1.0, 1e-20, false),
         (1.0, 1.0, near_the_limit, false),
     ] {
-        let ([alpha, beta, old], mut plan) = ([alpha, beta, old].map(T::OF), plan(&a, &b));
+        let [alpha, beta, old] = [alpha, beta, old].map(T::OF);
+        let mut plan = plan(&a, &b);
         let mut c = Matrix::from_fn(side, side, |_, _| old);
         plan.gemm(alpha, &a, &b, beta, &mut c);
         let is_right = |(&found, &count): (&T, &i64)| {

@@ -36,7 +36,8 @@ fn raises_a_flag<R>(work: impl FnOnce() -> R) -> bool {
 }
 
 fn an_infinity_meets_no_padding<T: Real>() {
-    let (one, infinity) = (T::one(), T::infinity());
+    let one = T::one();
+    let infinity = T::infinity();
     let shapes = [1, 2, 5, 8, 13]
         .into_iter()
         .flat_map(|m| [1, 3, 7, 9, 17, 35, 70].map(|n| [m, 19, n]));
@@ -50,8 +51,10 @@ fn an_infinity_meets_no_padding<T: Real>() {
                 _ => &mut scalars[spoilt - 2],
             } = infinity;
             for (is_by_rows, levels) in [(true, 0), (false, 0), (true, 2)] {
-                // With an infinite beta the operands are fit for a scheme, which is then tested too.
-                let (mut plan, mut c) = (Plan::new(m, k, n).levels(levels), vec![one; 2 * m * n]);
+                // With an infinite beta the operands are fit for a scheme, which is then tested
+                // too.
+                let mut plan = Plan::new(m, k, n).levels(levels);
+                let mut c = vec![one; 2 * m * n];
                 let [down, across] =
                     if is_by_rows { [n, 1] } else { [2, 2 * m] }.map(|x| x as isize);
                 let view = mm_runtime::MatMut::from_strides(&mut c, m, n, down, across).unwrap();
@@ -87,7 +90,8 @@ fn nor_does_a_complex_one<T: Real>() {
                 })
             });
             factors[spoilt][(0, 0)].re = T::infinity();
-            let ([a, b], mut c) = (&factors, Matrix::zeros(m, n));
+            let [a, b] = &factors;
+            let mut c = Matrix::zeros(m, n);
             assert!(
                 !raises_a_flag(|| Plan::new(m, k, n).matmul(a, b, &mut c)),
                 "{shape:?}"
@@ -108,7 +112,8 @@ fn the_safeguards_raise_no_flag<T: Real>() {
     #[mm_scheme("strassen", levels = 2)]
     fn fixed<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
 
-    let (most, least) = (T::max_value().into(), T::min_positive_value().into());
+    let most = T::max_value().into();
+    let least = T::min_positive_value().into();
     let kinds: [&dyn Fn(Entry) -> f64; 6] = [
         &|x| x.unit * if x.is_of_a { most } else { 1e-4 },
         &|x| {
@@ -174,9 +179,11 @@ fn the_safeguards_raise_no_flag<T: Real>() {
 }
 
 fn old_workspace_raises_no_flag<T: Real>() {
-    // A plan keeps its workspace when its depth changes, so one layout finds the numbers of another.
+    // A plan keeps its workspace when its depth changes, so one layout finds the numbers of
+    // another.
     let [a, b] = &operands::<T>([384; 3], 3, |x| x.unit * T::max_value().into().powf(0.3));
-    let (mut plan, mut c) = (plan(a, b).levels(2), Matrix::zeros(384, 384));
+    let mut plan = plan(a, b).levels(2);
+    let mut c = Matrix::zeros(384, 384);
     plan.matmul(a, b, &mut c);
     plan = plan.levels(3);
     assert!(!raises_a_flag(

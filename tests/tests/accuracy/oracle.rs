@@ -111,10 +111,12 @@ pub fn plan<T: Ring>(a: &Matrix<T>, b: &Matrix<T>) -> Plan<T> {
     Plan::new(a.rows(), a.cols(), b.cols())
 }
 
-/// How far `found` is from a sum of products, over the sum of their magnitudes. The sum is taken in twice the
-/// precision of `f64`, as by Ogita, Rump and Oishi.
+/// How far `found` is from a sum of products, over the sum of their magnitudes. The sum is taken in
+/// twice the precision of `f64`, as by Ogita, Rump and Oishi.
 pub fn error_of_sum(found: f64, factors: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut high, mut low, mut size) = (0.0, 0.0, 0.0);
+    let mut high = 0.0;
+    let mut low = 0.0;
+    let mut size = 0.0;
     for (x, y) in factors {
         let product = x * y;
         let sum = high + product;
@@ -139,8 +141,8 @@ pub fn places(rows: usize, cols: usize, count: usize) -> impl Iterator<Item = (u
 
 /// The largest error of an entry, over that entry of |A||B|.
 ///
-/// The classical product in `f64` points to the worst of all the entries. That one and some others are then summed
-/// in higher precision.
+/// The classical product in `f64` points to the worst of all the entries. That one and some others
+/// are then summed in higher precision.
 pub fn worst_error<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>) -> f64 {
     let classical = |map: fn(f64) -> f64| {
         let [a, b] = [a, b].map(|x| {
@@ -152,8 +154,11 @@ pub fn worst_error<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>) -> f64 
         });
         by_plan(plan(&a, &b).classical(), &a, &b).0.into_vec()
     };
-    let (values, sizes, found) = (classical(|x| x), classical(f64::abs), c.as_slice());
-    let (mut worst, mut place) = (0.0, 0);
+    let values = classical(|x| x);
+    let sizes = classical(f64::abs);
+    let found = c.as_slice();
+    let mut worst = 0.0;
+    let mut place = 0;
     for at in 0..found.len() {
         let error = (found[at].into() - values[at]).abs();
         if error > worst * sizes[at] || error.is_nan() {
@@ -175,7 +180,8 @@ pub fn worst_error<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>) -> f64 
 /// Checks the default product, and returns its path.
 pub fn assert_accurate<T: Real>(name: &str, [a, b]: &[Matrix<T>; 2]) -> Report {
     let (c, report) = by_plan(plan(a, b), a, b);
-    let (error, precision) = (worst_error(a, b, &c), std::any::type_name::<T>());
+    let error = worst_error(a, b, &c);
+    let precision = std::any::type_name::<T>();
     println!("{precision}, {name}: error {error:.1e}; {report}");
     assert!(
         error <= T::TOLERANCE,

@@ -26,7 +26,8 @@ fn functions_of_run_time_size<T: Real>() {
 
     let side = side::<T>();
     let [a, b] = &operands::<T>([side; 3], 1, one_small_entry);
-    let (mut by_matmul, mut by_gemm) = (Matrix::zeros(side, side), Matrix::zeros(side, side));
+    let mut by_matmul = Matrix::zeros(side, side);
+    let mut by_gemm = Matrix::zeros(side, side);
     matmul(a, b, &mut by_matmul);
     gemm(T::one(), a, b, T::one(), &mut by_gemm);
     assert!(

@@ -123,7 +123,9 @@ fn scaled_lines_take_every_level<T: Real>() {
 }
 
 fn any_mixture_of_structures<T: Real>() {
-    let (side, mut random, mut fast) = (side::<T>(), random(4), 0);
+    let side = side::<T>();
+    let mut random = random(4);
+    let mut fast = 0;
     for (name, entry) in STRUCTURED {
         assert_accurate(name, &operands::<T>([side; 3], 4, entry));
     }
@@ -139,8 +141,9 @@ fn any_mixture_of_structures<T: Real>() {
     assert!(fast >= 3, "a scheme ran on only {fast}");
 }
 
-/// The signs make Strassen's sums of blocks as large as can be. Values that repeat along a block all round the same
-/// way. One entry of |A||B| is then made smaller and smaller, until the safeguards give up.
+/// The signs make Strassen's sums of blocks as large as can be. Values that repeat along a block
+/// all round the same way. One entry of |A||B| is then made smaller and smaller, until the
+/// safeguards give up.
 fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
     let side = side::<T>();
     let levels = planned_levels::<T>(side);
@@ -151,7 +154,8 @@ fn the_worst_signs_and_values_at_the_edge_of_the_test<T: Real>() {
         while depths.last().is_none_or(|&last| last > 0) {
             let faint = step.powi(-(depths.len() as i32));
             let entry = |x: Entry| {
-                let (line, inner) = (x.line / tile, x.inner / tile);
+                let line = x.line / tile;
+                let inner = x.inner / tile;
                 let is_negative = x.is_of_a && (inner & !line).count_ones() % 2 == 1;
                 let of_block = ((line * 37 + inner * 101 + usize::from(x.is_of_a)) as f64)
                     .sin()
@@ -190,7 +194,8 @@ fn threads_and_strides_change_no_choice<T: Real>() {
     let spaced =
         mm_runtime::MatRef::from_strides(spaced.as_slice(), side, side, 2 * side as isize, 2)
             .unwrap();
-    let (mut plan, mut c) = (plan(&a, &b), Matrix::zeros(side, side));
+    let mut plan = plan(&a, &b);
+    let mut c = Matrix::zeros(side, side);
     plan.matmul(by_columns.view().t(), spaced, &mut c);
     assert!(plan.last_call() == Some(report) && c == expected);
 }

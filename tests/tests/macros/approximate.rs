@@ -32,7 +32,8 @@ macro_rules! error {
         #[mm_scheme($($arguments)*)]
         fn mul(a: &Matrix<f64>, b: &Matrix<f64>) -> Matrix<f64>;
 
-        let (a, b) = (uniform(13, 16, 1), uniform(16, 29, 2));
+        let a = uniform(13, 16, 1);
+        let b = uniform(16, 29, 2);
         distance(&mul(&a, &b), &a, &b)
     }};
 }
@@ -49,7 +50,8 @@ fn lambda_follows_the_type_and_the_depth() {
     assert!((best..3e-4).contains(&error!("bini", approximate, levels = 2)));
     assert!((1e-9..3e-7).contains(&error!(Rough, approximate)));
 
-    let (a, b) = (uniform(2, 2, 1), uniform(2, 3, 2));
+    let a = uniform(2, 2, 1);
+    let b = uniform(2, 3, 2);
     #[allow(clippy::cast_possible_truncation, reason = "they were made from f32")]
     let [x, y] = [&a, &b].map(|matrix| converted(matrix, |entry| entry as f32));
     let single = converted(
@@ -76,12 +78,10 @@ fn disjoint_products_are_approximate_too() {
         v: &Matrix<f64>,
     ) -> (Matrix<f64>, Matrix<f64>);
 
-    let (a, b, u, v) = (
-        uniform(12, 3, 1),
-        uniform(3, 11, 2),
-        uniform(3, 26, 3),
-        uniform(26, 3, 4),
-    );
+    let a = uniform(12, 3, 1);
+    let b = uniform(3, 11, 2);
+    let u = uniform(3, 26, 3);
+    let v = uniform(26, 3, 4);
     let (ab, uv) = mul(&a, &b, &u, &v);
     assert!(
         [distance(&ab, &a, &b), distance(&uv, &u, &v)]
@@ -96,7 +96,8 @@ fn interpolation_is_exact() {
     #[mm_scheme("exact(bini * transpose(bini))", levels = 1)]
     fn nested(a: &Matrix<Field>, b: &Matrix<Field>) -> Matrix<Field>;
 
-    let (a, b) = (sample(13, 9, 1), sample(9, 14, 2));
+    let a = sample(13, 9, 1);
+    let b = sample(9, 14, 2);
     assert_eq!(nested(&a, &b), naive(a.view(), b.view()));
     assert!(error!("exact('schemes/rough.scheme')", levels = 1) < 1e-13);
 }
@@ -121,7 +122,8 @@ fn a_large_lambda_is_exact_on_integers_of_any_size() {
             let [a, b] = [(m, k, 1), (k, n, 2)].map(|(rows, cols, seed)| {
                 converted(&sample::<i64>(rows, cols, seed), |x| x.signum() * largest)
             });
-            let (ab, at) = (naive(a.view(), b.view()), converted(&a, |x| -x));
+            let ab = naive(a.view(), b.view());
+            let at = converted(&a, |x| -x);
             assert_eq!(deep(&a, &b), ab, "{m}x{k}x{n} with entries of {largest}");
             assert_eq!(two(&a, &b, &at, &b), (ab.clone(), converted(&ab, |x| -x)));
         }

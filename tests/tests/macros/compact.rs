@@ -24,7 +24,8 @@ fn product<T: Sample>(
     a: &Matrix<T>,
     b: &Matrix<T>,
 ) -> Matrix<T> {
-    let (mut random, size) = (random(a.rows() as u64), (a.rows(), b.cols()));
+    let mut random = random(a.rows() as u64);
+    let size = (a.rows(), b.cols());
     let [a, b, mut c] = [a, b, &sample(size.0, size.1, 3)]
         .map(|x| Storage::new(x, Arrangement::random(&mut random)));
     mul(a.view(), b.view(), c.view_mut());
@@ -33,7 +34,8 @@ fn product<T: Sample>(
 
 fn check<T: Sample>(mul: fn(MatRef<'_, T>, MatRef<'_, T>, MatMut<'_, T>), sizes: &[[usize; 3]]) {
     for &[m, k, n] in sizes {
-        let (a, b) = (sample::<T>(m, k, 1), sample::<T>(k, n, 2));
+        let a = sample::<T>(m, k, 1);
+        let b = sample::<T>(k, n, 2);
         assert_eq!(
             product(mul, &a, &b),
             naive(a.view(), b.view()),
@@ -79,19 +81,19 @@ fn with_counted(a: &Matrix<Counted>, b: &Matrix<Counted>) -> Matrix<Counted>;
 
 #[test]
 fn floats_keep_their_safeguards_and_their_bits() {
-    let (mut a, b) = (sample::<f64>(240, 8, 1), sample::<f64>(8, 250, 2));
+    let mut a = sample::<f64>(240, 8, 1);
+    let b = sample::<f64>(8, 250, 2);
     (0..8).for_each(|col| a[(5, col)] *= 2f64.powi(-60));
-    let (found, expected) = (
-        with_threads(1, || product(padded, &a, &b)),
-        naive(a.view(), b.view()),
-    );
+    let found = with_threads(1, || product(padded, &a, &b));
+    let expected = naive(a.view(), b.view());
     for (i, j) in (0..240).flat_map(|i| (0..250).map(move |j| (i, j))) {
         assert!(
             (found[(i, j)] - expected[(i, j)]).abs() < 1e-9 * a[(i, 0)].abs(),
             "({i}, {j})"
         );
     }
-    let (a, b) = (sample::<f32>(300, 290, 1), sample::<f32>(290, 310, 2));
+    let a = sample::<f32>(300, 290, 1);
+    let b = sample::<f32>(290, 310, 2);
     let a = Matrix::from_fn(300, 290, |i, j| a[(i, j)] / 7.0);
     assert_eq!(
         with_threads(1, || product(pan1980, &a, &b)),

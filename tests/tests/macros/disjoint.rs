@@ -25,14 +25,16 @@ fn operands<T: Sample>(
     [rows, inner, cols]: [usize; 3],
     seed: u64,
 ) -> (Matrix<T>, Matrix<T>, Matrix<T>) {
-    let (a, b) = (sample(rows, inner, seed), sample(inner, cols, seed + 1));
+    let a = sample(rows, inner, seed);
+    let b = sample(inner, cols, seed + 1);
     let c = naive(a.view(), b.view());
     (a, b, c)
 }
 
 /// Checks both products, and counts the multiplications.
 fn check<T: Sample>(first: [usize; 3], second: [usize; 3]) -> usize {
-    let ((a, b, ab), (u, v, uv)) = (operands::<T>(first, 1), operands::<T>(second, 3));
+    let (a, b, ab) = operands::<T>(first, 1);
+    let (u, v, uv) = operands::<T>(second, 3);
     let (found, products, _) = Counted::during(|| two(&a, &b, &u, &v));
     assert_eq!(found, (ab, uv), "{first:?} and {second:?}");
     products
@@ -58,7 +60,8 @@ fn two_products_of_any_sizes() {
 
 #[test]
 fn arrays_are_unrolled() {
-    let ((a, b, ab), (u, v, uv)) = (operands::<Counted>([2, 3, 4], 1), operands([3, 4, 2], 3));
+    let (a, b, ab) = operands::<Counted>([2, 3, 4], 1);
+    let (u, v, uv) = operands([3, 4, 2], 3);
     let (found, products, _) =
         Counted::during(|| two_arrays(&array(&a), &array(&b), &array(&u), &array(&v)));
     assert_eq!((found, products), ((array(&ab), array(&uv)), 50));
@@ -66,7 +69,8 @@ fn arrays_are_unrolled() {
 
 #[test]
 fn one_float_product_does_not_spoil_the_other() {
-    let ((a, b, ab), (u, v, _)) = (operands::<f64>([2, 3, 4], 1), operands::<f64>([3, 4, 2], 3));
+    let (a, b, ab) = operands::<f64>([2, 3, 4], 1);
+    let (u, v, _) = operands::<f64>([3, 4, 2], 3);
     for scale in [2f64.powi(80), f64::NAN] {
         let u = Matrix::from_fn(3, 4, |i, j| u[(i, j)] * scale);
         assert_eq!(two(&a, &b, &u, &v).0, ab);

@@ -11,7 +11,8 @@ type Product<T, const M: usize, const K: usize, const N: usize> =
 fn check<T: Sample, const M: usize, const K: usize, const N: usize>(
     mul: Product<T, M, K, N>,
 ) -> (usize, usize) {
-    let (a, b) = (sample::<T>(M, K, 1), sample::<T>(K, N, 2));
+    let a = sample::<T>(M, K, 1);
+    let b = sample::<T>(K, N, 2);
     let (c, products, sums) = Counted::during(|| mul(&array(&a), &array(&b)));
     assert_eq!(c, array(&naive(a.view(), b.view())));
     (products, sums)

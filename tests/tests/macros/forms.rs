@@ -6,7 +6,8 @@ use mm_tests::{Fractional, Sample, naive, sample};
 
 fn check<T: Sample>(mul: impl Fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>) {
     for (m, k, n) in [(13, 17, 11), (1, 1, 1), (4, 0, 3), (0, 2, 2)] {
-        let (a, b) = (sample(m, k, 1), sample(k, n, 2));
+        let a = sample(m, k, 1);
+        let b = sample(k, n, 2);
         assert_eq!(mul(&a, &b), naive(a.view(), b.view()));
     }
 }
@@ -54,7 +55,8 @@ fn a_result_turns_the_panic_into_an_error() {
 
     check(|a, b| returned(a, b).unwrap());
     check_into(|a, b, c| written(a, b, c).unwrap());
-    let (a, mut c) = (sample(2, 3, 1), sample(2, 3, 2));
+    let a = sample(2, 3, 1);
+    let mut c = sample(2, 3, 2);
     assert!(
         returned(&a, &a)
             .unwrap_err()

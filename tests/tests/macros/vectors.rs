@@ -13,11 +13,9 @@ fn vector<T: Sample, const LEN: usize>(seed: u64) -> [T; LEN] {
 fn check<T: Sample, const A: usize, const B: usize, const C: usize>(
     mul: fn(&[T; A], &[T; B]) -> [T; C],
 ) -> usize {
-    let (a, b, mut expected) = (
-        vector::<T, A>(1),
-        vector::<T, B>(2),
-        [(); C].map(|()| T::zero()),
-    );
+    let a = vector::<T, A>(1);
+    let b = vector::<T, B>(2);
+    let mut expected = [(); C].map(|()| T::zero());
     for (i, j) in (0..A).flat_map(|i| (0..B).map(move |j| (i, j))) {
         expected[i + j] = expected[i + j].clone() + a[i].clone() * b[j].clone();
     }
@@ -61,7 +59,9 @@ fn the_dual_of_karatsuba_is_a_filter() {
     #[mm_scheme("rotate(karatsuba)")]
     fn filter<T: Ring>(taps: &[T; 4], samples: &[T; 7], outputs: &mut [T; 4]);
 
-    let (taps, samples, mut found) = (vector::<Counted, 4>(1), vector::<Counted, 7>(2), vector(3));
+    let taps = vector::<Counted, 4>(1);
+    let samples = vector::<Counted, 7>(2);
+    let mut found = vector(3);
     assert_eq!(Counted::during(|| filter(&taps, &samples, &mut found)).1, 9);
     let output = |i: usize| {
         (0..4)

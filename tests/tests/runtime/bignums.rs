@@ -28,7 +28,8 @@ fn big_integers_of_any_lengths() {
         let random = &mut random(seed);
         let [a, b, before] = [(m, k, bits[0]), (n, k, bits[1]), (m, n, 70)]
             .map(|(rows, cols, bits)| Matrix::from_fn(rows, cols, |_, _| big(random, bits)));
-        let (product, mut c) = (naive(a.view(), b.view().t()), before.clone());
+        let product = naive(a.view(), b.view().t());
+        let mut c = before.clone();
         with_threads(1 + seed as usize % 3, || {
             gemm((-5).into(), a.view(), b.view().t(), 7.into(), c.view_mut())
         });
@@ -57,11 +58,9 @@ fn the_largest_sums_of_either_sign() {
 fn rationals() {
     let random = &mut random(1);
     let mut entry = |_, _| BigRational::new(big(random, 40), random.random_range(1..50).into());
-    let (a, b, mut c) = (
-        Matrix::from_fn(9, 14, &mut entry),
-        Matrix::from_fn(14, 11, &mut entry),
-        Matrix::zeros(9, 11),
-    );
+    let a = Matrix::from_fn(9, 14, &mut entry);
+    let b = Matrix::from_fn(14, 11, &mut entry);
+    let mut c = Matrix::zeros(9, 11);
     matmul(a.view(), b.view(), c.view_mut());
     assert_eq!(c, naive(a.view(), b.view()));
 }
@@ -115,7 +114,8 @@ fn check_every_path<T: Ring + PartialEq>(
             let scaled = |i, j| {
                 alpha.clone() * product[(i, j)].clone() + beta.clone() * before[(i, j)].clone()
             };
-            let (expected, mut c) = (Matrix::from_fn(m, n, scaled), before.clone());
+            let expected = Matrix::from_fn(m, n, scaled);
+            let mut c = before.clone();
             plan.gemm(alpha, &a, &b, beta, &mut c);
             assert!(c == expected, "{plan}");
         }
@@ -132,10 +132,8 @@ fn unsigned_big_numbers_never_go_below_zero() {
 
     let fraction = |x: BigInt| Ratio::new(x.magnitude() / 7u8, x.magnitude() % 7u8 + 1u8);
     check_every_path(&[([7, 6, 5], 20)], fraction);
-    let (a, mut c) = (
-        Matrix::from_fn(4, 4, |i, j| fraction((9 * i + 5 * j).into())),
-        Matrix::zeros(4, 4),
-    );
+    let a = Matrix::from_fn(4, 4, |i, j| fraction((9 * i + 5 * j).into()));
+    let mut c = Matrix::zeros(4, 4);
     Plan::new(4, 4, 4)
         .scheme::<Fractional>()
         .levels(1)
@@ -175,7 +173,8 @@ type Product<T> = fn(&Matrix<T>, &Matrix<T>) -> Matrix<T>;
 
 /// The products and the sums that were counted.
 fn check<T: Sample>(mul: Product<T>, [m, k, n]: [usize; 3]) -> (usize, usize) {
-    let (a, b) = (sample::<T>(m, k, 1), sample::<T>(k, n, 2));
+    let a = sample::<T>(m, k, 1);
+    let b = sample::<T>(k, n, 2);
     let (c, products, sums) = Counted::during(|| mul(&a, &b));
     assert_eq!(c, naive(a.view(), b.view()));
     (products, sums)

@@ -68,10 +68,8 @@ fn wrapping_integers_run_as_the_bare_ones_do() {
     assert!(method::<u8>().contains("of winograd"));
 
     let mut random = random(1);
-    let (a, mut c) = (
-        Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>())),
-        Matrix::zeros(40, 40),
-    );
+    let a = Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>()));
+    let mut c = Matrix::zeros(40, 40);
     matmul(&a, &a, &mut c);
     assert_eq!(c, naive(a.view(), a.view()));
 }
@@ -96,7 +94,8 @@ fn an_unknown_type_gets_a_scheme_only_when_asked() {
 #[test]
 fn fractions_of_unrelated_rows_are_never_added() {
     // Two rows have no common denominator that fits.
-    let (n, denominator) = (24, |row: usize| 100_000 + row as i32);
+    let n = 24;
+    let denominator = |row: usize| 100_000 + row as i32;
     let a = Matrix::from_fn(n, n, |i, p| Rational32::new((p % 3) as i32, denominator(i)));
     let b = Matrix::from_fn(n, n, |_, j| Rational32::from(j as i32));
     let mut c = Matrix::zeros(n, n);
@@ -111,7 +110,8 @@ fn fractions_of_unrelated_rows_are_never_added() {
 fn a_nan_in_an_unknown_float_spoils_one_row() {
     // The safeguards do not know this type, though its parts are floats.
     type Bicomplex = Complex<Complex<f32>>;
-    let (n, entry) = (20, |x: f32| Bicomplex::from(Complex::from(x)));
+    let n = 20;
+    let entry = |x: f32| Bicomplex::from(Complex::from(x));
     let b = Matrix::from_fn(n, n, |_, j| entry(j as f32));
     let a = Matrix::from_fn(n, n, |i, p| {
         entry(if (i, p) == (0, 0) { f32::NAN } else { i as f32 })
@@ -146,10 +146,8 @@ fn big_integers_and_rationals_need_no_glue() {
 fn the_largest_residues_are_exact_at_each_depth() {
     type Large = Residue<2_147_483_647>;
     let minus_one = <Large as mm_tests::Sample>::from_small(-1);
-    let (a, b) = (
-        Matrix::from_fn(9, 1500, |_, _| minus_one),
-        Matrix::from_fn(1500, 8, |_, _| minus_one),
-    );
+    let a = Matrix::from_fn(9, 1500, |_, _| minus_one);
+    let b = Matrix::from_fn(1500, 8, |_, _| minus_one);
     for levels in 0..4 {
         let mut c = Matrix::zeros(9, 8);
         Plan::new(9, 1500, 8)
@@ -172,7 +170,8 @@ fn a_costly_ring_never_sees_more_products_than_the_plain_loop() {
 
     let squares = (1..20).chain([31, 33, 47, 65]).map(|n| (n, n, n));
     for (m, k, n) in squares.chain([(33, 3, 33), (5, 65, 17), (1, 50, 50)]) {
-        let (a, b) = (sample::<Counted>(m, k, 1), sample(k, n, 2));
+        let a = sample::<Counted>(m, k, 1);
+        let b = sample(k, n, 2);
         let (c, products, _) = Counted::during(|| mul(&a, &b));
         assert!(products <= m * k * n, "{products} products for {m}x{k}x{n}");
         assert!(
@@ -194,11 +193,9 @@ fn a_panic_in_an_element_leaks_nothing() {
         (8, 3, 30_000),
     ] {
         {
-            let (a, b, mut c) = (
-                sample::<Fragile>(40, 40, 1),
-                sample(40, 40, 2),
-                Matrix::zeros(40, 40),
-            );
+            let a = sample::<Fragile>(40, 40, 1);
+            let b = sample(40, 40, 2);
+            let mut c = Matrix::zeros(40, 40);
             let mut plan = Plan::new(40, 40, 40).levels(levels);
             FUSE.store(fuse, SeqCst);
             let mut multiply =

@@ -59,10 +59,8 @@ fn product<T: Real>(a: &Matrix<T>, b: &Matrix<T>, levels: u32) -> Matrix<T> {
 fn assert_accurate<T: Real>(a: &Matrix<T>, b: &Matrix<T>, c: &Matrix<T>, units: f64) {
     for (i, j) in (0..c.rows()).flat_map(|i| (0..c.cols()).map(move |j| (i, j))) {
         let terms = || (0..a.cols()).map(|p| a[(i, p)].into() * b[(p, j)].into());
-        let (error, size) = (
-            (c[(i, j)].into() - terms().sum::<f64>()).abs(),
-            terms().map(f64::abs).sum::<f64>(),
-        );
+        let error = (c[(i, j)].into() - terms().sum::<f64>()).abs();
+        let size = terms().map(f64::abs).sum::<f64>();
         assert!(
             error <= units * T::epsilon().into() * size,
             "entry ({i}, {j}) is off by {error:e} in {size:e}"
@@ -83,7 +81,9 @@ fn special_values_land_as_in_the_plain_product<T: Real>() {
             .into_iter()
             .cycle(),
     ) {
-        let (mut a, mut b, mut random) = (uniform::<T>(M, K, 1), uniform(K, N, 2), random(seed));
+        let mut a = uniform::<T>(M, K, 1);
+        let mut b = uniform(K, N, 2);
+        let mut random = random(seed);
         let spoilt = if seed % 2 == 0 { &mut a } else { &mut b };
         let last = spoilt.as_slice().len() - 1;
         spoilt.as_mut_slice()[if seed < 2 {
@@ -112,10 +112,8 @@ fn special_values_land_as_in_the_plain_product<T: Real>() {
 fn huge_entries_do_not_overflow<T: Real>() {
     let largest = T::max_value().into();
     for [x, y] in [[largest, 1e-3], [1e-3, largest], [largest.sqrt() / 9.0; 2]] {
-        let (a, b) = (
-            scaled(&uniform::<T>(M, K, 1), |_, _| x),
-            scaled(&uniform(K, N, 2), |_, _| y),
-        );
+        let a = scaled(&uniform::<T>(M, K, 1), |_, _| x);
+        let b = scaled(&uniform(K, N, 2), |_, _| y);
         (1..4).for_each(|levels| assert_accurate(&a, &b, &product(&a, &b, levels), 200.0));
     }
 }
@@ -138,11 +136,10 @@ fn assert_fast_and_accurate<T: Real>(a: &Matrix<T>, b: &Matrix<T>) {
 }
 
 fn scaled_rows_and_columns_keep_their_accuracy<T: Real>() {
-    let (a, b) = (uniform::<T>(M, K, 1), uniform::<T>(K, N, 2));
-    let (rows, cols) = (
-        scaled(&a, |i, _| wild::<T>(i)),
-        scaled(&b, |_, j| wild::<T>(j)),
-    );
+    let a = uniform::<T>(M, K, 1);
+    let b = uniform::<T>(K, N, 2);
+    let rows = scaled(&a, |i, _| wild::<T>(i));
+    let cols = scaled(&b, |_, j| wild::<T>(j));
     for (a, b) in [(&a, &b), (&rows, &b), (&a, &cols), (&rows, &cols)] {
         assert_fast_and_accurate(a, b);
     }
@@ -161,11 +158,9 @@ fn zero_lines_stay_zero<T: Real>() {
 }
 
 fn unread_matrices_may_hold_nan<T: Real>() {
-    let (a, b, two) = (
-        uniform::<T>(M, K, 1),
-        uniform::<T>(K, N, 2),
-        T::one() + T::one(),
-    );
+    let a = uniform::<T>(M, K, 1);
+    let b = uniform::<T>(K, N, 2);
+    let two = T::one() + T::one();
     let nan = |rows, cols| Matrix::from_fn(rows, cols, |_, _| T::nan());
     for levels in 0..4 {
         let mut c = nan(M, N);
@@ -204,10 +199,8 @@ fn fixed_sizes_are_guarded_too<T: Real>() {
 
     let array =
         |matrix: &Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| matrix[(i, j)]));
-    let (mut a, b) = (
-        scaled(&uniform::<T>(4, 4, 1), |i, _| wild::<T>(i)),
-        uniform(4, 4, 2),
-    );
+    let mut a = scaled(&uniform::<T>(4, 4, 1), |i, _| wild::<T>(i));
+    let b = uniform(4, 4, 2);
     assert_accurate(
         &a,
         &b,
@@ -234,11 +227,9 @@ fn the_classical_product_is_accurate_in_each_entry<T: Real>() {
 
 #[test]
 fn fractional_coefficients() {
-    let (a, b, mut c) = (
-        uniform::<f64>(M, K, 1),
-        uniform(K, N, 2),
-        Matrix::zeros(M, N),
-    );
+    let a = uniform::<f64>(M, K, 1);
+    let b = uniform(K, N, 2);
+    let mut c = Matrix::zeros(M, N);
     for levels in 1..4 {
         Plan::new(M, K, N)
             .scheme::<Fractional>()

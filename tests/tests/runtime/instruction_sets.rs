@@ -1,4 +1,5 @@
-//! Runs the tests of the SIMD kernels again under each instruction set. The choice is made once in a process.
+//! Runs the tests of the SIMD kernels again under each instruction set. The choice is made once in
+//! a process.
 
 use std::process::{Command, Output};
 

@@ -9,6 +9,7 @@ mod linalg;
 mod plans;
 mod properties;
 mod segmentation;
+mod strategies;
 mod threads;
 mod tuned;
 mod views;

@@ -9,7 +9,8 @@ use mm_tests::{sample, with_threads};
 #[test]
 fn levels_and_cutoffs_are_obeyed() {
     let products = |n: usize, plan: fn(Plan<Counted>) -> Plan<Counted>| {
-        let (a, mut c) = (sample(n, n, 1), Matrix::zeros(n, n));
+        let a = sample(n, n, 1);
+        let mut c = Matrix::zeros(n, n);
         Counted::during(|| {
             plan(Plan::new(n, n, n).threads(1)).matmul(a.view(), a.view(), c.view_mut())
         })
@@ -51,11 +52,9 @@ fn a_small_cap_keeps_the_levels_that_were_asked_for() {
 
 #[test]
 fn shapes_that_differ_are_named_and_leave_the_output_alone() {
-    let (a, b, mut c) = (
-        sample::<f64>(2, 3, 1),
-        sample::<f64>(4, 5, 2),
-        sample::<f64>(2, 5, 3),
-    );
+    let a = sample::<f64>(2, 3, 1);
+    let b = sample::<f64>(4, 5, 2);
+    let mut c = sample::<f64>(2, 5, 3);
     let message = |work: &mut dyn FnMut()| {
         *catch_unwind(AssertUnwindSafe(work))
             .unwrap_err()

@@ -64,7 +64,8 @@ fn check_one<T: Sample>([m, k, n]: [usize; 3], plan: Option<Plan<T>>, random: &m
     );
 }
 
-/// Each register tile, and each route for thin products, with sides on both hands of where they change.
+/// Each register tile, and each route for thin products, with sides on both hands of where they
+/// change.
 fn check_edges<T: Sample>() {
     let random = &mut random(1);
     for (m, n) in (1..=18).flat_map(|m| (1..=66).map(move |n| (m, n))) {
@@ -174,11 +175,9 @@ fn check_large<T: Sample + Copy + Into<f64>>() {
     ];
     for (seed, (m, k, n)) in (0..).zip(shapes) {
         let random = &mut random(seed);
-        let (a, b, x) = (
-            sample::<T>(m, k, seed),
-            sample::<T>(k, n, seed + 10),
-            sample::<f64>(n, 1, 20),
-        );
+        let a = sample::<T>(m, k, seed);
+        let b = sample::<T>(k, n, seed + 10);
+        let x = sample::<f64>(n, 1, 20);
         let times = |matrix: mm_runtime::MatRef<T>, x: &Matrix<f64>| {
             Matrix::from_fn(matrix.rows(), 1, |i, _| {
                 (0..x.rows())

@@ -12,10 +12,8 @@ fn results_are_exact_for_any_bounds() {
         let random = &mut random(seed);
         let len = [0, 1, 2, 17, 300][random.random_range(0..5)];
         let [(u, u_bounds), (v, v_bounds)] = [(); 2].map(|()| {
-            let (span, offset) = (
-                random.random::<u32>() >> random.random_range(0..32),
-                random.random::<i64>() >> random.random_range(24..64),
-            );
+            let span = random.random::<u32>() >> random.random_range(0..32);
+            let offset = random.random::<i64>() >> random.random_range(24..64);
             let bounds = offset..=offset + i64::from(span);
             // Every value at one bound makes the largest sums.
             let within = [

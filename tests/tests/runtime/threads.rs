@@ -19,9 +19,11 @@ fn same_bits<T: Ring + Float>() {
     .into_iter()
     .flat_map(|shape| (0..4).map(move |levels| (shape, levels)))
     {
-        let (a, b) = (uniform::<T>(m, k, 1), uniform::<T>(k, n, 2));
+        let a = uniform::<T>(m, k, 1);
+        let b = uniform::<T>(k, n, 2);
         let [alone, others @ ..] = [1, 2, 3, 8].map(|threads| {
-            let (mut c, mut plan) = (uniform(m, n, 3), Plan::new(m, k, n).levels(levels));
+            let mut c = uniform(m, n, 3);
+            let mut plan = Plan::new(m, k, n).levels(levels);
             with_threads(threads, || {
                 plan.gemm(alpha, a.view(), b.view(), beta, c.view_mut())
             });
@@ -42,13 +44,12 @@ fn floats_have_the_same_bits_on_any_number() {
 
 #[test]
 fn products_may_run_inside_a_parallel_loop_or_on_many_threads() {
-    let (n, b) = (150, sample::<f64>(150, 150, 99));
+    let n = 150;
+    let b = sample::<f64>(150, 150, 99);
     let expected = naive(b.view(), b.view());
     let check = |task: u32| {
-        let (a, mut c) = (
-            Matrix::from_fn(n, n, |i, j| b[(i, j)] * f64::from(task + 1)),
-            Matrix::zeros(n, n),
-        );
+        let a = Matrix::from_fn(n, n, |i, j| b[(i, j)] * f64::from(task + 1));
+        let mut c = Matrix::zeros(n, n);
         match task % 4 {
             0 => matmul(a.view(), b.view(), c.view_mut()),
             levels => {
@@ -174,11 +175,9 @@ mod float_state {
     /// Runs a product in a pool of two, whose helper is sure to join in and to run `task`.
     fn on_helper(task: fn()) {
         const N: usize = 100;
-        let (caller, meeting, arrived) = (
-            std::thread::current().id(),
-            Barrier::new(2),
-            Mutex::new([false; 2]),
-        );
+        let caller = std::thread::current().id();
+        let meeting = Barrier::new(2);
+        let arrived = Mutex::new([false; 2]);
         let probe = Probe(Some(Arc::new(move || {
             let is_helper = std::thread::current().id() != caller;
             let has_met =
@@ -190,10 +189,8 @@ mod float_state {
                 }
             }
         })));
-        let (a, b) = (
-            Matrix::from_fn(N, N, |_, _| probe.clone()),
-            Matrix::zeros(N, N),
-        );
+        let a = Matrix::from_fn(N, N, |_, _| probe.clone());
+        let b = Matrix::zeros(N, N);
         let mut plan = Plan::new(N, N, N).classical();
         assert!(plan.to_string().contains(" 2 threads,"), "{plan}");
         plan.matmul(&a, &b, &mut Matrix::zeros(N, N));

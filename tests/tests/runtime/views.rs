@@ -38,10 +38,8 @@ fn floats_and_integers_may_be_broadcast_or_shared() {
 #[test]
 fn strides_are_accepted_exactly_when_they_are_sound() {
     let mut data: Vec<isize> = (0..20).collect();
-    let (sides, strides) = (
-        || (0..4).flat_map(|x| (0..4).map(move |y| (x, y))),
-        || -7..8,
-    );
+    let sides = || (0..4).flat_map(|x| (0..4).map(move |y| (x, y)));
+    let strides = || -7..8;
     for ((rows, cols), (down, across)) in
         sides().flat_map(|size| strides().flat_map(move |x| strides().map(move |y| (size, (x, y)))))
     {

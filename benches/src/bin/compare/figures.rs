@@ -188,7 +188,8 @@ fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
             })?;
         }
     }
-    // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur too.
+    // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur
+    // too.
     let mut table = Table::new(&folder.join("random.csv"), kinds[0])?;
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..30 {

@@ -22,24 +22,26 @@ use contest::{Score, Setting};
 
 /// Compares mm-runtime with the fastest of its peers.
 ///
-/// Each line gives rates in Gop/s, counting 2mkn operations whatever the task, and then our speed over the fastest peer: the
-/// median over the rounds, with the quartiles in brackets.
+/// Each line gives rates in Gop/s, counting 2mkn operations whatever the task, and then our speed
+/// over the fastest peer: the median over the rounds, with the quartiles in brackets.
 #[derive(Parser)]
 struct Arguments {
     /// Sizes, each `N` or `MxKxN`.
     #[arg(default_values = ["64", "128", "256", "512", "1024", "2048", "4096"])]
     sizes: Vec<Size>,
-    /// Element types: f64, f32, c64, c32, i64, i32, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS` or `i32:BITS`
-    /// the entries are small. `lu` factors f64, and `inverse:PRIME` inverts residues.
+    /// Element types: f64, f32, c64, c32, i64, i32, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS`
+    /// or `i32:BITS` the entries are small. `lu` factors f64, and `inverse:PRIME` inverts residues.
     #[arg(long, value_delimiter = ',', default_values = ["f64", "f32"])]
     types: Vec<Element>,
     /// Thread counts.
     #[arg(long, value_delimiter = ',', default_values = ["1", "2"], value_parser = positive())]
     threads: Vec<usize>,
-    /// For floats: whether A and B are stored as they are (n) or transposed (t), as in `nn,tn,nt,tt`.
+    /// For floats: whether A and B are stored as they are (n) or transposed (t), as in
+    /// `nn,tn,nt,tt`.
     #[arg(long, value_delimiter = ',', default_value = "nn")]
     layouts: Vec<Layout>,
-    /// Measure the manual's float figures, and write their data and plots to this folder. This takes 20 to 30 minutes.
+    /// Measure the manual's float figures, and write their data and plots to this folder. This
+    /// takes 20 to 30 minutes.
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "rounds", "without"])]
     figures: Option<PathBuf>,
     /// Keep the lines of data that the folder already has, and measure only the others.

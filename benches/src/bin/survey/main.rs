@@ -14,7 +14,8 @@ use mm_benches::plot::{self, Axis, Series};
 use mm_runtime::{Divisible, MatMut, MatRef, Matrix, Ring, mm_scheme};
 use mm_timing::race;
 
-/// Prints tables of speed and error on one thread. Speed is over the classical product, the first of each table.
+/// Prints tables of speed and error on one thread. Speed is over the classical product, the first
+/// of each table.
 #[derive(Parser)]
 struct Arguments {
     /// The side of the float matrices.

@@ -47,7 +47,8 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
         let before = scheme.additions();
         let seed = (arguments.seed << 32).wrapping_add(rounds);
         let effort = Effort::thorough(&scheme, seed);
-        (scheme, rounds) = (scheme.optimised(effort), rounds + 1);
+        scheme = scheme.optimised(effort);
+        rounds += 1;
         if scheme.additions() < before {
             eprintln!(
                 "{:7.1} s  {} additions",

@@ -30,10 +30,8 @@ pub fn run(source: &Source) -> Result<Report> {
             (scheme.error_growth() * 1e3).round() / 1e3
         )
     };
-    let (header, formulas): (String, _) = (
-        text.lines().map(|line| format!("# {line}\n")).collect(),
-        write::native(&scheme),
-    );
+    let header: String = text.lines().map(|line| format!("# {line}\n")).collect();
+    let formulas = write::native(&scheme);
     let text = format!("{header}\n{formulas}");
     json["formulas"] = formulas.into();
     Ok(Report { text, json })

@@ -31,8 +31,8 @@ impl Vertex {
         &self.terms
     }
 
-    /// `a b c + a b' c'` becomes `a (b + b') c + a b' (c + c')`. Returns whether there was a flip to make.
-    /// One that adds more than `allowance` coefficients is passed over.
+    /// `a b c + a b' c'` becomes `a (b + b') c + a b' (c + c')`. Returns whether there was a flip
+    /// to make. One that adds more than `allowance` coefficients is passed over.
     #[inline]
     pub fn flip(&mut self, random: &mut Rng, allowance: Option<u32>) -> bool {
         let bits = random.u64(..);
@@ -57,8 +57,8 @@ impl Vertex {
         true
     }
 
-    /// Rewrites two terms as three, which opens new flips. This is the plus transition of Arai, Ichikawa and
-    /// Hukushima.
+    /// Rewrites two terms as three, which opens new flips. This is the plus transition of Arai,
+    /// Ichikawa and Hukushima.
     pub fn plus(&mut self, random: &mut Rng) {
         let [i, j] = [(); 2].map(|()| random.usize(..self.terms.rank()));
         let mut sides = [0, 1, 2];
@@ -70,7 +70,9 @@ impl Vertex {
             a.push(a[i] ^ a[j]);
             b.push(b[j]);
             c.push(c[j]);
-            (a[j], b[i], c[j]) = (a[i], b[i] ^ b[j], c[i] ^ c[j]);
+            a[j] = a[i];
+            b[i] ^= b[j];
+            c[j] ^= c[i];
             self.reduce();
         }
     }

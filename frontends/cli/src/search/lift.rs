@@ -1,7 +1,7 @@
 //! From a scheme modulo 2 to one over the integers or the rationals, by Hensel lifting.
 //!
-//! Each step finds the next binary digit of every coefficient from one linear system modulo 2, whose matrix
-//! never changes. Fractions are then read off the digits.
+//! Each step finds the next binary digit of every coefficient from one linear system modulo 2,
+//! whose matrix never changes. Fractions are then read off the digits.
 
 use anyhow::Result;
 use mm_schemes::{BilinearMap, Coeff, ErrorKind, Form, Rational, Scheme, Stage, Verified};
@@ -38,7 +38,8 @@ pub fn lift(terms: &Terms) -> Result<Option<Verified>> {
     let lengths = bits.each_ref().map(Vec::len);
     let target = map.tensor().entries;
 
-    // Earlier unknowns are changed in preference, so zeros stay zero and ones become signs where they can.
+    // Earlier unknowns are changed in preference, so zeros stay zero and ones become signs where
+    // they can.
     let mut unknowns: Vec<Unknown> = (0..x.len())
         .flat_map(|term| {
             (0..3).flat_map(move |side| (0..lengths[side]).map(move |entry| (term, side, entry)))
@@ -126,16 +127,15 @@ fn fraction(digits: i64) -> Rational {
     let mut last = (digits, 1);
     while last.0 >> (DIGITS / 2) != 0 {
         let quotient = before.0 / last.0;
-        (before, last) = (
-            last,
-            (before.0 - quotient * last.0, before.1 - quotient * last.1),
-        );
+        let next = (before.0 - quotient * last.0, before.1 - quotient * last.1);
+        before = last;
+        last = next;
     }
     Rational::new(last.0.into(), last.1.into())
 }
 
-/// A matrix modulo 2, as a basis of its columns in echelon form. Each vector has the bits of the equations,
-/// and then those of the columns whose sum it is.
+/// A matrix modulo 2, as a basis of its columns in echelon form. Each vector has the bits of the
+/// equations, and then those of the columns whose sum it is.
 struct System {
     /// By the equation of its first bit.
     basis: Vec<Option<Vec<u64>>>,

@@ -1,8 +1,8 @@
 //! The search for schemes of low rank, on the flip graph of Kauers and Moosbauer.
 //!
-//! Several [`Walker`]s each wander among schemes modulo 2. After every round the best that they have met
-//! are thinned, lifted to the integers or the rationals, and verified. A round is a fixed number of steps
-//! for each walker, so threads change nothing but the time.
+//! Several [`Walker`]s each wander among schemes modulo 2. After every round the best that they
+//! have met are thinned, lifted to the integers or the rationals, and verified. A round is a fixed
+//! number of steps for each walker, so threads change nothing but the time.
 
 mod graph;
 mod lift;

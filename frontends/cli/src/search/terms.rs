@@ -109,7 +109,8 @@ impl Terms {
         }
     }
 
-    /// Adds a column to another in one factor, and undoes that on the rows of the next. It is its own inverse.
+    /// Adds a column to another in one factor, and undoes that on the rows of the next. It is its
+    /// own inverse.
     fn shear(&mut self, side: usize, from: usize, to: usize) {
         self.factors[side]
             .iter_mut()

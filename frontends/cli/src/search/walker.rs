@@ -11,7 +11,8 @@ const PLUS_INTERVAL: u64 = 20_000;
 /// How far above its lowest rank a walk may climb.
 const HEADROOM: usize = 2;
 
-/// A walk grows a small scheme one side at a time, since a good small scheme leads to a good large one.
+/// A walk grows a small scheme one side at a time, since a good small scheme leads to a good large
+/// one.
 pub struct Walker {
     goal: Shape,
     start: Option<Terms>,
@@ -21,7 +22,8 @@ pub struct Walker {
     lowest: Terms,
     /// Flips since that rank was reached.
     idle: u64,
-    /// Idle flips after which a scheme of 64 classical products is given up. It grows with each start.
+    /// Idle flips after which a scheme of 64 classical products is given up. It grows with each
+    /// start.
     patience: u64,
     /// Whether `lowest` has not been offered yet.
     is_news: bool,
@@ -50,7 +52,9 @@ impl Walker {
             self.idle += if moved { 1 } else { 100 };
             let rank = self.vertex.terms().rank();
             if rank < self.lowest.rank() {
-                (self.lowest, self.idle, self.is_news) = (self.vertex.terms().clone(), 0, true);
+                self.lowest = self.vertex.terms().clone();
+                self.idle = 0;
+                self.is_news = true;
             } else if !moved || self.idle.is_multiple_of(PLUS_INTERVAL) {
                 self.jump(moved, best);
             }
@@ -90,10 +94,13 @@ impl Walker {
                 (_, None) => Terms::unit(),
             }
         };
-        (self.vertex, self.idle, self.is_news) = (Vertex::new(self.lowest.clone()), 0, true);
+        self.vertex = Vertex::new(self.lowest.clone());
+        self.idle = 0;
+        self.is_news = true;
     }
 
-    /// A sparse form of this walk's best scheme, if it is new, of the whole shape, and of at most this rank.
+    /// A sparse form of this walk's best scheme, if it is new, of the whole shape, and of at most
+    /// this rank.
     pub fn take_find(&mut self, rank: usize) -> Option<Terms> {
         if self.lowest.shape != self.goal
             || self.lowest.rank() > rank

@@ -128,7 +128,8 @@ fn guard(fitted: &Fitted, arguments: &Arguments, levels: u32) -> TokenStream {
     }
 }
 
-/// The constants and functions of a product, the array of the constants, and a closure that runs it.
+/// The constants and functions of a product, the array of the constants, and a closure that runs
+/// it.
 struct Code {
     items: TokenStream,
     constants: TokenStream,
@@ -194,8 +195,8 @@ impl Code {
     }
 }
 
-/// The last routine of a matrix product takes and returns arrays of rows. The others leave out their padding, and so
-/// use flat arrays.
+/// The last routine of a matrix product takes and returns arrays of rows. The others leave out
+/// their padding, and so use flat arrays.
 fn function(
     routines: &[Routine],
     index: usize,

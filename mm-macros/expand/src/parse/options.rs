@@ -7,7 +7,8 @@ use syn::{Error, Ident, Lit, LitBool, LitStr, Path, Result, Token, parse_quote};
 /// Options that need no value.
 pub(super) const FLAGS: [&str; 2] = ["approximate", "normwise"];
 
-/// Reads options to the end of the input, and calls `value` to read what follows each `=`, or each flag.
+/// Reads options to the end of the input, and calls `value` to read what follows each `=`, or each
+/// flag.
 pub(super) fn options(
     input: ParseStream,
     known: &[&str],

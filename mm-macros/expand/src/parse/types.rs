@@ -4,7 +4,8 @@ use mm_schemes::{Shape, Stage};
 use quote::ToTokens;
 use syn::{Error, Expr, ExprLit, GenericArgument, Lit, PathArguments, Result, Type};
 
-/// The most entries in any matrix or operand of a fixed-size product. Larger ones take too long to compile.
+/// The most entries in any matrix or operand of a fixed-size product. Larger ones take too long to
+/// compile.
 const MOST_UNROLLED_ENTRIES: usize = 1024;
 
 pub(crate) const RUN_TIME_FORM: &str =

@@ -29,13 +29,12 @@ impl<I: BigInteger> ByLength for I {
         let karatsuba = (tuning::KARATSUBA_WORDS / shorter).min(1.0).powf(0.415);
         let product_ns = tuning::PRODUCT_NS + tuning::WORD_NS * shorter * longer * karatsuba;
         let waksman_pays = product_ns > tuning::WAKSMAN_NS + tuning::WAKSMAN_WORD_NS * longer;
-        let share = if waksman_pays {
-            tuning::WAKSMAN_SHARE
-        } else {
-            1.0
-        };
+        let mut time = product_ns * job.shape().volume();
+        if waksman_pays {
+            time *= tuning::WAKSMAN_SHARE;
+        }
         if let Some(remainders) = Remainders::new(job.shape(), a.most_bits, b.most_bits)
-            && remainders.nanoseconds() < product_ns * job.shape().volume() * share
+            && remainders.nanoseconds() < time
         {
             remainders.run(job, options);
             Report::BY_REMAINDERS

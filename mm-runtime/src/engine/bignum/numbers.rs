@@ -9,7 +9,8 @@ use crate::scheme::{Domain, Integers, Rationals};
 
 /// A big integer or a ratio of two, signed or not.
 pub(crate) trait BigNumber: Ring {
-    /// The type that schemes run on in its place. Both releases share it, so that one driver is compiled.
+    /// The type that schemes run on in its place. Both releases share it, so that one driver is
+    /// compiled.
     type Signed: Halving;
     /// The most that a scheme can ask of it.
     type Domain: Domain<Self::Signed>;
@@ -38,7 +39,7 @@ pub(crate) trait BigInteger: Ring + Integer {
 }
 
 macro_rules! big_integers {
-    ($($integer:ty { from_bytes: $from_bytes:ident, to_bigint: $to:expr, from_bigint: $from:expr $(,)? })*) => {$(
+    ($($integer:ty { from_bytes: $from_bytes:ident, to: $to:expr, from: $from:expr $(,)? })*) => {$(
         impl BigInteger for $integer {
             #[inline]
             fn is_negative(&self) -> bool {
@@ -71,36 +72,30 @@ macro_rules! big_integers {
 }
 
 big_integers! {
-    BigInt { from_bytes: from_signed_bytes_le, to_bigint: Self::clone, from_bigint: std::convert::identity }
+    BigInt { from_bytes: from_signed_bytes_le, to: Self::clone, from: std::convert::identity }
     BigUint {
         from_bytes: from_bytes_le,
-        to_bigint: |value: &Self| value.clone().into(),
-        from_bigint: |value: BigInt| value.into_parts().1,
+        to: |value: &Self| value.clone().into(),
+        from: |value: BigInt| value.into_parts().1,
     }
     num_bigint_05::BigInt {
         from_bytes: from_signed_bytes_le,
-        to_bigint: copy_digits,
-        from_bigint: |value: BigInt| {
-            let sign = if value.is_negative() { num_bigint_05::Sign::Minus } else { num_bigint_05::Sign::Plus };
-            Self::new(sign, value.magnitude().to_u32_digits())
+        to: copy_digits,
+        from: |value: BigInt| {
+            let size = Self::new(num_bigint_05::Sign::Plus, value.magnitude().to_u32_digits());
+            if value.is_negative() { -size } else { size }
         },
     }
     num_bigint_05::BigUint {
         from_bytes: from_bytes_le,
-        to_bigint: copy_digits,
-        from_bigint: |value: BigInt| Self::new(value.magnitude().to_u32_digits()),
+        to: copy_digits,
+        from: |value: BigInt| Self::new(value.magnitude().to_u32_digits()),
     }
 }
 
 fn copy_digits(value: &impl BigInteger) -> BigInt {
-    BigInt::new(
-        if value.is_negative() {
-            Sign::Minus
-        } else {
-            Sign::Plus
-        },
-        value.magnitude_digits().collect(),
-    )
+    let size = BigInt::new(Sign::Plus, value.magnitude_digits().collect());
+    if value.is_negative() { -size } else { size }
 }
 
 impl<I: BigInteger> BigNumber for I {

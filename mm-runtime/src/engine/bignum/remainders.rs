@@ -1,7 +1,10 @@
 //! A product of big integers from its remainders modulo many small primes.
 //!
-//! Taking remainders and putting them together are linear maps on digits, so all three steps are products
-//! of machine words, as in Doliskani, Giorgi, Lebreton and Schost. The sizes are chosen so that none wraps.
+//! Taking remainders and putting them together are linear maps on digits, so all three steps are
+//! products of machine words, as in Doliskani, Giorgi, Lebreton and Schost. The sizes are chosen so
+//! that none wraps.
+
+use std::iter::{successors, zip};
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
@@ -37,7 +40,8 @@ pub(super) struct Remainders {
 impl Remainders {
     /// For entries of at most these lengths, unless they are too long.
     pub fn new(shape: Shape, bits_in_a: usize, bits_in_b: usize) -> Option<Self> {
-        // Three more bits keep the result within a quarter of the modulus, so that rounding finds it.
+        // Three more bits keep the result within a quarter of the modulus, so that rounding finds
+        // it.
         let bits = bits_in_a + bits_in_b + shape.k.ilog2() as usize + 4;
         // There is a remainder for each 24 bits or so, and as many digits.
         let words = |piece: Shape| piece.areas().sum() * (bits / 12) as f64;
@@ -102,7 +106,13 @@ fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
 
 fn multiply(a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>, options: Options) {
     let driver = u64::backend().driver(None, options, &SHARED);
-    driver.multiply(Job::product(a, b, c));
+    driver.call(Job::product(a, b, c));
+}
+
+fn product(a: MatRef<u64>, b: MatRef<u64>, options: Options) -> Matrix<u64> {
+    let mut c = Matrix::zeros(a.rows(), b.cols());
+    multiply(a, b, c.view_mut(), options);
+    c
 }
 
 /// The primes, and what depends on them alone.
@@ -128,19 +138,12 @@ impl Basis {
                 break;
             }
         }
-        let mut power = 0;
-        let powers = Matrix::from_fn(
-            primes.len(),
-            plan.digits_in_a.max(plan.digits_in_b),
-            |prime, place| {
-                power = if place == 0 {
-                    1
-                } else {
-                    primes[prime].reduce(power << DIGIT_BITS)
-                };
-                power
-            },
-        );
+        let mut powers = Matrix::zeros(primes.len(), plan.digits_in_a.max(plan.digits_in_b));
+        for (i, prime) in primes.iter().enumerate() {
+            let next = |power: &u64| Some(prime.reduce(power << DIGIT_BITS));
+            let mut powers = powers.view_mut();
+            zip(powers.row_mut(i), successors(Some(1), next)).for_each(|(place, x)| *place = x);
+        }
         let len = modulus.bits() as usize / DIGIT_BITS + 1;
         let mut cofactors = Matrix::zeros(primes.len() + 1, len);
         let mut inverses = Vec::new();
@@ -148,16 +151,12 @@ impl Basis {
         for (prime, row) in primes.iter().map(|prime| prime.get()).zip(&mut rows) {
             let cofactor = &modulus / prime;
             let remainder = (&cofactor % prime).to_u64().expect("less than the prime");
-            inverses.push(
-                Modulus::new(prime)
-                    .inverse(remainder)
-                    .expect("distinct primes"),
-            );
+            let inverse = Modulus::new(prime).inverse(remainder);
+            inverses.push(inverse.expect("distinct primes"));
             write_digits(&cofactor, row);
         }
-        rows.for_each(|row| {
-            write_digits(&((BigUint::one() << (len * DIGIT_BITS)) - &modulus), row)
-        });
+        let negated = (BigUint::one() << (len * DIGIT_BITS)) - &modulus;
+        rows.for_each(|row| write_digits(&negated, row));
         Self {
             primes,
             powers,
@@ -169,110 +168,63 @@ impl Basis {
 
     /// A row for each prime, with the whole matrix in it.
     fn remainders<I: BigInteger>(&self, matrix: MatRef<I>, len: usize) -> Matrix<u64> {
-        let entries = || matrix.each_entry();
         let mut digits = Matrix::zeros(matrix.rows() * matrix.cols(), len);
-        entries()
-            .zip(digits.as_mut_slice().chunks_mut(len))
-            .for_each(|(entry, row)| write_digits(entry, row));
-        let negative: Vec<_> = entries().map(I::is_negative).collect();
+        for (entry, row) in zip(matrix.each_entry(), digits.as_mut_slice().chunks_mut(len)) {
+            write_digits(entry, row);
+        }
+        let negative: Vec<_> = matrix.each_entry().map(I::is_negative).collect();
         self.reduce(&digits, &negative)
     }
 
     /// The same, given a row of digits and a sign for each entry.
     fn reduce(&self, digits: &Matrix<u64>, negative: &[bool]) -> Matrix<u64> {
-        let len = digits.cols();
-        let mut planes = Matrix::zeros(self.primes.len(), digits.rows());
-        multiply(
-            self.powers.view().block(.., ..len),
-            digits.view().t(),
-            planes.view_mut(),
-            self.options,
-        );
-        let team = self
-            .options
-            .team(planes.as_slice().len() / tuning::WORDS_PER_THREAD);
-        team.for_each(
-            planes
-                .as_mut_slice()
-                .chunks_mut(negative.len())
-                .zip(&self.primes),
-            |(plane, &prime)| {
-                vectorised!(
-                    plane
-                        .iter_mut()
-                        .zip(negative)
-                        .for_each(|(value, &negative)| {
-                            let remainder = prime.reduce(*value);
-                            *value = if negative {
-                                prime.get() - remainder
-                            } else {
-                                remainder
-                            };
-                        })
-                );
-            },
-        );
+        let powers = self.powers.view().columns(0..digits.cols());
+        let mut planes = product(powers, digits.view().t(), self.options);
+        let words = planes.as_mut_slice();
+        let team = self.options.team(words.len() / tuning::WORDS_PER_THREAD);
+        let rows = words.chunks_mut(negative.len()).zip(&self.primes);
+        team.for_each(rows, |(plane, &prime)| {
+            vectorised!(for (value, &negative) in zip(plane, negative) {
+                let size = prime.reduce(*value);
+                *value = if negative { prime.get() - size } else { size };
+            });
+        });
         planes
     }
 
-    /// The product for each prime, not reduced. One more row is for the multiple of the modulus that must be taken off.
+    /// The product for each prime, not reduced. One more row is for the multiple of the modulus
+    /// that must be taken off.
     fn products(&self, a: &Matrix<u64>, b: &Matrix<u64>, shape: Shape) -> Matrix<u64> {
         let Shape { m, k, n } = shape;
         let mut c = Matrix::zeros(self.primes.len() + 1, m * n);
-        let planes = a
-            .as_slice()
-            .chunks(m * k)
-            .zip(b.as_slice().chunks(k * n))
-            .zip(c.as_mut_slice().chunks_mut(m * n));
+        let operands = zip(a.as_slice().chunks(m * k), b.as_slice().chunks(k * n));
+        let planes = operands.zip(c.as_mut_slice().chunks_mut(m * n));
         let work = self.primes.len() as f64 * shape.volume();
-        self.options
-            .team((work / tuning::WORK_PER_THREAD) as usize)
-            .for_each(planes, |((a, b), c)| {
-                let a = MatRef::from_row_major(a, m, k);
-                let b = MatRef::from_row_major(b, k, n);
-                multiply(
-                    a,
-                    b,
-                    MatMut::from_row_major(c, m, n),
-                    Options {
-                        threads: 1,
-                        ..self.options
-                    },
-                );
-            });
+        let team = self.options.team((work / tuning::WORK_PER_THREAD) as usize);
+        team.for_each(planes, |((a, b), c)| {
+            let a = MatRef::from_row_major(a, m, k);
+            let b = MatRef::from_row_major(b, k, n);
+            multiply(a, b, MatMut::from_row_major(c, m, n), self.options.alone());
+        });
         c
     }
 
-    /// The Chinese remainder theorem. It gives each entry a row of digits in two's complement, before carrying.
+    /// The Chinese remainder theorem. It gives each entry a row of digits in two's complement,
+    /// before carrying.
     fn combine(&self, mut planes: Matrix<u64>) -> Matrix<u64> {
         let count = planes.cols();
-        let len = self.cofactors.cols();
+
         let mut multiples = vec![0.5; count];
         let mut rows = planes.as_mut_slice().chunks_mut(count);
         for ((&prime, &inverse), plane) in self.primes.iter().zip(&self.inverses).zip(&mut rows) {
             let reciprocal = (prime.get() as f64).recip();
-            vectorised!(
-                plane
-                    .iter_mut()
-                    .zip(&mut multiples)
-                    .for_each(|(value, multiple)| {
-                        *value = prime.reduce(prime.reduce(*value) * inverse);
-                        *multiple += f64::from(*value as i32) * reciprocal;
-                    })
-            );
+            vectorised!(for (value, multiple) in zip(plane, &mut multiples) {
+                *value = prime.reduce(prime.reduce(*value) * inverse);
+                *multiple += f64::from(*value as i32) * reciprocal;
+            });
         }
-        rows.flatten()
-            .zip(multiples)
-            .for_each(|(place, multiple)| *place = multiple as u64);
-
-        let mut digits = Matrix::zeros(count, len);
-        multiply(
-            planes.view().t(),
-            self.cofactors.view(),
-            digits.view_mut(),
-            self.options,
-        );
-        digits
+        zip(rows.flatten(), multiples).for_each(|(place, multiple)| *place = multiple as u64);
+        product(planes.view().t(), self.cofactors.view(), self.options)
     }
 }
 
@@ -281,44 +233,31 @@ fn write_digits(value: &impl BigInteger, digits: &mut [u64]) {
     let mut words = value.magnitude_digits();
     let mut held = 0;
     let mut count = 0;
-    for digit in digits
-        .iter_mut()
-        .take(value.magnitude_bits().div_ceil(DIGIT_BITS))
-    {
+    for digit in &mut digits[..value.magnitude_bits().div_ceil(DIGIT_BITS)] {
         if count < DIGIT_BITS {
-            (held, count) = (
-                held | u64::from(words.next().unwrap_or(0)) << count,
-                count + 32,
-            );
+            held |= u64::from(words.next().unwrap_or(0)) << count;
+            count += 32;
         }
-        (*digit, held, count) = (
-            held % (1 << DIGIT_BITS),
-            held >> DIGIT_BITS,
-            count - DIGIT_BITS,
-        );
+        *digit = held % (1 << DIGIT_BITS);
+        held >>= DIGIT_BITS;
+        count -= DIGIT_BITS;
     }
 }
 
 /// The primes in the upper half below `limit`, a power of two of at least 2^16, from the top down.
 fn primes_below(limit: u64) -> impl Iterator<Item = u64> {
-    const WINDOW: u64 = 1 << 13;
-    (limit / 2 / WINDOW..limit / WINDOW)
-        .rev()
-        .flat_map(move |window| {
-            let start = (window * WINDOW) as u32;
-            let mut composite = [false; WINDOW as usize];
-            for divisor in (3..=limit.isqrt() as u32).step_by(2) {
-                let first = start.next_multiple_of(divisor) - start;
-                composite
-                    .iter_mut()
-                    .skip(first as usize)
-                    .step_by(divisor as usize)
-                    .for_each(|mark| *mark = true);
-            }
-            (0..WINDOW)
-                .rev()
-                .step_by(2)
-                .filter(move |&at| !composite[at as usize])
-                .map(move |at| u64::from(start) + at)
-        })
+    const WINDOW: usize = 1 << 13;
+    let windows = (limit as u32 / 2..limit as u32).step_by(WINDOW);
+    windows.rev().flat_map(move |start| {
+        let mut composite = [false; WINDOW];
+        for divisor in (3..=limit.isqrt() as u32).step_by(2) {
+            let first = (start.next_multiple_of(divisor) - start) as usize;
+            (first..WINDOW)
+                .step_by(divisor as usize)
+                .for_each(|at| composite[at] = true);
+        }
+        let odd = (0..WINDOW).rev().step_by(2);
+        let primes = odd.filter(move |&at| !composite[at]);
+        primes.map(move |at| u64::from(start) + at as u64)
+    })
 }

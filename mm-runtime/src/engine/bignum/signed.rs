@@ -9,7 +9,7 @@ use crate::{MatRef, Matrix};
 
 pub(super) fn multiply<N: BigNumber>(driver: Driver<N::Signed>, job: Job<N>) -> Report {
     if let Some(same) = Same::identity() {
-        return driver.multiply(job.cast(same));
+        return driver.call(job.cast(same));
     }
     let Some((piece, rest)) = select::<N>(driver, job.shape()) else {
         return execute::plain_loop(job, driver.options);
@@ -17,7 +17,7 @@ pub(super) fn multiply<N: BigNumber>(driver: Driver<N::Signed>, job: Job<N>) -> 
     let mut report = Report::CLASSICAL;
     job.by_pieces(piece, |job| {
         let mut copies = copies(&job);
-        report = rest.multiply(job_on(&mut copies));
+        report = rest.call(job_on(&mut copies));
         store(copies.c, job);
     });
     report
@@ -53,14 +53,11 @@ fn select<N: BigNumber>(
 ) -> Option<(Shape, Driver<N::Signed>)> {
     let piece = shape.largest_piece(|piece| bytes::<N>(piece) <= driver.options.cap / 2)?;
     driver.options.cap -= bytes::<N>(piece);
-    (piece.m.min(piece.k).min(piece.n) > 1).then_some((piece, driver))
+    (piece.least_side() > 1).then_some((piece, driver))
 }
 
 fn bytes<N: BigNumber>(piece: Shape) -> usize {
-    piece
-        .entries()
-        .total()
-        .saturating_mul(size_of::<N::Signed>())
+    piece.footprint().saturating_mul(size_of::<N::Signed>())
 }
 
 /// Of A and B, with room for their product.

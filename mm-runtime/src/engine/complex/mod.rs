@@ -16,7 +16,7 @@ use crate::kernel::simd::Lane;
 use crate::machine::workspace::{self, Pool};
 use crate::matrix::{Abc, Shape};
 use crate::scheme::Scalars;
-use crate::select::{Depth, Description, Options, Problem};
+use crate::select::{Depth, Description, Options};
 use crate::{MatMut, MatRef, Matrix, tuning};
 use parts::Parts;
 use passes::{join, split, third_factor};
@@ -43,27 +43,19 @@ fn add_as_one_of_four<'a, F>(job: &mut Job<'a, F>, of_a: usize, of_b: usize, min
 
 pub(super) struct ByRealProducts<F: 'static>(pub(super) Native<F>);
 
-/// One implementation for each type, so that it is compiled here and not in each user's crate.
-macro_rules! engines {
-    ($($real:ty),*) => {$(
-        impl Engine<Complex<$real>> for ByRealProducts<$real> {
-            fn multiply(&self, job: Job<Complex<$real>>, options: Options, pool: &Pool) -> Report {
-                multiply(self.0.driver(options, pool), job)
-            }
+impl<F: Lane + Real> Engine<Complex<F>> for ByRealProducts<F> {
+    fn multiply(&self, job: Job<Complex<F>>, options: Options, pool: &Pool) -> Report {
+        multiply(self.0.driver(options, pool), job)
+    }
 
-            #[inline]
-            fn multiply_disjoint(&self, jobs: Vec<Job<Complex<$real>>>, options: Options, pool: &Pool) {
-                multiply_disjoint(self.0.driver(options, pool), jobs);
-            }
+    fn multiply_disjoint(&self, jobs: Vec<Job<Complex<F>>>, options: Options, pool: &Pool) {
+        multiply_disjoint(self.0.driver(options, pool), jobs);
+    }
 
-            fn describe(&self, shape: Shape, options: Options) -> Description {
-                describe(self.0.driver(options, &Pool::new()), shape)
-            }
-        }
-    )*};
+    fn describe(&self, shape: Shape, options: Options) -> Description {
+        describe(self.0.driver(options, &Pool::new()), shape)
+    }
 }
-
-engines!(f32, f64);
 
 /// The part of the product whose planes are held at once, and the driver for what is left of the
 /// cap. `None` if splitting costs more than the plain loop does.
@@ -74,36 +66,28 @@ fn select<F: Lane>(mut driver: Driver<F>, shape: Shape) -> Option<(Shape, Driver
         options.cap -= plane_bytes::<F>(piece);
     }
     let has_work = piece.volume() >= tuning::PLAIN_MIN_WORK || options.forces_scheme();
-    let is_wide = piece.m.min(piece.k).min(piece.n) >= tuning::COMPLEX_MIN_SIDE;
+    let is_wide = piece.least_side() >= tuning::COMPLEX_MIN_SIDE;
     (has_work && is_wide).then_some((piece, driver))
 }
 
 fn plane_bytes<F>(piece: Shape) -> usize {
-    let len = piece.entries().total().saturating_mul(PLANES);
+    let len = piece.footprint().saturating_mul(PLANES);
     workspace::bytes(len, size_of::<F>())
 }
 
 fn plans_three_products<F: Lane>(driver: Driver<F>, shape: Shape) -> bool {
-    let Options {
-        depth,
-        four_products,
-        normwise,
-        ..
-    } = driver.options;
+    let options = driver.options;
     let test_cost = tuning::COMPLEX_WORK_TO_TEST * driver.tuning().lanes as f64;
-    let repays_test = shape.work_per_operand_entry() >= test_cost;
-    !four_products && depth != Depth::Levels(0) && (normwise || repays_test)
+    let repays_test = options.normwise || shape.work_per_operand_entry() >= test_cost;
+    repays_test && !options.four_products && options.depth != Depth::Levels(0)
 }
 
 fn describe<F: Lane>(driver: Driver<F>, shape: Shape) -> Description {
     let Some((piece, real)) = select(driver, shape) else {
         return execute::describe_plain_loop::<Complex<F>>(shape, driver.options);
     };
-    let count = if plans_three_products(real, piece) {
-        3
-    } else {
-        4
-    };
+    let is_three = plans_three_products(real, piece);
+    let count = if is_three { 3 } else { 4 };
     let each = real.describe(piece);
     Description {
         text: format!("{count} real products, each {}", each.text),
@@ -115,10 +99,8 @@ fn multiply<F: Lane + Real>(mut driver: Driver<F>, job: Job<Complex<F>>) -> Repo
     let Some((piece, real)) = select(driver, job.shape()) else {
         return execute::plain_loop(job, driver.options);
     };
-    let Some(mut planes) = driver
-        .pool
-        .take(piece.entries().total().saturating_mul(PLANES))
-    else {
+    let len = piece.footprint().saturating_mul(PLANES);
+    let Some(mut planes) = driver.pool.take(len) else {
         driver.options.cap = plane_bytes::<F>(piece) / 2;
         return multiply(driver, job);
     };
@@ -131,25 +113,20 @@ fn multiply<F: Lane + Real>(mut driver: Driver<F>, job: Job<Complex<F>>) -> Repo
 
 fn multiply_piece<F: Lane + Real>(
     driver: Driver<F>,
-    job: Job<Complex<F>>,
+    mut job: Job<Complex<F>>,
     mut planes: &mut [F],
 ) -> Report {
     // Splitting goes by rows, so columns that are contiguous had better be rows.
-    let job = if job.c.view().has_contiguous_rows() {
-        job
-    } else {
-        job.transposed()
-    };
+    if !job.c.has_contiguous_rows() {
+        job = job.transposed();
+    }
     let options = driver.options;
     let shape @ Shape { m, k, n } = job.shape();
     let team = options.team_for_pass(shape);
-    let Abc {
-        a: [a_re, a_im, a_sum],
-        b: [b_re, b_im, b_sum],
-        c,
-    } = shape
-        .entries()
-        .map(|len| [(); PLANES].map(|()| planes.split_off_mut(..len).expect("enough planes")));
+    let mut cut = |len| planes.split_off_mut(..len).expect("enough planes");
+    let Abc { a, b, c } = shape.entries().map(|len| [len; PLANES].map(&mut cut));
+    let [a_re, a_im, a_sum] = a;
+    let [b_re, b_im, b_sum] = b;
     let is_moderate = split(job.a, [a_re, a_im], k, team) & split(job.b, [b_re, b_im], k, team);
     let a = [a_re, a_im].map(|plane| MatRef::from_row_major(plane, m, k));
     let b = [b_re, b_im].map(|plane| MatRef::from_row_major(plane, k, n));
@@ -157,23 +134,23 @@ fn multiply_piece<F: Lane + Real>(
     let plans_three = plans_three_products(driver, shape);
     let parts = (plans_three && !options.normwise).then(|| {
         // A depth that the caller sets is not in question, only the number of products.
-        let judged = if options.is_entrywise() {
-            options
-        } else {
-            options.classical()
-        };
+        let mut judged = options;
+        if !options.is_entrywise() {
+            judged = options.classical();
+        }
         let growths = [options.classical(), judged].map(|options| {
-            let strategy = driver.with(options).select(Problem::row_major(shape));
+            let strategy = driver.with(options).select(shape);
             strategy.growth(driver.scheme.info)
         });
         Parts::scan(a, b, growths, is_moderate, team)
     });
     let objection = match &parts {
         Some(parts) => parts.for_three.as_ref().err().copied(),
-        // A sum of the two parts could overflow, or make a NaN where the plain product has an infinity.
+        // A sum of the two parts could overflow, or make a NaN where the plain product has an
+        // infinity.
         None => (plans_three && !is_moderate).then_some(Reason::OutOfRange),
     };
-    let parts = parts.filter(|_| options.is_entrywise());
+    let parts = parts.as_ref().filter(|_| options.is_entrywise());
 
     let is_three = plans_three && objection.is_none();
     let ring = &Scalars::new(&[], ());
@@ -194,24 +171,21 @@ fn multiply_piece<F: Lane + Real>(
         // The parts have been scanned, so the driver need not do it again.
         let for_one;
         let verdict = if is_three {
-            parts.as_ref().map(|parts| &parts.for_three)
+            parts.map(|parts| &parts.for_three)
         } else {
             add_as_one_of_four(&mut real, of_a, of_b, &minus_one);
-            for_one = parts
-                .as_ref()
-                .and_then(|parts| parts.for_one(of_a, of_b, &real));
+            for_one = parts.and_then(|parts| parts.for_one(of_a, of_b, &real));
             for_one.as_ref()
         };
-        Driver { verdict, ..driver }.multiply(real)
+        Driver { verdict, ..driver }.call(real)
     });
     let shallowest = reports.min_by_key(Report::levels).expect("some products");
 
     let update = job.update();
     let c = c.map(|plane| MatRef::from_row_major(plane, m, n));
     if is_three {
-        join(c, job.c, update, team, |products| {
-            rank_three::output(ring, products)
-        });
+        let parts = |products| rank_three::output(ring, products);
+        join(c, job.c, update, team, parts);
     } else {
         join(c, job.c, update, team, |[re, im, _]| [re, im]);
     }
@@ -221,14 +195,12 @@ fn multiply_piece<F: Lane + Real>(
 /// As four rounds of real disjoint products.
 fn multiply_disjoint<F: Lane + Real>(driver: Driver<F>, jobs: Vec<Job<Complex<F>>>) {
     let planes = |x: MatRef<Complex<F>>| {
-        let plane =
-            |part: fn(Complex<F>) -> F| Matrix::from_fn(x.rows(), x.cols(), |i, j| part(x[(i, j)]));
+        let (rows, cols) = x.size();
+        let plane = |part: fn(Complex<F>) -> F| Matrix::from_fn(rows, cols, |i, j| part(x[(i, j)]));
         [plane(|z| z.re), plane(|z| z.im)]
     };
-    let matrices = jobs.iter().map(|job| (job.a, job.b, job.c.view()));
-    let mut parts: Vec<_> = matrices
-        .map(|(a, b, c)| Abc { a, b, c }.map(planes))
-        .collect();
+    let split = |&Job { a, b, ref c, .. }: &Job<_>| Abc { a, b, c: c.view() }.map(planes);
+    let mut parts: Vec<_> = jobs.iter().map(split).collect();
     let minus_one = -F::one();
     for (of_a, of_b, of_c) in FOUR_PRODUCTS {
         let real = parts.iter_mut().map(|Abc { a, b, c }| {

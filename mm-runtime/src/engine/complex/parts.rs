@@ -9,9 +9,10 @@ use crate::machine::team::Team;
 /// One scan of each part, which serves three real products or four.
 pub(super) struct Parts<'a, F> {
     profiles: Result<[[Profile<'a, F>; 2]; 2], Reason>,
-    /// That of the real products' fastest schedule.
+    /// That of the real products' fastest strategy.
     growth: Growth,
-    /// For each of three products. It is an error if even classical ones would not keep the digits of both parts.
+    /// For each of three products. It is an error if even classical ones would not keep the digits
+    /// of both parts.
     pub for_three: Verdict<F>,
 }
 
@@ -33,25 +34,15 @@ impl<'a, F: Lane + Real> Parts<'a, F> {
                 return Err(reason);
             }
             let scan = |lines| Profile::of(lines, None, simd::scan, team);
-            Ok([
-                [scan(a[0])?, scan(a[1])?],
-                [scan(b[0].t())?, scan(b[1].t())?],
-            ])
+            let a = [scan(a[0])?, scan(a[1])?];
+            Ok([a, [scan(b[0].t())?, scan(b[1].t())?]])
+        };
+        let judge = |[a, b]: &[[Profile<F>; 2]; 2]| {
+            let allowance = float::judge(&a.each_ref(), &b.each_ref(), &Demand::plain(growth))?;
+            allowance.objection(&classical).map_or(Ok(allowance), Err)
         };
         let profiles = scan_all();
-        let for_three = profiles
-            .as_ref()
-            .map_err(|&reason| reason)
-            .and_then(|[a, b]| {
-                let demand = Demand {
-                    alpha: None,
-                    kept: None,
-                    growth,
-                    near_one: false,
-                };
-                let allowance = float::judge(&a.each_ref(), &b.each_ref(), &demand)?;
-                allowance.objection(&classical).map_or(Ok(allowance), Err)
-            });
+        let for_three = profiles.as_ref().map_or_else(|&reason| Err(reason), judge);
         Self {
             profiles,
             growth,

@@ -1,5 +1,6 @@
 //! From complex matrices to planes of real numbers, and back.
 
+use std::iter::zip;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use num_complex::Complex;
@@ -10,8 +11,8 @@ use crate::machine::isa::vectorised;
 use crate::machine::team::Team;
 use crate::{MatMut, MatRef};
 
-/// Fills two planes with the parts of the entries. Returns whether those are so small that no sum of `terms` of
-/// their products can overflow.
+/// Fills two planes with the parts of the entries. Returns whether those are so small that no sum
+/// of `terms` of their products can overflow.
 pub(super) fn split<F: Real>(
     matrix: MatRef<Complex<F>>,
     planes: [&mut [F]; 2],
@@ -19,10 +20,11 @@ pub(super) fn split<F: Real>(
     team: Team,
 ) -> bool {
     let limit = F::from_f64((F::max_value().into() / 16.0 / terms as f64).sqrt());
-    let [re, im] =
-        planes.map(|plane| MatMut::from_row_major(plane, matrix.rows(), matrix.cols()).bands());
+    let (rows, cols) = matrix.size();
+    let [re, im] = planes.map(|plane| MatMut::from_row_major(plane, rows, cols).bands());
     let put = |all: bool, ((re, im), entry): ((&mut F, &mut F), &Complex<F>)| {
-        (*re, *im) = (entry.re, entry.im);
+        *re = entry.re;
+        *im = entry.im;
         all & entry.re.is_within(limit) & entry.im.is_within(limit)
     };
     let is_moderate = AtomicBool::new(true);
@@ -47,21 +49,15 @@ pub(super) fn third_factor<F: Real>(
     team: Team,
     factors: impl Fn([F; 2]) -> [F; 3] + Sync,
 ) {
-    team.for_each(
-        MatMut::from_row_major(plane, re.rows(), re.cols()).bands(),
-        |(first, mut band)| {
-            vectorised!(for row in 0..band.rows() {
-                for ((place, &re), &im) in band
-                    .row_mut(row)
-                    .iter_mut()
-                    .zip(re.row(first + row))
-                    .zip(im.row(first + row))
-                {
-                    *place = factors([re, im])[2];
-                }
-            });
-        },
-    );
+    let bands = MatMut::from_row_major(plane, re.rows(), re.cols()).bands();
+    team.for_each(bands, |(first, mut band)| {
+        vectorised!(for row in 0..band.rows() {
+            let parts = zip(re.row(first + row), im.row(first + row));
+            for (place, (&re, &im)) in zip(band.row_mut(row), parts) {
+                *place = factors([re, im])[2];
+            }
+        });
+    });
 }
 
 /// Updates C with the `parts` that the planes make.
@@ -75,31 +71,16 @@ pub(super) fn join<F: Real>(
     team.for_each(c.bands(), |(first, mut band)| {
         vectorised!(for row in 0..band.rows() {
             let [x, y, z] = planes.map(|plane| plane.row(first + row));
-            let values = x
-                .iter()
-                .zip(y)
-                .zip(z)
-                .map(|((&x, &y), &z)| parts([x, y, z]));
+            let values = zip(x, y).zip(z).map(|((&x, &y), &z)| parts([x, y, z]));
             let values = values.map(|[re, im]| Complex::new(re, im));
             // The compiler vectorises the loops that have no test in them.
-            match (
-                band.view().has_contiguous_rows() && update.alpha.is_one(),
-                update.beta,
-            ) {
-                (true, Beta::Zero) => band
-                    .row_mut(row)
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(old, new)| *old = new),
-                (true, Beta::One) => band
-                    .row_mut(row)
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(old, new)| *old = *old + new),
-                _ => band
-                    .along_row_mut(row)
-                    .zip(values)
-                    .for_each(|(old, new)| update.apply(old, new)),
+            let is_plain = band.has_contiguous_rows() && update.alpha.is_one();
+            match update.beta {
+                Beta::Zero if is_plain => zip(band.row_mut(row), values).for_each(|(c, x)| *c = x),
+                Beta::One if is_plain => {
+                    zip(band.row_mut(row), values).for_each(|(c, x)| *c = *c + x)
+                }
+                _ => zip(band.along_row_mut(row), values).for_each(|(c, x)| update.apply(c, x)),
             }
         });
     });

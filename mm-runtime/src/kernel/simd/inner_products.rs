@@ -5,15 +5,17 @@
     reason = "constant indices keep the arrays in registers"
 )]
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use pulp::Simd;
 
 use super::algebra::{Algebra, Factors};
 use super::vector::Vector;
-use super::{Lane, Plain};
+use super::{Lane, Plain, is_fallback};
 use crate::element::ring;
 use crate::kernel::Target;
-use crate::machine::isa::compiled_for;
-use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::machine::isa::vectorised;
+use crate::machine::memory::{CACHE_LINE, prefetch_all};
 use crate::tuning::{PREFETCH_LINES, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
@@ -21,8 +23,13 @@ use crate::{MatMut, MatRef};
 const ROWS: usize = 4;
 
 /// As [`Kernel::inner_products`](crate::kernel::Kernel::inner_products).
-pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
-    assert!(a.has_contiguous_rows() && b.t().has_contiguous_rows());
+pub(super) fn multiply<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    columns: MatRef<T>,
+    target: Target<T>,
+) {
+    assert!(a.has_contiguous_rows() && columns.has_contiguous_rows());
     let ahead = if a.cols() * size_of::<T>() <= SHORT_ROW_BYTES {
         a.raw().1.wrapping_mul(ROWS as isize)
     } else {
@@ -33,25 +40,27 @@ pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: MatRef<T>, ta
     let products = Products {
         simd,
         a,
-        b,
+        columns,
         ahead,
         update,
     };
     let rows = c.rows();
-    let banded = if rows % ROWS == 1 { rows - 1 } else { rows };
-    if banded > 0 {
-        products.run::<ROWS>(0, c.take_rows(banded));
+    let mut banded = 0;
+    if const { !is_fallback::<S>() } && rows > 1 {
+        banded = rows - usize::from(rows % ROWS == 1);
+        vectorised!(simd => products.run::<ROWS>(0, c.take_rows(banded)));
     }
     if banded < rows {
-        products.run::<1>(banded, c);
+        vectorised!(simd => products.run::<1>(banded, c));
     }
 }
 
 struct Products<'a, T, S> {
     simd: S,
     a: MatRef<'a, T>,
-    b: MatRef<'a, T>,
-    /// Elements from those of A that are in use to those that are prefetched: in the next rows, if those are short.
+    columns: MatRef<'a, T>,
+    /// Elements from those of A that are in use to those that are prefetched: in the next rows, if
+    /// those are short.
     ahead: isize,
     update: Factors<T>,
 }
@@ -62,39 +71,34 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
     /// Updates `c` from the rows of A that start at `first`, `COUNT` at a time.
     #[inline(always)]
     fn run<const COUNT: usize>(&self, first: usize, mut c: MatMut<T>) {
-        compiled_for(
-            self.simd,
-            #[inline(always)]
-            || {
-                let columns = self.b.t();
-                let height = c.rows();
-                for top in (0..height).step_by(COUNT) {
-                    // A missing row repeats the last, and is not stored.
-                    let mut rows = [&[][..]; COUNT];
-                    for i in 0..COUNT {
-                        rows[i] = self.a.row(first + (top + i).min(height - 1));
-                    }
-                    let mut band = c.take_rows(COUNT);
-                    for pair in 0..band.cols() / 2 {
-                        let [left, right] =
-                            self.sums(rows, [columns.row(2 * pair), columns.row(2 * pair + 1)]);
-                        self.put(&mut band, 2 * pair, left);
-                        self.put(&mut band, 2 * pair + 1, right);
-                    }
-                    if band.cols() % 2 == 1 {
-                        let last = band.cols() - 1;
-                        let [mut even, odd] = self.sums(rows, [columns.row(last)]);
-                        for i in 0..COUNT {
-                            even[i] = even[i] + odd[i];
-                        }
-                        self.put(&mut band, last, even);
-                    }
+        let columns = self.columns;
+        let height = c.rows();
+        for top in (0..height).step_by(COUNT) {
+            // A missing row repeats the last, and is not stored.
+            let mut rows = [&[][..]; COUNT];
+            for i in 0..COUNT {
+                rows[i] = self.a.row(first + (top + i).min(height - 1));
+            }
+            let mut band = c.take_rows(COUNT);
+            for pair in 0..band.cols() / 2 {
+                let both = [columns.row(2 * pair), columns.row(2 * pair + 1)];
+                let [left, right] = self.sums(rows, both);
+                self.put(&mut band, 2 * pair, left);
+                self.put(&mut band, 2 * pair + 1, right);
+            }
+            if band.cols() % 2 == 1 {
+                let last = band.cols() - 1;
+                let [mut even, odd] = self.sums(rows, [columns.row(last)]);
+                for i in 0..COUNT {
+                    even[i] = even[i] + odd[i];
                 }
-            },
-        );
+                self.put(&mut band, last, even);
+            }
+        }
     }
 
-    /// Two sums for each row: with each of two columns, or with the even and the odd vectors of one.
+    /// Two sums for each row: with each of two columns, or with the even and the odd vectors of
+    /// one.
     #[inline(always)]
     fn sums<const COUNT: usize, const COLS: usize>(
         &self,
@@ -108,15 +112,11 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         macro_rules! add {
             ($range:expr) => {
                 for which in 0..2 {
-                    let (col, start) = if COLS == 2 {
-                        (which, 0)
-                    } else {
-                        (0, which * Self::LANES)
-                    };
-                    let y = Vector::load(simd, &columns[col][..len][$range], start);
+                    let start = (2 - COLS) * which * Self::LANES;
+                    let y = Vector::load(simd, &columns[which % COLS][..len][$range], start);
                     for i in 0..COUNT {
-                        sums[which][i] = Vector::load(simd, &rows[i][..len][$range], start)
-                            .mul_add(y, sums[which][i]);
+                        let x = Vector::load(simd, &rows[i][..len][$range], start);
+                        sums[which][i] = x.mul_add(y, sums[which][i]);
                     }
                 }
             };
@@ -124,13 +124,8 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         let mut done = 0;
         while len - done >= step {
             for i in 0..COUNT {
-                let later = rows[i]
-                    .as_ptr()
-                    .wrapping_add(done)
-                    .wrapping_offset(self.ahead);
-                for line in 0..(step * size_of::<T>()).div_ceil(CACHE_LINE) {
-                    prefetch(later.wrapping_byte_add(line * CACHE_LINE));
-                }
+                let now = rows[i].as_ptr().wrapping_add(done);
+                prefetch_all(now.wrapping_offset(self.ahead), step);
             }
             add!(done..done + step);
             done += step;
@@ -150,7 +145,8 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
         sums: [Vector<T, S>; COUNT],
     ) {
         let Factors { alpha, beta } = self.update;
-        // Folding two vectors into one leaves their parts in alternate lanes. Two lanes have room for only one fold.
+        // Folding two vectors into one leaves their parts in alternate lanes. Two lanes have room
+        // for only one fold.
         let even = fold(sums[0], sums[2 % COUNT]);
         let odd = fold(sums[1 % COUNT], sums[3 % COUNT]);
         let mut all = fold(even, odd);
@@ -168,8 +164,14 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
                     [even, odd][i % 2].lanes()[i / 2]
                 };
                 let place = &mut band[(i, col)];
-                let value = ring::mul(alpha, total);
-                *place = beta.map_or(value, |beta| ring::add(value, ring::mul(beta, *place)));
+                let mut value = ring::mul(alpha, total);
+                if let Some(beta) = beta {
+                    // Or else the compiler multiplies C by a beta that is not there, which may be
+                    // slow or raise a flag.
+                    compiler_fence(Ordering::SeqCst);
+                    value = ring::add(value, ring::mul(beta, *place));
+                }
+                *place = value;
             }
         }
     }

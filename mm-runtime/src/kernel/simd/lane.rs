@@ -53,11 +53,20 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
 
 type Reg<T, S> = <T as Lane>::Register<S>;
 
+/// Between pulp's registers and ours, which differ only for `f64` on aarch64.
+macro_rules! recast {
+    ($register:expr) => {{
+        let register = $register;
+        #[cfg(target_arch = "aarch64")]
+        let register = bytemuck::cast(register);
+        register
+    }};
+}
+
 /// What every type has in the same form.
 macro_rules! common {
-    ($register:ident, $mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:path,
+    ($mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:path,
      $between:ident, $load:ident, $store:ident) => {
-        type Register<S: Simd> = S::$register;
         type Mask<S: Simd> = S::$mask;
 
         #[inline(always)]
@@ -66,23 +75,23 @@ macro_rules! common {
         }
 
         #[inline(always)]
-        fn splat<S: Simd>(simd: S, value: Self) -> S::$register {
-            simd.$splat(value)
+        fn splat<S: Simd>(simd: S, value: Self) -> Reg<Self, S> {
+            recast!(simd.$splat(value))
         }
 
         #[inline(always)]
-        fn plus<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-            simd.$add(x, y)
+        fn plus<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S> {
+            recast!(simd.$add(recast!(x), recast!(y)))
         }
 
         #[inline(always)]
-        fn minus<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-            simd.$sub(x, y)
+        fn minus<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S> {
+            recast!(simd.$sub(recast!(x), recast!(y)))
         }
 
         #[inline(always)]
-        fn times<S: Simd>(simd: S, x: S::$register, y: S::$register) -> S::$register {
-            $mul(simd, x, y)
+        fn times<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S> {
+            recast!($mul(simd, recast!(x), recast!(y)))
         }
 
         // Without the rest of pulp's `MemMask`, its masked moves are one instruction and no call.
@@ -92,21 +101,21 @@ macro_rules! common {
         }
 
         #[inline(always)]
-        unsafe fn masked_load<S: Simd>(simd: S, mask: S::$mask, from: *const Self) -> S::$register {
+        unsafe fn masked_load<S: Simd>(simd: S, mask: S::$mask, from: *const Self) -> Reg<Self, S> {
             // SAFETY: the caller's promise is the one that pulp asks for.
-            unsafe { simd.$load(MemMask::new(mask), from) }
+            recast!(unsafe { simd.$load(MemMask::new(mask), from) })
         }
 
         #[inline(always)]
-        unsafe fn masked_store<S: Simd>(simd: S, mask: S::$mask, to: *mut Self, x: S::$register) {
+        unsafe fn masked_store<S: Simd>(simd: S, mask: S::$mask, to: *mut Self, x: Reg<Self, S>) {
             // SAFETY: as above.
-            unsafe { simd.$store(MemMask::new(mask), to, x) }
+            unsafe { simd.$store(MemMask::new(mask), to, recast!(x)) }
         }
     };
 }
 
 macro_rules! float {
-    ($register:ident, $fused:ident) => {
+    ($fused:ident) => {
         #[inline(always)]
         fn is_bounded(self) -> bool {
             self.is_within(Self::MAX)
@@ -115,49 +124,58 @@ macro_rules! float {
         #[inline(always)]
         fn fused<S: Simd>(
             simd: S,
-            x: S::$register,
-            y: S::$register,
-            z: S::$register,
-        ) -> S::$register {
+            x: Reg<Self, S>,
+            y: Reg<Self, S>,
+            z: Reg<Self, S>,
+        ) -> Reg<Self, S> {
             // On the portable path pulp would call the C library for each lane.
             if same_type::<S, pulp::Scalar128b>(simd).is_some() {
                 return Self::plus(simd, Self::times(simd, x, y), z);
             }
-            simd.$fused(x, y, z)
+            recast!(simd.$fused(recast!(x), recast!(y), recast!(z)))
         }
     };
 }
 
 #[rustfmt::skip]
 impl Lane for f32 {
+    type Register<S: Simd> = S::f32s;
     const NUMBER: Number = Number::F32;
 
-    common!(f32s, m32s, splat_f32s, add_f32s, sub_f32s, Simd::mul_f32s,
+    common!(m32s, splat_f32s, add_f32s, sub_f32s, Simd::mul_f32s,
             mask_between_m32s, mask_load_ptr_f32s, mask_store_ptr_f32s);
-    float!(f32s, mul_add_e_f32s);
+    float!(mul_add_e_f32s);
 }
 
 #[rustfmt::skip]
 impl Lane for f64 {
+    #[cfg(not(target_arch = "aarch64"))]
+    type Register<S: Simd> = S::f64s;
+    /// pulp's is a pair of scalars, which the compiler keeps in two registers between steps of a
+    /// loop.
+    #[cfg(target_arch = "aarch64")]
+    type Register<S: Simd> = std::arch::aarch64::float64x2_t;
     const NUMBER: Number = Number::F64;
 
-    common!(f64s, m64s, splat_f64s, add_f64s, sub_f64s, Simd::mul_f64s,
+    common!(m64s, splat_f64s, add_f64s, sub_f64s, Simd::mul_f64s,
             mask_between_m64s, mask_load_ptr_f64s, mask_store_ptr_f64s);
-    float!(f64s, mul_add_e_f64s);
+    float!(mul_add_e_f64s);
 }
 
 #[rustfmt::skip]
 impl Lane for u32 {
+    type Register<S: Simd> = S::u32s;
     const NUMBER: Number = Number::Word(4);
 
-    common!(u32s, m32s, splat_u32s, add_u32s, sub_u32s, Simd::mul_u32s,
+    common!(m32s, splat_u32s, add_u32s, sub_u32s, Simd::mul_u32s,
             mask_between_m32s, mask_load_ptr_u32s, mask_store_ptr_u32s);
 }
 
 #[rustfmt::skip]
 impl Lane for u64 {
+    type Register<S: Simd> = S::u64s;
     const NUMBER: Number = Number::Word(8);
 
-    common!(u64s, m64s, splat_u64s, add_u64s, sub_u64s, words::wrapping,
+    common!(m64s, splat_u64s, add_u64s, sub_u64s, words::wrapping,
             mask_between_m64s, mask_load_ptr_u64s, mask_store_ptr_u64s);
 }

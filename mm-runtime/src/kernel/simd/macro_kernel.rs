@@ -10,13 +10,14 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::micro_kernel::{MicroTiles, Output, ROW_VECTORS, has_tall_tiles};
-use super::{Algebra, Lane, Plain, Vector, has_fast_paths, nr_vectors};
+use super::{Algebra, Lane, Plain, Vector, has_fast_paths, is_fallback, nr_vectors};
 use crate::MatRef;
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::kernel::{Panels, Prefetch, Target};
 use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR};
 
-/// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), with `b_block` elements of `b` at a time.
+/// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), with `b_block` elements of `b` at a
+/// time.
 ///
 /// # Panics
 ///
@@ -86,7 +87,7 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
             Panels::InPlace(b) => b.cols(),
             Panels::Packed(_, packing) => packing.cols,
         };
-        assert!(c.rows() <= self.a.rows() && c.cols() <= cols && c.view().has_contiguous_rows());
+        assert!(c.rows() <= self.a.rows() && c.cols() <= cols && c.has_contiguous_rows());
         let (origin, row_stride) = c.raw_mut();
         Output {
             origin,
@@ -115,13 +116,14 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
         // A direct product finds C in the cache.
         let is_large = matches!(self.b, Panels::Packed(..)) || !queue.rest.is_empty();
         let prefetches_c = is_large && self.a.cols() >= MIN_TERMS_TO_PREFETCH_C;
+        let is_one_row = rows == 1 && !is_fallback::<S>();
         let long_row = ROW_VECTORS * Self::LANES;
         let mut col = cols.start;
         while col < cols.end {
             let left = cols.end - col;
             let (width, across) = match self.b {
                 _ if left < Self::NR => (left, 1),
-                Panels::InPlace(_) if rows == 1 && left >= long_row => (long_row, left / long_row),
+                Panels::InPlace(_) if is_one_row && left >= long_row => (long_row, left / long_row),
                 _ => (Self::NR, left.min(block_cols + Self::NR - 1) / Self::NR),
             };
             let (b, b_row_stride, b_step) = match self.b {
@@ -148,7 +150,8 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
             };
             while tiles.row < rows {
                 (tiles.height, tiles.down) = Self::heights(rows - tiles.row, width);
-                // SAFETY: the tiles lie within the outputs, and `output` saw that A and B cover those.
+                // SAFETY: the tiles lie within the outputs, and `output` saw that A and B cover
+                // those.
                 unsafe { tiles.run(self.simd, queue) };
                 tiles.row += tiles.height * tiles.down;
             }
@@ -163,15 +166,14 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
         let has_fours = has_fast_paths::<T, S>();
         let has_eights = has_tall_tiles::<T, S>() && width <= 2 * Self::LANES;
         match rows {
+            2.. if is_fallback::<S>() && width < Self::NR => (2, rows / 2),
             7 | 8 if has_eights => (rows, 1),
             13.. if has_eights => (8, rows / 8 - usize::from(matches!(rows % 8, 1..=4))),
             7 | 8 if has_fours => (4, rows / 4),
             3 | 4 if !has_fours => (2, rows / 2),
             ..=MR => (rows, 1),
-            _ => (
-                MR,
-                rows / MR - usize::from(has_fours && matches!(rows % MR, 1 | 2)),
-            ),
+            _ if has_fours && matches!(rows % MR, 1 | 2) => (MR, rows / MR - 1),
+            _ => (MR, rows / MR),
         }
     }
 }

@@ -12,14 +12,15 @@ use pulp::Simd;
 
 use super::algebra::Factors;
 use super::vector::{Leading, unrolled};
-use super::{Lane, Vector, has_fast_paths, nr_vectors};
+use super::{Lane, Vector, has_fast_paths, is_fallback, nr_vectors};
 use crate::MatRef;
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_to_l2};
 use crate::tuning::PREFETCH_RUN_LINES;
 
-/// Vectors in the micro-tile of a single row, which needs as many sums to keep the multipliers busy.
+/// Vectors in the micro-tile of a single row, which needs as many sums to keep the multipliers
+/// busy.
 pub(super) const ROW_VECTORS: usize = 8;
 
 /// A narrow micro-tile needs more rows for that.
@@ -69,9 +70,10 @@ impl<T: Lane> MicroTiles<'_, T> {
     ///
     /// # Safety
     ///
-    /// The grid must lie within A, within readable columns of B, and within writable outputs. A tile
-    /// must have 1 to 6 rows (but 3 or 4 only with fast paths) and at most NR columns; or, [if there
-    /// are such](has_tall_tiles), 7 or 8 rows of at most two vectors; or one row of [`ROW_VECTORS`].
+    /// The grid must lie within A, within readable columns of B, and within writable outputs. A
+    /// tile must have 1 to 6 rows (but 3 or 4 only with fast paths) and at most NR columns; or, [if
+    /// there are such](has_tall_tiles), 7 or 8 rows of at most two vectors; or one row of
+    /// [`ROW_VECTORS`]. The fallback has no such row, and more than two rows only with NR columns.
     #[inline(always)]
     pub unsafe fn run<S: Simd>(&self, simd: S, queue: &mut PrefetchQueue) {
         let lanes = Vector::<T, S>::LANES;
@@ -108,7 +110,15 @@ impl<T: Lane> MicroTiles<'_, T> {
         }
         let is_packed =
             self.width == nr_vectors::<S>() * lanes && self.b_row_stride == self.width as isize;
-        if const { has_fast_paths::<T, S>() } && self.height >= 5 && is_packed {
+        if const { is_fallback::<S>() } {
+            if self.height > 2 {
+                run!(6 2 false false)
+            } else if vectors == 2 {
+                run!(2 2 true false)
+            } else {
+                run!(2 1 true false)
+            }
+        } else if const { has_fast_paths::<T, S>() } && self.height >= 5 && is_packed {
             if const { nr_vectors::<S>() == 2 } {
                 run!(6 2 false true)
             } else {
@@ -137,8 +147,9 @@ const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
 
 /// # Safety
 ///
-/// As for [`MicroTiles::run`]. There must be `ROWS` rows or one fewer; the columns must need `VECTORS`
-/// vectors, and fill the last one unless `RAGGED`; and if `PACKED`, B's rows must follow one another.
+/// As for [`MicroTiles::run`]. There must be `ROWS` rows or one fewer; the columns must need
+/// `VECTORS` vectors, and fill the last one unless `RAGGED`; and if `PACKED`, B's rows must follow
+/// one another.
 #[inline(never)]
 unsafe fn micro_kernel<
     T: Lane,
@@ -190,7 +201,8 @@ unsafe fn micro_kernel<
                     }
                     // SAFETY: the caller's promise.
                     unsafe {
-                        // With 16 registers a step is so short that the loop's own instructions show.
+                        // With 16 registers a step is so short that the loop's own instructions
+                        // show.
                         let left = if const { PACKED && VECTORS <= 2 } {
                             tile.advance::<8>(k, a_col_stride, queue)
                         } else if const {
@@ -217,13 +229,18 @@ unsafe fn micro_kernel<
     );
 }
 
-/// Keeps the compiler from turning one offset into a pointer for each row, for which it has no registers.
+/// Keeps the compiler from turning one offset into a pointer for each row, for which it has no
+/// registers.
 #[inline(always)]
 fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
     // SAFETY: there is no instruction here.
     unsafe {
-        std::arch::asm!("/* {} */", inout(reg) offset, options(pure, nomem, nostack, preserves_flags));
+        std::arch::asm!(
+            "/* {} */",
+            inout(reg) offset,
+            options(pure, nomem, nostack, preserves_flags),
+        );
     }
     offset
 }
@@ -251,10 +268,8 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
             let mut line = output.at(row, col);
             for _ in 0..ROWS {
                 // A row that starts within a cache line shares that with the tile before.
-                for byte in (0..VECTORS * Self::LANES * size_of::<T>())
-                    .rev()
-                    .step_by(CACHE_LINE)
-                {
+                let bytes = 0..VECTORS * Self::LANES * size_of::<T>();
+                for byte in bytes.rev().step_by(CACHE_LINE) {
                     prefetch(line.wrapping_byte_add(byte));
                 }
                 line = line.wrapping_offset(output.row_stride);
@@ -262,7 +277,8 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         }
     }
 
-    /// Takes up to `k` steps, in rounds of `STEPS` that prefetch from the queue. Returns how many are left.
+    /// Takes up to `k` steps, in rounds of `STEPS` that prefetch from the queue. Returns how many
+    /// are left.
     ///
     /// More than a line in four steps of a full tile is more than main memory may deliver, and then
     /// the prefetches that wait for it hold up the tile's own loads.
@@ -277,7 +293,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         a_col_stride: isize,
         queue: &mut PrefetchQueue,
     ) -> usize {
-        if k < 8 || STEPS > 1 && a_col_stride != 1 {
+        if const { is_fallback::<S>() } || k < 8 || STEPS > 1 && a_col_stride != 1 {
             return k;
         }
         let lines_per_round = STEPS.div_ceil(4);

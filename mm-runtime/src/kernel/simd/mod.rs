@@ -18,7 +18,7 @@ use super::{
     Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target, scalar,
 };
 use crate::MatRef;
-use crate::float::{Allowance, Request, Scales, Verdict};
+use crate::float::{Request, Scales, Verdict};
 use crate::machine::cpu;
 use crate::machine::isa::{registers, with_simd};
 use crate::tuning::{self, Tuning};
@@ -34,8 +34,16 @@ pub(crate) const fn nr_vectors<S: Simd>() -> usize {
     tuning::nr_vectors(S::REGISTER_COUNT)
 }
 
-/// Whether extra micro-kernels and packing loops repay the time that they add to every user's build.
-/// They do where arithmetic is quickest: for floats, on any but the portable path.
+/// Whether this is the portable path on a target that has vectors. It hardly ever runs there, so it
+/// gets the least code that gives the same results.
+const fn is_fallback<S: Simd>() -> bool {
+    cfg!(any(target_arch = "x86_64", target_arch = "aarch64"))
+        && size_of::<S::u64s>() == 16
+        && S::REGISTER_COUNT <= 16
+}
+
+/// Whether extra micro-kernels and packing loops repay the time that they add to every user's
+/// build. They do where arithmetic is quickest: for floats, on any but the portable path.
 const fn has_fast_paths<T: Lane, S: Simd>() -> bool {
     T::IS_FLOAT && (S::REGISTER_COUNT > 16 || size_of::<T::Register<S>>() > 16)
 }
@@ -43,8 +51,8 @@ const fn has_fast_paths<T: Lane, S: Simd>() -> bool {
 /// As [`Kernel::inspect`].
 type Inspect<T> = fn(&Request<T>) -> Verdict<T>;
 
-/// The kernel for the current instruction set. Floats need a way to be inspected.
-pub(crate) fn kernel<T: Lane>(inspect: Option<Inspect<T>>) -> Box<dyn Kernel<T>> {
+/// The kernel for the current instruction set.
+pub(crate) fn kernel<T: Lane>(inspect: Inspect<T>) -> Box<dyn Kernel<T>> {
     with_simd!(simd => {
         let tuning = Tuning::simd(cpu::processor(), registers(simd), T::NUMBER);
         Box::new(SimdKernel { simd, tuning, inspect })
@@ -54,7 +62,7 @@ pub(crate) fn kernel<T: Lane>(inspect: Option<Inspect<T>>) -> Box<dyn Kernel<T>>
 struct SimdKernel<T, S> {
     simd: S,
     tuning: Tuning,
-    inspect: Option<Inspect<T>>,
+    inspect: Inspect<T>,
 }
 
 impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
@@ -67,15 +75,8 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         SchemeCode::new::<Strassen, VectorPass<Plain>>()
     }
 
-    fn pack(
-        &self,
-        source: &Source<T>,
-        at: (usize, usize),
-        to: &mut [T],
-        packing: Packing,
-        stores: Stores,
-    ) {
-        pack(self.simd, Plain, source, at, to, packing, stores);
+    fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing, stores: Stores) {
+        pack(self.simd, Plain, source, to, packing, stores);
     }
 
     fn unpack(&self, from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
@@ -84,25 +85,38 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
             unpack(self.simd, Plain, from, scales, target.c, factors);
         } else {
             // Vectors are padded with zeros, whose product with an infinity is invalid.
-            scalar::unpack(from, scales, target);
+            unpack_by_entries(from, scales, target);
         }
     }
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]) {
-        let is_contiguous = |target: &Target<T>| target.c.view().has_contiguous_rows();
+        let is_contiguous = |target: &Target<T>| target.c.has_contiguous_rows();
         if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
             macro_kernel::multiply(self.simd, a, b, targets, self.tuning.b_block, later);
         } else {
-            targets.iter_mut().for_each(|x| scalar::multiply(a, b, x));
+            multiply_by_entries(a, b, targets);
         }
     }
 
-    fn inner_products(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
-        inner_products::multiply(self.simd, a, b, target);
+    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
+        inner_products::multiply(self.simd, a, columns, target);
     }
 
     fn inspect(&self, request: &Request<T>) -> Verdict<T> {
-        self.inspect
-            .map_or(Ok(Allowance::unlimited(None)), |inspect| inspect(request))
+        (self.inspect)(request)
     }
+}
+
+// These two are rare, so one copy serves every instruction set.
+
+#[cold]
+#[inline(never)]
+fn unpack_by_entries<T: Lane>(from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
+    scalar::unpack(from, scales, target);
+}
+
+#[cold]
+#[inline(never)]
+fn multiply_by_entries<T: Lane>(a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>]) {
+    targets.iter_mut().for_each(|x| scalar::multiply(a, b, x));
 }

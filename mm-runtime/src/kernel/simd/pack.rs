@@ -1,6 +1,7 @@
 //! From the caller's matrices to packed tiles, with the top level's sums formed on the way.
 //!
-//! The common cases, away from the edges, have loops with no test in them. A general loop does what is left.
+//! The common cases, away from the edges, have loops with no test in them. A general loop does what
+//! is left.
 
 #![allow(
     clippy::needless_range_loop,
@@ -12,16 +13,13 @@ use pulp::Simd;
 use super::algebra::Algebra;
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
 use super::vector::{MAX_LANES, Vector, Writer, unrolled};
-use super::{Lane, has_fast_paths, nr_vectors};
+use super::{Lane, has_fast_paths, is_fallback, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
 use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch;
 use crate::matrix::cuts;
-use crate::tuning::SHORT_ROW_BYTES;
-
-/// Rows that go to a panel together, so that it is written several cache lines at a time.
-const BAND: usize = 4;
+use crate::tuning::{PACKED_ROWS, SHORT_ROW_BYTES};
 
 /// As [`Kernel::pack`](crate::kernel::Kernel::pack).
 #[inline(never)]
@@ -29,25 +27,23 @@ pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
     source: &Source<T>,
-    at: (usize, usize),
+
     tile: &mut [T],
     packing: Packing,
     stores: Stores,
 ) {
-    assert!(
-        packing.panel_cols >= packing.cols
-            || packing.panel_cols == nr_vectors::<S>() * Vector::<T, S>::LANES
-    );
+    let nr = nr_vectors::<S>() * Vector::<T, S>::LANES;
+    assert!(packing.panel_cols >= packing.cols || packing.panel_cols == nr);
     let packer = Packer {
         simd,
         algebra,
         source,
         packing,
     };
-    if source.matrix.is_by_columns() {
-        vectorised!(simd => packer.transposed(at, tile));
+    if const { !is_fallback::<S>() } && source.matrix.is_by_columns() {
+        vectorised!(simd => packer.transposed( tile));
     } else {
-        vectorised!(simd => packer.rows(at, &mut Writer::new(tile, stores)));
+        vectorised!(simd => packer.rows( &mut Writer::new(tile, stores)));
     }
 }
 
@@ -64,50 +60,46 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     /// The sum of the terms along a row of the source, or if `TRANSPOSED` down a column.
     #[inline(always)]
     fn sum<const TRANSPOSED: bool>(&self, row: usize, col: usize) -> Group<T, S> {
-        let Source {
-            matrix,
-            scales,
-            terms,
-        } = *self.source;
-        let (matrix, scales) = if TRANSPOSED {
-            (matrix.t(), scales.map(Scales::t))
-        } else {
-            (matrix, scales)
-        };
+        let mut matrix = self.source.matrix;
+        let mut scales = self.source.scales;
+        if TRANSPOSED {
+            matrix = matrix.t();
+            scales = scales.map(Scales::t);
+        }
         let mut sums = [Vector::zero(self.simd); GROUP];
-        for term in terms {
-            let i = term.corner.0 + row;
-            let j = term.corner.1 + col;
+        for term in self.source.terms {
+            let (i, j) = self.source.place(term, row, col);
             let (line, start) = if TRANSPOSED { (j, i) } else { (i, j) };
             Ahead::of(&matrix, line).prefetch::<S>(start);
-            let factor = self.algebra.factor(term.coefficient);
-            for (sum, value) in sums
-                .iter_mut()
-                .zip(load(self.simd, &matrix, scales, line, start))
-            {
-                *sum = self.algebra.mul_add(value, factor, *sum);
-            }
+            let values = load(self.simd, &matrix, scales, line, start);
+            self.add(values, self.algebra.factor(term.coefficient), &mut sums);
         }
         sums
     }
 
     #[inline(always)]
-    fn rows(&self, at: (usize, usize), writer: &mut Writer<T>) {
-        let Self {
-            source, packing, ..
-        } = *self;
+    fn add(&self, values: Group<T, S>, factor: A::Factor, sums: &mut Group<T, S>) {
+        for index in 0..GROUP {
+            sums[index] = self.algebra.mul_add(values[index], factor, sums[index]);
+        }
+    }
+
+    #[inline(always)]
+    fn rows(&self, writer: &mut Writer<T>) {
+        let source = self.source;
+        let packing = self.packing;
         let nr_vectors = nr_vectors::<S>();
         let is_plain = source.scales.is_none() && source.matrix.has_contiguous_rows();
         let (rows_done, cols_done) = match source.terms.len() {
-            1 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<1>(at, writer),
-            2 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<2>(at, writer),
+            1 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<1>(writer),
+            2 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<2>(writer),
             _ => (0, 0),
         };
         let first_row = rows_done * usize::from(cols_done == packing.cols);
         for row in first_row..packing.rows {
             let mut col = if row < rows_done { cols_done } else { 0 };
             while col < packing.cols {
-                let sums = self.sum::<false>(at.0 + row, at.1 + col);
+                let sums = self.sum::<false>(row, col);
                 for vectors in sums.chunks_exact(nr_vectors) {
                     if col < packing.cols {
                         let panel = col * usize::from(packing.panel_cols < packing.cols);
@@ -120,19 +112,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         }
     }
 
-    /// Packs the rows and the whole groups that every term has. Returns the row and the column at which they end.
+    /// Packs the rows and the whole groups that every term has. Returns the row and the column at
+    /// which they end.
     #[inline(always)]
-    fn inner_rows<const TERMS: usize>(
-        &self,
-        at: (usize, usize),
-        writer: &mut Writer<T>,
-    ) -> (usize, usize) {
-        let Self {
-            simd,
-            algebra,
-            source,
-            packing,
-        } = *self;
+    fn inner_rows<const TERMS: usize>(&self, writer: &mut Writer<T>) -> (usize, usize) {
+        let Self { simd, algebra, .. } = *self;
+        let source = self.source;
+        let packing = self.packing;
         let len = group_len::<T, S>();
         let part = nr_vectors::<S>();
         let size = (packing.rows, packing.cols);
@@ -140,12 +126,10 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         let mut factors = [algebra.factor(source.terms[0].coefficient); TERMS];
         let (mut rows, mut cols) = size;
         for term in 0..TERMS {
-            blocks[term] = source.part(&source.terms[term], at, size);
+            blocks[term] = source.part(&source.terms[term], size);
             factors[term] = algebra.factor(source.terms[term].coefficient);
-            (rows, cols) = (
-                rows.min(blocks[term].rows()),
-                cols.min(blocks[term].cols() / len * len),
-            );
+            rows = rows.min(blocks[term].rows());
+            cols = cols.min(blocks[term].cols() / len * len);
         }
         // From one row to the next, and from one panel's worth of a row to the next.
         let (down, across) = if packing.panel_cols >= packing.cols {
@@ -155,15 +139,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         };
         // The hardware sees longer rows coming.
         let is_short = cols * size_of::<T>() <= SHORT_ROW_BYTES;
-        for first in (0..rows).step_by(BAND) {
-            let mut lines = [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; BAND];
-            let height = BAND.min(rows - first);
+        for first in (0..rows).step_by(PACKED_ROWS) {
+            let mut lines = [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; PACKED_ROWS];
+            let height = PACKED_ROWS.min(rows - first);
             for row in 0..height {
                 for term in 0..TERMS {
-                    lines[row][term] = (
-                        blocks[term].row(first + row),
-                        Ahead::of(&blocks[term], first + row),
-                    );
+                    let block = &blocks[term];
+                    lines[row][term] = (block.row(first + row), Ahead::of(block, first + row));
                 }
             }
             for group in 0..cols / len {
@@ -176,18 +158,13 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                             ahead.prefetch::<S>(group * len);
                         }
                         let values = load_group(simd, &line[group * len..(group + 1) * len], 0);
-                        for index in 0..GROUP {
-                            sums[index] =
-                                algebra.mul_add(values[index], factors[term], sums[index]);
-                        }
+                        self.add(values, factors[term], &mut sums);
                     }
                     for index in 0..GROUP / part {
                         let start = place + index * across;
-                        writer.prefetch::<S>(start + BAND * down, part);
-                        writer.store(
-                            start..start + part * Self::LANES,
-                            &sums[index * part..][..part],
-                        );
+                        writer.prefetch::<S>(start + PACKED_ROWS * down, part);
+                        let vectors = &sums[index * part..][..part];
+                        writer.store(start..start + part * Self::LANES, vectors);
                     }
                     place += down;
                 }
@@ -198,21 +175,17 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
 
     /// Packs from a source with contiguous columns, transposing squares of vectors in registers.
     #[inline(always)]
-    fn transposed(&self, at: (usize, usize), tile: &mut [T]) {
-        let Self {
-            simd,
-            source,
-            packing,
-            ..
-        } = *self;
+    fn transposed(&self, tile: &mut [T]) {
+        let Self { simd, packing, .. } = *self;
         let lanes = Self::LANES;
-        let plain = source.plain(at, (packing.rows, packing.cols));
+        let plain = self.source.plain((packing.rows, packing.cols));
         let mut squares = [[Vector::zero(simd); MAX_LANES]; GROUP];
         for panel in cuts(packing.cols, packing.panel_cols) {
             let first = panel.start;
             let width = panel.len();
             for col in panel.step_by(lanes) {
                 let places = &mut tile[packing.offset(first, 0) + col - first..];
+                let rows = packing.rows;
                 if const { has_fast_paths::<T, S>() }
                     && let Some(part) = plain.filter(|part| part.rows() == packing.rows)
                 {
@@ -229,31 +202,19 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                             prefetch(lines[lane].as_ptr().wrapping_add(top).wrapping_offset(ahead));
                             square[lane] = Vector::load(simd, lines[lane], top);
                         });
-                        store_transposed(
-                            square,
-                            &mut places[top * width..],
-                            width,
-                            packing.rows - top,
-                        );
+                        store_transposed(square, &mut places[top * width..], width, rows - top);
                     }
                     continue;
                 }
                 for top in (0..packing.rows).step_by(group_len::<T, S>()) {
                     for lane in 0..lanes {
-                        for (square, sum) in squares
-                            .iter_mut()
-                            .zip(self.sum::<true>(at.0 + top, at.1 + col + lane))
-                        {
+                        let sums = self.sum::<true>(top, col + lane);
+                        for (square, sum) in squares.iter_mut().zip(sums) {
                             square[lane] = sum;
                         }
                     }
                     for (square, top) in squares.iter().zip((top..packing.rows).step_by(lanes)) {
-                        store_transposed(
-                            *square,
-                            &mut places[top * width..],
-                            width,
-                            packing.rows - top,
-                        );
+                        store_transposed(*square, &mut places[top * width..], width, rows - top);
                     }
                 }
             }

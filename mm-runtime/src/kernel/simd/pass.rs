@@ -2,11 +2,13 @@
 
 #![allow(unsafe_code)]
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use pulp::Simd;
 
-use super::Lane;
 use super::algebra::Algebra;
 use super::vector::{Fence, Vector};
+use super::{Lane, is_fallback};
 use crate::kernel::{Blocks, Coefficient, Cursor, Level, Pass, Stage, Stores};
 use crate::machine::isa::{vectorised, with_simd};
 use crate::scheme::{Arithmetic, Constant, Slots};
@@ -38,19 +40,16 @@ pub(crate) fn pass<S: Stage, T: Lane, A: Algebra<T>>(
 #[inline(always)]
 fn sweep<S: Stage, T: Lane, A: Algebra<T>, V: Simd>(
     simd: V,
-    Blocks {
-        mut home,
-        mut extra,
-        stores,
-    }: Blocks<T>,
+    mut blocks: Blocks<T>,
     algebra: A,
     constants: &[A::Factor],
 ) {
+    let Blocks { home, extra, .. } = &mut blocks;
     let len = home.cols();
     let lanes = Vector::<T, V>::LANES;
     assert!(home.rows() == S::AT_HOME && home.rows() + extra.rows() == S::SLOTS);
     assert!(extra.cols() == len && len % lanes == 0);
-    assert!(home.view().has_contiguous_rows() && extra.view().has_contiguous_rows());
+    assert!(home.has_contiguous_rows() && extra.has_contiguous_rows());
     let mut slots = Vectors {
         simd,
         algebra,
@@ -62,7 +61,7 @@ fn sweep<S: Stage, T: Lane, A: Algebra<T>, V: Simd>(
         count: S::SLOTS,
         places: len / lanes,
         offset: 0,
-        fence: Fence(stores),
+        fence: Fence(blocks.stores),
     };
     S::run(&mut slots, len / lanes);
 }
@@ -92,9 +91,8 @@ impl<T: Lane, A: Algebra<T>, V> Vectors<'_, T, A, V> {
         } else {
             (self.extra, slot - self.at_home)
         };
-        first
-            .wrapping_offset(row as isize * stride)
-            .wrapping_add(self.offset)
+        let line = first.wrapping_offset(row as isize * stride);
+        line.wrapping_add(self.offset)
     }
 }
 
@@ -159,5 +157,9 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Cursor for Vectors<'_, T, A, V> {
     fn seek(&mut self, place: usize) {
         assert!(place < self.places);
         self.offset = place * Vector::<T, V>::LANES;
+        if const { is_fallback::<V>() } {
+            // Or else the compiler spends a second on vectorising across places.
+            compiler_fence(Ordering::SeqCst);
+        }
     }
 }

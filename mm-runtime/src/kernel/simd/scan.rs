@@ -1,7 +1,7 @@
 //! The one reading of an operand that the float safeguards rest on.
 //!
-//! Magnitudes are handled as 32-bit integers. That is quick everywhere, and a NaN neither slips through nor
-//! raises a flag. Of an `f64`, only the half with the exponent then means much.
+//! Magnitudes are handled as 32-bit integers. That is quick everywhere, and a NaN neither slips
+//! through nor raises a flag. Of an `f64`, only the half with the exponent then means much.
 
 use pulp::Simd;
 
@@ -65,8 +65,8 @@ fn read<T: Lane + Real, S: Simd>(
     }
 }
 
-/// Tallies the magnitudes in each row, for `finish`, and returns the tallies of the columns. `BAND` rows share each
-/// visit to those.
+/// Tallies the magnitudes in each row, for `finish`, and returns the tallies of the columns. `BAND`
+/// rows share each visit to those.
 #[inline(always)]
 fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const BAND: usize>(
     simd: S,
@@ -107,10 +107,8 @@ fn sweep<T: Lane + Real, S: Simd, Along: Tally<T, S>, Down: Tally<T, S>, const B
         }
         for (row, mut along) in (first..first + height).zip(rows) {
             for col in (whole..matrix.cols()).step_by(len) {
-                for (down, value) in cols[col / lanes..]
-                    .iter_mut()
-                    .zip(load(simd, &matrix, scales, row, col))
-                {
+                let values = load(simd, &matrix, scales, row, col);
+                for (down, value) in cols[col / lanes..].iter_mut().zip(values) {
                     along.add(value.abs());
                     down.add(value.abs());
                 }

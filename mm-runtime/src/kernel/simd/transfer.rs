@@ -7,7 +7,7 @@ use super::algebra::{Algebra, Factors};
 use super::vector::{MAX_LANES, Vector};
 use crate::float::Scales;
 use crate::machine::isa::vectorised;
-use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::machine::memory::prefetch_all;
 use crate::tuning::PREFETCH_ROWS;
 use crate::{MatMut, MatRef};
 
@@ -25,16 +25,17 @@ pub(super) fn load<T: Lane, S: Simd>(
     row: usize,
     col: usize,
 ) -> Group<T, S> {
-    let mut values = if matrix.has_contiguous_rows() {
-        load_group(simd, matrix.row(row), col)
+    let gathered;
+    let (line, start) = if matrix.has_contiguous_rows() {
+        (matrix.row(row), col)
     } else {
-        load_group(
-            simd,
-            &gather(matrix.clipped(row..row + 1, col..col + group_len::<T, S>())),
-            0,
-        )
+        gathered = gather(matrix.clipped(row..row + 1, col..col + group_len::<T, S>()));
+        (&gathered[..], 0)
     };
-    if let Some(Scales { rows, cols }) = scales {
+    let mut values = load_group(simd, line, start);
+    if const { T::IS_FLOAT }
+        && let Some(Scales { rows, cols }) = scales
+    {
         let row_scale = Vector::splat(simd, rows.get(row).copied().unwrap_or(T::zero()));
         for (value, col_scale) in values.iter_mut().zip(load_group(simd, cols, col)) {
             *value = *value * (row_scale * col_scale);
@@ -47,10 +48,9 @@ pub(super) fn load<T: Lane, S: Simd>(
 #[cold]
 fn gather<T: Lane>(row: MatRef<T>) -> [T; GROUP * MAX_LANES] {
     let mut entries = [T::zero(); _];
-    entries
-        .iter_mut()
-        .zip(row.along_row(0))
-        .for_each(|(place, &entry)| *place = entry);
+    for (place, &entry) in entries.iter_mut().zip(row.along_row(0)) {
+        *place = entry;
+    }
     entries
 }
 
@@ -91,7 +91,8 @@ pub(super) const fn group_len<T: Lane, S: Simd>() -> usize {
     GROUP * Vector::<T, S>::LANES
 }
 
-/// The row that lies some way further down. Rows of a tile are too short for the hardware to see a pattern in time.
+/// The row that lies some way further down. Rows of a tile are too short for the hardware to see a
+/// pattern in time.
 #[derive(Clone, Copy)]
 pub(super) struct Ahead<T>(*const T);
 
@@ -105,13 +106,7 @@ impl<T: Lane> Ahead<T> {
     /// Its group at this column.
     #[inline(always)]
     pub fn prefetch<S: Simd>(self, col: usize) {
-        for line in 0..group_len::<T, S>() * size_of::<T>() / CACHE_LINE {
-            prefetch(
-                self.0
-                    .wrapping_add(col)
-                    .wrapping_byte_add(line * CACHE_LINE),
-            );
-        }
+        prefetch_all(self.0.wrapping_add(col), group_len::<T, S>());
     }
 }
 
@@ -125,7 +120,7 @@ pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
     mut c: MatMut<T>,
     update: Factors<A::Factor>,
 ) {
-    if c.view().has_contiguous_rows() {
+    if c.has_contiguous_rows() {
         return vectorised!(simd => unpack_rows(simd, algebra, tile, scales, c, update));
     }
     // Going through a contiguous copy, it rounds just as any other C does.
@@ -137,14 +132,8 @@ pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
             (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
             let part = tile.block(row.., first..);
             let scales = scales.map(|scales| scales.from((row, first)));
-            unpack(
-                simd,
-                algebra,
-                part,
-                scales,
-                MatMut::from_row_major(&mut copy[..len], 1, len),
-                update,
-            );
+            let run = MatMut::from_row_major(&mut copy[..len], 1, len);
+            unpack(simd, algebra, part, scales, run, update);
             (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
         }
     }
@@ -182,10 +171,8 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
         let mut done = 0;
         if scales.is_none() {
             // Whole groups need no test.
-            for (line, values) in line
-                .chunks_exact_mut(len)
-                .zip(tile.row(row).chunks_exact(len))
-            {
+            let groups = tile.row(row).chunks_exact(len);
+            for (line, values) in line.chunks_exact_mut(len).zip(groups) {
                 ahead.prefetch::<S>(done);
                 update!(load_group(simd, values, 0), line);
                 done += len;

@@ -1,4 +1,5 @@
-//! One vector type over pulp, so that each kernel is written once for every element and instruction set.
+//! One vector type over pulp, so that each kernel is written once for every element and instruction
+//! set.
 //!
 //! Everything here is inlined into a function that enables the instruction set. A closure would
 //! not be, which is why the kernels are plain loops.
@@ -13,13 +14,13 @@ use pulp::Simd;
 use super::{Lane, words};
 use crate::float::Real;
 use crate::kernel::Stores;
-use crate::machine::memory::{CACHE_LINE, prefetch};
+use crate::machine::memory::prefetch_all;
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
 
-/// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long may not be
-/// unrolled, and would keep its vectors in memory.
+/// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long
+/// may not be unrolled, and would keep its vectors in memory.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:expr) => {
         unrolled!($index < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
@@ -79,26 +80,32 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     }
 
     /// Keeps the compiler from using any of four products before it has formed them all. Where
-    /// multiplications and additions alternate, Zen 4 puts additions on its multipliers, and loses a fifth.
+    /// multiplications and additions alternate, Zen 4 puts additions on its multipliers, and loses
+    /// a fifth.
     #[inline(always)]
     pub fn together<const N: usize>(#[allow(unused_mut)] mut products: [Self; N]) -> [Self; N] {
         #[cfg(all(target_arch = "x86_64", not(miri)))]
-        if let ([a, b, c, d], 64) = (&mut products[..], size_of::<T::Register<S>>()) {
+        if size_of::<T::Register<S>>() == 64
+            && let [a, b, c, d] = &mut products[..]
+        {
+            use std::arch::x86_64::__m512i;
+
             #[inline]
             #[target_feature(enable = "avx512f")]
-            fn barrier(
-                [mut a, mut b, mut c, mut d]: [std::arch::x86_64::__m512i; 4],
-            ) -> [std::arch::x86_64::__m512i; 4] {
+            fn barrier([mut a, mut b, mut c, mut d]: [__m512i; 4]) -> [__m512i; 4] {
                 // SAFETY: there is no instruction here.
                 unsafe {
-                    std::arch::asm!("/* {} {} {} {} */", inout(zmm_reg) a, inout(zmm_reg) b, inout(zmm_reg) c,
-                        inout(zmm_reg) d, options(nomem, nostack, preserves_flags));
+                    std::arch::asm!(
+                        "/* {} {} {} {} */",
+                        inout(zmm_reg) a, inout(zmm_reg) b, inout(zmm_reg) c, inout(zmm_reg) d,
+                        options(nomem, nostack, preserves_flags),
+                    );
                 }
                 [a, b, c, d]
             }
             // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this width.
-            let [w, x, y, z] = unsafe { barrier([a.cast(), b.cast(), c.cast(), d.cast()]) };
-            (*a, *b, *c, *d) = (a.of_bits(w), b.of_bits(x), c.of_bits(y), d.of_bits(z));
+            let formed = unsafe { barrier([a.cast(), b.cast(), c.cast(), d.cast()]) };
+            unrolled!(j < N => products[j] = products[j].of_bits(formed[j]); 0 1 2 3);
         }
         products
     }
@@ -266,19 +273,18 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 impl<T: Lane + Real, S: Simd> Vector<T, S> {
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.of_bits(self.0.and_u32s(
-            self.cast(),
-            self.0.not_u32s(self.filled(T::neg_zero()).cast()),
-        ))
+        let mask = self.0.not_u32s(self.filled(T::neg_zero()).cast());
+        self.of_bits(self.0.and_u32s(self.cast(), mask))
     }
 }
 
-/// The first few lanes of a vector. Floats are read with a quiet NaN in the others, since a zero there would raise
-/// the invalid flag when it met an infinity.
+/// The first few lanes of a vector. Floats are read with a quiet NaN in the others, since a zero
+/// there would raise the invalid flag when it met an infinity.
 #[derive(Clone, Copy)]
 pub(super) struct Leading<T: Lane, S: Simd> {
     pub mask: T::Mask<S>,
-    /// As 32-bit integers, the least in those lanes, and in the others the greatest, which is such a NaN.
+    /// As 32-bit integers, the least in those lanes, and in the others the greatest, which is such
+    /// a NaN.
     padding: Vector<T, S>,
 }
 
@@ -303,10 +309,12 @@ impl<T: Lane, S: Simd> Leading<T, S> {
     pub unsafe fn read(self, from: *const T) -> Vector<T, S> {
         let Self { mask, padding } = self;
         let simd = self.padding.0;
-        // SAFETY: the caller's promise, and of the instruction sets in `Isa`, only AVX2 has a width of 32.
+        // SAFETY: the caller's promise, and of the instruction sets in `Isa`, only AVX2 has a width
+        // of 32.
         let lanes = unsafe {
             match size_of::<T::Register<S>>() {
-                // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the last free register.
+                // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the
+                // last free register.
                 #[cfg(target_arch = "x86_64")]
                 32 if T::IS_FLOAT => padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
                     from.cast(),
@@ -370,9 +378,8 @@ impl<'a, T: Lane> Writer<'a, T> {
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self, start: usize, count: usize) {
         if self.1.0 == Stores::Cached {
-            for byte in (0..count * size_of::<T::Register<S>>()).step_by(CACHE_LINE) {
-                prefetch(self.0.as_ptr().wrapping_add(start).wrapping_byte_add(byte));
-            }
+            let first = self.0.as_ptr().wrapping_add(start);
+            prefetch_all(first, count * Vector::<T, S>::LANES);
         }
     }
 

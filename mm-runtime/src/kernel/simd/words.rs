@@ -1,7 +1,8 @@
 //! Multiplications of 64-bit lanes that pulp lacks.
 //!
-//! Of the instruction sets in `Isa`, only AVX-512 has vectors of 64 bytes and only AVX2 those of 32.
-//! A `Simd` proves that its instruction set is there, so that size is all that `unsafe` relies on.
+//! Of the instruction sets in `Isa`, only AVX-512 has vectors of 64 bytes and only AVX2 those
+//! of 32. A `Simd` proves that its instruction set is there, so that size is all that `unsafe`
+//! relies on.
 
 #![allow(unsafe_code)]
 

@@ -1,5 +1,5 @@
-//! Other crates' matrices. Each type promises what a view needs: that its pointer and strides reach only its own
-//! entries, for as long as it is borrowed.
+//! Other crates' matrices. Each type promises what a view needs: that its pointer and strides reach
+//! only its own entries, for as long as it is borrowed.
 
 #![allow(unsafe_code)]
 

@@ -1,7 +1,7 @@
 //! The data of a NumPy array, scanned for its nonzero entries.
 //!
-//! An archive can unpack to a thousand times its size. So the data is never held whole, and the scan stops as soon
-//! as it has found more than a scheme of that packed size could have.
+//! An archive can unpack to a thousand times its size. So the data is never held whole, and the
+//! scan stops as soon as it has found more than a scheme of that packed size could have.
 
 use std::cell::Cell;
 use std::collections::hash_map::{Entry, HashMap};
@@ -35,7 +35,8 @@ pub(in crate::read) struct Array {
 impl Array {
     pub fn columns(&self, decimals: &Decimals) -> Result<Vec<Form>, Error> {
         let mut columns = vec![Vec::new(); self.cols];
-        // A scheme has few different coefficients, and a fraction is slow to make and large to hold.
+        // A scheme has few different coefficients, and a fraction is slow to make and large to
+        // hold.
         let mut values = HashMap::new();
         for &(row, col, bits) in &self.entries {
             let value = match values.entry(bits) {
@@ -102,7 +103,9 @@ impl<'a> Scanner<'a> {
                 "{found} bytes do not make {count} {rows}x{cols} matrices"
             ))
         };
-        let (mut chunk, mut done, mut last_nonzero) = (Vec::with_capacity(CHUNK), 0, 0);
+        let mut chunk = Vec::with_capacity(CHUNK);
+        let mut done = 0;
+        let mut last_nonzero = 0;
         loop {
             chunk.clear();
             data.take(CHUNK as u64)
@@ -140,7 +143,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn check_expansion(&self) -> Result<(), Error> {
-        let (packed, per_byte) = (self.packed_bytes.get(), limits::NONZEROS_PER_PACKED_BYTE);
+        let packed = self.packed_bytes.get();
+        let per_byte = limits::NONZEROS_PER_PACKED_BYTE;
         let most = packed
             .saturating_mul(per_byte)
             .max(limits::NONZEROS_OF_ANY_ARCHIVE);
@@ -192,9 +196,11 @@ impl Element {
         }
     }
 
-    /// Gives the number and the bits of each nonzero element in a chunk, whose first has the number `first`.
+    /// Gives the number and the bits of each nonzero element in a chunk, whose first has the number
+    /// `first`.
     ///
-    /// It goes by halves, since comparing slices is quick even in a procedural macro, which is built unoptimised.
+    /// It goes by halves, since comparing slices is quick even in a procedural macro, which is
+    /// built unoptimised.
     fn for_each_nonzero(self, data: &[u8], first: usize, visit: &mut dyn FnMut(usize, u64)) {
         if *data == ZEROS[..data.len()] {
             return;

@@ -1,4 +1,5 @@
-//! One trilinear term on each line, with `c` for the third factor: `(a11 + a22) (b11 + b22) (c11 + c22)`.
+//! One trilinear term on each line, with `c` for the third factor:
+//! `(a11 + a22) (b11 + b22) (c11 + c22)`.
 
 use super::content;
 use super::native::{self, Document};
@@ -71,7 +72,8 @@ fn readings(name: &str) -> Option<(usize, Vec<Index>)> {
 /// A lost bracket would otherwise join lines, or turn a factor into a subtraction.
 fn check_brackets(text: Text) -> Result<(), Error> {
     for line in content(text.text) {
-        let (opened, closed) = (line.matches('(').count(), line.matches(')').count());
+        let opened = line.matches('(').count();
+        let closed = line.matches(')').count();
         if opened != closed {
             let message =
                 format!("unbalanced parentheses: this line has {opened} `(` and {closed} `)`");

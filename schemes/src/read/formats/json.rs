@@ -1,4 +1,5 @@
-//! An object with `u`, `v` and `w`: dense rows, or sparse ones with shared sums in `u_fresh` and so on.
+//! An object with `u`, `v` and `w`: dense rows, or sparse ones with shared sums in `u_fresh` and so
+//! on.
 
 use std::collections::HashMap;
 
@@ -104,7 +105,8 @@ impl<'a> Document<'a> {
     }
 
     fn dense(&self) -> Result<Draft, Error> {
-        let (mut lengths, mut forms) = ([None; 3], <[Vec<Form>; 3]>::default());
+        let mut lengths = [None; 3];
+        let mut forms = <[Vec<Form>; 3]>::default();
         for (side, name) in ["u", "v", "w"].into_iter().enumerate() {
             for row in self.list(self.field(name)?)? {
                 let cells = self.list(row)?;

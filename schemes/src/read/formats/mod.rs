@@ -55,7 +55,8 @@ pub(super) enum Reader {
 }
 
 impl Format {
-    /// A text that looks like nothing else is taken for our own format, whose errors then guide its author.
+    /// A text that looks like nothing else is taken for our own format, whose errors then guide its
+    /// author.
     pub(super) fn of(text: &str) -> Self {
         type Test = fn(&str) -> bool;
         let tests: [(Self, Test); 9] = [
@@ -102,7 +103,8 @@ impl fmt::Display for Format {
     }
 }
 
-/// Refuses a side of a sparse matrix that its text could not fill, since each row and column takes memory.
+/// Refuses a side of a sparse matrix that its text could not fill, since each row and column takes
+/// memory.
 fn check_side(side: usize, text: Text, what: &str) -> Result<(), Error> {
     limits::check(side, limits::RANK, what)?;
     let bytes = text.text.len();

@@ -309,10 +309,8 @@ impl<'a> Document<'a> {
     }
 
     fn programs(&self, lengths: [usize; 3], place: Place) -> Result<[LinearProgram; 3], Error> {
-        let ([left, right, output], (products, dummies)) = (
-            assigned(&self.formulas, &self.results, lengths, place),
-            &self.terms,
-        );
+        let [left, right, output] = assigned(&self.formulas, &self.results, lengths, place);
+        let (products, dummies) = &self.terms;
         if products.is_empty() {
             return Ok([left, right, output]);
         }
@@ -341,8 +339,8 @@ impl<'a> Document<'a> {
 /// Where an entry of A (0), B (1) or the third factor (2) stands in its vector.
 type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
 
-/// The three programs that assignments make. An entry that is never assigned is 0, and verification then
-/// names it.
+/// The three programs that assignments make. An entry that is never assigned is 0, and verification
+/// then names it.
 fn assigned(
     formulas: &Formulas,
     results: &Results,

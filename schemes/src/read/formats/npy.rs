@@ -48,7 +48,8 @@ fn take(file: &mut dyn Read, count: usize) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-/// The header is a Python dictionary: `{'descr': '<i4', 'fortran_order': False, 'shape': (3, 4, 7), }`.
+/// The header is a Python dictionary:
+/// `{'descr': '<i4', 'fortran_order': False, 'shape': (3, 4, 7), }`.
 fn describe(header: &[u8]) -> Option<Description> {
     let header = std::str::from_utf8(header)
         .ok()?

@@ -1,7 +1,7 @@
 //! A pickled NumPy array of arrays, decoded as data.
 //!
-//! A pickle is a program, and nothing in it is run here: a call is only recorded, and the record is then
-//! compared with what NumPy writes.
+//! A pickle is a program, and nothing in it is run here: a call is only recorded, and the record is
+//! then compared with what NumPy writes.
 
 use super::array::Description;
 use crate::read::shared::excerpt;

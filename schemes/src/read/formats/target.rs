@@ -1,4 +1,5 @@
-//! The `target` lines of a `.scheme` file, which say what it computes if that is not one matrix product.
+//! The `target` lines of a `.scheme` file, which say what it computes if that is not one matrix
+//! product.
 
 use std::collections::BTreeMap;
 
@@ -88,7 +89,8 @@ impl<'a> Target<'a> {
     }
 
     fn formula(&mut self, parser: &mut Parser) -> Result<(), Error> {
-        let (position, name) = (parser.position(), parser.indexed_name()?);
+        let position = parser.position();
+        let name = parser.indexed_name()?;
         let Some(('c', index)) = entry(&name) else {
             return Err(position.error(format!(
                 "a target gives an entry of the result, such as `c0`, and not `{name}`"
@@ -102,7 +104,8 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// The map, given the lengths that the file's indices show and a way to turn formulas into programs.
+    /// The map, given the lengths that the file's indices show and a way to turn formulas into
+    /// programs.
     pub fn map(
         &self,
         lengths @ [a, b, _]: [usize; 3],
@@ -128,11 +131,14 @@ fn tensor(
     lengths: [usize; 3],
     [left, right, output]: &[LinearProgram; 3],
 ) -> Result<Tensor, Error> {
-    let (left, right) = (left.expanded()?, right.expanded()?);
-    let (mut sums, mut terms) = (BTreeMap::<[usize; 3], Coeff>::new(), 0);
+    let left = left.expanded()?;
+    let right = right.expanded()?;
+    let mut sums = BTreeMap::<[usize; 3], Coeff>::new();
+    let mut terms = 0;
     for (c, form) in output.expanded()?.iter().enumerate() {
         for (product, z) in form.terms() {
-            let (xs, ys) = (left[*product].terms(), right[*product].terms());
+            let xs = left[*product].terms();
+            let ys = right[*product].terms();
             terms += xs.len() * ys.len();
             limits::check(terms, limits::MAP_TERMS, "terms in the target")?;
             for ((a, x), (b, y)) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {

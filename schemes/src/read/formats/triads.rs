@@ -21,7 +21,8 @@ pub(super) fn matches_mathematica(text: &str) -> bool {
 /// `{{{{1, 0}, {0, 1}}, ...`, or the same in square brackets.
 pub(super) fn read_mathematica(text: Text) -> Result<Draft, Error> {
     // Blanks take the place of comments and of the backslash that continues a line.
-    let (mut plain, mut rest) = (String::new(), text.text);
+    let mut plain = String::new();
+    let mut rest = text.text;
     while let Some((start, length)) = rest
         .find("(*")
         .and_then(|start| Some((start, rest[start..].find("*)")? + 2)))
@@ -106,7 +107,8 @@ fn factor(parser: &mut Parser, open: char, close: char) -> Result<Factor, Error>
 }
 
 fn draft(products: Vec<Vec<Factor>>) -> Result<Draft, Error> {
-    let (mut sizes, mut forms) = ([None; 3], <[Vec<Form>; 3]>::default());
+    let mut sizes = [None; 3];
+    let mut forms = <[Vec<Form>; 3]>::default();
     for (number, factors) in (1..).zip(products) {
         if factors.len() != 3 {
             return Err(Error::unreadable(format!(

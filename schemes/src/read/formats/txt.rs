@@ -19,10 +19,12 @@ pub(super) fn matches(text: &str) -> bool {
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
     let mut cells = content(text.text).flat_map(cells);
     let mut size = || text.size(cells.next().unwrap_or(""), "a size");
-    let (shape, rank) = (Shape::new(size()?, size()?, size()?).checked()?, size()?);
+    let shape = Shape::new(size()?, size()?, size()?).checked()?;
+    let rank = size()?;
     limits::check(rank, limits::RANK, "products")?;
     let lengths = Stage::ALL.map(|stage| shape.entries(stage));
-    let (found, expected) = (cells.clone().count(), rank * lengths.iter().sum::<usize>());
+    let found = cells.clone().count();
+    let expected = rank * lengths.iter().sum::<usize>();
     if found != expected {
         return Err(Error::unreadable(format!(
             "a {shape} scheme of rank {rank} has {expected} numbers after its sizes, and this file has {found}"

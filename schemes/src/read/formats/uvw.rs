@@ -1,4 +1,5 @@
-//! Blocks U, V and W with one column for each product, and perhaps blocks of shared sums after them.
+//! Blocks U, V and W with one column for each product, and perhaps blocks of shared sums after
+//! them.
 
 use super::{cells, content};
 use crate::read::Draft;
@@ -62,7 +63,9 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
 }
 
 fn blocks(text: Text<'_>) -> Result<Vec<Block<'_>>, Error> {
-    let (mut blocks, mut block, mut blank) = (Vec::new(), Block::default(), false);
+    let mut blocks = Vec::new();
+    let mut block = Block::default();
+    let mut blank = false;
     for line in text.text.lines().map(str::trim).chain(["#"]) {
         let Some(line) = content(line).next() else {
             if line.is_empty() {
@@ -77,7 +80,8 @@ fn blocks(text: Text<'_>) -> Result<Vec<Block<'_>>, Error> {
         };
         let width = cells(line).count();
         if block.rows.is_empty() {
-            (block.width, block.first_line) = (width, line);
+            block.width = width;
+            block.first_line = line;
         } else if width != block.width {
             let message = format!(
                 "this row has {width} numbers, and the rows above it have {}",

@@ -42,8 +42,8 @@ impl Decimals {
 
     /// `None` if this reading takes the value exactly.
     ///
-    /// Every number is near some fraction, so one with a large denominator shows that the tolerance is
-    /// too fine, and ends the reading.
+    /// Every number is near some fraction, so one with a large denominator shows that the tolerance
+    /// is too fine, and ends the reading.
     pub fn round(&self, value: f64) -> Option<Result<Coeff, Error>> {
         // Every reading takes a whole number alike, so it is no reason to read again.
         if value.fract() == 0.0 && value.abs() < 1e15 && self.tolerance.is_some() {
@@ -52,10 +52,14 @@ impl Decimals {
         let tolerance = self.tolerance?;
         self.met.set(true);
         // The convergents of the continued fraction.
-        let (mut before, mut last, mut rest) = ((0.0, 1.0), (1.0, 0.0), value.abs());
+        let mut before = (0.0, 1.0);
+        let mut last = (1.0, 0.0);
+        let mut rest = value.abs();
         loop {
             let whole = rest.floor();
-            (before, last) = (last, (whole * last.0 + before.0, whole * last.1 + before.1));
+            let next = (whole * last.0 + before.0, whole * last.1 + before.1);
+            before = last;
+            last = next;
             if !(last.1 * last.1 * tolerance <= 1.0 && last.0 < 1e15) {
                 return Some(Err(Error::unreadable(format!(
                     "{value} is near no simple fraction"

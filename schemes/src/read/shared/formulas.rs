@@ -198,7 +198,8 @@ impl Algebra for Formulas<'_> {
     }
 
     fn sum(&mut self, terms: Vec<(Value, Position)>) -> Result<Value, Error> {
-        let (mut linear, mut trilinear) = (Vec::new(), Vec::new());
+        let mut linear = Vec::new();
+        let mut trilinear = Vec::new();
         // `Some(None)` stands for trilinear terms.
         let mut kind: Option<Option<Space>> = None;
         let describe = |kind: Option<Space>| kind.map_or("trilinear terms", Space::describe);
@@ -235,7 +236,8 @@ impl Algebra for Formulas<'_> {
     }
 
     fn product(&mut self, scale: Coeff, factors: Vec<Value>) -> Result<Value, Error> {
-        let (alone, mut spaces) = (factors.len() == 1, Vec::new());
+        let alone = factors.len() == 1;
+        let mut spaces = Vec::new();
         let mut forms: [Option<Form>; 4] = Default::default();
         for factor in factors {
             match factor {

@@ -118,7 +118,9 @@ impl Parser<'_> {
 
     fn term<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
         let start = self.position();
-        let (mut scale, mut factors, mut dividing) = (Coeff::ONE, Vec::new(), false);
+        let mut scale = Coeff::ONE;
+        let mut factors = Vec::new();
+        let mut dividing = false;
         loop {
             if self.signs()? {
                 scale = -&scale;
@@ -171,7 +173,8 @@ impl Parser<'_> {
             reciprocal(base, position)?
         };
         // By squaring, from the highest bit, so that no step passes the power itself.
-        let (exponent, mut value) = (exponent.unsigned_abs(), Coeff::ONE);
+        let exponent = exponent.unsigned_abs();
+        let mut value = Coeff::ONE;
         for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
             value = bounded(&value * &value, position)?;
             if exponent >> bit & 1 == 1 {

@@ -32,7 +32,8 @@ fn singular<T: Float>(n: usize, seed: u64) -> Matrix<T> {
         2 => (0..n).for_each(|i| a[(i, target)] = a[(i, other)]),
         3 => (0..n)
             .for_each(|j| a[(target, j)] = (0..n).fold(-a[(target, j)], |sum, i| sum + a[(i, j)])),
-        // Triangular factors make even the nonsingular part ill-conditioned, so that no pivot need be small.
+        // Triangular factors make even the nonsingular part ill-conditioned, so that no pivot need
+        // be small.
         _ => {
             let part = |keeps: &dyn Fn(usize, usize) -> bool| {
                 Matrix::from_fn(n, n, |i, j| if keeps(i, j) { a[(i, j)] } else { T::zero() })
@@ -133,21 +134,24 @@ fn ill_conditioned_matrices_are_still_factored() {
         assert!((found / exact.to_f64().unwrap() - 1.0).abs() < 0.2);
     }
 
-    // The inverse has entries up to 2^98, yet every step is exact. The exact test's first prime divides a corner.
+    // The inverse has entries up to 2^98, yet every step is exact. The exact test's first prime
+    // divides a corner.
     for corner in [1.0, 65_521.0] {
         let mut a = Matrix::from_fn(100, 100, |i, j| {
             f64::from(i8::from(i == j) - i8::from(i < j))
         });
         a[(0, 0)] = corner;
         for a in [a.view(), a.view().t()] {
-            let (lu, x) = (Lu::new(a).unwrap(), sample::<f64>(100, 1, 1));
+            let lu = Lu::new(a).unwrap();
+            let x = sample::<f64>(100, 1, 1);
             assert!(lu.reciprocal_condition() < 1e-25);
             assert_eq!(linalg::determinant(a), Ok(corner));
             assert!(corner != 1.0 || lu.solve(naive(a, x.view())).unwrap() == x);
         }
     }
 
-    let (large, small) = (2f64.powi(700), 2f64.powi(-700));
+    let large = 2f64.powi(700);
+    let small = 2f64.powi(-700);
     assert_eq!(
         linalg::inverse([[large, 0.0], [0.0, small]])
             .unwrap()
@@ -175,8 +179,10 @@ fn scaling_does_no_harm_to_a_nearly_triangular_matrix() {
 
 #[test]
 fn entries_outside_the_diagonal_blocks_do_not_matter() {
-    let (n, mut random) = (120, random(7));
-    // Pivoting on the large entries below the blocks, each of determinant 1, would lose every digit.
+    let n = 120;
+    let mut random = random(7);
+    // Pivoting on the large entries below the blocks, each of determinant 1, would lose every
+    // digit.
     let block = [[2.0, 1.0], [1.0, 1.0]];
     let a = Matrix::from_fn(n, n, |i, j| match (i / 2).cmp(&(j / 2)) {
         Ordering::Less => 0.0,

@@ -70,7 +70,9 @@ fn exact_determinant<T: Float>(a: &Matrix<T>) -> Complex<f64> {
     let mut x = map(a, |x| {
         Complex::new(x.wide().re as i128, x.wide().im as i128)
     });
-    let (n, mut last, mut sign) = (a.rows(), Complex::one(), 1.0);
+    let n = a.rows();
+    let mut last = Complex::one();
+    let mut sign = 1.0;
     for k in 0..n {
         let Some(row) = (k..n).find(|&i| !x[(i, k)].is_zero()) else {
             return Complex::zero();
@@ -129,9 +131,11 @@ fn residuals<T: Field + Sample>(n: usize) {
         );
         norm(&rest) / (T::EPSILON / 2.0)
     };
-    let (a, b) = (awkward::<T>(n, 4), sample::<T>(n, 3, 2));
+    let a = awkward::<T>(n, 4);
+    let b = sample::<T>(n, 3, 2);
     let lu = Lu::new(&a).unwrap();
-    let (x, inverse) = (lu.solve(&b).unwrap(), lu.inverse().unwrap());
+    let x = lu.solve(&b).unwrap();
+    let inverse = lu.inverse().unwrap();
     let ratios = [
         distance(&lu.lower(), &lu.upper(), &reordered(&a, &lu.permutation()))
             / (n as f64 * norm(&a)),
@@ -162,7 +166,8 @@ fn threads_change_no_bit() {
 #[test]
 fn residues_are_exact() {
     for n in [0, 1, 2, 7, 70] {
-        let (a, b) = (awkward::<Zp<P>>(n, 1), sample::<Zp<P>>(n, 2, 2));
+        let a = awkward::<Zp<P>>(n, 1);
+        let b = sample::<Zp<P>>(n, 2, 2);
         let lu = Lu::new(identity(n.max(2))).unwrap().refactor(&a).unwrap();
         assert_eq!(
             naive(lu.lower().view(), lu.upper().view()),

@@ -83,7 +83,8 @@ fn scaled_rows_and_columns_change_only_the_exponent() {
     fn check<T: Float>() {
         let mut random = random(3);
         for seed in 0..3000 {
-            let (n, density) = (random.random_range(2..8), random.random_range(0.4..1.0));
+            let n = random.random_range(2..8);
+            let density = random.random_range(0.4..1.0);
             let dense = sample::<T>(n, n, seed);
             let a = Matrix::from_fn(n, n, |i, j| {
                 if random.random_bool(density) {
@@ -99,7 +100,8 @@ fn scaled_rows_and_columns_change_only_the_exponent() {
                     .collect::<Vec<_>>()
             });
             let scaled = Matrix::from_fn(n, n, |i, j| shifted(a[(i, j)], rows[i] + cols[j]));
-            let (power, exact) = (rows.iter().chain(&cols).sum::<i32>(), exact_determinant(&a));
+            let power = rows.iter().chain(&cols).sum::<i32>();
+            let exact = exact_determinant(&a);
             let (sign, logarithm) = linalg::log_determinant(&scaled).unwrap();
             if exact.is_zero() {
                 assert_eq!(sign, T::zero(), "{scaled:?}");
@@ -123,7 +125,8 @@ fn scaled_rows_and_columns_change_only_the_exponent() {
 #[test]
 fn elimination_may_leave_the_range() {
     fn check<T: Float>() {
-        let (a, [lowest, highest]) = (sample::<T>(6, 6, 8), T::POWERS);
+        let a = sample::<T>(6, 6, 8);
+        let [lowest, highest] = T::POWERS;
         for power in [lowest, highest - 2] {
             let (_, logarithm) = linalg::log_determinant(map(&a, |x| shifted(x, power))).unwrap();
             let expected = exact_determinant(&a).norm().ln() + f64::from(6 * power) * LN_2;

@@ -42,10 +42,8 @@ fn products_match_the_definition() {
         let mut random = random(seed);
         let [a, b] = [(m, k), (k, n)]
             .map(|(rows, cols)| BitMatrix::from_words(rows, cols, |_, _| random.random()));
-        let (expected, mut c) = (
-            oracle(&a, &b, |x, y| x ^ y),
-            BitMatrix::from_words(m, n, |_, _| u64::MAX),
-        );
+        let expected = oracle(&a, &b, |x, y| x ^ y);
+        let mut c = BitMatrix::from_words(m, n, |_, _| u64::MAX);
         let sparse = BitMatrix::from_fn(m, k, |_, _| random.random_range(0..k) < 2);
         with_threads(1 + seed as usize % 3, || {
             into(&a, &b, &mut c);

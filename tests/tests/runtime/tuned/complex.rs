@@ -66,7 +66,8 @@ fn special_values_land_as_in_the_plain_product() {
         (f64::NAN, 0.0),
         (1e308, 1e308),
     ] {
-        let (mut a, mut c) = (with_imaginary_scale(30, 1, 1.0), Matrix::zeros(30, 30));
+        let mut a = with_imaginary_scale(30, 1, 1.0);
+        let mut c = Matrix::zeros(30, 30);
         let b = Matrix::from_vec(
             with_imaginary_scale(30, 2, 1.0)
                 .as_slice()
@@ -102,10 +103,8 @@ fn special_values_land_as_in_the_plain_product() {
 #[test]
 fn c_is_not_read_and_threads_change_no_bit() {
     let [a, b] = [1, 2].map(|seed| with_imaginary_scale(230, seed, 1.0));
-    let (mut one, mut many) = (
-        Matrix::zeros(230, 230),
-        Matrix::from_fn(230, 230, |_, _| Complex::from(f64::NAN)),
-    );
+    let mut one = Matrix::zeros(230, 230);
+    let mut many = Matrix::from_fn(230, 230, |_, _| Complex::from(f64::NAN));
     with_threads(1, || matmul(a.view(), b.view(), one.view_mut()));
     with_threads(8, || {
         gemm(

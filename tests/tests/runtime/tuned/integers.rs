@@ -62,7 +62,8 @@ where
                 ((random.random::<i64>() >> (64 - bits)) as u64).as_()
             })
         };
-        let (mut a, b) = (matrix(320, 330), matrix(330, 341));
+        let mut a = matrix(320, 330);
+        let b = matrix(330, 341);
         assert_wraps(&a, &b, None);
         if bits == 64 {
             (0..4).for_each(|levels| assert_wraps(&a, &b, Some(levels)));
@@ -74,10 +75,8 @@ where
     // Sums at the very bound, of either sign in neighbouring fields.
     for size in [1u64, 2, 3, 7, 8, 2047, 2048] {
         let signed = |negative: bool| if negative { size.wrapping_neg() } else { size }.as_();
-        let (a, b) = (
-            Matrix::from_fn(330, 512, |i, _| signed(i % 2 == 0)),
-            Matrix::from_fn(512, 331, |_, j| signed(j % 7 < 3)),
-        );
+        let a = Matrix::from_fn(330, 512, |i, _| signed(i % 2 == 0));
+        let b = Matrix::from_fn(512, 331, |_, j| signed(j % 7 < 3));
         assert_wraps(&a, &b, None);
     }
 }
@@ -93,8 +92,10 @@ fn words_of_32_bits() {
 }
 
 fn overflow_is_reported<T: Ring + PrimInt + Into<BigInt> + TryFrom<BigInt> + std::fmt::Debug>() {
-    let (mut random, mut outcomes) = (random(2), [0; 2]);
-    let (most, two) = (T::max_value(), T::one() + T::one());
+    let mut random = random(2);
+    let mut outcomes = [0; 2];
+    let most = T::max_value();
+    let two = T::one() + T::one();
     let values = [
         T::zero(),
         T::one(),
@@ -112,7 +113,9 @@ fn overflow_is_reported<T: Ring + PrimInt + Into<BigInt> + TryFrom<BigInt> + std
                 values[random.random_range(0..16) % 12 % 8]
             })
         };
-        let (a, b, before) = (matrix(m, k), matrix(k, n), matrix(m, n));
+        let a = matrix(m, k);
+        let b = matrix(k, n);
+        let before = matrix(m, n);
         let [x, y] = [&a, &b].map(|x| Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].into()));
         let exact: Vec<_> = naive(x.view(), y.view())
             .into_vec()
@@ -145,10 +148,8 @@ fn the_checked_form_fails_exactly_when_an_entry_does_not_fit() {
         .into_iter()
         .chain([overflow_is_reported::<i128>, overflow_is_reported::<u128>])
         .for_each(|test| test());
-    let (a, mut c) = (
-        Matrix::from_vec(vec![1i64 << 32], 1, 1),
-        Matrix::zeros(1, 1),
-    );
+    let a = Matrix::from_vec(vec![1i64 << 32], 1, 1);
+    let mut c = Matrix::zeros(1, 1);
     let error = checked_matmul(a.view(), a.view(), c.view_mut()).unwrap_err();
     assert_eq!(
         error.to_string(),

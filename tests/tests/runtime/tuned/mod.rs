@@ -1,4 +1,5 @@
-//! The types other than real floats that have SIMD kernels. These run again under each instruction set.
+//! The types other than real floats that have SIMD kernels. These run again under each instruction
+//! set.
 
 mod bits;
 mod complex;

@@ -45,7 +45,8 @@ fn any_modulus_shape_and_strides() {
         };
         let [a, b, c] = [(m, k), (k, n), (m, n)]
             .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| random.random_range(0..=limit)));
-        let (expected, arrangement) = (oracle(p, a.view(), b.view()), Arrangement::random(random));
+        let expected = oracle(p, a.view(), b.view());
+        let arrangement = Arrangement::random(random);
         let [a, b] = [a, b].map(|matrix| Storage::new(&matrix, Arrangement::random(random)));
         for levels in [None, Some(1), Some(2)] {
             let mut c = Storage::new(&c, arrangement);
@@ -79,10 +80,8 @@ fn extreme_entries_and_a_long_inner_dimension() {
             p - p / 512,
         ]
         .map(|value| value % p);
-        let (a, b) = (
-            Matrix::from_fn(16, K, |i, _| values[i % 8]),
-            Matrix::from_fn(K, 264, |_, j| values[j % 8]),
-        );
+        let a = Matrix::from_fn(16, K, |i, _| values[i % 8]);
+        let b = Matrix::from_fn(K, 264, |_, j| values[j % 8]);
         let single = oracle(p, a.view().block(.., ..1), b.view().block(..1, ..));
         let expected = Matrix::from_fn(16, 264, |i, j| {
             (u128::from(single[(i, j)]) * K as u128 % u128::from(p)) as u64
@@ -120,11 +119,10 @@ fn the_element_works_with_every_option() {
 
 #[test]
 fn a_scheme_runs_only_where_it_holds() {
-    let (a, mut c) = (
-        Matrix::from_fn(9, 9, |i, j| (i * i + j) as u64),
-        Matrix::zeros(9, 9),
-    );
-    let (a, levels) = (a.view(), Some(2));
+    let a = Matrix::from_fn(9, 9, |i, j| (i * i + j) as u64);
+    let mut c = Matrix::zeros(9, 9);
+    let a = a.view();
+    let levels = Some(2);
     let error = modular::matmul_with::<Fractional>(9, levels, a, a, c.view_mut()).unwrap_err();
     assert_eq!(
         error.to_string(),

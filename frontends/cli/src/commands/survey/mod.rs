@@ -1,4 +1,5 @@
-//! `mm-scheme survey`: the numbers of Pan's survey, each counted from a scheme that is generated here.
+//! `mm-scheme survey`: the numbers of Pan's survey, each counted from a scheme that is generated
+//! here.
 
 mod operations;
 
@@ -148,8 +149,8 @@ fn exponent(scheme: &Scheme) -> Option<f64> {
         .or_else(|| Some((scheme.rank() as f64).log(scheme.map().convolution()?.short[0] as f64)))
 }
 
-/// The exponent falls with n while the corrections matter, and then rises towards 3. So a bisection on its slope
-/// finds the lowest.
+/// The exponent falls with n while the corrections matter, and then rises towards 3. So a bisection
+/// on its slope finds the lowest.
 fn best_even(family: &str) -> Result<Value> {
     let name = |half: usize| format!("{family}({})", 2 * half);
     let mut low = 9;

@@ -7,8 +7,8 @@ fn classical(n: u64) -> u64 {
     2 * n * n * n - n * n
 }
 
-/// The largest ratio with the best depth for each n, if n is padded once, if it is padded or peeled at each odd
-/// level, and for powers of two.
+/// The largest ratio with the best depth for each n, if n is padded once, if it is padded or peeled
+/// at each odd level, and for powers of two.
 pub fn largest_ratios(additions: u64) -> [f64; 3] {
     let padded_once = |n: u64| {
         let with_levels = |levels: u32| {
