@@ -355,6 +355,19 @@ fn archives() {
     );
 }
 
+#[test]
+fn a_member_that_cannot_be_trusted_is_refused() {
+    let archive = zipped(&[("only", &npy("|i1", "(3, 1, 1)", &[1; 3]))]);
+    let record = archive.windows(4).position(|x| x == b"PK\x01\x02");
+    // The places of the flags, the method and the checksum in the directory's record.
+    for (place, cause) in [(8, "encrypted"), (10, "deflate"), (16, "checksum")] {
+        let mut damaged = archive.clone();
+        damaged[record.unwrap() + place] ^= 1;
+        let refusal = read::from_bytes(&damaged, None).unwrap_err().to_string();
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
 /// Changes of basis make every factor dense.
 #[test]
 fn a_dense_scheme_gets_a_randomised_test() {
@@ -417,13 +430,15 @@ fn mutated_files_are_refused_or_right() {
         ",",
         "\u{0}",
     ];
-    let (mut accepted, mut refused) = (0, 0);
+    let mut accepted = 0;
+    let mut refused = 0;
     for sample in all(&oblong()) {
         for _ in 0..400 {
             let mut files = sample.files.clone();
             for _ in 0..random.usize(1..3) {
                 let bytes = &mut files[random.usize(..sample.files.len())];
-                let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
+                let at = random.usize(..bytes.len());
+                let other = random.usize(..bytes.len());
                 match random.u8(..5) {
                     0 => bytes[at] = random.u8(..),
                     1 => bytes[at] = bytes[other],

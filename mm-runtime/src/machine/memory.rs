@@ -18,32 +18,23 @@ pub(crate) fn zeros<T: Clone + Zero>(count: usize) -> Vec<T> {
 /// Huge pages cost a third as much to fault in, and spare the TLB when a column is walked.
 #[allow(clippy::ptr_arg, reason = "the advice covers the spare capacity")]
 pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
+    let start = buffer.as_ptr().cast_mut().cast();
     // SAFETY: this advice changes no contents.
-    unsafe {
-        advise(
-            buffer.as_ptr().cast_mut().cast(),
-            buffer.capacity() * size_of::<T>(),
-            Advice::HugePages,
-        )
-    };
+    unsafe { advise(start, buffer.capacity() * size_of::<T>(), Advice::HugePages) };
 }
 
 /// Lets the system take the buffer's pages if it runs short before they are next written. They then
 /// read as zero. Returns whether the system agreed.
 pub(crate) fn mark_reclaimable<T: Pod>(buffer: &mut [T]) -> bool {
+    let bytes = size_of_val(buffer);
     // SAFETY: the buffer is exclusive, and any bytes make a `T`.
-    unsafe {
-        advise(
-            buffer.as_mut_ptr().cast(),
-            size_of_val(buffer),
-            Advice::Reclaimable,
-        )
-    }
+    unsafe { advise(buffer.as_mut_ptr().cast(), bytes, Advice::Reclaimable) }
 }
 
+/// `MADV_HUGEPAGE` and `MADV_FREE`, which are the same on all of Rust's Linux targets.
 enum Advice {
-    HugePages,
-    Reclaimable,
+    HugePages = 14,
+    Reclaimable = 8,
 }
 
 /// Covers the whole huge pages within a buffer, if it is large.
@@ -54,18 +45,20 @@ enum Advice {
 #[cfg(all(target_os = "linux", not(miri)))]
 #[inline]
 unsafe fn advise(start: *mut u8, bytes: usize, advice: Advice) -> bool {
+    use std::ffi::{c_int, c_void};
+
+    unsafe extern "C" {
+        fn madvise(start: *mut c_void, bytes: usize, advice: c_int) -> c_int;
+    }
     const HUGE_PAGE: usize = 2 << 20;
     if bytes < 2 * HUGE_PAGE {
         return false;
     }
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
     let covered = (bytes - skipped) / HUGE_PAGE * HUGE_PAGE;
-    let advice = match advice {
-        Advice::HugePages => libc::MADV_HUGEPAGE,
-        Advice::Reclaimable => libc::MADV_FREE,
-    };
+
     // SAFETY: the pages lie within the buffer, and the rest is the caller's promise.
-    unsafe { libc::madvise(start.wrapping_add(skipped).cast(), covered, advice) == 0 }
+    unsafe { madvise(start.wrapping_add(skipped).cast(), covered, advice as c_int) == 0 }
 }
 
 #[cfg(not(all(target_os = "linux", not(miri))))]
@@ -79,7 +72,15 @@ pub(crate) fn prefetch<T>(address: *const T) {
     prefetch_to::<true>(address.cast());
 }
 
-/// The same, but only as far as L2.
+/// The same for this many elements.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(first: *const T, count: usize) {
+    for line in 0..(count * size_of::<T>()).div_ceil(CACHE_LINE) {
+        prefetch(first.wrapping_byte_add(line * CACHE_LINE));
+    }
+}
+
+/// Like [`prefetch`], but only as far as L2.
 #[inline(always)]
 pub(crate) fn prefetch_to_l2(address: usize) {
     prefetch_to::<false>(std::ptr::without_provenance(address));

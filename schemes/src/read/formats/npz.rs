@@ -1,9 +1,10 @@
 //! NumPy files that hold U, V and W with one column for each product.
 
 use std::cell::Cell;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read};
 
-use zip::ZipArchive;
+use flate2::bufread::DeflateDecoder;
+use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
 use super::array::{Array, Scanner, unsound_archive};
 use super::npy;
@@ -25,12 +26,9 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<[Arra
         npy::scan(&mut { bytes }, &mut scanner)?;
         return scanner.finish();
     }
-    let packed_bytes = Cell::new(0);
-    let mut archive = ZipArchive::new(Counted {
-        file: Cursor::new(bytes),
-        count: &packed_bytes,
-    })
-    .map_err(unsound_archive)?;
+    let archive = ZipArchive::from_slice(bytes).map_err(unsound_archive)?;
+    let records: Result<Vec<_>, _> = archive.entries().collect();
+    let records = records.map_err(unsound_archive)?;
     // Keys such as `3,4,5` may be asked for as `3x4x5` or `3, 4, 5`.
     let key = |name: &str| {
         name.trim_end_matches(".npy")
@@ -38,10 +36,13 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<[Arra
             .replace(' ', "")
             .replace('x', ",")
     };
-    let names: Vec<_> = archive
-        .file_names()
-        .map(|name| name.trim_end_matches(".npy").to_owned())
-        .collect();
+    let name = |record: &ZipFileHeaderRecord| {
+        let path = record.file_path();
+        String::from_utf8_lossy(path.as_ref())
+            .trim_end_matches(".npy")
+            .to_owned()
+    };
+    let names: Vec<_> = records.iter().map(name).collect();
     let find = |wanted: &str| names.iter().position(|name| key(name) == key(wanted));
     let members = match entry {
         Some(entry) => find(entry).map(|member| vec![member]),
@@ -49,22 +50,53 @@ pub(in crate::read) fn arrays(bytes: &[u8], entry: Option<&str>) -> Result<[Arra
         None => ["u", "v", "w"].into_iter().map(find).collect(),
     };
     let members = members.ok_or_else(|| no_such_entry(entry, &names))?;
-    // The directory does not count.
-    packed_bytes.set(0);
+    let packed_bytes = Cell::new(0);
     let mut scanner = Scanner::new(&packed_bytes);
     for member in members {
-        let mut member = archive.by_index(member).map_err(unsound_archive)?;
-        // The size that an archive declares may be false, so the scan checks this again.
-        let declared = member.size().try_into().unwrap_or(usize::MAX);
-        limits::check(declared, limits::FILE_BYTES, "bytes in an unpacked entry")?;
-        npy::scan(&mut member, &mut scanner)?;
+        npy::scan(
+            &mut open(&archive, &records[member], &packed_bytes)?,
+            &mut scanner,
+        )?;
     }
     scanner.finish()
 }
 
-/// Counts the bytes that are really read, so that an expansion shows at once and no header can hide it.
+/// A member, which is unpacked as it is read. Its length and its checksum are tested at its end.
+fn open<'a>(
+    archive: &'a ZipSliceArchive<&[u8]>,
+    record: &ZipFileHeaderRecord,
+    count: &'a Cell<usize>,
+) -> Result<impl Read + use<'a>, Error> {
+    // The size that an archive declares may be false, so the scan checks this again.
+    let declared = record
+        .uncompressed_size_hint()
+        .try_into()
+        .unwrap_or(usize::MAX);
+    limits::check(declared, limits::FILE_BYTES, "bytes in an unpacked entry")?;
+    if record.flags().is_encrypted() {
+        return Err(unsound_archive("it is encrypted"));
+    }
+    let member = archive
+        .get_entry(record.wayfinder())
+        .map_err(unsound_archive)?;
+    let file = member.data();
+    let packed = Counted { file, count };
+    let unpacked: Box<dyn Read> = match record.compression_method() {
+        CompressionMethod::STORE => Box::new(packed),
+        CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(BufReader::new(packed))),
+        _ => {
+            return Err(unsound_archive(
+                "NumPy compresses only by deflate, and this was not",
+            ));
+        }
+    };
+    Ok(member.verifying_reader(unpacked))
+}
+
+/// Counts the bytes that are really read, so that an expansion shows at once and no header can hide
+/// it.
 struct Counted<'a> {
-    file: Cursor<&'a [u8]>,
+    file: &'a [u8],
     count: &'a Cell<usize>,
 }
 
@@ -73,12 +105,6 @@ impl Read for Counted<'_> {
         self.file
             .read(buffer)
             .inspect(|&read| self.count.set(self.count.get().saturating_add(read)))
-    }
-}
-
-impl Seek for Counted<'_> {
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
     }
 }
 
