@@ -83,8 +83,8 @@ impl OpenBlas {
     ///
     /// `F` must be the type of the function, and must not be called once `self` has gone.
     unsafe fn function<F: Copy>(&self, name: &str) -> Result<F> {
-        // SAFETY: the caller's promise.
         let find = |prefix| {
+            // SAFETY: the caller's promise.
             unsafe { self.0.get::<F>(format!("{prefix}{name}").as_bytes()) }.map(|symbol| *symbol)
         };
         find("scipy_")
