@@ -1,4 +1,4 @@
-//! Generated kernels against naive loops, at fixed and run-time sizes.
+//! Generated kernels against naive loops, at run-time sizes.
 
 #![allow(missing_docs, reason = "criterion's macros define public functions")]
 
@@ -39,44 +39,6 @@ elements!(
 
 fn operands<T: Element>(n: usize) -> [Matrix<T>; 2] {
     [1, 2].map(|seed| random(n, n, seed, T::new))
-}
-
-type Unrolled<T, const N: usize> = fn(&[[T; N]; N], &[[T; N]; N]) -> [[T; N]; N];
-
-fn fixed<T: Element, const N: usize>(
-    criterion: &mut Criterion,
-    scheme: &str,
-    unrolled: Unrolled<T, N>,
-) {
-    let array = |x: Matrix<T>| std::array::from_fn(|i| std::array::from_fn(|j| x[(i, j)].clone()));
-    let [a, b]: [[[T; N]; N]; 2] = operands(N).map(array);
-    let mut group = criterion.benchmark_group(format!("fixed/{}/{N}", T::NAME));
-    let mut c = a.clone();
-    group.bench_function("ijk", |bencher| {
-        let flat = |x| black_box::<&[[T; N]; N]>(x).as_flattened();
-        bencher.iter(|| naive::ijk(N, flat(&a), flat(&b), black_box(&mut c).as_flattened_mut()));
-    });
-    group.bench_function("ikj", |bencher| {
-        let flat = |x| black_box::<&[[T; N]; N]>(x).as_flattened();
-        bencher.iter(|| naive::ikj(N, flat(&a), flat(&b), black_box(&mut c).as_flattened_mut()));
-    });
-    group.bench_function(scheme, |bencher| {
-        bencher.iter(|| unrolled(black_box(&a), black_box(&b)))
-    });
-}
-
-fn fixed_sizes(criterion: &mut Criterion) {
-    macro_rules! sizes {
-        ($($scheme:literal at $n:literal),*) => {$({
-            #[mm_scheme($scheme, normwise)]
-            fn unrolled<T: Ring>(a: &[[T; $n]; $n], b: &[[T; $n]; $n]) -> [[T; $n]; $n];
-
-            fixed::<f64, $n>(criterion, $scheme, unrolled);
-            fixed::<i64, $n>(criterion, $scheme, unrolled);
-            fixed::<BigInt, $n>(criterion, $scheme, unrolled);
-        })*};
-    }
-    sizes!("winograd" at 2, "laderman" at 3, "winograd" at 4, "winograd" at 8);
 }
 
 #[mm_scheme("strassen", threads = 1)]
@@ -132,5 +94,5 @@ fn brief() -> Criterion {
         .measurement_time(measurement)
 }
 
-criterion_group!(name = benches; config = brief(); targets = fixed_sizes, run_time_sizes);
+criterion_group!(name = benches; config = brief(); targets = run_time_sizes);
 criterion_main!(benches);

@@ -48,6 +48,8 @@
 //! With [`Plan::normwise`], or a depth that you set, the error is relative only to the largest
 //! entries in each row of A and column of B. [`Plan::classical`] uses no scheme at all.
 
+// This marks each item with the features that it needs.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![cfg_attr(
     not(feature = "std"),
     no_std,
@@ -68,7 +70,10 @@ macro_rules! copy_for_any_element {
     )*};
 }
 
-// A product goes down through these in turn.
+// A product of arrays stays here, unless they are large.
+mod fixed;
+
+// Any other goes down through these in turn.
 #[cfg(feature = "std")]
 mod api;
 
@@ -89,7 +94,6 @@ mod machine;
 
 // They share these, which are all that a product of fixed size needs.
 mod element;
-mod fixed;
 mod float;
 mod matrix;
 mod scheme;
@@ -123,18 +127,15 @@ pub use {
 pub mod __private {
     pub use mm_macros::with_scheme;
 
-    pub use crate::fixed::{Guard, Pair, empty_product, unrolled, unrolled_disjoint, unrolled_map};
+    pub use crate::fixed::{Arrays, Form, Guard, Pair, Probe, unrolled_disjoint, unrolled_map};
     pub use crate::matrix::{Abc, Shape};
     pub use crate::scheme::*;
     #[cfg(feature = "std")]
     pub use crate::{
-        api::{
-            Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, product, product_into,
-            with_compact_scheme,
-        },
+        api::{Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, with_compact_scheme},
         machine::invitation::{Helpers, Invitation},
         machine::workspace::lock_workspaces,
-        select::{Contiguous, Depth, Options, Problem, select},
+        select::{Contiguous, Options, Problem, select},
         tuning::{Family, Number, Processor, Registers, Tuning},
     };
 }

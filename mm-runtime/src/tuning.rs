@@ -549,6 +549,47 @@ pub const BITS_MC: usize = 32;
 /// Swept: 1.23x and 0.79x, at 2048x320x320 and 2048x448x448, 2 threads.
 pub const BOOLEAN_WORK_PER_THREAD: usize = 500;
 
+/// Arrays. These were set by trial on Zen 3 (AVX2), beside the plain loops as a release build for
+/// x86-64 compiles them.
+pub mod arrays {
+    /// The longest side up to which arrays are multiplied where they lie, on one thread.
+    pub const MAX_SIDE: usize = 128;
+    /// Entries in each array up to which that is so whatever the sides. The manual promises it.
+    pub const HEAP_FREE_ENTRIES: usize = 1024;
+    /// The most scratch on the stack, which is an eighth of a new thread's.
+    pub const STACK_BYTES: usize = 256 << 10;
+    /// Multiply-adds times the bytes of a float, from which the SIMD kernel repays its call.
+    pub const FLOAT_MIN_BYTES: usize = 400;
+    /// Multiply-adds from which it does for integers of 32 and 64 bits.
+    pub const WORD_MIN_WORK: usize = 48;
+    /// Columns from which it beats scalar products of 64 bits.
+    pub const LONG_MIN_COLUMNS: usize = 3;
+    /// Multiply-adds from which it repays its call for integers of 8 and 16 bits.
+    pub const SHORT_MIN_WORK: usize = 256;
+    /// Columns from which it beats the compiler's inner products of those.
+    pub const SHORT_MIN_COLUMNS: usize = 8;
+    /// Terms from which it does so on bytes whatever the columns.
+    pub const BYTE_MIN_TERMS: usize = 32;
+    /// The shortest side from which residues repay encoding, and so take the heap if they may.
+    pub const RESIDUE_ENCODE_SIDE: usize = 12;
+    /// Rows of A from which it repays a copy of a complex B in `f64`. In `f32` the loop is slower.
+    pub const COMPLEX_MIN_ROWS: usize = 3;
+    /// Terms from which it pays to reduce residues only at the end of a sum.
+    pub const RESIDUE_MIN_TERMS: usize = 2;
+    /// Columns from which the i-k-j loop beats i-j-k, in a build without kernels.
+    pub const LOOP_MIN_COLUMNS: usize = 8;
+    /// Bytes in a row of a block, from which a pass repays a call to code for the widest vectors.
+    pub const PASS_MIN_ROW_BYTES: usize = 32;
+    /// Entries of A and B from which the safeguards repay such a call.
+    pub const SCAN_MIN_ENTRIES: usize = 16;
+    /// Independent sums that keep two multiply-add units busy.
+    pub const MIN_SUMS: usize = 8;
+    /// Terms from which a further sum repays adding it up.
+    pub const MIN_TERMS_PER_SUM: usize = 8;
+    /// The side of a block at which a commutative leaf saves the most.
+    pub const PAIRED_CUTOFF: usize = 8;
+}
+
 /// Big integers. The times are in nanoseconds, fitted to products on Zen 4 and not swept.
 #[cfg(feature = "bignum")]
 pub mod bignum {

@@ -30,6 +30,11 @@ struct Elements;
 #[doc = include_str!("../../docs/accuracy.md")]
 struct Accuracy;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../mm-macros/src/mm_scheme.md")]
+#[doc = include_str!("../../mm-macros/src/include_scheme.md")]
+struct Macros;
+
 /// A modulus that shares a factor with a denominator is refused once the function is compiled to
 /// code, which is too late for trybuild to see.
 ///

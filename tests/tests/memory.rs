@@ -9,7 +9,8 @@ use std::sync::{Arc, Barrier, Mutex};
 
 use mm_runtime::bits::{self, BitMatrix};
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme, modular, release_workspaces};
-use mm_tests::{Fractional, sample};
+use mm_tests::rings::Residue;
+use mm_tests::{Sample, sample};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 struct Metered;
@@ -82,7 +83,7 @@ fn a_plan_keeps_to_its_cap_and_reuses_its_workspace() {
 
 #[test]
 fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
-    mm_macros::builtin_scheme!(Padded = "pan1982(10)");
+    mm_runtime::include_scheme!(Padded = "pan1982(10)");
     const N: usize = 200;
     const BOOKKEEPING: usize = 100_000;
     let _turn = KEPT_WORKSPACES.lock();
@@ -106,14 +107,27 @@ fn a_compact_scheme_takes_what_its_plan_states_whatever_its_rank() {
 }
 
 #[test]
-fn fixed_sizes_use_no_heap() {
-    #[mm_scheme(Fractional)]
-    fn mul(a: &[[f64; 4]; 4], b: &[[f64; 4]; 4]) -> [[f64; 4]; 4];
+fn arrays_of_1024_entries_use_no_heap() {
+    type Square<T> = [[T; 32]; 32];
+    #[mm_scheme("strassen")]
+    fn default<T: Ring>(a: &Square<T>, b: &Square<T>) -> Square<T>;
+    #[mm_scheme("strassen", cutoff = 8)]
+    fn forced<T: Ring>(a: &Square<T>, b: &Square<T>) -> Square<T>;
 
-    assert_eq!(
-        peak_bytes(|| assert!((mul(&[[1.0; 4]; 4], &[[2.0; 4]; 4])[3][3] - 8.0).abs() < 1e-9)),
-        0
-    );
+    fn check<T: Sample + Copy>(mul: fn(&Square<T>, &Square<T>) -> Square<T>) {
+        let ones = [[T::one(); 32]; 32];
+        let sum = (0..32).fold(T::zero(), |sum, _| sum + T::one());
+        assert_eq!(
+            peak_bytes(|| assert!(mul(&ones, &ones) == [[sum; 32]; 32])),
+            0
+        );
+    }
+    // Reading MM_ISA, if it is set, allocates once.
+    Plan::<f64>::new(1, 1, 1);
+    check::<f64>(default);
+    check::<f64>(forced);
+    check::<modular::Zp<65521>>(default);
+    check::<Residue<101>>(default);
 }
 
 #[test]

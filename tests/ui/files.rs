@@ -19,4 +19,8 @@ fn no_second_error(a: &Matrix<f64>, b: &Matrix<f64>) -> Matrix<f64>;
 
 include_scheme!("schemes/mine.scheme");
 
+include_scheme!(Missing = "schemes/absent.scheme");
+
+include_scheme!(Misspelt = "strasen");
+
 fn main() {}

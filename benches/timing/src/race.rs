@@ -35,7 +35,13 @@ fn quartiles(mut values: Vec<f64>) -> [f64; 3] {
 
 /// Times `run(rival)` for each rival in each round. `rest` lets idle threads stop spinning before
 /// the next rival starts.
-pub fn race(
+pub fn race(rivals: usize, rounds: usize, rest: Duration, run: impl FnMut(usize)) -> Vec<Times> {
+    race_in_turns(TURN, rivals, rounds, rest, run)
+}
+
+/// The same, with turns of at least this length.
+pub fn race_in_turns(
+    turn: Duration,
     rivals: usize,
     rounds: usize,
     rest: Duration,
@@ -43,7 +49,7 @@ pub fn race(
 ) -> Vec<Times> {
     let mut times = vec![Times::default(); rivals];
     for round in 0..rounds {
-        for rival in (0..rivals).map(|turn| (turn + round) % rivals) {
+        for rival in (0..rivals).map(|place| (place + round) % rivals) {
             std::thread::sleep(rest);
             let mut time = |calls: u32| {
                 let start = Instant::now();
@@ -53,8 +59,8 @@ pub fn race(
             // The shorter batches warm the caches and wake the threads.
             let mut calls = 1;
             let mut taken = time(1);
-            while taken < TURN {
-                calls *= if taken < TURN / 8 { 8 } else { 2 };
+            while taken < turn {
+                calls *= if taken < turn / 8 { 8 } else { 2 };
                 taken = time(calls);
             }
             times[rival].0.push(taken.as_secs_f64() / f64::from(calls));

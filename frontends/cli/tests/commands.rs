@@ -41,7 +41,11 @@ fn check_tells_valid_from_wrong_and_unreadable() {
         ("check missing.json", 2, "missing.json: no such file"),
         ("check stassen", 2, "did you mean `strassen`?"),
         ("check strassen --entry 2,2,2", 2, "there is no file"),
-        ("expand strassen --size 40", 2, "too large to unroll"),
+        (
+            "expand karatsuba --size 4",
+            2,
+            "for a single matrix product",
+        ),
         ("search 7 7 7", 2, "pass --modulo-2"),
         ("search 2 2 2 -o absent/x", 2, "cannot write absent/x"),
         ("optimize laderman -o x.uvw", 2, "keep shared sums"),
@@ -114,12 +118,8 @@ fn expand_prints_the_kernel() {
             .unwrap()
             .to_owned()
     };
-    assert_eq!(
-        rust("expand laderman --size 3")
-            .matches("ring.mul(")
-            .count(),
-        23
-    );
+    let fixed = rust("expand laderman --size 3");
+    assert!(fixed.contains("a: &[[T; 3]; 3]") && fixed.contains("rank: 23"));
     let level = rust("expand winograd");
     assert_eq!(
         level.matches("ring.add(").count() + level.matches("ring.sub(").count(),

@@ -6,7 +6,7 @@ use mm_schemes::{Effort, Evaluated, Rational, Verified, read};
 use proc_macro2::Span;
 use syn::{Error, LitStr, Result};
 
-use crate::parse::Source;
+use crate::parse::{Inclusion, Source};
 
 pub(crate) struct Checked {
     pub scheme: Verified,
@@ -19,11 +19,32 @@ pub(crate) struct Checked {
     pub lambda: Option<[Rational; 2]>,
 }
 
+fn manifest_folder() -> PathBuf {
+    std::env::var_os("CARGO_MANIFEST_DIR")
+        .map(PathBuf::from)
+        .unwrap_or_default()
+}
+
+/// What the text in `include_scheme!` names: a file if there is one or it looks like a path, and
+/// otherwise a scheme expression.
+pub(crate) fn included(Inclusion { text, entry, .. }: &Inclusion) -> Source {
+    let value = text.value();
+    // An expression has its paths in quotes.
+    let mut unquoted = value.split('\'').step_by(2);
+    let is_path = unquoted.any(|part| part.contains(['/', '\\', '.']));
+    if is_path || entry.is_some() || manifest_folder().join(&value).exists() {
+        Source::File {
+            path: text.clone(),
+            entry: entry.clone(),
+        }
+    } else {
+        Source::Expression(text.clone())
+    }
+}
+
 impl Checked {
     pub fn load(source: &Source) -> Result<Self> {
-        let base = std::env::var_os("CARGO_MANIFEST_DIR")
-            .map(PathBuf::from)
-            .unwrap_or_default();
+        let base = manifest_folder();
         let (text, loaded) = match source {
             Source::Expression(text) => (text, mm_schemes::evaluate_in(&base, &text.value())),
             Source::File { path, entry } => {

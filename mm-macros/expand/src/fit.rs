@@ -1,6 +1,6 @@
 //! Whether a scheme suits a function's signature and options, and the code that it then takes.
 
-use mm_schemes::lower::{Depth, Leaf, Size};
+use mm_schemes::lower::{Depth, Leaf};
 use mm_schemes::{BilinearMap, Convolution, Effort, Rational, Shape, Stage};
 use syn::{Error, Result};
 
@@ -18,10 +18,10 @@ pub(crate) struct Fitted {
 }
 
 pub(crate) enum Form {
-    /// Matrices whose size is known at run time.
-    RunTime,
-    /// Arrays, which the scheme cuts into blocks.
-    Recursive(Size),
+    /// Matrices of any size, which the runtime cuts into blocks.
+    Matrices,
+    /// Vectors, which are cut here.
+    Convolution(Convolution),
     /// Arrays of just the scheme's sizes.
     Once,
 }
@@ -34,15 +34,15 @@ pub(crate) fn fit(
     let form = form(&checked, product)?;
     let mut depth = arguments.depth;
     let is_matrix = checked.scheme.map().shape().is_some();
-    if !is_matrix && !matches!(form, Form::Recursive(_)) {
-        let may_skip = matches!(form, Form::RunTime) && depth == Some(Depth::Levels(0));
+    if !is_matrix && !matches!(form, Form::Convolution(_)) {
+        let may_skip = matches!(form, Form::Matrices) && depth == Some(Depth::Levels(0));
         if !may_skip && depth.is_some_and(|depth| depth != Depth::Levels(1)) {
             return Err(checked.error(
                 "this scheme is applied once; to go deeper, nest it in the expression, as in `x * y`",
             ));
         }
     }
-    if !is_matrix && arguments.leaf != Leaf::Classical && !matches!(form, Form::RunTime) {
+    if !is_matrix && arguments.leaf != Leaf::Classical && !matches!(form, Form::Matrices) {
         return Err(checked.error("`leaf` is for blocks of matrices, and this function has none"));
     }
     let (lambda, span) = match (arguments.lambda, checked.scheme.is_approximate()) {
@@ -75,7 +75,7 @@ pub(crate) fn fit(
     }
     match lambda {
         Lambda::Small(given) => {
-            let of_blocks = matches!(form, Form::RunTime);
+            let of_blocks = matches!(form, Form::Matrices);
             let best =
                 |bits| 0.5f64.powi(checked.scheme.best_lambda(bits, levels, of_blocks) as i32);
             let value = |bits| {
@@ -120,21 +120,27 @@ fn form(checked: &Checked, product: &Product) -> Result<Form> {
         |advice: String| Err(checked.error(format!("this scheme is for the {map}; {advice}")));
     let vectors = || format!("write `(a: &[T; {a}], b: &[T; {b}]) -> [T; {c}]`");
     match (map, &product.sizes) {
-        (BilinearMap::Tensor(_), Sizes::Vectors(given)) => match map.convolution() {
-            Some(Convolution { long, .. }) => match Convolution::with_lengths(long, *given) {
-                Some(convolution) => Ok(Form::Recursive(Size::Convolution(convolution))),
-                None => refuse(format!(
-                    "the length of {} must be 1 less than the other two together",
-                    ["the first operand", "the second operand", "the result"][long as usize]
-                )),
-            },
-            None if *given == lengths => Ok(Form::Once),
-            None => refuse(vectors()),
-        },
-        (BilinearMap::Tensor(_), _) => refuse(vectors()),
-        (_, Sizes::Vectors(_)) => {
-            refuse("a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`".into())
+        (BilinearMap::Tensor(_), Sizes::Vectors { lengths: given, .. }) => {
+            let given = given.clone()?;
+            match map.convolution() {
+                Some(Convolution { long, .. }) => match Convolution::with_lengths(long, given) {
+                    Some(convolution) => Ok(Form::Convolution(convolution)),
+                    None => refuse(format!(
+                        "the length of {} must be 1 less than the other two together",
+                        ["the first operand", "the second operand", "the result"][long as usize]
+                    )),
+                },
+                None if given == lengths => Ok(Form::Once),
+                None => refuse(vectors()),
+            }
         }
+        (BilinearMap::Tensor(_), _) => refuse(vectors()),
+        (
+            _,
+            Sizes::Vectors {
+                may_be_rows: false, ..
+            },
+        ) => refuse("a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`".into()),
         (BilinearMap::Matrices(shapes), _) if shapes.len() > MOST_PRODUCTS => {
             refuse(format!("a function can return at most {MOST_PRODUCTS}"))
         }
@@ -144,11 +150,12 @@ fn form(checked: &Checked, product: &Product) -> Result<Form> {
                 format!("take {count} pairs of operands, and return a tuple of {count} products")
             }
         }),
-        (_, Sizes::RunTime) => Ok(Form::RunTime),
-        (_, Sizes::Matrices(sizes)) if count == 1 => Ok(Form::Recursive(Size::Matrices(sizes[0]))),
-        (BilinearMap::Matrices(shapes), Sizes::Matrices(sizes)) if shapes == sizes => {
+        (BilinearMap::Matrices(shapes), Sizes::Disjoint(sizes)) if shapes == sizes => {
             Ok(Form::Once)
         }
-        _ => refuse("arrays must have just those sizes, while `&Matrix<T>` may have any".into()),
+        (_, Sizes::Disjoint(_)) => {
+            refuse("arrays must have just those sizes, while `&Matrix<T>` may have any".into())
+        }
+        _ => Ok(Form::Matrices),
     }
 }

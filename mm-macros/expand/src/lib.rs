@@ -49,27 +49,10 @@ pub fn try_mm_scheme(arguments: TokenStream, function: TokenStream) -> syn::Resu
 
 /// Expands `include_scheme!(input)`.
 pub fn include_scheme(input: TokenStream) -> TokenStream {
-    define(input, |inclusion| Source::File {
-        path: inclusion.text.clone(),
-        entry: inclusion.entry.clone(),
-    })
-}
-
-/// Like [`include_scheme`], with a scheme expression in place of the path.
-pub fn builtin_scheme(input: TokenStream) -> TokenStream {
-    define(input, |inclusion| {
-        Source::Expression(inclusion.text.clone())
-    })
-}
-
-fn define(input: TokenStream, source: fn(&Inclusion) -> Source) -> TokenStream {
     let expand = |inclusion: Inclusion| {
-        let defined = Checked::load(&source(&inclusion))
+        let defined = Checked::load(&check::included(&inclusion))
             .and_then(|scheme| emit::inclusion(&inclusion, &scheme));
-        defined.or_else(|error| {
-            let stand_in = emit::inclusion(&inclusion, &Checked::stand_in())?;
-            Ok([error.into_compile_error(), stand_in].into_iter().collect())
-        })
+        defined.or_else(|error| emit::failed_inclusion(&inclusion, &error))
     };
     syn::parse2(input)
         .and_then(expand)

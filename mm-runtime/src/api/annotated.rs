@@ -2,18 +2,72 @@
 
 use std::marker::PhantomData;
 
-use super::signature::{Products, WithSize};
+use super::signature::{Operand, Outcome, Output, Products, WithSize};
 use crate::execute::Job;
 use crate::machine::workspace::SHARED;
 use crate::matrix::Shape;
-use crate::scheme::{Domain, Leaf, Scheme, SchemeInfo};
-use crate::select::{Depth, Options};
+use crate::scheme::{Depth, Domain, Leaf, Scheme, SchemeInfo, Settings};
+use crate::select::Options;
 use crate::{MatMut, MatRef, Ring, ShapeError, engine};
 
 type Operands<'a, T> = [WithSize<MatRef<'a, T>>; 2];
 
-/// The body of a function that returns its product.
-pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring, C: Products<T, 1>>(
+/// The body of a function for one product. `Arrays` has the same methods.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Views;
+
+impl Views {
+    /// An operand, as the others take it.
+    #[inline(always)]
+    pub fn operand<A: Operand>(self, operand: &A) -> WithSize<MatRef<'_, A::Element>> {
+        operand.entries()
+    }
+
+    /// A destination, as [`Self::product_into`] takes it.
+    #[inline(always)]
+    pub fn output<T, C: Output<T>>(self, destination: &mut C) -> WithSize<MatMut<'_, T>> {
+        destination.entries_mut()
+    }
+
+    /// For a function that returns its product.
+    #[inline(always)]
+    #[track_caller]
+    pub fn product<S, O, T, R>(
+        self,
+        a: WithSize<MatRef<T>>,
+        b: WithSize<MatRef<T>>,
+        leaf: Leaf<T>,
+    ) -> R
+    where
+        S: Scheme<Domain: Domain<T>>,
+        O: Settings,
+        T: Ring,
+        R: Outcome<Value: Products<T, 1>>,
+    {
+        R::of(product::<S, T, R::Value>([a, b], leaf, Options::of::<O>()))
+    }
+
+    /// For one that overwrites its third parameter.
+    #[inline(always)]
+    #[track_caller]
+    pub fn product_into<S, O, T, R>(
+        self,
+        a: WithSize<MatRef<T>>,
+        b: WithSize<MatRef<T>>,
+        c: WithSize<MatMut<T>>,
+        leaf: Leaf<T>,
+    ) -> R
+    where
+        S: Scheme<Domain: Domain<T>>,
+        O: Settings,
+        T: Ring,
+        R: Outcome<Value = ()>,
+    {
+        R::of(product_into::<S, T>([a, b], c, leaf, Options::of::<O>()))
+    }
+}
+
+fn product<S: Scheme<Domain: Domain<T>>, T: Ring, C: Products<T, 1>>(
     operands: Operands<T>,
     leaf: Leaf<T>,
     options: Options,
@@ -24,15 +78,28 @@ pub fn product<S: Scheme<Domain: Domain<T>>, T: Ring, C: Products<T, 1>>(
     Ok(result)
 }
 
-/// The body of a function that overwrites its third parameter.
-pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
+fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
     [a, b]: Operands<T>,
     c: WithSize<MatMut<T>>,
     leaf: Leaf<T>,
     options: Options,
 ) -> Result<(), ShapeError> {
     Shape::of_sizes(a.size, b.size, Some(c.size))?;
-    let job = Job::product(a.elements, b.elements, c.elements);
+    multiply::<S, T>(
+        Job::product(a.elements, b.elements, c.elements),
+        leaf,
+        options,
+    );
+    Ok(())
+}
+
+/// One product by the scheme `S`, of matrices whose shapes agree.
+#[inline(always)]
+pub(crate) fn multiply<S: Scheme<Domain: Domain<T>>, T: Ring>(
+    job: Job<T>,
+    leaf: Leaf<T>,
+    options: Options,
+) {
     // A side of 1 is not cut, so the scheme would not run.
     let is_cut = job.shape().least_side() > 1;
     with_fields::<S::Domain, T, 1>(
@@ -42,7 +109,6 @@ pub fn product_into<S: Scheme<Domain: Domain<T>>, T: Ring>(
         #[inline(always)]
         |[job], options| engine::multiply::<T, S::Domain>(PhantomData::<S>, leaf, job, options),
     );
-    Ok(())
 }
 
 /// The body of a function that returns several products.

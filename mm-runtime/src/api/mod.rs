@@ -1,12 +1,14 @@
-//! The ways in: plain functions, plans, and the bodies of annotated functions.
+//! The ways in: plain functions, operators, plans, and the bodies of annotated functions.
 
 mod annotated;
 mod checked;
 mod functions;
+mod operators;
 mod plan;
 mod signature;
 
-pub use annotated::{disjoint, disjoint_into, product, product_into};
+pub(crate) use annotated::multiply;
+pub use annotated::{Views, disjoint, disjoint_into};
 pub use checked::{OverflowError, checked_matmul};
 pub use functions::{gemm, gemm_with, matmul};
 pub use plan::{Plan, with_compact_scheme};

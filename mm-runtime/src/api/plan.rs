@@ -7,8 +7,9 @@ use crate::engine::{self, Engine};
 use crate::execute::{Job, Report};
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
+use crate::scheme::Depth;
 use crate::scheme::{Domain, Leaf, Scheme, SchemeInfo};
-use crate::select::{Depth, Description, Options};
+use crate::select::{Description, Options};
 use crate::{AsMatrix, Destination, Ring};
 
 /// Multiplies matrices of one shape, again and again in the same workspace. Printing a plan shows
@@ -44,7 +45,14 @@ impl<T: Ring> Plan<T> {
         }
     }
 
-    /// Uses a scheme from [`include_scheme!`](crate::include_scheme).
+    /// Uses a scheme from [`include_scheme!`](crate::include_scheme), which may be a built-in one.
+    ///
+    /// ```
+    /// mm_runtime::include_scheme!(Laderman = "laderman");
+    ///
+    /// let plan = mm_runtime::Plan::<i64>::new(90, 90, 90).scheme::<Laderman>().levels(1);
+    /// assert!(plan.to_string().contains("1 level of laderman"));
+    /// ```
     #[must_use]
     pub fn scheme<S: Scheme<Domain: Domain<T>>>(mut self) -> Self {
         self.engine = engine::boxed::<T, S::Domain>(PhantomData::<S>, Leaf::Classical);

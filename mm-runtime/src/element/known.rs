@@ -2,6 +2,7 @@
 //! and its `Sub` may panic, so nothing is assumed of a type that is not listed here.
 
 use core::any::TypeId;
+use core::mem::needs_drop;
 use core::num::Wrapping;
 
 macro_rules! is_one_of {
@@ -43,4 +44,49 @@ pub(crate) fn is_float<T: 'static>() -> bool {
     use num_complex::Complex;
 
     is_one_of!(T: f32, f64, Complex<f32>, Complex<f64>)
+}
+
+/// Whether `T` is a big integer or a ratio of two.
+#[inline]
+pub(crate) fn is_bignum<T: 'static>() -> bool {
+    #[cfg(feature = "bignum")]
+    {
+        use num_bigint::BigInt;
+        use num_bigint_05::BigInt as BigInt05;
+        use num_rational::Ratio;
+
+        if is_one_of!(T: BigInt, BigInt05, Ratio<BigInt>, Ratio<BigInt05>) {
+            return true;
+        }
+    }
+    is_unsigned_bignum::<T>()
+}
+
+/// Whether `T` could be `Other`. Unlike a comparison of types, this is a constant, and so can keep
+/// the compiler from generating code.
+pub(crate) const fn has_layout_of<T, Other>() -> bool {
+    size_of::<T>() == size_of::<Other>()
+        && align_of::<T>() == align_of::<Other>()
+        && needs_drop::<T>() == needs_drop::<Other>()
+}
+
+/// Whether `T` could be a big number.
+#[cfg_attr(not(feature = "bignum"), expect(clippy::extra_unused_type_parameters))]
+pub(crate) const fn has_layout_of_bignum<T>() -> bool {
+    #[cfg(feature = "bignum")]
+    {
+        macro_rules! any_of {
+            ($($integer:ty),*) => {
+                $(has_layout_of::<T, $integer>() || has_layout_of::<T, num_rational::Ratio<$integer>>())||*
+            };
+        }
+        any_of!(
+            num_bigint::BigInt,
+            num_bigint::BigUint,
+            num_bigint_05::BigInt,
+            num_bigint_05::BigUint
+        )
+    }
+    #[cfg(not(feature = "bignum"))]
+    false
 }

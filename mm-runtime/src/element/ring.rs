@@ -165,6 +165,30 @@ pub(crate) fn mul<T: Ring>(x: T, y: T) -> T {
     wrapping_mul(x, y)
 }
 
+/// The same of borrowed factors. Big integers need no copies of them.
+#[inline]
+pub(crate) fn mul_borrowed<T: Ring>(x: &T, y: &T) -> T {
+    #[cfg(feature = "bignum")]
+    {
+        macro_rules! if_same {
+            ($($integer:ty),*) => {$(
+                if const { super::known::has_layout_of::<T, $integer>() }
+                    && let Some(mul) = same_type::<fn(&$integer, &$integer) -> $integer, fn(&T, &T) -> T>(|x, y| x * y)
+                {
+                    return mul(x, y);
+                }
+            )*};
+        }
+        if_same!(
+            num_bigint::BigInt,
+            num_bigint::BigUint,
+            num_bigint_05::BigInt,
+            num_bigint_05::BigUint
+        );
+    }
+    mul(x.clone(), y.clone())
+}
+
 /// Moves a value out, and leaves zero.
 #[inline]
 pub(crate) fn take<T: Ring>(place: &mut T) -> T {

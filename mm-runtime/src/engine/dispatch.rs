@@ -1,15 +1,12 @@
 //! Finds the engine for an element type.
 
-use std::num::Wrapping;
-
-use bytemuck::Pod;
 use num_complex::Complex;
 
 use super::complex::ByRealProducts;
 use super::integers::Words;
 use super::{Cast, Engine, Native, Tuned};
 use crate::bits::{self, Square};
-use crate::element::known;
+use crate::element::known::{self, has_layout_of};
 use crate::element::ring::{self, Ring};
 use crate::execute::{Backend, Job};
 use crate::kernel::scalar::{self, ScalarPass};
@@ -95,8 +92,8 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
         if_same!(f64, f64::engine(recipe));
         if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));
         if_same!(Complex<f64>, ByRealProducts(f64::engine(recipe)));
-        if_same!(u32, integer::<T, u32, i32>(), Words(u32::engine(recipe)));
-        if_same!(u64, integer::<T, u64, i64>(), Words(u64::engine(recipe)));
+        if_same!(u32, Same::integer::<i32>(), Words(u32::engine(recipe)));
+        if_same!(u64, Same::integer::<i64>(), Words(u64::engine(recipe)));
         if_same!(Square, squares(recipe));
         if const { has_layout_of::<T, u64>() }
             && let Some((same, modulus)) = modular::recognise()
@@ -130,23 +127,6 @@ fn squares(recipe: impl Recipe) -> Native<Square> {
     let backend = bits::backend();
     let scheme = recipe.compile::<_, bits::Xor>();
     Native { backend, scheme }
-}
-
-const fn has_layout_of<T, Other>() -> bool {
-    size_of::<T>() == size_of::<Other>()
-        && align_of::<T>() == align_of::<Other>()
-        && std::mem::needs_drop::<T>() == std::mem::needs_drop::<Other>()
-}
-
-/// If `T` is a primitive integer of the size of these, or its `Wrapping`.
-#[inline]
-fn integer<T: 'static, Unsigned: Pod, Signed: Pod>() -> Option<Same<T, Unsigned>> {
-    macro_rules! any_of {
-        ($($integer:ty)*) => {
-            None$(.or(Same::through::<$integer>()).or(Same::through::<Wrapping<$integer>>()))*
-        };
-    }
-    any_of!(Unsigned Signed usize isize)
 }
 
 /// `c = alpha * a * b + beta * c`.

@@ -6,7 +6,8 @@ use crate::Ring;
 use crate::float::{Reason, Request, Verdict};
 use crate::machine::workspace;
 use crate::matrix::Shape;
-use crate::select::{Depth, Strategy};
+use crate::scheme::Depth;
+use crate::select::Strategy;
 
 impl<T: Ring> Driver<'_, T> {
     /// Executes the strategy if the float safeguards allow it, and its workspace can be had.

@@ -8,8 +8,9 @@ use super::{Driver, Job, run_top};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::float::Scaling;
-use crate::kernel::{Beta, Forms, Kernel, Level, Packing, Source, Stores, Target, Update};
+use crate::kernel::{Beta, Kernel, Level, Packing, Source, Stores, Target, Update};
 use crate::matrix::{Abc, Size};
+use crate::scheme::Forms;
 use crate::select::Strategy;
 
 /// One of the products, and the scales that make its floats safe.

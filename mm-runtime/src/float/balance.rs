@@ -3,7 +3,7 @@
 use super::{Real, larger};
 
 /// How much smaller than the largest a row of A or a column of B may be.
-const SPREAD: f64 = 8.0;
+pub(super) const SPREAD: f64 = 8.0;
 
 /// The largest of these magnitudes, unless one is a NaN or an infinity.
 #[inline]
@@ -14,7 +14,7 @@ pub(super) fn largest<T: Real>(magnitudes: impl IntoIterator<Item = T>) -> Optio
 
 /// Whether these rows of A or columns of B are all of one size. Zero is not of any size.
 #[inline]
-pub(crate) fn is_even<T: Real>(mut lines: impl Iterator<Item = T>, largest: f64) -> bool {
+pub(super) fn is_even<T: Real>(mut lines: impl Iterator<Item = T>, largest: f64) -> bool {
     lines.all(|size| size > T::zero() && size.into() >= largest / SPREAD)
 }
 
@@ -45,41 +45,4 @@ pub(super) fn is_clear_of_underflow<T: Real>(factors: impl IntoIterator<Item = f
     let limit = T::min_positive_value().into() / (T::epsilon().into() / 4.0);
     let divided = |least: f64, factor: f64| (factor > least).then(|| least / factor.min(1.0));
     factors.into_iter().try_fold(limit, divided).is_some()
-}
-
-/// The same tests for small arrays, with no allocation and no rescaling. If they pass, the largest
-/// entries.
-///
-/// `growth` bounds every value within the scheme, over the product of those.
-#[inline]
-pub(crate) fn safe_sizes<T: Real, const M: usize, const K: usize, const N: usize>(
-    a: &[[T; K]; M],
-    b: &[[T; N]; K],
-    growth: f64,
-) -> Option<[f64; 2]> {
-    let (rows_of_a, cols_of_a) = by_lines(a);
-    let (rows_of_b, cols_of_b) = by_lines(b);
-    let sizes @ [x, y] = [largest(rows_of_a)?, largest(cols_of_b)?];
-    let is_safe = is_clear_of_overflow::<T>([x, y, growth])
-        && is_clear_of_underflow::<T>(sizes)
-        && is_even(rows_of_a.into_iter(), x)
-        && is_even(cols_of_b.into_iter(), y)
-        && is_matched(&cols_of_a, &rows_of_b, sizes);
-    is_safe.then_some(sizes)
-}
-
-/// The largest magnitude in each row and in each column.
-#[inline]
-fn by_lines<T: Real, const ROWS: usize, const COLS: usize>(
-    matrix: &[[T; COLS]; ROWS],
-) -> ([T; ROWS], [T; COLS]) {
-    let mut rows = [T::zero(); ROWS];
-    let mut cols = [T::zero(); COLS];
-    for (along, row) in rows.iter_mut().zip(matrix) {
-        for (down, entry) in cols.iter_mut().zip(row) {
-            *along = larger(*along, entry.abs());
-            *down = larger(*down, entry.abs());
-        }
-    }
-    (rows, cols)
 }

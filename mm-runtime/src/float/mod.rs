@@ -9,6 +9,7 @@
 //! None of this may raise an overflow or invalid flag, so magnitudes are compared by their bits
 //! until they are known to be finite, and limits are divided where sizes could be multiplied.
 
+mod arrays;
 mod balance;
 #[cfg(feature = "std")]
 mod entrywise;
@@ -26,7 +27,7 @@ mod values;
 #[cfg(feature = "std")]
 mod verdict;
 
-pub(crate) use balance::{is_even, safe_sizes};
+pub(crate) use arrays::{Extent, are_safe};
 pub(crate) use real::{Real, larger};
 #[cfg(feature = "std")]
 pub(crate) use {

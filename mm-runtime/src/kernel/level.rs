@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use super::{Coefficient, Stores};
 use crate::MatMut;
 use crate::matrix::Abc;
-use crate::scheme::{Constant, Scheme, SchemeInfo, Slots};
+use crate::scheme::{Constant, Scheme, SchemeInfo, Slots, Summand};
 
 /// The slots of one level, one block in each row. The first lie where the parent block was.
 pub(crate) struct Blocks<'a, T> {
@@ -145,45 +145,5 @@ impl<T> Level<T> {
             factor: constant.map(|index| &self.constants[index]),
             multiple: constant.and_then(|index| self.info.constants[index].multiple()),
         }
-    }
-}
-
-/// A term of a linear form in blocks.
-#[derive(Clone, Copy)]
-pub(crate) struct Summand {
-    pub block: usize,
-    pub negative: bool,
-    pub constant: Option<usize>,
-}
-
-/// The bytes of the linear forms that are still to come.
-pub(crate) struct Forms(pub &'static [u8]);
-
-impl Forms {
-    /// The terms of the next. They must all be taken.
-    #[inline]
-    pub fn next(&mut self) -> impl Iterator<Item = Summand> {
-        (0..self.number()).map(|_| {
-            let block = self.number();
-            let code = self.number();
-            Summand {
-                block,
-                negative: code % 2 == 1,
-                constant: (code / 2).checked_sub(1),
-            }
-        })
-    }
-
-    #[inline]
-    fn number(&mut self) -> usize {
-        let mut value = 0;
-        for shift in (0..).step_by(7) {
-            let byte = self.0.split_off_first().expect("a whole form");
-            value |= usize::from(byte & 0x7f) << shift;
-            if byte & 0x80 == 0 {
-                break;
-            }
-        }
-        value
     }
 }

@@ -1,6 +1,5 @@
 //! Everything that touches elements: packing, passes, micro-kernels and unpacking.
 
-mod commutative;
 mod level;
 mod operands;
 mod packing;
@@ -9,9 +8,7 @@ mod prefetch;
 pub(crate) mod scalar;
 pub(crate) mod simd;
 
-pub(crate) use level::{
-    Blocks, CompiledPass, Cursor, Forms, Level, Pass, Recipe, SchemeCode, Stage, Summand,
-};
+pub(crate) use level::{Blocks, CompiledPass, Cursor, Level, Pass, Recipe, SchemeCode, Stage};
 pub(crate) use operands::{Beta, Coefficient, Source, Target, Term, Update};
 pub(crate) use packing::{Packing, Panels, Stores};
 pub(crate) use prefetch::Prefetch;
@@ -70,5 +67,5 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     }
 }
 
-mm_macros::builtin_scheme!(pub(crate) Strassen = "strassen", crate = crate);
-mm_macros::builtin_scheme!(pub(crate) Winograd = "winograd", crate = crate);
+mm_macros::include_scheme!(pub(crate) Strassen = "strassen", crate = crate);
+mm_macros::include_scheme!(pub(crate) Winograd = "winograd", crate = crate);

@@ -64,7 +64,7 @@ fn by_tiles<T: Ring>(
 fn inner_products<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T>) {
     target.update_each(|i, j| {
         let factors = a.along_row(i).zip(b.t().along_row(j));
-        let terms = factors.map(|(x, y)| ring::mul(x.clone(), y.clone()));
+        let terms = factors.map(|(x, y)| ring::mul_borrowed(x, y));
         terms.fold(T::zero(), ring::add)
     });
 }

@@ -4,14 +4,14 @@ use std::marker::PhantomData;
 
 use super::{
     Blocks, Cursor, Kernel, Level, Packing, Panels, Pass, Prefetch, SchemeCode, Source, Stage,
-    Target, Winograd, commutative, plain_loop,
+    Target, Winograd, plain_loop,
 };
 use crate::MatRef;
 use crate::element::ring::{self, Ring};
 use crate::float::Scales;
 use crate::machine::team::Team;
-use crate::matrix::cuts;
-use crate::scheme::{Constant, Domain, Integers, Leaf, Scalars, Slots};
+use crate::matrix::{Shape, cuts};
+use crate::scheme::{Constant, Domain, Integers, Leaf, Scalars, Slots, commutative};
 use crate::tuning::Tuning;
 
 #[inline]
@@ -45,10 +45,14 @@ impl<T: Ring, L: Fn() -> Leaf<T> + Send + Sync> Kernel<T> for Scalar<L> {
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], _: &[Prefetch]) {
         for target in targets {
-            let least_side = a.cols().min(target.c.rows()).min(target.c.cols());
+            let shape = Shape::new(target.c.rows(), a.cols(), target.c.cols());
             match self.0() {
-                leaf @ (Leaf::Winograd1968 | Leaf::Waksman(_)) if least_side > 1 => {
-                    commutative::multiply(leaf, a, b, target.reborrow())
+                leaf @ (Leaf::Winograd1968 | Leaf::Waksman(_)) if shape.least_side() > 1 => {
+                    let a = |i, p| a[(i, p)].clone();
+                    let b = |p, j| b.get(p, j).clone();
+                    let store = |i, j, entry| target.update.apply(&mut target.c[(i, j)], entry);
+                    let lines = &mut vec![T::zero(); shape.m + shape.n];
+                    commutative::multiply(leaf, shape, a, b, store, lines);
                 }
                 _ => multiply(a, b, target),
             }
@@ -76,7 +80,7 @@ pub(super) fn multiply<T: Ring>(a: MatRef<T>, b: Panels<T>, target: &mut Target<
 
 #[inline]
 fn dot<'a, T: Ring>(row: impl Iterator<Item = &'a T>, col: impl Iterator<Item = &'a T>) -> T {
-    let terms = row.zip(col).map(|(x, y)| ring::mul(x.clone(), y.clone()));
+    let terms = row.zip(col).map(|(x, y)| ring::mul_borrowed(x, y));
     terms.reduce(ring::add).unwrap_or_else(T::zero)
 }
 

@@ -4,6 +4,7 @@
 
 use std::any::TypeId;
 use std::marker::PhantomData;
+use std::num::Wrapping;
 
 use bytemuck::Pod;
 
@@ -34,6 +35,20 @@ impl<T: 'static, U: 'static> Same<T, U> {
             .filter(|_| fits)
             .map(|_| Self(PhantomData))
     }
+
+    /// If `T` is a primitive integer of the size of `U` and `Signed`, or its `Wrapping`.
+    #[inline]
+    pub fn integer<Signed: Pod>() -> Option<Self>
+    where
+        U: Pod,
+    {
+        macro_rules! any_of {
+            ($($integer:ty)*) => {
+                None$(.or(Self::through::<$integer>()).or(Self::through::<Wrapping<$integer>>()))*
+            };
+        }
+        any_of!(U Signed usize isize)
+    }
 }
 
 impl<T, U> Same<T, U> {
@@ -48,6 +63,18 @@ impl<T, U> Same<T, U> {
     pub fn element(self, element: &T) -> &U {
         // SAFETY: what `Same` proves.
         unsafe { &*std::ptr::from_ref(element).cast() }
+    }
+
+    #[inline]
+    pub fn slice(self, slice: &[T]) -> &[U] {
+        // SAFETY: what `Same` proves.
+        unsafe { std::slice::from_raw_parts(slice.as_ptr().cast(), slice.len()) }
+    }
+
+    #[inline]
+    pub fn slice_mut(self, slice: &mut [T]) -> &mut [U] {
+        // SAFETY: what `Same` proves.
+        unsafe { std::slice::from_raw_parts_mut(slice.as_mut_ptr().cast(), slice.len()) }
     }
 
     #[inline]

@@ -5,6 +5,7 @@ mod bound;
 #[cfg(feature = "std")]
 mod cast;
 mod foreign;
+mod format;
 mod layout;
 #[cfg(feature = "std")]
 mod owned;
@@ -18,6 +19,7 @@ pub use layout::LayoutError;
 #[cfg(feature = "std")]
 pub use owned::Matrix;
 pub use shape::{Abc, Shape, ShapeError};
+pub(crate) use shape::{Fixed, Sides};
 pub use view::{MatMut, MatRef};
 #[cfg(feature = "std")]
 pub(crate) use {

@@ -39,11 +39,12 @@ impl<T> Abc<T> {
 
 impl Abc<usize> {
     /// The sum, which saturates.
-    pub(crate) fn total(self) -> usize {
+    pub(crate) const fn total(self) -> usize {
         self.a.saturating_add(self.b).saturating_add(self.c)
     }
 
     /// Removes buffers of these lengths from the front of a workspace.
+    #[inline(always)]
     pub(crate) fn cut<'a, T>(self, workspace: &mut &'a mut [T]) -> Abc<&'a mut [T]> {
         self.map(|len| workspace.split_off_mut(..len).expect("enough workspace"))
     }
@@ -71,6 +72,18 @@ pub struct Shape {
     pub n: usize,
 }
 
+/// A shape that is known at compile time.
+pub(crate) trait Sides {
+    const SHAPE: Shape;
+}
+
+/// That of two arrays.
+pub(crate) struct Fixed<const M: usize, const K: usize, const N: usize>;
+
+impl<const M: usize, const K: usize, const N: usize> Sides for Fixed<M, K, N> {
+    const SHAPE: Shape = Shape::new(M, K, N);
+}
+
 impl Shape {
     pub(crate) const ZERO: Self = Self { m: 0, k: 0, n: 0 };
     pub(crate) const UNIT: Self = Self { m: 1, k: 1, n: 1 };
@@ -95,7 +108,7 @@ impl Shape {
     }
 
     #[inline]
-    pub(crate) fn new(m: usize, k: usize, n: usize) -> Self {
+    pub(crate) const fn new(m: usize, k: usize, n: usize) -> Self {
         Self { m, k, n }
     }
 
@@ -128,13 +141,25 @@ impl Shape {
         self.zip(parts, usize::div_ceil)
     }
 
-    #[inline]
-    pub(crate) fn least_side(self) -> usize {
-        self.m.min(self.k).min(self.n)
+    /// The same, rounded down.
+    pub(crate) const fn peeled_block(self, parts: Self) -> Self {
+        Self::new(self.m / parts.m, self.k / parts.k, self.n / parts.n)
+    }
+
+    pub(crate) const fn is_multiple_of(self, parts: Self) -> bool {
+        self.m.is_multiple_of(parts.m)
+            && self.k.is_multiple_of(parts.k)
+            && self.n.is_multiple_of(parts.n)
     }
 
     #[inline]
-    pub(crate) fn is_empty(self) -> bool {
+    pub(crate) const fn least_side(self) -> usize {
+        let of_c = if self.m < self.n { self.m } else { self.n };
+        if self.k < of_c { self.k } else { of_c }
+    }
+
+    #[inline]
+    pub(crate) const fn is_empty(self) -> bool {
         self.m == 0 || self.k == 0 || self.n == 0
     }
 

@@ -3,7 +3,6 @@
 
 #![allow(unsafe_code)]
 
-use core::fmt;
 use core::marker::PhantomData;
 use core::ops::{Index, IndexMut, Range, RangeBounds};
 
@@ -383,22 +382,8 @@ impl<T> IndexMut<(usize, usize)> for MatMut<'_, T> {
     }
 }
 
-/// Prints a list of rows.
-impl<T: fmt::Debug> fmt::Debug for MatRef<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        struct List<Entries>(Entries);
-
-        impl<Entries: Iterator<Item: fmt::Debug> + Clone> fmt::Debug for List<Entries> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_list().entries(self.0.clone()).finish()
-            }
-        }
-        List((0..self.rows()).map(|i| List(self.along_row(i)))).fmt(f)
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for MatMut<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.entries.fmt(f)
+impl<T: PartialEq> PartialEq<MatRef<'_, T>> for MatRef<'_, T> {
+    fn eq(&self, other: &MatRef<T>) -> bool {
+        self.size() == other.size() && self.each_entry().eq(other.each_entry())
     }
 }

@@ -24,5 +24,6 @@ pub(crate) use modulus::Modulus;
 #[cfg(feature = "std")]
 pub use product::{ModulusError, matmul, matmul_with};
 pub use zp::Zp;
+pub(crate) use zp::is_residue;
 #[cfg(feature = "std")]
 pub(crate) use {product::backend, zp::recognition::recognise};

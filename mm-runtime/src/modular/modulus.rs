@@ -5,6 +5,7 @@
 pub(crate) struct Modulus(u64);
 
 impl Modulus {
+    #[inline]
     #[track_caller]
     pub const fn new(modulus: u64) -> Self {
         assert!(
@@ -162,6 +163,7 @@ pub(crate) struct Divisor {
 }
 
 impl Divisor {
+    #[inline]
     pub fn new(modulus: Modulus) -> Self {
         let shift = modulus.0.leading_zeros();
         let shifted = modulus.0 << shift;

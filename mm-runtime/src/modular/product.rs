@@ -11,8 +11,9 @@ use crate::kernel::simd::VectorPass;
 use crate::machine::isa::{vectorised, with_simd};
 use crate::machine::workspace::SHARED;
 use crate::matrix::Shape;
+use crate::scheme::Depth;
 use crate::scheme::{Modulo2, Scheme};
-use crate::select::{Depth, Options};
+use crate::select::Options;
 use crate::{AsMatrix, Destination, MatRef, Matrix};
 
 /// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.

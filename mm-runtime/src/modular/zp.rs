@@ -42,6 +42,15 @@ impl<const P: u64> Zp<P> {
     }
 }
 
+/// Whether `T` is a `Zp`, to judge by its name. That folds to a constant and needs no `std`, but is
+/// no proof.
+#[inline(always)]
+pub(crate) fn is_residue<T>() -> bool {
+    let example = core::any::type_name::<Zp<2>>().as_bytes();
+    let prefix = example.strip_suffix(b"2>").unwrap_or(example);
+    core::any::type_name::<T>().as_bytes().starts_with(prefix)
+}
+
 /// No `TypeId` stands for every `P`, and `Ring` has no method of ours. So `Zp` answers from
 /// `set_zero`, which little else calls. The answer has the type in it, so no other can pass for
 /// one.

@@ -1,6 +1,5 @@
 //! The operations that generated code is written in. The same code runs on scalars and on vectors.
 
-use super::Leaf;
 use crate::element::ring::{self, Ring, same_type};
 
 /// A coefficient without its sign.
@@ -68,6 +67,12 @@ pub trait Arithmetic {
     /// `constant * x`.
     fn scale(&self, x: Self::Value, constant: Constant) -> Self::Value;
 
+    /// `x` again. Generated code cannot count on `Clone` being in scope.
+    #[inline(always)]
+    fn copy(&self, x: &Self::Value) -> Self::Value {
+        x.clone()
+    }
+
     /// `-x`.
     #[inline(always)]
     fn neg(&self, x: Self::Value) -> Self::Value {
@@ -89,34 +94,14 @@ pub trait Slots: Arithmetic {
 #[derive(Debug)]
 pub struct Scalars<'a, T, Storage = ()> {
     pub(crate) constants: &'a [T],
-    pub(crate) leaf: Leaf<T>,
     /// Where its [`Slots`] are, if it has any.
     pub(crate) storage: Storage,
 }
 
 impl<'a, T, Storage> Scalars<'a, T, Storage> {
+    #[inline(always)]
     pub(crate) fn new(constants: &'a [T], storage: Storage) -> Self {
-        Self {
-            constants,
-            leaf: Leaf::Classical,
-            storage,
-        }
-    }
-}
-
-/// What Waksman's scheme needs besides.
-pub trait Halve: Arithmetic {
-    /// `x`, given `x + x`.
-    fn half(&self, double: Self::Value) -> Self::Value;
-}
-
-impl<T: Ring> Halve for Scalars<'_, T> {
-    #[inline]
-    fn half(&self, double: T) -> T {
-        let Leaf::Waksman(half) = self.leaf else {
-            unreachable!("only Waksman's scheme halves")
-        };
-        half(double)
+        Self { constants, storage }
     }
 }
 

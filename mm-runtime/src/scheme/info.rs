@@ -69,6 +69,7 @@ impl SchemeInfo {
     }
 
     /// A compact program has none.
+    #[inline]
     pub(crate) fn passes(&self) -> Passes {
         if let Program::Compiled(passes) = self.program {
             passes

@@ -1,14 +1,19 @@
 //! The contract between the macros and the runtime: what a scheme looks like once it is code.
 
 mod arithmetic;
+pub(crate) mod commutative;
 mod domain;
+mod forms;
 mod info;
 mod leaf;
+mod settings;
 
-pub use arithmetic::{Arithmetic, Constant, Halve, Scalars, Slots};
+pub use arithmetic::{Arithmetic, Constant, Scalars, Slots};
 pub use domain::{BitField, Domain, Floats, Integers, Modulo2, Needs, Rationals, Word};
+pub(crate) use forms::{Forms, Summand};
 pub use info::{Compact, Passes, Program, SchemeInfo};
 pub use leaf::Leaf;
+pub use settings::{Depth, Settings};
 
 /// A verified scheme, compiled. [`include_scheme!`](crate::include_scheme) implements it; its
 /// members are not for use by hand, and may change.

@@ -13,7 +13,7 @@ mod strategy;
 mod tiling;
 mod unblocked;
 
-pub use options::{Depth, Options};
+pub use options::Options;
 pub(crate) use planner::{Planner, has_few_rows};
 pub use problem::{Contiguous, Problem};
 pub(crate) use strategy::Method;
@@ -22,6 +22,7 @@ pub(crate) use tiling::Tiling;
 
 use crate::machine::workspace;
 use crate::matrix::{Abc, Shape};
+use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 

@@ -4,18 +4,8 @@ use crate::machine::invitation::Helpers;
 use crate::machine::rayon::Rayon;
 use crate::machine::team::Team;
 use crate::matrix::Shape;
+use crate::scheme::{Depth, Settings};
 use crate::tuning;
-
-/// How many times to apply a scheme. No choice splits a side that is already 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// What the cost model finds fastest.
-    Fastest,
-    /// This many times.
-    Levels(u32),
-    /// While a block's smallest side exceeds this.
-    Cutoff(usize),
-}
 
 /// The choices that do not depend on the element type.
 #[derive(Clone, Copy)]
@@ -53,6 +43,18 @@ impl Options {
         peels: true,
         is_edge: false,
     };
+
+    /// Those of an annotated function.
+    #[inline]
+    pub const fn of<O: Settings>() -> Self {
+        Self {
+            depth: O::DEPTH,
+            threads: O::THREADS,
+            four_products: O::FOUR_PRODUCTS,
+            normwise: O::NORMWISE,
+            ..Self::DEFAULT
+        }
+    }
 
     /// A depth that the caller sets is obeyed, whatever it does to small entries.
     pub(crate) fn is_entrywise(self) -> bool {

@@ -2,10 +2,11 @@
 
 use std::iter::{once, successors};
 
-use super::{Depth, Method, Options, Problem, Strategy, Tiling, unblocked};
+use super::{Method, Options, Problem, Strategy, Tiling, unblocked};
 use crate::kernel::Packing;
 use crate::machine::workspace;
 use crate::matrix::Shape;
+use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 

@@ -18,8 +18,6 @@ pub enum Op {
     Neg(Value),
     /// The value times a positive constant other than 1.
     Scale(Value, Coeff),
-    /// Half of a value that is known to be a double.
-    Half(Value),
     /// The product, in this order.
     Mul(Value, Value),
     /// The results of a [`Routine`](super::Routine), by its number, on these arguments.
@@ -31,7 +29,7 @@ impl Op {
     pub fn operands(&self) -> Vec<Value> {
         match self {
             Self::Add(x, y) | Self::Sub(x, y) | Self::Mul(x, y) => vec![*x, *y],
-            Self::Neg(x) | Self::Half(x) | Self::Scale(x, _) => vec![*x],
+            Self::Neg(x) | Self::Scale(x, _) => vec![*x],
             Self::Call(_, arguments) => arguments.clone(),
         }
     }

@@ -1,11 +1,9 @@
-//! A product of fixed size, unrolled through its levels with the padding folded away.
+//! A product of vectors, unrolled through its levels with the padding folded away.
 
 use std::collections::HashMap;
 
-use super::commutative::{self, Leaf};
-use super::size::Size;
 use super::steps::{Builder, Op, Signed, StraightLine};
-use crate::{Form, Stage, Verified};
+use crate::{Convolution, Form, Stage, Verified};
 
 /// How far to recurse. No choice splits a side that is already 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,8 +20,8 @@ pub enum Depth {
 #[derive(Clone, Debug)]
 pub struct Routine {
     /// Its product, padding included. `None` for a map that does not recurse.
-    pub size: Option<Size>,
-    /// The inputs are the entries of A and then of B that are not padding, row by row. The outputs
+    pub size: Option<Convolution>,
+    /// The inputs are the entries of A and then of B that are not padding. The outputs
     /// are the entries of C that the caller needs.
     pub program: StraightLine,
     /// How many of the inputs come from A.
@@ -42,23 +40,20 @@ impl Unrolled {
     ///
     /// # Panics
     ///
-    /// If the scheme is dense or for another kind of product, or a side of `size` is 0.
-    pub fn new(scheme: &Verified, size: Size, depth: Depth, leaf: Leaf) -> Self {
-        assert!(
-            size.shortest() > 0,
-            "an empty product has nothing to unroll"
-        );
-        let split =
-            Size::of(scheme.map()).filter(|split| split.with_sides(size.sides().sides()) == size);
+    /// If the scheme is dense, or for another kind of product.
+    pub fn new(scheme: &Verified, size: Convolution, depth: Depth) -> Self {
+        let split = scheme
+            .map()
+            .convolution()
+            .filter(|split| split.long == size.long);
         let split = split.expect("a scheme for this kind of product");
         let mut unroller = Unroller {
             scheme,
             split,
-            leaf,
             known: HashMap::new(),
             routines: Vec::new(),
         };
-        let present = Stage::ALL.map(|stage| vec![true; size.entries(stage)]);
+        let present = Stage::ALL.map(|stage| vec![true; size.length(stage)]);
         unroller.routine(Problem {
             size,
             present,
@@ -103,24 +98,17 @@ impl Unrolled {
 /// A product in which only some entries of A and B are nonzero, and only some of C are wanted.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Problem {
-    size: Size,
+    size: Convolution,
     present: [Vec<bool>; 3],
     depth: Depth,
 }
 
 impl Problem {
-    /// Whether neither operand has padding.
-    fn is_whole(&self) -> bool {
-        !self.present[..2].concat().contains(&false)
-    }
-
     /// The terms that count, by their coordinates and by their places in A, B and C.
-    fn terms(&self) -> impl Iterator<Item = ([usize; 3], [usize; 3])> {
-        let terms = self
-            .size
-            .sides()
-            .triples()
-            .map(|triple| (triple, self.size.places(triple)));
+    fn terms(&self) -> impl Iterator<Item = ([usize; 2], [usize; 3])> {
+        let [x, y] = self.size.short;
+        let pairs = (0..x * y).map(move |at| [at / y, at % y]);
+        let terms = pairs.map(|pair| (pair, self.size.places(pair)));
         terms.filter(|(_, [a, b, c])| {
             self.present[0][*a] && self.present[1][*b] && self.present[2][*c]
         })
@@ -128,19 +116,21 @@ impl Problem {
 
     /// The same product without the entries that no term touches, and where the rest were.
     fn trimmed(&self) -> Option<(Self, [Vec<usize>; 3])> {
-        let triples: Vec<_> = self.terms().map(|(triple, _)| triple).collect();
-        let [m, k, n] = [0, 1, 2].map(|side| triples.iter().map(|triple| triple[side] + 1).max());
-        let size = self.size.with_sides([m?, k?, n?]);
-        let mut present = Stage::ALL.map(|stage| vec![false; size.entries(stage)]);
-        for places in triples.into_iter().map(|triple| size.places(triple)) {
+        let pairs: Vec<_> = self.terms().map(|(pair, _)| pair).collect();
+        let [x, y] = [0, 1].map(|side| pairs.iter().map(|pair| pair[side] + 1).max());
+        let size = Convolution {
+            short: [x?, y?],
+            ..self.size
+        };
+        let mut present = Stage::ALL.map(|stage| vec![false; size.length(stage)]);
+        for places in pairs.into_iter().map(|pair| size.places(pair)) {
             for (present, place) in present.iter_mut().zip(places) {
                 present[place] = true;
             }
         }
         let places = Stage::ALL.map(|stage| {
-            let kept = (0..size.entries(stage)).filter(|&at| present[stage as usize][at]);
-            kept.filter_map(|at| self.size.place(stage, [size; 2], 0, at))
-                .collect()
+            let kept = (0..size.length(stage)).filter(|&at| present[stage as usize][at]);
+            kept.collect()
         });
         Some((
             Self {
@@ -153,13 +143,12 @@ impl Problem {
     }
 }
 
-/// The entries of a matrix, row by row; `None` is zero.
+/// The entries of a vector; `None` is zero.
 type Entries = Vec<Option<Signed>>;
 
 struct Unroller<'a> {
     scheme: &'a Verified,
-    split: Size,
-    leaf: Leaf,
+    split: Convolution,
     known: HashMap<Problem, usize>,
     routines: Vec<Routine>,
 }
@@ -181,17 +170,6 @@ impl Unroller<'_> {
         let mut builder = Builder::new(inputs.start);
         let results = if let Some(block) = self.block(&problem) {
             self.level(&mut builder, &problem, block, &operands)
-        } else if self.leaf != Leaf::Classical
-            && problem.is_whole()
-            && let Some(shape) = problem.size.shape().filter(|_| problem.size.shortest() > 1)
-        {
-            let [a, b] = operands
-                .each_ref()
-                .map(|entries| entries.iter().flatten().copied().collect::<Vec<_>>());
-            commutative::product(&mut builder, self.leaf, shape, &a, &b)
-                .into_iter()
-                .map(Some)
-                .collect()
         } else {
             classical(&mut builder, &problem, &operands)
         };
@@ -212,15 +190,21 @@ impl Unroller<'_> {
     }
 
     /// The blocks of the next level, if there is one.
-    fn block(&self, problem: &Problem) -> Option<Size> {
-        problem
-            .size
-            .block(self.split)
-            .filter(|_| match problem.depth {
-                Depth::Levels(levels) => levels > 0,
-                Depth::Cutoff(cutoff) => problem.size.shortest() > cutoff,
-                Depth::Full => true,
-            })
+    fn block(&self, problem: &Problem) -> Option<Convolution> {
+        let [x, y] = problem.size.short;
+        let [x_parts, y_parts] = self.split.short;
+        // The blocks of the long vector line up only if those of both short ones have one length.
+        let len = x.div_ceil(x_parts).max(y.div_ceil(y_parts));
+        let can_cut = len < x.max(y) && (x_parts == 1 || x > 1) && (y_parts == 1 || y > 1);
+        let is_wanted = match problem.depth {
+            Depth::Levels(levels) => levels > 0,
+            Depth::Cutoff(cutoff) => x.min(y) > cutoff,
+            Depth::Full => true,
+        };
+        (can_cut && is_wanted).then_some(Convolution {
+            short: [len; 2],
+            ..problem.size
+        })
     }
 
     /// Applies the scheme once.
@@ -228,7 +212,7 @@ impl Unroller<'_> {
         &mut self,
         builder: &mut Builder,
         problem: &Problem,
-        block: Size,
+        block: Convolution,
         operands: &[Entries; 2],
     ) -> Entries {
         let scheme = self.scheme;
@@ -236,7 +220,8 @@ impl Unroller<'_> {
         let size = problem.size;
         // Where one entry of each block stands in the whole, unless it is padding.
         let across_blocks = move |stage: Stage, at: usize| {
-            (0..split.entries(stage)).map(move |index| size.place(stage, [split, block], index, at))
+            let places = (0..split.length(stage)).map(move |index| index * block.short[0] + at);
+            places.map(move |place| (place < size.length(stage)).then_some(place))
         };
         let factors_by_entry = [Stage::Left, Stage::Right].map(|stage| {
             let factors = |at| {
@@ -257,9 +242,9 @@ impl Unroller<'_> {
                     .map(|(value, form)| value.filter(|_| counts(form)))
                     .collect::<Entries>()
             };
-            (0..block.entries(stage)).map(factors).collect::<Vec<_>>()
+            (0..block.length(stage)).map(factors).collect::<Vec<_>>()
         });
-        let wanted_by_entry: Vec<Vec<bool>> = (0..block.entries(Stage::Output))
+        let wanted_by_entry: Vec<Vec<bool>> = (0..block.length(Stage::Output))
             .map(|at| {
                 across_blocks(Stage::Output, at)
                     .map(|place| place.is_some_and(|p| problem.present[2][p]))
@@ -294,8 +279,8 @@ impl Unroller<'_> {
             ));
         }
 
-        let mut results: Entries = vec![None; size.entries(Stage::Output)];
-        for at in 0..block.entries(Stage::Output) {
+        let mut results: Entries = vec![None; size.length(Stage::Output)];
+        for at in 0..block.length(Stage::Output) {
             let sums = builder.linear(
                 scheme.program(Stage::Output),
                 products.iter().map(|product| product[at]).collect(),
@@ -318,11 +303,11 @@ impl Unroller<'_> {
         problem: &Problem,
         factors: &[Entries; 2],
     ) -> Entries {
-        let mut results = vec![None; problem.size.entries(Stage::Output)];
+        let mut results = vec![None; problem.size.length(Stage::Output)];
         let Some((trimmed, places)) = problem.trimmed() else {
             return results;
         };
-        if trimmed.size.sides().volume() <= 2 && self.block(&trimmed).is_none() {
+        if trimmed.size.short.iter().product::<usize>() <= 2 && self.block(&trimmed).is_none() {
             return classical(builder, problem, factors);
         }
         let mut arguments = Vec::new();
@@ -343,7 +328,7 @@ impl Unroller<'_> {
 }
 
 fn classical(builder: &mut Builder, problem: &Problem, [left, right]: &[Entries; 2]) -> Entries {
-    let mut results: Entries = vec![None; problem.size.entries(Stage::Output)];
+    let mut results: Entries = vec![None; problem.size.length(Stage::Output)];
     for (_, [a, b, c]) in problem.terms() {
         if let (Some(x), Some(y)) = (left[a], right[b]) {
             let product = builder.multiply(x, y);

@@ -10,11 +10,13 @@ use mm_runtime::{Ring, include_scheme, mm_scheme};
 
 include_scheme!(Mine = "../schemes/mine.scheme");
 
-#[mm_scheme("strassen", normwise)]
+#[mm_scheme("strassen", levels = 1)]
 fn strassen<T: Ring>(a: &[[T; 2]; 2], b: &[[T; 2]; 2]) -> [[T; 2]; 2];
 
+type Residues<const N: usize> = [[Zp<7>; N]; N];
+
 #[mm_scheme(Mine)]
-fn mine(a: &[[Zp<7>; 2]; 2], b: &[[Zp<7>; 2]; 2]) -> [[Zp<7>; 2]; 2];
+fn mine<const N: usize>(a: &Residues<N>, b: &Residues<N>) -> Residues<N>;
 
 #[mm_scheme("karatsuba")]
 fn polynomial(a: &[i32; 2], b: &[i32; 2]) -> [i32; 3];

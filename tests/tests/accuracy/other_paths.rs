@@ -64,7 +64,7 @@ fn fractions_in_a_scheme_do_not_round_integers() {
 fn arrays<T: Real>() {
     #[mm_scheme("strassen")]
     fn guarded<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
-    #[mm_scheme("strassen", normwise)]
+    #[mm_scheme("strassen", levels = 2)]
     fn normwise<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
 
     let [a, b] = &operands::<T>([4; 3], 2, |x| {

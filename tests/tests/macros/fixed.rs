@@ -1,6 +1,6 @@
-//! Arrays, unrolled.
+//! Schemes on arrays: their forms, and the products that they take.
 
-use mm_runtime::{Ring, mm_scheme};
+use mm_runtime::{Matrix, Ring, Scheme, ShapeError, mm_scheme};
 use mm_tests::rings::{Block, Counted, Residue};
 use mm_tests::{Exported, Fractional, Sample, array, naive, sample};
 
@@ -21,11 +21,10 @@ fn check<T: Sample, const M: usize, const K: usize, const N: usize>(
 /// Defines a product, checks it on several rings, and gives its counts.
 macro_rules! counts {
     ($m:literal x $k:literal x $n:literal, $($arguments:tt)*) => {{
-        // Without `normwise`, floats would not take the scheme.
-        #[mm_scheme($($arguments)*, normwise)]
+        #[mm_scheme($($arguments)*)]
         fn mul<T: Ring>(a: &[[T; $k]; $m], b: &[[T; $n]; $k]) -> [[T; $n]; $m];
 
-        let _ = (check(mul::<Block>), check(mul::<f64>));
+        let _ = check(mul::<Block>);
         check(mul::<Counted>)
     }};
 }
@@ -55,11 +54,14 @@ fn depth_can_be_limited() {
 }
 
 #[test]
-fn padding_costs_no_products() {
-    assert!(counts!(3 x 3 x 3, "strassen").0 <= 27);
-    assert!(counts!(5 x 5 x 5, "winograd").0 < 150);
-    assert!(counts!(7 x 7 x 7, "strassen").0 < 343);
-    assert!(counts!(3 x 5 x 7, "rotate(transpose(laderman))").0 < 150);
+fn ragged_sizes_are_peeled() {
+    assert_eq!(counts!(3 x 3 x 3, "strassen").0, 7 + 27 - 8);
+    assert_eq!(counts!(5 x 5 x 5, "winograd").0, 49 + 125 - 64);
+    assert_eq!(counts!(7 x 7 x 7, "strassen").0, 7 * 26 + 343 - 216);
+    assert_eq!(
+        counts!(3 x 5 x 7, "rotate(transpose(laderman))").0,
+        23 * 2 + 105 - 54
+    );
     assert_eq!(counts!(1 x 6 x 1, "strassen"), (6, 5));
     assert_eq!(counts!(1 x 1 x 1, "laderman"), (1, 0));
 }
@@ -76,7 +78,7 @@ fn coefficients_other_than_one() {
     fn fractional<T: Ring>(a: &[[T; 3]; 4], b: &[[T; 5]; 3]) -> [[T; 5]; 4];
     #[mm_scheme(file = "schemes/modulo2.scheme")]
     fn unsigned<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
-    #[mm_scheme(Fractional, normwise)]
+    #[mm_scheme(Fractional, levels = 1)]
     fn floats(a: [[f32; 2]; 2], b: [[f32; 2]; 2], c: &mut [[f32; 2]; 2]);
 
     let _ = (
@@ -94,12 +96,80 @@ fn coefficients_other_than_one() {
 }
 
 #[test]
-fn the_largest_size_fits_a_small_stack() {
-    #[mm_scheme("winograd")]
-    fn mul<T: Ring>(a: &[[T; 32]; 32], b: &[[T; 32]; 32]) -> [[T; 32]; 32];
+fn generics_constants_and_aliases_are_the_array_written_out() {
+    const SIDE: usize = 4;
+    type Square = [[Counted; SIDE]; SIDE];
+    type Row<T> = [T; 4];
+    type Rows<T> = [Row<T>; 4];
+    #[mm_scheme("strassen")]
+    fn generic<T: Ring, const M: usize, const K: usize, const N: usize>(
+        a: &[[T; K]; M],
+        b: &[[T; N]; K],
+    ) -> [[T; N]; M];
+    #[mm_scheme(Exported)]
+    fn constant(a: &[[Counted; SIDE]; 2 * 2], b: &[[Counted; SIDE]; SIDE]) -> Square;
+    #[mm_scheme("strassen")]
+    fn alias(a: &Square, b: &Square) -> Square;
+    #[mm_scheme("strassen")]
+    fn mixed(a: Square, b: &[[Counted; 4]; 4]) -> Result<Square, ShapeError>;
+    #[mm_scheme("strassen")]
+    fn rows<T: Ring>(a: &[Row<T>; 4], b: &[Row<T>; 4]) -> [Row<T>; 4];
+    #[mm_scheme(S)]
+    fn written<S: Scheme, T: Ring>(a: &Rows<T>, b: &Rows<T>, c: &mut Rows<T>);
 
-    let thread = std::thread::Builder::new()
-        .stack_size(2 << 20)
-        .spawn(|| (check(mul::<i128>), check(mul::<Counted>)));
-    assert_eq!(thread.unwrap().join().unwrap().1.0, 16_807);
+    let products: [Product<Counted, 4, 4, 4>; 6] = [
+        generic,
+        constant,
+        alias,
+        |a, b| mixed(a.clone(), b).unwrap(),
+        rows,
+        |a, b| {
+            let mut c = a.clone();
+            written::<Exported, _>(a, b, &mut c);
+            c
+        },
+    ];
+    assert_eq!(products.map(check), [(49, 198); 6]);
+}
+
+#[test]
+fn an_array_beside_another_matrix_is_a_view() {
+    type Square = [[i32; 2]; 2];
+    #[mm_scheme("strassen")]
+    fn operand(a: &[[i32; 2]; 2], b: &Matrix<i32>) -> Matrix<i32>;
+    #[mm_scheme("strassen")]
+    fn result(a: &Square, b: &Square) -> Matrix<i32>;
+
+    let a = [[1, 2], [3, 4]];
+    let square = Matrix::from([[7, 10], [15, 22]]);
+    assert!(operand(&a, &a.into()) == square && result(&a, &a) == square);
+}
+
+#[test]
+fn a_compact_scheme_is_interpreted() {
+    // This one has shared sums and fractions.
+    #[mm_scheme("schwartz_zwecher(8)")]
+    fn shared<T: Ring>(a: &[[T; 16]; 8], b: &[[T; 9]; 16]) -> [[T; 9]; 8];
+
+    assert_eq!(
+        counts!(9 x 17 x 8, "winograd * winograd * classical(2, 2, 2)").0,
+        2 * 392 + 9 * 17 * 8 - 1024
+    );
+    let _ = check(shared::<Residue<101>>);
+}
+
+#[test]
+fn large_scratch_stays_off_the_stack() {
+    #[mm_scheme("winograd")]
+    fn mul<T: Ring>(a: &[[T; 512]; 16], b: &[[T; 16]; 512]) -> [[T; 16]; 16];
+
+    let a = sample::<Counted>(16, 512, 1);
+    let b = sample(512, 16, 2);
+    let expected = array(&naive(a.view(), b.view()));
+    let a = Box::new(array(&a));
+    let b = Box::new(array(&b));
+    let thread = std::thread::Builder::new().stack_size(128 << 10);
+    let thread = thread.spawn(move || Counted::during(|| mul(&a, &b)));
+    let (c, products, _) = thread.unwrap().join().unwrap();
+    assert_eq!((c, products), (expected, 2401 * 32));
 }

@@ -17,4 +17,5 @@ mod disjoint;
 mod expansion;
 mod fixed;
 mod forms;
+mod hygiene;
 mod vectors;

@@ -194,7 +194,7 @@ fn unread_matrices_may_hold_nan<T: Real>() {
 }
 
 fn fixed_sizes_are_guarded_too<T: Real>() {
-    #[mm_scheme("winograd", normwise)]
+    #[mm_scheme("winograd", levels = 2)]
     fn mul<T: Ring>(a: &[[T; 4]; 4], b: &[[T; 4]; 4]) -> [[T; 4]; 4];
 
     let array =

@@ -6,6 +6,7 @@ mod floats;
 #[cfg(target_arch = "x86_64")]
 mod instruction_sets;
 mod linalg;
+mod operators;
 mod plans;
 mod properties;
 mod segmentation;

@@ -11,9 +11,9 @@ use mm_runtime::__private::{
 };
 use mm_runtime::{Matrix, Plan, Scheme};
 
-mm_macros::builtin_scheme!(Strassen = "strassen");
-mm_macros::builtin_scheme!(Oblong = "best(3, 2, 3)");
-mm_macros::builtin_scheme!(Pan = "pan1978(10)");
+mm_runtime::include_scheme!(Strassen = "strassen");
+mm_runtime::include_scheme!(Oblong = "best(3, 2, 3)");
+mm_runtime::include_scheme!(Pan = "pan1978(10)");
 
 /// As many as the options allow. `select` only counts them.
 struct Counted;

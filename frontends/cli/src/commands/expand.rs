@@ -13,7 +13,7 @@ use crate::source::Source;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// Unroll for arrays of this size, `N` or `MxKxN`. By default the size is known only at run
+    /// Take arrays of this size, `N` or `MxKxN`. By default the size is known only at run
     /// time.
     #[arg(long)]
     size: Option<Size>,

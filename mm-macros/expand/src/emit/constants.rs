@@ -33,9 +33,9 @@ impl Constants {
 
 fn name(index: usize, coeff: &Coeff) -> Ident {
     match coeff.to_fraction() {
-        Some((numerator, 1)) => format_ident!("TIMES_{numerator}"),
-        Some((numerator, denominator)) => format_ident!("TIMES_{numerator}_OVER_{denominator}"),
-        None => format_ident!("WITH_LAMBDA_{index}"),
+        Some((numerator, 1)) => format_ident!("__TIMES_{numerator}"),
+        Some((numerator, denominator)) => format_ident!("__TIMES_{numerator}_OVER_{denominator}"),
+        None => format_ident!("__WITH_LAMBDA_{index}"),
     }
 }
 

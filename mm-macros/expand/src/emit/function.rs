@@ -5,9 +5,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Error, Path, Result, Signature, parse_quote};
 
-use super::{domain, file_dependency, run_time, unrolled};
+use super::{domain, file_dependency, matrices, unrolled};
 use crate::fit::{Fitted, Form};
-use crate::parse::{Arguments, Function, Lambda, Product, Sizes};
+use crate::parse::{Arguments, Function, Lambda, Product, Sizes, first_argument};
 
 pub(crate) enum Chosen<'a> {
     /// A scheme that the attribute itself names, and so must compile.
@@ -48,7 +48,7 @@ pub(crate) fn function(
         .into_iter()
         .collect(),
         Chosen::Included(path, _) if uses_type(product, arguments) => {
-            run_time::with_included(path, product, arguments)
+            matrices::with_included(path, product, arguments)
         }
         Chosen::Included(path, tokens) => quote!(#path!(__mm, (#tokens) #signature;)),
     };
@@ -62,7 +62,7 @@ pub(crate) fn function(
 
 /// Whether the code of an included scheme's type will do. Other functions get theirs from its text.
 fn uses_type(product: &Product, arguments: &Arguments) -> bool {
-    matches!(product.sizes, Sizes::RunTime)
+    matches!(product.sizes, Sizes::RunTime | Sizes::Arrays)
         && product.operands.len() == 1
         && arguments.lambda.is_none()
 }
@@ -73,12 +73,10 @@ pub(crate) fn body(
     arguments: &Arguments,
 ) -> Result<TokenStream> {
     let value = match fitted.form {
-        Form::RunTime => {
-            return run_time::with_own(&fitted.checked, product, arguments, fitted.depth);
+        Form::Matrices => {
+            return matrices::with_own(&fitted.checked, product, arguments, fitted.depth);
         }
-        Form::Recursive(size) => {
-            unrolled::recursive(fitted, size, &product.operands[0], arguments)?
-        }
+        Form::Convolution(size) => unrolled::convolution(fitted, size, &product.operands[0])?,
         Form::Once => unrolled::once(fitted, product, arguments)?,
     };
     Ok(match &product.destinations[..] {
@@ -110,9 +108,17 @@ fn require_domain(
     }: &Arguments,
 ) -> TokenStream {
     let names = |token: TokenTree| matches!(&token, TokenTree::Ident(name) if signature.generics.type_params().any(|parameter| parameter.ident == *name));
-    let Some(element) = product
-        .element
-        .as_ref()
+    let are_rows = matches!(product.sizes, Sizes::Vectors { .. })
+        && matches!(scheme, Chosen::Here(fitted) if matches!(fitted.form, Form::Matrices));
+    let element = product.element.as_ref();
+    let Some(element) = element
+        .and_then(|entry| {
+            if are_rows {
+                first_argument(entry)
+            } else {
+                Some(entry)
+            }
+        })
         .filter(|element| any_token(element.to_token_stream(), &names))
     else {
         return TokenStream::new();

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use mm_schemes::write;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
-use syn::{Result, Visibility};
+use syn::{Attribute, Error, Result, Visibility};
 
 use super::{domain, file_dependency, level, number};
 use crate::check::Checked;
@@ -43,10 +43,7 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         .iter()
         .any(|attribute| attribute.path().is_ident("doc")))
     .then(|| quote!(#[doc = #summary]));
-    let conditions: Vec<_> = attributes
-        .iter()
-        .filter(|attribute| attribute.path().is_ident("cfg"))
-        .collect();
+    let conditions = conditions(inclusion);
 
     // Exported macros all share the crate's root, so each needs a name of its own.
     let text = write::native(&checked.scheme);
@@ -62,7 +59,7 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
     Ok(quote! {
         #(#attributes)*
         #summary
-        #[derive(Clone, Copy, Debug)]
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
         #visibility struct #name;
 
         #(#conditions)*
@@ -95,4 +92,21 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
         #[allow(unused_imports)]
         #visibility use #callback as #name;
     })
+}
+
+/// The error, and a type that spares each use an error of its own.
+pub(crate) fn failed_inclusion(inclusion: &Inclusion, error: &Error) -> Result<TokenStream> {
+    let stand_in = self::inclusion(inclusion, &Checked::stand_in())?;
+    // A file need not exist in a build that leaves its scheme out.
+    let conditions = conditions(inclusion);
+    let error = error.to_compile_error();
+    Ok(quote!(#(#conditions)* const _: () = { #error }; #stand_in))
+}
+
+/// The `cfg` attributes, which every item needs.
+fn conditions(inclusion: &Inclusion) -> Vec<&Attribute> {
+    let attributes = inclusion.attributes.iter();
+    attributes
+        .filter(|attribute| attribute.path().is_ident("cfg"))
+        .collect()
 }

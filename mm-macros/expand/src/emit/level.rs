@@ -43,7 +43,7 @@ fn method(
     let name = stage_name(stage);
     let inputs = match stage {
         Stage::Output => (1..=checked.scheme.rank())
-            .map(|product| format_ident!("p{product}"))
+            .map(|product| format_ident!("__p{product}"))
             .collect(),
         _ => entry_names(stage.letter(), shapes(checked)[0].matrix(stage)).collect(),
     };
@@ -51,7 +51,7 @@ fn method(
     let ring = if of_stage.moves() == 0 {
         quote!(_)
     } else {
-        quote!(ring)
+        quote!(__ring)
     };
     quote!(#[inline(always)] fn #name<R: __mm::Slots>(#ring: &mut R) { #statements })
 }
@@ -136,13 +136,13 @@ fn pass(pass: &Pass, inputs: Vec<Ident>, constants: &mut Constants) -> TokenStre
                 let binding = variables.binding(slot);
                 let slot = number(slot);
                 let method = if stays { quote!(load) } else { quote!(take) };
-                variables.define(&binding, &quote!(ring.#method(#slot)))
+                variables.define(&binding, &quote!(__ring.#method(#slot)))
             }
             Action::Compute(step) => variables.statement(step, &[], constants),
             Action::Write { slot, value } => {
                 let value = variables.output(value);
                 let slot = number(slot);
-                quote!(ring.store(#slot, #value);)
+                quote!(__ring.store(#slot, #value);)
             }
         });
     }

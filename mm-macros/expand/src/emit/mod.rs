@@ -1,10 +1,13 @@
 //! From a checked scheme to tokens. Every path starts at `__mm`, the runtime's hidden module.
+//!
+//! Every other name starts with two underscores as well. No span hides a macro's variable from a
+//! constant in the user's scope, which would turn its binding into a pattern.
 
 mod constants;
 mod function;
 mod inclusion;
 mod level;
-mod run_time;
+mod matrices;
 mod stages;
 mod statements;
 mod unrolled;
@@ -17,7 +20,7 @@ use quote::{quote, quote_spanned};
 
 use crate::check::Checked;
 pub(crate) use function::{Chosen, body, failed_function, function};
-pub(crate) use inclusion::inclusion;
+pub(crate) use inclusion::{failed_inclusion, inclusion};
 pub(crate) use stages::stages;
 
 /// Errors point at `span`, and lints still see the code as a macro's.

@@ -39,7 +39,7 @@ pub(crate) fn stages(
         let gives = number(outputs.len());
         functions.push(quote! {
             #[inline(always)]
-            pub fn #name<R: __mm::Arithmetic>(ring: &R, [#(#inputs),*]: [R::Value; #takes]) -> [R::Value; #gives] {
+            pub fn #name<R: __mm::Arithmetic>(__ring: &R, [#(#inputs),*]: [R::Value; #takes]) -> [R::Value; #gives] {
                 #body
                 [#(#outputs),*]
             }

@@ -1,5 +1,6 @@
-//! A straight-line program as `let` statements on a variable `ring` that does the arithmetic.
+//! A straight-line program as `let` statements on a variable `__ring` that does the arithmetic.
 
+use mm_schemes::Convolution;
 use mm_schemes::lower::{Op, Routine, Step, StraightLine, Value};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -20,7 +21,8 @@ pub(super) struct Variables {
 impl Variables {
     pub fn new(program: &StraightLine, inputs: impl Iterator<Item = Ident>) -> Self {
         let uses_left = program.uses();
-        let results = (1..=uses_left.len() - program.inputs).map(|index| format_ident!("v{index}"));
+        let results =
+            (1..=uses_left.len() - program.inputs).map(|index| format_ident!("__v{index}"));
         Self {
             names: inputs.chain(results).collect(),
             uses_left,
@@ -68,14 +70,14 @@ impl Variables {
         self.skip(value);
         let name = &self.names[value];
         if self.is_needed(value) {
-            quote!(#name.clone())
+            quote!(__ring.copy(&#name))
         } else {
             quote!(#name)
         }
     }
 
     pub fn output(&mut self, value: Option<Value>) -> TokenStream {
-        value.map_or_else(|| quote!(ring.zero()), |value| self.read(value))
+        value.map_or_else(|| quote!(__ring.zero()), |value| self.read(value))
     }
 
     /// Every step of a program whose inputs are bound.
@@ -111,21 +113,20 @@ impl Variables {
             .collect();
         let results = step.results.clone().map(|value| self.binding(value));
         let expression = match &step.op {
-            Op::Add(..) => quote!(ring.add(#(#operands),*)),
-            Op::Sub(..) => quote!(ring.sub(#(#operands),*)),
-            Op::Mul(..) => quote!(ring.mul(#(#operands),*)),
-            Op::Half(_) => quote!(ring.half(#(#operands),*)),
-            Op::Neg(_) => quote!(ring.neg(#(#operands),*)),
+            Op::Add(..) => quote!(__ring.add(#(#operands),*)),
+            Op::Sub(..) => quote!(__ring.sub(#(#operands),*)),
+            Op::Mul(..) => quote!(__ring.mul(#(#operands),*)),
+            Op::Neg(_) => quote!(__ring.neg(#(#operands),*)),
             Op::Scale(_, coeff) => {
                 let constant = constants.name(coeff);
-                quote!(ring.scale(#(#operands),*, #constant))
+                quote!(__ring.scale(#(#operands),*, #constant))
             }
             Op::Call(number, _) => {
                 let name = routine_name(routines, *number);
                 let (a, b) = operands.split_at(routines[*number].left_inputs);
                 return self.define(
                     &quote!([#(#results),*]),
-                    &quote!(#name(ring, [#(#a),*], [#(#b),*])),
+                    &quote!(#name(__ring, [#(#a),*], [#(#b),*])),
                 );
             }
         };
@@ -135,25 +136,23 @@ impl Variables {
 
 /// Routines of one size differ in their padding.
 pub(super) fn routine_name(routines: &[Routine], number: usize) -> Ident {
-    let Some(size) = routines[number].size else {
-        return format_ident!("product");
+    let size = routines[number].size;
+    let Some(Convolution { short: [x, y], .. }) = size else {
+        return format_ident!("__product");
     };
-    match routines[..number]
-        .iter()
-        .filter(|other| other.size == Some(size))
-        .count()
-    {
-        0 => format_ident!("product_{}", size.to_string()),
-        earlier => format_ident!("product_{}_{}", size.to_string(), earlier + 1),
+    let alike = routines[..number].iter().filter(|other| other.size == size);
+    match alike.count() {
+        0 => format_ident!("__product_{x}x{y}"),
+        earlier => format_ident!("__product_{x}x{y}_{}", earlier + 1),
     }
 }
 
-/// `a11`, `a12` and so on, row by row.
+/// `__a11`, `__a12` and so on, row by row.
 pub(super) fn entry_names(
     letter: char,
     (rows, cols): (usize, usize),
 ) -> impl Iterator<Item = Ident> {
     let between = if rows.max(cols) > 9 { "_" } else { "" };
     (0..rows * cols)
-        .map(move |at| format_ident!("{letter}{}{between}{}", at / cols + 1, at % cols + 1))
+        .map(move |at| format_ident!("__{letter}{}{between}{}", at / cols + 1, at % cols + 1))
 }

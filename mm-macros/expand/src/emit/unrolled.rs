@@ -1,76 +1,32 @@
-//! A fixed-size product, as one straight-line function for each size that the recursion meets.
+//! Operands of a literal size, as one straight-line function for each size that the recursion
+//! meets. This serves vectors and disjoint products, which have no blocks for the runtime to cut.
 
-use mm_schemes::lower::{Depth, Leaf, Routine, Size, Unrolled};
-use mm_schemes::{Shape, Stage};
+use mm_schemes::lower::{Depth, Routine, Unrolled};
+use mm_schemes::{Convolution, Shape, Stage};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::Result;
 
 use super::constants::Constants;
-use super::statements::{Variables, entry_names, routine_name};
+use super::statements::{Variables, routine_name};
 use super::{at, bounded, domain, magnitude_growth, number};
 use crate::check::Checked;
 use crate::fit::Fitted;
-use crate::parse::{Arguments, Product, RUN_TIME_FORM, Sizes};
+use crate::parse::{Arguments, Product, Sizes};
 
 /// The optimiser's time and memory grow with the square of a function's length. This many steps
 /// take it about half a minute and 2 GB.
 const MOST_STEPS: usize = 12_000;
 
 /// A block whose value is the product, by as many levels as the function asks for.
-pub(super) fn recursive(
+pub(super) fn convolution(
     fitted: &Fitted,
-    size: Size,
-    operands @ [a, b]: &[Ident; 2],
-    arguments: &Arguments,
+    size: Convolution,
+    operands: &[Ident; 2],
 ) -> Result<TokenStream> {
-    let leaf = arguments.leaf;
-    // A leaf that pairs terms saves the most on blocks of about 8.
-    let depth = fitted.depth.unwrap_or(if leaf == Leaf::Classical {
-        Depth::Full
-    } else {
-        Depth::Cutoff(8)
-    });
-    let checked = &fitted.checked;
-    let unroll = || {
-        if size.sides().volume() > 0 {
-            Unrolled::new(&checked.scheme, size, depth, leaf).routines
-        } else {
-            Vec::new()
-        }
-    };
-    let code = Code::new(checked, unroll, leaf)?;
-    let Some(shape) = size.shape() else {
-        return Ok(code.on_vectors(checked, operands));
-    };
-
-    // Each level at least halves some side.
-    let most = shape
-        .sides()
-        .iter()
-        .map(|side| side.next_power_of_two().ilog2())
-        .max()
-        .unwrap_or(0);
-    let guard = guard(
-        fitted,
-        arguments,
-        if let Depth::Levels(levels) = depth {
-            levels.min(most)
-        } else {
-            most
-        },
-    );
-    let Code {
-        items,
-        constants,
-        closure,
-    } = code;
-    let domain = domain(checked);
-    let leaf = super::leaf(leaf, checked.span);
-    let call = quote_spanned! {at(checked.span)=>
-        __mm::unrolled::<__mm::#domain, _, _, _, _, _>(&#a, &#b, #constants, #leaf, #guard, #closure)
-    };
-    Ok(quote!({ #items #call }))
+    let Fitted { checked, depth, .. } = fitted;
+    let unroll = || Unrolled::new(&checked.scheme, size, depth.unwrap_or(Depth::Full));
+    Ok(Code::new(checked, unroll)?.on_vectors(checked, operands))
 }
 
 /// The same for operands of just the scheme's sizes. Disjoint products make a tuple.
@@ -80,12 +36,8 @@ pub(super) fn once(
     arguments: &Arguments,
 ) -> Result<TokenStream> {
     let checked = &fitted.checked;
-    let code = Code::new(
-        checked,
-        || Unrolled::once(&checked.scheme).routines,
-        Leaf::Classical,
-    )?;
-    let Sizes::Matrices(shapes) = &product.sizes else {
+    let code = Code::new(checked, || Unrolled::once(&checked.scheme))?;
+    let Sizes::Disjoint(shapes) = &product.sizes else {
         return Ok(code.on_vectors(checked, &product.operands[0]));
     };
     let Code {
@@ -94,7 +46,12 @@ pub(super) fn once(
         closure,
     } = code;
     let domain = domain(checked);
-    let guard = guard(fitted, arguments, 1);
+    let guard = if fitted.depth.is_none() && !arguments.normwise {
+        quote!(__mm::Guard::Entrywise)
+    } else {
+        let growth = bounded(magnitude_growth(checked));
+        quote!(__mm::Guard::Normwise(#growth))
+    };
     let pairs = product
         .operands
         .iter()
@@ -102,30 +59,15 @@ pub(super) fn once(
     let call = quote_spanned! {at(checked.span)=>
         __mm::unrolled_disjoint::<__mm::#domain, _, _, _, _, _>(&[#(#pairs),*], #constants, #closure)
     };
-    let names = (0..checked.scheme.map().length(Stage::Output)).map(|at| format_ident!("c{at}"));
-    let names: Vec<_> = names.map(|name| quote!(#name)).collect();
+    let entries = 0..checked.scheme.map().length(Stage::Output);
+    let names: Vec<_> = entries.map(|at| format_ident!("__c{at}")).collect();
     let mut rest = &names[..];
-    let results = shapes.iter().map(|&shape| {
-        array(
-            rest.split_off(..shape.entries(Stage::Output))
-                .unwrap_or_default(),
-            Some(shape),
-            Stage::Output,
-        )
-        .0
+    let results = shapes.iter().map(|&Shape { m, n, .. }| {
+        let rows = rest.split_off(..m * n).unwrap_or_default().chunks(n);
+        let rows = rows.map(|row| quote!([#(#row),*]));
+        quote!([#(#rows),*])
     });
     Ok(quote!({ #items let [#(#names),*] = #call; (#(#results),*) }))
-}
-
-fn guard(fitted: &Fitted, arguments: &Arguments, levels: u32) -> TokenStream {
-    if levels == 0 {
-        quote!(__mm::Guard::Unneeded)
-    } else if fitted.depth.is_none() && !arguments.normwise {
-        quote!(__mm::Guard::Entrywise)
-    } else {
-        let growth = bounded(magnitude_growth(&fitted.checked).powi(levels as i32));
-        quote!(__mm::Guard::Normwise(#growth))
-    }
 }
 
 /// The constants and functions of a product, the array of the constants, and a closure that runs
@@ -137,13 +79,13 @@ struct Code {
 }
 
 impl Code {
-    fn new(checked: &Checked, unroll: impl FnOnce() -> Vec<Routine>, leaf: Leaf) -> Result<Self> {
+    fn new(checked: &Checked, unroll: impl FnOnce() -> Unrolled) -> Result<Self> {
         let too_large = |steps| {
             let is_vector = matches!(checked.scheme.map(), mm_schemes::BilinearMap::Tensor(_));
             let advice = if is_vector {
                 "take shorter vectors, or more levels"
             } else {
-                RUN_TIME_FORM
+                "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time"
             };
             checked.error(format!(
                 "this product is too large to unroll (one level has {steps} operations, and the limit is \
@@ -155,7 +97,7 @@ impl Code {
                 checked.scheme.rank() + checked.scheme.additions(),
             ));
         }
-        let routines = unroll();
+        let Unrolled { routines } = unroll();
         let mut constants = Constants::default();
         let steps = routines
             .iter()
@@ -166,18 +108,14 @@ impl Code {
             return Err(too_large(steps));
         }
         let functions: TokenStream = (0..routines.len())
-            .map(|at| function(&routines, at, leaf, &mut constants))
+            .map(|at| function(&routines, at, &mut constants))
             .collect();
-        let whole = routines
-            .len()
-            .checked_sub(1)
-            .map(|last| routine_name(&routines, last));
-        let whole = whole.map_or_else(|| quote!(__mm::empty_product), |name| quote!(#name));
+        let whole = routine_name(&routines, routines.len() - 1);
         let (definitions, constants) = constants.finish(checked)?;
         Ok(Self {
             items: quote!(#definitions #functions),
             constants,
-            closure: quote!(|ring, a, b| #whole(ring, a, b)),
+            closure: quote!(|__ring, __a, __b| #whole(__ring, __a, __b)),
         })
     }
 
@@ -195,35 +133,16 @@ impl Code {
     }
 }
 
-/// The last routine of a matrix product takes and returns arrays of rows. The others leave out
-/// their padding, and so use flat arrays.
-fn function(
-    routines: &[Routine],
-    index: usize,
-    leaf: Leaf,
-    constants: &mut Constants,
-) -> TokenStream {
+/// A routine, on arrays that leave out their padding.
+fn function(routines: &[Routine], index: usize, constants: &mut Constants) -> TokenStream {
     let Routine {
         size,
         program,
         left_inputs,
     } = &routines[index];
-    let shape = size.and_then(Size::shape);
-    let is_whole = index + 1 == routines.len();
-    let inputs = [
-        (Stage::Left, *left_inputs),
-        (Stage::Right, program.inputs - left_inputs),
-    ];
-    let names = inputs.into_iter().flat_map(|(stage, count)| -> Vec<_> {
-        if let Some(shape) = shape.filter(|shape| count == shape.entries(stage)) {
-            entry_names(stage.letter(), shape.matrix(stage)).collect()
-        } else {
-            (1..=count)
-                .map(|index| format_ident!("{}{index}", stage.letter()))
-                .collect()
-        }
-    });
-    let mut variables = Variables::new(program, names);
+    let left = (1..=*left_inputs).map(|index| format_ident!("__a{index}"));
+    let right = (1..=program.inputs - left_inputs).map(|index| format_ident!("__b{index}"));
+    let mut variables = Variables::new(program, left.chain(right));
     let bindings: Vec<_> = (0..program.inputs)
         .map(|value| variables.binding(value))
         .collect();
@@ -235,44 +154,22 @@ fn function(
         .collect();
 
     let (a, b) = bindings.split_at(*left_inputs);
-    let [(a, a_type), (b, b_type), (c, c_type)] = [
-        (a, Stage::Left),
-        (b, Stage::Right),
-        (&outputs[..], Stage::Output),
-    ]
-    .map(|(entries, stage)| array(entries, shape.filter(|_| is_whole), stage));
+    let [a_len, b_len, c_len] = [a.len(), b.len(), outputs.len()].map(number);
     let name = routine_name(routines, index);
-    let arithmetic = if leaf == Leaf::Waksman {
-        quote!(Halve)
-    } else {
-        quote!(Arithmetic)
-    };
-    let inline = if size.is_some_and(|size| size.sides().volume() <= 8) {
+    let inline = if size.is_some_and(|Convolution { short: [x, y], .. }| x * y <= 8) {
         quote!(#[inline(always)])
     } else {
         quote!(#[inline])
     };
     quote! {
         #inline
-        fn #name<R: __mm::#arithmetic>(ring: &R, #a: #a_type, #b: #b_type) -> #c_type {
+        fn #name<R: __mm::Arithmetic>(
+            __ring: &R,
+            [#(#a),*]: [R::Value; #a_len],
+            [#(#b),*]: [R::Value; #b_len],
+        ) -> [R::Value; #c_len] {
             #body
-            #c
+            [#(#outputs),*]
         }
     }
-}
-
-/// An array of the entries, by rows if it has a shape, and its type.
-fn array(
-    entries: &[TokenStream],
-    shape: Option<Shape>,
-    stage: Stage,
-) -> (TokenStream, TokenStream) {
-    let Some((rows, cols)) = shape.map(|shape| shape.matrix(stage)) else {
-        let len = number(entries.len());
-        return (quote!([#(#entries),*]), quote!([R::Value; #len]));
-    };
-    let by_rows = entries.chunks(cols).map(|row| quote!([#(#row),*]));
-    let rows = number(rows);
-    let cols = number(cols);
-    (quote!([#(#by_rows),*]), quote!([[R::Value; #cols]; #rows]))
 }

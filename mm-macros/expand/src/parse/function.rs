@@ -5,10 +5,13 @@ use proc_macro2::{Span, TokenStream};
 use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, Error, FnArg, Ident, Pat, Result, ReturnType, Signature, Token, Type, Visibility,
+    Attribute, Error, FnArg, Generics, Ident, Pat, Result, ReturnType, Signature, Token, Type,
+    Visibility,
 };
 
-use super::types::{element, matrix_size, refuse, tuple_parts, vector_lengths};
+use super::types::{
+    element, is_array, matrix_size, may_be_row, refuse, tuple_parts, vector_lengths,
+};
 
 pub(crate) struct Function {
     pub attributes: Vec<Attribute>,
@@ -26,15 +29,24 @@ pub(crate) struct Product {
     /// The element type, if the signature shows it.
     pub element: Option<Type>,
     pub sizes: Sizes,
-    pub returned: Span,
+    /// The return type, if there is one.
+    pub returned: Option<Type>,
+    pub returned_span: Span,
 }
 
 pub(crate) enum Sizes {
+    /// Types that do not show their size.
     RunTime,
-    /// Arrays of rows.
-    Matrices(Vec<Shape>),
-    /// Arrays of elements.
-    Vectors([usize; 3]),
+    /// Arrays of rows, for one product.
+    Arrays,
+    /// The same of literal sizes, for several.
+    Disjoint(Vec<Shape>),
+    /// Arrays of something else.
+    Vectors {
+        lengths: Result<[usize; 3]>,
+        /// Whether their entries could be rows, under an alias.
+        may_be_rows: bool,
+    },
 }
 
 impl Parse for Function {
@@ -118,14 +130,14 @@ impl Function {
                 .zip(results)
                 .map(|([a, b], c)| [a.1, b.1, c])
                 .collect(),
+            &signature.generics,
         )?;
         let destinations: Vec<_> = parameters[operands.len()..]
             .iter()
             .map(|(name, _)| (*name).clone())
             .collect();
-        if let Some(returned) =
-            returned.filter(|_| !destinations.is_empty() && !matches!(sizes, Sizes::RunTime))
-        {
+        let is_unrolled = matches!(sizes, Sizes::Disjoint(_) | Sizes::Vectors { .. });
+        if let Some(returned) = returned.filter(|_| is_unrolled && !destinations.is_empty()) {
             return refuse(
                 returned,
                 "a fixed-size product that is written to `c` returns nothing",
@@ -139,7 +151,8 @@ impl Function {
             destinations,
             element: element(operands[0].1).cloned(),
             sizes,
-            returned: signature.output.span(),
+            returned: returned.cloned(),
+            returned_span: signature.output.span(),
         })
     }
 
@@ -162,27 +175,19 @@ impl Function {
 }
 
 /// From the types of A, B and C in each product.
-fn sizes(products: Vec<[&Type; 3]>) -> Result<Sizes> {
-    if let [types] = products[..]
-        && let Some(lengths) = vector_lengths(types)?
-    {
-        return Ok(Sizes::Vectors(lengths));
+fn sizes(products: Vec<[&Type; 3]>, generics: &Generics) -> Result<Sizes> {
+    let shapes = products.iter().map(|&types| matrix_size(types));
+    let shapes = shapes.collect::<Result<Vec<_>>>()?;
+    if let [types @ [a, b, _]] = products[..] {
+        return Ok(match vector_lengths(types) {
+            Some(lengths) => Sizes::Vectors {
+                lengths,
+                may_be_rows: element(a).is_some_and(|entry| may_be_row(entry, generics)),
+            },
+            None if is_array(a) && is_array(b) => Sizes::Arrays,
+            None => Sizes::RunTime,
+        });
     }
-    let shapes = products
-        .iter()
-        .map(|&types| matrix_size(types))
-        .collect::<Result<Vec<_>>>()?;
-    if let Some(other) = shapes
-        .iter()
-        .position(|shape| shape.is_some() != shapes[0].is_some())
-    {
-        return refuse(
-            products[other][0],
-            "all the operands must be arrays, or none",
-        );
-    }
-    Ok(shapes
-        .into_iter()
-        .collect::<Option<_>>()
-        .map_or(Sizes::RunTime, Sizes::Matrices))
+    let shapes = shapes.into_iter().collect::<Option<_>>();
+    Ok(shapes.map_or(Sizes::RunTime, Sizes::Disjoint))
 }

@@ -13,4 +13,4 @@ pub(crate) use function::{Function, Product, Sizes};
 pub(crate) use inclusion::Inclusion;
 pub(crate) use lambda::Lambda;
 pub(crate) use request::Request;
-pub(crate) use types::RUN_TIME_FORM;
+pub(crate) use types::first_argument;

@@ -1,26 +1,21 @@
 //! What the types in a signature show: arrays and their sizes, elements, and tuples.
 
-use mm_schemes::{Shape, Stage};
+use mm_schemes::Shape;
 use quote::ToTokens;
-use syn::{Error, Expr, ExprLit, GenericArgument, Lit, PathArguments, Result, Type};
+use syn::{Error, Expr, ExprLit, GenericArgument, Generics, Lit, PathArguments, Result, Type};
 
-/// The most entries in any matrix or operand of a fixed-size product. Larger ones take too long to
-/// compile.
-const MOST_UNROLLED_ENTRIES: usize = 1024;
-
-pub(crate) const RUN_TIME_FORM: &str =
-    "take `&Matrix<T>` or `MatRef<T>`, whose size is known at run time";
+/// The most entries in a vector. Longer ones take too long to compile.
+const MOST_UNROLLED_ENTRIES: usize = 2047;
 
 pub(super) fn refuse<T>(tokens: impl ToTokens, message: impl std::fmt::Display) -> Result<T> {
     Err(Error::new_spanned(tokens, message))
 }
 
-/// The size of a product, if its operands are arrays of rows.
-pub(super) fn matrix_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>> {
-    let ((m, k), (rows, n)) = match (array_size(a)?, array_size(b)?) {
-        (Some(a), Some(b)) => (a, b),
-        (None, None) => return Ok(None),
-        _ => return refuse(b, "both operands must be arrays, or neither"),
+/// The size of a product of arrays of rows, if it is written out. The type checker finds other
+/// mistakes in sizes, with a poorer message.
+pub(super) fn matrix_size([a, b, c]: [&Type; 3]) -> Result<Option<Shape>> {
+    let (Some((m, k)), Some((rows, n))) = (array_size(a), array_size(b)) else {
+        return Ok(None);
     };
     if k != rows {
         return refuse(
@@ -30,18 +25,7 @@ pub(super) fn matrix_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>
             ),
         );
     }
-    let size = Shape::new(m, k, n);
-    for (stage, array) in Stage::ALL.into_iter().zip(types) {
-        let (rows, cols) = size.matrix(stage);
-        if rows.max(1).saturating_mul(cols.max(1)) > MOST_UNROLLED_ENTRIES {
-            let limit = format!("the limit is {MOST_UNROLLED_ENTRIES} entries");
-            return refuse(
-                array,
-                format!("a {rows}x{cols} array is too large to unroll ({limit}); {RUN_TIME_FORM}"),
-            );
-        }
-    }
-    if array_size(c)? != Some((m, n)) {
+    if array_size(c).is_some_and(|size| size != (m, n)) {
         return refuse(
             c,
             format!(
@@ -49,34 +33,52 @@ pub(super) fn matrix_size(types @ [a, b, c]: [&Type; 3]) -> Result<Option<Shape>
             ),
         );
     }
-    Ok(Some(size))
+    Ok(Some(Shape::new(m, k, n)))
 }
 
-/// The three lengths, if the first type is an array of elements.
-pub(super) fn vector_lengths(types: [&Type; 3]) -> Result<Option<[usize; 3]>> {
+/// The three lengths or what is wrong with them, if the first type is an array of elements.
+pub(super) fn vector_lengths(types: [&Type; 3]) -> Option<Result<[usize; 3]>> {
     let vector = |ty| match bare(ty) {
-        Type::Array(array) if !matches!(bare(&array.elem), Type::Array(_)) => Some(&array.len),
+        Type::Array(array) if !is_array(&array.elem) => Some(&array.len),
         _ => None,
     };
-    if vector(types[0]).is_none() {
-        return Ok(None);
-    }
-    let [a, b, c] = types.map(|ty| match vector(ty).map(length).transpose()? {
-        None => refuse(
-            ty,
-            "the first operand is an array such as `[T; 4]`, so this must be one too",
-        ),
-        Some(0) => refuse(ty, "a vector needs at least one entry"),
-        Some(len) if len >= 2 * MOST_UNROLLED_ENTRIES => refuse(
-            ty,
-            format!(
-                "too long to unroll: a vector may have {} entries",
-                2 * MOST_UNROLLED_ENTRIES - 1
+    vector(types[0])?;
+    let [a, b, c] = types.map(|ty| {
+        let Some(written) = vector(ty) else {
+            return refuse(
+                ty,
+                "the first operand is an array such as `[T; 4]`, so this must be one too",
+            );
+        };
+        match literal(written) {
+            None => refuse(
+                written,
+                "a vector is unrolled, so its length must be a literal",
             ),
-        ),
-        Some(len) => Ok(len),
+            Some(0) => refuse(ty, "a vector needs at least one entry"),
+            Some(len @ ..=MOST_UNROLLED_ENTRIES) => Ok(len),
+            Some(_) => refuse(
+                ty,
+                format!("too long to unroll: a vector may have {MOST_UNROLLED_ENTRIES} entries"),
+            ),
+        }
     });
-    Ok(Some([a?, b?, c?]))
+    Some(a.and_then(|a| Ok([a, b?, c?])))
+}
+
+/// Whether the type could be an alias of an array: it is no primitive number, and no parameter.
+pub(super) fn may_be_row(ty: &Type, generics: &Generics) -> bool {
+    let name = bare(ty).to_token_stream().to_string();
+    let width = name.strip_prefix(['i', 'u', 'f']);
+    let is_number = width.is_some_and(|width| width == "size" || width.parse::<u8>().is_ok());
+    !is_number
+        && generics
+            .type_params()
+            .all(|parameter| parameter.ident != name)
+}
+
+pub(super) fn is_array(ty: &Type) -> bool {
+    matches!(bare(ty), Type::Array(_))
 }
 
 /// The type without references and brackets.
@@ -91,30 +93,25 @@ fn bare(mut ty: &Type) -> &Type {
     }
 }
 
-fn array_size(ty: &Type) -> Result<Option<(usize, usize)>> {
+/// The rows and columns of an array, if both are literals.
+fn array_size(ty: &Type) -> Option<(usize, usize)> {
     let Type::Array(rows) = bare(ty) else {
-        return Ok(None);
+        return None;
     };
     let Type::Array(cols) = bare(&rows.elem) else {
-        return refuse(
-            ty,
-            "a fixed-size matrix is an array of rows, such as `[[T; 4]; 4]`",
-        );
+        return None;
     };
-    Ok(Some((length(&rows.len)?, length(&cols.len)?)))
+    Some((literal(&rows.len)?, literal(&cols.len)?))
 }
 
-fn length(expression: &Expr) -> Result<usize> {
+fn literal(expression: &Expr) -> Option<usize> {
     match expression {
         Expr::Lit(ExprLit {
             lit: Lit::Int(literal),
             ..
-        }) => literal.base10_parse(),
-        Expr::Group(inner) => length(&inner.expr),
-        _ => refuse(
-            expression,
-            format!("a macro can unroll only a literal size; write the number, or {RUN_TIME_FORM}"),
-        ),
+        }) => literal.base10_parse().ok(),
+        Expr::Group(inner) => literal(&inner.expr),
+        _ => None,
     }
 }
 
@@ -137,7 +134,8 @@ pub(super) fn tuple_parts(ty: &Type) -> Option<Vec<&Type>> {
     }
 }
 
-fn first_argument(ty: &Type) -> Option<&Type> {
+/// `T` in `Name<T>`.
+pub(crate) fn first_argument(ty: &Type) -> Option<&Type> {
     let Type::Path(path) = ty else { return None };
     let PathArguments::AngleBracketed(generics) = &path.path.segments.last()?.arguments else {
         return None;

@@ -11,8 +11,9 @@ use crate::kernel::Recipe;
 use crate::kernel::scalar::{self, ScalarPass};
 use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
+use crate::scheme::Depth;
 use crate::scheme::Leaf;
-use crate::select::{Depth, Description, Options};
+use crate::select::{Description, Options};
 use by_length::ByLength;
 use numbers::BigNumber;
 

@@ -64,11 +64,8 @@ macro_rules! recast {
 }
 
 /// What every type has in the same form.
-macro_rules! common {
-    ($mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:path,
-     $between:ident, $load:ident, $store:ident) => {
-        type Mask<S: Simd> = S::$mask;
-
+macro_rules! arithmetic {
+    ($splat:ident, $add:ident, $sub:ident, $mul:path) => {
         #[inline(always)]
         fn from_constant(constant: Constant) -> Self {
             constant.to_float().unwrap_or(constant.numerator as Self)
@@ -93,6 +90,16 @@ macro_rules! common {
         fn times<S: Simd>(simd: S, x: Reg<Self, S>, y: Reg<Self, S>) -> Reg<Self, S> {
             recast!($mul(simd, recast!(x), recast!(y)))
         }
+    };
+}
+
+/// That, and the masks of lanes of 32 or 64 bits.
+macro_rules! common {
+    ($mask:ident, $splat:ident, $add:ident, $sub:ident, $mul:path,
+     $between:ident, $load:ident, $store:ident) => {
+        type Mask<S: Simd> = S::$mask;
+
+        arithmetic!($splat, $add, $sub, $mul);
 
         // Without the rest of pulp's `MemMask`, its masked moves are one instruction and no call.
         #[inline(always)]
@@ -178,4 +185,42 @@ impl Lane for u64 {
 
     common!(m64s, splat_u64s, add_u64s, sub_u64s, words::wrapping,
             mask_between_m64s, mask_load_ptr_u64s, mask_store_ptr_u64s);
+}
+
+/// Short integers, which only arrays multiply in vectors. Few instruction sets can mask them, so a
+/// mask is just its count.
+macro_rules! short {
+    ($($short:ty: $register:ident, $splat:ident, $add:ident, $sub:ident, $mul:path;)*) => {$(
+        impl Lane for $short {
+            type Register<S: Simd> = S::$register;
+            type Mask<S: Simd> = usize;
+            const NUMBER: Number = Number::Word(size_of::<Self>());
+
+            arithmetic!($splat, $add, $sub, $mul);
+
+            #[inline(always)]
+            fn mask<S: Simd>(_: S, count: usize) -> usize {
+                count.min(size_of::<S::$register>() / size_of::<Self>())
+            }
+
+            #[inline(always)]
+            unsafe fn masked_load<S: Simd>(simd: S, count: usize, from: *const Self) -> Reg<Self, S> {
+                let mut lanes = Self::splat(simd, 0);
+                // SAFETY: the caller's promise, and a mask selects no more than a register holds.
+                unsafe { from.copy_to_nonoverlapping((&raw mut lanes).cast(), count) };
+                lanes
+            }
+
+            #[inline(always)]
+            unsafe fn masked_store<S: Simd>(_: S, count: usize, to: *mut Self, x: Reg<Self, S>) {
+                // SAFETY: as above.
+                unsafe { to.copy_from_nonoverlapping((&raw const x).cast(), count) }
+            }
+        }
+    )*};
+}
+
+short! {
+    u8: u8s, splat_u8s, add_u8s, sub_u8s, words::bytes;
+    u16: u16s, splat_u16s, add_u16s, sub_u16s, Simd::mul_u16s;
 }

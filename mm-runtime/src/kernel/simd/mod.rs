@@ -1,6 +1,7 @@
 //! The kernel for floats and integers, compiled here once for each instruction set.
 
 mod algebra;
+pub(crate) mod fixed;
 mod inner_products;
 mod lane;
 mod macro_kernel;
@@ -26,7 +27,7 @@ pub(crate) use algebra::{Algebra, Plain};
 pub(crate) use lane::Lane;
 pub(crate) use pack::pack;
 pub(crate) use pass::{VectorPass, pass};
-pub(crate) use scan::scan;
+pub(crate) use scan::{extent, scan};
 pub(crate) use transfer::unpack;
 pub(crate) use vector::Vector;
 

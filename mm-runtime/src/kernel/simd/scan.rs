@@ -7,9 +7,9 @@ use pulp::Simd;
 
 use super::Lane;
 use super::transfer::{GROUP, group_len, load};
-use super::vector::Vector;
+use super::vector::{MAX_LANES, Vector, unrolled};
 use crate::MatRef;
-use crate::float::{Line, Real, Scales};
+use crate::float::{Extent, Line, Real, Scales};
 use crate::machine::isa::{vectorised, with_simd};
 use crate::machine::memory::prefetch;
 
@@ -136,7 +136,7 @@ impl<T: Lane + Real, S: Simd> Tally<T, S> for Largest<T, S> {
 
     #[inline(always)]
     fn add(&mut self, size: Vector<T, S>) {
-        self.0 = size.of_bits(size.simd().max_u32s(self.0.cast(), size.cast()));
+        self.0 = merged(self.0, size);
     }
 }
 
@@ -185,4 +185,75 @@ impl<T: Lane + Real, S: Simd> Sums<T, S> {
         line.leading += self.leading.lanes()[lane].magnitude_bits() >> shift;
         line.nonzeros += self.nonzeros.lanes()[lane].magnitude_bits() >> shift;
     }
+}
+
+/// [`Extent::of`], for an array that is not empty.
+#[inline(always)]
+pub(crate) fn extent<T: Lane + Real, S: Simd, const ROWS: usize, const COLS: usize>(
+    simd: S,
+    matrix: &[[T; COLS]; ROWS],
+) -> Extent {
+    let lanes = Vector::<T, S>::LANES;
+    let zero = Vector::<T, S>::zero(simd);
+    let mut least = zero.filled(T::infinity());
+    let mut largest = zero;
+    // The last vector of a row, and the last band of rows, repeat entries to fill up.
+    let last_start = COLS.saturating_sub(lanes);
+    for vector in 0..COLS.div_ceil(lanes) {
+        let mut columns = zero;
+        for row in matrix {
+            columns = merged(
+                columns,
+                Vector::load(simd, row, last_start.min(vector * lanes)).abs(),
+            );
+        }
+        largest = merged(largest, columns);
+        unrolled!(lane < Vector::<T, S>::LANES => if lane >= COLS {
+            columns.lanes_mut()[lane] = T::infinity();
+        });
+        least = lesser(least, columns);
+    }
+    macro_rules! rounds {
+        ($apart:ident => $body:expr) => { rounds!($apart => $body; 8 4 2 1) };
+        ($apart:ident => $body:expr; $($number:literal)*) => {$(
+            if const { $number < Vector::<T, S>::LANES } {
+                const $apart: usize = $number;
+                $body;
+            }
+        )*};
+    }
+    for band in 0..ROWS.div_ceil(lanes) {
+        let mut rows = [zero; MAX_LANES];
+        for vector in 0..COLS.div_ceil(lanes) {
+            unrolled!(i < Vector::<T, S>::LANES => {
+                let row = &matrix[usize::min(band * lanes + i, ROWS - 1)];
+                rows[i] = merged(rows[i], Vector::load(simd, row, last_start.min(vector * lanes)).abs());
+            });
+        }
+        // Each round halves the vectors and the lanes of each row, until a row has one lane.
+        rounds!(APART => unrolled!(i < APART => {
+            let [low, high] = rows[i].exchange::<APART>(rows[i + APART]);
+            rows[i] = merged(low, high);
+        }; 0 1 2 3 4 5 6 7));
+        least = lesser(least, rows[0]);
+    }
+    rounds!(APART => {
+        let [low, high] = least.exchange::<APART>(least);
+        least = lesser(low, high);
+        let [low, high] = largest.exchange::<APART>(largest);
+        largest = merged(low, high);
+    });
+    Extent::new(least.lanes()[0], largest.lanes()[0])
+}
+
+/// The opposite of [`merged`].
+#[inline(always)]
+fn lesser<T: Lane, S: Simd>(x: Vector<T, S>, y: Vector<T, S>) -> Vector<T, S> {
+    x.of_bits(x.simd().min_u32s(x.cast(), y.cast()))
+}
+
+/// [`Real::merged`], in each lane.
+#[inline(always)]
+fn merged<T: Lane, S: Simd>(x: Vector<T, S>, y: Vector<T, S>) -> Vector<T, S> {
+    x.of_bits(x.simd().max_u32s(x.cast(), y.cast()))
 }

@@ -169,6 +169,22 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         [Self(self.0, zipped[0]), Self(self.0, zipped[1])]
     }
 
+    /// A round of a transposition, between vectors that are `APART` rows apart: half the lanes, then
+    /// a quarter, and so on. It is cheaper than [`zip`](Self::zip), which crosses halves in every round.
+    #[inline(always)]
+    pub fn exchange<const APART: usize>(self, other: Self) -> [Self; 2] {
+        if const { Self::LANES == 16 } {
+            return self.zip(other);
+        }
+        let mut low = self;
+        let mut high = other;
+        unrolled!(lane < Self::LANES => if lane & APART == 0 {
+            low.lanes_mut()[lane + APART] = other.lanes()[lane];
+            high.lanes_mut()[lane] = self.lanes()[lane + APART];
+        });
+        [low, high]
+    }
+
     /// # Safety
     ///
     /// A whole vector must be readable; or, given a mask, the lanes that it selects.
@@ -197,7 +213,7 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     /// `count` lanes, of at most all, must be writable, and the mask must select those.
     #[inline(always)]
     pub unsafe fn write_first(self, to: *mut T, count: usize, mask: T::Mask<S>) {
-        if const { size_of::<T::Register<S>>() != 32 } {
+        if const { size_of::<T::Register<S>>() != 32 || size_of::<T>() < 4 } {
             // SAFETY: the caller's promise.
             return unsafe { T::masked_store(self.0, mask, to, self.1) };
         }

@@ -1,4 +1,4 @@
-//! Multiplications of 64-bit lanes that pulp lacks.
+//! Multiplications that pulp lacks.
 //!
 //! Of the instruction sets in `Isa`, only AVX-512 has vectors of 64 bytes and only AVX2 those
 //! of 32. A `Simd` proves that its instruction set is there, so that size is all that `unsafe`
@@ -78,4 +78,19 @@ multiplication! {
             let half = |at: u32| u64::from(product(at).wrapping_add(product(at + 16)) as u32) << at;
             half(0) | half(32)
         },
+}
+
+/// The low 8 bits of each product, from products of 16 bits: one for the even bytes, and one for the
+/// odd.
+#[inline(always)]
+pub(crate) fn bytes<S: Simd>(simd: S, x: S::u8s, y: S::u8s) -> S::u8s {
+    use bytemuck::cast;
+
+    let even = simd.and_u16s(simd.mul_u16s(cast(x), cast(y)), simd.splat_u16s(0x00ff));
+    let lowered = simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(8));
+    let odd = simd.mul_u16s(
+        cast(lowered),
+        simd.and_u16s(cast(y), simd.splat_u16s(0xff00)),
+    );
+    cast(simd.or_u16s(even, odd))
 }

@@ -1,10 +1,10 @@
 //! `mm-scheme survey`: the numbers of Pan's survey, each counted from a scheme that is generated
 //! here.
 
+mod commutative;
 mod operations;
 
 use anyhow::{Context, Result};
-use mm_schemes::lower::{Depth, Leaf, Op, Size, Unrolled};
 use mm_schemes::{Scheme, Shape, build, evaluate};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -102,16 +102,12 @@ pub fn run() -> Result<Report> {
         best,
     );
 
-    let leaves = [Leaf::Winograd1968, Leaf::Waksman]
-        .into_iter()
-        .map(commutative)
-        .collect::<Result<_>>()?;
     table(
         &mut report,
         "commutative",
         "8 x 8 matrices of entries that commute",
         &["name", "rank", "additions"],
-        leaves,
+        commutative::rows(),
     );
 
     let constants = ["strassen", "winograd"].into_iter().map(|name| {
@@ -183,27 +179,6 @@ fn lowest(names: impl Iterator<Item = String>) -> Result<Value> {
         .min_by(|x, y| x.0.total_cmp(&y.0))
         .context("no size")?;
     Ok(json!({ "name": name, "rank": rank, "exponent": exponent }))
-}
-
-fn commutative(leaf: Leaf) -> Result<Value> {
-    let size = Size::Matrices(Shape::new(8, 8, 8));
-    let Unrolled { routines } = Unrolled::new(
-        &evaluate("classical(1, 1, 1)")?,
-        size,
-        Depth::Levels(0),
-        leaf,
-    );
-    let count = |counts: fn(&Op) -> bool| {
-        routines[0]
-            .program
-            .steps
-            .iter()
-            .filter(|step| counts(&step.op))
-            .count()
-    };
-    let rank = count(|op| matches!(op, Op::Mul(..)));
-    let additions = count(|op| matches!(op, Op::Add(..) | Op::Sub(..)));
-    Ok(json!({ "name": leaf.name(), "rank": rank, "additions": additions }))
 }
 
 fn table(report: &mut Report, key: &str, title: &str, columns: &[&str], rows: Vec<Value>) {

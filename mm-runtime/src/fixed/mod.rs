@@ -1,0 +1,82 @@
+//! Products of arrays. Their sizes are constants, so each choice here is made by the compiler, and
+//! each loop has a known length.
+
+mod guard;
+mod leaf;
+mod levels;
+mod memory;
+mod select;
+mod signature;
+#[cfg(feature = "std")]
+mod tuned;
+mod unrolled;
+
+use crate::element::ring::Ring;
+use crate::matrix::{Fixed, Sides};
+use crate::scheme::{Domain, Leaf, Scheme, Settings};
+use crate::{AsMatrix, MatRef};
+use levels::{Level, Top};
+use select::Strategy;
+pub use signature::{Arrays, Form, Probe};
+pub use unrolled::{Guard, Pair, unrolled_disjoint, unrolled_map};
+
+/// The product, as a new array.
+#[inline]
+fn product<S, O, T, const M: usize, const K: usize, const N: usize>(
+    a: &[[T; K]; M],
+    b: &[[T; N]; K],
+    leaf: Leaf<T>,
+) -> [[T; N]; M]
+where
+    S: Scheme<Domain: Domain<T>>,
+    O: Settings,
+    T: Ring,
+{
+    // This kernel needs no zeros to start from, and writes where the caller wants the result.
+    #[cfg(feature = "std")]
+    if select::strategy::<S, O, T, Fixed<M, K, N>>() == Strategy::Classical
+        && let Some(kernel) = crate::kernel::simd::fixed::Kernel::find()
+    {
+        return kernel.product(a, b);
+    }
+    memory::new_array(
+        #[inline(always)]
+        |c| product_into::<S, O, T, M, K, N>(a, b, c, leaf),
+    )
+}
+
+/// Overwrites `c` with the product.
+#[inline]
+fn product_into<S, O, T, const M: usize, const K: usize, const N: usize>(
+    a: &[[T; K]; M],
+    b: &[[T; N]; K],
+    c: &mut [[T; N]; M],
+    leaf: Leaf<T>,
+) where
+    S: Scheme<Domain: Domain<T>>,
+    O: Settings,
+    T: Ring,
+{
+    let strategy = select::strategy::<S, O, T, Fixed<M, K, N>>();
+    #[cfg(feature = "std")]
+    if const { select::may_take_views::<S, O, T>(Fixed::<M, K, N>::SHAPE) }
+        && strategy == Strategy::Views
+    {
+        let job =
+            crate::execute::Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
+        return crate::api::multiply::<S, T>(job, leaf, crate::select::Options::of::<O>());
+    }
+    let growth = const { select::growth(S::INFO, Top::<S, O, M, K, N>::LEVELS) };
+    let is_admitted = |a: MatRef<T>, b| !S::Domain::IS_SHIFTED || S::Domain::admits(a, b);
+    let takes_scheme = strategy == Strategy::Recursive
+        && (const { !select::is_forced::<O>() } || guard::admit(a, b, growth).is_some())
+        && is_admitted(a.matrix_view(), b.matrix_view());
+    let a = a.as_flattened();
+    let b = b.as_flattened();
+    let c = c.as_flattened_mut();
+    if takes_scheme {
+        levels::multiply::<S, T, Top<S, O, M, K, N>>(a, b, c, leaf);
+    } else {
+        leaf::classical::<T, Fixed<M, K, N>>(a, b, c);
+    }
+}
