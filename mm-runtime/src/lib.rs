@@ -13,9 +13,10 @@
 //! ```
 //!
 //! - [`mm_scheme`] turns a signature into a product by the scheme that you name, and
-//!   [`include_scheme!`] reads a scheme from your own file.
+//!   [`include_scheme!`] reads a scheme from your own file. Arrays get code for their size.
 //! - [`matmul`] and [`gemm`] choose a scheme themselves. A [`Plan`] adds options and a memory cap.
-//! - [`Matrix`] owns its entries, and [`MatRef`] and [`MatMut`] borrow them with any strides.
+//! - [`Matrix`] owns its entries and has the usual operators. [`MatRef`] and [`MatMut`] borrow
+//!   entries with any strides.
 //! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`]
 //!   residues and [`bits`] have SIMD kernels, chosen at run time;
 //!   `MM_ISA=avx512|avx2|neon|portable` caps the choice. Big integers and rationals are tuned too.

@@ -568,16 +568,20 @@ pub mod arrays {
     pub const SHORT_MIN_WORK: usize = 256;
     /// Columns from which it beats the compiler's inner products of those.
     pub const SHORT_MIN_COLUMNS: usize = 8;
-    /// Terms from which it does so on bytes whatever the columns.
-    pub const BYTE_MIN_TERMS: usize = 32;
+    /// Terms from which it does so on bytes whatever the columns, given enough rows.
+    pub const BYTE_MIN_TERMS: usize = 24;
+    /// Entries of A that make enough.
+    pub const BYTE_MIN_ENTRIES: usize = 200;
     /// The shortest side from which residues repay encoding, and so take the heap if they may.
     pub const RESIDUE_ENCODE_SIDE: usize = 12;
-    /// Rows of A from which it repays a copy of a complex B in `f64`. In `f32` the loop is slower.
-    pub const COMPLEX_MIN_ROWS: usize = 3;
+    /// Complex multiply-adds from which the SIMD kernel repays a copy of B.
+    pub const COMPLEX_MIN_WORK: usize = 32;
+    /// Rows of A from which it does in `f64`. Half as many do in `f32`, whose loop is slower.
+    pub const COMPLEX_MIN_ROWS: usize = 4;
     /// Terms from which it pays to reduce residues only at the end of a sum.
     pub const RESIDUE_MIN_TERMS: usize = 2;
-    /// Columns from which the i-k-j loop beats i-j-k, in a build without kernels.
-    pub const LOOP_MIN_COLUMNS: usize = 8;
+    /// Columns, or terms of a sum, from which the i-k-j loop beats i-j-k.
+    pub const LOOP_MIN_SIDE: usize = 8;
     /// Bytes in a row of a block, from which a pass repays a call to code for the widest vectors.
     pub const PASS_MIN_ROW_BYTES: usize = 32;
     /// Entries of A and B from which the safeguards repay such a call.

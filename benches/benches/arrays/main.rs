@@ -86,5 +86,5 @@ fn main() {
         100 x 2 x 100, 100 x 100 x 3
     ]);
     rows!(plain(contest) for Mersenne, BigInt => [2 x 2 x 2, 4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16]);
-    rows!(forced(contest) for f64, f32, i64 => [4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16, 32 x 32 x 32, 128 x 128 x 128]);
+    rows!(forced(contest) for f64, f32, i64 => [2 x 2 x 2, 4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16, 32 x 32 x 32, 128 x 128 x 128]);
 }

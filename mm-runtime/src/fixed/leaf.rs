@@ -5,17 +5,8 @@
 use super::tuned;
 use crate::element::known;
 use crate::element::ring::{self, Ring};
-#[cfg(feature = "std")]
-pub(super) use crate::machine::isa::widest;
 use crate::matrix::{Shape, Sides};
-use crate::tuning::arrays::LOOP_MIN_COLUMNS;
-
-/// Without `std`, the instruction set is the one that the build names.
-#[cfg(not(feature = "std"))]
-#[inline(always)]
-pub(super) fn widest<X, Y, Z, R>(x: X, y: Y, z: Z, work: impl FnOnce(X, Y, Z) -> R) -> R {
-    work(x, y, z)
-}
+use crate::tuning::arrays::LOOP_MIN_SIDE;
 
 #[inline(always)]
 pub(super) fn classical<T: Ring, Z: Sides>(a: &[T], b: &[T], c: &mut [T]) {
@@ -31,11 +22,11 @@ pub(super) fn classical<T: Ring, Z: Sides>(a: &[T], b: &[T], c: &mut [T]) {
 
 /// Whether the i-k-j loop beats i-j-k on numbers of this size that no kernel has taken.
 const fn prefers_row_sums(shape: Shape, bytes: usize) -> bool {
-    if bytes > size_of::<u64>() {
-        shape.k > shape.n
-    } else {
-        !cfg!(feature = "std") && shape.n >= LOOP_MIN_COLUMNS
-    }
+    // Long inner products of bytes or words are vectorised at a loss, and those of wider integers
+    // walk down columns that leave the cache.
+    let has_long_sums =
+        matches!(bytes, 1 | 8..) && shape.k > LOOP_MIN_SIDE && 4 * shape.k > shape.n;
+    has_long_sums || !cfg!(feature = "std") && shape.n >= LOOP_MIN_SIDE
 }
 
 #[inline(always)]
@@ -80,8 +71,9 @@ fn row_sums<T: Ring, Z: Sides>(a: &[T], b: &[T], c: &mut [T]) {
         let sums = &mut c[i * n..][..n];
         sums.fill(T::zero());
         for p in 0..k {
+            let factor = a[i * k + p].clone();
             for (sum, entry) in sums.iter_mut().zip(&b[p * n..][..n]) {
-                *sum = ring::add(sum.clone(), ring::mul(a[i * k + p].clone(), entry.clone()));
+                *sum = ring::add(sum.clone(), ring::mul(factor.clone(), entry.clone()));
             }
         }
     }

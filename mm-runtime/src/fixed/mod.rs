@@ -2,22 +2,27 @@
 //! each loop has a known length.
 
 mod guard;
+mod interpreted;
 mod leaf;
 mod levels;
 mod memory;
+mod passes;
 mod select;
 mod signature;
+mod sizes;
 #[cfg(feature = "std")]
 mod tuned;
 mod unrolled;
 
 use crate::element::ring::Ring;
-use crate::matrix::{Fixed, Sides};
+use crate::matrix::Fixed;
 use crate::scheme::{Domain, Leaf, Scheme, Settings};
 use crate::{AsMatrix, MatRef};
-use levels::{Level, Top};
+#[cfg(feature = "std")]
+use crate::{api, execute::Job, kernel::simd::fixed::Kernel, matrix::Sides, select::Options};
 use select::Strategy;
 pub use signature::{Arrays, Form, Probe};
+use sizes::{Level, Top};
 pub use unrolled::{Guard, Pair, unrolled_disjoint, unrolled_map};
 
 /// The product, as a new array.
@@ -35,7 +40,7 @@ where
     // This kernel needs no zeros to start from, and writes where the caller wants the result.
     #[cfg(feature = "std")]
     if select::strategy::<S, O, T, Fixed<M, K, N>>() == Strategy::Classical
-        && let Some(kernel) = crate::kernel::simd::fixed::Kernel::find()
+        && let Some(kernel) = Kernel::find()
     {
         return kernel.product(a, b);
     }
@@ -62,14 +67,13 @@ fn product_into<S, O, T, const M: usize, const K: usize, const N: usize>(
     if const { select::may_take_views::<S, O, T>(Fixed::<M, K, N>::SHAPE) }
         && strategy == Strategy::Views
     {
-        let job =
-            crate::execute::Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-        return crate::api::multiply::<S, T>(job, leaf, crate::select::Options::of::<O>());
+        let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
+        return api::multiply::<S, T>(job, leaf, Options::of::<O>());
     }
-    let growth = const { select::growth(S::INFO, Top::<S, O, M, K, N>::LEVELS) };
+    let growth = const { sizes::growth(S::INFO, Top::<S, O, M, K, N>::LEVELS) };
     let is_admitted = |a: MatRef<T>, b| !S::Domain::IS_SHIFTED || S::Domain::admits(a, b);
     let takes_scheme = strategy == Strategy::Recursive
-        && (const { !select::is_forced::<O>() } || guard::admit(a, b, growth).is_some())
+        && (const { !sizes::is_forced::<O>() } || guard::admit(a, b, growth).is_some())
         && is_admitted(a.matrix_view(), b.matrix_view());
     let a = a.as_flattened();
     let b = b.as_flattened();

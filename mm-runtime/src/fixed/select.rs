@@ -2,12 +2,12 @@
 
 use core::mem::needs_drop;
 
-use super::levels::scratch_len;
+use super::sizes::{is_forced, levels, scratch_len};
 use crate::element::known;
 use crate::element::ring::Ring;
 use crate::matrix::{Shape, Sides};
 use crate::modular::is_residue;
-use crate::scheme::{Depth, Scheme, SchemeInfo, Settings};
+use crate::scheme::{Scheme, Settings};
 use crate::tuning::arrays as tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,7 +28,9 @@ pub(super) fn strategy<S: Scheme, O: Settings, T: Ring, Z: Sides>() -> Strategy 
     } else {
         const { is_large::<S, O, T>(Z::SHAPE, false) }
     };
-    if cfg!(feature = "std") && (known::is_bignum::<T>() || is_cheap && is_large) {
+    if cfg!(feature = "std")
+        && (known::is_bignum::<T>() || is_large && (is_cheap || is_forced::<O>()))
+    {
         Strategy::Views
     } else if is_cheap && const { !is_forced::<O>() } {
         Strategy::Classical
@@ -42,20 +44,12 @@ pub(super) fn strategy<S: Scheme, O: Settings, T: Ring, Z: Sides>() -> Strategy 
 /// Whether [`strategy`] can choose views for some type with the layout of `T`. Where it cannot,
 /// their code is not even generated.
 pub(super) const fn may_take_views<S: Scheme, O: Settings, T>(shape: Shape) -> bool {
-    if needs_drop::<T>() {
-        known::has_layout_of_bignum::<T>()
-    } else {
-        size_of::<T>() <= size_of::<u128>()
-            && is_large::<S, O, T>(shape, known::has_layout_of::<T, u64>())
-    }
+    let may_be_cheap = !needs_drop::<T>() && size_of::<T>() <= size_of::<u128>();
+    let is_large = is_large::<S, O, T>(shape, known::has_layout_of::<T, u64>());
+    known::has_layout_of_bignum::<T>() || is_large && (may_be_cheap || is_forced::<O>())
 }
 
-/// Whether the function asks for a scheme even where it cannot pay.
-pub(super) const fn is_forced<O: Settings>() -> bool {
-    O::PAIRS_TERMS || !matches!(O::DEPTH, Depth::Fastest)
-}
-
-/// Whether a product of cheap elements has outgrown the kernels for arrays.
+/// Whether a product has outgrown the kernels for arrays.
 const fn is_large<S: Scheme, O: Settings, T>(shape: Shape, is_residue: bool) -> bool {
     let Shape { m, k, n } = shape;
     let levels = levels::<O>(S::INFO, shape);
@@ -71,36 +65,4 @@ const fn is_large<S: Scheme, O: Settings, T>(shape: Shape, is_residue: bool) -> 
 
 const fn max(x: usize, y: usize) -> usize {
     if x > y { x } else { y }
-}
-
-/// How many times the scheme is applied, if it is. It stops where a side has too few entries to be
-/// cut.
-pub(super) const fn levels<O: Settings>(scheme: &SchemeInfo, mut shape: Shape) -> u32 {
-    let (most, cutoff) = match O::DEPTH {
-        Depth::Levels(levels) => (levels, 0),
-        Depth::Cutoff(cutoff) => (u32::MAX, cutoff),
-        Depth::Fastest if O::PAIRS_TERMS => (u32::MAX, tuning::PAIRED_CUTOFF),
-        Depth::Fastest => (u32::MAX, 0),
-    };
-    let split = scheme.split;
-    let cuts = split.m > 1 || split.k > 1 || split.n > 1;
-    let mut levels = 0;
-    while cuts && levels < most && shape.m > cutoff && shape.k > cutoff && shape.n > cutoff {
-        shape = shape.peeled_block(split);
-        if shape.is_empty() {
-            break;
-        }
-        levels += 1;
-    }
-    levels
-}
-
-/// A bound on the factor by which these levels enlarge a value.
-pub(super) const fn growth(scheme: &SchemeInfo, mut levels: u32) -> f64 {
-    let mut growth = 1.0;
-    while levels > 0 {
-        growth *= scheme.magnitude_growth;
-        levels -= 1;
-    }
-    growth
 }

@@ -13,7 +13,7 @@ use crate::kernel::simd::fixed::Kernel;
 use crate::matrix::{Same, Shape, Sides};
 use crate::modular::modulus::Divisor;
 use crate::modular::{self, Modulus};
-use crate::tuning::arrays::{COMPLEX_MIN_ROWS, RESIDUE_MIN_TERMS};
+use crate::tuning::arrays::{COMPLEX_MIN_ROWS, COMPLEX_MIN_WORK, RESIDUE_MIN_TERMS};
 
 /// Overwrites `c` with the product, if one of these kernels suits it.
 #[inline(always)]
@@ -24,9 +24,10 @@ pub(super) fn multiply<T: Ring, Z: Sides>(a: &[T], b: &[T], c: &mut [T]) -> bool
     }
     // Choosing within a constant keeps the compiler from generating the others.
     let multiply: fn(&[T], &[T], &mut [T]) -> bool = const {
-        if has_layout_of::<T, Complex<f32>>() {
+        if has_layout_of::<T, Complex<f32>>() && repays_real_form(Z::SHAPE, COMPLEX_MIN_ROWS / 2) {
             complex::<T, f32, Z>
-        } else if has_layout_of::<T, Complex<f64>>() && Z::SHAPE.m >= COMPLEX_MIN_ROWS {
+        } else if has_layout_of::<T, Complex<f64>>() && repays_real_form(Z::SHAPE, COMPLEX_MIN_ROWS)
+        {
             complex::<T, f64, Z>
         } else {
             |_, _, _| false
@@ -35,6 +36,10 @@ pub(super) fn multiply<T: Ring, Z: Sides>(a: &[T], b: &[T], c: &mut [T]) -> bool
     multiply(a, b, c)
         || const { has_layout_of::<T, u64>() && Z::SHAPE.k >= RESIDUE_MIN_TERMS }
             && residues::<T, Z>(a, b, c)
+}
+
+const fn repays_real_form(Shape { m, k, n }: Shape, least_rows: usize) -> bool {
+    m >= least_rows && m.saturating_mul(k).saturating_mul(n) >= COMPLEX_MIN_WORK
 }
 
 /// A complex product as a real one, with the two parts of each entry side by side.

@@ -1,5 +1,5 @@
 //! What reduces to multiplication: LU with row pivoting, linear systems, inverses, determinants and
-//! ranks.
+//! ranks. It needs the feature `linalg`.
 //!
 //! Each is recursive on blocks, so that nearly all its work is in a few large products, for which
 //! [`matmul`](crate::matmul) would pick a scheme.

@@ -1,5 +1,5 @@
 //! Binary segmentation: many small integers side by side in one long one, so that one
-//! multiplication does the work of many.
+//! multiplication does the work of many. It needs the feature `segmentation`.
 //!
 //! Every function takes the bounds of its values, which may be negative. A value outside them is an
 //! error.

@@ -82,6 +82,7 @@ impl Options {
     }
 
     /// For a product that is one thread's task.
+    #[cfg(any(feature = "bignum", feature = "linalg"))]
     pub(crate) fn alone(self) -> Self {
         Self { threads: 1, ..self }
     }

@@ -24,13 +24,14 @@ pub struct Compact {
 }
 
 impl Compact {
-    /// The highest rank that is worth compiling to code.
-    pub const MOST_COMPILED_RANK: usize = 350;
+    /// The most additions and slots that are compiled to code. A product has a slot in each of A, B
+    /// and C. The optimiser's time grows with the square of this, and is some 10 s here.
+    const MOST_COMPILED_STEPS: usize = 750;
 
     /// Whether a scheme should run in this form.
     pub fn suits(scheme: &Verified) -> bool {
-        scheme.rank() > Self::MOST_COMPILED_RANK
-            || scheme.is_dense()
+        scheme.is_dense()
+            || 3 * scheme.rank() + scheme.additions() > Self::MOST_COMPILED_STEPS
             || scheme.map().shape().is_none()
     }
 

@@ -1,6 +1,6 @@
 //! Schemes on arrays: their forms, and the products that they take.
 
-use mm_runtime::{Matrix, Ring, Scheme, ShapeError, mm_scheme};
+use mm_runtime::{AsMatrix, Matrix, Ring, Scheme, ShapeError, mm_scheme};
 use mm_tests::rings::{Block, Counted, Residue};
 use mm_tests::{Exported, Fractional, Sample, array, naive, sample};
 
@@ -139,10 +139,13 @@ fn an_array_beside_another_matrix_is_a_view() {
     fn operand(a: &[[i32; 2]; 2], b: &Matrix<i32>) -> Matrix<i32>;
     #[mm_scheme("strassen")]
     fn result(a: &Square, b: &Square) -> Matrix<i32>;
+    #[mm_scheme("strassen")]
+    fn any<C: AsMatrix<Element = i32>>(a: impl AsMatrix<Element = i32>, b: &Square) -> C;
 
     let a = [[1, 2], [3, 4]];
     let square = Matrix::from([[7, 10], [15, 22]]);
     assert!(operand(&a, &a.into()) == square && result(&a, &a) == square);
+    assert_eq!(any::<Square>(a, &a), [[7, 10], [15, 22]]);
 }
 
 #[test]

@@ -42,7 +42,8 @@ fn sizes_that_disagree_are_named() {
 fn transposes_compare_and_copy() {
     let a = Matrix::from([[1, 2, 3], [4, 5, 6]]);
     let transposed = Matrix::from([[1, 4], [2, 5], [3, 6]]);
-    assert!(a.t() == transposed && transposed == a.t() && Matrix::from(a.t()) == transposed);
+    assert!(a.t() == transposed && transposed == a.t());
+    assert_eq!(Matrix::from(a.t()).as_slice(), [1, 4, 2, 5, 3, 6]);
     assert!(a.view() != Matrix::from([[1, 2], [3, 4], [5, 6]]));
 }
 

@@ -4,7 +4,7 @@ use mm_schemes::lower::{Depth, Leaf};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Path, Result};
+use syn::{Path, Result, Type};
 
 use super::{at, domain, leaf, level, number};
 use crate::check::Checked;
@@ -65,10 +65,13 @@ fn single(
 ) -> TokenStream {
     let [a, b] = &product.operands[0];
     let destination = product.destinations.first();
+    let returned = product
+        .returned
+        .as_ref()
+        .map_or(quote!(()), Type::to_token_stream);
     // Only the type checker can see arrays behind an alias.
     let form = match (&product.sizes, destination) {
         (Sizes::RunTime, None) => {
-            let returned = &product.returned;
             quote!({ use __mm::Form as _; __mm::Probe::<_, _, #returned>::returning(&#a, &#b).form() })
         }
         (Sizes::RunTime, Some(c)) => {
@@ -78,7 +81,6 @@ fn single(
     };
     let [a, b] = [a, b].map(|name| quote_spanned!(at(name.span())=> __form.operand(&#name)));
     let leaf = leaf(arguments.leaf, span);
-    let returned = quote_spanned!(at(product.returned_span)=> _);
     let generics = quote_spanned!(at(span)=> <#scheme, __Settings, _, #returned>);
     let call = match destination {
         None => quote_spanned!(at(span)=> __form.product::#generics(#a, #b, #leaf)),

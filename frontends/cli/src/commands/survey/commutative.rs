@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ops::{Add, Mul, Sub};
+use std::thread::LocalKey;
 
 use mm_runtime::{Commutative, Halving, mm_scheme};
 use num_traits::{One, Zero};
@@ -16,13 +17,17 @@ thread_local! {
     static ADDITIONS: Cell<usize> = const { Cell::new(0) };
 }
 
+fn count(counter: &'static LocalKey<Cell<usize>>) {
+    counter.set(counter.get() + 1);
+}
+
 macro_rules! counted {
     ($($trait:ident $method:ident $counter:ident),*) => {$(
         impl $trait for Tally {
             type Output = Self;
 
             fn $method(self, _: Self) -> Self {
-                $counter.set($counter.get() + 1);
+                count(&$counter);
                 self
             }
         }
