@@ -566,12 +566,10 @@ pub mod arrays {
     pub const LONG_MIN_COLUMNS: usize = 3;
     /// Multiply-adds from which it repays its call for integers of 8 and 16 bits.
     pub const SHORT_MIN_WORK: usize = 256;
-    /// Columns from which it beats the compiler's inner products of those.
-    pub const SHORT_MIN_COLUMNS: usize = 8;
-    /// Terms from which it does so on bytes whatever the columns, given enough rows.
-    pub const BYTE_MIN_TERMS: usize = 24;
-    /// Entries of A that make enough.
-    pub const BYTE_MIN_ENTRIES: usize = 200;
+    /// Columns from which it beats the compiler's inner products of 16 bits.
+    pub const SHORT_MIN_COLUMNS: usize = 5;
+    /// The same, for 8 bits.
+    pub const BYTE_MIN_COLUMNS: usize = 3;
     /// The shortest side from which residues repay encoding, and so take the heap if they may.
     pub const RESIDUE_ENCODE_SIDE: usize = 12;
     /// Complex multiply-adds from which the SIMD kernel repays a copy of B.
@@ -581,7 +579,7 @@ pub mod arrays {
     /// Terms from which it pays to reduce residues only at the end of a sum.
     pub const RESIDUE_MIN_TERMS: usize = 2;
     /// Columns, or terms of a sum, from which the i-k-j loop beats i-j-k.
-    pub const LOOP_MIN_SIDE: usize = 8;
+    pub const LOOP_MIN_SIDE: usize = 12;
     /// Bytes in a row of a block, from which a pass repays a call to code for the widest vectors.
     pub const PASS_MIN_ROW_BYTES: usize = 32;
     /// Entries of A and B from which the safeguards repay such a call.

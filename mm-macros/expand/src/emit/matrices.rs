@@ -4,7 +4,7 @@ use mm_schemes::lower::{Depth, Leaf};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Path, Result, Type};
+use syn::{Path, Result};
 
 use super::{at, domain, leaf, level, number};
 use crate::check::Checked;
@@ -65,13 +65,10 @@ fn single(
 ) -> TokenStream {
     let [a, b] = &product.operands[0];
     let destination = product.destinations.first();
-    let returned = product
-        .returned
-        .as_ref()
-        .map_or(quote!(()), Type::to_token_stream);
     // Only the type checker can see arrays behind an alias.
     let form = match (&product.sizes, destination) {
         (Sizes::RunTime, None) => {
+            let returned = &product.returned;
             quote!({ use __mm::Form as _; __mm::Probe::<_, _, #returned>::returning(&#a, &#b).form() })
         }
         (Sizes::RunTime, Some(c)) => {
@@ -81,12 +78,18 @@ fn single(
     };
     let [a, b] = [a, b].map(|name| quote_spanned!(at(name.span())=> __form.operand(&#name)));
     let leaf = leaf(arguments.leaf, span);
-    let generics = quote_spanned!(at(span)=> <#scheme, __Settings, _, #returned>);
+    let generics = quote_spanned!(at(span)=> <#scheme, __Settings, _, _>);
+    // A type that cannot be returned is reported at the method's name.
+    let method = |name| Ident::new(name, at(product.returned_span));
     let call = match destination {
-        None => quote_spanned!(at(span)=> __form.product::#generics(#a, #b, #leaf)),
+        None => {
+            let method = method("product");
+            quote_spanned!(at(span)=> __form.#method::#generics(#a, #b, #leaf))
+        }
         Some(c) => {
+            let method = method("product_into");
             let c = quote_spanned!(at(c.span())=> __form.output(&mut { #c }));
-            quote_spanned!(at(span)=> __form.product_into::#generics(#a, #b, #c, #leaf))
+            quote_spanned!(at(span)=> __form.#method::#generics(#a, #b, #c, #leaf))
         }
     };
     quote!(let __form = #form; #call)

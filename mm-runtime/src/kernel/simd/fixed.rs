@@ -58,16 +58,14 @@ impl<T: 'static, Z: Sides> Kernel<T, Z> {
     }
 
     const fn of_integers() -> Option<Erased> {
-        let Shape { m, k, n } = Z::SHAPE;
-        let short_pays = Self::WORK >= tuning::SHORT_MIN_WORK && n >= tuning::SHORT_MIN_COLUMNS;
-        let has_long_sums =
-            n > 1 && k >= tuning::BYTE_MIN_TERMS && m * k >= tuning::BYTE_MIN_ENTRIES;
+        let n = Z::SHAPE.n;
+        let short_pays = Self::WORK >= tuning::SHORT_MIN_WORK;
         let word_pays = Self::WORK >= tuning::WORD_MIN_WORK;
         // Only x86 multiplies vectors of 64-bit words.
         let long_pays = cfg!(target_arch = "x86_64") && word_pays && n >= tuning::LONG_MIN_COLUMNS;
-        if known::has_layout_of::<T, u8>() && (short_pays || has_long_sums) {
+        if known::has_layout_of::<T, u8>() && short_pays && n >= tuning::BYTE_MIN_COLUMNS {
             Some(dispatch::<u8, Z>)
-        } else if known::has_layout_of::<T, u16>() && short_pays {
+        } else if known::has_layout_of::<T, u16>() && short_pays && n >= tuning::SHORT_MIN_COLUMNS {
             Some(dispatch::<u16, Z>)
         } else if known::has_layout_of::<T, u32>() && word_pays {
             Some(dispatch::<u32, Z>)

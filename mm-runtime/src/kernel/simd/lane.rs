@@ -205,15 +205,25 @@ macro_rules! short {
 
             #[inline(always)]
             unsafe fn masked_load<S: Simd>(simd: S, count: usize, from: *const Self) -> Reg<Self, S> {
-                let mut lanes = Self::splat(simd, 0);
-                // SAFETY: the caller's promise, and a mask selects no more than a register holds.
-                unsafe { from.copy_to_nonoverlapping((&raw mut lanes).cast(), count) };
-                lanes
+                // Whole words reach the register without a stall on the stack.
+                let mut lanes = simd.splat_u64s(0);
+                let words: &mut [u64] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut lanes));
+                let bytes = count * size_of::<Self>();
+                for (word, start) in words.iter_mut().zip((0..bytes).step_by(8)) {
+                    let mut value = 0u64;
+                    // SAFETY: the caller's promise, and no more than a word is copied.
+                    unsafe {
+                        let from = from.cast::<u8>().add(start);
+                        from.copy_to_nonoverlapping((&raw mut value).cast(), usize::min(bytes - start, 8));
+                    }
+                    *word = value;
+                }
+                bytemuck::cast(lanes)
             }
 
             #[inline(always)]
             unsafe fn masked_store<S: Simd>(_: S, count: usize, to: *mut Self, x: Reg<Self, S>) {
-                // SAFETY: as above.
+                // SAFETY: the caller's promise, and a mask selects no more than a register holds.
                 unsafe { to.copy_from_nonoverlapping((&raw const x).cast(), count) }
             }
         }
