@@ -12,7 +12,13 @@ use crate::parse::{Arguments, Product, Sizes};
 
 pub(super) fn with_included(path: &Path, product: &Product, arguments: &Arguments) -> TokenStream {
     let settings = settings(arguments, arguments.depth);
-    let call = single(&path.to_token_stream(), path.span(), product, arguments);
+    let call = single(
+        &path.to_token_stream(),
+        path.span(),
+        path.span(),
+        product,
+        arguments,
+    );
     quote!(#settings #call)
 }
 
@@ -30,7 +36,13 @@ pub(super) fn with_own(
     }
     let name = Ident::new("__Scheme", at(checked.span));
     let implementation = level::implementation(&name, checked)?;
-    let call = single(&name.to_token_stream(), checked.span, product, arguments);
+    let call = single(
+        &name.to_token_stream(),
+        checked.span,
+        product.returned_span,
+        product,
+        arguments,
+    );
     Ok(quote!(struct #name; #implementation #settings #call))
 }
 
@@ -56,10 +68,12 @@ fn settings(arguments: &Arguments, depth: Option<Depth>) -> TokenStream {
     }
 }
 
-/// The statements of one product.
+/// The statements of one product. A type that is no scheme and a type that cannot be returned are
+/// both reported at the method's name, so that gets the span of the likelier `suspect`.
 fn single(
     scheme: &TokenStream,
     span: Span,
+    suspect: Span,
     product: &Product,
     arguments: &Arguments,
 ) -> TokenStream {
@@ -79,8 +93,7 @@ fn single(
     let [a, b] = [a, b].map(|name| quote_spanned!(at(name.span())=> __form.operand(&#name)));
     let leaf = leaf(arguments.leaf, span);
     let generics = quote_spanned!(at(span)=> <#scheme, __Settings, _, _>);
-    // A type that cannot be returned is reported at the method's name.
-    let method = |name| Ident::new(name, at(product.returned_span));
+    let method = |name| Ident::new(name, at(suspect));
     let call = match destination {
         None => {
             let method = method("product");
