@@ -136,7 +136,7 @@ pub mod __private {
         api::{Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, with_compact_scheme},
         machine::invitation::{Helpers, Invitation},
         machine::workspace::lock_workspaces,
-        select::{Contiguous, Options, Problem, select},
+        select::{Contiguous, Options, Problem, modelled_gain, select},
         tuning::{Family, Number, Processor, Registers, Tuning},
     };
 }

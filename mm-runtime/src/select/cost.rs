@@ -61,7 +61,7 @@ impl Planner<'_> {
         self.scheme.rank as f64 * block_product + packed * self.tuning.pack_cost + peeled
     }
 
-    fn classical_cost(&self, shape: Shape) -> f64 {
+    pub(super) fn classical_cost(&self, shape: Shape) -> f64 {
         let Abc { a, b, c } = shape.areas();
         let k_blocks = shape.k.div_ceil(self.tuning.kc);
         let n_blocks = shape.n.div_ceil(self.tuning.nc);

@@ -36,6 +36,17 @@ pub fn select(
     select_then(problem, scheme, tuning, options, |strategy| *strategy)
 }
 
+/// How many times faster than the classical product the cost model finds a strategy.
+pub fn modelled_gain(strategy: &Strategy, scheme: &SchemeInfo, tuning: &Tuning) -> f64 {
+    let planner = Planner::new(
+        Problem::row_major(strategy.shape),
+        scheme,
+        tuning,
+        Options::DEFAULT,
+    );
+    planner.classical_cost(strategy.shape) / planner.cost(strategy)
+}
+
 /// Hands that strategy to `then`. Once both are inlined, the tiniest products run straight from the
 /// first test, and their strategy never reaches memory.
 #[inline(always)]

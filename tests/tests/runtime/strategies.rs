@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use mm_runtime::__private::{
     Abc, Contiguous, Depth, Family, Helpers, Invitation, Number, Options, Problem, Processor,
-    Registers, SchemeInfo, Shape, Tuning, select,
+    Registers, SchemeInfo, Shape, Tuning, modelled_gain, select,
 };
 use mm_runtime::{Matrix, Plan, Scheme};
 
@@ -151,6 +151,27 @@ fn the_number_of_threads_changes_nothing_that_rounds() {
             let case =
                 |threads| format!("{processor} f64 {side}x{side}x{side} rrr threads={threads}");
             assert_eq!(rounding(case(1)), rounding(case(64)));
+        }
+    }
+}
+
+/// f32 is left out: its depth is capped for accuracy, so its gain falls once its tiles are full.
+#[test]
+fn the_modelled_gain_never_drops_sharply_as_n_grows() {
+    let options = Options {
+        threads: 1,
+        helpers: &Counted,
+        ..Options::DEFAULT
+    };
+    for processor in ["zen3", "zen4", "zen5", "xeon", "arm"] {
+        let tuning = tuning(processor, "f64");
+        let mut peak = 1.0f64;
+        for n in 1..=20_000 {
+            let problem = problem(&format!("{n}x{n}x{n}"), "rrr");
+            let strategy = select(problem, Strassen::INFO, &tuning, options);
+            let gain = modelled_gain(&strategy, Strassen::INFO, &tuning);
+            assert!(gain > 0.9 * peak, "{processor} at {n}: {gain} after {peak}");
+            peak = peak.max(gain);
         }
     }
 }
