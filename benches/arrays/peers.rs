@@ -1,5 +1,5 @@
-//! nalgebra's fixed sizes and nano-gemm. Both store by columns, so they form the transposed product,
-//! which lies in memory just as ours does.
+//! nalgebra's fixed sizes and nano-gemm. Both store by columns, so they form the transposed
+//! product, which lies in memory just as ours does.
 
 #![allow(unsafe_code)]
 

@@ -406,7 +406,8 @@ pub const PREFETCHED_BANDS: usize = 4;
 /// A side is peeled by less than one part in this many.
 /// Swept: 0.99x and 0.98x, at n = 1100.
 pub const PEEL_PARTS: usize = 8;
-/// The search stops this many levels past the best so far, once the blocks are no larger than tiles.
+/// The search stops this many levels past the best so far, once the blocks are no larger than
+/// tiles.
 /// Swept: 1.01x and 1.04x, at n = 2048.
 pub const LEVELS_AHEAD: u32 = 3;
 /// Elements of workspace that are never worth economising on.

@@ -4,8 +4,8 @@ use crate::element::ring::{self, Ring};
 use crate::matrix::{Abc, Shape};
 use crate::scheme::{Arithmetic, Compact, Forms, Scalars, SchemeInfo, Summand};
 
-/// Given the blocks of A and B in their first slots, it leaves those of C in theirs. The shared sums
-/// come next, and the last slot of each is for the product in hand.
+/// Given the blocks of A and B in their first slots, it leaves those of C in theirs. The shared
+/// sums come next, and the last slot of each is for the product in hand.
 pub(super) fn level<T: Ring>(
     scheme: &SchemeInfo,
     constants: &[T],

@@ -65,8 +65,8 @@ impl<'a> Planner<'a> {
         }
         let growth = self.scheme.error_growth / self.scheme.split.k as f64;
         let mut least_cost = self.cost(&best);
-        // Fewer levels than this must pack their operands several times. So they can all lose to the
-        // classical product where a deeper one wins.
+        // Fewer levels than this must pack their operands several times. So they can all lose to
+        // the classical product where a deeper one wins.
         let to_one_tile = self.deepest(self.tuning.max_tile_side);
         for levels in 1..=self.deepest(0).min(self.options.max_levels) {
             let is_accurate = growth.powi(levels as i32) <= self.tuning.error_budget;

@@ -169,8 +169,9 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         [Self(self.0, zipped[0]), Self(self.0, zipped[1])]
     }
 
-    /// A round of a transposition, between vectors that are `APART` rows apart: half the lanes, then
-    /// a quarter, and so on. It is cheaper than [`zip`](Self::zip), which crosses halves in every round.
+    /// A round of a transposition, between vectors that are `APART` rows apart: half the lanes,
+    /// then a quarter, and so on. It is cheaper than [`zip`](Self::zip), which crosses halves in
+    /// every round.
     #[inline(always)]
     pub fn exchange<const APART: usize>(self, other: Self) -> [Self; 2] {
         if const { Self::LANES == 16 } {

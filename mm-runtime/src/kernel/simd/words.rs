@@ -80,8 +80,8 @@ multiplication! {
         },
 }
 
-/// The low 8 bits of each product, from products of 16 bits: one for the even bytes, and one for the
-/// odd.
+/// The low 8 bits of each product, from products of 16 bits: one for the even bytes, and one for
+/// the odd.
 #[inline(always)]
 pub(crate) fn bytes<S: Simd>(simd: S, x: S::u8s, y: S::u8s) -> S::u8s {
     use bytemuck::cast;
