@@ -1,14 +1,14 @@
 //! The element types, with the arithmetic that a plain loop would use on each.
 
 use std::array::from_fn;
-use std::ops::{Add, Mul, Sub};
-use std::sync::LazyLock;
 
 use mm_runtime::Ring;
 use mm_runtime::modular::Zp;
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 use num_complex::Complex;
-use num_traits::{One, Zero};
+use num_traits::Zero;
+
+use crate::field::Large;
 
 pub trait Element: Ring + PartialEq {
     /// Multiply-adds between readings of the clock.
@@ -115,82 +115,19 @@ impl Element for BigInt {
     }
 }
 
-/// An integer modulo 2^4423 - 1: a type that the library does not know, with costly products.
-#[derive(Clone, PartialEq)]
-pub struct Mersenne(BigUint);
-
-const EXPONENT: u32 = 4423;
-static MODULUS: LazyLock<BigUint> = LazyLock::new(|| (BigUint::one() << EXPONENT) - 1u8);
-
-impl Mersenne {
-    /// From below twice the modulus.
-    fn narrowed(value: BigUint) -> Self {
-        Self(if value >= *MODULUS {
-            value - &*MODULUS
-        } else {
-            value
-        })
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        let product = &self.0 * &other.0;
-        Self::narrowed((&product >> EXPONENT) + (product & &*MODULUS))
-    }
-}
-
-impl Add for Mersenne {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self::narrowed(self.0 + other.0)
-    }
-}
-
-impl Sub for Mersenne {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        let enough = if self.0 < other.0 {
-            self.0 + &*MODULUS
-        } else {
-            self.0
-        };
-        Self(enough - other.0)
-    }
-}
-
-impl Mul for Mersenne {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        self.times(&other)
-    }
-}
-
-impl Zero for Mersenne {
-    fn zero() -> Self {
-        Self(BigUint::ZERO)
-    }
-
-    fn is_zero(&self) -> bool {
-        self.0.is_zero()
-    }
-}
-
-impl One for Mersenne {
-    fn one() -> Self {
-        Self(BigUint::one())
-    }
-}
-
-impl Element for Mersenne {
+/// A type that the library does not know, with costly products.
+impl Element for Large {
     const BATCH: usize = 1;
 
     fn new(value: f64) -> Self {
-        Self(BigUint::from(value.to_bits()).pow(100) % &*MODULUS)
+        Self::random(&mut fastrand::Rng::with_seed(value.to_bits()))
     }
 
     fn add_product(&mut self, x: &Self, y: &Self) {
-        *self = std::mem::replace(self, Self::zero()) + x.times(y);
+        *self = std::mem::replace(self, Self::zero()) + x * y;
+    }
+
+    fn name() -> &'static str {
+        "Mersenne"
     }
 }

@@ -4,10 +4,13 @@
 
 mod contest;
 mod elements;
+#[path = "../src/bin/survey/field.rs"]
+mod field;
 mod peers;
 
 use contest::{Contest, Rival, rival};
-use elements::{Element, Mersenne};
+use elements::Element;
+use field::Large;
 use mm_runtime::modular::Zp;
 use mm_runtime::{Ring, mm_scheme};
 use num_bigint::BigInt;
@@ -85,6 +88,6 @@ fn main() {
         2 x 2 x 2, 3 x 3 x 3, 4 x 4 x 4, 8 x 8 x 8, 23 x 23 x 23, 128 x 128 x 128,
         100 x 2 x 100, 100 x 100 x 3
     ]);
-    rows!(plain(contest) for Mersenne, BigInt => [2 x 2 x 2, 4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16]);
+    rows!(plain(contest) for Large, BigInt => [2 x 2 x 2, 4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16]);
     rows!(forced(contest) for f64, f32, i64 => [2 x 2 x 2, 4 x 4 x 4, 8 x 8 x 8, 16 x 16 x 16, 32 x 32 x 32, 128 x 128 x 128]);
 }

@@ -54,8 +54,16 @@ impl Mul for Large {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let product = self.0 * other.0;
-        Self::reduced((&product >> BITS) + (product & &*PRIME))
+        &self * &other
+    }
+}
+
+impl Mul for &Large {
+    type Output = Large;
+
+    fn mul(self, other: Self) -> Large {
+        let product = &self.0 * &other.0;
+        Large::reduced((&product >> BITS) + (product & &*PRIME))
     }
 }
 
