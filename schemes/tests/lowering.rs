@@ -51,8 +51,10 @@ fn schemes() -> impl Iterator<Item = Verified> {
 
 #[test]
 fn passes_compute_the_product_with_no_further_additions() {
-    for scheme in schemes() {
-        let passes = Passes::new(&scheme);
+    for (scheme, lower) in
+        schemes().flat_map(|x| [Passes::new, Passes::sums_first].map(|lower| (x.clone(), lower)))
+    {
+        let passes = lower(&scheme);
         let [a, b, c] = problem(scheme.map().shape().unwrap());
         let pass = |stage, inputs| run(&passes.stage(stage).program, &[], inputs);
         let products = pass(Stage::Left, a)

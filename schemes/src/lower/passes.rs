@@ -37,8 +37,8 @@ pub enum Action<'a> {
 }
 
 impl Pass {
-    /// Each input is read when it is first needed. Writes come last, since a result may take over
-    /// the slot of an input.
+    /// Each input is read when it is first needed. A result is written as soon as its slot's input
+    /// has been read, so that few values are held at once.
     pub fn actions(&self) -> Vec<Action<'_>> {
         let mut writes: Vec<_> = self
             .program
@@ -51,24 +51,35 @@ impl Pass {
         self.unmoved().for_each(|slot| stays[slot] = true);
         writes.retain(|&(_, slot)| stays.get(slot) != Some(&true));
 
-        let mut unread = vec![true; self.program.inputs];
-        let mut read = |slot: usize| {
+        let uses = self.program.uses();
+        let mut unread: Vec<_> = (0..self.program.inputs)
+            .map(|slot| uses[slot] > 0)
+            .collect();
+        let read = |unread: &mut [bool], slot: usize| {
             std::mem::take(unread.get_mut(slot)?).then(|| Action::Read {
                 slot,
                 stays: stays[slot],
             })
         };
+        let write = |(value, slot)| Action::Write { slot, value };
         let mut actions = Vec::new();
         for step in &self.program.steps {
-            actions.extend(step.op.operands().into_iter().filter_map(&mut read));
+            let operands = step.op.operands().into_iter();
+            actions.extend(operands.filter_map(|value| read(&mut unread, value)));
             actions.push(Action::Compute(step));
+            let computed = self.program.inputs..step.results.end;
+            let is_due = |&mut (value, slot): &mut (Option<Value>, usize)| {
+                value.is_some_and(|value| computed.contains(&value))
+                    && unread.get(slot) != Some(&true)
+            };
+            actions.extend(writes.extract_if(.., is_due).map(write));
         }
-        actions.extend(writes.iter().filter_map(|&(value, _)| read(value?)));
         actions.extend(
             writes
-                .into_iter()
-                .map(|(value, slot)| Action::Write { slot, value }),
+                .iter()
+                .filter_map(|&(value, _)| read(&mut unread, value?)),
         );
+        actions.extend(writes.into_iter().map(write));
         actions
     }
 
@@ -97,35 +108,47 @@ pub struct Passes([Pass; 3]);
 impl Passes {
     /// Lowers a scheme, keeping the sums that it shares.
     pub fn new(scheme: &Verified) -> Self {
-        let mut products: Vec<Signed> = (0..scheme.rank()).map(Signed::plus).collect();
-        let [left, right] = [Stage::Left, Stage::Right].map(|stage| {
+        Self::ordered_by(scheme, |_| 0)
+    }
+
+    /// The same, with products of two sums first. Their factors take the slots beyond the inputs',
+    /// so those are soon free again, and the runtime can fill them for the next block meanwhile.
+    pub fn sums_first(scheme: &Verified) -> Self {
+        Self::ordered_by(scheme, |plain_factors| plain_factors)
+    }
+
+    /// `key` is given the number of a product's factors that are just inputs.
+    fn ordered_by(scheme: &Verified, key: fn(usize) -> usize) -> Self {
+        let factors = [Stage::Left, Stage::Right].map(|stage| {
             let program = scheme.program(stage);
             let mut builder = Builder::new(program.inputs());
-            let factors = builder.linear(
-                program,
-                (0..program.inputs())
-                    .map(|input| Some(Signed::plus(input)))
-                    .collect(),
-            );
-            for (product, factor) in products.iter_mut().zip(&factors) {
-                *product = product.negated_if(factor.is_some_and(|factor| factor.negative));
-            }
-            let program = builder.finish(
-                factors
-                    .iter()
-                    .map(|factor| factor.map(|factor| factor.value))
-                    .collect(),
-            );
+            let inputs = (0..program.inputs()).map(|input| Some(Signed::plus(input)));
+            let factors = builder.linear(program, inputs.collect());
+            (builder, factors, program.inputs())
+        });
+        let mut order: Vec<usize> = (0..scheme.rank()).collect();
+        order.sort_by_key(|&product| {
+            let is_input = |(_, factors, inputs): &&(_, Vec<Option<Signed>>, usize)| {
+                factors[product].is_some_and(|factor| factor.value < *inputs)
+            };
+            key(factors.iter().filter(is_input).count())
+        });
+        let mut products = vec![None; scheme.rank()];
+        for (slot, &product) in order.iter().enumerate() {
+            let signs = factors.iter().filter_map(|(_, all, _)| all[product]);
+            let negate = |product: Signed, factor: Signed| product.negated_if(factor.negative);
+            products[product] = Some(signs.fold(Signed::plus(slot), negate));
+        }
+        let [left, right] = factors.map(|(builder, factors, _)| {
+            let value = |&product: &usize| factors[product].map(|factor| factor.value);
+            let program = builder.finish(order.iter().map(value).collect());
             Pass {
                 slots: factor_slots(&program),
                 program,
             }
         });
         let mut builder = Builder::new(scheme.rank());
-        let results = builder.linear(
-            scheme.program(Stage::Output),
-            products.into_iter().map(Some).collect(),
-        );
+        let results = builder.linear(scheme.program(Stage::Output), products);
         let outputs: Vec<_> = results
             .into_iter()
             .map(|result| result.map(|x| builder.unsigned(x)))
@@ -162,7 +185,8 @@ fn factor_slots(program: &StraightLine) -> Vec<usize> {
             .filter(|&value| value < program.inputs && !std::mem::replace(&mut taken[value], true))
     };
     let homes: Vec<Option<usize>> = program.outputs.iter().map(stays).collect();
-    let mut free = (0..).filter(|&slot| !taken[slot]);
+    let beyond = program.inputs..taken.len();
+    let mut free = beyond.chain(0..program.inputs).filter(|&slot| !taken[slot]);
     homes
         .into_iter()
         .filter_map(|home| home.or_else(|| free.next()))

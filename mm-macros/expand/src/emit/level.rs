@@ -15,7 +15,7 @@ use crate::check::Checked;
 pub(super) fn implementation(name: &Ident, checked: &Checked) -> Result<TokenStream> {
     let domain = domain(checked);
     let scheme = &checked.scheme;
-    let passes = (!Compact::suits(scheme)).then(|| Passes::new(scheme));
+    let passes = (!Compact::suits(scheme)).then(|| Passes::sums_first(scheme));
     let mut constants = Constants::default();
     let mut stages = TokenStream::new();
     if let Some(passes) = &passes {
