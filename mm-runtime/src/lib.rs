@@ -133,7 +133,12 @@ pub mod __private {
     pub use crate::scheme::*;
     #[cfg(feature = "std")]
     pub use crate::{
-        api::{Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, with_compact_scheme},
+        api::{
+            Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, with_compact_scheme,
+            with_overlap,
+        },
+        execute::{Effort, task_graph},
+        machine::graph::Graph,
         machine::invitation::{Helpers, Invitation},
         machine::workspace::lock_workspaces,
         select::{Contiguous, Options, Problem, modelled_gain, select},

@@ -41,6 +41,9 @@ pub struct Processor {
     memory_bytes_per_cycle: f64,
     /// The same, in rows too short for the hardware to prefetch, as when packing.
     strided_bytes_per_cycle: f64,
+    /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
+    /// product is 1% to 3% slower. On Zen 5 a prototype hid four fifths of it.
+    overlaps: bool,
 }
 
 impl Processor {
@@ -58,6 +61,7 @@ impl Processor {
             l3_bytes_per_cycle: 10.0,
             memory_bytes_per_cycle: 6.0,
             strided_bytes_per_cycle: 2.5,
+            overlaps: false,
         };
         match family {
             Family::Zen => Self {
@@ -71,6 +75,7 @@ impl Processor {
             },
             Family::Zen5 => Self {
                 l3_retained_bytes: l3_bytes / 2,
+                overlaps: true,
                 l3_bytes_per_cycle: 18.0,
                 memory_bytes_per_cycle: 7.0,
                 strided_bytes_per_cycle: 3.2,
@@ -131,8 +136,10 @@ pub struct Tuning {
     /// Elements of B up to which reading it in place is quicker than packing it.
     /// Swept: 1.00x and 0.99x, at 300x66x66 and 300x96x96, 2 threads.
     pub(crate) max_unpacked_b: usize,
-    /// The longest side of a tile of the recursion.
+    /// The most terms in a tile of the recursion.
     /// Swept: 0.96x and 0.97x, at n = 3000.
+    pub(crate) max_tile_terms: usize,
+    /// Its most rows and columns, which unlike its terms add nothing to the rounding error.
     pub(crate) max_tile_side: usize,
     /// A product is direct if its B and its work are at most those of a cube of this side.
     /// Swept: 0.97x and 1.03x, at n = 80 and 150, B transposed.
@@ -144,6 +151,8 @@ pub struct Tuning {
     pub(crate) max_targets: usize,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
+    /// Whether it runs the passes of other blocks, unless the caller says otherwise.
+    pub(crate) overlaps: bool,
     /// Elements that stay in L2, and so need no prefetching.
     /// Swept: 0.84x and 0.99x, at 8x150x150 and 8x220x220.
     pub(crate) l2_elements: usize,
@@ -208,11 +217,13 @@ impl Tuning {
             nc: 64,
             b_block: usize::MAX,
             max_unpacked_b: 1024,
+            max_tile_terms: 256,
             max_tile_side: 256,
             direct_side: 16,
             skinny_side: 0,
             max_targets: 1,
             prefetches: false,
+            overlaps: false,
             l2_elements: 0,
             l3_elements: 1 << 20,
             l3_retained_elements: 1 << 20,
@@ -280,7 +291,8 @@ impl Tuning {
             lanes,
             mr: MR,
             nr: nr_vectors(registers.count) * lanes,
-            max_tile_side: 576,
+            max_tile_terms: 576,
+            max_tile_side: 576 * 8 / size,
             // A thread takes some 32,000 cycles to start and join.
             work_per_thread: 32_000.0 * (rate * peak) / size as f64,
             error_budget,
@@ -321,6 +333,7 @@ impl Tuning {
             skinny_side: 20,
             max_targets: MAX_TARGETS,
             prefetches: true,
+            overlaps: processor.overlaps && matches!(number, Number::F32 | Number::F64),
             l2_elements: processor.l2_bytes / 2 / size,
             ..common
         }
@@ -335,6 +348,7 @@ impl Tuning {
             mc: 32,
             kc: 32,
             nc: 32,
+            max_tile_terms: 32,
             max_tile_side: 32,
             direct_side: 4,
             work_per_thread: 50_000.0 / cycles,
@@ -430,9 +444,18 @@ pub const TILE_GAP_VECTORS: usize = 9;
 /// Entries in a tile of B from which there is such a gap.
 /// Swept: 0.99x and 1.00x, at i64 n = 640 and 1024.
 pub const MIN_ENTRIES_FOR_GAP: usize = 2048;
-/// Whole products go to groups of threads while that leaves at most one in this many idle. Not
-/// measured: it matters only with more than two threads.
-pub const IDLE_PARTS: usize = 8;
+/// The largest rank whose passes are also compiled into a micro-kernel. Overlapping starts at the
+/// third level, which larger schemes hardly reach.
+pub const MAX_OVERLAPPED_RANK: usize = 26;
+/// Rounds of the k loop for each vector of such a pass, if its blocks are in main memory.
+/// Swept: 1.00x halved, at n = 2048.
+pub const ROUNDS_PER_DISTANT_PLACE: usize = 2;
+/// Vectors by which it prefetches ahead.
+pub const OVERLAP_AHEAD: usize = 16;
+/// Entries that are worth another thread in a pass.
+pub const PASS_ENTRIES_PER_THREAD: usize = 1 << 15;
+/// Whole products that there are for each thread, at least, at the depth where threads take them.
+pub const PRODUCTS_PER_THREAD: usize = 3;
 /// Rows that a thread packs or unpacks at once in an interpreted level. Not measured.
 pub const INTERPRETED_BAND_ROWS: usize = 64;
 
@@ -663,3 +686,6 @@ pub const KEPT_BYTES: usize = 1 << 30;
 /// Microseconds for which a thread waits awake: as long as a few wake-ups would take.
 /// Swept: 1.01x and 1.01x, at n = 1024, 2 threads.
 pub const SPIN_MICROSECONDS: u64 = 500;
+
+/// Milliseconds after which a helper with nothing to do gives its thread back, and is asked anew.
+pub const IDLE_MILLISECONDS: u64 = 20;

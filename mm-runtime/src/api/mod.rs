@@ -11,5 +11,5 @@ pub(crate) use annotated::multiply;
 pub use annotated::{Views, disjoint, disjoint_into};
 pub use checked::{OverflowError, checked_matmul};
 pub use functions::{gemm, gemm_with, matmul};
-pub use plan::{Plan, with_compact_scheme};
+pub use plan::{Plan, with_compact_scheme, with_overlap};
 pub use signature::{Operand, Outcome, Output};

@@ -211,6 +211,12 @@ pub fn with_compact_scheme<T: Ring, D: Domain<T>>(
     Plan { engine, ..plan }
 }
 
+/// Overrules the processor's tuning on whether leaves run the passes of other blocks.
+pub fn with_overlap<T: Ring>(mut plan: Plan<T>, overlaps: bool) -> Plan<T> {
+    plan.options.overlaps = Some(overlaps);
+    plan
+}
+
 impl<T: Ring> fmt::Display for Plan<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.shape.is_empty() {

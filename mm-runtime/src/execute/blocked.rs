@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::element::ring::Ring;
-use crate::kernel::{Packing, Panels, Prefetch, Stores, Target};
+use crate::kernel::{Packing, Panels, Prefetch, Target};
 use crate::matrix::{Abc, Shape, cuts};
 use crate::select::has_few_rows;
 use crate::{MatMut, tuning};
@@ -56,7 +56,7 @@ fn multiply<T: Ring>(
     let prefetches = tuning.prefetches && top.strategy.core.footprint() > tuning.l2_elements;
     // A transposition needs taller bands than prefetching would like, and so does a large B.
     let mut height = mc;
-    if prefetches && product.a.matrix.has_contiguous_rows() && kc * n <= tuning.b_block {
+    if prefetches && product.a().matrix.has_contiguous_rows() && kc * n <= tuning.b_block {
         let short = (mc / tuning::PREFETCHED_BANDS).max(2 * tuning.mr);
         height = short.next_multiple_of(tuning.mr).min(mc);
     }
@@ -64,20 +64,20 @@ fn multiply<T: Ring>(
     let mut later = Vec::new();
     for terms in cuts(block.k, kc) {
         let k = terms.len();
-        let source = product.b.at(terms.start, region.cols.start);
+        let source = product.b().at(terms.start, region.cols.start);
         let b = match source.in_place((k, n)) {
             Some(b) if !prefers_packed_b => Panels::InPlace(b),
             _ => {
                 let packing = Packing::of(Shape { m, k, n }, tuning).b;
-                kernel.pack(&source, buffers.b, packing, Stores::Cached);
+                kernel.pack(&source, buffers.b, packing);
                 Panels::Packed(buffers.b, packing)
             }
         };
         for rows in cuts(m, height) {
             let packings = Packing::of(Shape::new(rows.len(), k, n), tuning);
-            let source = product.a.at(region.rows.start + rows.start, terms.start);
+            let source = product.a().at(region.rows.start + rows.start, terms.start);
             let a = source.in_place((rows.len(), k)).unwrap_or_else(|| {
-                kernel.pack(&source, buffers.a, packings.a, Stores::Cached);
+                kernel.pack(&source, buffers.a, packings.a);
                 packings.a.view(buffers.a, k)
             });
             if prefetches {
@@ -91,7 +91,7 @@ fn multiply<T: Ring>(
                 let sums = Target::overwrite(packings.c.view_mut(buffers.c, n));
                 kernel.multiply(a, b, &mut [sums], &later);
                 let start = Shape::new(rows.start, terms.start, 0);
-                top.unpack(product, packings.c.view(buffers.c, n), start, region);
+                top.unpack(product, &[packings.c.view(buffers.c, n)], start, region);
             }
         }
     }
@@ -112,7 +112,7 @@ fn list_later<T: Ring>(
     if has_few_rows(top.strategy.block, top.tuning) && terms.end < top.strategy.block.k {
         // A and C stay in the cache, so each band prefetches its share of the next block of B.
         let share = k * rows.start / m..k * rows.end.min(m) / m;
-        let next = product.b.at(terms.end + share.start, region.cols.start);
+        let next = product.b().at(terms.end + share.start, region.cols.start);
         let of_b = next.parts((share.len(), region.cols.len()));
         later.extend(of_b.map(Prefetch::of));
     }
@@ -121,7 +121,7 @@ fn list_later<T: Ring>(
     } else {
         (0, terms.end)
     };
-    let next = product.a.at(region.rows.start + row, term);
+    let next = product.a().at(region.rows.start + row, term);
     let of_a = next.parts((rows.len(), k));
     let band_of = |&(block, _): &(usize, _)| region.parts[block].view().band(row..row + rows.len());
     let of_c = product.c.iter().map(band_of);

@@ -6,7 +6,7 @@
 use super::Job;
 use super::top::TopLevel;
 use crate::element::ring::Ring;
-use crate::kernel::{Packing, Source, Stores};
+use crate::kernel::{Packing, Source};
 use crate::matrix::{Shape, Size};
 use crate::tuning::INTERPRETED_BAND_ROWS as BAND_ROWS;
 use crate::{MatMut, MatRef};
@@ -19,8 +19,8 @@ pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut 
     let buffers = packings.lens().cut(&mut workspace);
     let mut whole = top.blocks(c);
     top.for_each_product(&mut |product| {
-        let a = factor(top, &product.a, sizes.a, buffers.a, packings.a);
-        let b = factor(top, &product.b, sizes.b, buffers.b, packings.b);
+        let a = factor(top, &product.a(), sizes.a, buffers.a, packings.a);
+        let b = factor(top, &product.b(), sizes.b, buffers.b, packings.b);
         let c = packings.c.view_mut(buffers.c, strategy.block.n);
         let job = Job::product(a, b, c);
         top.driver.run_core(&inner, top.level, None, job, workspace);
@@ -28,7 +28,7 @@ pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut 
         let bands = whole.reborrow().by_rows(BAND_ROWS);
         top.team.for_each(bands, |mut band| {
             let part = result.band(band.rows.clone());
-            top.unpack(product, part, Shape::ZERO, &mut band);
+            top.unpack(product, &[part], Shape::ZERO, &mut band);
         });
     });
 }
@@ -48,7 +48,7 @@ fn factor<'a, T: Ring>(
     top.team.for_each(bands, |(index, band)| {
         let source = source.at(index * BAND_ROWS, 0);
         let packing = Packing::single(band.len() / packing.cols, packing.cols);
-        top.kernel.pack(&source, band, packing, Stores::Cached);
+        top.kernel.pack(&source, band, packing);
     });
     packing.view(buffer, size.1)
 }

@@ -17,15 +17,17 @@ mod recursive;
 mod report;
 mod skinny;
 mod stacks;
+mod tasks;
 mod top;
 
 pub(crate) use job::Job;
 pub use report::Report;
+pub use tasks::{Effort, task_graph};
 
 use crate::MatMut;
 use crate::element::ring::{self, Ring};
 use crate::float::{Scaling, Verdict};
-use crate::kernel::{self, Kernel, Level, Packing, Panels, SchemeCode, Source, Stores};
+use crate::kernel::{self, Kernel, Level, Packing, Panels, SchemeCode, Source};
 use crate::machine::team::Team;
 use crate::machine::workspace::{Pool, Workspace};
 use crate::matrix::Shape;
@@ -172,7 +174,7 @@ impl<'a, T: Ring> Driver<'a, T> {
             Method::DirectPacked => {
                 let packing = Packing::of(strategy.shape, self.tuning()).b;
                 let b = Source::whole(job.b, None);
-                kernel.pack(&b, buffer, packing, Stores::Cached);
+                kernel.pack(&b, buffer, packing);
                 let b = Panels::Packed(buffer, packing);
                 kernel.multiply(job.a, b, &mut [job.target()], &[]);
             }

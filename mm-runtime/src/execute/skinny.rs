@@ -1,7 +1,7 @@
 //! Products with a few columns or a few rows. The large operand is read once, along its rows.
 
 use super::{Driver, Job};
-use crate::kernel::{Packing, Panels, Source, Stores, Target};
+use crate::kernel::{Packing, Panels, Source, Target};
 use crate::matrix::{Shape, cuts};
 use crate::select::Strategy;
 use crate::{MatMut, Ring};
@@ -32,7 +32,7 @@ pub(super) fn few_columns<T: Ring>(
                 let transposed = Shape::new(n, terms.len(), 1);
                 let packing = Packing::row_major(transposed, driver.tuning()).a;
                 let source = Source::whole(columns, None);
-                kernel.pack(&source, buffer, packing, Stores::Cached);
+                kernel.pack(&source, buffer, packing);
                 columns = packing.view(buffer, terms.len());
             }
             let target = Target::new(c.view_mut(), update.at_term(terms.start));

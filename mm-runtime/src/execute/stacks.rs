@@ -8,7 +8,7 @@ use super::{Driver, Job, run_top};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::float::Scaling;
-use crate::kernel::{Beta, Kernel, Level, Packing, Source, Stores, Target, Update};
+use crate::kernel::{Beta, Kernel, Level, Packing, Source, Target, Update};
 use crate::matrix::{Abc, Size};
 use crate::scheme::Forms;
 use crate::select::Strategy;
@@ -114,14 +114,14 @@ impl<T: Ring> Stack<'_, T> {
         for count in 0..self.entries.len() / packing.len() {
             let (above, slot) = self.entries.split_at_mut(count * packing.len());
             if let Some(block) = blocks.next() {
-                kernel.pack(&block, slot, packing, Stores::Cached);
+                kernel.pack(&block, slot, packing);
                 continue;
             }
             let grid = Grid::column(count, (rows, cols));
             let terms: Vec<_> = forms.next().map(|x| term(self.level, grid, x)).collect();
             let mut sum = Source::whole(MatRef::from_row_major(above, count * rows, cols), None);
             sum.terms = &terms;
-            kernel.pack(&sum, slot, packing, Stores::Cached);
+            kernel.pack(&sum, slot, packing);
         }
     }
 

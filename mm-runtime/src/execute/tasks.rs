@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::machine::graph::Graph;
 use crate::matrix::{Abc, Which};
 use crate::scheme::SchemeInfo;
-use crate::select::Tiling;
+use crate::select::{Method, Strategy, Tiling};
 use crate::tuning::{self, Tuning};
 
 /// Cells are numbered within each matrix. `round` counts the pieces.
@@ -102,13 +102,11 @@ impl<'a> Tasks<'a> {
         } = self.tiling;
         let depth = self.tiling.levels - levels;
         // The last products are split, so that no thread ends long after the others.
-        let is_early = following >= sharing.threads;
+        let is_early = following >= sharing.products;
         if depth == sharing.finest || depth >= sharing.coarsest && is_early {
-            let parts = if levels == 0 && !is_early {
-                sharing.threads.min(self.leaf_threads)
-            } else {
-                1
-            };
+            let beside = if is_early { sharing.products } else { 1 };
+            let most = if levels == 0 { self.leaf_threads } else { 1 };
+            let parts = sharing.threads.div_ceil(beside).min(most);
             return add(
                 Task::Product {
                     levels,
@@ -201,4 +199,54 @@ impl<'a> Tasks<'a> {
         });
         (tasks, graph)
     }
+}
+
+/// What a task does, for a simulation.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// They share it equally.
+    pub parts: usize,
+    /// In its leaves.
+    pub multiply_adds: f64,
+    /// Elements that it reads or writes outside those.
+    pub moves: f64,
+}
+
+/// The tasks for one piece of C, if the strategy is recursive.
+pub fn task_graph(
+    strategy: &Strategy,
+    scheme: &SchemeInfo,
+    tuning: &Tuning,
+) -> Option<(Vec<Effort>, Graph)> {
+    let Method::Recursive(tiling) = strategy.method else {
+        return None;
+    };
+    let tasks = Tasks::new(tiling, scheme, tuning);
+    let (list, graph) = tasks.graph(scheme.rank * strategy.block.k / strategy.piece.k);
+    let rank = scheme.rank as f64;
+    let moves = scheme.passes().moves;
+    let effort = |(task, parts)| {
+        let per_cell = |matrix, moves: f64| (0.0, moves * tasks.cell_lens[matrix] as f64);
+        let (multiply_adds, moves) = match task {
+            Task::Transfer { matrix, .. } => {
+                per_cell(matrix, 1.0 + scheme.terms[matrix] as f64 / rank)
+            }
+            Task::Pass { matrix, .. } => per_cell(matrix, moves[matrix] as f64),
+            Task::Product { levels, .. } => {
+                (0..levels).fold((tiling.tile.volume(), 0.0), |below, level| {
+                    let own = tiling
+                        .lens(level)
+                        .zip(moves, |len, moves| len * moves)
+                        .total();
+                    (rank * below.0, rank * below.1 + own as f64)
+                })
+            }
+        };
+        Effort {
+            parts,
+            multiply_adds,
+            moves,
+        }
+    };
+    Some((list.into_iter().map(effort).collect(), graph))
 }

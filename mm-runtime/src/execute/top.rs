@@ -68,11 +68,32 @@ pub(super) struct TopLevel<'a, T> {
     scaled_constants: Vec<T>,
 }
 
-/// `a * b`, and the blocks of C that it goes to, in rising order.
+/// A sum of blocks of A, times one of B.
+#[derive(Clone)]
 pub(super) struct BlockProduct<'a, T> {
-    pub a: Source<'a, T>,
-    pub b: Source<'a, T>,
-    pub c: &'a [(usize, Update<'a, T>)],
+    top: &'a TopLevel<'a, T>,
+    left: Vec<Term<'a, T>>,
+    right: Vec<Term<'a, T>>,
+    /// The blocks of C that it goes to, in rising order.
+    pub c: Vec<(usize, Update<'a, T>)>,
+}
+
+impl<T> BlockProduct<'_, T> {
+    #[inline]
+    pub fn a(&self) -> Source<'_, T> {
+        Source {
+            terms: &self.left,
+            ..Source::whole(self.top.a, self.top.scales.a)
+        }
+    }
+
+    #[inline]
+    pub fn b(&self) -> Source<'_, T> {
+        Source {
+            terms: &self.right,
+            ..Source::whole(self.top.b, self.top.scales.b)
+        }
+    }
 }
 
 impl<'a, T: Ring> TopLevel<'a, T> {
@@ -103,38 +124,38 @@ impl<'a, T: Ring> TopLevel<'a, T> {
     }
 
     /// Visits the products in order, but for those that padding makes zero or useless.
-    pub fn for_each_product(&self, visit: &mut dyn FnMut(&BlockProduct<T>)) {
-        let a = Source::whole(self.a, self.scales.a);
-        let b = Source::whole(self.b, self.scales.b);
+    pub fn for_each_product<'s>(&'s self, visit: &mut dyn FnMut(&BlockProduct<'s, T>)) {
+        let whole = Source::whole(self.a, None).terms;
+        let mut product = BlockProduct {
+            top: self,
+            left: whole.to_vec(),
+            right: whole.to_vec(),
+            c: vec![(0, self.update)],
+        };
         let Some(level) = self.level else {
-            let c = &[(0, self.update)];
-            return visit(&BlockProduct { a, b, c });
+            return visit(&product);
         };
         let (down, across) = self.grids.c.counts;
         let mut is_written = vec![false; down * across];
         let mut forms = Forms(level.info.products);
-        let mut left = Vec::new();
-        let mut right = Vec::new();
-        let mut targets = Vec::new();
         for _ in 0..level.info.rank {
-            for (terms, grid) in [(&mut left, self.grids.a), (&mut right, self.grids.b)] {
+            let BlockProduct { left, right, c, .. } = &mut product;
+            for (terms, grid) in [(&mut *left, self.grids.a), (&mut *right, self.grids.b)] {
                 terms.clear();
                 let summands = forms.next().filter(|summand| grid.has(summand.block));
                 terms.extend(summands.map(|summand| term(level, grid, summand)));
             }
             let is_zero = left.is_empty() || right.is_empty();
-            targets.clear();
+            c.clear();
             let is_due = |summand: &Summand| !is_zero && self.grids.c.has(summand.block);
             for summand in forms.next().filter(is_due) {
                 let written = std::mem::replace(&mut is_written[summand.block], true);
                 let mut update = self.update.at_term(written.into());
                 update.alpha = self.times_alpha(level, summand);
-                targets.push((summand.block, update));
+                c.push((summand.block, update));
             }
-            if !targets.is_empty() {
-                let a = Source { terms: &left, ..a };
-                let b = Source { terms: &right, ..b };
-                visit(&BlockProduct { a, b, c: &targets });
+            if !c.is_empty() {
+                visit(&product);
             }
         }
     }
@@ -165,25 +186,26 @@ impl<'a, T: Ring> TopLevel<'a, T> {
         }
     }
 
-    /// Adds a part of a product to each of its blocks of C. The part starts at this row and column
-    /// of the region, and at this term.
+    /// Adds tiles of a product, which lie side by side, to each of its blocks of C. They start at
+    /// this row and column of the region, and at this term.
     pub fn unpack(
         &self,
         product: &BlockProduct<T>,
-        part: MatRef<T>,
+        tiles: &[MatRef<T>],
         start: Shape,
         region: &mut Region<T>,
     ) {
-        for &(block, update) in product.c {
+        let height = tiles[0].rows();
+        let width: usize = tiles.iter().map(MatRef::cols).sum();
+        for &(block, update) in &product.c {
             let (top, left) = self.grids.c.corner(block);
             let row = top + region.rows.start + start.m;
             let col = left + region.cols.start + start.n;
             let scales = self.scales.c.map(|scales| scales.from((row, col)));
             let c = region.parts[block].view_mut();
-            let rows = start.m..start.m + part.rows();
-            let c = c.clipped(rows, start.n..start.n + part.cols());
+            let c = c.clipped(start.m..start.m + height, start.n..start.n + width);
             let target = Target::new(c, update.at_term(start.k));
-            self.kernel.unpack(part, scales, target);
+            self.kernel.unpack_tiles(tiles, scales, target);
         }
     }
 }

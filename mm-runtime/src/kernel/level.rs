@@ -2,7 +2,9 @@
 //! passes are compiled once for each element type.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
+use super::simd::OverlappedPass;
 use super::{Coefficient, Stores};
 use crate::MatMut;
 use crate::matrix::Abc;
@@ -27,8 +29,8 @@ pub(crate) trait Stage {
     const AT_HOME: usize;
     const SLOTS: usize;
 
-    /// Runs at each of this many places.
-    fn run(slots: &mut impl Cursor, places: usize);
+    /// Runs at each of these places.
+    fn run(slots: &mut impl Cursor, places: Range<usize>);
 }
 
 macro_rules! stages {
@@ -40,8 +42,8 @@ macro_rules! stages {
             const SLOTS: usize = S::INFO.rank;
 
             #[inline(always)]
-            fn run(slots: &mut impl Cursor, places: usize) {
-                for place in 0..places {
+            fn run(slots: &mut impl Cursor, places: Range<usize>) {
+                for place in places {
                     slots.seek(place);
                     S::$function(slots);
                 }
@@ -56,9 +58,30 @@ stages!(OfA: left, m by k; OfB: right, k by n; OfC: output, m by n;);
 pub(crate) trait Pass<T> {
     fn constant(constant: Constant, modulus: Option<u64>) -> T;
     fn run<S: Stage>(blocks: Blocks<T>, level: &Level<T>);
+
+    /// A micro-kernel that runs the stage too, if there is one.
+    fn overlapped<S: Stage>() -> Option<OverlappedPass<T>> {
+        None
+    }
 }
 
-pub(crate) type CompiledPass<T> = fn(Blocks<T>, &Level<T>);
+/// One stage, compiled.
+pub(crate) struct CompiledPass<T> {
+    pub run: fn(Blocks<T>, &Level<T>),
+    pub overlapped: Option<OverlappedPass<T>>,
+}
+
+copy_for_any_element!(CompiledPass<T>);
+
+impl<T> CompiledPass<T> {
+    #[inline]
+    fn new<S: Stage, P: Pass<T>>() -> Self {
+        Self {
+            run: P::run::<S>,
+            overlapped: P::overlapped::<S>(),
+        }
+    }
+}
 
 /// A scheme, compiled for elements of type `T`.
 pub(crate) struct SchemeCode<T> {
@@ -77,10 +100,10 @@ impl<T> SchemeCode<T> {
             if const { S::INFO.compact().is_some() } {
                 return None;
             }
-            Some(Abc::<CompiledPass<T>> {
-                a: P::run::<OfA<S>>,
-                b: P::run::<OfB<S>>,
-                c: P::run::<OfC<S>>,
+            Some(Abc {
+                a: CompiledPass::new::<OfA<S>, P>(),
+                b: CompiledPass::new::<OfB<S>, P>(),
+                c: CompiledPass::new::<OfC<S>, P>(),
             })
         };
         Self {

@@ -3,6 +3,7 @@
 mod level;
 mod operands;
 mod packing;
+mod pending;
 pub(crate) mod plain_loop;
 mod prefetch;
 pub(crate) mod scalar;
@@ -11,6 +12,7 @@ pub(crate) mod simd;
 pub(crate) use level::{Blocks, CompiledPass, Cursor, Level, Pass, Recipe, SchemeCode, Stage};
 pub(crate) use operands::{Beta, Coefficient, Source, Target, Term, Update};
 pub(crate) use packing::{Packing, Panels, Stores};
+pub(crate) use pending::{Backlog, PendingPass};
 pub(crate) use prefetch::Prefetch;
 
 use crate::MatRef;
@@ -36,20 +38,45 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
         ring::mul(x, y)
     }
 
-    /// Packs the sum of the source's terms. What lies outside its matrix is zero.
-    fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing, _: Stores) {
-        scalar::pack(source, to, packing);
+    /// Packs the sum of the source's terms into tiles that lie side by side, `width` columns apart.
+    /// What lies outside its matrix is zero.
+    ///
+    /// Memory is far quicker along whole rows than along the short rows of one tile.
+    fn pack_tiles(
+        &self,
+        source: &Source<T>,
+        tiles: &mut [&mut [T]],
+        width: usize,
+        packing: Packing,
+        _: Stores,
+    ) {
+        for (index, tile) in tiles.iter_mut().enumerate() {
+            scalar::pack(&source.further_right(index * width), tile, packing);
+        }
     }
 
-    /// Updates the target with the top left corner of `from`, which has contiguous rows.
-    fn unpack(&self, from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
-        scalar::unpack(from, scales, target);
+    /// Updates the target with the top left corner of tiles that lie side by side, and have
+    /// contiguous rows.
+    fn unpack_tiles(&self, tiles: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
+        scalar::unpack(tiles, scales, target);
     }
 
     /// The macro-kernel. It updates each target with the top left corner of the classical product.
     /// An entry is summed in one order wherever it lies, so dividing C among threads changes no
     /// bit.
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]);
+
+    /// The same product, with as much of the backlog as its micro-kernel can run on the way.
+    fn multiply_overlapped(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        target: Target<T>,
+        later: &[Prefetch],
+        _: &mut dyn Backlog<T>,
+    ) {
+        self.multiply(a, b, &mut [target], later);
+    }
 
     /// The same product, perhaps in another order, given contiguous rows of A and columns of B.
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
@@ -64,6 +91,19 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     /// How far a scheme can be trusted with these operands.
     fn inspect(&self, _: &Request<T>) -> Verdict<T> {
         Allowance::unlimited()
+    }
+}
+
+/// The same for a single tile.
+impl<T: Ring> dyn Kernel<T> + '_ {
+    #[inline]
+    pub fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing) {
+        self.pack_tiles(source, &mut [to], packing.cols, packing, Stores::Cached);
+    }
+
+    #[inline]
+    pub fn unpack(&self, from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
+        self.unpack_tiles(&[from], scales, target);
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) struct Update<'a, T> {
     pub beta: Beta<'a, T>,
 }
 
-copy_for_any_element!(Coefficient<'a, T>, Beta<'a, T>, Update<'a, T>);
+copy_for_any_element!(Coefficient<'a, T>, Beta<'a, T>, Update<'a, T>, Term<'a, T>);
 
 /// A matrix that a product goes to.
 pub(crate) struct Target<'a, T> {
@@ -154,6 +154,11 @@ impl<'a, T> Source<'a, T> {
     pub fn at(mut self, row: usize, col: usize) -> Self {
         self.start = (row, col);
         self
+    }
+
+    #[inline]
+    pub fn further_right(self, cols: usize) -> Self {
+        self.at(self.start.0, self.start.1 + cols)
     }
 
     /// Where in the matrix a term has this entry.

@@ -108,8 +108,18 @@ fn sum_at<T: Ring>(source: &Source<T>, row: usize, col: usize) -> T {
     sum.unwrap_or_else(T::zero)
 }
 
-pub(super) fn unpack<T: Ring>(from: MatRef<T>, scales: Option<Scales<T>>, mut target: Target<T>) {
-    target.update_each(|i, j| scaled(from, scales, i, j));
+pub(super) fn unpack<T: Ring>(
+    tiles: &[MatRef<T>],
+    scales: Option<Scales<T>>,
+    Target { mut c, update }: Target<T>,
+) {
+    let mut first = 0;
+    for &tile in tiles {
+        let mut target = Target::new(c.take_cols(tile.cols()), update);
+        let scales = scales.map(|scales| scales.from((0, first)));
+        target.update_each(|i, j| scaled(tile, scales, i, j));
+        first += tile.cols();
+    }
 }
 
 #[inline]
@@ -131,7 +141,7 @@ impl<T: Ring, D: Domain<T>> Pass<T> for ScalarPass<D> {
 
     fn run<S: Stage>(blocks: Blocks<T>, level: &Level<T>) {
         let places = blocks.home.cols();
-        S::run(&mut Scalars::new(&level.constants, (blocks, 0)), places);
+        S::run(&mut Scalars::new(&level.constants, (blocks, 0)), 0..places);
     }
 }
 

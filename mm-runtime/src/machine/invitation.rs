@@ -16,7 +16,8 @@ use super::float_mode::FloatState;
 use super::lock;
 use crate::tuning::SPIN_MICROSECONDS;
 
-type Work<'a> = &'a (dyn Fn() + Sync);
+/// It returns true if it has stopped early, and is to be called again.
+type Work<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// Threads that may help with a product. The caller never waits for one to arrive.
 pub trait Helpers: Sync {
@@ -35,6 +36,7 @@ pub struct Invitation {
     /// Helpers hold the read lock while they work. `None` once the caller has finished.
     work: RwLock<Option<Work<'static>>>,
     closed: AtomicBool,
+    helpers: &'static dyn Helpers,
     /// The caller's, which helpers take over.
     float_state: FloatState,
     // What they hand back.
@@ -43,9 +45,10 @@ pub struct Invitation {
 }
 
 /// Runs `work` here, and on up to `count` helpers at the same time.
-pub(super) fn together(helpers: &dyn Helpers, count: usize, work: Work<'_>) {
+pub(super) fn together(helpers: &'static dyn Helpers, count: usize, work: Work<'_>) {
     if count == 0 {
-        return work();
+        while work() {}
+        return;
     }
     // SAFETY: `work` is reached only under the read lock. Before this function returns or unwinds,
     // `Closer` takes the write lock and removes it.
@@ -53,16 +56,14 @@ pub(super) fn together(helpers: &dyn Helpers, count: usize, work: Work<'_>) {
     let invitation = &Arc::new(Invitation {
         work: RwLock::new(Some(work)),
         closed: false.into(),
+        helpers,
         float_state: FloatState::current(),
         float_flags: 0.into(),
         panic: None.into(),
     });
-    let closer = Closer {
-        invitation,
-        helpers,
-    };
+    let closer = Closer(invitation);
     helpers.invite(invitation, count);
-    work();
+    while work() {}
     drop(closer);
     if let Some(panic) = lock(&invitation.panic).take() {
         resume_unwind(panic);
@@ -71,15 +72,17 @@ pub(super) fn together(helpers: &dyn Helpers, count: usize, work: Work<'_>) {
 
 impl Invitation {
     /// Joins in, if it is not too late. A panic goes to the caller.
-    pub fn accept(&self) {
+    pub fn accept(self: &Arc<Self>) {
         if let Ok(open) = self.work.try_read()
             && let Some(work) = *open
         {
             let caught = || catch_unwind(AssertUnwindSafe(work));
             let (outcome, flags) = self.float_state.run(caught);
             self.float_flags.fetch_or(flags, Ordering::Relaxed);
-            if let Err(panic) = outcome {
-                *lock(&self.panic) = Some(panic);
+            match outcome {
+                Ok(true) => return self.helpers.invite(self, 1),
+                Ok(false) => {}
+                Err(panic) => *lock(&self.panic) = Some(panic),
             }
         }
         // A helper that went to sleep now would be late for the next step of the product.
@@ -87,25 +90,22 @@ impl Invitation {
     }
 }
 
-struct Closer<'a> {
-    invitation: &'a Arc<Invitation>,
-    helpers: &'a dyn Helpers,
-}
+struct Closer<'a>(&'a Arc<Invitation>);
 
 impl Drop for Closer<'_> {
     fn drop(&mut self) {
-        let invitation = self.invitation;
+        let invitation = self.0;
         poll(|| invitation.work.try_write().is_ok());
         let work = invitation.work.write();
         *work.unwrap_or_else(PoisonError::into_inner) = None;
-        self.helpers.withdraw(invitation);
+        invitation.helpers.withdraw(invitation);
         invitation.closed.store(true, Ordering::Relaxed);
         FloatState::raise(invitation.float_flags.load(Ordering::Relaxed));
     }
 }
 
 /// Waits awake for `ready`, but only for as long as a few wake-ups would take.
-fn poll(ready: impl Fn() -> bool) {
+pub(super) fn poll(ready: impl Fn() -> bool) {
     const PATIENCE: Duration = Duration::from_micros(SPIN_MICROSECONDS);
     // There is no clock here, and `Instant::now` panics.
     if cfg!(all(target_family = "wasm", target_os = "unknown")) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod cpu;
 mod float_mode;
+pub(crate) mod graph;
 pub(crate) mod invitation;
 pub(crate) mod isa;
 pub(crate) mod memory;
@@ -16,6 +17,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use once_cell::race::OnceBox;
 
 /// Ignores poison: a panic reaches the caller of the product by another way.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -41,6 +41,7 @@ impl Team {
             while let Some(task) = next(&tasks) {
                 work(&mut tool, task);
             }
+            false
         });
     }
 }

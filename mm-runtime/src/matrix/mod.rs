@@ -25,5 +25,5 @@ pub use view::{MatMut, MatRef};
 pub(crate) use {
     bound::largest_magnitude,
     cast::Same,
-    shape::{Size, cuts},
+    shape::{Size, Which, cuts},
 };

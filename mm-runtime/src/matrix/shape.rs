@@ -1,7 +1,7 @@
 //! The sides of a product, and the error when they do not agree.
 
 use core::fmt;
-use core::ops::Range;
+use core::ops::{Index, Range};
 
 use super::MatRef;
 
@@ -15,6 +15,27 @@ pub struct Abc<T> {
     pub a: T,
     pub b: T,
     pub c: T,
+}
+
+/// One of those matrices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Which {
+    A,
+    B,
+    C,
+}
+
+impl<T> Index<Which> for Abc<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, which: Which) -> &T {
+        match which {
+            Which::A => &self.a,
+            Which::B => &self.b,
+            Which::C => &self.c,
+        }
+    }
 }
 
 impl<T> Abc<T> {

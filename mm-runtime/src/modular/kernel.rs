@@ -108,13 +108,28 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
         self.modulus.mul(x, y)
     }
 
-    fn pack(&self, source: &Source<u64>, to: &mut [u64], packing: Packing, stores: Stores) {
-        simd::pack(self.simd, self.modulus, source, to, packing, stores);
+    fn pack_tiles(
+        &self,
+        source: &Source<u64>,
+        tiles: &mut [&mut [u64]],
+        width: usize,
+        packing: Packing,
+        stores: Stores,
+    ) {
+        simd::pack(
+            self.simd,
+            self.modulus,
+            source,
+            tiles,
+            width,
+            packing,
+            stores,
+        );
     }
 
-    fn unpack(&self, from: MatRef<u64>, _: Option<Scales<u64>>, target: Target<u64>) {
+    fn unpack_tiles(&self, tiles: &[MatRef<u64>], _: Option<Scales<u64>>, target: Target<u64>) {
         let factors = self.modulus.factors(target.update);
-        simd::unpack(self.simd, self.modulus, from, None, target.c, factors);
+        simd::unpack(self.simd, self.modulus, tiles, None, target.c, factors);
     }
 
     fn multiply(
@@ -204,7 +219,7 @@ impl<S: Simd> Residues<S> {
                     let height = if c.cols() > 0 { c.rows() } else { 0 };
                     self.encoder.decode(sums, field, &mut residues[..height]);
                     let residues = MatRef::from_row_major(residues.as_flattened(), MR, MAX_NR);
-                    simd::unpack(self.simd, self.modulus, residues, None, c, factors);
+                    simd::unpack(self.simd, self.modulus, &[residues], None, c, factors);
                 }
             }
         }

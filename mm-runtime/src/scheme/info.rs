@@ -78,6 +78,15 @@ impl SchemeInfo {
         }
     }
 
+    /// The first product from which no factor lies in an extra slot, if that leaves the time to run
+    /// one block's passes beside another's products.
+    pub(crate) fn first_free_product(&self) -> Option<usize> {
+        let at_home = self.split.entries();
+        let is_extra = |&(i, j): &(usize, usize)| i >= at_home.a || j >= at_home.b;
+        let first = 1 + self.passes().factor_slots.iter().rposition(is_extra)?;
+        (first + 1 < self.rank && at_home.c < self.rank).then_some(first)
+    }
+
     /// The blocks and shared sums, unless the products can work on the caller's matrices.
     pub(crate) fn stack_slots(&self) -> Option<Abc<usize>> {
         let Compact { splits, sums, .. } = *self.compact()?;

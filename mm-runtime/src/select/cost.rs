@@ -93,13 +93,13 @@ impl Planner<'_> {
         rows as f64 * cols as f64 * (k as f64 + self.tuning.store_cost * k_blocks as f64)
     }
 
-    /// The cost of moving an element, among this many that are in use.
+    /// The cost of moving an element, among this many that are in use. Past the size of L3 it
+    /// rises quickly, but with no step that would make the planner drop a level as n grows.
     fn move_cost(&self, footprint: f64) -> f64 {
-        if footprint > self.tuning.l3_elements as f64 {
-            self.tuning.memory_move_cost
-        } else {
-            self.tuning.l3_move_cost
-        }
+        let cached = (self.tuning.l3_elements as f64 / footprint)
+            .min(1.0)
+            .powi(2);
+        cached * self.tuning.l3_move_cost + (1.0 - cached) * self.tuning.memory_move_cost
     }
 }
 

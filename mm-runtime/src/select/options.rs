@@ -28,6 +28,8 @@ pub struct Options {
     pub peels: bool,
     /// Whether the product is such an edge, which keeps the orientation and the kernel of the rest.
     pub is_edge: bool,
+    /// Whether leaves run the passes of other blocks. `None` leaves that to the processor's tuning.
+    pub overlaps: Option<bool>,
 }
 
 impl Options {
@@ -42,6 +44,7 @@ impl Options {
         max_levels: u32::MAX,
         peels: true,
         is_edge: false,
+        overlaps: None,
     };
 
     /// Those of an annotated function.

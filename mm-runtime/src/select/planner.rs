@@ -67,7 +67,7 @@ impl<'a> Planner<'a> {
         let mut least_cost = self.cost(&best);
         // Fewer levels than this must pack their operands several times. So they can all lose to
         // the classical product where a deeper one wins.
-        let to_one_tile = self.deepest(self.tuning.max_tile_side);
+        let to_one_tile = self.deepest(self.tuning.max_tile_terms);
         for levels in 1..=self.deepest(0).min(self.options.max_levels) {
             let is_accurate = growth.powi(levels as i32) <= self.tuning.error_budget;
             if !is_accurate || levels > (best.levels + tuning::LEVELS_AHEAD).max(to_one_tile + 1) {
@@ -167,11 +167,14 @@ impl<'a> Planner<'a> {
 
     fn recursive(&self, core: Shape, levels: u32) -> Option<Strategy> {
         let split = self.scheme.split;
-        let mut limit = Shape::from_sides([self.tuning.max_tile_side; 3]);
+        let side = self.tuning.max_tile_side;
+        let mut limit = Shape::new(side, self.tuning.max_tile_terms, side);
         loop {
             let tile = core.over(split.pow(levels)).zip(limit, even_parts);
             let tiling = Tiling::new(tile, levels - 1, self.scheme, self.tuning);
-            let workspace = tiling.workspace(1);
+            let overlaps = self.options.overlaps.unwrap_or(self.tuning.overlaps);
+            let tiling = tiling.with_overlap(overlaps, self.scheme);
+            let workspace = tiling.workspace();
             if workspace <= self.allowance() || workspace <= self.room && tile == Shape::UNIT {
                 let mut strategy = self.strategy(Method::Recursive(tiling), core, levels);
                 strategy.piece = tile.zip(split.pow(levels - 1), usize::saturating_mul);
@@ -245,10 +248,11 @@ impl<'a> Planner<'a> {
                 strategy.workspace += share * (strategy.threads - 1);
             }
             Method::Recursive(tiling) => {
-                // Here the threads meet several times in each piece.
-                strategy.threads = self.options.threads_for(useful(strategy.piece));
-                let wanted = tiling.workspace(strategy.threads);
-                strategy.workspace = wanted.min(self.allowance()).max(strategy.workspace);
+                let threads = self.options.threads_for(useful(strategy.piece));
+                let tiling = tiling.with_threads(threads, self.allowance().max(strategy.workspace));
+                strategy.method = Method::Recursive(tiling);
+                strategy.threads = tiling.sharing.threads;
+                strategy.workspace = tiling.workspace();
             }
             Method::Interpreted => {
                 let inner = self.with_threads_below(&strategy);

@@ -132,6 +132,8 @@ impl Strategy {
             Method::Recursive(tiling) => format!("recursive on tiles of {}", tiling.tile),
             Method::Interpreted => "interpreted".into(),
         });
+        let overlaps = matches!(self.method, Method::Recursive(tiling) if tiling.overlaps);
+        parts.extend(overlaps.then(|| "passes overlapped".into()));
         parts.extend(self.is_transposed.then(|| "transposed".into()));
         parts.extend((self.core != self.shape).then(|| format!("peeled to {}", self.core)));
         parts.extend((self.method != Method::PlainLoop).then(|| format!("{} kernel", tuning.name)));

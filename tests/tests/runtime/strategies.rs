@@ -11,7 +11,7 @@ use mm_runtime::__private::{
 };
 use mm_runtime::{Matrix, Plan, Scheme};
 
-mm_runtime::include_scheme!(Strassen = "strassen");
+mm_runtime::include_scheme!(pub Strassen = "strassen");
 mm_runtime::include_scheme!(Oblong = "best(3, 2, 3)");
 mm_runtime::include_scheme!(Pan = "pan1978(10)");
 
@@ -28,6 +28,14 @@ impl Helpers for Counted {
     }
 
     fn withdraw(&self, _: &Arc<Invitation>) {}
+}
+
+pub fn options(threads: usize) -> Options {
+    Options {
+        threads,
+        helpers: &Counted,
+        ..Options::DEFAULT
+    }
 }
 
 fn machine(name: &str) -> (Processor, Registers) {
@@ -54,7 +62,7 @@ fn machine(name: &str) -> (Processor, Registers) {
     )
 }
 
-fn tuning(processor: &str, element: &str) -> Tuning {
+pub fn tuning(processor: &str, element: &str) -> Tuning {
     let (processor, registers) = machine(processor);
     let simd = |number| Tuning::simd(&processor, registers, number);
     match element {
@@ -71,7 +79,7 @@ fn tuning(processor: &str, element: &str) -> Tuning {
 }
 
 /// A letter for each of A, B and C: by rows, by columns, or strided.
-fn problem(sides: &str, layouts: &str) -> Problem {
+pub fn problem(sides: &str, layouts: &str) -> Problem {
     let sides: Vec<usize> = sides.split('x').map(|side| side.parse().unwrap()).collect();
     let [m, k, n] = sides.try_into().unwrap();
     let layout = |at: usize, rows: usize, cols: usize| match layouts.as_bytes()[at] {
@@ -104,11 +112,7 @@ fn strategy(case: &str) -> String {
         panic!("`{case}` is too short");
     };
     let mut scheme: &SchemeInfo = Strassen::INFO;
-    let mut options = Options {
-        threads: 1,
-        helpers: &Counted,
-        ..Options::DEFAULT
-    };
+    let mut options = options(1);
     for setting in settings {
         match setting.split_once('=').unwrap() {
             ("threads", count) => options.threads = count.parse().unwrap(),
@@ -155,23 +159,24 @@ fn the_number_of_threads_changes_nothing_that_rounds() {
     }
 }
 
-/// f32 is left out: its depth is capped for accuracy, so its gain falls once its tiles are full.
 #[test]
 fn the_modelled_gain_never_drops_sharply_as_n_grows() {
-    let options = Options {
-        threads: 1,
-        helpers: &Counted,
-        ..Options::DEFAULT
-    };
     for processor in ["zen3", "zen4", "zen5", "xeon", "arm"] {
-        let tuning = tuning(processor, "f64");
-        let mut peak = 1.0f64;
-        for n in 1..=20_000 {
-            let problem = problem(&format!("{n}x{n}x{n}"), "rrr");
-            let strategy = select(problem, Strassen::INFO, &tuning, options);
-            let gain = modelled_gain(&strategy, Strassen::INFO, &tuning);
-            assert!(gain > 0.9 * peak, "{processor} at {n}: {gain} after {peak}");
-            peak = peak.max(gain);
+        // The depth of f32 is capped for accuracy, so past n = 9216 it runs in several pieces.
+        for (element, kept) in [("f64", 0.95), ("f32", 0.88)] {
+            let tuning = tuning(processor, element);
+            let mut peak = 1.0f64;
+            for n in 1..=20_000 {
+                let problem = problem(&format!("{n}x{n}x{n}"), "rrr");
+                let strategy = select(problem, Strassen::INFO, &tuning, options(1));
+                let gain = modelled_gain(&strategy, Strassen::INFO, &tuning);
+                let least = peak * if n > 9216 { kept } else { 0.95 };
+                assert!(
+                    gain > least,
+                    "{processor} {element} at {n}: {gain} after {peak}"
+                );
+                peak = peak.max(gain);
+            }
         }
     }
 }

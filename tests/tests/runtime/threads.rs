@@ -83,7 +83,9 @@ mod float_state {
     use std::hint::black_box;
     use std::ops::{Add, Mul, Sub};
     use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
     use std::sync::{Arc, Barrier, Mutex};
+    use std::time::Duration;
 
     use mm_runtime::{Matrix, Plan};
     use num_traits::{One, Zero};
@@ -138,8 +140,8 @@ mod float_state {
             impl $operator for Probe {
                 type Output = Self;
 
-                fn $method(self, _: Self) -> Self {
-                    Self(None)
+                fn $method(self, other: Self) -> Self {
+                    Self(self.0.or(other.0))
                 }
             }
         )*};
@@ -194,6 +196,44 @@ mod float_state {
         let mut plan = Plan::new(N, N, N).classical();
         assert!(plan.to_string().contains(" 2 threads,"), "{plan}");
         plan.matmul(&a, &b, &mut Matrix::zeros(N, N));
+    }
+
+    /// Runs a recursive product on two threads, in which the caller's first multiplication calls
+    /// `stall`. Returns how many the helper did after that.
+    fn after_stall(stall: fn()) -> usize {
+        const N: usize = 64;
+        let caller = std::thread::current().id();
+        let has_stalled = AtomicBool::new(false);
+        let helped = Arc::new(AtomicUsize::new(0));
+        let count = Arc::clone(&helped);
+        let probe = Probe(Some(Arc::new(move || {
+            if std::thread::current().id() != caller {
+                count.fetch_add(1, Relaxed);
+            } else if !has_stalled.swap(true, Relaxed) {
+                stall();
+                count.store(0, Relaxed);
+            } else if count.load(Relaxed) == 0 {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        })));
+        let a = Matrix::from_fn(N, N, |_, _| probe.clone());
+        let mut plan = Plan::new(N, N, N).levels(3);
+        assert!(plan.to_string().contains(" 2 threads,"), "{plan}");
+        plan.matmul(&a, &a, &mut Matrix::zeros(N, N));
+        helped.load(Relaxed)
+    }
+
+    #[test]
+    fn a_helper_that_has_long_been_idle_comes_back() {
+        let stall = || std::thread::sleep(Duration::from_millis(200));
+        assert!(pool_of_two().install(|| after_stall(stall)) > 0);
+    }
+
+    #[test]
+    fn a_panic_in_one_task_ends_the_others_wait() {
+        let stall = || std::panic::resume_unwind(Box::new(7));
+        let panic = pool_of_two().install(|| catch_unwind(|| after_stall(stall)));
+        assert_eq!(panic.unwrap_err().downcast_ref(), Some(&7));
     }
 
     /// Not a shared one, since the tests change its threads.

@@ -10,10 +10,10 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::micro_kernel::{MicroTiles, Output, ROW_VECTORS, has_tall_tiles};
-use super::{Algebra, Lane, Plain, Vector, has_fast_paths, is_fallback, nr_vectors};
+use super::{Algebra, Lane, Plain, Vector, has_fast_paths, is_fallback, nr_vectors, overlap};
 use crate::MatRef;
 use crate::kernel::prefetch::PrefetchQueue;
-use crate::kernel::{Panels, Prefetch, Target};
+use crate::kernel::{Backlog, Panels, Prefetch, Target};
 use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR};
 
 /// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), with `b_block` elements of `b` at a
@@ -32,17 +32,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     later: &[Prefetch],
 ) {
     let nr = Operands::<T, S>::NR;
-    assert!(match b {
-        Panels::InPlace(b) => b.rows() == a.cols() && b.has_contiguous_rows(),
-        Panels::Packed(b, packing) =>
-            packing.rows == a.cols() && packing.panel_cols == nr && b.len() >= packing.len(),
-    });
-    let operands = Operands {
-        simd,
-        a: &a,
-        b: &b,
-        b_block,
-    };
+    let operands = Operands::new(simd, &a, &b, b_block);
     let queue = &mut PrefetchQueue::new(later);
     let mut shared = 0;
     if let [first, _, ..] = targets
@@ -61,13 +51,33 @@ pub(super) fn multiply<T: Lane, S: Simd>(
             shared -= shared % nr;
         }
         // SAFETY: every target has these rows and columns.
-        unsafe { operands.update(&outputs[..targets.len()], rows, 0..shared, queue) };
+        unsafe { operands.update(&outputs[..targets.len()], rows, 0..shared, queue, &mut ()) };
     }
     for target in targets.iter_mut().filter(|target| target.c.cols() > shared) {
         let output = operands.output(target);
+        let cols = shared..target.c.cols();
         // SAFETY: the target has these rows and columns, and `shared` is a multiple of NR.
-        unsafe { operands.update(&[output], target.c.rows(), shared..target.c.cols(), queue) };
+        unsafe { operands.update(&[output], target.c.rows(), cols, queue, &mut ()) };
     }
+}
+
+/// As [`Kernel::multiply_overlapped`](crate::kernel::Kernel::multiply_overlapped). It panics as
+/// [`multiply`] does.
+pub(super) fn multiply_overlapped<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    b: Panels<T>,
+    mut target: Target<T>,
+    b_block: usize,
+    later: &[Prefetch],
+    backlog: &mut dyn Backlog<T>,
+) {
+    let operands = Operands::new(simd, &a, &b, b_block);
+    let output = operands.output(&mut target);
+    let (rows, cols) = target.c.view().size();
+    let queue = &mut PrefetchQueue::new(later);
+    // SAFETY: the target has these rows and columns.
+    unsafe { operands.update(&[output], rows, 0..cols, queue, backlog) };
 }
 
 struct Operands<'a, T, S> {
@@ -77,9 +87,26 @@ struct Operands<'a, T, S> {
     b_block: usize,
 }
 
-impl<T: Lane, S: Simd> Operands<'_, T, S> {
+impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
     const LANES: usize = Vector::<T, S>::LANES;
     const NR: usize = nr_vectors::<S>() * Self::LANES;
+
+    #[inline(always)]
+    fn new(simd: S, a: &'a MatRef<'a, T>, b: &'a Panels<'a, T>, b_block: usize) -> Self {
+        assert!(match b {
+            Panels::InPlace(b) => b.rows() == a.cols() && b.has_contiguous_rows(),
+            Panels::Packed(b, packing) =>
+                packing.rows == a.cols()
+                    && packing.panel_cols == Self::NR
+                    && b.len() >= packing.len(),
+        });
+        Self {
+            simd,
+            a,
+            b,
+            b_block,
+        }
+    }
 
     #[inline(always)]
     fn output(&self, Target { c, update }: &mut Target<T>) -> Output<T> {
@@ -107,6 +134,7 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
         rows: usize,
         cols: Range<usize>,
         queue: &mut PrefetchQueue,
+        backlog: &mut (impl Backlog<T> + ?Sized),
     ) {
         let entries = self.a.cols() * cols.len();
         let mut block_cols = cols.len();
@@ -152,7 +180,11 @@ impl<T: Lane, S: Simd> Operands<'_, T, S> {
                 (tiles.height, tiles.down) = Self::heights(rows - tiles.row, width);
                 // SAFETY: the tiles lie within the outputs, and `output` saw that A and B cover
                 // those.
-                unsafe { tiles.run(self.simd, queue) };
+                unsafe {
+                    if !overlap::run::<T, S>(&mut tiles, queue, backlog) {
+                        tiles.run(self.simd, queue);
+                    }
+                }
                 tiles.row += tiles.height * tiles.down;
             }
             col += width * across;

@@ -66,6 +66,19 @@ pub(super) struct MicroTiles<'a, T> {
 }
 
 impl<T: Lane> MicroTiles<'_, T> {
+    /// Those of the tile that starts at this row. A missing last row repeats the one before it, and
+    /// is not stored.
+    #[inline(always)]
+    pub fn rows_of_a<const ROWS: usize>(&self, row: usize) -> [*const T; ROWS] {
+        let (a, row_stride, _) = self.a.raw();
+        let mut rows = [a; ROWS];
+        for i in 0..ROWS {
+            let below = if i + 1 == ROWS { self.height - 1 } else { i };
+            rows[i] = a.wrapping_offset((row + below) as isize * row_stride);
+        }
+        rows
+    }
+
     /// Runs the smallest micro-kernel that covers the size.
     ///
     /// # Safety
@@ -140,6 +153,12 @@ impl<T: Lane> MicroTiles<'_, T> {
     }
 }
 
+/// Steps in a round of a full micro-tile's loop. With 16 registers a step is so short that the
+/// loop's own instructions would show.
+pub(super) const fn steps_per_round(vectors: usize) -> usize {
+    if vectors <= 2 { 8 } else { 4 }
+}
+
 /// Masks cost next to nothing in AVX-512.
 const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && size_of::<T::Register<S>>() < 64
@@ -169,42 +188,33 @@ unsafe fn micro_kernel<
         || {
             let MicroTiles { height, width, .. } = *tiles;
             let lanes = Vector::<T, S>::LANES;
-            let (a, a_row_stride, a_col_stride) = tiles.a.raw();
+            let (_, _, a_col_stride) = tiles.a.raw();
             let k = tiles.a.cols();
             let b_row_stride = if PACKED {
                 (VECTORS * lanes) as isize
             } else {
                 tiles.b_row_stride
             };
-            let last = Leading::new(simd, width - (VECTORS - 1) * lanes);
             for down in 0..tiles.down {
                 let row = tiles.row + down * height;
-                // A missing last row repeats the one before it, and is not stored.
-                let mut a_rows = [a; ROWS];
-                for i in 0..ROWS {
-                    let below = if i + 1 == ROWS { height - 1 } else { i };
-                    a_rows[i] = a.wrapping_offset((row + below) as isize * a_row_stride);
-                }
+                let a_rows = tiles.rows_of_a::<ROWS>(row);
                 for across in 0..tiles.across {
                     let col = tiles.col + across * VECTORS * lanes;
-                    let mut tile = MicroTile::<T, S, ROWS, VECTORS, RAGGED> {
+                    let b = tiles.b.wrapping_add(across * tiles.b_step);
+                    let mut tile = MicroTile::<T, S, ROWS, VECTORS, RAGGED>::new(
                         simd,
                         a_rows,
-                        along: 0,
-                        b: tiles.b.wrapping_add(across * tiles.b_step),
+                        b,
                         b_row_stride,
-                        last,
-                        sums: [[Vector::zero(simd); VECTORS]; ROWS],
-                    };
+                        width,
+                    );
                     if tiles.prefetches_c {
                         tile.prefetch_c(tiles.outputs, row, col);
                     }
                     // SAFETY: the caller's promise.
                     unsafe {
-                        // With 16 registers a step is so short that the loop's own instructions
-                        // show.
                         let left = if const { PACKED && VECTORS <= 2 } {
-                            tile.advance::<8>(k, a_col_stride, queue)
+                            tile.advance::<{ steps_per_round(2) }>(k, a_col_stride, queue)
                         } else if const {
                             PACKED
                                 || has_fast_paths::<T, S>()
@@ -215,13 +225,7 @@ unsafe fn micro_kernel<
                         } else {
                             tile.advance::<1>(k, a_col_stride, queue)
                         };
-                        for _ in 0..left {
-                            tile.step(0);
-                            tile.along = opaque(tile.along + a_col_stride);
-                        }
-                        for output in tiles.outputs {
-                            tile.store(output, output.at(row, col), height, width);
-                        }
+                        tile.finish(left, tiles, row, col);
                     }
                 }
             }
@@ -245,7 +249,13 @@ fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
     offset
 }
 
-struct MicroTile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool> {
+pub(super) struct MicroTile<
+    T: Lane,
+    S: Simd,
+    const ROWS: usize,
+    const VECTORS: usize,
+    const RAGGED: bool,
+> {
     simd: S,
     a_rows: [*const T; ROWS],
     /// Elements from the start of each.
@@ -263,7 +273,26 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
     const LANES: usize = Vector::<T, S>::LANES;
 
     #[inline(always)]
-    fn prefetch_c(&self, outputs: &[Output<T>], row: usize, col: usize) {
+    pub fn new(
+        simd: S,
+        a_rows: [*const T; ROWS],
+        b: *const T,
+        b_row_stride: isize,
+        width: usize,
+    ) -> Self {
+        Self {
+            simd,
+            a_rows,
+            along: 0,
+            b,
+            b_row_stride,
+            last: Leading::new(simd, width - (VECTORS - 1) * Self::LANES),
+            sums: [[Vector::zero(simd); VECTORS]; ROWS],
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_c(&self, outputs: &[Output<T>], row: usize, col: usize) {
         for output in outputs {
             let mut line = output.at(row, col);
             for _ in 0..ROWS {
@@ -300,7 +329,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         let mut rounds = k / STEPS;
         while rounds > 0 {
             let mut now = rounds.min(PREFETCH_RUN_LINES / lines_per_round);
-            let (mut ahead, pace) = match queue.next(now * lines_per_round) {
+            let mut ahead = match queue.next(now * lines_per_round) {
                 Some(run) => run,
                 None if STEPS == 1 => return rounds,
                 None => {
@@ -310,29 +339,71 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
             };
             rounds -= now;
             for _ in 0..now {
-                unrolled!(step < STEPS => {
-                    // SAFETY: the caller's promise.
-                    unsafe { self.step(step as isize) };
-                    if const { VECTORS > 2 && STEPS > 1 } {
-                        // Or else the compiler hoists the next step's loads, and spills.
-                        compiler_fence(Ordering::SeqCst);
-                    }
-                    if step.is_multiple_of(4) {
-                        prefetch_to_l2(ahead);
-                        ahead = ahead.wrapping_add_signed(pace);
-                    }
-                });
-                self.along += if STEPS > 1 {
-                    STEPS as isize
-                } else {
-                    a_col_stride
-                };
-                if const { STEPS == 1 || VECTORS > 2 } {
-                    self.along = opaque(self.along);
-                }
+                // SAFETY: the caller's promise.
+                unsafe { self.round::<STEPS, false>(a_col_stride, &mut ahead) };
             }
         }
         k % STEPS
+    }
+
+    /// Takes `STEPS` steps, and prefetches from an address that then moves on by so many bytes.
+    /// `CROWDED` tells that the loop does other work too.
+    ///
+    /// # Safety
+    ///
+    /// As for that many of [`step`](Self::step). With several, A must have contiguous rows.
+    #[inline(always)]
+    pub unsafe fn round<const STEPS: usize, const CROWDED: bool>(
+        &mut self,
+        a_col_stride: isize,
+        (ahead, pace): &mut (usize, isize),
+    ) {
+        unrolled!(step < STEPS => {
+            // SAFETY: the caller's promise.
+            unsafe { self.step(step as isize) };
+            // Or else the compiler hoists the next step's loads, and spills.
+            if CROWDED {
+                for i in 0..ROWS {
+                    for j in 0..VECTORS {
+                        self.sums[i][j] = self.sums[i][j].settled();
+                    }
+                }
+            } else if const { VECTORS > 2 && STEPS > 1 } {
+                compiler_fence(Ordering::SeqCst);
+            }
+            if step.is_multiple_of(4) {
+                prefetch_to_l2(*ahead);
+                *ahead = ahead.wrapping_add_signed(*pace);
+            }
+        });
+        self.along += if STEPS > 1 {
+            STEPS as isize
+        } else {
+            a_col_stride
+        };
+        if const { CROWDED || STEPS == 1 || VECTORS > 2 } {
+            self.along = opaque(self.along);
+        }
+    }
+
+    /// Takes the last steps, and updates the grid's outputs at this row and column.
+    ///
+    /// # Safety
+    ///
+    /// As for that many of [`step`](Self::step), and for [`store`](Self::store).
+    #[inline(always)]
+    pub unsafe fn finish(mut self, steps: usize, tiles: &MicroTiles<T>, row: usize, col: usize) {
+        let (_, _, a_col_stride) = tiles.a.raw();
+        // SAFETY: the caller's promise.
+        unsafe {
+            for _ in 0..steps {
+                self.step(0);
+                self.along = opaque(self.along + a_col_stride);
+            }
+            for output in tiles.outputs {
+                self.store(output, output.at(row, col), tiles.height, tiles.width);
+            }
+        }
     }
 
     /// Adds the next row of B, times the column of A that is `further` along.

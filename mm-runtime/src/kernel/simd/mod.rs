@@ -6,6 +6,7 @@ mod inner_products;
 mod lane;
 mod macro_kernel;
 mod micro_kernel;
+mod overlap;
 mod pack;
 mod pass;
 mod scan;
@@ -16,7 +17,8 @@ mod words;
 use pulp::Simd;
 
 use super::{
-    Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target, scalar,
+    Backlog, Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
+    scalar,
 };
 use crate::MatRef;
 use crate::float::{Request, Scales, Verdict};
@@ -25,6 +27,7 @@ use crate::machine::isa::{registers, with_simd};
 use crate::tuning::{self, Tuning};
 pub(crate) use algebra::{Algebra, Plain};
 pub(crate) use lane::Lane;
+pub(crate) use overlap::OverlappedPass;
 pub(crate) use pack::pack;
 pub(crate) use pass::{VectorPass, pass};
 pub(crate) use scan::{extent, scan};
@@ -76,11 +79,18 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         SchemeCode::new::<Strassen, VectorPass<Plain>>()
     }
 
-    fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing, stores: Stores) {
-        pack(self.simd, Plain, source, to, packing, stores);
+    fn pack_tiles(
+        &self,
+        source: &Source<T>,
+        tiles: &mut [&mut [T]],
+        width: usize,
+        packing: Packing,
+        stores: Stores,
+    ) {
+        pack(self.simd, Plain, source, tiles, width, packing, stores);
     }
 
-    fn unpack(&self, from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
+    fn unpack_tiles(&self, from: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
         let factors = Plain.factors(target.update);
         if factors.alpha.is_bounded() && factors.beta.is_none_or(T::is_bounded) {
             unpack(self.simd, Plain, from, scales, target.c, factors);
@@ -99,6 +109,22 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         }
     }
 
+    fn multiply_overlapped(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        target: Target<T>,
+        later: &[Prefetch],
+        backlog: &mut dyn Backlog<T>,
+    ) {
+        if const { has_fast_paths::<T, S>() } {
+            let b_block = self.tuning.b_block;
+            macro_kernel::multiply_overlapped(self.simd, a, b, target, b_block, later, backlog);
+        } else {
+            self.multiply(a, b, &mut [target], later);
+        }
+    }
+
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
         inner_products::multiply(self.simd, a, columns, target);
     }
@@ -112,7 +138,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
 #[cold]
 #[inline(never)]
-fn unpack_by_entries<T: Lane>(from: MatRef<T>, scales: Option<Scales<T>>, target: Target<T>) {
+fn unpack_by_entries<T: Lane>(from: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
     scalar::unpack(from, scales, target);
 }
 

@@ -36,7 +36,7 @@ impl<T: Lane> OverlappedPass<T> {
 fn pace(stores: Stores) -> usize {
     match stores {
         Stores::Cached => 1,
-        Stores::Streaming => crate::tuning::knob('p', ROUNDS_PER_DISTANT_PLACE),
+        Stores::Streaming => ROUNDS_PER_DISTANT_PLACE,
     }
 }
 

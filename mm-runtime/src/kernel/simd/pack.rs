@@ -12,7 +12,7 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
-use super::vector::{MAX_LANES, Vector, Writer, unrolled};
+use super::vector::{MAX_LANES, Vector, Writer, Writers, unrolled};
 use super::{Lane, has_fast_paths, is_fallback, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
@@ -21,14 +21,14 @@ use crate::machine::memory::prefetch;
 use crate::matrix::cuts;
 use crate::tuning::{PACKED_ROWS, SHORT_ROW_BYTES};
 
-/// As [`Kernel::pack`](crate::kernel::Kernel::pack).
+/// As [`Kernel::pack_tiles`](crate::kernel::Kernel::pack_tiles).
 #[inline(never)]
 pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
     source: &Source<T>,
-
-    tile: &mut [T],
+    tiles: &mut [&mut [T]],
+    width: usize,
     packing: Packing,
     stores: Stores,
 ) {
@@ -41,9 +41,12 @@ pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
         packing,
     };
     if const { !is_fallback::<S>() } && source.matrix.is_by_columns() {
-        vectorised!(simd => packer.transposed( tile));
+        for (index, tile) in tiles.iter_mut().enumerate() {
+            let source = &source.further_right(index * width);
+            vectorised!(simd => Packer { source, ..packer }.transposed(tile));
+        }
     } else {
-        vectorised!(simd => packer.rows( &mut Writer::new(tile, stores)));
+        vectorised!(simd => packer.rows(&mut Writers::new(tiles, stores), width));
     }
 }
 
@@ -85,43 +88,58 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     }
 
     #[inline(always)]
-    fn rows(&self, writer: &mut Writer<T>) {
+    fn rows(&self, tiles: &mut Writers<T>, width: usize) {
         let source = self.source;
-        let packing = self.packing;
-        let nr_vectors = nr_vectors::<S>();
         let is_plain = source.scales.is_none() && source.matrix.has_contiguous_rows();
-        let (rows_done, cols_done) = match source.terms.len() {
-            1 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<1>(writer),
-            2 if const { has_fast_paths::<T, S>() } && is_plain => self.inner_rows::<2>(writer),
-            _ => (0, 0),
+        let done = match source.terms.len() {
+            1 if const { has_fast_paths::<T, S>() } && is_plain => {
+                self.inner_rows::<1>(tiles, width)
+            }
+            2 if const { has_fast_paths::<T, S>() } && is_plain => {
+                self.inner_rows::<2>(tiles, width)
+            }
+            _ => 0,
         };
-        let first_row = rows_done * usize::from(cols_done == packing.cols);
-        for row in first_row..packing.rows {
-            let mut col = if row < rows_done { cols_done } else { 0 };
-            while col < packing.cols {
-                let sums = self.sum::<false>(row, col);
-                for vectors in sums.chunks_exact(nr_vectors) {
-                    if col < packing.cols {
-                        let panel = col * usize::from(packing.panel_cols < packing.cols);
-                        let start = packing.offset(panel, row) + col - panel;
-                        writer.store(start..packing.offset(panel, row + 1), vectors);
+        for band in cuts(self.packing.rows - done, PACKED_ROWS) {
+            for index in 0..tiles.len() {
+                let writer = &mut tiles.get(index);
+                for row in done + band.start..done + band.end {
+                    for col in (0..self.packing.cols).step_by(group_len::<T, S>()) {
+                        self.store(
+                            writer,
+                            row,
+                            col,
+                            self.sum::<false>(row, index * width + col),
+                        );
                     }
-                    col += nr_vectors * Self::LANES;
                 }
             }
         }
     }
 
-    /// Packs the rows and the whole groups that every term has. Returns the row and the column at
-    /// which they end.
+    /// As much of a group as the tile has room for.
     #[inline(always)]
-    fn inner_rows<const TERMS: usize>(&self, writer: &mut Writer<T>) -> (usize, usize) {
+    fn store(&self, writer: &mut Writer<T>, row: usize, mut col: usize, sums: Group<T, S>) {
+        let packing = self.packing;
+        for vectors in sums.chunks_exact(nr_vectors::<S>()) {
+            if col < packing.cols {
+                let panel = col * usize::from(packing.panel_cols < packing.cols);
+                let start = packing.offset(panel, row) + col - panel;
+                writer.store(start..packing.offset(panel, row + 1), vectors);
+            }
+            col += vectors.len() * Self::LANES;
+        }
+    }
+
+    /// Packs the rows that every term has, and returns how many those are.
+    #[inline(always)]
+    fn inner_rows<const TERMS: usize>(&self, tiles: &mut Writers<T>, width: usize) -> usize {
         let Self { simd, algebra, .. } = *self;
         let source = self.source;
         let packing = self.packing;
         let len = group_len::<T, S>();
         let part = nr_vectors::<S>();
-        let size = (packing.rows, packing.cols);
+        let size = (packing.rows, (tiles.len() - 1) * width + packing.cols);
         let mut blocks = [source.matrix; TERMS];
         let mut factors = [algebra.factor(source.terms[0].coefficient); TERMS];
         let (mut rows, mut cols) = size;
@@ -129,7 +147,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
             blocks[term] = source.part(&source.terms[term], size);
             factors[term] = algebra.factor(source.terms[term].coefficient);
             rows = rows.min(blocks[term].rows());
-            cols = cols.min(blocks[term].cols() / len * len);
+            cols = cols.min(blocks[term].cols());
         }
         // From one row to the next, and from one panel's worth of a row to the next.
         let (down, across) = if packing.panel_cols >= packing.cols {
@@ -139,6 +157,7 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
         };
         // The hardware sees longer rows coming.
         let is_short = cols * size_of::<T>() <= SHORT_ROW_BYTES;
+
         for first in (0..rows).step_by(PACKED_ROWS) {
             let mut lines = [[(&[][..], Ahead::of(&blocks[0], 0)); TERMS]; PACKED_ROWS];
             let height = PACKED_ROWS.min(rows - first);
@@ -148,29 +167,45 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
                     lines[row][term] = (block.row(first + row), Ahead::of(block, first + row));
                 }
             }
-            for group in 0..cols / len {
-                let mut place = first * down + group * (GROUP / part) * across;
-                for row in 0..height {
-                    let mut sums = [Vector::zero(simd); GROUP];
-                    for term in 0..TERMS {
-                        let (line, ahead) = lines[row][term];
-                        if is_short {
-                            ahead.prefetch::<S>(group * len);
+            for index in 0..tiles.len() {
+                let writer = &mut tiles.get(index);
+                let left = index * width;
+                let groups = cols.saturating_sub(left).min(packing.cols) / len;
+                for group in 0..groups {
+                    let col = left + group * len;
+                    let mut place = first * down + group * (GROUP / part) * across;
+                    for row in 0..height {
+                        let mut sums = [Vector::zero(simd); GROUP];
+                        for term in 0..TERMS {
+                            let (line, ahead) = lines[row][term];
+                            if is_short {
+                                ahead.prefetch::<S>(col);
+                            }
+                            let values = load_group(simd, &line[col..col + len], 0);
+                            self.add(values, factors[term], &mut sums);
                         }
-                        let values = load_group(simd, &line[group * len..(group + 1) * len], 0);
-                        self.add(values, factors[term], &mut sums);
+                        for index in 0..GROUP / part {
+                            let start = place + index * across;
+                            writer.prefetch::<S>(start + PACKED_ROWS * down, part);
+                            let vectors = &sums[index * part..][..part];
+                            writer.store(start..start + part * Self::LANES, vectors);
+                        }
+                        place += down;
                     }
-                    for index in 0..GROUP / part {
-                        let start = place + index * across;
-                        writer.prefetch::<S>(start + PACKED_ROWS * down, part);
-                        let vectors = &sums[index * part..][..part];
-                        writer.store(start..start + part * Self::LANES, vectors);
+                }
+                for col in (groups * len..packing.cols).step_by(len) {
+                    for row in 0..height {
+                        let mut sums = [Vector::zero(simd); GROUP];
+                        for term in 0..TERMS {
+                            let values = load_group(simd, lines[row][term].0, left + col);
+                            self.add(values, factors[term], &mut sums);
+                        }
+                        self.store(writer, first + row, col, sums);
                     }
-                    place += down;
                 }
             }
         }
-        (rows, cols)
+        rows
     }
 
     /// Packs from a source with contiguous columns, transposing squares of vectors in registers.

@@ -8,10 +8,12 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::vector::{Fence, Vector};
-use super::{Lane, is_fallback};
+use super::{Lane, OverlappedPass, is_fallback};
 use crate::kernel::{Blocks, Coefficient, Cursor, Level, Pass, Stage, Stores};
 use crate::machine::isa::{vectorised, with_simd};
+use crate::machine::memory::prefetch;
 use crate::scheme::{Arithmetic, Constant, Slots};
+use crate::tuning::OVERLAP_AHEAD;
 
 /// Runs a stage on vectors, in the algebra `A`.
 pub(crate) struct VectorPass<A>(A);
@@ -26,6 +28,11 @@ impl<T: Lane, A: Algebra<T>> Pass<T> for VectorPass<A> {
         let factor = |constant| algebra.factor(Coefficient::of(Some(constant)));
         let constants: Vec<_> = level.constants.iter().map(factor).collect();
         pass::<S, T, A>(blocks, algebra, &constants);
+    }
+
+    /// It is for floats, whose algebra is always the plain one.
+    fn overlapped<S: Stage>() -> Option<OverlappedPass<T>> {
+        OverlappedPass::new::<S>()
     }
 }
 
@@ -44,30 +51,17 @@ fn sweep<S: Stage, T: Lane, A: Algebra<T>, V: Simd>(
     algebra: A,
     constants: &[A::Factor],
 ) {
-    let Blocks { home, extra, .. } = &mut blocks;
-    let len = home.cols();
-    let lanes = Vector::<T, V>::LANES;
-    assert!(home.rows() == S::AT_HOME && home.rows() + extra.rows() == S::SLOTS);
-    assert!(extra.cols() == len && len % lanes == 0);
-    assert!(home.has_contiguous_rows() && extra.has_contiguous_rows());
-    let mut slots = Vectors {
-        simd,
-        algebra,
-        constants,
-        home: home.raw_mut(),
-        extra: extra.raw_mut(),
-        // These are constants, so the compiler drops the check on each slot number.
-        at_home: S::AT_HOME,
-        count: S::SLOTS,
-        places: len / lanes,
-        offset: 0,
-        fence: Fence(blocks.stores),
-    };
-    S::run(&mut slots, len / lanes);
+    let _fence = Fence(blocks.stores);
+    let mut slots = Vectors::<T, A, V, false>::new::<S>(simd, &mut blocks, algebra, constants);
+    let places = slots.places;
+    S::run(&mut slots, 0..places);
 }
 
 /// One whole vector in each row of two exclusive views, given by their pointers and row strides.
-struct Vectors<'a, T: Lane, A: Algebra<T>, V> {
+///
+/// A pass that is `SPARSE` touches its blocks too seldom for the hardware to prefetch them.
+/// Streaming stores made it no quicker, so it has none.
+pub(super) struct Vectors<'a, T: Lane, A: Algebra<T>, V, const SPARSE: bool> {
     simd: V,
     algebra: A,
     constants: &'a [A::Factor],
@@ -79,10 +73,66 @@ struct Vectors<'a, T: Lane, A: Algebra<T>, V> {
     places: usize,
     /// Elements before the current one.
     offset: usize,
-    fence: Fence,
+    stores: Stores,
 }
 
-impl<T: Lane, A: Algebra<T>, V> Vectors<'_, T, A, V> {
+impl<'a, T: Lane, A: Algebra<T>, V: Simd, const SPARSE: bool> Vectors<'a, T, A, V, SPARSE> {
+    const LANES: usize = Vector::<T, V>::LANES;
+
+    #[inline(always)]
+    pub fn new<S: Stage>(
+        simd: V,
+        blocks: &'a mut Blocks<T>,
+        algebra: A,
+        constants: &'a [A::Factor],
+    ) -> Self {
+        let Blocks {
+            home,
+            extra,
+            stores,
+        } = blocks;
+        let len = home.cols();
+        assert!(home.rows() == S::AT_HOME && home.rows() + extra.rows() == S::SLOTS);
+        assert!(extra.cols() == len && len % Self::LANES == 0);
+        assert!(home.has_contiguous_rows() && extra.has_contiguous_rows());
+        Self {
+            simd,
+            algebra,
+            constants,
+            home: home.raw_mut(),
+            extra: extra.raw_mut(),
+            // These are constants, so the compiler drops the check on each slot number.
+            at_home: S::AT_HOME,
+            count: S::SLOTS,
+            places: len / Self::LANES,
+            offset: 0,
+            stores: *stores,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.places == 0
+    }
+
+    /// Removes the first places.
+    #[inline(always)]
+    pub fn take_places(&mut self, places: usize) -> Self {
+        let first = Self { places, ..*self };
+        self.places = self.places.checked_sub(places).expect("enough places");
+        for (start, _) in [&mut self.home, &mut self.extra] {
+            *start = start.wrapping_add(places * Self::LANES);
+        }
+        first
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, slot: usize) {
+        if SPARSE {
+            prefetch(self.slot(slot).wrapping_add(OVERLAP_AHEAD * Self::LANES));
+        }
+    }
+
     #[inline(always)]
     fn slot(&self, slot: usize) -> *mut T {
         assert!(slot < self.count);
@@ -96,7 +146,9 @@ impl<T: Lane, A: Algebra<T>, V> Vectors<'_, T, A, V> {
     }
 }
 
-impl<T: Lane, A: Algebra<T>, V: Simd> Arithmetic for Vectors<'_, T, A, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd, const SPARSE: bool> Arithmetic
+    for Vectors<'_, T, A, V, SPARSE>
+{
     type Value = Vector<T, V>;
 
     #[inline(always)]
@@ -126,9 +178,10 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Arithmetic for Vectors<'_, T, A, V> {
     }
 }
 
-impl<T: Lane, A: Algebra<T>, V: Simd> Slots for Vectors<'_, T, A, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd, const SPARSE: bool> Slots for Vectors<'_, T, A, V, SPARSE> {
     #[inline(always)]
     fn load(&mut self, slot: usize) -> Self::Value {
+        self.prefetch(slot);
         // SAFETY: `slot` gives a row of one of the views, with a whole vector left in it.
         unsafe { Vector::read(self.simd, self.slot(slot), None) }
     }
@@ -140,10 +193,13 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Slots for Vectors<'_, T, A, V> {
 
     #[inline(always)]
     fn store(&mut self, slot: usize, value: Self::Value) {
+        if slot >= self.at_home {
+            self.prefetch(slot);
+        }
         // SAFETY: as in `load`, and the views are exclusive. A stage writes an extra slot once and
-        // does not read it, and the fence goes before the views do.
+        // does not read it, and `sweep` drops its fence before the views.
         unsafe {
-            if slot >= self.at_home && self.fence.0 == Stores::Streaming {
+            if !SPARSE && slot >= self.at_home && self.stores == Stores::Streaming {
                 value.stream(self.slot(slot));
             } else {
                 value.write(self.slot(slot));
@@ -152,7 +208,7 @@ impl<T: Lane, A: Algebra<T>, V: Simd> Slots for Vectors<'_, T, A, V> {
     }
 }
 
-impl<T: Lane, A: Algebra<T>, V: Simd> Cursor for Vectors<'_, T, A, V> {
+impl<T: Lane, A: Algebra<T>, V: Simd, const SPARSE: bool> Cursor for Vectors<'_, T, A, V, SPARSE> {
     #[inline(always)]
     fn seek(&mut self, place: usize) {
         assert!(place < self.places);

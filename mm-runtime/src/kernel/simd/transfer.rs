@@ -8,7 +8,7 @@ use super::vector::{MAX_LANES, Vector};
 use crate::float::Scales;
 use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch_all;
-use crate::tuning::PREFETCH_ROWS;
+use crate::tuning::{PREFETCH_ROWS, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
 /// Vectors handled at once, to spread the cost of finding each term's row.
@@ -110,32 +110,37 @@ impl<T: Lane> Ahead<T> {
     }
 }
 
-/// As [`Kernel::unpack`](crate::kernel::Kernel::unpack).
+/// As [`Kernel::unpack_tiles`](crate::kernel::Kernel::unpack_tiles).
 #[inline(never)]
 pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
-    tile: MatRef<T>,
+    tiles: &[MatRef<T>],
     scales: Option<Scales<T>>,
     mut c: MatMut<T>,
     update: Factors<A::Factor>,
 ) {
     if c.has_contiguous_rows() {
-        return vectorised!(simd => unpack_rows(simd, algebra, tile, scales, c, update));
+        return vectorised!(simd => unpack_rows(simd, algebra, tiles, scales, c, update));
     }
     // Going through a contiguous copy, it rounds just as any other C does.
     const RUN: usize = 64;
     let mut copy = [T::zero(); RUN];
-    for row in 0..c.rows() {
-        for first in (0..c.cols()).step_by(RUN) {
-            let len = RUN.min(c.cols() - first);
-            (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
-            let part = tile.block(row.., first..);
-            let scales = scales.map(|scales| scales.from((row, first)));
-            let run = MatMut::from_row_major(&mut copy[..len], 1, len);
-            unpack(simd, algebra, part, scales, run, update);
-            (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
+    let mut left = 0;
+    for tile in tiles {
+        let mut c = c.take_cols(tile.cols());
+        for row in 0..c.rows() {
+            for first in (0..c.cols()).step_by(RUN) {
+                let len = RUN.min(c.cols() - first);
+                (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
+                let part = tile.block(row.., first..);
+                let scales = scales.map(|scales| scales.from((row, left + first)));
+                let run = MatMut::from_row_major(&mut copy[..len], 1, len);
+                unpack(simd, algebra, &[part], scales, run, update);
+                (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
+            }
         }
+        left += tile.cols();
     }
 }
 
@@ -143,7 +148,7 @@ pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
 fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
-    tile: MatRef<T>,
+    tiles: &[MatRef<T>],
     scales: Option<Scales<T>>,
     mut c: MatMut<T>,
     Factors { alpha, beta }: Factors<A::Factor>,
@@ -165,22 +170,34 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
             store_group(&values, line);
         };
     }
+    let is_short = c.cols() * size_of::<T>() <= SHORT_ROW_BYTES;
     for row in 0..c.rows() {
         let ahead = Ahead::of(&c.view(), row);
-        let line = c.row_mut(row);
-        let mut done = 0;
-        if scales.is_none() {
-            // Whole groups need no test.
-            let groups = tile.row(row).chunks_exact(len);
-            for (line, values) in line.chunks_exact_mut(len).zip(groups) {
-                ahead.prefetch::<S>(done);
-                update!(load_group(simd, values, 0), line);
-                done += len;
+        let mut left = 0;
+        for tile in tiles {
+            let Some(line) = c.row_mut(row).get_mut(left..) else {
+                break;
+            };
+            let width = line.len().min(tile.cols());
+            let line = &mut line[..width];
+            let mut done = 0;
+            if scales.is_none() {
+                // Whole groups need no test.
+                let groups = tile.row(row).chunks_exact(len);
+                for (line, values) in line.chunks_exact_mut(len).zip(groups) {
+                    if is_short {
+                        ahead.prefetch::<S>(left + done);
+                    }
+                    update!(load_group(simd, values, 0), line);
+                    done += len;
+                }
             }
-        }
-        for col in (done..line.len()).step_by(len) {
-            ahead.prefetch::<S>(col);
-            update!(load(simd, &tile, scales, row, col), &mut line[col..]);
+            let scales = scales.map(|scales| scales.from((0, left)));
+            for col in (done..width).step_by(len) {
+                ahead.prefetch::<S>(left + col);
+                update!(load(simd, tile, scales, row, col), &mut line[col..]);
+            }
+            left += tile.cols();
         }
     }
 }

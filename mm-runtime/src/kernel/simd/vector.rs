@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 use std::ops::{Add, Mul, Range, Sub};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use bytemuck::Pod;
 use pulp::Simd;
@@ -108,6 +109,37 @@ impl<T: Lane, S: Simd> Vector<T, S> {
             unrolled!(j < N => products[j] = products[j].of_bits(formed[j]); 0 1 2 3);
         }
         products
+    }
+
+    /// The same vector, which the compiler must have in a register by now, before any later load.
+    #[inline(always)]
+    pub fn settled(self) -> Self {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        {
+            use std::arch::x86_64::{__m256i, __m512i};
+
+            macro_rules! barrier {
+                ($register:ty, $class:ident, $feature:literal) => {
+                    if size_of::<T::Register<S>>() == size_of::<$register>() {
+                        #[inline]
+                        #[target_feature(enable = $feature)]
+                        fn barrier(mut vector: $register) -> $register {
+                            // SAFETY: there is no instruction here.
+                            unsafe {
+                                std::arch::asm!("/* {} */", inout($class) vector, options(nostack, preserves_flags));
+                            }
+                            vector
+                        }
+                        // SAFETY: of the instruction sets in `Isa`, only that one has this width.
+                        return self.of_bits(unsafe { barrier(self.cast()) });
+                    }
+                };
+            }
+            barrier!(__m256i, ymm_reg, "avx");
+            barrier!(__m512i, zmm_reg, "avx512f");
+        }
+        compiler_fence(Ordering::SeqCst);
+        self
     }
 
     #[inline(always)]
@@ -382,19 +414,34 @@ impl Drop for Fence {
     }
 }
 
-/// A tile that is only written, once in each place, for as long as this lives.
-pub(super) struct Writer<'a, T>(&'a mut [T], Fence);
+/// Tiles that are only written, once in each place, for as long as this lives.
+pub(super) struct Writers<'a, 't, T>(&'a mut [&'t mut [T]], Fence);
 
-impl<'a, T: Lane> Writer<'a, T> {
+impl<'a, 't, T> Writers<'a, 't, T> {
     #[inline(always)]
-    pub fn new(tile: &'a mut [T], stores: Stores) -> Self {
-        Self(tile, Fence(stores))
+    pub fn new(tiles: &'a mut [&'t mut [T]], stores: Stores) -> Self {
+        Self(tiles, Fence(stores))
     }
 
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, index: usize) -> Writer<'_, T> {
+        Writer(self.0[index], self.1.0)
+    }
+}
+
+/// One of those.
+pub(super) struct Writer<'a, T>(&'a mut [T], Stores);
+
+impl<T: Lane> Writer<'_, T> {
     /// For this many vectors that will soon be written, unless they are to go past the caches.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self, start: usize, count: usize) {
-        if self.1.0 == Stores::Cached {
+        if self.1 == Stores::Cached {
             let first = self.0.as_ptr().wrapping_add(start);
             prefetch_all(first, count * Vector::<T, S>::LANES);
         }
@@ -409,7 +456,7 @@ impl<'a, T: Lane> Writer<'a, T> {
             if let Some(place) = line.get_mut(index * lanes..(index + 1) * lanes) {
                 // SAFETY: the place is a whole vector, which nothing reaches again until the fence.
                 unsafe {
-                    match self.1.0 {
+                    match self.1 {
                         Stores::Cached => value.write(place.as_mut_ptr()),
                         Stores::Streaming => value.stream(place.as_mut_ptr()),
                     }
