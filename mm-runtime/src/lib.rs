@@ -129,7 +129,7 @@ pub mod __private {
     pub use mm_macros::with_scheme;
 
     pub use crate::fixed::{Arrays, Form, Guard, Pair, Probe, unrolled_disjoint, unrolled_map};
-    pub use crate::matrix::{Abc, Shape};
+    pub use crate::matrix::{Abc, Shape, Triangle};
     pub use crate::scheme::*;
     #[cfg(feature = "std")]
     pub use crate::{

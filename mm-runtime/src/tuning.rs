@@ -459,6 +459,24 @@ pub const PRODUCTS_PER_THREAD: usize = 3;
 /// Rows that a thread packs or unpacks at once in an interpreted level. Not measured.
 pub const INTERPRETED_BAND_ROWS: usize = 64;
 
+// A matrix times its transpose.
+
+/// Vectors' worth of terms from which a triangle and its copy are quicker than the whole product.
+pub const SYMMETRIC_MIN_VECTORS: usize = 24;
+/// The side from which they are.
+pub const SYMMETRIC_MIN_SIDE: usize = 48;
+/// A triangle is halved at a multiple of this, so that its blocks need little padding.
+pub const SYMMETRIC_UNIT: usize = 64;
+/// The side of a complex block beside the diagonal, from which it repays splitting its operands.
+pub const SYMMETRIC_COMPLEX_SIDE: usize = 96;
+/// Micro-panels of A in a step along the diagonal.
+pub const STAIR_PANELS: usize = 2;
+/// Lines of a triangle that are copied together. With a stride of a power of two, more would not
+/// fit a set of L1.
+pub const MIRROR_LINES: usize = 8;
+/// Rows of the copy that a thread takes at once.
+pub const MIRROR_BAND: usize = 64;
+
 // Packing and prefetching.
 
 /// Terms from which a micro-tile prefetches its entries of C.

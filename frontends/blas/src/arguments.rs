@@ -24,6 +24,10 @@ impl Form {
         }
     }
 
+    pub fn transposes(self) -> bool {
+        matches!(self, Self::Transposed | Self::Adjoint)
+    }
+
     pub fn of_cblas(code: c_int) -> Option<Self> {
         match code {
             111 => Some(Self::Plain),
@@ -51,9 +55,10 @@ pub(crate) enum Argument {
 }
 
 impl Argument {
-    /// What it was before A and B were exchanged.
-    pub fn exchanged(self) -> Self {
-        match self {
+    /// Its place in the CBLAS routine, for which a call by rows has had A and B exchanged.
+    pub fn in_cblas(self, is_by_rows: bool) -> c_int {
+        let own = match self {
+            _ if !is_by_rows => self,
             Self::FormOfA => Self::FormOfB,
             Self::FormOfB => Self::FormOfA,
             Self::M => Self::N,
@@ -61,7 +66,8 @@ impl Argument {
             Self::LeadOfA => Self::LeadOfB,
             Self::LeadOfB => Self::LeadOfA,
             other => other,
-        }
+        };
+        own as c_int + 1
     }
 }
 

@@ -1,4 +1,4 @@
-//! The C boundary: from pointers to views.
+//! The C boundary of GEMM: from pointers to views.
 
 #![allow(
     unsafe_code,
@@ -20,13 +20,13 @@ use crate::log::say;
 use crate::setup::Setup;
 use crate::xerbla;
 
-const ROW_MAJOR: c_int = 101;
-const COLUMN_MAJOR: c_int = 102;
+pub(crate) const ROW_MAJOR: c_int = 101;
+pub(crate) const COLUMN_MAJOR: c_int = 102;
 
 /// The next library's routine, if there is one and this library cannot serve the call. It may
 /// accept arguments that are faulty here, and otherwise reports them just as the program expects.
 #[inline]
-fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
+pub(crate) fn successor(routine: &str, is_valid: bool) -> Option<Symbol> {
     if is_valid && Setup::current().has_kernels() {
         None
     } else {
@@ -90,6 +90,11 @@ unsafe fn multiply<T: Scalar>(
             c,
         );
     };
+    or_abort(work);
+}
+
+#[inline(always)]
+pub(crate) fn or_abort(work: impl FnOnce()) {
     if catch_unwind(AssertUnwindSafe(work)).is_err() {
         // BLAS has no way to report it, and C may be half written.
         say(format_args!("an internal error leaves no valid result"));
@@ -131,7 +136,7 @@ macro_rules! routines {
                 // SAFETY: the caller's promise. The scalars are copied, since callers point them
                 // into C.
                 Ok(ref extents) => unsafe { multiply($fortran_name, extents, [*alpha, *beta], [a, b], c) },
-                Err(argument) => xerbla::fortran($fortran_name, argument),
+                Err(argument) => xerbla::fortran($fortran_name, argument as c_int),
             }
         }
 
@@ -167,7 +172,10 @@ macro_rules! routines {
             match checked {
                 // SAFETY: the caller's promise.
                 Ok(ref extents) => unsafe { multiply($cblas_name, extents, [alpha, beta].map($value), operands, c) },
-                Err(argument) => xerbla::cblas($cblas_name, $fortran_name, argument, layout == ROW_MAJOR),
+                Err(argument) => xerbla::cblas(
+                    ($cblas_name, argument.in_cblas(layout == ROW_MAJOR)),
+                    ($fortran_name, argument as c_int),
+                ),
             }
         }
     )*};

@@ -1,6 +1,6 @@
-//! The GEMM of BLAS and CBLAS, with 32-bit integers, on [`mm_runtime::gemm`]. Preload or link it
-//! ahead of a full BLAS, which still serves every other routine, and any call that this library
-//! cannot.
+//! The GEMM and the real SYRK of BLAS and CBLAS, with 32-bit integers, on [`mm_runtime::gemm`].
+//! Preload or link it ahead of a full BLAS, which still serves every other routine, and any call
+//! that this library cannot.
 //!
 //! | Variable | Effect |
 //! | --- | --- |
@@ -20,6 +20,7 @@ mod log;
 mod pool;
 mod routines;
 mod setup;
+mod syrk;
 mod xerbla;
 
 pub use routines::*;

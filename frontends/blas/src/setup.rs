@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use mm_runtime::__private::{Depth, Options, gemm_with};
+use mm_runtime::__private::{Depth, Options, Triangle, gemm_with};
 use mm_runtime::{MatMut, MatRef, Plan, Ring};
 
 use crate::limits::Limits;
@@ -86,21 +86,23 @@ impl Setup {
                 c.t(),
             );
         } else {
-            self.any_gemm(alpha, a, b, beta, c);
+            self.any_gemm(alpha, a, b, beta, c, None);
         }
     }
 
+    /// Given a triangle, the rest of C is left alone.
     #[inline(never)]
-    fn any_gemm<T: Ring + Copy>(
+    pub fn any_gemm<T: Ring + Copy>(
         &self,
         alpha: T,
         a: MatRef<T>,
         b: MatRef<T>,
         beta: T,
         c: MatMut<T>,
+        triangle: Option<Triangle>,
     ) {
         let Route::Kernels(depth) = self.route else {
-            return plain_loops(alpha, a, b, beta, c);
+            return plain_loops(alpha, a, b, beta, c, triangle);
         };
         let volume = a.rows().saturating_mul(a.cols()).saturating_mul(b.cols());
         let threads = if volume < SMALL_VOLUME {
@@ -110,6 +112,7 @@ impl Setup {
         };
         let options = Options {
             depth,
+            triangle,
             ..pool::options(threads)
         };
         gemm_with(options, alpha, a, b, beta, c);
@@ -117,8 +120,16 @@ impl Setup {
 }
 
 #[cold]
-fn plain_loops<T: Ring + Copy>(alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>) {
-    for (i, j) in (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| (i, j))) {
+fn plain_loops<T: Ring + Copy>(
+    alpha: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+    triangle: Option<Triangle>,
+) {
+    let columns = |i| triangle.map_or(0..b.cols(), |triangle| triangle.columns(i, 0, b.cols()));
+    for (i, j) in (0..a.rows()).flat_map(|i| columns(i).map(move |j| (i, j))) {
         let kept = if beta.is_zero() {
             T::zero()
         } else {

@@ -6,7 +6,6 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::mem::transmute;
 
-use crate::arguments::Argument;
 use crate::loader::{self, Symbol};
 use crate::log::say;
 
@@ -75,9 +74,8 @@ fn complain(routine: &CStr, position: c_int) {
 }
 
 #[cold]
-pub(crate) fn fortran(routine: &CStr, argument: Argument) {
+pub(crate) fn fortran(routine: &CStr, position: c_int) {
     type Handler = unsafe extern "C-unwind" fn(*const c_char, *const c_int, usize);
-    let position = argument as c_int;
     let Some(handler) = Handlers::find().fortran else {
         return complain(routine, position);
     };
@@ -87,17 +85,14 @@ pub(crate) fn fortran(routine: &CStr, argument: Argument) {
     }
 }
 
-/// `argument` is that of the Fortran routine, which for a call by rows has A and B exchanged. As in
-/// OpenBLAS, that is what `xerbla_` is told.
+/// With no handler for CBLAS, `xerbla_` is told of the Fortran routine and its argument, as in
+/// OpenBLAS.
 #[cold]
-pub(crate) fn cblas(routine: &CStr, fortran_routine: &CStr, argument: Argument, is_by_rows: bool) {
+pub(crate) fn cblas(
+    (routine, position): (&CStr, c_int),
+    (fortran_routine, argument): (&CStr, c_int),
+) {
     type Handler = unsafe extern "C-unwind" fn(c_int, *const c_char, *const c_char, ...);
-    let own = if is_by_rows {
-        argument.exchanged()
-    } else {
-        argument
-    };
-    let position = own as c_int + 1;
     match Handlers::find() {
         Handlers {
             cblas: Some(handler),

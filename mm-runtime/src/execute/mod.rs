@@ -17,6 +17,8 @@ mod recursive;
 mod report;
 mod skinny;
 mod stacks;
+mod staircase;
+pub(crate) mod symmetric;
 mod tasks;
 mod top;
 
@@ -125,6 +127,9 @@ impl<'a, T: Ring> Driver<'a, T> {
     /// Selects a strategy, and executes it.
     #[inline(always)]
     pub fn multiply(self, job: Job<T>) -> Report {
+        if let Some(triangle) = self.options.triangle {
+            return self.triangle(job, triangle);
+        }
         select::select_then(
             job.problem(),
             self.scheme.info,
@@ -154,9 +159,21 @@ impl<'a, T: Ring> Driver<'a, T> {
             Method::DirectDots => kernel.inner_products(a, b.t(), job.target()),
             Method::PlainLoop => kernel.plain_loop(a, b.t(), job.target(), self.team(strategy)),
             // A copy keeps the strategy out of memory on the paths above.
-            _ => return self.guarded(&{ *strategy }, job),
+            _ => return self.larger(&{ *strategy }, job),
         }
         Report::CLASSICAL
+    }
+
+    /// The methods above give a symmetric result unasked, since they sum each entry in one order.
+    #[inline(never)]
+    fn larger(self, strategy: &Strategy, job: Job<T>) -> Report {
+        let kernel = self.kernel();
+        let may_halve = self.tuning().commutative && strategy.method != Method::Empty;
+        if may_halve && job.is_symmetric(self.options, |x, y| kernel.are_same(x, y)) {
+            self.symmetric(strategy, job)
+        } else {
+            self.guarded(strategy, job)
+        }
     }
 
     /// The other methods, on floats that are safe with this scaling.

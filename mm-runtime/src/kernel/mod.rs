@@ -19,6 +19,7 @@ use crate::MatRef;
 use crate::element::ring::{self, Ring};
 use crate::float::{Allowance, Request, Scales, Verdict};
 use crate::machine::team::Team;
+use crate::matrix::Triangle;
 use crate::tuning::Tuning;
 
 /// The operations for one element type and instruction set.
@@ -36,6 +37,11 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     /// The product of two elements, which for such words is not their own.
     fn mul(&self, x: T, y: T) -> T {
         ring::mul(x, y)
+    }
+
+    /// Whether two elements are known to be identical.
+    fn are_same(&self, _: &T, _: &T) -> bool {
+        false
     }
 
     /// Packs the sum of the source's terms into tiles that lie side by side, `width` columns apart.
@@ -59,6 +65,17 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     /// contiguous rows.
     fn unpack_tiles(&self, tiles: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
         scalar::unpack(tiles, scales, target);
+    }
+
+    /// Updates what lies within the triangle, of a target that starts at this row and column of C.
+    fn unpack_triangle(
+        &self,
+        from: MatRef<T>,
+        target: Target<T>,
+        triangle: Triangle,
+        corner: (usize, usize),
+    ) {
+        unpack_by_rows(self, from, target, triangle, corner);
     }
 
     /// The macro-kernel. It updates each target with the top left corner of the classical product.
@@ -94,7 +111,22 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     }
 }
 
-/// The same for a single tile.
+/// As [`Kernel::unpack_triangle`], with a call for each row.
+fn unpack_by_rows<T: Ring>(
+    kernel: &(impl Kernel<T> + ?Sized),
+    from: MatRef<T>,
+    Target { mut c, update }: Target<T>,
+    triangle: Triangle,
+    (top, left): (usize, usize),
+) {
+    for row in 0..c.rows() {
+        let cols = triangle.columns(top + row, left, c.cols());
+        let target = Target::new(c.view_mut().clipped(row..row + 1, cols.clone()), update);
+        kernel.unpack_tiles(&[from.clipped(row..row + 1, cols)], None, target);
+    }
+}
+
+/// Packing and unpacking of a single tile.
 impl<T: Ring> dyn Kernel<T> + '_ {
     #[inline]
     pub fn pack(&self, source: &Source<T>, to: &mut [T], packing: Packing) {

@@ -18,7 +18,7 @@ pub(crate) use bound::entry_bound;
 pub use layout::LayoutError;
 #[cfg(feature = "std")]
 pub use owned::Matrix;
-pub use shape::{Abc, Shape, ShapeError};
+pub use shape::{Abc, Shape, ShapeError, Triangle};
 pub(crate) use shape::{Fixed, Sides};
 pub use view::{MatMut, MatRef};
 #[cfg(feature = "std")]

@@ -84,6 +84,33 @@ impl Abc<f64> {
     }
 }
 
+/// Half of a square matrix, with its diagonal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names tell all")]
+pub enum Triangle {
+    Lower,
+    Upper,
+}
+
+impl Triangle {
+    /// The same entries in the transpose.
+    pub fn t(self) -> Self {
+        match self {
+            Self::Lower => Self::Upper,
+            Self::Upper => Self::Lower,
+        }
+    }
+
+    /// Which it has in a row, of the `count` columns from `first` on.
+    #[inline]
+    pub fn columns(self, row: usize, first: usize, count: usize) -> Range<usize> {
+        match self {
+            Self::Lower => 0..(row + 1).saturating_sub(first).min(count),
+            Self::Upper => row.saturating_sub(first).min(count)..count,
+        }
+    }
+}
+
 /// A is `m` x `k`, and B is `k` x `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the fields are the sides")]

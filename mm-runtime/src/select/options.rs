@@ -3,7 +3,7 @@
 use crate::machine::invitation::Helpers;
 use crate::machine::rayon::Rayon;
 use crate::machine::team::Team;
-use crate::matrix::Shape;
+use crate::matrix::{Shape, Triangle};
 use crate::scheme::{Depth, Settings};
 use crate::tuning;
 
@@ -30,6 +30,8 @@ pub struct Options {
     pub is_edge: bool,
     /// Whether leaves run the passes of other blocks. `None` leaves that to the processor's tuning.
     pub overlaps: Option<bool>,
+    /// The only part of a square C that is to be read and written. It is for real floats.
+    pub triangle: Option<Triangle>,
 }
 
 impl Options {
@@ -45,6 +47,7 @@ impl Options {
         peels: true,
         is_edge: false,
         overlaps: None,
+        triangle: None,
     };
 
     /// Those of an annotated function.

@@ -37,7 +37,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub(super) fn select(&self) -> Strategy {
+    pub fn select(&self) -> Strategy {
         self.with_threads(match self.options.depth {
             Depth::Fastest => self.fastest(),
             Depth::Levels(levels) => self.forced(self.deepest(0).min(levels)),

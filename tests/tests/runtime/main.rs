@@ -12,6 +12,7 @@ mod plans;
 mod properties;
 mod segmentation;
 mod strategies;
+mod symmetric;
 mod task_graph;
 mod threads;
 mod tuned;

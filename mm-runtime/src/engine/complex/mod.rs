@@ -9,12 +9,12 @@ mod passes;
 use num_complex::Complex;
 
 use super::{Engine, Native};
-use crate::execute::{self, Driver, Job, Report};
+use crate::execute::{self, Driver, Job, Report, symmetric};
 use crate::float::{Real, Reason};
 use crate::kernel::Beta;
 use crate::kernel::simd::Lane;
 use crate::machine::workspace::{self, Pool};
-use crate::matrix::{Abc, Shape};
+use crate::matrix::{Abc, Shape, Triangle};
 use crate::scheme::Depth;
 use crate::scheme::Scalars;
 use crate::select::{Description, Options};
@@ -46,7 +46,14 @@ pub(super) struct ByRealProducts<F: 'static>(pub(super) Native<F>);
 
 impl<F: Lane + Real> Engine<Complex<F>> for ByRealProducts<F> {
     fn multiply(&self, job: Job<Complex<F>>, options: Options, pool: &Pool) -> Report {
-        multiply(self.0.driver(options, pool), job)
+        let driver = self.0.driver(options, pool);
+        let are_same =
+            |x: &Complex<F>, y: &Complex<F>| bytemuck::bytes_of(x) == bytemuck::bytes_of(y);
+        if job.is_symmetric(options, are_same) && !job.shape().is_empty() {
+            multiply_symmetric(driver, job)
+        } else {
+            multiply(driver, job)
+        }
     }
 
     fn multiply_disjoint(&self, jobs: Vec<Job<Complex<F>>>, options: Options, pool: &Pool) {
@@ -109,6 +116,20 @@ fn multiply<F: Lane + Real>(mut driver: Driver<F>, job: Job<Complex<F>>) -> Repo
     job.by_pieces(piece, |job| {
         report = multiply_piece(real, job, planes.slice())
     });
+    report
+}
+
+/// The squares on the diagonal are computed whole.
+#[inline(never)]
+fn multiply_symmetric<F: Lane + Real>(driver: Driver<F>, mut job: Job<Complex<F>>) -> Report {
+    let shape = job.shape();
+    let report = symmetric::by_halves(
+        job.part(Shape::ZERO, shape),
+        Triangle::Lower,
+        &|rows, _| rows >= tuning::SYMMETRIC_COMPLEX_SIDE,
+        &mut |job, _| multiply(driver, job),
+    );
+    symmetric::mirror(job.c, driver.options.team_for_pass(Shape { k: 0, ..shape }));
     report
 }
 

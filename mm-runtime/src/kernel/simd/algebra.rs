@@ -61,6 +61,14 @@ pub(crate) struct Factors<Factor> {
     pub beta: Option<Factor>,
 }
 
+impl<T: Lane> Factors<T> {
+    /// Whether they may meet the zeros that pad a vector. Zero times an infinity is invalid.
+    #[inline]
+    pub fn are_bounded(self) -> bool {
+        self.alpha.is_bounded() && self.beta.is_none_or(T::is_bounded)
+    }
+}
+
 /// Floats, and integers that wrap.
 #[derive(Clone, Copy)]
 pub(crate) struct Plain;

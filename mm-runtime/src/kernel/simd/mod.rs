@@ -18,12 +18,13 @@ use pulp::Simd;
 
 use super::{
     Backlog, Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
-    scalar,
+    scalar, unpack_by_rows,
 };
 use crate::MatRef;
 use crate::float::{Request, Scales, Verdict};
 use crate::machine::cpu;
 use crate::machine::isa::{registers, with_simd};
+use crate::matrix::Triangle;
 use crate::tuning::{self, Tuning};
 pub(crate) use algebra::{Algebra, Plain};
 pub(crate) use lane::Lane;
@@ -79,6 +80,10 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         SchemeCode::new::<Strassen, VectorPass<Plain>>()
     }
 
+    fn are_same(&self, x: &T, y: &T) -> bool {
+        bytemuck::bytes_of(x) == bytemuck::bytes_of(y)
+    }
+
     fn pack_tiles(
         &self,
         source: &Source<T>,
@@ -92,11 +97,28 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn unpack_tiles(&self, from: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
         let factors = Plain.factors(target.update);
-        if factors.alpha.is_bounded() && factors.beta.is_none_or(T::is_bounded) {
+        if factors.are_bounded() {
             unpack(self.simd, Plain, from, scales, target.c, factors);
         } else {
-            // Vectors are padded with zeros, whose product with an infinity is invalid.
             unpack_by_entries(from, scales, target);
+        }
+    }
+
+    fn unpack_triangle(
+        &self,
+        from: MatRef<T>,
+        target: Target<T>,
+        triangle: Triangle,
+        corner: (usize, usize),
+    ) {
+        let factors = Plain.factors(target.update);
+        if const { has_fast_paths::<T, S>() }
+            && factors.are_bounded()
+            && target.c.has_contiguous_rows()
+        {
+            transfer::unpack_triangle(self.simd, from, target.c, factors, triangle, corner);
+        } else {
+            unpack_by_rows(self, from, target, triangle, corner);
         }
     }
 
