@@ -144,11 +144,12 @@ pub struct Tuning {
     /// A product is direct if its B and its work are at most those of a cube of this side.
     /// Swept: 0.97x and 1.03x, at n = 80 and 150, B transposed.
     pub(crate) direct_side: usize,
-    /// The longest side for which a product is only a reading of its one large operand, or 0.
-    /// Swept: 1.13x and 0.85x, at 15x2000x2000 and 30x2000x2000.
+    /// The longest side that counts as short, as for the columns of inner products, or 0.
     pub(crate) skinny_side: usize,
     /// How many blocks of C the micro-kernel can update for the price of one.
     pub(crate) max_targets: usize,
+    /// Whether the kernel is quick on any strides, and has inner products.
+    pub(crate) takes_any_layout: bool,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
     /// Whether it runs the passes of other blocks, unless the caller says otherwise.
@@ -222,6 +223,7 @@ impl Tuning {
             direct_side: 16,
             skinny_side: 0,
             max_targets: 1,
+            takes_any_layout: false,
             prefetches: false,
             overlaps: false,
             l2_elements: 0,
@@ -332,6 +334,7 @@ impl Tuning {
             direct_side: 104,
             skinny_side: 20,
             max_targets: MAX_TARGETS,
+            takes_any_layout: true,
             prefetches: true,
             overlaps: processor.overlaps && matches!(number, Number::F32 | Number::F64),
             l2_elements: processor.l2_bytes / 2 / size,
@@ -359,37 +362,50 @@ impl Tuning {
 
 // Direct and skinny products.
 
-/// Terms from which an inner product repays adding up the lanes of a vector.
-/// Swept: 1.15x and 0.62x, at 500x12x1 and 500x24x1.
-pub const MIN_DOT_TERMS: usize = 16;
-/// Columns up to which a micro-tile wastes most of its lanes, on any instruction set.
-/// Swept: 0.96x and 0.99x, at 300x300x3 and 300x300x6.
-pub const NARROW_COLUMNS: usize = 4;
-/// Rows and terms from which such a product is skinny, although it is small.
-/// Swept: 0.93x and 1.05x, at 200x200x3 and 400x400x3.
-pub const NARROW_MIN_SIDE: usize = 256;
-/// Rows of A from which it pays to pack a few columns of B for inner products.
-/// Swept: 1.68x and 0.80x, at 48x8000x3 and 96x8000x3.
-pub const MIN_ROWS_TO_PACK_COLUMNS: usize = 64;
+/// The side up to which weighing the ways to multiply would take longer than any of them.
+pub const TINY_SIDE: usize = 16;
+/// Bytes on the stack for a block of B or C that is transposed. It fits L1.
+pub const STACK_BLOCK_BYTES: usize = 16 << 10;
+/// Rows in a tile of inner products.
+pub const DOT_ROWS: usize = 4;
+
+// These costs are in multiply-adds of vectors, counted from the instructions.
+
+/// A step of a micro-tile that is one vector wide, for each row.
+pub const NARROW_TILE_COST: f32 = 1.5;
+/// Starting and storing a vector of a micro-tile.
+pub const TILE_STORE_COST: f32 = 6.0;
+/// Reading a vector's worth of a tall A across its columns.
+pub const CROSSWISE_COST: f32 = 2.0;
+/// A step of an inner product.
+pub const DOT_COST: f32 = 1.1;
+/// Adding up its lanes, and storing it.
+pub const DOT_TOTAL_COST: f32 = 6.0;
+/// Transposing a vector.
+pub const TRANSPOSE_COST: f32 = 4.0;
+/// Vectors that L1 can hold beside their transposes.
+pub const L1_VECTORS: f32 = 512.0;
+/// Starting a transposition.
+pub const TRANSPOSE_START_COST: f32 = 100.0;
+
 /// A product has few rows if another side is this many times as long.
 /// Swept: 0.97x and 1.07x, at 16x48x8000 and 16x96x8000.
 pub const FEW_ROWS_ASPECT: usize = 4;
 /// Entries in a line of the small operand that a skinny product uses at once.
 /// Swept: 0.89x and 1.06x, at 4x2000x8000.
 pub const SKINNY_LINE: usize = 2048;
-/// KC for several columns, whose rows of A must stay in L1.
-/// Swept: 1.00x and 0.92x, at 2000x4000x3.
-pub const FEW_COLUMNS_KC: usize = 512;
-/// KC for a few rows, while B has fewer than [`FEW_ROWS_CACHED_B`] entries.
-/// Swept: 0.94x and 0.94x, at 8x400x400.
-pub const FEW_ROWS_CACHED_KC: usize = 32;
-/// Entries of a B that is likely to be in a cache.
-/// Swept: 0.92x and 1.01x, at 8x440x440 and 8x620x620.
-pub const FEW_ROWS_CACHED_B: usize = 1 << 18;
-/// KC for up to MR rows beyond that, and half of that for more. The hardware prefetches only a few
-/// rows at once.
-/// Swept: 0.84x and 0.68x, at 4x3000x3000.
+/// KC for a few rows, while B is in a cache.
+/// Swept: 0.96x and 0.97x, at 20x300x300; in f32, 0.90x and 1.04x.
+pub const FEW_ROWS_CACHED_KC: usize = 64;
+/// Bytes of a B that is likely to be in a cache.
+pub const FEW_ROWS_CACHED_BYTES: usize = 4 << 20;
+/// KC beyond that. The hardware prefetches only a few rows at once, and a set of L1 holds no more.
+/// Swept: 0.60x doubled, at 8x1024x1024.
 pub const FEW_ROWS_MEMORY_KC: usize = 8;
+/// Entries of B that repay a call of the kernel.
+pub const FEW_ROWS_MIN_BLOCK: usize = 4096;
+/// Rows that are a multiple of this many bytes apart fall into one or two sets of L1.
+pub const ALIASING_BYTES: usize = 2048;
 /// Entries that are worth another thread, in a step that only reads or writes them.
 /// Swept: 1.38x and 0.79x, at 1x390x390 and 1x550x550, 2 threads.
 pub const ENTRIES_PER_THREAD: f64 = 100_000.0;
@@ -408,9 +424,14 @@ pub const FEW_ROWS_MIN_KC: usize = 32;
 /// Micro-panels of A above which it pays to pack a large B.
 /// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
+/// The same, for a B that is read from L3.
+pub const PANELS_TO_PACK_CACHED_B: usize = 6;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
 pub const PANELS_TO_PACK_SMALL_B: usize = 32;
+/// Micro-panels up to which B is narrow: its rows are as good as packed, and A is read so seldom
+/// that transposing it does not pay.
+pub const NARROW_PANELS: usize = 4;
 /// Bands in MC rows, where each prefetches the next and both must stay in the cache.
 /// Swept: 1.00x and 1.00x, at n = 600.
 pub const PREFETCHED_BANDS: usize = 4;

@@ -48,11 +48,14 @@ fn multiply<T: Ring>(
     let updates_c = top.scales.c.is_none()
         && product.c.len() <= tuning.max_targets
         && product.c.iter().all(is_contiguous);
-    let prefers_packed_b = if block.k * block.n > tuning.max_unpacked_b {
-        m > tuning::PANELS_TO_PACK_LARGE_B * tuning.mr
-    } else {
-        tuning.prefetches && m > tuning::PANELS_TO_PACK_SMALL_B * tuning.mr
-    };
+    let prefers_packed_b = block.k > 1
+        && if block.k * block.n > tuning.max_unpacked_b
+            && block.n > tuning::NARROW_PANELS * tuning.nr
+        {
+            m > tuning::PANELS_TO_PACK_LARGE_B * tuning.mr
+        } else {
+            tuning.prefetches && m > tuning::PANELS_TO_PACK_SMALL_B * tuning.mr
+        };
     let prefetches = tuning.prefetches && top.strategy.core.footprint() > tuning.l2_elements;
     // A transposition needs taller bands than prefetching would like, and so does a large B.
     let mut height = mc;
@@ -60,6 +63,11 @@ fn multiply<T: Ring>(
         let short = (mc / tuning::PREFETCHED_BANDS).max(2 * tuning.mr);
         height = short.next_multiple_of(tuning.mr).min(mc);
     }
+
+    // Transposing A does not pay if its columns are short, and few micro-tiles read it.
+    let is_narrow = block.m <= tuning.direct_side
+        && tuning.takes_any_layout
+        && n <= tuning::NARROW_PANELS * tuning.nr;
 
     let mut later = Vec::new();
     for terms in cuts(block.k, kc) {
@@ -76,7 +84,9 @@ fn multiply<T: Ring>(
         for rows in cuts(m, height) {
             let packings = Packing::of(Shape::new(rows.len(), k, n), tuning);
             let source = product.a().at(region.rows.start + rows.start, terms.start);
-            let a = source.in_place((rows.len(), k)).unwrap_or_else(|| {
+            let size = (rows.len(), k);
+            let crosswise = || source.plain(size).filter(|a| is_narrow && a.size() == size);
+            let a = source.in_place(size).or_else(crosswise).unwrap_or_else(|| {
                 kernel.pack(&source, buffers.a, packings.a);
                 packings.a.view(buffers.a, k)
             });

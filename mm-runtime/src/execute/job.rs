@@ -62,6 +62,7 @@ impl<'a, T: Ring> Job<'a, T> {
     }
 
     /// The same job, if the elements commute.
+    #[inline]
     pub fn transposed(self) -> Self {
         Self {
             a: self.b.t(),

@@ -164,7 +164,7 @@ impl<'a, T: Ring> Driver<'a, T> {
         Report::CLASSICAL
     }
 
-    /// The methods above give a symmetric result unasked, since they sum each entry in one order.
+    /// The methods that need more than one call of the kernel.
     #[inline(never)]
     fn larger(self, strategy: &Strategy, job: Job<T>) -> Report {
         let kernel = self.kernel();

@@ -88,8 +88,7 @@ pub(super) fn run<T: Ring>(driver: Driver<T>, mut job: Job<T>, triangle: Triangl
                     kernel,
                     tuning,
                     a: band,
-                    b: of_b,
-                    packing,
+                    b: Panels::Packed(of_b, packing),
                     corner: (first, cols.start),
                     triangle,
                     update: update.at_term(terms.start),
@@ -105,8 +104,7 @@ struct Step<'a, T> {
     kernel: &'a dyn Kernel<T>,
     tuning: &'a Tuning,
     a: MatRef<'a, T>,
-    b: &'a [T],
-    packing: Packing,
+    b: Panels<'a, T>,
     /// The row and column at which its part of C starts.
     corner: (usize, usize),
     triangle: Triangle,
@@ -138,7 +136,7 @@ impl<T: Ring> Step<'_, T> {
             }
         };
         if !direct.is_empty() {
-            let b = self.panels_from(direct.start);
+            let b = self.b.skip_columns(direct.start);
             let target = Target::new(c.view_mut().clipped(0..a.rows(), direct), update);
             kernel.multiply(a, b, &mut [target], later);
         }
@@ -153,7 +151,7 @@ impl<T: Ring> Step<'_, T> {
             let target = Target::overwrite(sums.view_mut());
             kernel.multiply(
                 a.band(rows.clone()),
-                self.panels_from(start),
+                self.b.skip_columns(start),
                 &mut [target],
                 &[],
             );
@@ -161,18 +159,6 @@ impl<T: Ring> Step<'_, T> {
             let target = Target::new(c.view_mut().clipped(rows, cols), update);
             kernel.unpack_triangle(sums.view(), target, triangle, corner);
         }
-    }
-
-    /// The column must be a multiple of NR.
-    fn panels_from(&self, col: usize) -> Panels<'_, T> {
-        let cols = self.packing.cols - col;
-        Panels::Packed(
-            &self.b[self.packing.offset(col, 0)..],
-            Packing {
-                cols,
-                ..self.packing
-            },
-        )
     }
 }
 

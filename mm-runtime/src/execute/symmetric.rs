@@ -5,10 +5,10 @@
 
 use super::{Driver, Job, Report, staircase};
 use crate::element::ring::Ring;
-use crate::kernel::Beta;
+use crate::kernel::{Beta, Kernel, Target};
 use crate::machine::team::Team;
 use crate::matrix::{Shape, Triangle, cuts};
-use crate::select::{Method, Options, Strategy};
+use crate::select::{Options, Strategy};
 use crate::{MatMut, MatRef, tuning};
 
 impl<T: Ring> Job<'_, T> {
@@ -38,17 +38,13 @@ impl<T: Ring> Driver<'_, T> {
         let Shape { k, n, .. } = general.shape;
         let repays_copy = k >= tuning::SYMMETRIC_MIN_VECTORS * self.tuning().lanes
             && n >= tuning::SYMMETRIC_MIN_SIDE;
-        let report = if general.levels > 0 || repays_copy {
-            self.triangle(job.part(Shape::ZERO, general.shape), Triangle::Lower)
-        } else {
-            let report = self.guarded(general, job.part(Shape::ZERO, general.shape));
-            // The other kernels sum every entry in one order.
-            if general.method != Method::FewColumns {
-                return report;
-            }
-            report
-        };
-        mirror(job.c, self.options.team_for_pass(Shape::new(n, 0, n)));
+        if general.levels == 0 && !repays_copy {
+            // A classical product sums every entry in one order.
+            return self.guarded(general, job);
+        }
+        let report = self.triangle(job.part(Shape::ZERO, general.shape), Triangle::Lower);
+        let team = self.options.team_for_pass(Shape::new(n, 0, n));
+        mirror(job.c, team, Some(self.kernel()));
         report
     }
 
@@ -99,7 +95,7 @@ pub(crate) fn by_halves<T: Ring>(
 }
 
 /// Copies the lower triangle to the upper.
-pub(crate) fn mirror<T: Ring>(mut c: MatMut<T>, team: Team) {
+pub(crate) fn mirror<T: Ring>(mut c: MatMut<T>, team: Team, kernel: Option<&dyn Kernel<T>>) {
     let mut blocks = Vec::new();
     while c.rows() > 0 {
         let mut upper = c.take_rows(tuning::MIRROR_BAND);
@@ -110,13 +106,16 @@ pub(crate) fn mirror<T: Ring>(mut c: MatMut<T>, team: Team) {
         for (i, j) in below_diagonal(square.rows()) {
             square[(j, i)] = square[(i, j)].clone();
         }
-        transpose(lower.view(), upper);
+        transpose(lower.view(), upper, kernel);
     });
 }
 
-fn transpose<T: Ring>(from: MatRef<T>, mut to: MatMut<T>) {
+fn transpose<T: Ring>(from: MatRef<T>, mut to: MatMut<T>, kernel: Option<&dyn Kernel<T>>) {
     if to.view().is_by_columns() {
-        return transpose(from.t(), to.t());
+        return transpose(from.t(), to.t(), kernel);
+    }
+    if let Some(kernel) = kernel.filter(|_| from.has_contiguous_rows()) {
+        return kernel.unpack(from, None, Target::overwrite(to.t()));
     }
     for rows in cuts(from.rows(), tuning::MIRROR_LINES) {
         let band = from.band(rows.clone()).t();

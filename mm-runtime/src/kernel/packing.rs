@@ -86,6 +86,18 @@ impl<'a, T> Panels<'a, T> {
         !matches!(self, Self::InPlace(b) if !b.has_contiguous_rows())
     }
 
+    /// Without its first columns, which must be whole panels.
+    #[inline]
+    pub fn skip_columns(self, col: usize) -> Self {
+        match self {
+            Self::InPlace(b) => Self::InPlace(b.columns(col..b.cols())),
+            Self::Packed(b, packing) => {
+                let cols = packing.cols - col;
+                Self::Packed(&b[packing.offset(col, 0)..], Packing { cols, ..packing })
+            }
+        }
+    }
+
     #[inline]
     pub fn get(&self, row: usize, col: usize) -> &T {
         match self {

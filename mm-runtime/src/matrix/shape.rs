@@ -170,6 +170,12 @@ impl Shape {
         [self.m, self.k, self.n]
     }
 
+    /// That of the transposed product.
+    #[inline]
+    pub(crate) fn t(self) -> Self {
+        Self::new(self.n, self.k, self.m)
+    }
+
     /// Combines two shapes side by side.
     #[inline]
     pub(crate) fn zip(self, other: Self, combine: impl Fn(usize, usize) -> usize) -> Self {

@@ -1,12 +1,14 @@
 //! The one choice of how a product runs. It is a pure function, and touches no element.
 //!
-//! A small or skinny product needs no blocking ([`unblocked`]). For any other, the [`planner`]
+//! First comes its [`orientation`]. A small or skinny product needs no blocking ([`unblocked`]).
+//! For any other, the [`planner`]
 //! lists the ways to cut it up, and takes the one of least [`cost`].
 //!
 //! Nothing that affects rounding depends on the number of threads.
 
 mod cost;
 mod options;
+mod orientation;
 mod planner;
 mod problem;
 mod strategy;
@@ -14,6 +16,7 @@ mod tiling;
 mod unblocked;
 
 pub use options::Options;
+use orientation::Orientation;
 pub(crate) use planner::{Planner, has_few_rows};
 pub use problem::{Contiguous, Problem};
 pub(crate) use strategy::Method;
@@ -57,8 +60,8 @@ pub(crate) fn select_then<R>(
     options: Options,
     then: impl FnOnce(&Strategy) -> R,
 ) -> R {
-    if let Some(method) = tiny(problem, tuning, options) {
-        return then(&Strategy::new(method, problem.shape));
+    if let Some(strategy) = &tiny(problem, tuning, options) {
+        return then(strategy);
     }
     // In parts, or else the compiler lays the problem out in memory on the path above too.
     let Problem { shape, contiguous } = problem;
@@ -66,15 +69,32 @@ pub(crate) fn select_then<R>(
 }
 
 #[inline(always)]
-fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Method> {
-    let shape = problem.shape;
+fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Strategy> {
+    let shape @ Shape { m, k, n } = problem.shape;
     if shape.is_empty() || options.forces_scheme() || !unblocked::is_small(shape, tuning) {
-        None
-    } else if needs_plain_loop(tuning, options) {
-        Some(Method::PlainLoop)
+        return None;
+    }
+    if needs_plain_loop(tuning, options) {
+        return Some(Strategy::new(Method::PlainLoop, shape));
+    }
+    let is_cheap = m.max(k).max(n) <= tuning::TINY_SIDE;
+    let fills_lanes = n >= tuning.nr || is_cheap || !tuning.takes_any_layout;
+    let Abc { a, b, .. } = problem.contiguous;
+    if tuning.takes_any_layout && n == 1 && k > tuning::TINY_SIDE && a.rows && b.cols {
+        Some(Strategy::new(Method::DirectDots, shape))
+    } else if problem.suits_kernel() && fills_lanes {
+        Some(Strategy::new(Method::Direct, shape))
+    } else if tuning.takes_any_layout && is_cheap && !options.is_edge {
+        let is_transposed = problem.contiguous.c.is_by_columns();
+        Some(Strategy {
+            is_transposed,
+            ..Strategy::new(
+                Method::Direct,
+                if is_transposed { shape.t() } else { shape },
+            )
+        })
     } else {
-        let is_direct = problem.suits_kernel() && !unblocked::wastes_lanes(shape);
-        is_direct.then(|| unblocked::direct(problem))
+        None
     }
 }
 
@@ -94,31 +114,21 @@ fn larger(
     if needs_plain_loop(tuning, options) {
         return plain_loop(shape, tuning, options);
     }
-    let is_transposed =
-        tuning.commutative && !options.is_edge && is_better_transposed(problem, tuning);
-    if is_transposed {
+    let may_transpose = tuning.commutative && !options.is_edge;
+    let orientation = if options.forces_scheme() {
+        Orientation::along_c(problem, may_transpose)
+    } else {
+        Orientation::cheapest(problem, tuning, may_transpose)
+    };
+    if orientation.is_transposed {
         problem = problem.transposed();
     }
     let fits = |x: &Strategy| workspace::bytes(x.workspace, tuning.element_bytes) <= options.cap;
-    let mut strategy = match tiny(problem, tuning, options) {
-        Some(method) => Strategy::new(method, problem.shape),
-        None => unblocked::select(problem, tuning, options)
-            .filter(fits)
-            .unwrap_or_else(|| Planner::new(problem, scheme, tuning, options).select()),
-    };
-    strategy.is_transposed = is_transposed;
+    let mut strategy = unblocked::select(problem, orientation.by_inner_products, tuning, options)
+        .filter(fits)
+        .unwrap_or_else(|| Planner::new(problem, scheme, tuning, options).select());
+    strategy.is_transposed = orientation.is_transposed;
     strategy
-}
-
-/// The kernels go along rows, so the matrix that is moved most had better have contiguous ones.
-fn is_better_transposed(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> bool {
-    let Shape { m, k, n } = shape;
-    let is_skinny = m.min(n) <= tuning.skinny_side && m.max(n) > tuning.skinny_side;
-    let large_operand = if m < n { contiguous.b } else { contiguous.a };
-    if is_skinny && k >= tuning::MIN_DOT_TERMS {
-        return large_operand.is_by_columns();
-    }
-    contiguous.c.is_by_columns()
 }
 
 /// A scheme subtracts, and blocking adds up parts of k separately. That is harmless in an exact

@@ -2,7 +2,7 @@
 
 use std::iter::{once, successors};
 
-use super::{Method, Options, Problem, Strategy, Tiling, unblocked};
+use super::{Method, Options, Problem, Strategy, Tiling};
 use crate::kernel::Packing;
 use crate::machine::workspace;
 use crate::matrix::Shape;
@@ -114,7 +114,7 @@ impl<'a> Planner<'a> {
 
     fn classical(&self) -> Strategy {
         let shape = self.problem.shape;
-        let direct = || Strategy::new(unblocked::direct(self.problem), shape);
+        let direct = || Strategy::new(Method::Direct, shape);
         self.blocked(shape, 0).unwrap_or_else(direct)
     }
 
@@ -149,7 +149,7 @@ impl<'a> Planner<'a> {
         let mut kc = self.tuning.kc;
         let mut nc = self.tuning.nc;
         let b_block = self.tuning.b_block;
-        if has_few_rows(block, self.tuning) {
+        if has_few_rows(block, self.tuning) && self.problem.suits_kernel() {
             // B is read quickest in long rows.
             kc = block.m.max(tuning::FEW_ROWS_MIN_KC);
             nc *= tuning::MAX_BLOCK_STRETCH;

@@ -20,6 +20,7 @@ impl Contiguous {
         }
     }
 
+    #[inline]
     fn t(self) -> Self {
         Self {
             rows: self.cols,
@@ -27,6 +28,7 @@ impl Contiguous {
         }
     }
 
+    #[inline]
     pub(super) fn is_by_columns(self) -> bool {
         self.cols && !self.rows
     }
@@ -55,11 +57,11 @@ impl Problem {
     }
 
     /// B transposed, times A transposed.
+    #[inline]
     pub(super) fn transposed(self) -> Self {
-        let Shape { m, k, n } = self.shape;
         let Abc { a, b, c } = self.contiguous.map(Contiguous::t);
         Self {
-            shape: Shape { m: n, k, n: m },
+            shape: self.shape.t(),
             contiguous: Abc { a: b, b: a, c },
         }
     }

@@ -18,9 +18,9 @@ pub(crate) enum Method {
     /// One call of the kernel on the matrices as they lie, for small products or for want of
     /// memory.
     Direct,
-    /// The same for a single column, by inner products.
+    /// The same for a few columns, by inner products.
     DirectDots,
-    /// As `Direct`, once B is packed.
+    /// As `Direct`, once B is packed, for a kernel that cannot do that itself.
     DirectPacked,
     /// Skinny: each entry is the inner product of two contiguous lines.
     FewColumns,

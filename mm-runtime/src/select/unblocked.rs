@@ -19,44 +19,36 @@ pub(super) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
     (m | k | n) < 1 << 20 && k * n <= side * side && m * k * n <= side * side * side
 }
 
-#[inline]
-pub(super) fn wastes_lanes(Shape { m, k, n }: Shape) -> bool {
-    (2..=tuning::NARROW_COLUMNS).contains(&n) && m.min(k) >= tuning::NARROW_MIN_SIDE
-}
-
-#[inline]
-pub(super) fn direct(Problem { shape, contiguous }: Problem) -> Method {
-    let is_long_column = shape.n == 1 && shape.k >= tuning::MIN_DOT_TERMS;
-    if is_long_column && contiguous.a.rows && contiguous.b.cols {
-        Method::DirectDots
-    } else {
-        Method::Direct
-    }
-}
-
-pub(super) fn select(problem: Problem, tuning: &Tuning, options: Options) -> Option<Strategy> {
+pub(super) fn select(
+    problem: Problem,
+    by_inner_products: bool,
+    tuning: &Tuning,
+    options: Options,
+) -> Option<Strategy> {
     let shape @ Shape { m, k, n } = problem.shape;
-    let Abc { a, b, c } = problem.contiguous;
-    let skinny = tuning.skinny_side;
-    let is_long = skinny > 0 && k >= tuning::MIN_DOT_TERMS;
+    let Abc { b, c, .. } = problem.contiguous;
+    let is_small = is_small(shape, tuning);
     let b_fits_l2 = k.saturating_mul(n) <= tuning.l2_elements;
-    let has_few_columns = if b.cols {
-        n < tuning.lanes.max(tuning::NARROW_COLUMNS) || n.max(m) <= skinny / 2
+    let suits_one_core = is_small || b_fits_l2 && shape.volume() < 2.0 * tuning.work_per_thread;
+    let panels = if streams_b(shape, tuning) {
+        tuning::PANELS_TO_PACK_LARGE_B
     } else {
-        n < tuning.lanes && m >= tuning::MIN_ROWS_TO_PACK_COLUMNS
+        tuning::PANELS_TO_PACK_CACHED_B
     };
-    let has_few_rows = m <= skinny && n > skinny && k >= tuning::FEW_ROWS_ASPECT * m;
+    let has_few_rows =
+        m <= panels * tuning.mr && n > tuning.skinny_side && k >= tuning::FEW_ROWS_ASPECT * m;
 
     if options.forces_scheme() {
         None
-    } else if is_long && has_few_columns && a.rows {
+    } else if by_inner_products && is_small && b.cols {
+        Some(Strategy::new(Method::DirectDots, shape))
+    } else if by_inner_products {
         Some(few_columns(problem, options))
-    } else if is_long && has_few_rows && b.rows && !(b_fits_l2 && c.rows) {
+    } else if tuning.takes_any_layout && has_few_rows && b.rows && !b_fits_l2 {
         Some(few_rows(shape, tuning, options))
-    } else if problem.suits_kernel() {
-        let suits_one_core = b_fits_l2 && shape.volume() < 2.0 * tuning.work_per_thread;
-        (suits_one_core || is_small(shape, tuning)).then(|| Strategy::new(direct(problem), shape))
-    } else if is_small(shape, tuning) && c.rows {
+    } else if problem.suits_kernel() || tuning.takes_any_layout {
+        suits_one_core.then(|| Strategy::new(Method::Direct, shape))
+    } else if is_small && c.rows {
         let mut strategy = Strategy::new(Method::DirectPacked, shape);
         strategy.workspace = Packing::of(shape, tuning).b.len();
         Some(strategy)
@@ -65,17 +57,26 @@ pub(super) fn select(problem: Problem, tuning: &Tuning, options: Options) -> Opt
     }
 }
 
+/// Whether only a few rows of B can be read side by side: because it lies in main memory, or because
+/// its rows, if they follow one another, all share a few sets of the cache.
+fn streams_b(shape: Shape, tuning: &Tuning) -> bool {
+    let row_bytes = shape.n.saturating_mul(tuning.element_bytes);
+    row_bytes.saturating_mul(shape.k) > tuning::FEW_ROWS_CACHED_BYTES
+        || row_bytes.is_multiple_of(tuning::ALIASING_BYTES)
+}
+
 fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Strategy {
     let Shape { m, k, n } = shape;
     let threads = options.team_for_pass(shape).size;
-    let kc = match n {
-        1 => tuning::SKINNY_LINE,
-        _ => tuning::FEW_COLUMNS_KC,
-    };
-    let line = k.min(tuning::SKINNY_LINE).next_multiple_of(LINE_UNIT);
+    let kc = k.min(tuning::SKINNY_LINE);
+    let line = kc.next_multiple_of(LINE_UNIT);
     let packed_columns = if contiguous.b.cols { 0 } else { n };
     Strategy {
-        piece: Shape::new(m.div_ceil(threads), kc.min(k), n),
+        piece: Shape::new(
+            m.div_ceil(threads).next_multiple_of(tuning::DOT_ROWS),
+            kc,
+            n,
+        ),
         threads,
         workspace: packed_columns * line * threads,
         ..Strategy::new(Method::FewColumns, shape)
@@ -85,11 +86,12 @@ fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Stra
 fn few_rows(shape: Shape, tuning: &Tuning, options: Options) -> Strategy {
     let Shape { m, k, n } = shape;
     let threads = options.team_for_pass(shape).size;
-    let kc = if k.saturating_mul(n) < tuning::FEW_ROWS_CACHED_B {
-        tuning::FEW_ROWS_CACHED_KC
+    let least = if streams_b(shape, tuning) {
+        tuning::FEW_ROWS_MEMORY_KC
     } else {
-        tuning::FEW_ROWS_MEMORY_KC << u32::from(m > tuning.mr)
+        tuning::FEW_ROWS_CACHED_KC
     };
+    let kc = least.max(tuning::FEW_ROWS_MIN_BLOCK / n).min(k);
     let share = n.div_ceil(threads).next_multiple_of(LINE_UNIT);
     let nc = share.min(tuning::SKINNY_LINE).min(n);
     Strategy {

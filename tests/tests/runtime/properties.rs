@@ -85,6 +85,16 @@ fn check_edges<T: Sample>() {
             check_one::<T>([few, k, many], None, random);
             check_one::<T>([many, k, few], None, random);
         }
+        // B and C may pass through the stack in several blocks.
+        for shape in [
+            [90, 100, 100],
+            [3, 600, 17],
+            [600, 9, 40],
+            [40, 1, 75],
+            [5, 64, 512],
+        ] {
+            check_one::<T>(shape, None, random);
+        }
         check_one::<T>(
             [random.random_range(1..11), 4500, random.random_range(1..11)],
             None,

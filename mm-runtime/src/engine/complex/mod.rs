@@ -129,7 +129,11 @@ fn multiply_symmetric<F: Lane + Real>(driver: Driver<F>, mut job: Job<Complex<F>
         &|rows, _| rows >= tuning::SYMMETRIC_COMPLEX_SIDE,
         &mut |job, _| multiply(driver, job),
     );
-    symmetric::mirror(job.c, driver.options.team_for_pass(Shape { k: 0, ..shape }));
+    symmetric::mirror(
+        job.c,
+        driver.options.team_for_pass(Shape { k: 0, ..shape }),
+        None,
+    );
     report
 }
 

@@ -1,5 +1,6 @@
 //! Products with too few columns to fill a vector, summed along the inner dimension in lanes.
 
+#![allow(unsafe_code)]
 #![allow(
     clippy::needless_range_loop,
     reason = "constant indices keep the arrays in registers"
@@ -11,160 +12,218 @@ use pulp::Simd;
 
 use super::algebra::{Algebra, Factors};
 use super::vector::Vector;
-use super::{Lane, Plain, is_fallback};
+use super::{Lane, Plain, has_fast_paths};
 use crate::element::ring;
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
 use crate::machine::memory::{CACHE_LINE, prefetch_all};
-use crate::tuning::{PREFETCH_LINES, SHORT_ROW_BYTES};
+use crate::tuning::{DOT_ROWS, PREFETCH_LINES, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
-/// Rows of A that share each vector of B.
-const ROWS: usize = 4;
-
 /// As [`Kernel::inner_products`](crate::kernel::Kernel::inner_products).
+///
+/// With several columns, every entry is summed in one order. With one, a last row that is left over
+/// from bands of [`DOT_ROWS`] has an order of its own.
+#[inline]
 pub(super) fn multiply<T: Lane, S: Simd>(
     simd: S,
     a: MatRef<T>,
     columns: MatRef<T>,
     target: Target<T>,
 ) {
+    let Target { mut c, update } = target;
+    let (m, n) = c.view().size();
     assert!(a.has_contiguous_rows() && columns.has_contiguous_rows());
+    assert!(a.cols() == columns.cols() && m <= a.rows() && n <= columns.rows());
+    let columns = columns.band(0..n);
+    let update = Plain.factors(update);
+    if n != 1 {
+        return tiles::<T, S, DOT_ROWS, 1, false>(simd, a, columns, c, update);
+    }
+    let banded = m - usize::from(m % DOT_ROWS == 1);
+    if banded > 0 {
+        tiles::<T, S, DOT_ROWS, 2, true>(simd, a, columns, c.take_rows(banded), update);
+    }
+    if banded < m {
+        tiles::<T, S, 1, 4, true>(simd, a.band(banded..m), columns, c, update);
+    }
+}
+
+/// Tiles of `ROWS` rows, and of one column if `SINGLE` or else two or three. Each entry has `WAYS`
+/// sums, which take the vectors of its line in turn, so that the multipliers are kept busy.
+#[inline(never)]
+fn tiles<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: bool>(
+    simd: S,
+    a: MatRef<T>,
+    columns: MatRef<T>,
+    c: MatMut<T>,
+    update: Factors<T>,
+) {
+    vectorised!(simd => bands::<T, S, ROWS, WAYS, SINGLE>(simd, a, columns, c, update));
+}
+
+#[inline(always)]
+fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: bool>(
+    simd: S,
+    a: MatRef<T>,
+    columns: MatRef<T>,
+    mut c: MatMut<T>,
+    update: Factors<T>,
+) {
+    let (m, n) = c.view().size();
+    let (origin, row_stride, _) = a.raw();
     let ahead = if a.cols() * size_of::<T>() <= SHORT_ROW_BYTES {
-        a.raw().1.wrapping_mul(ROWS as isize)
+        row_stride.wrapping_mul(ROWS as isize)
     } else {
         (PREFETCH_LINES * CACHE_LINE / size_of::<T>()) as isize
     };
-    let Target { mut c, update } = target;
-    let update = Plain.factors(update);
-    let products = Products {
-        simd,
-        a,
-        columns,
-        ahead,
-        update,
-    };
-    let rows = c.rows();
-    let mut banded = 0;
-    if const { !is_fallback::<S>() } && rows > 1 {
-        banded = rows - usize::from(rows % ROWS == 1);
-        vectorised!(simd => products.run::<ROWS>(0, c.take_rows(banded)));
-    }
-    if banded < rows {
-        vectorised!(simd => products.run::<1>(banded, c));
+    let (_, down, across) = c.view().raw();
+    let (corner, _) = c.raw_mut();
+    for top in (0..m).step_by(ROWS) {
+        // A missing row repeats the last, and is not stored.
+        let mut rows = [origin; ROWS];
+        for i in 0..ROWS {
+            rows[i] = origin.wrapping_offset((top + i).min(m - 1) as isize * row_stride);
+        }
+        let band = Band::<T, S, ROWS> {
+            simd,
+            rows,
+            ahead,
+            columns,
+            c: corner.wrapping_offset(top as isize * down),
+            strides: (down, across),
+            height: ROWS.min(m - top),
+            update,
+        };
+        let mut col = 0;
+        // SAFETY: the band lies within A and C, whose columns are those of `columns`.
+        unsafe {
+            if SINGLE {
+                band.tile::<1, WAYS>(0);
+                continue;
+            }
+            while col < n {
+                if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
+                    band.tile::<3, WAYS>(col);
+                    col += 3;
+                } else {
+                    band.tile::<2, WAYS>(col);
+                    col += 2;
+                }
+            }
+        }
     }
 }
 
-struct Products<'a, T, S> {
+struct Band<'a, T, S, const ROWS: usize> {
     simd: S,
-    a: MatRef<'a, T>,
-    columns: MatRef<'a, T>,
+    rows: [*const T; ROWS],
     /// Elements from those of A that are in use to those that are prefetched: in the next rows, if
     /// those are short.
     ahead: isize,
+    columns: MatRef<'a, T>,
+    c: *mut T,
+    strides: (isize, isize),
+    height: usize,
     update: Factors<T>,
 }
 
-impl<T: Lane, S: Simd> Products<'_, T, S> {
+impl<T: Lane, S: Simd, const ROWS: usize> Band<'_, T, S, ROWS> {
     const LANES: usize = Vector::<T, S>::LANES;
 
-    /// Updates `c` from the rows of A that start at `first`, `COUNT` at a time.
+    /// Updates the columns from `first` on. A missing one repeats the last.
+    ///
+    /// # Safety
+    ///
+    /// The rows must be as long as the columns, and C must have `height` entries for each column.
     #[inline(always)]
-    fn run<const COUNT: usize>(&self, first: usize, mut c: MatMut<T>) {
-        let columns = self.columns;
-        let height = c.rows();
-        for top in (0..height).step_by(COUNT) {
-            // A missing row repeats the last, and is not stored.
-            let mut rows = [&[][..]; COUNT];
-            for i in 0..COUNT {
-                rows[i] = self.a.row(first + (top + i).min(height - 1));
-            }
-            let mut band = c.take_rows(COUNT);
-            for pair in 0..band.cols() / 2 {
-                let both = [columns.row(2 * pair), columns.row(2 * pair + 1)];
-                let [left, right] = self.sums(rows, both);
-                self.put(&mut band, 2 * pair, left);
-                self.put(&mut band, 2 * pair + 1, right);
-            }
-            if band.cols() % 2 == 1 {
-                let last = band.cols() - 1;
-                let [mut even, odd] = self.sums(rows, [columns.row(last)]);
-                for i in 0..COUNT {
-                    even[i] = even[i] + odd[i];
-                }
-                self.put(&mut band, last, even);
-            }
-        }
-    }
-
-    /// Two sums for each row: with each of two columns, or with the even and the odd vectors of
-    /// one.
-    #[inline(always)]
-    fn sums<const COUNT: usize, const COLS: usize>(
-        &self,
-        rows: [&[T]; COUNT],
-        columns: [&[T]; COLS],
-    ) -> [[Vector<T, S>; COUNT]; 2] {
+    unsafe fn tile<const COLS: usize, const WAYS: usize>(&self, first: usize) {
         let simd = self.simd;
-        let len = self.a.cols();
-        let step = 2 * Self::LANES / COLS;
-        let mut sums = [[Vector::zero(simd); COUNT]; 2];
-        macro_rules! add {
-            ($range:expr) => {
-                for which in 0..2 {
-                    let start = (2 - COLS) * which * Self::LANES;
-                    let y = Vector::load(simd, &columns[which % COLS][..len][$range], start);
-                    for i in 0..COUNT {
-                        let x = Vector::load(simd, &rows[i][..len][$range], start);
-                        sums[which][i] = x.mul_add(y, sums[which][i]);
+        let (count, len) = self.columns.size();
+        let (origin, stride, _) = self.columns.raw();
+        let mut columns = [origin; COLS];
+        for j in 0..COLS {
+            columns[j] = origin.wrapping_offset((first + j).min(count - 1) as isize * stride);
+        }
+        let mut sums = [[[Vector::zero(simd); ROWS]; COLS]; WAYS];
+        let step = WAYS * Self::LANES;
+        let mut done = 0;
+        // SAFETY: the caller's promise, and the mask keeps to the length.
+        unsafe {
+            while len - done >= step {
+                for i in 0..ROWS {
+                    prefetch_all(
+                        self.rows[i].wrapping_add(done).wrapping_offset(self.ahead),
+                        step,
+                    );
+                }
+                for way in 0..WAYS {
+                    self.step(columns, done + way * Self::LANES, None, &mut sums[way]);
+                }
+                done += step;
+            }
+            for way in 1..WAYS {
+                if len - done >= Self::LANES {
+                    self.step(columns, done, None, &mut sums[way]);
+                    done += Self::LANES;
+                }
+            }
+            if done < len {
+                self.step(columns, done, Some(T::mask(simd, len - done)), &mut sums[0]);
+            }
+            for j in 0..COLS {
+                let mut column = [Vector::zero(simd); DOT_ROWS];
+                for i in 0..ROWS {
+                    column[i] = sums[0][j][i];
+                    for way in 1..WAYS {
+                        column[i] = column[i] + sums[way][j][i];
                     }
                 }
-            };
-        }
-        let mut done = 0;
-        while len - done >= step {
-            for i in 0..COUNT {
-                let now = rows[i].as_ptr().wrapping_add(done);
-                prefetch_all(now.wrapping_offset(self.ahead), step);
+                if first + j < count {
+                    self.store(first + j, totals(column));
+                }
             }
-            add!(done..done + step);
-            done += step;
         }
-        if done < len {
-            add!(done..);
-        }
-        sums
     }
 
-    /// Updates a column of the band with the total of each vector's lanes.
+    /// # Safety
+    ///
+    /// The rows and columns must have a vector at `at`, or the lanes that the mask selects.
     #[inline(always)]
-    fn put<const COUNT: usize>(
+    unsafe fn step<const COLS: usize>(
         &self,
-        band: &mut MatMut<T>,
-        col: usize,
-        sums: [Vector<T, S>; COUNT],
+        columns: [*const T; COLS],
+        at: usize,
+        mask: Option<T::Mask<S>>,
+        sums: &mut [[Vector<T, S>; ROWS]; COLS],
     ) {
-        let Factors { alpha, beta } = self.update;
-        // Folding two vectors into one leaves their parts in alternate lanes. Two lanes have room
-        // for only one fold.
-        let even = fold(sums[0], sums[2 % COUNT]);
-        let odd = fold(sums[1 % COUNT], sums[3 % COUNT]);
-        let mut all = fold(even, odd);
-        let parts = all.lanes_mut();
-        for round in (2..Self::LANES.ilog2()).rev() {
-            for lane in 0..1 << round {
-                parts[lane] = ring::add(parts[lane], parts[lane + (1 << round)]);
+        let mut of_b = [Vector::zero(self.simd); COLS];
+        for j in 0..COLS {
+            // SAFETY: the caller's promise.
+            of_b[j] = unsafe { Vector::read(self.simd, columns[j].add(at), mask) };
+        }
+        for i in 0..ROWS {
+            // SAFETY: the caller's promise.
+            let of_a = unsafe { Vector::read(self.simd, self.rows[i].add(at), mask) };
+            for j in 0..COLS {
+                sums[j][i] = of_a.mul_add(of_b[j], sums[j][i]);
             }
         }
-        for i in 0..COUNT {
-            if i < band.rows() {
-                let total = if Self::LANES > 2 {
-                    parts[i]
-                } else {
-                    [even, odd][i % 2].lanes()[i / 2]
-                };
-                let place = &mut band[(i, col)];
-                let mut value = ring::mul(alpha, total);
+    }
+
+    /// # Safety
+    ///
+    /// C must have this column.
+    #[inline(always)]
+    unsafe fn store(&self, col: usize, totals: [T; DOT_ROWS]) {
+        let Factors { alpha, beta } = self.update;
+        let (down, across) = self.strides;
+        for i in 0..ROWS {
+            if i < self.height {
+                // SAFETY: the caller's promise.
+                let place =
+                    unsafe { &mut *self.c.offset(i as isize * down + col as isize * across) };
+                let mut value = ring::mul(alpha, totals[i]);
                 if let Some(beta) = beta {
                     // Or else the compiler multiplies C by a beta that is not there, which may be
                     // slow or raise a flag.
@@ -177,8 +236,39 @@ impl<T: Lane, S: Simd> Products<'_, T, S> {
     }
 }
 
+/// The sum of each vector's lanes.
 #[inline(always)]
-fn fold<T: Lane, S: Simd>(x: Vector<T, S>, y: Vector<T, S>) -> Vector<T, S> {
-    let [low, high] = x.zip(y);
+fn totals<T: Lane, S: Simd>([w, x, y, z]: [Vector<T, S>; DOT_ROWS]) -> [T; DOT_ROWS] {
+    let lanes = Vector::<T, S>::LANES;
+    // Each fold halves the lanes that a vector's parts take.
+    let all = if const { Vector::<T, S>::LANES == 2 } {
+        let [first, second] = [fold::<T, S, 1>(w, x), fold::<T, S, 1>(y, z)];
+        return [
+            first.lanes()[0],
+            first.lanes()[1],
+            second.lanes()[0],
+            second.lanes()[1],
+        ];
+    } else if const { Vector::<T, S>::LANES == 4 } {
+        fold::<T, S, 1>(fold::<T, S, 2>(w, y), fold::<T, S, 2>(x, z))
+    } else {
+        let mut all = fold::<T, S, 2>(fold::<T, S, 4>(w, y), fold::<T, S, 4>(x, z));
+        for _ in 0..lanes / 8 {
+            all = fold::<T, S, 1>(all, all);
+        }
+        all
+    };
+    let [w, x, y, z] = [0, lanes / 4, lanes / 2, 3 * lanes / 4];
+    [
+        all.lanes()[w],
+        all.lanes()[x],
+        all.lanes()[y],
+        all.lanes()[z],
+    ]
+}
+
+#[inline(always)]
+fn fold<T: Lane, S: Simd, const APART: usize>(x: Vector<T, S>, y: Vector<T, S>) -> Vector<T, S> {
+    let [low, high] = x.exchange::<APART>(y);
     low + high
 }

@@ -6,11 +6,14 @@ mod inner_products;
 mod lane;
 mod macro_kernel;
 mod micro_kernel;
+mod outer_product;
 mod overlap;
 mod pack;
 mod pass;
+mod rearrange;
 mod scan;
 mod transfer;
+mod transpose;
 mod vector;
 mod words;
 
@@ -97,10 +100,15 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn unpack_tiles(&self, from: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
         let factors = Plain.factors(target.update);
-        if factors.are_bounded() {
-            unpack(self.simd, Plain, from, scales, target.c, factors);
-        } else {
+        if !factors.are_bounded() {
             unpack_by_entries(from, scales, target);
+        } else if const { has_fast_paths::<T, S>() }
+            && let ([from], None) = (from, scales)
+            && target.c.view().is_by_columns()
+        {
+            self.unpack_by_columns(*from, target.c, target.update);
+        } else {
+            unpack(self.simd, Plain, from, scales, target.c, factors);
         }
     }
 
@@ -124,10 +132,26 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]) {
         let is_contiguous = |target: &Target<T>| target.c.has_contiguous_rows();
-        if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
+        if const { has_fast_paths::<T, S>() }
+            && a.cols() == 1
+            && let (Panels::InPlace(b), [target]) = (b, &mut *targets)
+            && target.c.cols() >= Vector::<T, S>::LANES
+            && b.has_contiguous_rows()
+            && is_contiguous(target)
+        {
+            let update = Plain.factors(target.update);
+            outer_product::multiply(self.simd, a, b.row(0), target.c.view_mut(), update);
+        } else if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
             macro_kernel::multiply(self.simd, a, b, targets, self.tuning.b_block, later);
         } else {
-            multiply_by_entries(a, b, targets);
+            for target in targets {
+                match b {
+                    Panels::InPlace(b) if is_contiguous(target) && !b.has_contiguous_rows() => {
+                        self.multiply_packing_b(a, b, target.reborrow())
+                    }
+                    _ => self.multiply_unpacking_c(a, b, target.reborrow()),
+                }
+            }
         }
     }
 
@@ -156,16 +180,9 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
     }
 }
 
-// These two are rare, so one copy serves every instruction set.
-
+/// This is rare, so one copy serves every instruction set.
 #[cold]
 #[inline(never)]
 fn unpack_by_entries<T: Lane>(from: &[MatRef<T>], scales: Option<Scales<T>>, target: Target<T>) {
     scalar::unpack(from, scales, target);
-}
-
-#[cold]
-#[inline(never)]
-fn multiply_by_entries<T: Lane>(a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>]) {
-    targets.iter_mut().for_each(|x| scalar::multiply(a, b, x));
 }

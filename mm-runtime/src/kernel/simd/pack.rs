@@ -12,14 +12,15 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
+use super::transpose::{self, Square};
 use super::vector::{MAX_LANES, Vector, Writer, Writers, unrolled};
 use super::{Lane, has_fast_paths, is_fallback, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
 use crate::machine::isa::vectorised;
-use crate::machine::memory::prefetch;
 use crate::matrix::cuts;
 use crate::tuning::{PACKED_ROWS, SHORT_ROW_BYTES};
+use crate::{MatMut, MatRef};
 
 /// As [`Kernel::pack_tiles`](crate::kernel::Kernel::pack_tiles).
 #[inline(never)]
@@ -43,10 +44,36 @@ pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     if const { !is_fallback::<S>() } && source.matrix.is_by_columns() {
         for (index, tile) in tiles.iter_mut().enumerate() {
             let source = &source.further_right(index * width);
-            vectorised!(simd => Packer { source, ..packer }.transposed(tile));
+            if const { has_fast_paths::<T, S>() }
+                && let Some(part) = source.plain((packing.rows, packing.cols))
+                && part.rows() == packing.rows
+            {
+                copy_by_columns(simd, part, tile, packing);
+            } else {
+                vectorised!(simd => Packer { source, ..packer }.transposed(tile));
+            }
         }
     } else {
         vectorised!(simd => packer.rows(&mut Writers::new(tiles, stores), width));
+    }
+}
+
+/// Packs a matrix with contiguous columns, which has all the rows of the packing.
+#[inline(always)]
+pub(super) fn copy_by_columns<T: Lane, S: Simd>(
+    simd: S,
+    matrix: MatRef<T>,
+    mut tile: &mut [T],
+    packing: Packing,
+) {
+    let mut cols = 0..0;
+    while cols.end < packing.cols {
+        cols = cols.end..packing.cols.min(cols.end + packing.panel_cols);
+        let panel = tile
+            .split_off_mut(..packing.rows * cols.len())
+            .expect("room for each panel");
+        let panel = MatMut::from_row_major(panel, packing.rows, cols.len());
+        transpose::copy(simd, matrix.t().band(cols.clone()), panel);
     }
 }
 
@@ -213,7 +240,6 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
     fn transposed(&self, tile: &mut [T]) {
         let Self { simd, packing, .. } = *self;
         let lanes = Self::LANES;
-        let plain = self.source.plain((packing.rows, packing.cols));
         let mut squares = [[Vector::zero(simd); MAX_LANES]; GROUP];
         for panel in cuts(packing.cols, packing.panel_cols) {
             let first = panel.start;
@@ -221,26 +247,6 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
             for col in panel.step_by(lanes) {
                 let places = &mut tile[packing.offset(first, 0) + col - first..];
                 let rows = packing.rows;
-                if const { has_fast_paths::<T, S>() }
-                    && let Some(part) = plain.filter(|part| part.rows() == packing.rows)
-                {
-                    let columns = part.t();
-                    // Each square prefetches the one beside it.
-                    let mut lines = [&[][..]; MAX_LANES];
-                    let ahead = columns.raw().1.wrapping_mul(lanes as isize);
-                    for lane in 0..lanes {
-                        lines[lane] = columns.row(col + lane);
-                    }
-                    for top in (0..packing.rows).step_by(lanes) {
-                        let mut square = [Vector::zero(simd); MAX_LANES];
-                        unrolled!(lane < Self::LANES => {
-                            prefetch(lines[lane].as_ptr().wrapping_add(top).wrapping_offset(ahead));
-                            square[lane] = Vector::load(simd, lines[lane], top);
-                        });
-                        store_transposed(square, &mut places[top * width..], width, rows - top);
-                    }
-                    continue;
-                }
                 for top in (0..packing.rows).step_by(group_len::<T, S>()) {
                     for lane in 0..lanes {
                         let sums = self.sum::<true>(top, col + lane);
@@ -260,25 +266,14 @@ impl<T: Lane, S: Simd, A: Algebra<T>> Packer<'_, T, S, A> {
 /// Stores at most `count` rows of the transpose, `stride` elements apart.
 #[inline(always)]
 fn store_transposed<T: Lane, S: Simd>(
-    mut square: [Vector<T, S>; MAX_LANES],
+    square: Square<T, S>,
     places: &mut [T],
     stride: usize,
     count: usize,
 ) {
     let lanes = Vector::<T, S>::LANES;
-    unrolled!(_round < Vector::<T, S>::LANES.ilog2() => square = shuffled(square); 0 1 2 3);
+    let square = transpose::transposed(square);
     unrolled!(row < Vector::<T, S>::LANES => if row < count {
         square[row].store(&mut places[row * stride..][..lanes], 0);
     });
-}
-
-/// A perfect shuffle, which rotates the bits of an entry's index by one.
-#[inline(always)]
-fn shuffled<T: Lane, S: Simd>(before: [Vector<T, S>; MAX_LANES]) -> [Vector<T, S>; MAX_LANES] {
-    let mut after = before;
-    let half = Vector::<T, S>::LANES / 2;
-    unrolled!(index < Vector::<T, S>::LANES / 2 => {
-        [after[2 * index], after[2 * index + 1]] = before[index].zip(before[index + half]);
-    }; 0 1 2 3 4 5 6 7);
-    after
 }

@@ -209,6 +209,10 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         if const { Self::LANES == 16 } {
             return self.zip(other);
         }
+        #[cfg(target_arch = "x86_64")]
+        if const { size_of::<T::Register<S>>() >= 32 && size_of::<T>() >= 4 } {
+            return self.exchange_on_x86(other, APART * size_of::<T>());
+        }
         let mut low = self;
         let mut high = other;
         unrolled!(lane < Self::LANES => if lane & APART == 0 {
@@ -216,6 +220,41 @@ impl<T: Lane, S: Simd> Vector<T, S> {
             high.lanes_mut()[lane] = self.lanes()[lane + APART];
         });
         [low, high]
+    }
+
+    /// The same for runs of this many bytes. The optimiser would make several shuffles of each.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn exchange_on_x86(self, other: Self, bytes: usize) -> [Self; 2] {
+        use std::arch::x86_64::*;
+
+        macro_rules! both {
+            ($x:ident, $y:ident => $low:expr, $high:expr) => {{
+                let $x = self.cast();
+                let $y = other.cast();
+                [self.of_bits($low), self.of_bits($high)]
+            }};
+        }
+        // SAFETY: of the instruction sets in `Isa`, only AVX-512 has a width of 64, and only AVX2
+        // one of 32.
+        unsafe {
+            match (size_of::<T::Register<S>>(), bytes) {
+                (64, 32) => {
+                    both!(x, y => _mm512_shuffle_f64x2(x, y, 0x44), _mm512_shuffle_f64x2(x, y, 0xee))
+                }
+                (64, 16) => {
+                    both!(x, y => _mm512_mask_permutex_pd(x, 0xcc, y, 0x44), _mm512_mask_permutex_pd(y, 0x33, x, 0xee))
+                }
+                (64, _) => both!(x, y => _mm512_unpacklo_pd(x, y), _mm512_unpackhi_pd(x, y)),
+                (_, 16) => {
+                    both!(x, y => _mm256_permute2f128_pd(x, y, 0x20), _mm256_permute2f128_pd(x, y, 0x31))
+                }
+                (_, 8) => both!(x, y => _mm256_unpacklo_pd(x, y), _mm256_unpackhi_pd(x, y)),
+                _ => {
+                    both!(x, y => _mm256_blend_ps(x, _mm256_moveldup_ps(y), 0xaa), _mm256_blend_ps(_mm256_movehdup_ps(x), y, 0xaa))
+                }
+            }
+        }
     }
 
     /// # Safety

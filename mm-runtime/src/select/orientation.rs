@@ -1,0 +1,95 @@
+//! Which way round a product runs, and whether by micro-tiles or by inner products.
+//!
+//! The micro-kernel needs contiguous rows of B and C, and wastes lanes on few columns. Inner
+//! products need contiguous rows of A and columns of B, and must add up the lanes of each entry.
+//! Where a side is short, those costs and that of transposing a matrix decide.
+
+use super::Problem;
+use crate::matrix::Shape;
+use crate::tuning::{self, Tuning};
+
+#[derive(Clone, Copy)]
+pub(super) struct Orientation {
+    /// Whether the transposed product runs instead.
+    pub is_transposed: bool,
+    pub by_inner_products: bool,
+}
+
+impl Orientation {
+    /// That of a large product, whose C is read and written most often.
+    #[inline]
+    pub fn along_c(problem: Problem, may_transpose: bool) -> Self {
+        Self {
+            is_transposed: may_transpose && problem.contiguous.c.is_by_columns(),
+            by_inner_products: false,
+        }
+    }
+
+    pub fn cheapest(problem: Problem, tuning: &Tuning, may_transpose: bool) -> Self {
+        let Shape { m, n, .. } = problem.shape;
+        let is_short = m.min(n) <= tuning.direct_side;
+        if !tuning.takes_any_layout || !is_short {
+            return Self::along_c(problem, may_transpose);
+        }
+        let plain = costs(problem, tuning);
+        let transposed = if may_transpose {
+            costs(problem.transposed(), tuning)
+        } else {
+            [f32::INFINITY; 2]
+        };
+        let least = |[tiles, dots]: [f32; 2]| tiles.min(dots);
+        let is_transposed = least(transposed) < least(plain);
+        let [tiles, dots] = if is_transposed { transposed } else { plain };
+        Self {
+            is_transposed,
+            by_inner_products: dots < tiles,
+        }
+    }
+}
+
+/// By micro-tiles and by inner products, in multiply-adds of vectors.
+#[inline(always)]
+fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
+    let shift = tuning.lanes.trailing_zeros();
+    let vectors = |len: usize| (((len - 1) >> shift) + 1) as isize as f32;
+    let [m, k, n] = shape.sides().map(|side| side as isize as f32);
+    let [down, along, across] = shape.sides().map(vectors);
+    let transposing = |is_needed: bool, rows: f32, cols: f32| {
+        if !is_needed {
+            return 0.0;
+        }
+        let vectors = rows * cols * tuning.lanes as f32;
+        // Beyond L1, and in a matrix with no whole square, each vector costs about twice as much.
+        let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
+        let each = tuning::TRANSPOSE_COST * if is_slow { 2.0 } else { 1.0 };
+        vectors * each + tuning::TRANSPOSE_START_COST
+    };
+    let rows = if shape.m == 1 && across >= 8.0 {
+        1.0
+    } else {
+        m.max(3.0)
+    };
+    let mut tiles =
+        rows * (k * across.max(tuning::NARROW_TILE_COST) + across * tuning::TILE_STORE_COST);
+    tiles += transposing(!contiguous.b.rows, along, across);
+    tiles += transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32);
+    if !contiguous.a.rows && shape.m > tuning.skinny_side {
+        // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
+        let is_cached = m * k <= tuning.l2_elements as f32;
+        tiles += if is_cached {
+            down * k * tuning::CROSSWISE_COST
+        } else {
+            transposing(true, down, along)
+        };
+    }
+    if !contiguous.a.rows || shape.n > tuning.skinny_side {
+        return [tiles, f32::INFINITY];
+    }
+    let rows = if shape.m == 1 && shape.n == 1 {
+        1
+    } else {
+        shape.m.next_multiple_of(tuning::DOT_ROWS)
+    };
+    let dots = rows as isize as f32 * n * (along * tuning::DOT_COST + tuning::DOT_TOTAL_COST);
+    [tiles, dots + transposing(!contiguous.b.cols, along, across)]
+}
