@@ -4,12 +4,16 @@
 
 use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
 use mm_runtime::Matrix;
 use mm_timing::Multiply;
 use num_complex::Complex;
+
+const ROW_MAJOR: c_int = 101;
+const PLAIN: c_int = 111;
 
 /// A type that OpenBLAS multiplies.
 pub trait Gemm: Copy + mm_runtime::Ring {
@@ -107,6 +111,54 @@ impl OpenBlas {
         Ok(text.to_string_lossy().into_owned())
     }
 
+    /// A function that gives the library this many threads. Rivals with different numbers take
+    /// turns, and a small product must not pay for the call each time.
+    fn thread_setter(&self, threads: usize) -> Result<impl Fn()> {
+        static CURRENT: AtomicI32 = AtomicI32::new(0);
+        // SAFETY: this is its signature, and the result borrows `self`.
+        let set: extern "C" fn(c_int) = unsafe { self.function("openblas_set_num_threads")? };
+        let threads = threads.try_into()?;
+        Ok(move || {
+            if CURRENT.load(Relaxed) != threads {
+                CURRENT.store(threads, Relaxed);
+                set(threads);
+            }
+        })
+    }
+
+    /// A function that sets the lower triangle of `c` to `a` times its transpose, or if
+    /// `transposed` to the transpose times `a`.
+    ///
+    /// # Errors
+    ///
+    /// If the library lacks a function.
+    pub fn syrk(
+        &self,
+        threads: usize,
+        transposed: bool,
+    ) -> Result<impl Fn(&Matrix<f64>, &mut Matrix<f64>)> {
+        const LOWER: c_int = 122;
+        #[rustfmt::skip]
+        type Syrk = unsafe extern "C" fn(
+            c_int, c_int, c_int, c_int, c_int, f64, *const f64, c_int, f64, *mut f64, c_int,
+        );
+        // SAFETY: this is its signature, and the result borrows `self`.
+        let syrk: Syrk = unsafe { self.function("cblas_dsyrk")? };
+        let set_threads = self.thread_setter(threads)?;
+        Ok(move |a: &Matrix<f64>, c: &mut Matrix<f64>| {
+            set_threads();
+            let used = if transposed { a.view().t() } else { a.view() };
+            assert!(c.rows() == used.rows() && c.cols() == used.rows());
+            let [n, k, lda] = [used.rows(), used.cols(), a.cols()]
+                .map(|side| c_int::try_from(side).expect("a 32-bit side"));
+            let form = PLAIN + c_int::from(transposed);
+            let a = a.as_slice().as_ptr();
+            let c = c.as_mut_slice().as_mut_ptr();
+            // SAFETY: both matrices are dense, and of these sizes.
+            unsafe { syrk(ROW_MAJOR, LOWER, form, n, k, 1.0, a, lda, 0.0, c, n) };
+        })
+    }
+
     /// A function that overwrites a square matrix, taken by columns, with its LU factors.
     ///
     /// # Errors
@@ -114,15 +166,11 @@ impl OpenBlas {
     /// If the library lacks a function.
     pub fn factoriser(&self, threads: usize) -> Result<impl Fn(&mut Matrix<f64>)> {
         type Getrf = unsafe extern "C" fn(&c_int, &c_int, *mut f64, &c_int, *mut c_int, &mut c_int);
-        // SAFETY: these are their signatures, and the result borrows `self`.
-        let (set_threads, getrf): (extern "C" fn(c_int), Getrf) = unsafe {
-            (
-                self.function("openblas_set_num_threads")?,
-                self.function("dgetrf_")?,
-            )
-        };
-        set_threads(threads.try_into()?);
+        // SAFETY: this is its signature, and the result borrows `self`.
+        let getrf: Getrf = unsafe { self.function("dgetrf_")? };
+        let set_threads = self.thread_setter(threads)?;
         Ok(move |a: &mut Matrix<f64>| {
+            set_threads();
             assert_eq!(a.rows(), a.cols());
             let side = c_int::try_from(a.rows()).expect("a 32-bit side");
             let mut swaps = vec![0; a.rows()];
@@ -151,18 +199,12 @@ impl OpenBlas {
         threads: usize,
         transposed: [bool; 2],
     ) -> Result<Multiply<'_, T>> {
-        const ROW_MAJOR: c_int = 101;
-        const PLAIN: c_int = 111;
-        // SAFETY: these are their signatures, and the result borrows `self`.
-        let (set_threads, gemm): (extern "C" fn(c_int), Routine<T>) = unsafe {
-            (
-                self.function("openblas_set_num_threads")?,
-                self.function(T::ROUTINE)?,
-            )
-        };
-        set_threads(threads.try_into()?);
+        // SAFETY: this is its signature, and the result borrows `self`.
+        let gemm: Routine<T> = unsafe { self.function(T::ROUTINE)? };
+        let set_threads = self.thread_setter(threads)?;
         Ok(Box::new(
             move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {
+                set_threads();
                 let [x, y] = [(a, transposed[0]), (b, transposed[1])]
                     .map(|(x, turn)| if turn { x.view().t() } else { x.view() });
                 assert!((x.rows(), x.cols(), y.cols()) == (c.rows(), y.rows(), c.cols()));

@@ -4,7 +4,7 @@ pub mod naive;
 mod race;
 mod size;
 
-pub use race::{Times, race, race_in_turns};
+pub use race::{TURN, Times, race, race_in_turns};
 pub use size::Size;
 
 use mm_runtime::Matrix;

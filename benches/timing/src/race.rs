@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 /// How long each turn lasts, at least.
-const TURN: Duration = Duration::from_millis(40);
+pub const TURN: Duration = Duration::from_millis(40);
 
 /// The seconds that one call took, in each round.
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use mm_benches::openblas::OpenBlas;
+use mm_runtime::__private::with_overlap;
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme};
-use mm_timing::{Size, race};
+use mm_timing::{Size, race_in_turns};
 
 use crate::{Arguments, Element, Layout};
 
@@ -18,6 +19,8 @@ pub struct Setting<'a> {
     pub size: Size,
     pub layout: Layout,
     pub rounds: usize,
+    /// The least time for which a rival runs in each.
+    pub turn: Duration,
     pub has_naive_loops: bool,
 }
 
@@ -84,7 +87,7 @@ impl<'a, M> Contest<'a, M> {
             .arguments
             .without
             .iter()
-            .any(|unwanted| unwanted.eq_ignore_ascii_case(name))
+            .any(|unwanted| unwanted.eq_ignore_ascii_case(name.trim_end_matches(" alone")))
         {
             let act = move |place: Option<&mut Option<M>>| match place {
                 Some(place) => *place = result(&state),
@@ -108,9 +111,13 @@ impl<'a, M> Contest<'a, M> {
             ..
         } = *self.setting;
         let rest = Duration::from_millis(if threads > 1 { 150 } else { 0 });
-        let times = race(self.rivals.len(), rounds, rest, |rival| {
-            self.rivals[rival].2(None)
-        });
+        let times = race_in_turns(
+            self.setting.turn,
+            self.rivals.len(),
+            rounds,
+            rest,
+            |rival| self.rivals[rival].2(None),
+        );
         let mut first = None;
         for (name, _, act) in &mut self.rivals {
             let mut result = None;
@@ -171,11 +178,13 @@ impl<'a, T: Ring> Contest<'a, Matrix<T>> {
     /// A rival that writes to a matrix.
     pub fn enter_matrix(&mut self, name: &str, role: Role, run: impl FnMut(&mut Matrix<T>) + 'a) {
         let Size([m, _, n]) = self.setting.size;
+        let Layout([.., is_transposed]) = self.setting.layout;
+        let (rows, cols) = if is_transposed { (n, m) } else { (m, n) };
         // Ones, so that its pages exist.
         self.enter(
             name,
             role,
-            Matrix::from_fn(m, n, |_, _| T::one()),
+            Matrix::from_fn(rows, cols, |_, _| T::one()),
             run,
             |c| Some(c.clone()),
         );
@@ -197,6 +206,12 @@ impl<'a, T: Ring> Contest<'a, Matrix<T>> {
             self.enter_matrix(&format!("L{levels}"), Role::Ours, move |c| {
                 plan.matmul(a.view(), b.view(), c.view_mut())
             });
+        }
+        if self.setting.arguments.overlap {
+            for (name, overlaps) in [("overlapped", true), ("in turn", false)] {
+                let mut plan = with_overlap(Plan::new(m, k, n), overlaps);
+                self.enter_matrix(name, Role::Ours, move |c| plan.matmul(a, b, c));
+            }
         }
         self.remarks.push(Plan::<T>::new(m, k, n).to_string());
     }

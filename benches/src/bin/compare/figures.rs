@@ -3,26 +3,33 @@
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use mm_benches::plot::{self, Axis, Series};
 use mm_timing::Size;
 
 use crate::contest::Setting;
-use crate::{Element, errors};
+use crate::{Element, Layout, errors};
 
 /// Their binary logarithms.
 const SIDES: std::ops::RangeInclusive<u32> = 3..=13;
 const LONGEST_NAIVE_SIDE: usize = 1024;
 
+/// Each is timed in all eight layouts.
 #[rustfmt::skip]
-const SHAPES: [(&str, &str); 22] = [
-    ("4000x4000x1", "nn"), ("4000x4000x1", "tn"), ("1x4000x4000", "nn"), ("300x300x1", "nn"), ("1x300x300", "nn"),
-    ("100000x16x16", "nn"), ("20000x64x64", "nn"), ("16x16x100000", "nn"), ("3000x3000x8", "nn"), ("32x3000x3000", "nn"),
-    ("3000x32x3000", "nn"), ("3000x256x3000", "nn"),
-    ("1x1000000x1", "nn"), ("8x200000x8", "nn"), ("8x200000x8", "nt"), ("64x100000x64", "nn"),
-    ("40", "nt"), ("100", "tn"), ("500", "tn"), ("500", "nt"), ("500", "tt"), ("1500", "tt"),
+const SHAPES: [&str; 24] = [
+    "8", "16", "40", "100", "500",
+    "4000x4000x1", "300x300x1", "300x300x3", "300x300x7", "5x200x200", "550x1x329", "1375x4x3",
+    "100000x16x16", "20000x64x64", "3000x3000x8", "20x1024x1024", "32x3000x3000",
+    "3000x32x3000", "2000x256x2000",
+    "1x1000000x1", "8x200000x8", "64x100000x64", "60x50000x70", "1500",
 ];
+const GRAM_SHAPES: [&str; 6] = ["64", "256", "1024", "2048", "4096", "100x20000x100"];
+const RANDOM_SHAPES: usize = 200;
+const RANDOM_SQUARES: usize = 30;
+/// Small products are many, so each gets less time.
+const SHORT_TURN: Duration = Duration::from_millis(3);
 
 pub fn write(folder: &Path, setting: Setting) -> Result<()> {
     ensure!(
@@ -38,6 +45,8 @@ pub fn write(folder: &Path, setting: Setting) -> Result<()> {
     });
     squares(folder, &kinds)?;
     shapes(folder, &kinds)?;
+    random_sizes(folder, &kinds)?;
+    gram(folder, &kinds)?;
     if setting.arguments.resume && folder.join("errors.svg").exists() {
         Ok(())
     } else {
@@ -71,6 +80,15 @@ impl Table {
         Ok(Self { file, kept })
     }
 
+    /// Writes all the kept lines, and returns their number.
+    fn keep_all(&mut self) -> Result<usize> {
+        let lines: Vec<_> = self.kept.lines().skip(1).collect();
+        for line in &lines {
+            writeln!(self.file, "{line}")?;
+        }
+        Ok(lines.len())
+    }
+
     /// Returns our speed over the fastest peer, and the rate of each rival that ran.
     fn measure(&mut self, setting: Setting) -> Result<(f64, Vec<Option<f64>>)> {
         let key = format!(
@@ -91,9 +109,9 @@ impl Table {
 
     fn figures(setting: Setting) -> Result<String> {
         // Slow products get fewer turns.
-        let rounds = ((1.5e11 / setting.size.operations()) as usize)
-            .clamp(3, if setting.threads > 1 { 7 } else { 15 })
-            | 1;
+        let is_brief = setting.threads > 1 || setting.turn == SHORT_TURN;
+        let most = if is_brief { 7 } else { 15 };
+        let rounds = ((1e11 / setting.size.operations()) as usize).clamp(3, most) | 1;
         let scores = Setting { rounds, ..setting }.run()?;
         let of = |name: &str| scores.iter().find(|score| score.name == name);
         let [low, middle, high] = of("matmul")
@@ -177,33 +195,65 @@ fn squares(folder: &Path, kinds: &[Setting]) -> Result<()> {
     )
 }
 
+fn parse(size: &str) -> Result<Size> {
+    size.parse().map_err(anyhow::Error::msg)
+}
+
 fn shapes(folder: &Path, kinds: &[Setting]) -> Result<()> {
     let mut table = Table::new(&folder.join("shapes.csv"), kinds[0])?;
-    for &kind in &kinds[..3] {
-        for (size, layout) in SHAPES {
-            table.measure(Setting {
-                size: size.parse().map_err(anyhow::Error::msg)?,
-                layout: layout.parse()?,
-                ..kind
-            })?;
+    for &kind in &kinds[..2] {
+        for size in SHAPES {
+            for bits in 0..8 {
+                table.measure(Setting {
+                    size: parse(size)?,
+                    layout: Layout([4, 2, 1].map(|bit| bits & bit != 0)),
+                    turn: SHORT_TURN,
+                    ..kind
+                })?;
+            }
         }
     }
-    // Half the sides are drawn evenly, and half evenly in their logarithm, so that short ones occur
-    // too.
+    Ok(())
+}
+
+/// They are drawn anew for each run, so that nothing is tuned to them.
+fn random_sizes(folder: &Path, kinds: &[Setting]) -> Result<()> {
     let mut table = Table::new(&folder.join("random.csv"), kinds[0])?;
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..30 {
-        let side = |()| {
-            if random.bool() {
-                random.usize(1..=5000)
-            } else {
-                5000f64.powf(random.f64()) as usize
-            }
+    for _ in table.keep_all()?..RANDOM_SHAPES {
+        // Most sides are drawn evenly in their logarithm, so that short ones occur too.
+        let side = |()| match fastrand::u8(..4) {
+            0 => fastrand::usize(1..=3000),
+            _ => 3000f64.powf(fastrand::f64()) as usize,
         };
         table.measure(Setting {
             size: Size([(); 3].map(side)),
-            ..kinds[0]
+            layout: Layout([(); 3].map(|()| fastrand::bool())),
+            turn: SHORT_TURN,
+            ..kinds[fastrand::usize(..2)]
         })?;
+    }
+    let mut table = Table::new(&folder.join("between.csv"), kinds[0])?;
+    for _ in table.keep_all()?..RANDOM_SQUARES {
+        let side = 1000.0 * 9f64.powf(fastrand::f64());
+        let size = Size([side as usize; 3]);
+        table.measure(Setting { size, ..kinds[0] })?;
+    }
+    Ok(())
+}
+
+fn gram(folder: &Path, kinds: &[Setting]) -> Result<()> {
+    let mut table = Table::new(&folder.join("gram.csv"), kinds[0])?;
+    let element = &"gram".parse()?;
+    for size in GRAM_SHAPES {
+        for (threads, layout) in [(1, "nn"), (1, "tn"), (2, "nn")] {
+            table.measure(Setting {
+                element,
+                threads,
+                size: parse(size)?,
+                layout: layout.parse()?,
+                ..kinds[0]
+            })?;
+        }
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
 use clap::builder::RangedU64ValueParser;
 use mm_benches::openblas::OpenBlas;
-use mm_timing::Size;
+use mm_timing::{Size, TURN};
 use num_complex::Complex;
 
 use contest::{Score, Setting};
@@ -30,19 +30,20 @@ struct Arguments {
     #[arg(default_values = ["64", "128", "256", "512", "1024", "2048", "4096"])]
     sizes: Vec<Size>,
     /// Element types: f64, f32, c64, c32, i64, i32, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS`
-    /// or `i32:BITS` the entries are small. `lu` factors f64, and `inverse:PRIME` inverts residues.
+    /// or `i32:BITS` the entries are small. `gram` is f64 times its transpose, `lu` factors f64,
+    /// and `inverse:PRIME` inverts residues.
     #[arg(long, value_delimiter = ',', default_values = ["f64", "f32"])]
     types: Vec<Element>,
     /// Thread counts.
     #[arg(long, value_delimiter = ',', default_values = ["1", "2"], value_parser = positive())]
     threads: Vec<usize>,
-    /// For floats: whether A and B are stored as they are (n) or transposed (t), as in
-    /// `nn,tn,nt,tt`.
+    /// For floats: whether A, B and perhaps C are stored by rows (n) or by columns (t), as in
+    /// `nn,tn,nt,ttt`.
     #[arg(long, value_delimiter = ',', default_value = "nn")]
     layouts: Vec<Layout>,
     /// Measure the manual's float figures, and write their data and plots to this folder. This
-    /// takes 20 to 30 minutes.
-    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "rounds", "without"])]
+    /// takes about 40 minutes.
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "overlap", "rounds", "without"])]
     figures: Option<PathBuf>,
     /// Keep the lines of data that the folder already has, and measure only the others.
     #[arg(long, requires = "figures")]
@@ -50,6 +51,9 @@ struct Arguments {
     /// Also time a reused `Plan` at each of these depths.
     #[arg(long, value_delimiter = ',')]
     levels: Vec<u32>,
+    /// Also time a reused `Plan` whose leaves run the passes, and one whose passes run in turn.
+    #[arg(long)]
+    overlap: bool,
     /// Turns for each rival.
     #[arg(long, default_value_t = 7, value_parser = positive())]
     rounds: usize,
@@ -84,6 +88,7 @@ impl FromStr for Element {
         let (compare, default, range): (fn(&Setting) -> _, _, _) = match kind {
             "f64" => (floats::compare::<f64>, Some(0), 0..=0),
             "f32" => (floats::compare::<f32>, Some(0), 0..=0),
+            "gram" => (floats::gram, Some(0), 0..=0),
             "c64" => (floats::compare::<Complex<f64>>, Some(0), 0..=0),
             "c32" => (floats::compare::<Complex<f32>>, Some(0), 0..=0),
             "i64" => (exact::integers::<i64>, Some(64), 1..=64),
@@ -112,27 +117,28 @@ impl FromStr for Element {
     }
 }
 
-/// Whether A and B are stored transposed.
-#[derive(Clone, Copy, Default)]
-struct Layout([bool; 2]);
+/// Whether A, B and C are stored transposed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Layout([bool; 3]);
 
 impl FromStr for Layout {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        ensure!(
-            ["nn", "nt", "tn", "tt"].contains(&text),
-            "expected nn, nt, tn or tt"
-        );
-        Ok(Self([text.starts_with('t'), text.ends_with('t')]))
+        let is_valid = matches!(text.len(), 2 | 3) && text.chars().all(|x| "nt".contains(x));
+        ensure!(is_valid, "expected two or three letters, each n or t");
+        Ok(Self(
+            [0, 1, 2].map(|at| text.as_bytes().get(at) == Some(&b't')),
+        ))
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .iter()
-            .try_for_each(|&is_transposed| f.write_str(if is_transposed { "t" } else { "n" }))
+        let [a, b, c] = self
+            .0
+            .map(|is_transposed| if is_transposed { "t" } else { "n" });
+        write!(f, "{a}{b}{}", c.trim_end_matches('n'))
     }
 }
 
@@ -159,12 +165,19 @@ fn main() -> Result<()> {
         size: arguments.sizes[0],
         layout: Layout::default(),
         rounds: arguments.rounds,
+        turn: TURN,
         has_naive_loops: false,
     };
     if let Some(folder) = &arguments.figures {
         return figures::write(folder, first);
     }
     for element in &arguments.types {
+        let is_float = ["f64", "f32", "c64", "c32"].contains(&element.name.as_str());
+        let turns_c = arguments.layouts.iter().any(|Layout([.., c])| *c);
+        ensure!(
+            is_float || !turns_c,
+            "only a product of floats can store C by columns"
+        );
         for &threads in &arguments.threads {
             for &size in &arguments.sizes {
                 for &layout in &arguments.layouts {
