@@ -167,10 +167,8 @@ impl<'a, T: Ring> Driver<'a, T> {
     /// The methods that need more than one call of the kernel.
     #[inline(never)]
     fn larger(self, strategy: &Strategy, job: Job<T>) -> Report {
-        let kernel = self.kernel();
-        let may_halve = self.tuning().commutative && strategy.method != Method::Empty;
-        if may_halve && job.is_symmetric(self.options, |x, y| kernel.are_same(x, y)) {
-            self.symmetric(strategy, job)
+        if self.takes_triangle(strategy, &job) {
+            self.symmetric(job)
         } else {
             self.guarded(strategy, job)
         }

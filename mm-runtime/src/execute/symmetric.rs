@@ -33,16 +33,20 @@ fn below_diagonal(side: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 impl<T: Ring> Driver<'_, T> {
-    /// Runs a job that [is symmetric](Job::is_symmetric), given the strategy for any other.
-    pub(super) fn symmetric(self, general: &Strategy, mut job: Job<T>) -> Report {
+    /// Whether to compute one triangle, given the strategy for any other product. A classical one
+    /// sums every entry in one order, so its result is symmetric anyway.
+    pub(super) fn takes_triangle(self, general: &Strategy, job: &Job<T>) -> bool {
         let Shape { k, n, .. } = general.shape;
         let repays_copy = k >= tuning::SYMMETRIC_MIN_VECTORS * self.tuning().lanes
             && n >= tuning::SYMMETRIC_MIN_SIDE;
-        if general.levels == 0 && !repays_copy {
-            // A classical product sums every entry in one order.
-            return self.guarded(general, job);
-        }
-        let report = self.triangle(job.part(Shape::ZERO, general.shape), Triangle::Lower);
+        (general.levels > 0 || repays_copy)
+            && self.tuning().commutative
+            && job.is_symmetric(self.options, |x, y| self.kernel().are_same(x, y))
+    }
+
+    pub(super) fn symmetric(self, mut job: Job<T>) -> Report {
+        let shape @ Shape { n, .. } = job.shape();
+        let report = self.triangle(job.part(Shape::ZERO, shape), Triangle::Lower);
         let team = self.options.team_for_pass(Shape::new(n, 0, n));
         mirror(job.c, team, Some(self.kernel()));
         report

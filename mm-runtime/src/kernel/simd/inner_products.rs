@@ -12,7 +12,7 @@ use pulp::Simd;
 
 use super::algebra::{Algebra, Factors};
 use super::vector::Vector;
-use super::{Lane, Plain, has_fast_paths};
+use super::{Lane, Plain, has_fast_paths, is_fallback};
 use crate::element::ring;
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
@@ -37,15 +37,18 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     assert!(a.cols() == columns.cols() && m <= a.rows() && n <= columns.rows());
     let columns = columns.band(0..n);
     let update = Plain.factors(update);
-    if n != 1 {
-        return tiles::<T, S, DOT_ROWS, 1, false>(simd, a, columns, c, update);
-    }
-    let banded = m - usize::from(m % DOT_ROWS == 1);
-    if banded > 0 {
-        tiles::<T, S, DOT_ROWS, 2, true>(simd, a, columns, c.take_rows(banded), update);
-    }
-    if banded < m {
-        tiles::<T, S, 1, 4, true>(simd, a.band(banded..m), columns, c, update);
+    if const { is_fallback::<S>() } {
+        tiles::<T, S, 1, 1, false>(simd, a, columns, c, update);
+    } else if n != 1 {
+        tiles::<T, S, DOT_ROWS, 1, false>(simd, a, columns, c, update);
+    } else {
+        let banded = m - usize::from(m % DOT_ROWS == 1);
+        if banded > 0 {
+            tiles::<T, S, DOT_ROWS, 2, true>(simd, a, columns, c.take_rows(banded), update);
+        }
+        if banded < m {
+            tiles::<T, S, 1, 4, true>(simd, a.band(banded..m), columns, c, update);
+        }
     }
 }
 
@@ -98,12 +101,11 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
         let mut col = 0;
         // SAFETY: the band lies within A and C, whose columns are those of `columns`.
         unsafe {
-            if SINGLE {
-                band.tile::<1, WAYS>(0);
-                continue;
-            }
             while col < n {
-                if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
+                if const { SINGLE } {
+                    band.tile::<1, WAYS>(col);
+                    col += 1;
+                } else if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
                     band.tile::<3, WAYS>(col);
                     col += 3;
                 } else {

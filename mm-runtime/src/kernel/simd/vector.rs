@@ -120,7 +120,7 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 
             macro_rules! barrier {
                 ($register:ty, $class:ident, $feature:literal) => {
-                    if size_of::<T::Register<S>>() == size_of::<$register>() {
+                    if const { size_of::<T::Register<S>>() == size_of::<$register>() } {
                         #[inline]
                         #[target_feature(enable = $feature)]
                         fn barrier(mut vector: $register) -> $register {
