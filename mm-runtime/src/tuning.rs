@@ -8,7 +8,8 @@
 //! "Swept" gives the speed with the value halved and then doubled, over the speed with it as it is.
 //! It is the median of 5 to 61 alternating rounds on Zen 3 (AVX2), on f64 and one thread unless it
 //! says otherwise, and is good to about 3%. A threshold is timed on either side of itself, so it
-//! has two shapes, m x k x n. A value that was not swept follows from what its comment says.
+//! has two shapes, m x k x n. A value that was not swept follows from what its comment says, or is
+//! an estimate.
 
 /// Processors that are tuned alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -424,7 +425,7 @@ pub const FEW_ROWS_MIN_KC: usize = 32;
 /// Micro-panels of A above which it pays to pack a large B.
 /// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
-/// The same, for a B that is read from L3.
+/// The same, for a B that is read from L3, in rows that do not alias.
 pub const PANELS_TO_PACK_CACHED_B: usize = 6;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.

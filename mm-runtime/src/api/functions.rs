@@ -8,7 +8,8 @@ use crate::{AsMatrix, Destination, Ring, engine};
 
 /// Sets `c` to `a` times `b`, with the scheme, depth and threads that are expected to be fastest.
 ///
-/// It is right wherever the plain loop is: see [accuracy](crate#accuracy).
+/// It is right wherever the plain loop is: see [accuracy](crate#accuracy). If `b` is a view of the
+/// transpose of `a`, a float result is exactly symmetric, and a large one takes half the work.
 ///
 /// ```
 /// use mm_runtime::{Matrix, matmul};

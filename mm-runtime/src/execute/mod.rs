@@ -6,7 +6,8 @@
 //! ([`top`]). Each of those is [`blocked`] for the caches, or packed into tiles ([`recursive`]) on
 //! which the other [`levels`] run. A compact scheme has no code to run on tiles, so each of its
 //! levels is a top level ([`interpreted`]), and its shared sums are laid out beforehand
-//! ([`stacks`]).
+//! ([`stacks`]). Threads share the tiles as [`tasks`]. Of a matrix times its transpose, only half is
+//! computed ([`symmetric`]).
 
 mod blocked;
 mod guard;

@@ -1,8 +1,7 @@
 //! The one choice of how a product runs. It is a pure function, and touches no element.
 //!
 //! First comes its [`orientation`]. A small or skinny product needs no blocking ([`unblocked`]).
-//! For any other, the [`planner`]
-//! lists the ways to cut it up, and takes the one of least [`cost`].
+//! For any other, the [`planner`] lists the ways to cut it up, and takes the one of least [`cost`].
 //!
 //! Nothing that affects rounding depends on the number of threads.
 
