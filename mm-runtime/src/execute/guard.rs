@@ -11,6 +11,7 @@ use crate::select::Strategy;
 
 impl<T: Ring> Driver<'_, T> {
     /// Executes the strategy if the float safeguards allow it, and its workspace can be had.
+    #[inline(never)]
     pub(super) fn guarded(self, strategy: &Strategy, job: Job<T>) -> Report {
         let needs_verdict = strategy.levels > 0;
         let own = (needs_verdict && self.verdict.is_none()).then(|| self.inspect(strategy, &job));

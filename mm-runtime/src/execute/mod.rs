@@ -35,7 +35,7 @@ use crate::machine::team::Team;
 use crate::machine::workspace::{Pool, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Leaf;
-use crate::select::{self, Description, Method, Options, Planner, Problem, Strategy};
+use crate::select::{self, Description, Method, Options, Planner, Problem, Strategy, Tiny};
 use crate::tuning::Tuning;
 use top::TopLevel;
 
@@ -131,14 +131,23 @@ impl<'a, T: Ring> Driver<'a, T> {
         if let Some(triangle) = self.options.triangle {
             return self.triangle(job, triangle);
         }
-        select::select_then(
-            job.problem(),
-            self.scheme.info,
-            self.tuning(),
-            self.options,
-            #[inline(always)]
-            |strategy| self.execute(strategy, job),
-        )
+        let problem = job.problem();
+        let shape = problem.shape;
+        // An arm for each, so that each is compiled for its one method.
+        match select::tiny(problem, self.tuning(), self.options) {
+            Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
+            Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
+            tiny => self.multiply_larger(tiny, job),
+        }
+    }
+
+    #[inline(never)]
+    fn multiply_larger(self, tiny: Option<Tiny>, job: Job<T>) -> Report {
+        let strategy = match tiny {
+            Some(tiny) => tiny.strategy(job.shape()),
+            None => select::larger(job.problem(), self.scheme.info, self.tuning(), self.options),
+        };
+        self.execute(&strategy, job)
     }
 
     /// [`multiply`](Self::multiply), where inlining it would gain nothing.
@@ -159,20 +168,10 @@ impl<'a, T: Ring> Driver<'a, T> {
             Method::Direct => kernel.multiply(a, Panels::InPlace(b), &mut [job.target()], &[]),
             Method::DirectDots => kernel.inner_products(a, b.t(), job.target()),
             Method::PlainLoop => kernel.plain_loop(a, b.t(), job.target(), self.team(strategy)),
-            // A copy keeps the strategy out of memory on the paths above.
-            _ => return self.larger(&{ *strategy }, job),
+            _ if self.takes_triangle(strategy, &job) => return self.symmetric(job),
+            _ => return self.guarded(strategy, job),
         }
         Report::CLASSICAL
-    }
-
-    /// The methods that need more than one call of the kernel.
-    #[inline(never)]
-    fn larger(self, strategy: &Strategy, job: Job<T>) -> Report {
-        if self.takes_triangle(strategy, &job) {
-            self.symmetric(job)
-        } else {
-            self.guarded(strategy, job)
-        }
     }
 
     /// The other methods, on floats that are safe with this scaling.

@@ -44,6 +44,7 @@ impl<T: Ring> Driver<'_, T> {
             && job.is_symmetric(self.options, |x, y| self.kernel().are_same(x, y))
     }
 
+    #[inline(never)]
     pub(super) fn symmetric(self, mut job: Job<T>) -> Report {
         let shape @ Shape { n, .. } = job.shape();
         let report = self.triangle(job.part(Shape::ZERO, shape), Triangle::Lower);

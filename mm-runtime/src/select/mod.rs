@@ -35,7 +35,10 @@ pub fn select(
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    select_then(problem, scheme, tuning, options, |strategy| *strategy)
+    match tiny(problem, tuning, options) {
+        Some(tiny) => tiny.strategy(problem.shape),
+        None => larger(problem, scheme, tuning, options),
+    }
 }
 
 /// How many times faster than the classical product the cost model finds a strategy.
@@ -49,64 +52,66 @@ pub fn modelled_gain(strategy: &Strategy, scheme: &SchemeInfo, tuning: &Tuning) 
     planner.classical_cost(strategy.shape) / planner.cost(strategy)
 }
 
-/// Hands that strategy to `then`. Once both are inlined, the tiniest products run straight from the
-/// first test, and their strategy never reaches memory.
-#[inline(always)]
-pub(crate) fn select_then<R>(
-    problem: Problem,
-    scheme: &SchemeInfo,
-    tuning: &Tuning,
-    options: Options,
-    then: impl FnOnce(&Strategy) -> R,
-) -> R {
-    if let Some(strategy) = &tiny(problem, tuning, options) {
-        return then(strategy);
+/// The choices that take a few comparisons. Once inlined, the tiniest products run straight from
+/// those, and their strategy never reaches memory.
+#[derive(Clone, Copy)]
+pub(crate) enum Tiny {
+    PlainLoop,
+    Direct,
+    /// Direct, on the transposed product.
+    Transposed,
+    /// A single column, by inner products.
+    Dots,
+}
+
+impl Tiny {
+    #[inline(always)]
+    pub fn strategy(self, shape: Shape) -> Strategy {
+        match self {
+            Self::PlainLoop => Strategy::new(Method::PlainLoop, shape),
+            Self::Direct => Strategy::new(Method::Direct, shape),
+            Self::Dots => Strategy::new(Method::DirectDots, shape),
+            Self::Transposed => Strategy {
+                is_transposed: true,
+                ..Strategy::new(Method::Direct, shape.t())
+            },
+        }
     }
-    // In parts, or else the compiler lays the problem out in memory on the path above too.
-    let Problem { shape, contiguous } = problem;
-    then(&larger(shape.sides(), contiguous, scheme, tuning, options))
 }
 
 #[inline(always)]
-fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Strategy> {
+pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
     let shape @ Shape { m, k, n } = problem.shape;
-    if shape.is_empty() || options.forces_scheme() || !unblocked::is_small(shape, tuning) {
-        return None;
-    }
-    if needs_plain_loop(tuning, options) {
-        return Some(Strategy::new(Method::PlainLoop, shape));
-    }
+    let Abc { a, b, c } = problem.contiguous;
     let is_cheap = m.max(k).max(n) <= tuning::TINY_SIDE;
-    let fills_lanes = n >= tuning.nr || is_cheap || !tuning.takes_any_layout;
-    let Abc { a, b, .. } = problem.contiguous;
-    if tuning.takes_any_layout && n == 1 && k > tuning::TINY_SIDE && a.rows && b.cols {
-        Some(Strategy::new(Method::DirectDots, shape))
-    } else if problem.suits_kernel() && fills_lanes {
-        Some(Strategy::new(Method::Direct, shape))
-    } else if tuning.takes_any_layout && is_cheap && !options.is_edge {
-        let is_transposed = problem.contiguous.c.is_by_columns();
-        Some(Strategy {
-            is_transposed,
-            ..Strategy::new(
-                Method::Direct,
-                if is_transposed { shape.t() } else { shape },
-            )
-        })
-    } else {
+    if shape.is_empty() || options.forces_scheme() {
         None
+    } else if is_cheap && tuning.takes_any_layout {
+        let transposes = c.is_by_columns() && !options.is_edge;
+        Some(if transposes {
+            Tiny::Transposed
+        } else {
+            Tiny::Direct
+        })
+    } else if !unblocked::is_small(shape, tuning) {
+        None
+    } else if needs_plain_loop(tuning, options) {
+        Some(Tiny::PlainLoop)
+    } else if tuning.takes_any_layout && n < tuning.nr {
+        (n == 1 && k > tuning::TINY_SIDE && a.rows && b.cols).then_some(Tiny::Dots)
+    } else {
+        problem.suits_kernel().then_some(Tiny::Direct)
     }
 }
 
-#[inline(never)]
-fn larger(
-    sides: [usize; 3],
-    contiguous: Abc<Contiguous>,
+/// The strategy for a product that is not [`tiny`].
+pub(crate) fn larger(
+    mut problem: Problem,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    let shape = Shape::from_sides(sides);
-    let mut problem = Problem { shape, contiguous };
+    let shape = problem.shape;
     if shape.is_empty() {
         return Strategy::new(Method::Empty, shape);
     }

@@ -144,14 +144,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         } else if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
             macro_kernel::multiply(self.simd, a, b, targets, self.tuning.b_block, later);
         } else {
-            for target in targets {
-                match b {
-                    Panels::InPlace(b) if is_contiguous(target) && !b.has_contiguous_rows() => {
-                        self.multiply_packing_b(a, b, target.reborrow())
-                    }
-                    _ => self.multiply_unpacking_c(a, b, target.reborrow()),
-                }
-            }
+            self.multiply_rearranging(a, b, targets);
         }
     }
 

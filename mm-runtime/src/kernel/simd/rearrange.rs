@@ -9,7 +9,7 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::pack::copy_by_columns;
-use super::{Lane, Plain, SimdKernel, Vector, has_fast_paths, macro_kernel, nr_vectors, transpose};
+use super::{Lane, Plain, SimdKernel, Vector, has_fast_paths, nr_vectors, transpose};
 use crate::kernel::{Beta, Kernel, Packing, Panels, Source, Stores, Target, Update};
 use crate::matrix::{Shape, cuts};
 use crate::tuning::{MR, STACK_BLOCK_BYTES};
@@ -39,9 +39,28 @@ impl Block {
 impl<T: Lane, S: Simd> SimdKernel<T, S> {
     const NR: usize = nr_vectors::<S>() * Vector::<T, S>::LANES;
 
+    #[inline(never)]
+    pub(super) fn multiply_rearranging(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        targets: &mut [Target<T>],
+    ) {
+        for target in targets {
+            match b {
+                Panels::InPlace(b)
+                    if target.c.has_contiguous_rows() && !b.has_contiguous_rows() =>
+                {
+                    self.multiply_packing_b(a, b, target.reborrow())
+                }
+                _ => self.multiply_unpacking_c(a, b, target.reborrow()),
+            }
+        }
+    }
+
     /// For a target with contiguous rows.
     #[inline(never)]
-    pub(super) fn multiply_packing_b(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
+    fn multiply_packing_b(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
         let Target { mut c, update } = target;
         let k = a.cols();
         let most = Block::capacity::<T>();
@@ -73,7 +92,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 }
                 let target = Target::new(c.view_mut(), update.at_term(first));
                 let b = Panels::Packed(buffer, packing);
-                macro_kernel::multiply(self.simd, a.columns(terms), b, &mut [target], most, &[]);
+                self.multiply(a.columns(terms), b, &mut [target], &[]);
                 first += kc;
             }
             left += whole.cols;
@@ -82,7 +101,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
 
     /// For a target of any strides.
     #[inline(never)]
-    pub(super) fn multiply_unpacking_c(&self, a: MatRef<T>, b: Panels<T>, target: Target<T>) {
+    fn multiply_unpacking_c(&self, a: MatRef<T>, b: Panels<T>, target: Target<T>) {
         let Target { mut c, update } = target;
         let (m, n) = c.view().size();
         let most = Block::capacity::<T>();
