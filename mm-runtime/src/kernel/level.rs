@@ -4,7 +4,8 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::simd::OverlappedPass;
+use super::grid::MicroTiles;
+use super::prefetch::PrefetchQueue;
 use super::{Coefficient, Stores};
 use crate::MatMut;
 use crate::matrix::Abc;
@@ -64,6 +65,9 @@ pub(crate) trait Pass<T> {
         None
     }
 }
+
+/// A micro-kernel that also runs a stage over the blocks. The grid must lie within its matrices.
+pub(crate) type OverlappedPass<T> = unsafe fn(&MicroTiles<T>, &mut PrefetchQueue, Blocks<T>);
 
 /// One stage, compiled.
 pub(crate) struct CompiledPass<T> {

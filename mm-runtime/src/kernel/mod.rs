@@ -1,5 +1,6 @@
 //! Everything that touches elements: packing, passes, micro-kernels and unpacking.
 
+mod grid;
 mod level;
 mod operands;
 mod packing;
@@ -9,7 +10,9 @@ mod prefetch;
 pub(crate) mod scalar;
 pub(crate) mod simd;
 
-pub(crate) use level::{Blocks, CompiledPass, Cursor, Level, Pass, Recipe, SchemeCode, Stage};
+pub(crate) use level::{
+    Blocks, CompiledPass, Cursor, Level, OverlappedPass, Pass, Recipe, SchemeCode, Stage,
+};
 pub(crate) use operands::{Beta, Coefficient, Source, Target, Term, Update};
 pub(crate) use packing::{Packing, Panels, Stores};
 pub(crate) use pending::{Backlog, PendingPass};

@@ -81,7 +81,7 @@ impl Prefetch {
 }
 
 /// Deals out prefetches, some lines at a time.
-pub(super) struct PrefetchQueue<'a> {
+pub(crate) struct PrefetchQueue<'a> {
     pub rest: &'a [Prefetch],
     run: usize,
     line: usize,

@@ -4,6 +4,7 @@ use pulp::Simd;
 
 use super::{Lane, Vector};
 use crate::element::ring;
+pub(crate) use crate::kernel::grid::Factors;
 use crate::kernel::{Beta, Coefficient, Update};
 use crate::scheme::Constant;
 
@@ -52,13 +53,6 @@ pub(crate) trait Algebra<T: Lane>: Copy + Send + Sync + 'static {
             beta: beta.map(|beta| self.factor(beta)),
         }
     }
-}
-
-/// An [`Update`] as factors. With no `beta`, C is not read.
-#[derive(Clone, Copy)]
-pub(crate) struct Factors<Factor> {
-    pub alpha: Factor,
-    pub beta: Option<Factor>,
 }
 
 impl<T: Lane> Factors<T> {

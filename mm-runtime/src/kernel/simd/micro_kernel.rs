@@ -10,10 +10,9 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use pulp::Simd;
 
-use super::algebra::Factors;
 use super::vector::{Leading, unrolled};
 use super::{Lane, Vector, has_fast_paths, is_fallback, nr_vectors};
-use crate::MatRef;
+use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_to_l2};
@@ -26,43 +25,6 @@ pub(super) const ROW_VECTORS: usize = 8;
 /// A narrow micro-tile needs more rows for that.
 pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && nr_vectors::<S>() > 2
-}
-
-/// A target, by its entry (0, 0).
-#[derive(Clone, Copy)]
-pub(super) struct Output<T> {
-    pub origin: *mut T,
-    pub row_stride: isize,
-    pub factors: Factors<T>,
-}
-
-impl<T> Output<T> {
-    #[inline(always)]
-    fn at(&self, row: usize, col: usize) -> *mut T {
-        self.origin
-            .wrapping_offset(row as isize * self.row_stride)
-            .wrapping_add(col)
-    }
-}
-
-/// A grid of equal micro-tiles, which starts at `row` and `col`.
-pub(super) struct MicroTiles<'a, T> {
-    pub a: &'a MatRef<'a, T>,
-    /// At the first column of the grid.
-    pub b: *const T,
-    pub b_row_stride: isize,
-    /// From one micro-panel of B to the next.
-    pub b_step: usize,
-    pub outputs: &'a [Output<T>],
-    pub prefetches_c: bool,
-    pub row: usize,
-    pub col: usize,
-    /// The size of each.
-    pub height: usize,
-    pub width: usize,
-    /// How many there are.
-    pub down: usize,
-    pub across: usize,
 }
 
 impl<T: Lane> MicroTiles<'_, T> {
@@ -88,7 +50,7 @@ impl<T: Lane> MicroTiles<'_, T> {
     /// there are such](has_tall_tiles), 7 or 8 rows of at most two vectors; or one row of
     /// [`ROW_VECTORS`]. The fallback has no such row, and more than two rows only with NR columns.
     #[inline(always)]
-    pub unsafe fn run<S: Simd>(&self, simd: S, queue: &mut PrefetchQueue) {
+    pub(super) unsafe fn run<S: Simd>(&self, simd: S, queue: &mut PrefetchQueue) {
         let lanes = Vector::<T, S>::LANES;
         let vectors = self.width.div_ceil(lanes);
         macro_rules! run {

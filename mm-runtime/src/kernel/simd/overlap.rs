@@ -7,27 +7,22 @@
 
 use pulp::Simd;
 
-use super::micro_kernel::{MicroTile, MicroTiles, steps_per_round};
-use super::pass::Vectors;
+use super::micro_kernel::{MicroTile, steps_per_round};
+use super::slots::Vectors;
 use super::{Lane, Plain, Vector, has_fast_paths, nr_vectors};
+use crate::kernel::grid::MicroTiles;
 use crate::kernel::prefetch::PrefetchQueue;
-use crate::kernel::{Backlog, Blocks, Stage, Stores};
+use crate::kernel::{Backlog, Blocks, OverlappedPass, Stage, Stores};
 use crate::machine::isa::{compiled_for, with_simd};
 use crate::tuning::{MAX_OVERLAPPED_RANK, MR, ROUNDS_PER_DISTANT_PLACE};
 
-/// That micro-kernel for one stage.
-pub(crate) struct OverlappedPass<T>(unsafe fn(&MicroTiles<T>, &mut PrefetchQueue, Blocks<T>));
-
-copy_for_any_element!(OverlappedPass<T>);
-
-impl<T: Lane> OverlappedPass<T> {
-    #[inline]
-    pub(super) fn new<P: Stage>() -> Option<Self> {
-        if const { T::IS_FLOAT && P::SLOTS <= MAX_OVERLAPPED_RANK } {
-            Some(Self(dispatch::<P, T>))
-        } else {
-            None
-        }
+/// That micro-kernel for one stage, if there is one.
+#[inline]
+pub(super) fn of_stage<P: Stage, T: Lane>() -> Option<OverlappedPass<T>> {
+    if const { T::IS_FLOAT && P::SLOTS <= MAX_OVERLAPPED_RANK } {
+        Some(dispatch::<P, T>)
+    } else {
+        None
     }
 }
 
@@ -72,8 +67,7 @@ pub(super) unsafe fn run<T: Lane, S: Simd>(
     }
     while let Some(mut pass) = backlog.most_urgent() {
         let per_row = tiles.across * places_per_tile::<S>(tiles.a.cols(), pass.stores) * lanes;
-        let Some(OverlappedPass(micro_kernel)) = pass.code.overlapped.filter(|_| per_row > 0)
-        else {
+        let Some(micro_kernel) = pass.code.overlapped.filter(|_| per_row > 0) else {
             break;
         };
         if pass.left() < per_row {
@@ -167,7 +161,7 @@ unsafe fn micro_kernel<P: Stage, T: Lane, S: Simd, const VECTORS: usize, const S
                     }
                 }
             }
-            assert!(slots.is_empty(), "the tiles cover the blocks");
+            assert!(slots.places() == 0, "the tiles cover the blocks");
         },
     );
 }
