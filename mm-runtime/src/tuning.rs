@@ -43,7 +43,7 @@ pub struct Processor {
     /// The same, in rows too short for the hardware to prefetch, as when packing.
     strided_bytes_per_cycle: f64,
     /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
-    /// product is 1% to 3% slower. On Zen 5 a prototype hid four fifths of it.
+    /// product is up to 4% slower. On Zen 5 a prototype hid four fifths of it.
     overlaps: bool,
 }
 

@@ -118,6 +118,10 @@ pub(crate) fn larger(
     if needs_plain_loop(tuning, options) {
         return plain_loop(shape, tuning, options);
     }
+    if options.is_edge && tuning.takes_any_layout && shape.k > 1 {
+        // Like the rest of its product, an edge has the same bits whatever the strides.
+        return Planner::new(Problem::row_major(shape), scheme, tuning, options).select();
+    }
     let may_transpose = tuning.commutative && !options.is_edge;
     let orientation = if options.forces_scheme() {
         Orientation::along_c(problem, may_transpose)
