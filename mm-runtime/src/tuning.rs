@@ -193,6 +193,9 @@ pub struct Tuning {
 
 /// Rows in a micro-tile. With NR it fills three quarters of the registers.
 pub const MR: usize = 6;
+/// Vectors in the micro-tile of a single row, which needs as many sums to keep the multipliers
+/// busy.
+pub const ROW_VECTORS: usize = 8;
 /// Blocks of C that the SIMD micro-kernel can update from one micro-tile.
 pub const MAX_TARGETS: usize = 4;
 /// The most products of residues that are summed before a reduction. The encodings' bounds assume
@@ -374,6 +377,8 @@ pub const DOT_ROWS: usize = 4;
 
 /// A step of a micro-tile that is one vector wide, for each row.
 pub const NARROW_TILE_COST: f32 = 1.5;
+/// A micro-tile with fewer rows than this waits on its own sums, and is no quicker.
+pub const LEAST_TILE_ROWS: f32 = 3.0;
 /// Starting and storing a vector of a micro-tile.
 pub const TILE_STORE_COST: f32 = 6.0;
 /// Reading a vector's worth of a tall A across its columns.
@@ -384,6 +389,8 @@ pub const DOT_COST: f32 = 1.1;
 pub const DOT_TOTAL_COST: f32 = 6.0;
 /// Transposing a vector.
 pub const TRANSPOSE_COST: f32 = 4.0;
+/// The same beyond L1, or in a matrix with no whole square.
+pub const SLOW_TRANSPOSE_COST: f32 = 8.0;
 /// Vectors that L1 can hold beside their transposes.
 pub const L1_VECTORS: f32 = 512.0;
 /// Starting a transposition.

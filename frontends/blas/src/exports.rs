@@ -7,6 +7,7 @@
 )]
 
 use std::ffi::{CStr, c_char, c_int};
+use std::fmt::Arguments;
 use std::mem::transmute;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -54,47 +55,64 @@ unsafe fn multiply<T: Scalar>(
             ..
         },
     ] = *extents;
+    serve(
+        name,
+        format_args!("m={m} n={n} k={k}"),
+        [m, k, n],
+        [alpha, beta],
+        |setup, k| {
+            let operand = |origin,
+                           (rows, cols),
+                           Extent {
+                               strides,
+                               is_conjugated,
+                               ..
+                           }| Operand {
+                // SAFETY: the caller's promise. A matrix that is not needed has no entries here.
+                entries: unsafe {
+                    MatRef::from_raw_parts(origin, rows, cols, strides.0, strides.1)
+                },
+                is_conjugated,
+            };
+            // SAFETY: the caller's promise.
+            let c = unsafe { MatMut::from_raw_parts(c, m, n, strides.0, strides.1) };
+            conjugate::gemm(
+                setup,
+                alpha,
+                [
+                    operand(a, (m, k), extents[0]),
+                    operand(b, (k, n), extents[1]),
+                ],
+                beta,
+                c,
+            );
+        },
+    );
+}
+
+/// Logs a call, and unless it would leave C as it is, runs `multiply` with the number of terms that
+/// are to be read.
+#[inline(always)]
+pub(crate) fn serve<T: Scalar>(
+    name: &CStr,
+    sides: Arguments,
+    [m, k, n]: [usize; 3],
+    [alpha, beta]: [T; 2],
+    multiply: impl FnOnce(&Setup, usize),
+) {
     let work = || {
         let setup = Setup::current();
         if setup.logs {
             say(format_args!(
-                "{} m={m} n={n} k={k}",
+                "{} {sides}",
                 name.to_string_lossy().trim_end()
             ));
         }
         let k = if alpha.is_zero() { 0 } else { k };
-        if m == 0 || n == 0 || k == 0 && beta.is_one() {
-            return;
+        if m > 0 && n > 0 && (k > 0 || !beta.is_one()) {
+            multiply(setup, k);
         }
-        let operand = |origin,
-                       (rows, cols),
-                       Extent {
-                           strides,
-                           is_conjugated,
-                           ..
-                       }| Operand {
-            // SAFETY: the caller's promise. A matrix that is not needed has no entries here.
-            entries: unsafe { MatRef::from_raw_parts(origin, rows, cols, strides.0, strides.1) },
-            is_conjugated,
-        };
-        // SAFETY: the caller's promise.
-        let c = unsafe { MatMut::from_raw_parts(c, m, n, strides.0, strides.1) };
-        conjugate::gemm(
-            setup,
-            alpha,
-            [
-                operand(a, (m, k), extents[0]),
-                operand(b, (k, n), extents[1]),
-            ],
-            beta,
-            c,
-        );
     };
-    or_abort(work);
-}
-
-#[inline(always)]
-pub(crate) fn or_abort(work: impl FnOnce()) {
     if catch_unwind(AssertUnwindSafe(work)).is_err() {
         // BLAS has no way to report it, and C may be half written.
         say(format_args!("an internal error leaves no valid result"));

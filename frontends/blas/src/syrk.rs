@@ -14,10 +14,8 @@ use mm_runtime::{MatMut, MatRef};
 
 use crate::arguments::{Argument, Extent, Form, check};
 use crate::conjugate::Scalar;
-use crate::exports::{COLUMN_MAJOR, ROW_MAJOR, or_abort, successor};
+use crate::exports::{COLUMN_MAJOR, ROW_MAJOR, serve, successor};
 use crate::loader::Symbol;
-use crate::log::say;
-use crate::setup::Setup;
 use crate::xerbla;
 
 /// A call whose matrices are stored by columns.
@@ -90,24 +88,21 @@ impl Call {
     /// BLAS, a matrix that is not needed may be missing.
     unsafe fn run<T: Scalar>(&self, name: &CStr, alpha: T, a: *const T, beta: T, c: *mut T) {
         let (n, k) = self.a.size;
-        or_abort(|| {
-            let setup = Setup::current();
-            if setup.logs {
-                say(format_args!(
-                    "{} n={n} k={k}",
-                    name.to_string_lossy().trim_end()
-                ));
-            }
-            let k = if alpha.is_zero() { 0 } else { k };
-            if n == 0 || k == 0 && beta.is_one() {
-                return;
-            }
-            // SAFETY: the caller's promise. If A is not needed, it has no entries here.
-            let a = unsafe { MatRef::from_raw_parts(a, n, k, self.a.strides.0, self.a.strides.1) };
-            // SAFETY: the caller's promise. The view spans the other triangle, but never touches it.
-            let c = unsafe { MatMut::from_raw_parts(c, n, n, self.c.strides.0, self.c.strides.1) };
-            setup.any_gemm(alpha, a, a.t(), beta, c, Some(self.triangle));
-        });
+        serve(
+            name,
+            format_args!("n={n} k={k}"),
+            [n, k, n],
+            [alpha, beta],
+            |setup, k| {
+                // SAFETY: the caller's promise. If A is not needed, it has no entries here.
+                let a =
+                    unsafe { MatRef::from_raw_parts(a, n, k, self.a.strides.0, self.a.strides.1) };
+                // SAFETY: the caller's promise. The view spans the other triangle, but never touches it.
+                let c =
+                    unsafe { MatMut::from_raw_parts(c, n, n, self.c.strides.0, self.c.strides.1) };
+                setup.any_gemm(alpha, a, a.t(), beta, c, Some(self.triangle));
+            },
+        );
     }
 }
 

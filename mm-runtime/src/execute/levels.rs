@@ -74,8 +74,6 @@ pub(super) struct Levels<'a, T> {
     level: &'a Level<T>,
     passes: Abc<CompiledPass<T>>,
     tiling: Tiling,
-    /// The first product that leaves the extra slots of A and B free, if passes are overlapped.
-    first_free: Option<usize>,
 }
 
 impl<'a, T: Ring> Levels<'a, T> {
@@ -87,7 +85,6 @@ impl<'a, T: Ring> Levels<'a, T> {
             level,
             passes: level.passes.expect("a compiled scheme"),
             tiling,
-            first_free: level.info.first_free_product().filter(|_| tiling.overlaps),
         }
     }
 
@@ -140,8 +137,8 @@ impl<'a, T: Ring> Levels<'a, T> {
             pass!(a, home.a, 0).finish();
             pass!(b, home.b, 0).finish();
         }
-        let overlaps = self.first_free.is_some();
-        let free = self.first_free.unwrap_or(usize::MAX)..last;
+        let overlaps = self.tiling.overlap.is_some();
+        let free = self.tiling.overlap.unwrap_or(usize::MAX)..last;
         let mut done = Abc::<usize>::default();
         for (number, &(i, j)) in factors.iter().enumerate() {
             if number == at_home

@@ -137,16 +137,13 @@ impl<'a, T: Ring> Driver<'a, T> {
         match select::tiny(problem, self.tuning(), self.options) {
             Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
             Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
-            tiny => self.multiply_larger(tiny, job),
+            None => self.multiply_larger(job),
         }
     }
 
     #[inline(never)]
-    fn multiply_larger(self, tiny: Option<Tiny>, job: Job<T>) -> Report {
-        let strategy = match tiny {
-            Some(tiny) => tiny.strategy(job.shape()),
-            None => select::larger(job.problem(), self.scheme.info, self.tuning(), self.options),
-        };
+    fn multiply_larger(self, job: Job<T>) -> Report {
+        let strategy = select::select(job.problem(), self.scheme.info, self.tuning(), self.options);
         self.execute(&strategy, job)
     }
 

@@ -23,21 +23,31 @@ pub use strategy::{Description, Strategy};
 pub(crate) use tiling::Tiling;
 
 use crate::machine::workspace;
-use crate::matrix::{Abc, Shape};
+use crate::matrix::Shape;
 use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 
 /// The strategy for a product.
+#[inline]
 pub fn select(
     problem: Problem,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    match tiny(problem, tuning, options) {
-        Some(tiny) => tiny.strategy(problem.shape),
-        None => larger(problem, scheme, tuning, options),
+    let shape = problem.shape;
+    if let Some(tiny) = tiny(problem, tuning, options) {
+        tiny.strategy(shape)
+    } else if shape.is_empty() {
+        Strategy::new(Method::Empty, shape)
+    } else if options.is_edge {
+        // Like the rest of its product, an edge has the same bits whatever the strides.
+        Planner::new(Problem::row_major(shape), scheme, tuning, options).select()
+    } else if needs_plain_loop(tuning, options) {
+        plain_loop(shape, tuning, options)
+    } else {
+        oriented(problem, scheme, tuning, options)
     }
 }
 
@@ -56,21 +66,16 @@ pub fn modelled_gain(strategy: &Strategy, scheme: &SchemeInfo, tuning: &Tuning) 
 /// those, and their strategy never reaches memory.
 #[derive(Clone, Copy)]
 pub(crate) enum Tiny {
-    PlainLoop,
     Direct,
     /// Direct, on the transposed product.
     Transposed,
-    /// A single column, by inner products.
-    Dots,
 }
 
 impl Tiny {
     #[inline(always)]
     pub fn strategy(self, shape: Shape) -> Strategy {
         match self {
-            Self::PlainLoop => Strategy::new(Method::PlainLoop, shape),
             Self::Direct => Strategy::new(Method::Direct, shape),
-            Self::Dots => Strategy::new(Method::DirectDots, shape),
             Self::Transposed => Strategy {
                 is_transposed: true,
                 ..Strategy::new(Method::Direct, shape.t())
@@ -82,51 +87,33 @@ impl Tiny {
 #[inline(always)]
 pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
     let shape @ Shape { m, k, n } = problem.shape;
-    let Abc { a, b, c } = problem.contiguous;
-    let is_cheap = m.max(k).max(n) <= tuning::TINY_SIDE;
-    if shape.is_empty() || options.forces_scheme() {
+    if shape.is_empty() || options.forces_scheme() || options.is_edge {
         None
-    } else if is_cheap && tuning.takes_any_layout {
-        let transposes = c.is_by_columns() && !options.is_edge;
-        Some(if transposes {
+    } else if m.max(k).max(n) <= tuning::TINY_SIDE && tuning.takes_any_layout {
+        Some(if problem.contiguous.c.is_by_columns() {
             Tiny::Transposed
         } else {
             Tiny::Direct
         })
-    } else if !unblocked::is_small(shape, tuning) {
-        None
-    } else if needs_plain_loop(tuning, options) {
-        Some(Tiny::PlainLoop)
-    } else if tuning.takes_any_layout && n < tuning.nr {
-        (n == 1 && k > tuning::TINY_SIDE && a.rows && b.cols).then_some(Tiny::Dots)
     } else {
-        problem.suits_kernel().then_some(Tiny::Direct)
+        let fills_tiles = n >= tuning.nr || !tuning.takes_any_layout;
+        let is_direct = unblocked::is_small(shape, tuning) && fills_tiles && problem.suits_kernel();
+        (is_direct && !needs_plain_loop(tuning, options)).then_some(Tiny::Direct)
     }
 }
 
-/// The strategy for a product that is not [`tiny`].
-pub(crate) fn larger(
+/// The strategy for the product or for its transpose, whichever suits the layouts.
+#[inline(always)]
+fn oriented(
     mut problem: Problem,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    let shape = problem.shape;
-    if shape.is_empty() {
-        return Strategy::new(Method::Empty, shape);
-    }
-    if needs_plain_loop(tuning, options) {
-        return plain_loop(shape, tuning, options);
-    }
-    if options.is_edge && tuning.takes_any_layout && shape.k > 1 {
-        // Like the rest of its product, an edge has the same bits whatever the strides.
-        return Planner::new(Problem::row_major(shape), scheme, tuning, options).select();
-    }
-    let may_transpose = tuning.commutative && !options.is_edge;
     let orientation = if options.forces_scheme() {
-        Orientation::along_c(problem, may_transpose)
+        Orientation::along_c(problem, tuning)
     } else {
-        Orientation::cheapest(problem, tuning, may_transpose)
+        Orientation::cheapest(problem, tuning)
     };
     if orientation.is_transposed {
         problem = problem.transposed();
@@ -145,7 +132,7 @@ pub(crate) fn larger(
 fn needs_plain_loop(tuning: &Tuning, options: Options) -> bool {
     let is_classical = match options.depth {
         Depth::Fastest => !tuning.allows_default_depth,
-        depth => depth == Depth::Levels(0) && !options.is_edge,
+        depth => depth == Depth::Levels(0),
     };
     tuning.keeps_order && is_classical
 }

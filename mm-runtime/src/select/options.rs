@@ -26,7 +26,7 @@ pub struct Options {
     pub max_levels: u32,
     /// Whether ragged edges may be left to the classical product.
     pub peels: bool,
-    /// Whether the product is such an edge, which keeps the orientation and the kernel of the rest.
+    /// Whether the product is such an edge, which is blocked as the rest is.
     pub is_edge: bool,
     /// Whether leaves run the passes of other blocks. `None` leaves that to the processor's tuning.
     pub overlaps: Option<bool>,

@@ -18,25 +18,21 @@ pub(super) struct Orientation {
 impl Orientation {
     /// That of a large product, whose C is read and written most often.
     #[inline]
-    pub fn along_c(problem: Problem, may_transpose: bool) -> Self {
+    pub fn along_c(problem: Problem, tuning: &Tuning) -> Self {
         Self {
-            is_transposed: may_transpose && problem.contiguous.c.is_by_columns(),
+            is_transposed: tuning.commutative && problem.contiguous.c.is_by_columns(),
             by_inner_products: false,
         }
     }
 
-    pub fn cheapest(problem: Problem, tuning: &Tuning, may_transpose: bool) -> Self {
+    pub fn cheapest(problem: Problem, tuning: &Tuning) -> Self {
         let Shape { m, n, .. } = problem.shape;
         let is_short = m.min(n) <= tuning.direct_side;
         if !tuning.takes_any_layout || !is_short {
-            return Self::along_c(problem, may_transpose);
+            return Self::along_c(problem, tuning);
         }
         let plain = costs(problem, tuning);
-        let transposed = if may_transpose {
-            costs(problem.transposed(), tuning)
-        } else {
-            [f32::INFINITY; 2]
-        };
+        let transposed = costs(problem.transposed(), tuning);
         let least = |[tiles, dots]: [f32; 2]| tiles.min(dots);
         let is_transposed = least(transposed) < least(plain);
         let [tiles, dots] = if is_transposed { transposed } else { plain };
@@ -59,15 +55,18 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
             return 0.0;
         }
         let vectors = rows * cols * tuning.lanes as f32;
-        // Beyond L1, and in a matrix with no whole square, each vector costs about twice as much.
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
-        let each = tuning::TRANSPOSE_COST * if is_slow { 2.0 } else { 1.0 };
+        let each = if is_slow {
+            tuning::SLOW_TRANSPOSE_COST
+        } else {
+            tuning::TRANSPOSE_COST
+        };
         vectors * each + tuning::TRANSPOSE_START_COST
     };
-    let rows = if shape.m == 1 && across >= 8.0 {
+    let rows = if shape.m == 1 && across >= tuning::ROW_VECTORS as f32 {
         1.0
     } else {
-        m.max(3.0)
+        m.max(tuning::LEAST_TILE_ROWS)
     };
     let mut tiles =
         rows * (k * across.max(tuning::NARROW_TILE_COST) + across * tuning::TILE_STORE_COST);

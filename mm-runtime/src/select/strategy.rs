@@ -132,7 +132,7 @@ impl Strategy {
             Method::Recursive(tiling) => format!("recursive on tiles of {}", tiling.tile),
             Method::Interpreted => "interpreted".into(),
         });
-        let overlaps = matches!(self.method, Method::Recursive(tiling) if tiling.overlaps);
+        let overlaps = matches!(self.method, Method::Recursive(tiling) if tiling.overlap.is_some());
         parts.extend(overlaps.then(|| "passes overlapped".into()));
         parts.extend(self.is_transposed.then(|| "transposed".into()));
         parts.extend((self.core != self.shape).then(|| format!("peeled to {}", self.core)));

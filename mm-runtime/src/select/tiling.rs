@@ -16,8 +16,9 @@ pub(crate) struct Tiling {
     pub rank: usize,
     /// Elements from one tile to the next: those of its packing, and a gap.
     pub strides: Abc<usize>,
-    /// Whether the leaves run the passes of neighbouring blocks.
-    pub overlaps: bool,
+    /// If the leaves run the passes of neighbouring blocks, the first product of a level that leaves
+    /// the extra slots of A and B free for them.
+    pub overlap: Option<usize>,
     pub sharing: Sharing,
 }
 
@@ -56,18 +57,18 @@ impl Tiling {
             split: scheme.split,
             rank: scheme.rank,
             strides,
-            overlaps: false,
+            overlap: None,
             sharing: Sharing::ALONE,
         }
     }
 
     /// The same, with its passes overlapped if that is wanted and the scheme allows it.
     pub(super) fn with_overlap(self, is_wanted: bool, scheme: &SchemeInfo) -> Self {
-        let is_possible = scheme.rank <= tuning::MAX_OVERLAPPED_RANK
-            && scheme.first_free_product().is_some()
-            && self.levels > 1;
+        let is_possible = scheme.rank <= tuning::MAX_OVERLAPPED_RANK && self.levels > 1;
         Self {
-            overlaps: is_wanted && is_possible,
+            overlap: scheme
+                .first_free_product()
+                .filter(|_| is_wanted && is_possible),
             ..self
         }
     }

@@ -12,7 +12,7 @@ use super::{Engine, Native};
 use crate::execute::{self, Driver, Job, Report, symmetric};
 use crate::float::{Real, Reason};
 use crate::kernel::Beta;
-use crate::kernel::simd::Lane;
+use crate::kernel::simd::{Lane, have_same_bits};
 use crate::machine::workspace::{self, Pool};
 use crate::matrix::{Abc, Shape, Triangle};
 use crate::scheme::Depth;
@@ -47,9 +47,7 @@ pub(super) struct ByRealProducts<F: 'static>(pub(super) Native<F>);
 impl<F: Lane + Real> Engine<Complex<F>> for ByRealProducts<F> {
     fn multiply(&self, job: Job<Complex<F>>, options: Options, pool: &Pool) -> Report {
         let driver = self.0.driver(options, pool);
-        let are_same =
-            |x: &Complex<F>, y: &Complex<F>| bytemuck::bytes_of(x) == bytemuck::bytes_of(y);
-        if job.is_symmetric(options, are_same) && !job.shape().is_empty() {
+        if job.is_symmetric(options, have_same_bits) && !job.shape().is_empty() {
             multiply_symmetric(driver, job)
         } else {
             multiply(driver, job)

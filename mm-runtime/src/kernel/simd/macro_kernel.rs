@@ -9,13 +9,13 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use super::micro_kernel::{ROW_VECTORS, has_tall_tiles};
+use super::micro_kernel::has_tall_tiles;
 use super::{Algebra, Lane, Plain, Vector, has_fast_paths, is_fallback, nr_vectors, overlap};
 use crate::MatRef;
 use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::kernel::{Backlog, Panels, Prefetch, Target};
-use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR};
+use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR, ROW_VECTORS};
 
 /// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), with `b_block` elements of `b` at a
 /// time.

@@ -16,13 +16,9 @@ use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_to_l2};
-use crate::tuning::PREFETCH_RUN_LINES;
+use crate::tuning::{PREFETCH_RUN_LINES, ROW_VECTORS};
 
-/// Vectors in the micro-tile of a single row, which needs as many sums to keep the multipliers
-/// busy.
-pub(super) const ROW_VECTORS: usize = 8;
-
-/// A narrow micro-tile needs more rows for that.
+/// A narrow micro-tile needs more rows to keep the multipliers busy.
 pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && nr_vectors::<S>() > 2
 }

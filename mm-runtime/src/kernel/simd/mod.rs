@@ -12,7 +12,9 @@ mod pack;
 mod pass;
 mod rearrange;
 mod scan;
+mod shuffles;
 mod slots;
+mod streaming;
 mod transfer;
 mod transpose;
 mod vector;
@@ -56,6 +58,11 @@ const fn has_fast_paths<T: Lane, S: Simd>() -> bool {
     T::IS_FLOAT && (S::REGISTER_COUNT > 16 || size_of::<T::Register<S>>() > 16)
 }
 
+/// Unlike `==`, it tells the two zeros apart, and finds a NaN the same as itself.
+pub(crate) fn have_same_bits<T: bytemuck::Pod>(x: &T, y: &T) -> bool {
+    bytemuck::bytes_of(x) == bytemuck::bytes_of(y)
+}
+
 /// As [`Kernel::inspect`].
 type Inspect<T> = fn(&Request<T>) -> Verdict<T>;
 
@@ -84,7 +91,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
     }
 
     fn are_same(&self, x: &T, y: &T) -> bool {
-        bytemuck::bytes_of(x) == bytemuck::bytes_of(y)
+        have_same_bits(x, y)
     }
 
     fn pack_tiles(

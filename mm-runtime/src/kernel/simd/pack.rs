@@ -11,9 +11,10 @@
 use pulp::Simd;
 
 use super::algebra::Algebra;
+use super::streaming::{Writer, Writers};
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
 use super::transpose::{self, Square};
-use super::vector::{MAX_LANES, Vector, Writer, Writers, unrolled};
+use super::vector::{MAX_LANES, Vector, unrolled};
 use super::{Lane, has_fast_paths, is_fallback, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};

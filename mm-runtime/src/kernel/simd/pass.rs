@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::slots::Vectors;
-use super::vector::Fence;
+use super::streaming::Fence;
 use super::{Lane, overlap};
 use crate::kernel::{Blocks, Coefficient, Level, OverlappedPass, Pass, Stage};
 use crate::machine::isa::{vectorised, with_simd};

@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-use std::ops::{Add, Mul, Range, Sub};
+use std::ops::{Add, Mul, Sub};
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use bytemuck::Pod;
@@ -14,8 +14,6 @@ use pulp::Simd;
 
 use super::{Lane, words};
 use crate::float::Real;
-use crate::kernel::Stores;
-use crate::machine::memory::prefetch_all;
 
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
@@ -175,88 +173,6 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))
     }
 
-    /// The lanes of the two vectors in turn: those of their first halves, then of their second.
-    #[inline(always)]
-    pub fn zip(self, other: Self) -> [Self; 2] {
-        #[cfg(target_arch = "x86_64")]
-        if const { Self::LANES == 16 } {
-            let low: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
-            let high: [u32; 16] = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
-            let pick = std::arch::x86_64::_mm512_permutex2var_epi32;
-            // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this many lanes.
-            return unsafe {
-                [
-                    self.of_bits(pick(self.cast(), bytemuck::cast(low), other.cast())),
-                    self.of_bits(pick(self.cast(), bytemuck::cast(high), other.cast())),
-                ]
-            };
-        }
-        // With fewer lanes, the optimiser makes two shuffles of this.
-        let mut zipped = [self.1; 2];
-        let lanes: &mut [T] = bytemuck::cast_slice_mut(&mut zipped);
-        for lane in 0..Self::LANES {
-            lanes[2 * lane] = self.lanes()[lane];
-            lanes[2 * lane + 1] = other.lanes()[lane];
-        }
-        [Self(self.0, zipped[0]), Self(self.0, zipped[1])]
-    }
-
-    /// A round of a transposition, between vectors that are `APART` rows apart: half the lanes,
-    /// then a quarter, and so on. It is cheaper than [`zip`](Self::zip), which crosses halves in
-    /// every round.
-    #[inline(always)]
-    pub fn exchange<const APART: usize>(self, other: Self) -> [Self; 2] {
-        if const { Self::LANES == 16 } {
-            return self.zip(other);
-        }
-        #[cfg(target_arch = "x86_64")]
-        if const { size_of::<T::Register<S>>() >= 32 && size_of::<T>() >= 4 } {
-            return self.exchange_on_x86(other, APART * size_of::<T>());
-        }
-        let mut low = self;
-        let mut high = other;
-        unrolled!(lane < Self::LANES => if lane & APART == 0 {
-            low.lanes_mut()[lane + APART] = other.lanes()[lane];
-            high.lanes_mut()[lane] = self.lanes()[lane + APART];
-        });
-        [low, high]
-    }
-
-    /// The same for runs of this many bytes. The optimiser would make several shuffles of each.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn exchange_on_x86(self, other: Self, bytes: usize) -> [Self; 2] {
-        use std::arch::x86_64::*;
-
-        macro_rules! both {
-            ($x:ident, $y:ident => $low:expr, $high:expr) => {{
-                let $x = self.cast();
-                let $y = other.cast();
-                [self.of_bits($low), self.of_bits($high)]
-            }};
-        }
-        // SAFETY: of the instruction sets in `Isa`, only AVX-512 has a width of 64, and only AVX2
-        // one of 32.
-        unsafe {
-            match (size_of::<T::Register<S>>(), bytes) {
-                (64, 32) => {
-                    both!(x, y => _mm512_shuffle_f64x2(x, y, 0x44), _mm512_shuffle_f64x2(x, y, 0xee))
-                }
-                (64, 16) => {
-                    both!(x, y => _mm512_mask_permutex_pd(x, 0xcc, y, 0x44), _mm512_mask_permutex_pd(y, 0x33, x, 0xee))
-                }
-                (64, _) => both!(x, y => _mm512_unpacklo_pd(x, y), _mm512_unpackhi_pd(x, y)),
-                (_, 16) => {
-                    both!(x, y => _mm256_permute2f128_pd(x, y, 0x20), _mm256_permute2f128_pd(x, y, 0x31))
-                }
-                (_, 8) => both!(x, y => _mm256_unpacklo_pd(x, y), _mm256_unpackhi_pd(x, y)),
-                _ => {
-                    both!(x, y => _mm256_blend_ps(x, _mm256_moveldup_ps(y), 0xaa), _mm256_blend_ps(_mm256_movehdup_ps(x), y, 0xaa))
-                }
-            }
-        }
-    }
-
     /// # Safety
     ///
     /// A whole vector must be readable; or, given a mask, the lanes that it selects.
@@ -301,28 +217,6 @@ impl<T: Lane, S: Simd> Vector<T, S> {
                 done += piece;
             }
         }
-    }
-
-    /// Writes past the caches, where the instruction set and the alignment allow.
-    ///
-    /// # Safety
-    ///
-    /// A whole vector must be writable, and a [`Fence`] must be dropped before it is next accessed.
-    #[inline(always)]
-    pub unsafe fn stream(self, to: *mut T) {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        if to.addr().is_multiple_of(size_of::<T::Register<S>>()) {
-            use std::arch::x86_64::{_mm256_stream_pd, _mm512_stream_pd};
-            match size_of::<T::Register<S>>() {
-                // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this width.
-                64 => return unsafe { _mm512_stream_pd(to.cast(), bytemuck::cast(self.1)) },
-                // SAFETY: and only AVX2 has this one.
-                32 => return unsafe { _mm256_stream_pd(to.cast(), bytemuck::cast(self.1)) },
-                _ => {}
-            }
-        }
-        // SAFETY: the caller's promise.
-        unsafe { self.write(to) }
     }
 
     /// The elements from `start` on, with zeros past the end of the slice.
@@ -436,72 +330,6 @@ impl<S: Simd> Vector<u64, S> {
     #[inline(always)]
     pub fn add_halves(self, other: Self) -> Self {
         self.of_bits(self.0.add_u32s(self.cast(), other.cast()))
-    }
-}
-
-/// When dropped, orders this thread's streaming stores before whatever follows.
-pub(super) struct Fence(pub Stores);
-
-impl Drop for Fence {
-    #[inline(always)]
-    fn drop(&mut self) {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        if self.0 == Stores::Streaming {
-            // SAFETY: every x86-64 processor has SSE.
-            unsafe { std::arch::x86_64::_mm_sfence() };
-        }
-    }
-}
-
-/// Tiles that are only written, once in each place, for as long as this lives.
-pub(super) struct Writers<'a, 't, T>(&'a mut [&'t mut [T]], Fence);
-
-impl<'a, 't, T> Writers<'a, 't, T> {
-    #[inline(always)]
-    pub fn new(tiles: &'a mut [&'t mut [T]], stores: Stores) -> Self {
-        Self(tiles, Fence(stores))
-    }
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    #[inline(always)]
-    pub fn get(&mut self, index: usize) -> Writer<'_, T> {
-        Writer(self.0[index], self.1.0)
-    }
-}
-
-/// One of those.
-pub(super) struct Writer<'a, T>(&'a mut [T], Stores);
-
-impl<T: Lane> Writer<'_, T> {
-    /// For this many vectors that will soon be written, unless they are to go past the caches.
-    #[inline(always)]
-    pub fn prefetch<S: Simd>(&self, start: usize, count: usize) {
-        if self.1 == Stores::Cached {
-            let first = self.0.as_ptr().wrapping_add(start);
-            prefetch_all(first, count * Vector::<T, S>::LANES);
-        }
-    }
-
-    /// Stores as many of the vectors as fit whole in `places`.
-    #[inline(always)]
-    pub fn store<S: Simd>(&mut self, places: Range<usize>, values: &[Vector<T, S>]) {
-        let lanes = Vector::<T, S>::LANES;
-        let line = &mut self.0[places];
-        for (index, value) in values.iter().enumerate() {
-            if let Some(place) = line.get_mut(index * lanes..(index + 1) * lanes) {
-                // SAFETY: the place is a whole vector, which nothing reaches again until the fence.
-                unsafe {
-                    match self.1 {
-                        Stores::Cached => value.write(place.as_mut_ptr()),
-                        Stores::Streaming => value.stream(place.as_mut_ptr()),
-                    }
-                }
-            }
-        }
     }
 }
 
