@@ -368,8 +368,16 @@ impl Tuning {
 
 /// The side up to which weighing the ways to multiply would take longer than any of them.
 pub const TINY_SIDE: usize = 16;
+/// Rows or columns up to which longer sums then go by inner products, if the layouts allow.
+pub const TINY_DOT_SIDE: usize = 2;
+/// Vectors in a row of C from which one term is quicker row by row than in micro-tiles.
+pub const OUTER_MIN_VECTORS: usize = 8;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
 pub const STACK_BLOCK_BYTES: usize = 16 << 10;
+/// The side from which a matrix is transposed in vectors, and not an entry at a time.
+pub const MIN_SIDE_TO_SHUFFLE: usize = 2;
+/// The entries from which it is.
+pub const MIN_ENTRIES_TO_SHUFFLE: usize = 16;
 /// Rows in a tile of inner products.
 pub const DOT_ROWS: usize = 4;
 
@@ -385,6 +393,8 @@ pub const TILE_STORE_COST: f32 = 6.0;
 pub const CROSSWISE_COST: f32 = 2.0;
 /// A step of an inner product.
 pub const DOT_COST: f32 = 1.1;
+/// The same, if several columns do not fit L1.
+pub const SLOW_DOT_COST: f32 = 1.6;
 /// Adding up its lanes, and storing it.
 pub const DOT_TOTAL_COST: f32 = 6.0;
 /// Transposing a vector.
@@ -427,8 +437,7 @@ pub const BAND_ROWS: usize = 16;
 /// Swept: 1.01x and 0.97x, at 50x2000x4000.
 pub const MAX_BLOCK_STRETCH: usize = 4;
 /// The least KC where few rows use each block of B.
-/// Swept: 0.98x and 1.04x, at 24x2000x2000.
-pub const FEW_ROWS_MIN_KC: usize = 32;
+pub const FEW_ROWS_MIN_KC: usize = 64;
 /// Micro-panels of A above which it pays to pack a large B.
 /// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
@@ -440,6 +449,8 @@ pub const PANELS_TO_PACK_SMALL_B: usize = 32;
 /// Micro-panels up to which B is narrow: its rows are as good as packed, and A is read so seldom
 /// that transposing it does not pay.
 pub const NARROW_PANELS: usize = 4;
+/// Terms up to which the columns of a tall A are few enough to be read side by side.
+pub const MAX_CROSSWISE_TERMS: usize = 16;
 /// Bands in MC rows, where each prefetches the next and both must stay in the cache.
 /// Swept: 1.00x and 1.00x, at n = 600.
 pub const PREFETCHED_BANDS: usize = 4;
@@ -491,15 +502,15 @@ pub const INTERPRETED_BAND_ROWS: usize = 64;
 // A matrix times its transpose.
 
 /// Vectors' worth of terms from which a triangle and its copy are quicker than the whole product.
-pub const SYMMETRIC_MIN_VECTORS: usize = 24;
+pub const SYMMETRIC_MIN_VECTORS: usize = 6;
 /// The side from which they are.
-pub const SYMMETRIC_MIN_SIDE: usize = 48;
+pub const SYMMETRIC_MIN_SIDE: usize = 40;
 /// A triangle is halved at a multiple of this, so that its blocks need little padding.
 pub const SYMMETRIC_UNIT: usize = 64;
 /// The side of a complex block beside the diagonal, from which it repays splitting its operands.
 pub const SYMMETRIC_COMPLEX_SIDE: usize = 96;
-/// Micro-panels of A in a step along the diagonal.
-pub const STAIR_PANELS: usize = 2;
+/// Rows of a square on the diagonal that are computed at once.
+pub const STAIR_ROWS: usize = 16;
 /// Lines of a triangle that are copied together. With a stride of a power of two, more would not
 /// fit a set of L1.
 pub const MIRROR_LINES: usize = 8;

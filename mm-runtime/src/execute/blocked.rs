@@ -5,8 +5,7 @@ use std::ops::Range;
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::element::ring::Ring;
 use crate::kernel::{Packing, Panels, Prefetch, Target};
-use crate::matrix::{Abc, Shape, cuts};
-use crate::select::has_few_rows;
+use crate::matrix::{Abc, Shape, Triangle, cuts};
 use crate::{MatMut, tuning};
 
 pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
@@ -14,7 +13,11 @@ pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut 
     let Shape { m, n, .. } = top.strategy.block;
     let nc = top.strategy.piece.n;
     // Threads with columns of their own pack no block of B twice.
-    let panels = n.div_ceil(nc).next_multiple_of(team.size);
+    let mut panels = n.div_ceil(nc).next_multiple_of(team.size);
+    if top.triangle.is_some() && team.size > 1 {
+        // A thread that takes a tall panel must also find a short one.
+        panels = panels.max(2 * team.size);
+    }
     let share = n.div_ceil(panels).next_multiple_of(tuning.nr).min(nc);
     let (height, width) = if share >= 2 * tuning.nr && n.div_ceil(share) >= team.size {
         (m, share)
@@ -22,11 +25,15 @@ pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut 
         (m.div_ceil(team.size).next_multiple_of(tuning.mr), nc)
     };
     let panels = top.blocks(c).by_cols(width);
-    let regions = panels.flat_map(|panel| panel.by_rows(height));
+    let mut regions: Vec<_> = panels.flat_map(|panel| panel.by_rows(height)).collect();
+    if top.triangle == Some(Triangle::Upper) {
+        // The largest go first.
+        regions.reverse();
+    }
 
     let lens = Packing::of(top.strategy.piece, tuning).lens();
     let buffers = std::iter::repeat_with(|| lens.cut(&mut workspace));
-    team.for_each_with(buffers, regions, |buffers, mut region| {
+    team.for_each_with(buffers, regions.into_iter(), |buffers, mut region| {
         top.for_each_product(&mut |product| multiply(top, product, &mut region, buffers));
     });
 }
@@ -45,6 +52,13 @@ fn multiply<T: Ring>(
     let n = region.cols.len();
 
     let is_contiguous = |&(block, _): &(usize, _)| region.parts[block].has_contiguous_rows();
+    // The rows that have entries to update.
+    let within = |row: usize| row.saturating_sub(region.rows.start).min(m);
+    let needed = match top.triangle {
+        None => 0..m,
+        Some(Triangle::Lower) => within(region.cols.start)..m,
+        Some(Triangle::Upper) => 0..within(region.cols.end),
+    };
     let updates_c = top.scales.c.is_none()
         && product.c.len() <= tuning.max_targets
         && product.c.iter().all(is_contiguous);
@@ -64,8 +78,8 @@ fn multiply<T: Ring>(
         height = short.next_multiple_of(tuning.mr).min(mc);
     }
 
-    // Transposing A does not pay if its columns are short, and few micro-tiles read it.
-    let is_narrow = block.m <= tuning.direct_side
+    // Transposing A does not pay if its columns are short or few, and few micro-tiles read it.
+    let is_narrow = (block.m <= tuning.direct_side || block.k <= tuning::MAX_CROSSWISE_TERMS)
         && tuning.takes_any_layout
         && n <= tuning::NARROW_PANELS * tuning.nr;
 
@@ -75,13 +89,20 @@ fn multiply<T: Ring>(
         let source = product.b().at(terms.start, region.cols.start);
         let b = match source.in_place((k, n)) {
             Some(b) if !prefers_packed_b => Panels::InPlace(b),
+            // A little wider than one panel, it would leave a vector to a micro-tile of its own.
+            _ if tuning.takes_any_layout && n <= tuning.nr + tuning.lanes => {
+                let packing = Packing::row_major(Shape { m, k, n }, tuning).b;
+                kernel.pack(&source, buffers.b, packing);
+                Panels::InPlace(packing.view(buffers.b, n))
+            }
             _ => {
                 let packing = Packing::of(Shape { m, k, n }, tuning).b;
                 kernel.pack(&source, buffers.b, packing);
                 Panels::Packed(buffers.b, packing)
             }
         };
-        for rows in cuts(m, height) {
+        for first in needed.clone().step_by(height) {
+            let rows = first..needed.end.min(first + height);
             let packings = Packing::of(Shape::new(rows.len(), k, n), tuning);
             let source = product.a().at(region.rows.start + rows.start, terms.start);
             let size = (rows.len(), k);
@@ -92,9 +113,13 @@ fn multiply<T: Ring>(
             });
             if prefetches {
                 let band = rows.start..rows.start + height;
-                list_later(top, product, region, band, &terms, &mut later);
+                list_later(top, product, region, band, &needed, &terms, &mut later);
             }
-            if updates_c {
+            if let Some(triangle) = top.triangle {
+                let corner = (region.rows.start + first, region.cols.start);
+                let target = region.targets(product, rows, terms.start).remove(0);
+                kernel.multiply_triangle(a, b, target, triangle, corner, &later);
+            } else if updates_c {
                 let mut targets = region.targets(product, rows, terms.start);
                 kernel.multiply(a, b, &mut targets, &later);
             } else {
@@ -113,23 +138,24 @@ fn list_later<T: Ring>(
     product: &BlockProduct<T>,
     region: &Region<T>,
     rows: Range<usize>,
+    all_rows: &Range<usize>,
     terms: &Range<usize>,
     later: &mut Vec<Prefetch>,
 ) {
     let m = region.rows.len();
     let k = terms.len();
     later.clear();
-    if has_few_rows(top.strategy.block, top.tuning) && terms.end < top.strategy.block.k {
+    if top.strategy.block.m < top.tuning.kc / 2 && terms.end < top.strategy.block.k {
         // A and C stay in the cache, so each band prefetches its share of the next block of B.
         let share = k * rows.start / m..k * rows.end.min(m) / m;
         let next = product.b().at(terms.end + share.start, region.cols.start);
         let of_b = next.parts((share.len(), region.cols.len()));
         later.extend(of_b.map(Prefetch::of));
     }
-    let (row, term) = if rows.end < m {
+    let (row, term) = if rows.end < all_rows.end {
         (rows.end, terms.start)
     } else {
-        (0, terms.end)
+        (all_rows.start, terms.end)
     };
     let next = product.a().at(region.rows.start + row, term);
     let of_a = next.parts((rows.len(), k));

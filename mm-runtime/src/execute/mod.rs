@@ -18,7 +18,6 @@ mod recursive;
 mod report;
 mod skinny;
 mod stacks;
-mod staircase;
 pub(crate) mod symmetric;
 mod tasks;
 mod top;
@@ -134,15 +133,31 @@ impl<'a, T: Ring> Driver<'a, T> {
         let problem = job.problem();
         let shape = problem.shape;
         // An arm for each, so that each is compiled for its one method.
-        match select::tiny(problem, self.tuning(), self.options) {
+        match select::tiniest(problem, self.tuning(), self.options) {
             Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
             Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
-            None => self.multiply_larger(job),
+            _ => self.multiply_larger(job),
         }
     }
 
     #[inline(never)]
     fn multiply_larger(self, job: Job<T>) -> Report {
+        let problem = job.problem();
+        let shape = problem.shape;
+        if self.takes_triangle(&job) {
+            return self.symmetric(job);
+        }
+        match select::tiny(problem, self.tuning(), self.options) {
+            Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
+            Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
+            Some(Tiny::Dots) => self.execute(&Tiny::Dots.strategy(shape), job),
+            Some(Tiny::TransposedDots) => self.execute(&Tiny::TransposedDots.strategy(shape), job),
+            None => self.multiply_any(job),
+        }
+    }
+
+    #[inline(never)]
+    fn multiply_any(self, job: Job<T>) -> Report {
         let strategy = select::select(job.problem(), self.scheme.info, self.tuning(), self.options);
         self.execute(&strategy, job)
     }
@@ -153,19 +168,25 @@ impl<'a, T: Ring> Driver<'a, T> {
         self.multiply(job)
     }
 
+    #[inline(always)]
+    fn execute(self, strategy: &Strategy, job: Job<T>) -> Report {
+        // Turning the job round where it lies would stall the loads that follow.
+        if strategy.is_transposed {
+            self.execute_oriented(strategy, job.transposed())
+        } else {
+            self.execute_oriented(strategy, job)
+        }
+    }
+
     /// The methods that need no workspace are inlined, for the tiniest products.
     #[inline(always)]
-    fn execute(self, strategy: &Strategy, mut job: Job<T>) -> Report {
-        if strategy.is_transposed {
-            job = job.transposed();
-        }
+    fn execute_oriented(self, strategy: &Strategy, mut job: Job<T>) -> Report {
         let Job { a, b, .. } = job;
         let kernel = self.kernel();
         match strategy.method {
             Method::Direct => kernel.multiply(a, Panels::InPlace(b), &mut [job.target()], &[]),
             Method::DirectDots => kernel.inner_products(a, b.t(), job.target()),
             Method::PlainLoop => kernel.plain_loop(a, b.t(), job.target(), self.team(strategy)),
-            _ if self.takes_triangle(strategy, &job) => return self.symmetric(job),
             _ => return self.guarded(strategy, job),
         }
         Report::CLASSICAL

@@ -11,7 +11,7 @@ use crate::element::ring::Ring;
 use crate::float::{Scales, Scaling};
 use crate::kernel::{Coefficient, Kernel, Level, Source, Target, Term, Update};
 use crate::machine::team::Team;
-use crate::matrix::{Abc, Shape, Size};
+use crate::matrix::{Abc, Shape, Size, Triangle};
 use crate::scheme::{Forms, Summand};
 use crate::select::Strategy;
 use crate::tuning::Tuning;
@@ -61,6 +61,8 @@ pub(super) struct TopLevel<'a, T> {
     pub level: Option<&'a Level<T>>,
     pub grids: Abc<Grid>,
     pub scales: Abc<Option<Scales<'a, T>>>,
+    /// The only part of C that a classical product is to update.
+    pub triangle: Option<Triangle>,
     a: MatRef<'a, T>,
     b: MatRef<'a, T>,
     update: Update<'a, T>,
@@ -116,6 +118,7 @@ impl<'a, T: Ring> TopLevel<'a, T> {
             level,
             grids: Grid::all(split, strategy.block, strategy.core),
             scales: Scaling::each(scaling),
+            triangle: None,
             a: job.a,
             b: job.b,
             update: job.update(),

@@ -70,17 +70,6 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
         scalar::unpack(tiles, scales, target);
     }
 
-    /// Updates what lies within the triangle, of a target that starts at this row and column of C.
-    fn unpack_triangle(
-        &self,
-        from: MatRef<T>,
-        target: Target<T>,
-        triangle: Triangle,
-        corner: (usize, usize),
-    ) {
-        unpack_by_rows(self, from, target, triangle, corner);
-    }
-
     /// The macro-kernel. It updates each target with the top left corner of the classical product.
     /// An entry is summed in one order wherever it lies, so dividing C among threads changes no
     /// bit.
@@ -98,6 +87,20 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
         self.multiply(a, b, &mut [target], later);
     }
 
+    /// The same product, for the entries of the target that lie within a triangle of C. The others
+    /// are neither read nor written. The target starts at this row and column of C.
+    fn multiply_triangle(
+        &self,
+        _a: MatRef<T>,
+        _b: Panels<T>,
+        _: Target<T>,
+        _: Triangle,
+        _corner: (usize, usize),
+        _later: &[Prefetch],
+    ) {
+        unreachable!("only a kernel that takes any layout is asked for a triangle");
+    }
+
     /// The same product, perhaps in another order, given contiguous rows of A and columns of B.
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
         self.multiply(a, Panels::InPlace(columns.t()), &mut [target], &[]);
@@ -111,21 +114,6 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     /// How far a scheme can be trusted with these operands.
     fn inspect(&self, _: &Request<T>) -> Verdict<T> {
         Allowance::unlimited()
-    }
-}
-
-/// As [`Kernel::unpack_triangle`], with a call for each row.
-fn unpack_by_rows<T: Ring>(
-    kernel: &(impl Kernel<T> + ?Sized),
-    from: MatRef<T>,
-    Target { mut c, update }: Target<T>,
-    triangle: Triangle,
-    (top, left): (usize, usize),
-) {
-    for row in 0..c.rows() {
-        let cols = triangle.columns(top + row, left, c.cols());
-        let target = Target::new(c.view_mut().clipped(row..row + 1, cols.clone()), update);
-        kernel.unpack_tiles(&[from.clipped(row..row + 1, cols)], None, target);
     }
 }
 

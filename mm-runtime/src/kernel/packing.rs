@@ -98,6 +98,19 @@ impl<'a, T> Panels<'a, T> {
         }
     }
 
+    /// The first `count` columns of the panel that begins at column `first`.
+    #[inline]
+    pub fn panel(self, first: usize, count: usize) -> MatRef<'a, T> {
+        match self {
+            Self::InPlace(b) => b.columns(first..first + count),
+            Self::Packed(b, packing) => {
+                let panel =
+                    Packing::single(packing.rows, packing.panel_cols.min(packing.cols - first));
+                panel.view(&b[packing.offset(first, 0)..], count)
+            }
+        }
+    }
+
     #[inline]
     pub fn get(&self, row: usize, col: usize) -> &T {
         match self {

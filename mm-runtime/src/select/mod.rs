@@ -16,11 +16,12 @@ mod unblocked;
 
 pub use options::Options;
 use orientation::Orientation;
-pub(crate) use planner::{Planner, has_few_rows};
+pub(crate) use planner::Planner;
 pub use problem::{Contiguous, Problem};
 pub(crate) use strategy::Method;
 pub use strategy::{Description, Strategy};
 pub(crate) use tiling::Tiling;
+pub(crate) use unblocked::is_small;
 
 use crate::machine::workspace;
 use crate::matrix::Shape;
@@ -29,7 +30,6 @@ use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 
 /// The strategy for a product.
-#[inline]
 pub fn select(
     problem: Problem,
     scheme: &SchemeInfo,
@@ -37,7 +37,8 @@ pub fn select(
     options: Options,
 ) -> Strategy {
     let shape = problem.shape;
-    if let Some(tiny) = tiny(problem, tuning, options) {
+    if let Some(tiny) = tiniest(problem, tuning, options).or_else(|| tiny(problem, tuning, options))
+    {
         tiny.strategy(shape)
     } else if shape.is_empty() {
         Strategy::new(Method::Empty, shape)
@@ -69,36 +70,66 @@ pub(crate) enum Tiny {
     Direct,
     /// Direct, on the transposed product.
     Transposed,
+    /// The same two, by inner products.
+    Dots,
+    TransposedDots,
 }
 
 impl Tiny {
     #[inline(always)]
     pub fn strategy(self, shape: Shape) -> Strategy {
-        match self {
-            Self::Direct => Strategy::new(Method::Direct, shape),
-            Self::Transposed => Strategy {
-                is_transposed: true,
-                ..Strategy::new(Method::Direct, shape.t())
-            },
+        let method = match self {
+            Self::Direct | Self::Transposed => Method::Direct,
+            Self::Dots | Self::TransposedDots => Method::DirectDots,
+        };
+        let is_transposed = matches!(self, Self::Transposed | Self::TransposedDots);
+        Strategy {
+            is_transposed,
+            ..Strategy::new(method, if is_transposed { shape.t() } else { shape })
         }
     }
 }
 
+/// For the products that are decided in the caller's own code.
 #[inline(always)]
-pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
+pub(crate) fn tiniest(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
     let shape @ Shape { m, k, n } = problem.shape;
     if shape.is_empty() || options.forces_scheme() || options.is_edge {
         None
-    } else if m.max(k).max(n) <= tuning::TINY_SIDE && tuning.takes_any_layout {
-        Some(if problem.contiguous.c.is_by_columns() {
-            Tiny::Transposed
-        } else {
-            Tiny::Direct
-        })
-    } else {
-        let fills_tiles = n >= tuning.nr || !tuning.takes_any_layout;
-        let is_direct = unblocked::is_small(shape, tuning) && fills_tiles && problem.suits_kernel();
+    } else if !tuning.takes_any_layout {
+        let is_direct = is_small(shape, tuning) && problem.suits_kernel();
         (is_direct && !needs_plain_loop(tuning, options)).then_some(Tiny::Direct)
+    } else if m.max(k).max(n) > tuning::TINY_SIDE {
+        None
+    } else if problem.contiguous.c.is_by_columns() {
+        Some(Tiny::Transposed)
+    } else {
+        Some(Tiny::Direct)
+    }
+}
+
+/// For other small products, if the layouts leave no doubt.
+#[inline(always)]
+pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
+    let shape @ Shape { m, k, n } = problem.shape;
+    let is_free = tuning.takes_any_layout && !options.forces_scheme() && !options.is_edge;
+    if !is_free || shape.is_empty() || !is_small(shape, tuning) {
+        return None;
+    }
+    let has_dots = problem.contiguous.a.rows && problem.contiguous.b.cols;
+    // Whether micro-tiles this wide are the best there is.
+    let suits = |cols: usize| cols >= tuning.nr || !has_dots && m.max(n) <= tuning::TINY_SIDE;
+    if has_dots && m.min(n) <= tuning::TINY_DOT_SIDE && k > tuning::TINY_SIDE {
+        Some(if m < n {
+            Tiny::TransposedDots
+        } else {
+            Tiny::Dots
+        })
+    } else if problem.suits_kernel() && suits(n) && (n > 1 || m == 1) {
+        Some(Tiny::Direct)
+    } else {
+        let suits_transposed = problem.transposed().suits_kernel() && suits(m) && m > 1;
+        suits_transposed.then_some(Tiny::Transposed)
     }
 }
 

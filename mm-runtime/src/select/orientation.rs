@@ -25,6 +25,7 @@ impl Orientation {
         }
     }
 
+    #[inline(always)]
     pub fn cheapest(problem: Problem, tuning: &Tuning) -> Self {
         let Shape { m, n, .. } = problem.shape;
         let is_short = m.min(n) <= tuning.direct_side;
@@ -68,13 +69,20 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     } else {
         m.max(tuning::LEAST_TILE_ROWS)
     };
-    let mut tiles =
-        rows * (k * across.max(tuning::NARROW_TILE_COST) + across * tuning::TILE_STORE_COST);
+    let ends_narrow = (1..=tuning.lanes).contains(&(shape.n & (tuning.nr - 1)));
+    let step = across
+        + if ends_narrow {
+            tuning::NARROW_TILE_COST - 1.0
+        } else {
+            0.0
+        };
+    let mut tiles = rows * (k * step + across * tuning::TILE_STORE_COST);
     tiles += transposing(!contiguous.b.rows, along, across);
     tiles += transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32);
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
-        let is_cached = m * k <= tuning.l2_elements as f32;
+        let is_cached =
+            m * k <= tuning.l2_elements as f32 || shape.k <= tuning::MAX_CROSSWISE_TERMS;
         tiles += if is_cached {
             down * k * tuning::CROSSWISE_COST
         } else {
@@ -89,6 +97,12 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     } else {
         shape.m.next_multiple_of(tuning::DOT_ROWS)
     };
-    let dots = rows as isize as f32 * n * (along * tuning::DOT_COST + tuning::DOT_TOTAL_COST);
+    let is_slow = shape.n > tuning::DOT_ROWS && n * along > tuning::L1_VECTORS;
+    let step = if is_slow {
+        tuning::SLOW_DOT_COST
+    } else {
+        tuning::DOT_COST
+    };
+    let dots = rows as isize as f32 * n * (along * step + tuning::DOT_TOTAL_COST);
     [tiles, dots + transposing(!contiguous.b.cols, along, across)]
 }

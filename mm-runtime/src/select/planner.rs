@@ -266,7 +266,7 @@ impl<'a> Planner<'a> {
 }
 
 /// Whether so few rows use each block of B that reading it is much of the work.
-pub(crate) fn has_few_rows(block: Shape, tuning: &Tuning) -> bool {
+fn has_few_rows(block: Shape, tuning: &Tuning) -> bool {
     tuning.prefetches && block.m < tuning.kc / 2 && block.n >= tuning::FEW_ROWS_ASPECT * block.m
 }
 

@@ -12,13 +12,14 @@ const LINE_UNIT: usize = 64;
 
 /// Whether B and the work are at most those of the kernel's direct cube.
 #[inline]
-pub(super) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
+pub(crate) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
     let [m, k, n] = shape.sides().map(|side| side as u64);
     let side = tuning.direct_side as u64;
     // The first test keeps the others from overflowing.
     (m | k | n) < 1 << 20 && k * n <= side * side && m * k * n <= side * side * side
 }
 
+#[inline(always)]
 pub(super) fn select(
     problem: Problem,
     by_inner_products: bool,

@@ -16,7 +16,7 @@ use super::{Lane, Plain, has_fast_paths, is_fallback};
 use crate::element::ring;
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
-use crate::machine::memory::{CACHE_LINE, prefetch_all};
+use crate::machine::memory::{CACHE_LINE, opaque, prefetch_all};
 use crate::tuning::{DOT_ROWS, PREFETCH_LINES, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
@@ -82,11 +82,13 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
     };
     let (_, down, across) = c.view().raw();
     let (corner, _) = c.raw_mut();
-    for top in (0..m).step_by(ROWS) {
+    let mut top = 0;
+    while top < m {
+        let height = ROWS.min(m - top);
         // A missing row repeats the last, and is not stored.
-        let mut rows = [origin; ROWS];
-        for i in 0..ROWS {
-            rows[i] = origin.wrapping_offset((top + i).min(m - 1) as isize * row_stride);
+        let mut rows = [origin.wrapping_offset(opaque(top as isize * row_stride)); ROWS];
+        for i in 1..ROWS {
+            rows[i] = rows[i - 1].wrapping_offset(opaque(if i < height { row_stride } else { 0 }));
         }
         let band = Band::<T, S, ROWS> {
             simd,
@@ -95,17 +97,19 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
             columns,
             c: corner.wrapping_offset(top as isize * down),
             strides: (down, across),
-            height: ROWS.min(m - top),
+            height,
             update,
         };
+        top += ROWS;
         let mut col = 0;
         // SAFETY: the band lies within A and C, whose columns are those of `columns`.
         unsafe {
+            if const { SINGLE } {
+                band.tile::<1, WAYS>(0);
+                continue;
+            }
             while col < n {
-                if const { SINGLE } {
-                    band.tile::<1, WAYS>(col);
-                    col += 1;
-                } else if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
+                if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
                     band.tile::<3, WAYS>(col);
                     col += 3;
                 } else {

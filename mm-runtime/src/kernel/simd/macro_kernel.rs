@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use super::micro_kernel::has_tall_tiles;
+use super::micro_kernel::{has_tall_tiles, has_wide_tiles};
 use super::{Algebra, Lane, Plain, Vector, has_fast_paths, is_fallback, nr_vectors, overlap};
 use crate::MatRef;
 use crate::kernel::grid::{MicroTiles, Output};
@@ -126,8 +126,8 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
 
     /// # Safety
     ///
-    /// The outputs must come from live targets that have these rows and columns, which must start
-    /// at a multiple of NR.
+    /// The outputs must come from live targets that have these rows and columns. If B is
+    /// packed, those must start at a multiple of NR.
     #[inline(always)]
     unsafe fn update(
         &self,
@@ -145,15 +145,22 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
         // A direct product finds C in the cache.
         let is_large = matches!(self.b, Panels::Packed(..)) || !queue.rest.is_empty();
         let prefetches_c = is_large && self.a.cols() >= MIN_TERMS_TO_PREFETCH_C;
-        let is_one_row = rows == 1 && !is_fallback::<S>();
-        let long_row = ROW_VECTORS * Self::LANES;
         let mut col = cols.start;
         while col < cols.end {
             let left = cols.end - col;
-            let (width, across) = match self.b {
-                _ if left < Self::NR => (left, 1),
-                Panels::InPlace(_) if is_one_row && left >= long_row => (long_row, left / long_row),
-                _ => (Self::NR, left.min(block_cols + Self::NR - 1) / Self::NR),
+            let widest = match self.b {
+                Panels::InPlace(_) => Self::widest(rows, left),
+                Panels::Packed(..) => Self::NR,
+            };
+            let (width, across) = if left <= widest {
+                (left, 1)
+            } else {
+                let mut across = Self::count(left.min(block_cols + widest - 1), widest);
+                // A last vector on its own would be slow, so the last tile is chosen anew.
+                let rest = left - across * widest;
+                let is_wide = has_wide_tiles::<T, S>() && matches!(self.b, Panels::InPlace(_));
+                across -= usize::from(is_wide && across > 1 && (1..=Self::LANES).contains(&rest));
+                (widest, across)
             };
             let (b, b_row_stride, b_step) = match self.b {
                 Panels::InPlace(b) => (b.raw().0.wrapping_add(col), b.raw().1, width),
@@ -192,6 +199,31 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
         }
     }
 
+    /// The most columns in the next micro-tiles, if B has no panels to keep to. Few rows need more
+    /// sums to keep the multipliers busy, and one vector on its own would be too few.
+    #[inline(always)]
+    fn widest(rows: usize, cols: usize) -> usize {
+        let vectors = match rows {
+            1 if !is_fallback::<S>() && cols >= ROW_VECTORS * Self::LANES => ROW_VECTORS,
+            _ if !has_wide_tiles::<T, S>() => nr_vectors::<S>(),
+            1 | 2 => 4,
+            3 | 4 | 7 | 8 if cols.div_ceil(Self::LANES) != 4 => 3,
+            7.. if cols <= 3 * Self::LANES => 3,
+            _ => 2,
+        };
+        vectors * Self::LANES
+    }
+
+    /// How many tiles of one of those widths fit. A division would show in small products.
+    #[inline(always)]
+    fn count(cols: usize, width: usize) -> usize {
+        if width.is_power_of_two() {
+            cols >> width.trailing_zeros()
+        } else {
+            cols / (3 * Self::LANES)
+        }
+    }
+
     /// The height of the next micro-tiles, and how many have it. Two of four rows run nearer to the
     /// peak than one of six and one of two.
     #[inline(always)]
@@ -200,6 +232,7 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
         let has_eights = has_tall_tiles::<T, S>() && width <= 2 * Self::LANES;
         match rows {
             2.. if is_fallback::<S>() && width < Self::NR => (2, rows / 2),
+            5.. if has_wide_tiles::<T, S>() && width > Self::NR => (4, rows / 4),
             7 | 8 if has_eights => (rows, 1),
             13.. if has_eights => (8, rows / 8 - usize::from(matches!(rows % 8, 1..=4))),
             7 | 8 if has_fours => (4, rows / 4),

@@ -15,12 +15,17 @@ use super::{Lane, Vector, has_fast_paths, is_fallback, nr_vectors};
 use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
-use crate::machine::memory::{CACHE_LINE, prefetch, prefetch_to_l2};
+use crate::machine::memory::{CACHE_LINE, opaque, prefetch, prefetch_to_l2};
 use crate::tuning::{PREFETCH_RUN_LINES, ROW_VECTORS};
 
 /// A narrow micro-tile needs more rows to keep the multipliers busy.
 pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && nr_vectors::<S>() > 2
+}
+
+/// And a short one needs more columns than NR, if that is two vectors.
+pub(super) const fn has_wide_tiles<T: Lane, S: Simd>() -> bool {
+    has_fast_paths::<T, S>() && nr_vectors::<S>() == 2
 }
 
 impl<T: Lane> MicroTiles<'_, T> {
@@ -29,10 +34,12 @@ impl<T: Lane> MicroTiles<'_, T> {
     #[inline(always)]
     pub fn rows_of_a<const ROWS: usize>(&self, row: usize) -> [*const T; ROWS] {
         let (a, row_stride, _) = self.a.raw();
-        let mut rows = [a; ROWS];
-        for i in 0..ROWS {
-            let below = if i + 1 == ROWS { self.height - 1 } else { i };
-            rows[i] = a.wrapping_offset((row + below) as isize * row_stride);
+        // Or else the compiler keeps a running sum for each row in memory.
+        let first = a.wrapping_offset(opaque(row as isize * row_stride));
+        let mut rows = [first; ROWS];
+        for i in 1..ROWS {
+            let is_missing = i + 1 == ROWS && self.height < ROWS;
+            rows[i] = rows[i - 1].wrapping_offset(if is_missing { 0 } else { row_stride });
         }
         rows
     }
@@ -42,9 +49,13 @@ impl<T: Lane> MicroTiles<'_, T> {
     /// # Safety
     ///
     /// The grid must lie within A, within readable columns of B, and within writable outputs. A
-    /// tile must have 1 to 6 rows (but 3 or 4 only with fast paths) and at most NR columns; or, [if
-    /// there are such](has_tall_tiles), 7 or 8 rows of at most two vectors; or one row of
-    /// [`ROW_VECTORS`]. The fallback has no such row, and more than two rows only with NR columns.
+    /// tile must be one of these:
+    /// - 1 to 6 rows (but 3 or 4 only with fast paths) of at most NR columns;
+    /// - [if there are such](has_tall_tiles), 7 or 8 rows of at most two vectors;
+    /// - [if there are such](has_wide_tiles), 1 to 4 rows of three vectors, or 1 or 2 of four;
+    /// - one row of [`ROW_VECTORS`].
+    ///
+    /// The fallback has no such row, and more than two rows only with NR columns.
     #[inline(always)]
     pub(super) unsafe fn run<S: Simd>(&self, simd: S, queue: &mut PrefetchQueue) {
         let lanes = Vector::<T, S>::LANES;
@@ -55,27 +66,23 @@ impl<T: Lane> MicroTiles<'_, T> {
                 unsafe { micro_kernel::<T, S, $($constant),*>(simd, self, queue) }
             };
         }
-        macro_rules! by_rows {
-            ($vectors:literal $ragged:literal) => {
+        macro_rules! by_many_rows {
+            ($vectors:literal $masked:literal) => {
                 if const { has_tall_tiles::<T, S>() && $vectors <= 2 } && self.height >= 7 {
-                    run!(8 $vectors $ragged false)
-                } else if self.height >= 5 {
-                    run!(6 $vectors $ragged false)
-                } else if const { has_fast_paths::<T, S>() } && self.height >= 3 {
-                    run!(4 $vectors $ragged false)
+                    run!(8 $vectors $masked false)
+                } else if const { has_fast_paths::<T, S>() } && self.height <= 4 {
+                    run!(4 $vectors $masked false)
                 } else {
-                    run!(2 $vectors $ragged false)
+                    run!(6 $vectors $masked false)
                 }
             };
         }
-        macro_rules! by_masks {
-            ($vectors:literal) => {
-                if const { $vectors == nr_vectors::<S>() || has_costly_masks::<T, S>() }
-                    && self.width == $vectors * lanes
-                {
-                    by_rows!($vectors false)
+        macro_rules! by_rows {
+            ($vectors:literal $masked:literal) => {
+                if self.height <= 2 {
+                    run!(2 $vectors $masked false)
                 } else {
-                    by_rows!($vectors true)
+                    by_many_rows!($vectors $masked)
                 }
             };
         }
@@ -85,7 +92,7 @@ impl<T: Lane> MicroTiles<'_, T> {
             if self.height > 2 {
                 run!(6 2 false false)
             } else if vectors == 2 {
-                run!(2 2 true false)
+                run!(2 2 false false)
             } else {
                 run!(2 1 true false)
             }
@@ -96,14 +103,20 @@ impl<T: Lane> MicroTiles<'_, T> {
                 run!(6 4 false true)
             }
         } else if vectors == 2 {
-            by_masks!(2);
+            by_rows!(2 false);
+        } else if const { has_costly_masks::<T, S>() } && self.width == lanes {
+            by_rows!(1 false);
         } else if vectors == 1 {
-            by_masks!(1);
-        } else if const { nr_vectors::<S>() > 2 } && vectors <= 4 {
-            if vectors == 4 {
-                by_masks!(4)
+            by_rows!(1 true);
+        } else if const { nr_vectors::<S>() > 2 || has_wide_tiles::<T, S>() } && vectors <= 4 {
+            if self.height <= 2 {
+                run!(2 4 false false)
+            } else if const { has_wide_tiles::<T, S>() } {
+                run!(4 3 false false)
+            } else if vectors == 4 {
+                by_many_rows!(4 false)
             } else {
-                by_masks!(3)
+                by_many_rows!(3 false)
             }
         } else {
             run!(1 ROW_VECTORS false false);
@@ -125,15 +138,15 @@ const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
 /// # Safety
 ///
 /// As for [`MicroTiles::run`]. There must be `ROWS` rows or one fewer; the columns must need
-/// `VECTORS` vectors, and fill the last one unless `RAGGED`; and if `PACKED`, B's rows must follow
-/// one another.
+/// `VECTORS` vectors (or with two rows, three of four), and fill one unless `MASKED`; and if
+/// `PACKED`, they must fill all, and B's rows must follow one another.
 #[inline(never)]
 unsafe fn micro_kernel<
     T: Lane,
     S: Simd,
     const ROWS: usize,
     const VECTORS: usize,
-    const RAGGED: bool,
+    const MASKED: bool,
     const PACKED: bool,
 >(
     simd: S,
@@ -144,8 +157,9 @@ unsafe fn micro_kernel<
         simd,
         #[inline(always)]
         || {
-            let MicroTiles { height, width, .. } = *tiles;
+            let height = tiles.height;
             let lanes = Vector::<T, S>::LANES;
+            let width = if PACKED { VECTORS * lanes } else { tiles.width };
             let (_, _, a_col_stride) = tiles.a.raw();
             let k = tiles.a.cols();
             let b_row_stride = if PACKED {
@@ -157,9 +171,9 @@ unsafe fn micro_kernel<
                 let row = tiles.row + down * height;
                 let a_rows = tiles.rows_of_a::<ROWS>(row);
                 for across in 0..tiles.across {
-                    let col = tiles.col + across * VECTORS * lanes;
+                    let col = tiles.col + across * width;
                     let b = tiles.b.wrapping_add(across * tiles.b_step);
-                    let mut tile = MicroTile::<T, S, ROWS, VECTORS, RAGGED>::new(
+                    let mut tile = MicroTile::<T, S, ROWS, VECTORS, MASKED>::new(
                         simd,
                         a_rows,
                         b,
@@ -191,28 +205,12 @@ unsafe fn micro_kernel<
     );
 }
 
-/// Keeps the compiler from turning one offset into a pointer for each row, for which it has no
-/// registers.
-#[inline(always)]
-fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: there is no instruction here.
-    unsafe {
-        std::arch::asm!(
-            "/* {} */",
-            inout(reg) offset,
-            options(pure, nomem, nostack, preserves_flags),
-        );
-    }
-    offset
-}
-
 pub(super) struct MicroTile<
     T: Lane,
     S: Simd,
     const ROWS: usize,
     const VECTORS: usize,
-    const RAGGED: bool,
+    const MASKED: bool,
 > {
     simd: S,
     a_rows: [*const T; ROWS],
@@ -220,13 +218,15 @@ pub(super) struct MicroTile<
     along: isize,
     b: *const T,
     b_row_stride: isize,
-    /// For the last vector of a row, if `RAGGED`.
-    last: Leading<T, S>,
+    /// Its columns.
+    width: usize,
+    /// The same, if `MASKED`.
+    leading: Leading<T, S>,
     sums: [[Vector<T, S>; VECTORS]; ROWS],
 }
 
-impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bool>
-    MicroTile<T, S, ROWS, VECTORS, RAGGED>
+impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bool>
+    MicroTile<T, S, ROWS, VECTORS, MASKED>
 {
     const LANES: usize = Vector::<T, S>::LANES;
 
@@ -244,7 +244,8 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
             along: 0,
             b,
             b_row_stride,
-            last: Leading::new(simd, width - (VECTORS - 1) * Self::LANES),
+            width,
+            leading: Leading::new(simd, if MASKED { width } else { Self::LANES }),
             sums: [[Vector::zero(simd); VECTORS]; ROWS],
         }
     }
@@ -359,7 +360,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
                 self.along = opaque(self.along + a_col_stride);
             }
             for output in tiles.outputs {
-                self.store(output, output.at(row, col), tiles.height, tiles.width);
+                self.store(output, output.at(row, col), tiles.height);
             }
         }
     }
@@ -374,28 +375,34 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
         let mut row_of_b = [Vector::zero(self.simd); VECTORS];
         for j in 0..VECTORS {
             // SAFETY: the caller's promise, and the mask keeps to the columns.
-            row_of_b[j] = unsafe { self.read(j, self.b.add(j * Self::LANES)) };
+            row_of_b[j] = unsafe { self.read(self.b.add(self.column(j))) };
         }
         for i in 0..ROWS {
             // SAFETY: the caller's promise.
             let entry = unsafe { *self.a_rows[i].offset(self.along + further) };
             Vector::splat(self.simd, entry).mul_add_row(row_of_b, &mut self.sums[i]);
+            if const { (ROWS + 1) * VECTORS + 1 >= S::REGISTER_COUNT } {
+                // There is no register for the next entry of A to come early.
+                for j in 0..VECTORS {
+                    self.sums[i][j] = self.sums[i][j].settled();
+                }
+            }
         }
         self.b = self.b.wrapping_offset(self.b_row_stride);
     }
 
     /// # Safety
     ///
-    /// The output must have these rows and columns from the corner, and they must be the tile's.
+    /// The output must have these rows and the tile's columns from the corner.
     #[inline(always)]
-    unsafe fn store(&self, output: &Output<T>, corner: *mut T, rows: usize, cols: usize) {
+    unsafe fn store(&self, output: &Output<T>, corner: *mut T, rows: usize) {
         let alpha = Vector::splat(self.simd, output.factors.alpha);
         macro_rules! each_row {
             ($beta:expr) => {{
                 unrolled!(i < ROWS => if i + 1 < ROWS || i < rows {
                     let line = corner.wrapping_offset(i as isize * output.row_stride);
                     // SAFETY: the caller's promise.
-                    unsafe { self.store_row(self.sums[i], alpha, $beta, line, cols) };
+                    unsafe { self.store_row(self.sums[i], alpha, $beta, line) };
                 });
             }};
         }
@@ -407,42 +414,58 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const RAGGED: bo
 
     /// # Safety
     ///
-    /// `line` must have `cols` entries, which must be the tile's.
+    /// `line` must have the tile's columns.
     #[inline(always)]
     unsafe fn store_row(
         &self,
-        sums: [Vector<T, S>; VECTORS],
+        mut sums: [Vector<T, S>; VECTORS],
         alpha: Vector<T, S>,
         beta: Option<Vector<T, S>>,
         line: *mut T,
-        cols: usize,
     ) {
-        for j in 0..VECTORS {
-            let place = line.wrapping_add(j * Self::LANES);
-            // SAFETY: the caller's promise, and the mask keeps to the columns.
-            unsafe {
-                let new = match beta {
-                    Some(beta) => sums[j].mul_add(alpha, beta * self.read(j, place)),
+        // SAFETY: the caller's promise, and the mask keeps to the columns.
+        unsafe {
+            // Vectors may overlap, so all are read before any is written.
+            for j in 0..VECTORS {
+                sums[j] = match beta {
+                    Some(beta) => {
+                        sums[j].mul_add(alpha, beta * self.read(line.add(self.column(j))))
+                    }
                     None => sums[j] * alpha,
                 };
-                if RAGGED && j + 1 == VECTORS {
-                    new.write_first(place, cols - j * Self::LANES, self.last.mask);
+            }
+            for j in 0..VECTORS {
+                if MASKED {
+                    sums[j].write_first(line, self.width, self.leading.mask);
                 } else {
-                    new.write(place);
+                    sums[j].write(line.add(self.column(j)));
                 }
             }
         }
     }
 
+    /// Where a vector of a row starts. The last of several ends with the row, and so needs no mask:
+    /// the columns that it shares with the one before it are just computed twice.
+    #[inline(always)]
+    fn column(&self, vector: usize) -> usize {
+        if vector > 0 && vector + 1 == VECTORS {
+            self.width - Self::LANES
+        } else if ROWS == 2 && vector == 2 {
+            usize::min(2 * Self::LANES, self.width - Self::LANES)
+        } else {
+            vector * Self::LANES
+        }
+    }
+
     /// # Safety
     ///
-    /// The columns that this vector of a row has must be readable.
+    /// A whole vector must be readable, or if `MASKED` the tile's columns.
     #[inline(always)]
-    unsafe fn read(&self, vector: usize, from: *const T) -> Vector<T, S> {
+    unsafe fn read(&self, from: *const T) -> Vector<T, S> {
         // SAFETY: the caller's promise.
         unsafe {
-            if RAGGED && vector + 1 == VECTORS {
-                self.last.read(from)
+            if MASKED {
+                self.leading.read(from)
             } else {
                 Vector::read(self.simd, from, None)
             }

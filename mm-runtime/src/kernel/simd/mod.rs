@@ -17,6 +17,7 @@ mod slots;
 mod streaming;
 mod transfer;
 mod transpose;
+mod triangle;
 mod vector;
 mod words;
 
@@ -24,7 +25,7 @@ use pulp::Simd;
 
 use super::{
     Backlog, Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
-    scalar, unpack_by_rows,
+    scalar,
 };
 use crate::MatRef;
 use crate::float::{Request, Scales, Verdict};
@@ -119,30 +120,12 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         }
     }
 
-    fn unpack_triangle(
-        &self,
-        from: MatRef<T>,
-        target: Target<T>,
-        triangle: Triangle,
-        corner: (usize, usize),
-    ) {
-        let factors = Plain.factors(target.update);
-        if const { has_fast_paths::<T, S>() }
-            && factors.are_bounded()
-            && target.c.has_contiguous_rows()
-        {
-            transfer::unpack_triangle(self.simd, from, target.c, factors, triangle, corner);
-        } else {
-            unpack_by_rows(self, from, target, triangle, corner);
-        }
-    }
-
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]) {
         let is_contiguous = |target: &Target<T>| target.c.has_contiguous_rows();
         if const { has_fast_paths::<T, S>() }
             && a.cols() == 1
             && let (Panels::InPlace(b), [target]) = (b, &mut *targets)
-            && target.c.cols() >= Vector::<T, S>::LANES
+            && target.c.cols() >= tuning::OUTER_MIN_VECTORS * Vector::<T, S>::LANES
             && b.has_contiguous_rows()
             && is_contiguous(target)
         {
@@ -168,6 +151,25 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
             macro_kernel::multiply_overlapped(self.simd, a, b, target, b_block, later, backlog);
         } else {
             self.multiply(a, b, &mut [target], later);
+        }
+    }
+
+    fn multiply_triangle(
+        &self,
+        a: MatRef<T>,
+        b: Panels<T>,
+        target: Target<T>,
+        triangle: Triangle,
+        (top, left): (usize, usize),
+        later: &[Prefetch],
+    ) {
+        match b {
+            Panels::InPlace(b) if !b.has_contiguous_rows() => {
+                self.by_blocks_of_b(a, b, target, |a, b, target, col| {
+                    self.by_panels(a, b, target, triangle, (top, left + col), later);
+                });
+            }
+            _ => self.by_panels(a, b, target, triangle, (top, left), later),
         }
     }
 

@@ -35,18 +35,25 @@ fn by_rows<T: Lane, S: Simd>(
     for i in 0..c.rows() {
         let entry = Vector::splat(simd, column[(i, 0)]);
         let line = c.row_mut(i);
+        // A store that crosses a cache line costs as much as two.
+        let aligned = (line.as_ptr().addr() / size_of::<T>()).wrapping_neg() % lanes;
         macro_rules! update {
             ($sum:ident, $old:ident => $new:expr) => {{
-                // The last vector overlaps the one before it, so it is computed first.
-                let $sum = entry.mul_add(Vector::load(simd, &row[last..], 0), zero);
-                let $old = &line[last..];
-                let end = $new;
-                for (places, values) in line.chunks_exact_mut(lanes).zip(row.chunks_exact(lanes)) {
+                // The first and last vectors overlap the others, so they are computed first.
+                let mut ends = [zero; 2];
+                for (end, start) in ends.iter_mut().zip([0, last]) {
+                    let $sum = entry.mul_add(Vector::load(simd, &row[start..][..lanes], 0), zero);
+                    let $old = &line[start..][..lanes];
+                    *end = $new;
+                }
+                let values = row[aligned..].chunks_exact(lanes);
+                for (places, values) in line[aligned..].chunks_exact_mut(lanes).zip(values) {
                     let $sum = entry.mul_add(Vector::load(simd, values, 0), zero);
                     let $old = &*places;
                     $new.store(places, 0);
                 }
-                end.store(&mut line[last..], 0);
+                ends[0].store(&mut line[..lanes], 0);
+                ends[1].store(&mut line[last..][..lanes], 0);
             }};
         }
         match beta {

@@ -17,15 +17,17 @@ use crate::{MatMut, MatRef};
 
 /// Room for a block.
 #[repr(align(64))]
-struct Block(MaybeUninit<[u8; STACK_BLOCK_BYTES]>);
+pub(super) struct Block(MaybeUninit<[u8; STACK_BLOCK_BYTES]>);
 
 impl Block {
+    pub const UNUSED: Self = Self(MaybeUninit::uninit());
+
     const fn capacity<T>() -> usize {
         STACK_BLOCK_BYTES / size_of::<T>()
     }
 
     #[inline(always)]
-    fn zeros<T: Lane>(&mut self, len: usize) -> &mut [T] {
+    pub fn zeros<T: Lane>(&mut self, len: usize) -> &mut [T] {
         assert!(len <= Self::capacity::<T>() && align_of::<T>() <= align_of::<Self>());
         let first = self.0.as_mut_ptr().cast::<T>();
         // SAFETY: the elements fit and are aligned, and any bytes make a `T`.
@@ -37,7 +39,7 @@ impl Block {
 }
 
 impl<T: Lane, S: Simd> SimdKernel<T, S> {
-    const NR: usize = nr_vectors::<S>() * Vector::<T, S>::LANES;
+    pub(super) const NR: usize = nr_vectors::<S>() * Vector::<T, S>::LANES;
 
     #[inline(never)]
     pub(super) fn multiply_rearranging(
@@ -61,6 +63,21 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
     /// For a target with contiguous rows.
     #[inline(never)]
     fn multiply_packing_b(&self, a: MatRef<T>, b: MatRef<T>, target: Target<T>) {
+        self.by_blocks_of_b(a, b, target, |a, b, target, _| {
+            self.multiply(a, b, &mut [target], &[])
+        });
+    }
+
+    /// Packs B a block at a time, and calls `multiply` with its part of the product, and the column
+    /// at which that starts.
+    #[inline(always)]
+    pub(super) fn by_blocks_of_b(
+        &self,
+        a: MatRef<T>,
+        b: MatRef<T>,
+        target: Target<T>,
+        multiply: impl Fn(MatRef<T>, Panels<T>, Target<T>, usize),
+    ) {
         let Target { mut c, update } = target;
         let k = a.cols();
         let most = Block::capacity::<T>();
@@ -69,7 +86,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
         if whole.len() > most {
             whole.cols = most / kc / Self::NR * Self::NR;
         }
-        let mut block = Block(MaybeUninit::uninit());
+        let mut block = Block::UNUSED;
         let buffer = block.zeros(whole.len());
         let mut left = 0;
         while c.cols() > 0 {
@@ -92,7 +109,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 }
                 let target = Target::new(c.view_mut(), update.at_term(first));
                 let b = Panels::Packed(buffer, packing);
-                self.multiply(a.columns(terms), b, &mut [target], &[]);
+                multiply(a.columns(terms), b, target, left);
                 first += kc;
             }
             left += whole.cols;
@@ -112,7 +129,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
             whole.cols = whole.cols.min(most / unit / Self::NR * Self::NR);
             whole.rows = m.min(most / whole.cols / unit * unit);
         }
-        let mut block = Block(MaybeUninit::uninit());
+        let mut block = Block::UNUSED;
         let buffer = block.zeros(whole.len());
         let mut top = 0;
         while c.rows() > 0 {
@@ -144,7 +161,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
             return transpose::copy(self.simd, from, c.t());
         }
         let height = m.min(Block::capacity::<T>() / Self::NR / 4);
-        let mut block = Block(MaybeUninit::uninit());
+        let mut block = Block::UNUSED;
         let buffer = block.zeros(height * n.min(Self::NR));
         for cols in cuts(n, Self::NR) {
             let mut panel = c.take_cols(Self::NR);

@@ -3,12 +3,11 @@
 use pulp::Simd;
 
 use super::Lane;
-use super::algebra::{Algebra, Factors, Plain};
+use super::algebra::{Algebra, Factors};
 use super::vector::{MAX_LANES, Vector};
 use crate::float::Scales;
 use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch_all;
-use crate::matrix::Triangle;
 use crate::tuning::{PREFETCH_ROWS, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
@@ -201,28 +200,4 @@ fn unpack_rows<T: Lane, S: Simd, A: Algebra<T>>(
             left += tile.cols();
         }
     }
-}
-
-/// As [`Kernel::unpack_triangle`](crate::kernel::Kernel::unpack_triangle), for contiguous rows.
-pub(super) fn unpack_triangle<T: Lane, S: Simd>(
-    simd: S,
-    from: MatRef<T>,
-    mut c: MatMut<T>,
-    Factors { alpha, beta }: Factors<T>,
-    triangle: Triangle,
-    (top, left): (usize, usize),
-) {
-    vectorised!(simd => for row in 0..c.rows() {
-        let cols = triangle.columns(top + row, left, c.cols());
-        let values = &from.row(row)[cols.clone()];
-        let line = &mut c.row_mut(row)[cols];
-        for start in (0..line.len()).step_by(Vector::<T, S>::LANES) {
-            let value = Vector::load(simd, values, start);
-            let new = match beta {
-                Some(beta) => Plain.mul_add(value, alpha, Plain.mul(Vector::load(simd, line, start), beta)),
-                None => Plain.mul(value, alpha),
-            };
-            new.store(line, start);
-        }
-    });
 }

@@ -7,7 +7,8 @@ use pulp::Simd;
 use super::Lane;
 use super::vector::{MAX_LANES, Vector, unrolled};
 use crate::machine::isa::vectorised;
-use crate::machine::memory::prefetch;
+use crate::machine::memory::{opaque, prefetch};
+use crate::tuning::{MIN_ENTRIES_TO_SHUFFLE, MIN_SIDE_TO_SHUFFLE};
 use crate::{MatMut, MatRef};
 
 /// A vector for each lane. The rest are not used.
@@ -52,7 +53,44 @@ fn shuffled<T: Lane, S: Simd>(before: Square<T, S>) -> Square<T, S> {
 #[inline(never)]
 pub(super) fn copy<T: Lane, S: Simd>(simd: S, from: MatRef<T>, to: MatMut<T>) {
     assert!(from.has_contiguous_rows() && to.has_contiguous_rows() && to.rows() == from.cols());
+    let (lines, len) = from.size();
+    if lines.min(len) < MIN_SIDE_TO_SHUFFLE || lines * len < MIN_ENTRIES_TO_SHUFFLE {
+        return copy_entries(from, to);
+    }
     vectorised!(simd => copy_strips(simd, from, to));
+}
+
+/// The same, where most of each square would be padding.
+#[inline(never)]
+fn copy_entries<T: Lane>(from: MatRef<T>, mut to: MatMut<T>) {
+    let (height, width) = to.view().size();
+    let lines = from.rows().min(width);
+    let (source, source_stride, _) = from.raw();
+    let (target, target_stride) = to.raw_mut();
+    // The inner loop takes the longer side. Each has its length, and its strides in both matrices.
+    let mut sides = [(height, 1, target_stride), (lines, source_stride, 1)];
+    if height > lines {
+        sides.reverse();
+    }
+    let [
+        (count, read_stride, write_stride),
+        (len, read_step, write_step),
+    ] = sides;
+    // SAFETY: `from` has `lines` rows of `height` entries, and `to` has `height` rows of `width`.
+    unsafe {
+        for line in 0..count as isize {
+            let read = source.wrapping_offset(line * read_stride);
+            let write = target.wrapping_offset(line * write_stride);
+            for at in 0..len as isize {
+                *write.offset(at * write_step) = *read.offset(at * read_step);
+            }
+        }
+        for col in lines..width {
+            for row in 0..height as isize {
+                *target.offset(row * target_stride).add(col) = T::zero();
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -84,10 +122,16 @@ fn copy_strips<T: Lane, S: Simd>(simd: S, from: MatRef<T>, mut to: MatMut<T>) {
                 top += lanes;
             }
             while top < height {
-                for square in 0..squares.max(1) {
-                    let first = left + square * lanes;
-                    let sizes = [height - top, lines.saturating_sub(first), width - first];
-                    strip.ragged(top, square * lanes, sizes);
+                for square in 0..squares {
+                    // With these constants, most of its tests fall away.
+                    strip.ragged(top, square * lanes, [height - top, lanes, lanes]);
+                }
+                if squares == 0 {
+                    strip.ragged(
+                        top,
+                        0,
+                        [height - top, lines.saturating_sub(left), width - left],
+                    );
                 }
                 top += lanes;
             }
@@ -111,13 +155,13 @@ impl<T: Lane, S: Simd> Strip<T, S> {
     /// Where the square at this row and column of the target is read and written.
     #[inline(always)]
     fn corners(&self, top: usize, left: usize) -> (*const T, *mut T) {
-        let read = self
-            .read
-            .wrapping_offset(left as isize * self.source_stride);
-        let write = self
-            .write
-            .wrapping_offset(top as isize * self.target_stride);
-        (read.wrapping_add(top), write.wrapping_add(left))
+        let [top, left] = [top as isize, left as isize];
+        let read = opaque(left * self.source_stride + top);
+        let write = opaque(top * self.target_stride + left);
+        (
+            self.read.wrapping_offset(read),
+            self.write.wrapping_offset(write),
+        )
     }
 
     #[inline(always)]

@@ -200,23 +200,39 @@ impl<T: Lane, S: Simd> Vector<T, S> {
     ///
     /// `count` lanes, of at most all, must be writable, and the mask must select those.
     #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub unsafe fn write_first(self, to: *mut T, count: usize, mask: T::Mask<S>) {
-        if const { size_of::<T::Register<S>>() != 32 || size_of::<T>() < 4 } {
-            // SAFETY: the caller's promise.
-            return unsafe { T::masked_store(self.0, mask, to, self.1) };
-        }
         // AVX2's masked store takes AMD's processors longer than a piece for each bit of the count.
-        let mut done = 0;
-        for piece in [8, 4, 2, 1] {
-            if piece <= Self::LANES && count & piece != 0 {
-                // SAFETY: the pieces add up to `count`.
-                unsafe {
-                    to.add(done)
-                        .copy_from_nonoverlapping(self.lanes().as_ptr().add(done), piece)
-                };
-                done += piece;
-            }
+        #[cfg(target_arch = "x86_64")]
+        if const { size_of::<T::Register<S>>() == 32 && size_of::<T>() >= 4 } {
+            use std::arch::x86_64::*;
+
+            let bytes = count * size_of::<T>();
+            // SAFETY: the pieces add up to `count`, and of the instruction sets in `Isa`, only AVX2
+            // has this width.
+            return unsafe {
+                let mut place = to.cast::<u8>();
+                let mut rest = _mm256_castsi256_si128(self.cast());
+                if bytes >= 16 {
+                    if bytes == 32 {
+                        return self.write(to);
+                    }
+                    _mm_storeu_si128(place.cast(), rest);
+                    rest = _mm256_extracti128_si256(self.cast(), 1);
+                    place = place.add(16);
+                }
+                if bytes & 8 != 0 {
+                    _mm_storeu_si64(place, rest);
+                    rest = _mm_unpackhi_epi64(rest, rest);
+                    place = place.add(8);
+                }
+                if bytes & 4 != 0 {
+                    _mm_storeu_si32(place, rest);
+                }
+            };
         }
+        // SAFETY: the caller's promise.
+        unsafe { T::masked_store(self.0, mask, to, self.1) }
     }
 
     /// The elements from `start` on, with zeros past the end of the slice.
