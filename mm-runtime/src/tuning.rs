@@ -69,8 +69,8 @@ impl Processor {
                 // A 512-bit instruction runs as two halves, so L3 keeps up with the multipliers.
                 b_block_bytes: other.b_block_bytes.max(l3_bytes / 8),
                 fma_bytes_per_cycle: 64.0,
-                l3_bytes_per_cycle: 18.0,
-                memory_bytes_per_cycle: 10.0,
+                l3_bytes_per_cycle: 21.0,
+                memory_bytes_per_cycle: 12.0,
                 strided_bytes_per_cycle: 3.2,
                 ..other
             },
