@@ -14,7 +14,7 @@ from .loops import innermost_loops
 # The path of each family's function. Every instruction set must have some of each.
 MICRO_KERNELS = {
     "simd": r"mm_runtime::kernel::simd::(\w+::)*micro_kernel",
-    "modular": r"mm_runtime::modular::(\w+::)*micro_kernel",
+    "encoded": r"mm_runtime::kernel::encoded::(\w+::)*micro_kernel",
 }
 
 
@@ -32,11 +32,11 @@ X86_MULTIPLY = r"v(fn?m(add|sub)\d+p[sd]|mulp[sd]|pmul\w+|pmadd\w+|pdp\w+) "
 INSTRUCTION_SETS = [
     InstructionSet("avx512", X86_64, "V4", X86_MULTIPLY + r".*%zmm"),
     InstructionSet("avx2", X86_64, "V3", X86_MULTIPLY + r".*%ymm"),
-    InstructionSet("neon", AARCH64, "Neon", r"[fsu]?(mul|ml[as])l?2? v\d+\.(2d|4s|8h)"),
+    InstructionSet("neon", AARCH64, "Neon", r"([fsu]?(mul|ml[as])l?2?|sdot) v\d+\.(2d|4s|8h)"),
 ]
 
 # NEON cannot multiply 64-bit lanes, so these micro-kernels may do so in general registers.
-WORD_KERNELS = r"simd<u64, Neon,|modular<Neon,"
+WORD_KERNELS = r"simd<u64, Neon,|encoded<Neon,"
 WORD_MULTIPLY = r"[su]?(mul|madd)l? x"
 
 

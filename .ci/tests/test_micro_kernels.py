@@ -48,6 +48,6 @@ class KLoops(unittest.TestCase):
         self.assertEqual(traffic("vfmadd231pd %xmm0,%xmm1,%xmm2", "jne 0", "ret"), [])
 
     def test_a_name_is_found_inside_another(self) -> None:
-        symbol = "enabled::<mm_runtime::modular::leaf::micro_kernel<v4::V4, e::Limbs<2>, 4>::{c#0}>"
-        self.assertEqual(kernel_name(symbol), "modular<V4, Limbs<2>, 4>")
+        symbol = "enabled::<mm_runtime::kernel::encoded::leaf::micro_kernel<v4::V4, e::Limbs<2>, 4>::{c#0}>"
+        self.assertEqual(kernel_name(symbol), "encoded<V4, Limbs<2>, 4>")
         self.assertIsNone(kernel_name("mm_runtime::kernel::simd::micro_kernel::run::<f64>"))

@@ -1,7 +1,9 @@
-// FFLAS-FFPACK's fgemm on doubles, with its own choice of Winograd levels over OpenBLAS.
+// FFLAS-FFPACK's fgemm on doubles, with its own choice of Winograd levels over OpenBLAS. And its reduction by
+// recursive PLUQ.
 
 #include "shim.h"
 #include <fflas-ffpack/fflas/fflas.h>
+#include <fflas-ffpack/ffpack/ffpack.h>
 #include <givaro/modular-balanced.h>
 #include <vector>
 
@@ -29,6 +31,15 @@ void peer_multiply(void *product) {
     auto &[field, m, k, n, a, b, c] = *static_cast<Product *>(product);
     auto plain = FFLAS::FflasNoTrans;
     FFLAS::fgemm(field, plain, plain, m, n, k, field.one, a.data(), k, b.data(), n, field.zero, c.data(), n);
+}
+
+void peer_reduce(void *product) {
+    auto &[field, m, k, n, a, b, c] = *static_cast<Product *>(product);
+    std::vector<size_t> rows(m), cols(n);
+    auto method = FFPACK::FfpackTileRecursive;
+    c = a;
+    size_t rank = FFPACK::ReducedRowEchelonForm(field, m, n, c.data(), n, rows.data(), cols.data(), false, method);
+    FFPACK::getReducedEchelonForm(field, FFLAS::FflasUpper, m, n, rank, cols.data(), c.data(), n, method);
 }
 
 void peer_result(void *product, uint64_t *c) {

@@ -1,4 +1,4 @@
-/* FLINT's nmod_mat_mul and nmod_mat_inv. The Python wheel has no headers, so its matrices are opaque here. */
+/* FLINT's nmod_mat_mul, nmod_mat_inv and nmod_mat_rref. The Python wheel has no headers, so its matrices are opaque here. */
 
 #include "shim.h"
 #include <stdlib.h>
@@ -10,6 +10,8 @@ void nmod_mat_set_entry(Matrix *, int64_t, int64_t, uint64_t);
 uint64_t nmod_mat_get_entry(const Matrix *, int64_t, int64_t);
 void nmod_mat_mul(Matrix *c, const Matrix *a, const Matrix *b);
 int nmod_mat_inv(Matrix *inverse, const Matrix *a);
+void nmod_mat_set(Matrix *copy, const Matrix *a);
+int64_t nmod_mat_rref(Matrix *);
 void flint_set_num_threads(int);
 
 typedef struct { Matrix a, b, c; int64_t m, n; } Product;
@@ -36,6 +38,12 @@ void peer_multiply(void *product) {
 void peer_invert(void *product) {
     Product *p = product;
     nmod_mat_inv(&p->c, &p->a);
+}
+
+void peer_reduce(void *product) {
+    Product *p = product;
+    nmod_mat_set(&p->c, &p->a);
+    nmod_mat_rref(&p->c);
 }
 
 void peer_result(void *product, uint64_t *c) {

@@ -1,4 +1,4 @@
-/* M4RI's mzd_mul: Winograd's variant over the method of the Four Russians. */
+/* M4RI's mzd_mul: Winograd's variant over the method of the Four Russians. And its reduction by PLUQ. */
 
 #include "shim.h"
 #include <m4ri/m4ri.h>
@@ -21,6 +21,12 @@ void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, c
 void peer_multiply(void *product) {
     Product *p = product;
     mzd_mul(p->c, p->a, p->b, 0);
+}
+
+void peer_reduce(void *product) {
+    Product *p = product;
+    mzd_copy(p->c, p->a);
+    mzd_echelonize_pluq(p->c, 1);
 }
 
 void peer_result(void *product, uint64_t *c) {

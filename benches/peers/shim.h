@@ -13,6 +13,8 @@ void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, c
 void peer_multiply(void *product);
 /* Optional. The result becomes the inverse of a. */
 void peer_invert(void *product);
+/* The result becomes the reduced row echelon form of a, if k = n. */
+void peer_reduce(void *product);
 void peer_result(void *product, uint64_t *c);
 void peer_free(void *product);
 

@@ -21,6 +21,7 @@ pub struct Product {
     library: &'static Library,
     handle: *mut c_void,
     result: (usize, usize),
+    has_square_b: bool,
 }
 
 /// What the words of a matrix hold.
@@ -77,6 +78,7 @@ impl Product {
                 library,
                 handle,
                 result: (m, n.div_ceil(per_word)),
+                has_square_b: k == n,
             }))
         }
     }
@@ -95,6 +97,17 @@ impl Product {
                 .get::<Act>(b"peer_invert")
                 .expect("a shim that inverts")(self.handle)
         }
+    }
+
+    /// Finds the reduced row echelon form of A.
+    ///
+    /// # Panics
+    ///
+    /// Unless B is square, so that the result has the size of A.
+    pub fn reduce(&mut self) {
+        assert!(self.has_square_b);
+        // SAFETY: as above.
+        unsafe { self.library.get::<Act>(b"peer_reduce").expect("a shim")(self.handle) }
     }
 
     /// The last result.

@@ -17,7 +17,7 @@
 //! - [`matmul`] and [`gemm`] choose a scheme themselves. A [`Plan`] adds options and a memory cap.
 //! - [`Matrix`] owns its entries and has the usual operators. [`MatRef`] and [`MatMut`] borrow
 //!   entries with any strides.
-//! - An element is any [`Ring`]. Real and complex floats, 32- and 64-bit integers, [`modular`]
+//! - An element is any [`Ring`]. Real and complex floats, primitive integers, [`modular`]
 //!   residues and [`bits`] have SIMD kernels, chosen at run time;
 //!   `MM_ISA=avx512|avx2|neon|portable` caps the choice. Big integers and rationals are tuned too.
 //! - Threads come from the caller's rayon pool.
@@ -27,7 +27,7 @@
 //! | `std` (default) | Everything of run-time size. Without it the crate is `no_std`, and needs no allocator. |
 //! | `bignum` (default) | Tuned products of `BigInt` and `BigUint` (num-bigint 0.4 and 0.5), and of their `Ratio`. |
 //! | `ndarray`, `nalgebra`, `faer` | [`AsMatrix`] for their matrices and views. |
-//! | `linalg` | LU, solve, inverse, determinant and rank. |
+//! | `linalg` | LU, solve, inverse, determinant, rank and echelon forms. |
 //! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
 //!
 //! A scheme gains nothing on float matrices with sides below about 700, which take a classical
@@ -93,6 +93,12 @@ mod kernel;
 #[cfg(feature = "std")]
 mod machine;
 
+#[cfg(feature = "std")]
+mod narrow;
+
+#[cfg(feature = "std")]
+mod planes;
+
 // They share these, which are all that a product of fixed size needs.
 mod element;
 mod float;
@@ -117,7 +123,7 @@ pub use mm_macros::{include_scheme, mm_scheme};
 pub use scheme::Scheme;
 #[cfg(feature = "std")]
 pub use {
-    api::{OverflowError, Plan, checked_matmul, gemm, matmul},
+    api::{OverflowError, Plan, Widening, checked_matmul, gemm, matmul, widening_matmul},
     execute::Report,
     machine::workspace::release_workspaces,
     matrix::Matrix,

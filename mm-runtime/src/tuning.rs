@@ -107,8 +107,17 @@ pub enum Number {
     F64,
     /// An integer of this many bytes, which wraps.
     Word(usize),
-    /// A residue in 64 bits, whose multiply-adds run at this rate over that of `f64`.
-    Residue(f64),
+    /// An integer or a residue that the kernel encodes before it multiplies.
+    Encoded {
+        /// In an element.
+        bytes: usize,
+        /// Of its multiply-adds, over that of floats of its size.
+        rate: f64,
+        /// The most terms between reductions.
+        kc: usize,
+        /// Of encoding and reducing, for each entry of C.
+        store_cost: f64,
+    },
 }
 
 /// All that `select` knows of a kernel.
@@ -116,6 +125,8 @@ pub enum Number {
 pub struct Tuning {
     pub(crate) name: &'static str,
     pub(crate) element_bytes: usize,
+    /// Multiply-adds in a cycle.
+    pub(crate) speed: f64,
     /// Elements in a vector, a power of two. Packed rows are padded to a multiple of it.
     pub(crate) lanes: usize,
     /// Rows in a micro-tile.
@@ -198,9 +209,8 @@ pub const MR: usize = 6;
 pub const ROW_VECTORS: usize = 8;
 /// Blocks of C that the SIMD micro-kernel can update from one micro-tile.
 pub const MAX_TARGETS: usize = 4;
-/// The most products of residues that are summed before a reduction. The encodings' bounds assume
-/// it.
-pub const RESIDUE_KC: usize = 256;
+/// The most steps of a micro-kernel on encoded operands. The encodings' bounds assume it.
+pub const ENCODED_STEPS: usize = 256;
 
 /// Vectors in NR: as many as leave registers for a row of B and an entry of A.
 pub const fn nr_vectors(registers: usize) -> usize {
@@ -214,6 +224,7 @@ impl Tuning {
         let plain_data = Self {
             name: "generic",
             element_bytes,
+            speed: if element_bytes <= 2 { 3.0 } else { 0.3 },
             lanes: 1,
             mr: 1,
             nr: 1,
@@ -264,6 +275,7 @@ impl Tuning {
     /// cycle.
     fn on(self, processor: &Processor, bytes_per_cycle: f64) -> Self {
         Self {
+            speed: bytes_per_cycle / self.element_bytes as f64,
             l3_elements: processor.l3_bytes / self.element_bytes,
             l3_retained_elements: processor.l3_retained_bytes / self.element_bytes,
             store_cost: 3.0,
@@ -287,7 +299,7 @@ impl Tuning {
             Number::Word(size) if registers.bytes / size > 4 => (size, 0.6, f64::INFINITY),
             Number::Word(4) => (4, 0.4, f64::INFINITY),
             Number::Word(size) => (size, 0.3, f64::INFINITY),
-            Number::Residue(rate) => (8, rate, f64::INFINITY),
+            Number::Encoded { bytes, rate, .. } => (bytes, rate, f64::INFINITY),
         };
         let lanes = registers.bytes / size;
         // No processor starts more than two multiply-adds in a cycle.
@@ -305,16 +317,14 @@ impl Tuning {
             commutative: true,
             ..Self::scalar(size, false, false).on(processor, rate * peak)
         };
-        if let Number::Residue(_) = number {
-            // AVX2 has no minimum of words, which makes encoding and reducing dearer.
-            let reduction = if lanes == 4 { 45.0 } else { 20.0 };
+        if let Number::Encoded { kc, store_cost, .. } = number {
             // The kernel encodes its operands from wherever they lie, so large blocks spare it
             // work.
             return Self {
                 mc: 1152,
-                kc: RESIDUE_KC,
-                nc: 512,
-                store_cost: f64::max(rate * reduction, 20.0),
+                kc,
+                nc: 4096 / size,
+                store_cost,
                 ..common
             };
         }
@@ -566,7 +576,7 @@ pub const PLAIN_MIN_ROW: usize = 8;
 /// Swept: 1.02x and 0.88x, at wrapped f64 n = 9 and 11.
 pub const PLAIN_MIN_WORK: f64 = 1000.0;
 
-// Complex numbers and integers.
+// Complex numbers.
 
 /// The shortest side at which it pays to split complex matrices.
 /// Swept: 0.95x and 1.03x, at complex 100x2x100 and 100x4x100.
@@ -575,42 +585,61 @@ pub const COMPLEX_MIN_SIDE: usize = 3;
 /// costs about as much as a fourth.
 /// Swept: 0.90x and 0.91x, at complex n = 72 and 144.
 pub const COMPLEX_WORK_TO_TEST: f64 = 12.0;
-/// The shortest side at which several small integers are packed into one word.
-/// Swept: 1.00x and 0.54x, at small i64 2000x24x2000 and 2000x60x2000.
-pub const SEGMENT_MIN_SIDE: usize = 32;
-/// Bytes multiplied for each entry of A, B and C, from which that repays its extra readings.
-/// Swept: 1.50x and 0.60x, at small i64 n = 112 and 220.
-pub const SEGMENT_BYTES_PER_ENTRY: f64 = 400.0;
 
-// Residues. A rate is that of multiply-adds, over the rate of `f64`. Those that need AVX-512 are
-// from timings of the kernels on Zen 4.
+// Residues in words. A rate is that of multiply-adds, over the rate of `f64`.
 
-/// The rate of a whole 64-bit product, as for each field of a segmented word.
-pub const RATE_OF_WORDS: f64 = 0.8;
-/// The same with AVX2, which builds it from three.
-/// Swept: 1.00x and 1.01x, at modulo 3, n = 700.
-pub const RATE_OF_WORDS_AVX2: f64 = 0.3;
 /// The rate of products of 32-bit halves.
 /// Swept: 0.81x and 1.00x, at modulo 998244353, n = 1024.
 pub const RATE_OF_HALVES: f64 = 0.8;
-/// The rate of products of 16-bit pairs.
-/// Swept: 0.99x and 0.98x, at modulo 65521, n = 1024.
-pub const RATE_OF_PAIRS: f64 = 1.6;
-/// The same with VNNI.
-#[cfg(target_arch = "x86_64")]
-pub const RATE_OF_VNNI: f64 = 2.0;
-/// The rate of products of 52 bits, with IFMA.
+/// The rate of products of 52 bits, with IFMA, on Zen 4.
 #[cfg(target_arch = "x86_64")]
 pub const RATE_OF_IFMA: f64 = 1.0;
-/// The rate that segmented words must pass to replace pairs.
-/// Swept: 0.99x and 1.01x, at modulo 3, n = 700.
-pub const RATE_TO_BEAT_PAIRS: f64 = 2.5;
-/// Columns from which it pays to encode residues.
-/// Swept: 2.41x and 0.22x, at modulo 65521, 300x300x2 and 300x300x4.
-pub const ENCODE_MIN_COLUMNS: usize = 3;
+/// The least cost of encoding and reducing, for each entry of C.
+pub const RESIDUE_STORE_COST: f64 = 20.0;
+/// The same in multiply-adds of `f64` with AVX2, which compares words slowly.
+pub const RESIDUE_STORE_COST_AVX2: f64 = 45.0;
+/// Rows or columns up to which it does not pay to encode residues.
+pub const RESIDUE_FEW_LINES: usize = 4;
 /// Multiply-adds from which it does.
-/// Swept: 1.11x and 0.61x, at modulo 65521, n = 7 and 9.
-pub const ENCODE_MIN_WORK: usize = 512;
+pub const ENCODE_MIN_WORK: f64 = 512.0;
+/// Running sums of such a line that are kept at once. They fit L1.
+pub const RESIDUE_LINE: usize = 1024;
+
+/// Narrow products, and the planes that they multiply.
+pub mod narrow {
+    /// The rate of a micro-kernel's steps, over that of `f32`, with VNNI or Arm's dot product.
+    pub const RATE_OF_ONE_INSTRUCTION: f64 = 1.0;
+    /// The same, where a step multiplies and then adds. On Zen 3 a loop of only those reaches 0.77.
+    pub const RATE_OF_TWO_INSTRUCTIONS: f64 = 0.75;
+    /// The same with vectors of 16 bytes, which take two multiplications for a pair.
+    pub const RATE_OF_SHORT_VECTORS: f64 = 0.5;
+    /// The cost of encoding and reducing, for each entry of C, in such steps.
+    pub const STORE_STEPS: f64 = 12.0;
+    /// Terms between reductions, below which twice the multiplications are quicker than pairs.
+    pub const MIN_RUN_OF_PAIRS: usize = 32;
+    /// The same for quads with sums of 16 bits.
+    pub const MIN_RUN_OF_QUADS: usize = 64;
+    /// Columns in a block of B, so that MR rows of their sums stay in L1. It is whole panels.
+    pub const MAX_BLOCK_COLUMNS: usize = 512;
+    /// The largest modulus whose pairs can be summed for 256 terms.
+    pub const LARGEST_FOR_PAIRS: u32 = 5792;
+    /// Entries of a row that are converted at once.
+    pub const LINE: usize = 256;
+    /// Cycles to convert an entry of A, B or C.
+    pub const ENTRY_CYCLES: f64 = 0.5;
+    /// The same for each plane, if there are several.
+    pub const REMAINDER_CYCLES: f64 = 1.0;
+    /// The cost of an entry of A, B or C to the kernel for residues in words.
+    pub const WORD_ENTRY_COST: f64 = 14.0;
+    /// Cycles to start a row of each plane.
+    pub const ROW_CYCLES: f64 = 200.0;
+    /// Cycles to start the product of a plane.
+    pub const PLANE_CYCLES: f64 = 3000.0;
+    /// Multiply-adds below which planes are not even considered.
+    pub const MIN_WORK: f64 = 4000.0;
+    /// Bytes of planes that are held at once.
+    pub const MAX_BYTES: usize = 512 << 20;
+}
 
 // Bits.
 
@@ -730,6 +759,8 @@ pub mod linalg {
     /// Bytes that are worth another thread, when they are copied or swapped.
     /// Swept: 1.00x and 0.99x, at n = 1024, 2 threads.
     pub const BYTES_PER_THREAD: usize = 1 << 18;
+    /// Rows of bits among which the pivots of 64 columns are sought first.
+    pub const PIVOT_SEARCH_ROWS: usize = 96;
     /// Bands of columns in which L is inverted, each from the diagonal down.
     pub const INVERSE_BANDS: usize = 8;
 }

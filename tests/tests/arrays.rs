@@ -124,7 +124,7 @@ fn residues_at_their_largest() {
     check_modulus::<998_244_353>();
     check_modulus::<{ 1 << 32 }>();
     check_modulus::<{ (1 << 61) - 1 }>();
-    check_modulus::<{ (1 << 63) - 1 }>();
+    check_modulus::<{ u64::MAX }>();
 }
 
 #[test]

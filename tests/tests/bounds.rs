@@ -169,6 +169,8 @@ fn each_encoding_of_residues() {
         check::<Zp<P>>([15, 21, 67], LAYOUTS[1], 1);
     }
     check_modulus::<3>();
+    check_modulus::<251>();
+    check_modulus::<4093>();
     check_modulus::<65_521>();
     check_modulus::<{ (1 << 25) + 1 }>();
     check_modulus::<{ (1 << 49) + 1 }>();

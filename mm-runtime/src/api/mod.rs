@@ -6,6 +6,7 @@ mod functions;
 mod operators;
 mod plan;
 mod signature;
+mod widening;
 
 pub(crate) use annotated::multiply;
 pub use annotated::{Views, disjoint, disjoint_into};
@@ -13,3 +14,4 @@ pub use checked::{OverflowError, checked_matmul};
 pub use functions::{gemm, gemm_with, matmul};
 pub use plan::{Plan, with_compact_scheme, with_overlap};
 pub use signature::{Operand, Outcome, Output};
+pub use widening::{Widening, widening_matmul};

@@ -116,7 +116,7 @@ impl<T: Ring> Plan<T> {
     /// cap works, even 0.
     ///
     /// It does not count memory that elements own, bookkeeping of about ten words per row and
-    /// column, or the 1 MiB or so for each thread in which residues are encoded.
+    /// column, or the 1 MiB or so for each thread in which integers and residues are encoded.
     #[must_use]
     pub fn memory_cap(mut self, bytes: usize) -> Self {
         self.options.cap = bytes;

@@ -3,18 +3,17 @@
 use num_complex::Complex;
 
 use super::complex::ByRealProducts;
-use super::integers::Words;
+use super::integers::{self, Words};
 use super::{Cast, Engine, Native, Tuned};
 use crate::bits::{self, Square};
 use crate::element::known::{self, has_layout_of};
 use crate::element::ring::{self, Ring};
 use crate::execute::{Backend, Job};
 use crate::kernel::scalar::{self, ScalarPass};
-use crate::kernel::simd::VectorPass;
 use crate::kernel::{Beta, Recipe};
 use crate::machine::workspace::SHARED;
 use crate::matrix::Same;
-use crate::modular::{self, Modulus};
+use crate::modular::{self, Residues};
 use crate::scheme::{Domain, Integers, Leaf};
 use crate::select::Options;
 use crate::{MatMut, MatRef};
@@ -87,20 +86,31 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
             if_same!($other, Same::identity(), $engine)
         };
     }
+    macro_rules! if_integer {
+        ($word:ty, $signed:ty, $direct:expr) => {
+            if const { has_layout_of::<T, $word>() }
+                && let Some(same) = Same::<T, $word>::integer::<$signed>()
+            {
+                let (direct, speed) = $direct(same);
+                return task.run(integers::Integers::new(same, recipe, direct, speed));
+            }
+        };
+    }
     if matches!(leaf, Leaf::Classical) {
         if_same!(f32, f32::engine(recipe));
         if_same!(f64, f64::engine(recipe));
         if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));
         if_same!(Complex<f64>, ByRealProducts(f64::engine(recipe)));
-        if_same!(u32, Same::integer::<i32>(), Words(u32::engine(recipe)));
-        if_same!(u64, Same::integer::<i64>(), Words(u64::engine(recipe)));
+        if_integer!(u32, i32, |same| vectors(same, recipe));
+        if_integer!(u64, i64, |same| vectors(same, recipe));
+        if_integer!(u8, i8, |_| scalars::<T, D>(recipe));
+        if_integer!(u16, i16, |_| scalars::<T, D>(recipe));
+        if_integer!(u128, i128, |_| scalars::<T, D>(recipe));
         if_same!(Square, squares(recipe));
         if const { has_layout_of::<T, u64>() }
             && let Some((same, modulus)) = modular::recognise()
         {
-            let backend = modular::backend(modulus);
-            let scheme = recipe.compile::<_, VectorPass<Modulus>>();
-            return task.run(Cast(same, Words(Native { backend, scheme })));
+            return task.run(Cast(same, Residues::new(recipe, modulus)));
         }
     }
     #[cfg(feature = "bignum")]
@@ -120,6 +130,24 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
     let mut backend = Backend::new(scalar::kernel(leaf));
     backend.tuning.allows_default_depth = scheme.is_some() || known::is_machine_integer::<T>();
     task.run(Native { backend, scheme })
+}
+
+/// The engine for integers that fill vectors, and its multiply-adds in a cycle.
+#[inline(always)]
+fn vectors<T, W: Tuned>(same: Same<T, W>, recipe: impl Recipe) -> (Cast<T, W, Words<W>>, f64) {
+    let engine = W::engine(recipe);
+    let speed = engine.backend.tuning.speed;
+    (Cast(same, Words(engine)), speed)
+}
+
+/// The same for other integers. Planes take them over long before a scheme would pay.
+#[inline(always)]
+fn scalars<T: Ring, D: Domain<T>>(recipe: impl Recipe) -> (Native<T, Backend<T>>, f64) {
+    let scheme = recipe.compile::<T, ScalarPass<D>>();
+    let mut backend = Backend::new(scalar::kernel(Leaf::Classical));
+    backend.tuning.allows_default_depth = false;
+    let speed = backend.tuning.speed;
+    (Native { backend, scheme }, speed)
 }
 
 #[inline(always)]

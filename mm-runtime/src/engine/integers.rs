@@ -1,39 +1,106 @@
 //! Primitive integers, which wrap and so can all be taken as unsigned words.
-//!
-//! Where the entries are small, binary segmentation packs several columns of B into each word. The
-//! product is linear, so each word of its result then holds as many columns of C.
 
-use bytemuck::Pod;
-use num_traits::PrimInt;
-
-use super::{Engine, Native, Tuned};
-use crate::element::ring;
-use crate::execute::{Backend, Driver, Job, Report};
-use crate::machine::isa::vectorised;
+use super::{Engine, Native};
+use crate::MatRef;
+use crate::element::ring::Ring;
+use crate::execute::{Job, Report};
+use crate::kernel::{Recipe, Target};
 use crate::machine::workspace::Pool;
-use crate::matrix::{Same, Shape, largest_magnitude};
-use crate::select::{Description, Options, Problem};
-use crate::{MatMut, MatRef, tuning};
+use crate::matrix::{Same, Shape};
+use crate::planes::{Planes, Word};
+use crate::select::{Description, Options};
 
-/// For integers, and for residues, which have a backend of their own and are not segmented here.
-pub(super) struct Words<W, B>(pub(super) Native<W, B>);
+/// It multiplies by planes where those pay, and otherwise by the engine `E`.
+pub(super) struct Integers<T, W, E> {
+    same: Same<T, W>,
+    planes: Planes,
+    direct: E,
+}
 
-/// One implementation for each, so that it is compiled here. Or else a user's crate would compile
+impl<T, W, E> Integers<T, W, E> {
+    /// The engine does so many multiply-adds in a cycle.
+    #[inline(always)]
+    pub fn new(same: Same<T, W>, recipe: impl Recipe, direct: E, speed: f64) -> Self {
+        Self {
+            same,
+            planes: Planes::new(recipe, None, speed),
+            direct,
+        }
+    }
+}
+
+impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
+    #[inline(always)]
+    fn multiply(&self, mut job: Job<T>, options: Options, pool: &Pool) -> Report {
+        if let shape = job.shape()
+            && Planes::may_pay(shape)
+            && let whole = job.part(Shape::ZERO, shape).cast(self.same)
+            && let Some(report) = W::by_planes(&self.planes, whole, options, pool)
+        {
+            return report;
+        }
+        self.direct.multiply(job, options, pool)
+    }
+
+    fn multiply_disjoint(&self, jobs: Vec<Job<T>>, options: Options, pool: &Pool) {
+        self.direct.multiply_disjoint(jobs, options, pool);
+    }
+
+    fn describe(&self, shape: Shape, options: Options) -> Description {
+        W::describe(&self.planes, shape, options, &|| {
+            self.direct.describe(shape, options)
+        })
+    }
+}
+
+/// Each has one implementation, so that it is compiled here. Or else a user's crate would compile
 /// it for any type with the layout of a word, such as `f64`.
-macro_rules! engines {
-    ($($word:ty, $signed:ty, $backend:ty, $segments:literal;)*) => {$(
-        impl Engine<$word> for Words<$word, $backend> {
+pub(crate) trait Integer: Word {
+    fn by_planes(_: &Planes, _: Job<Self>, _: Options, _: &Pool) -> Option<Report>;
+    fn describe(_: &Planes, _: Shape, _: Options, _: &dyn Fn() -> Description) -> Description;
+}
+
+macro_rules! integers {
+    ($($word:ty: $takes_triangle:literal),*) => {$(
+        impl Integer for $word {
             #[inline(never)]
-            fn multiply(&self, mut job: Job<$word>, options: Options, pool: &Pool) -> Report {
-                let driver = self.0.driver(options, pool);
-                if $segments
-                    && may_pay::<$word>(job.problem(), options)
-                    && let Some(width) = field_width::<$word, $signed>(job.a, job.b)
-                    && let Some(report) = segmented(driver, &mut job, width)
-                {
-                    return report;
-                }
-                driver.multiply(job)
+            fn by_planes(planes: &Planes, mut job: Job<Self>, options: Options, pool: &Pool) -> Option<Report> {
+                let is_halved = $takes_triangle && job.is_symmetric(options, Self::eq);
+                let planes = if is_halved { planes.against_half() } else { *planes };
+                planes.multiply([job.a, job.b], true, job.target(), options, pool)
+            }
+
+            #[inline(never)]
+            fn describe(planes: &Planes, shape: Shape, options: Options, direct: &dyn Fn() -> Description) -> Description {
+                planes.describe::<Self>(shape, options, direct)
+            }
+        }
+    )*};
+}
+
+integers!(u8: false, u16: false, u32: true, u64: true, u128: false);
+
+/// Sets `c` to the product of narrower integers, if planes beat widening them for a kernel of this
+/// speed.
+pub(crate) fn widening<E: Word, W: Word>(
+    operands: [MatRef<E>; 2],
+    is_signed: bool,
+    target: Target<W>,
+    speed: f64,
+) -> Option<Report> {
+    let pool = &crate::machine::workspace::SHARED;
+    Planes::new(None, None, speed).multiply(operands, is_signed, target, Options::DEFAULT, pool)
+}
+
+/// The engine of a word that fills vectors. It too is compiled here.
+pub(super) struct Words<W: 'static>(pub(super) Native<W>);
+
+macro_rules! engines {
+    ($($word:ty)*) => {$(
+        impl Engine<$word> for Words<$word> {
+            #[inline(never)]
+            fn multiply(&self, job: Job<$word>, options: Options, pool: &Pool) -> Report {
+                self.0.multiply(job, options, pool)
             }
 
             #[inline(never)]
@@ -42,95 +109,10 @@ macro_rules! engines {
             }
 
             fn describe(&self, shape: Shape, options: Options) -> Description {
-                let mut description = self.0.describe(shape, options);
-                if $segments && may_pay::<$word>(Problem::row_major(shape), options) {
-                    description.text += ", or with small entries packed several to a word";
-                }
-                description
+                self.0.describe(shape, options)
             }
         }
     )*};
 }
 
-engines! {
-    u32, i32, &'static Backend<u32>, true;
-    u64, i64, &'static Backend<u64>, true;
-    u64, i64, Backend<u64>, false;
-}
-
-/// Segmentation reads A and B once more, and B and C twice.
-#[inline]
-fn may_pay<W>(problem: Problem, options: Options) -> bool {
-    let shape = problem.shape;
-    shape.least_side() >= tuning::SEGMENT_MIN_SIDE
-        && shape.volume() * size_of::<W>() as f64
-            >= tuning::SEGMENT_BYTES_PER_ENTRY * shape.areas().sum()
-        && options.is_unconstrained()
-        && problem.suits_kernel()
-}
-
-/// The bits in a signed entry of the product, if two of those fit a word.
-fn field_width<W: Pod, Signed: Pod + PrimInt>(a: MatRef<W>, b: MatRef<W>) -> Option<u32> {
-    let signed = Same::<W, Signed>::through::<W>()?;
-    let largest = |matrix: MatRef<W>| vectorised!(largest_magnitude(signed.view(matrix)));
-    let width = |a: MatRef<W>, b: MatRef<W>| {
-        let bound = (largest(a) * largest(b)).saturating_mul(a.cols() as u128);
-        Some(u128::BITS + 1 - bound.leading_zeros()).filter(|width| 2 * width <= bits::<W>())
-    };
-    // One row of each nearly always shows that the entries are too large.
-    width(a.band(0..1), b.band(0..1))?;
-    width(a, b)
-}
-
-const fn bits<W>() -> u32 {
-    8 * size_of::<W>() as u32
-}
-
-/// Each word holds signed fields of `width` bits, from columns that are equally far apart. It does
-/// nothing if memory is short.
-fn segmented<W: Tuned + PrimInt>(
-    driver: Driver<W>,
-    job: &mut Job<W>,
-    width: u32,
-) -> Option<Report> {
-    let Shape { m, k, n } = job.shape();
-    let update = job.update();
-    let team = driver.options.team_for_pass(job.shape());
-    let cols = n.div_ceil((bits::<W>() / width) as usize);
-    let shifts = || (0..).step_by(width as usize);
-    let mut workspace = driver.pool.take((k + m) * cols)?;
-    let (b, c) = workspace.slice().split_at_mut(k * cols);
-
-    let unpacked = job.b;
-    let bands = MatMut::from_row_major(b, k, cols).bands();
-    team.for_each(bands, |(first, mut band)| {
-        vectorised!(for row in 0..band.rows() {
-            let words = band.row_mut(row);
-            words.fill(W::zero());
-            for (shift, entries) in shifts().zip(unpacked.row(first + row).chunks(cols)) {
-                for (word, &x) in words.iter_mut().zip(entries) {
-                    *word = ring::add(*word, x.unsigned_shl(shift));
-                }
-            }
-        });
-    });
-    let b = MatRef::from_row_major(b, k, cols);
-    let report = driver.call(Job::product(job.a, b, MatMut::from_row_major(c, m, cols)));
-
-    let c = MatRef::from_row_major(c, m, cols);
-    let unused = bits::<W>() - width;
-    team.for_each(job.c.view_mut().bands(), |(first, mut band)| {
-        vectorised!(for row in 0..band.rows() {
-            // Half a unit in each lower field undoes what a negative one has borrowed.
-            let mut halves = W::zero();
-            for (shift, entries) in shifts().zip(band.row_mut(row).chunks_mut(cols)) {
-                for (place, &word) in entries.iter_mut().zip(c.row(first + row)) {
-                    let at_top = ring::add(word, halves).unsigned_shl(unused - shift);
-                    update.apply(place, at_top.signed_shr(unused));
-                }
-                halves = halves | W::one().unsigned_shl(shift + width - 1);
-            }
-        });
-    });
-    Some(report)
-}
+engines!(u32 u64);

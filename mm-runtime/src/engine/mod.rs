@@ -17,8 +17,10 @@ use crate::kernel::{Recipe, SchemeCode};
 use crate::machine::OnceBox;
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
+use crate::modular::Residues;
 use crate::select::{Description, Options};
 pub(crate) use dispatch::{automatic, boxed, multiply, scaled_job};
+pub(crate) use integers::widening;
 
 /// Multiplies matrices of one element type, by one scheme.
 pub(crate) trait Engine<T>: Send + Sync {
@@ -32,7 +34,7 @@ pub(crate) trait Engine<T>: Send + Sync {
 }
 
 /// For a type with a kernel, which is shared or owned.
-struct Native<T, B = &'static Backend<T>> {
+pub(crate) struct Native<T, B = &'static Backend<T>> {
     backend: B,
     /// `None` leaves the choice to the kernel.
     scheme: Option<SchemeCode<T>>,
@@ -60,6 +62,22 @@ impl<T: Ring, B: Borrow<Backend<T>> + Send + Sync> Engine<T> for Native<T, B> {
     }
 }
 
+impl Engine<u64> for Residues {
+    #[inline(always)]
+    fn multiply(&self, job: Job<u64>, options: Options, pool: &Pool) -> Report {
+        Residues::multiply(self, job, options, pool)
+    }
+
+    #[inline(never)]
+    fn multiply_disjoint(&self, jobs: Vec<Job<u64>>, options: Options, pool: &Pool) {
+        self.in_words(options, pool).multiply_disjoint(jobs);
+    }
+
+    fn describe(&self, shape: Shape, options: Options) -> Description {
+        Residues::describe(self, shape, options)
+    }
+}
+
 /// For a type that is laid out as the elements of another engine.
 struct Cast<T, U, E>(Same<T, U>, E);
 
@@ -80,7 +98,7 @@ impl<T: Ring, U, E: Engine<U>> Engine<T> for Cast<T, U, E> {
 }
 
 /// A type that the SIMD kernel serves.
-trait Tuned: Lane {
+pub(crate) trait Tuned: Lane {
     fn backend() -> &'static Backend<Self>;
 
     #[inline(always)]

@@ -74,17 +74,12 @@ impl<'a, T: Ring> Job<'a, T> {
 
     #[inline]
     pub fn cast<U>(self, same: Same<T, U>) -> Job<'a, U> {
-        let beta = match self.beta {
-            Beta::Zero => Beta::Zero,
-            Beta::One => Beta::One,
-            Beta::Other(beta) => Beta::Other(same.element(beta)),
-        };
         let alpha = self.alpha.map(|alpha| same.element(alpha));
         Job {
             alpha,
             a: same.view(self.a),
             b: same.view(self.b),
-            beta,
+            beta: self.beta.cast(same),
             c: same.view_mut(self.c),
         }
     }

@@ -24,6 +24,8 @@ enum Reduction {
     RealProducts(usize, Option<Reason>),
     #[cfg_attr(not(feature = "bignum"), allow(dead_code))]
     Remainders,
+    /// How many there were.
+    Planes(usize),
 }
 
 impl Report {
@@ -60,6 +62,13 @@ impl Report {
         }
     }
 
+    pub(crate) fn of_planes(self, count: usize) -> Self {
+        Self {
+            reduction: Reduction::Planes(count),
+            ..self
+        }
+    }
+
     /// How many levels of the scheme ran: 0 for the classical product, and for big numbers that go
     /// by remainders. Of the real products that make a complex one, it is the fewest.
     pub fn levels(&self) -> u32 {
@@ -75,6 +84,8 @@ impl fmt::Display for Report {
                 write!(f, "{count} real products and not 3, because {reason}; ")?
             }
             Reduction::Remainders => return f.write_str("by remainders modulo small primes"),
+            Reduction::Planes(count @ 2..) => write!(f, "{count} narrow planes; ")?,
+            Reduction::Planes(_) => f.write_str("a narrow plane; ")?,
             Reduction::None => {}
         }
         let depth = |levels| -> String {

@@ -6,13 +6,13 @@ use num_complex::Complex;
 
 use super::memory::{Length, with_scratch};
 use crate::element::known::has_layout_of;
+use crate::element::modulus::{Divisor, Modulus};
 use crate::element::ring::Ring;
 use crate::float::Real;
 use crate::kernel::simd::Lane;
 use crate::kernel::simd::fixed::Kernel;
 use crate::matrix::{Same, Shape, Sides};
-use crate::modular::modulus::Divisor;
-use crate::modular::{self, Modulus};
+use crate::modular;
 use crate::tuning::arrays::{COMPLEX_MIN_ROWS, COMPLEX_MIN_WORK, RESIDUE_MIN_TERMS};
 
 /// Overwrites `c` with the product, if one of these kernels suits it.

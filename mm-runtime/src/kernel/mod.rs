@@ -1,5 +1,6 @@
 //! Everything that touches elements: packing, passes, micro-kernels and unpacking.
 
+pub(crate) mod encoded;
 mod grid;
 mod level;
 mod operands;

@@ -2,7 +2,7 @@
 
 use crate::element::ring::{self, Ring};
 use crate::float::Scales;
-use crate::matrix::Size;
+use crate::matrix::{Same, Size};
 use crate::{MatMut, MatRef};
 
 /// A coefficient. Plus and minus one cost no multiplication.
@@ -85,7 +85,28 @@ impl<T: Ring> Coefficient<'_, T> {
     }
 }
 
-impl<T: Ring> Update<'_, T> {
+impl<'a, T> Beta<'a, T> {
+    #[inline]
+    pub fn cast<U>(self, same: Same<T, U>) -> Beta<'a, U> {
+        match self {
+            Self::Zero => Beta::Zero,
+            Self::One => Beta::One,
+            Self::Other(beta) => Beta::Other(same.element(beta)),
+        }
+    }
+}
+
+impl<'a, T: Ring> Update<'a, T> {
+    pub fn cast<U>(self, same: Same<T, U>) -> Update<'a, U> {
+        let alpha = Coefficient {
+            negative: self.alpha.negative,
+            factor: self.alpha.factor.map(|factor| same.element(factor)),
+            multiple: self.alpha.multiple,
+        };
+        let beta = self.beta.cast(same);
+        Update { alpha, beta }
+    }
+
     /// For the part of a product that starts at term `first`. Only the first part meets beta.
     #[inline]
     pub fn at_term(self, first: usize) -> Self {

@@ -6,7 +6,7 @@
 use std::iter::zip;
 
 use super::Field;
-use super::eliminate::Echelon;
+use super::factors::Factors;
 use super::wide::{Wide, from_float, to_float};
 use crate::machine::isa::vectorised;
 
@@ -14,17 +14,17 @@ const MOST_STEPS: usize = 5;
 
 /// Estimates `1 / (norm * |inverse of A|)` in the infinity norm, from above. An estimate that
 /// overflows is 0.
-pub(super) struct Estimator<'a, T> {
-    echelon: &'a Echelon<T>,
+pub(super) struct Estimator<'a, T: Field> {
+    factors: &'a Factors<T>,
     /// The square root of the norm. Right-hand sides have this size, so that solutions stay in
     /// range at any scale.
     scale: f64,
 }
 
 impl<'a, T: Field> Estimator<'a, T> {
-    pub fn new(echelon: &'a Echelon<T>, norm: f64) -> Self {
+    pub fn new(factors: &'a Factors<T>, norm: f64) -> Self {
         Self {
-            echelon,
+            factors,
             scale: norm.min(f64::MAX).sqrt(),
         }
     }
@@ -43,7 +43,7 @@ impl<'a, T: Field> Estimator<'a, T> {
     }
 
     fn side(&self) -> usize {
-        self.echelon.swaps.len()
+        self.factors.rank()
     }
 
     fn scaled(&self, x: Wide) -> T {
@@ -71,7 +71,7 @@ impl<'a, T: Field> Estimator<'a, T> {
                     value.conj() / value.norm()
                 });
             }
-            solve(self.echelon, &mut x);
+            solve(self.factors, &mut x);
             let size = |at: &usize| x[*at].pivot_size();
             let Some(steepest) = (0..x.len()).max_by(|i, j| size(i).total_cmp(&size(j))) else {
                 break;
@@ -91,16 +91,16 @@ impl<'a, T: Field> Estimator<'a, T> {
     /// the factor by which the 1-norm grew, or infinity if the solution is not finite.
     fn solve_transposed(&self, x: &mut [T]) -> f64 {
         let norm = |x: &[T]| x.iter().map(|x| from_float(x).norm()).sum::<f64>();
-        let factors = self.echelon.factors.view();
+        let table = self.factors.table.view();
         let before = norm(x);
-        for (k, reciprocal) in self.echelon.reciprocals.iter().enumerate() {
+        for (k, reciprocal) in self.factors.pivots.reciprocals.iter().enumerate() {
             x[k] = reciprocal.times(x[k].clone());
             let multiple = x[k].clone();
-            subtract_multiple(&mut x[k + 1..], &factors.row(k)[k + 1..], multiple);
+            subtract_multiple(&mut x[k + 1..], &table.row(k)[k + 1..], multiple);
         }
         for k in (1..x.len()).rev() {
             let multiple = x[k].clone();
-            subtract_multiple(&mut x[..k], &factors.row(k)[..k], multiple);
+            subtract_multiple(&mut x[..k], &table.row(k)[..k], multiple);
         }
         let gain = norm(x) * (self.scale / before);
         if gain.is_nan() { f64::INFINITY } else { gain }
@@ -108,13 +108,13 @@ impl<'a, T: Field> Estimator<'a, T> {
 }
 
 /// Overwrites `x` with the solution for `L U`.
-pub(super) fn solve<T: Field>(echelon: &Echelon<T>, x: &mut [T]) {
-    let factors = echelon.factors.view();
+pub(super) fn solve<T: Field>(factors: &Factors<T>, x: &mut [T]) {
+    let table = factors.table.view();
     for k in 1..x.len() {
-        x[k] = x[k].clone() - dot(&factors.row(k)[..k], &x[..k]);
+        x[k] = x[k].clone() - dot(&table.row(k)[..k], &x[..k]);
     }
-    for (k, reciprocal) in echelon.reciprocals.iter().enumerate().rev() {
-        x[k] = reciprocal.times(x[k].clone() - dot(&factors.row(k)[k + 1..], &x[k + 1..]));
+    for (k, reciprocal) in factors.pivots.reciprocals.iter().enumerate().rev() {
+        x[k] = reciprocal.times(x[k].clone() - dot(&table.row(k)[k + 1..], &x[k + 1..]));
     }
 }
 

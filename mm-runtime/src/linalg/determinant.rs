@@ -58,11 +58,11 @@ fn smallest_pivot<T: Field>(lu: &Lu<T>) -> f64 {
 /// Whether an error the size of the smallest float, in an entry or a multiplier, could show in a
 /// pivot.
 fn may_underflow<T: Field>(lu: &Lu<T>) -> bool {
-    smallest_pivot(lu) < smallest_normal::<T>() / T::EPSILON * lu.echelon().norm.max(1.0)
+    smallest_pivot(lu) < smallest_normal::<T>() / T::EPSILON * lu.factors().norm.max(1.0)
 }
 
 fn has_sound_pivots<T: Field>(lu: &Lu<T>) -> bool {
-    let mean_of_largest_row = lu.echelon().norm / lu.pivots().len().max(1) as f64;
+    let mean_of_largest_row = lu.factors().norm / lu.pivots().len().max(1) as f64;
     smallest_pivot(lu) >= mean_of_largest_row / MARKED && !may_underflow(lu)
 }
 
@@ -77,9 +77,9 @@ struct Attempt {
 impl Attempt {
     /// From the factors of a matrix whose determinant was divided by 2 to the `power`.
     fn of<T: Field>(lu: &Lu<T>, power: i64) -> Self {
-        let factors = lu.echelon().factors.view();
+        let table = lu.factors().table.view();
         let pivots = lu.pivots().enumerate();
-        let ratios = pivots.map(|(k, pivot)| terms_of_pivot(factors, k) / pivot.pivot_size());
+        let ratios = pivots.map(|(k, pivot)| terms_of_pivot(table, k) / pivot.pivot_size());
         Self {
             determinant: lu.product_of_pivots(power),
             cancellation: ratios.fold(0.0, f64::max),

@@ -16,8 +16,11 @@ pub enum Error {
     Singular,
     /// An entry is NaN or infinite, or the computation overflowed.
     NotFinite,
-    /// A pivot is not zero and yet has no inverse, so the modulus is not prime.
+    /// A column is not zero and yet gives no pivot with an inverse, so the modulus is not prime. A
+    /// square matrix then has no inverse either.
     ZeroDivisor,
+    /// The system has no solution.
+    Inconsistent,
 }
 
 impl fmt::Display for Error {
@@ -34,6 +37,7 @@ impl fmt::Display for Error {
             Self::NotFinite => {
                 f.write_str("an entry is NaN or infinite, or the computation overflowed")
             }
+            Self::Inconsistent => f.write_str("the system has no solution"),
             Self::ZeroDivisor => {
                 f.write_str("a nonzero pivot has no inverse, so the modulus is not prime")
             }

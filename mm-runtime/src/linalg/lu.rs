@@ -1,33 +1,30 @@
 //! The factors of an invertible matrix, and their uses.
 
 use std::fmt;
-use std::iter::zip;
 
 use num_complex::ComplexFloat;
 
 use super::condition::Estimator;
-use super::eliminate::Echelon;
+use super::factors::Factors;
 use super::numbers::{Numbers, Own, Residues};
-use super::storage::{Padded, copy, swap_rows};
-use super::triangular::Triangle;
+use super::storage::{Padded, copy};
 use super::wide::{Product, Wide, from_float, sign_and_logarithm, to_float};
 use super::{Error, Field, singular};
 use crate::element::known::is_float;
-use crate::modular::Modulus;
-use crate::select::Options;
-use crate::tuning::linalg::{INVERSE_BANDS, SMALL_TRIANGLE};
+use crate::element::modulus::Modulus;
 use crate::{AsMatrix, Destination, MatRef, Matrix, Ring};
 
 /// `P A = L U`, for an invertible `A`: `P` reorders rows, `L` is lower triangular with ones on its
 /// diagonal, and `U` is upper triangular.
+///
+/// Modulo a composite number a column may have no invertible entry. Then `P` also adds rows.
 pub struct Lu<T: Ring> {
-    numbers: Box<dyn Numbers<T>>,
-    echelon: Echelon<T>,
+    factors: Factors<T>,
     check: Check<T>,
 }
 
 /// Refuses factors of a matrix that rounding has made meaningless.
-type Check<T> = fn(MatRef<T>, &Echelon<T>) -> Result<(), Error>;
+type Check<T> = fn(MatRef<T>, &Factors<T>) -> Result<(), Error>;
 
 impl<T: Field> Lu<T> {
     /// Factors a copy of `a`, with partial pivoting.
@@ -66,22 +63,22 @@ impl<T: Field + ComplexFloat> Lu<T> {
         if self.side() == 0 {
             1.0
         } else {
-            Estimator::new(&self.echelon, self.echelon.norm).refined()
+            Estimator::new(&self.factors, self.factors.norm).refined()
         }
     }
 }
 
 impl Lu<u64> {
-    /// Like [`new`](Self::new), modulo a prime that is known at run time. Entries need not be
-    /// reduced, and results are.
+    /// Like [`new`](Self::new), modulo a number that is known at run time, prime or not. Entries
+    /// need not be reduced, and results are.
     ///
     /// # Errors
     ///
-    /// If `a` is not square or is singular, or a pivot shows that `p` is not prime.
+    /// If `a` is not square or has no inverse.
     ///
     /// # Panics
     ///
-    /// If `p` is not from 2 to 2^63 - 1.
+    /// If `p` is below 2.
     #[track_caller]
     pub fn modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<Self, Error> {
         let residues = Box::new(Residues::new(Modulus::new(p)));
@@ -99,17 +96,13 @@ impl<T: Ring> Lu<T> {
         if a.rows() != a.cols() {
             return Err(Error::NotSquare(a.rows(), a.cols()));
         }
-        let echelon = Echelon::of(&*numbers, a, room)?;
-        if echelon.swaps.len() < a.rows() {
-            numbers.check_entries(echelon.factors.view())?;
+        let factors = Factors::of(numbers, a, room)?;
+        if factors.rank() < a.rows() {
+            factors.numbers.check_entries(factors.table.view())?;
             return Err(Error::Singular);
         }
-        check(a, &echelon)?;
-        Ok(Self {
-            numbers,
-            echelon,
-            check,
-        })
+        check(a, &factors)?;
+        Ok(Self { factors, check })
     }
 
     /// Factors another matrix over the same field, in this one's memory if their sizes agree.
@@ -118,25 +111,25 @@ impl<T: Ring> Lu<T> {
     ///
     /// As for the first.
     pub fn refactor(self, a: impl AsMatrix<Element = T>) -> Result<Self, Error> {
-        let room = Some(self.echelon.factors);
-        Self::of(self.numbers, self.check, a.matrix_view(), room)
+        let Factors { numbers, table, .. } = self.factors;
+        Self::of(numbers, self.check, a.matrix_view(), Some(table))
     }
 
     fn side(&self) -> usize {
-        self.echelon.swaps.len()
+        self.factors.rank()
     }
 
-    pub(super) fn echelon(&self) -> &Echelon<T> {
-        &self.echelon
+    pub(super) fn factors(&self) -> &Factors<T> {
+        &self.factors
     }
 
     pub(super) fn pivots(&self) -> impl ExactSizeIterator<Item = &T> {
-        let factors = self.echelon.factors.view();
-        (0..self.side()).map(move |k| &factors.row(k)[k])
+        let table = self.factors.table.view();
+        (0..self.side()).map(move |k| &table.row(k)[k])
     }
 
     fn has_odd_permutation(&self) -> bool {
-        let swaps = self.echelon.swaps.iter().enumerate();
+        let swaps = self.factors.pivots.swaps.iter().enumerate();
         swaps.filter(|(row, other)| row != *other).count() % 2 == 1
     }
 
@@ -148,10 +141,17 @@ impl<T: Ring> Lu<T> {
     }
 
     /// `P`: row `i` of `L U` is row `permutation[i]` of `A`.
+    ///
+    /// # Panics
+    ///
+    /// If `P` also adds rows, which only a composite modulus can need.
+    #[track_caller]
     pub fn permutation(&self) -> Vec<usize> {
-        let mut rows: Vec<_> = (0..self.side()).collect();
-        self.echelon.permute(&mut rows);
-        rows
+        assert!(
+            self.factors.pivots.mixes.is_empty(),
+            "modulo this composite number the rows had to be added, and not only reordered"
+        );
+        self.factors.permutation()
     }
 
     /// `L`.
@@ -167,9 +167,9 @@ impl<T: Ring> Lu<T> {
     }
 
     fn part(&self, is_kept: impl Fn(usize, usize) -> bool) -> Matrix<T> {
-        let factors = self.echelon.factors.view();
+        let table = self.factors.table.view();
         let side = self.side();
-        let entry = |i, j| is_kept(i, j).then(|| factors[(i, j)].clone());
+        let entry = |i, j| is_kept(i, j).then(|| table[(i, j)].clone());
         Matrix::from_fn(side, side, |i, j| entry(i, j).unwrap_or_else(T::zero))
     }
 
@@ -184,10 +184,11 @@ impl<T: Ring> Lu<T> {
         }
         let mut product = T::one();
         if self.has_odd_permutation() {
-            product = self.numbers.minus_one();
+            product = self.factors.numbers.minus_one();
         }
         for pivot in self.pivots() {
-            self.numbers
+            self.factors
+                .numbers
                 .scale(std::slice::from_mut(&mut product), pivot);
         }
         product
@@ -199,20 +200,7 @@ impl<T: Ring> Lu<T> {
     ///
     /// If `b` has another number of rows than `A`, or the solution is not finite.
     pub fn solve(&self, b: impl AsMatrix<Element = T>) -> Result<Matrix<T>, Error> {
-        let b = b.matrix_view();
-        if b.rows() != self.side() {
-            return Err(Error::RowsDiffer(self.side(), b.rows()));
-        }
-        let mut x = Matrix::zeros(b.rows(), b.cols());
-        self.numbers.import(b, x.view_mut());
-        swap_rows(x.view_mut(), &self.echelon.swaps);
-        let factors = self.echelon.factors.view();
-        let upper = Triangle::Upper(factors, &self.echelon.reciprocals);
-        for triangle in [Triangle::Lower(factors), upper] {
-            triangle.solve(&*self.numbers, Options::DEFAULT, x.view_mut());
-        }
-        self.numbers.check_entries(x.view())?;
-        Ok(x)
+        self.factors.solve(b.matrix_view())
     }
 
     /// Like [`solve`](Self::solve), and overwrites `b` with the solution.
@@ -232,35 +220,15 @@ impl<T: Ring> Lu<T> {
     ///
     /// If it is not finite.
     pub fn inverse(&self) -> Result<Matrix<T>, Error> {
-        let factors = self.echelon.factors.view();
-        let side = self.side();
-        let numbers = &*self.numbers;
-        let mut storage = Padded::zeros(side, side);
-        let mut x = storage.view_mut();
-        (0..side).for_each(|i| x[(i, i)] = T::one());
-        // The inverse of L is triangular too, so each band of its columns starts at the diagonal.
-        let share = (side / INVERSE_BANDS).max(1);
-        let width = share.next_multiple_of(SMALL_TRIANGLE);
-        for first in (0..side).step_by(width) {
-            let band = x.view_mut().clipped(first..side, first..first + width);
-            Triangle::Lower(factors.block(first.., first..)).solve(numbers, Options::DEFAULT, band);
-        }
-        let upper = Triangle::Upper(factors, &self.echelon.reciprocals);
-        upper.solve(numbers, Options::DEFAULT, x.view_mut());
-        numbers.check_entries(x.view())?;
-
-        let mut columns = vec![0; side];
-        zip(0.., self.permutation()).for_each(|(from, to)| columns[to] = from);
-        let entry = |i, j: usize| x[(i, columns[j])].clone();
-        Ok(Matrix::from_fn(side, side, entry))
+        self.factors.inverse()
     }
 }
 
 impl<T: Ring + fmt::Debug> fmt::Debug for Lu<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Lu")
-            .field("permutation", &self.permutation())
-            .field("factors", &self.echelon.factors.view())
+            .field("permutation", &self.factors.permutation())
+            .field("factors", &self.factors.table.view())
             .finish()
     }
 }

@@ -1,5 +1,5 @@
-//! What reduces to multiplication: LU with row pivoting, linear systems, inverses, determinants and
-//! ranks. It needs the feature `linalg`.
+//! What reduces to multiplication: LU with row pivoting, linear systems, inverses, determinants,
+//! ranks and [echelon forms](Echelon). It needs the feature `linalg`.
 //!
 //! Each is recursive on blocks, so that nearly all its work is in a few large products, for which
 //! [`matmul`](crate::matmul) would pick a scheme.
@@ -17,11 +17,16 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod bits;
 mod blocks;
 mod condition;
 mod determinant;
+mod echelon;
 mod eliminate;
+mod eliminated;
+mod entries;
 mod error;
+mod factors;
 mod field;
 mod lu;
 mod numbers;
@@ -31,8 +36,10 @@ mod scaling;
 mod singular;
 mod storage;
 mod triangular;
+mod units;
 mod wide;
 
+pub use echelon::Echelon;
 pub use error::Error;
 pub use field::Field;
 pub use lu::Lu;
@@ -40,12 +47,10 @@ pub use lu::Lu;
 use num_complex::ComplexFloat;
 
 use crate::element::known;
-use crate::modular::Modulus;
 use crate::{AsMatrix, Matrix};
-use eliminate::Echelon;
-use numbers::{Own, Residues};
 
-/// The `x` with `a x = b`, for any number of columns in `b`.
+/// The `x` with `a x = b`, for an invertible `a` and any number of columns in `b`. [`Echelon`]
+/// solves exact systems of any shape and rank.
 ///
 /// # Errors
 ///
@@ -110,7 +115,7 @@ pub fn log_determinant<T: Field + ComplexFloat>(
 ///
 /// If a pivot shows that the modulus is not prime.
 pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error> {
-    Ok(Echelon::of(&Own, a.matrix_view(), None)?.swaps.len())
+    Ok(Echelon::new(a)?.rank())
 }
 
 /// Like [`rank`], modulo a prime that is known at run time. The entries need not be reduced.
@@ -121,9 +126,8 @@ pub fn rank<T: Field + Eq>(a: impl AsMatrix<Element = T>) -> Result<usize, Error
 ///
 /// # Panics
 ///
-/// If `p` is not from 2 to 2^63 - 1.
+/// If `p` is below 2.
 #[track_caller]
 pub fn rank_modulo(p: u64, a: impl AsMatrix<Element = u64>) -> Result<usize, Error> {
-    let residues = Residues::new(Modulus::new(p));
-    Ok(Echelon::of(&residues, a.matrix_view(), None)?.swaps.len())
+    Ok(Echelon::modulo(p, a)?.rank())
 }

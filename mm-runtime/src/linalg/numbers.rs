@@ -5,13 +5,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::reciprocal::Reciprocal;
 use super::storage::{copy, copy_and_inspect};
+use super::units::{self, Unit};
 use super::{Error, Field};
+use crate::element::modulus::{Modulus, Multiplier};
+use crate::element::ring;
 use crate::engine;
-use crate::execute::{Backend, Job};
+use crate::execute::Job;
 use crate::kernel::Beta;
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::SHARED;
-use crate::modular::modulus::{Modulus, Multiplier};
 use crate::scheme::{Integers, Leaf};
 use crate::select::Options;
 use crate::{MatMut, MatRef, Ring, modular};
@@ -28,6 +30,8 @@ pub(super) trait Numbers<T: Ring>: Send + Sync {
     fn import(&self, from: MatRef<T>, to: MatMut<T>) -> f64;
     /// Where the best pivot is, unless all are zero.
     fn pivot(&self, column: &[T]) -> Option<usize>;
+    /// Another pivot, if that one has no inverse.
+    fn unit(&self, column: &[T]) -> Option<Unit<T>>;
 
     fn divide(&self, line: &mut [T], pivot: &Reciprocal<T>) {
         pivot.factors().for_each(|factor| self.scale(line, factor));
@@ -85,6 +89,18 @@ impl<T: Field> Numbers<T> for Own {
         first.filter(|_| largest > 0)
     }
 
+    fn unit(&self, column: &[T]) -> Option<Unit<T>> {
+        let (same, modulus) = modular::recognise::<T>()?;
+        let Unit { row, mixes, value } = units::find(modulus, same.slice(column))?;
+        let element = |x: u64| ring::integer(x.into());
+        let mixes = mixes
+            .into_iter()
+            .map(|(row, x)| (row, element(x)))
+            .collect();
+        let value = element(value);
+        Some(Unit { row, mixes, value })
+    }
+
     fn check_entries(&self, x: MatRef<T>) -> Result<(), Error> {
         let is_finite = |row| largest(x.row(row)) < f64::INFINITY.to_bits();
         let passes = T::EPSILON == 0.0 || (0..x.rows()).all(is_finite);
@@ -116,7 +132,7 @@ fn total_size<T: Field>(line: &[T]) -> f64 {
 pub(super) struct Residues {
     modulus: Modulus,
     one: Multiplier,
-    backend: Backend<u64>,
+    products: modular::Residues,
 }
 
 impl Residues {
@@ -124,7 +140,7 @@ impl Residues {
         Self {
             modulus,
             one: modulus.multiplier(1),
-            backend: modular::backend(modulus),
+            products: modular::Residues::new(None, modulus),
         }
     }
 }
@@ -133,7 +149,7 @@ impl Numbers<u64> for Residues {
     fn subtract(&self, a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>, options: Options) {
         let minus_one = self.minus_one();
         let job = accumulating(&minus_one, Job::product(a, b, c));
-        self.backend.driver(None, options, &SHARED).multiply(job);
+        self.products.multiply(job, options, &SHARED);
     }
 
     fn minus_one(&self) -> u64 {
@@ -157,5 +173,9 @@ impl Numbers<u64> for Residues {
 
     fn pivot(&self, column: &[u64]) -> Option<usize> {
         column.iter().position(|&x| x != 0)
+    }
+
+    fn unit(&self, column: &[u64]) -> Option<Unit<u64>> {
+        units::find(self.modulus, column)
     }
 }

@@ -8,7 +8,7 @@ use std::iter::zip;
 
 use super::Field;
 use super::condition::{irregular, solve};
-use super::eliminate::Echelon;
+use super::factors::Factors;
 use super::wide::{Wide, from_float, to_float};
 use crate::MatRef;
 
@@ -17,7 +17,7 @@ const VANISHED: f64 = 1e-9;
 
 /// Whether refinement converges. Its residuals are in `f64`, so for that type it cannot tell, and
 /// says no.
-pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
+pub(super) fn converges<T: Field>(a: MatRef<T>, factors: &Factors<T>) -> bool {
     if T::EPSILON <= f64::EPSILON {
         return false;
     }
@@ -27,11 +27,11 @@ pub(super) fn converges<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> bool {
     let mut size = norm(&x);
     while size > VANISHED * start {
         // This keeps the residual and the correction in the range of single precision.
-        let scale = a.rows() as f64 / size / echelon.norm.sqrt();
+        let scale = a.rows() as f64 / size / factors.norm.sqrt();
         let residual = |row| to_float(row_times(a, row, &x) * scale);
         let mut correction: Vec<T> = (0..a.rows()).map(residual).collect();
-        echelon.permute(&mut correction);
-        solve(echelon, &mut correction);
+        factors.permute(&mut correction);
+        solve(factors, &mut correction);
         zip(&mut x, &correction).for_each(|(x, step)| *x -= from_float(step) / scale);
         let has_shrunk = norm(&x) < size / 2.0;
         if !has_shrunk {

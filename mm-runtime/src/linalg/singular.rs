@@ -7,13 +7,13 @@
 use std::iter::zip;
 
 use super::condition::Estimator;
-use super::eliminate::Echelon;
+use super::factors::Factors;
 use super::numbers::{Numbers, Own, Residues};
 use super::wide::{from_float, smallest_normal};
 use super::{Error, Field, refinement};
 use crate::element::known::is_float;
+use crate::element::modulus::Modulus;
 use crate::machine::isa::vectorised;
-use crate::modular::Modulus;
 use crate::{MatRef, Matrix};
 
 /// In units of epsilon. Rounding leaves a singular matrix with a reciprocal condition number of
@@ -32,20 +32,20 @@ const PRIMES: [(u64, u64); 2] = [
 
 /// Refuses factors of `a` that have a full set of pivots, but are not finite or only seem
 /// invertible.
-pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), Error> {
+pub(super) fn check<T: Field>(a: MatRef<T>, factors: &Factors<T>) -> Result<(), Error> {
     if T::EPSILON == 0.0 || a.rows() == 0 {
         return Ok(());
     }
-    let lu = echelon.factors.view();
+    let lu = factors.table.view();
     let pivots = Pivots::of(lu);
     if pivots.has_noise || !is_float::<T>() {
         Own.check_entries(lu)?;
         return (!pivots.has_noise).then_some(()).ok_or(Error::Singular);
     }
     // Rounding errors grow with U, and among subnormal numbers they stop shrinking.
-    let norm = echelon.norm.max(pivots.norm_of_upper);
+    let norm = factors.norm.max(pivots.norm_of_upper);
     let norm = norm.max(smallest_normal::<T>());
-    let estimator = Estimator::new(echelon, norm);
+    let estimator = Estimator::new(factors, norm);
     // The solve reads every entry of the factors, so it stands in for a scan for NaN and infinity.
     let rough = estimator.rough();
     if rough == 0.0 || norm.is_infinite() {
@@ -54,7 +54,7 @@ pub(super) fn check<T: Field>(a: MatRef<T>, echelon: &Echelon<T>) -> Result<(), 
     let is_singular = lu.rows() > 1
         && rough < ROUGHLY_SUSPECT * T::EPSILON
         && (pivots.has_small || has_short_entries(a))
-        && !refinement::converges(a, echelon)
+        && !refinement::converges(a, factors)
         && estimator.refined() < SUSPECT * T::EPSILON
         && PRIMES.into_iter().all(|prime| is_singular_modulo(a, prime));
     (!is_singular).then_some(()).ok_or(Error::Singular)
@@ -118,7 +118,7 @@ fn has_short_entries<T: Field>(a: MatRef<T>) -> bool {
 /// the determinant.
 fn is_singular_modulo<T: Field>(a: MatRef<T>, (prime, imaginary_unit): (u64, u64)) -> bool {
     let modulus = Modulus::new(prime);
-    let double = |&x: &u64| Some(modulus.narrow(2 * x));
+    let double = |&x: &u64| Some(modulus.add(x, x));
     let powers_of_two: Vec<u64> = std::iter::successors(Some(1), double).take(2047).collect();
     let residue = |x: f64| {
         let biased = (x.abs().to_bits() >> 52) as usize;
@@ -134,6 +134,6 @@ fn is_singular_modulo<T: Field>(a: MatRef<T>, (prime, imaginary_unit): (u64, u64
         }
         residue(x.re) + modulus.mul(residue(x.im), imaginary_unit)
     });
-    Echelon::of(&Residues::new(modulus), image.view(), None)
-        .is_ok_and(|image| image.swaps.len() < a.rows())
+    Factors::of(Box::new(Residues::new(modulus)), image.view(), None)
+        .is_ok_and(|image| image.rank() < a.rows())
 }

@@ -84,13 +84,13 @@ pub(super) fn copy_and_inspect<T: Ring>(
     });
 }
 
-/// Exchanges each row in turn with the one that `swaps` names for it, which is not above it.
-pub(super) fn swap_rows<T: Ring>(mut matrix: MatMut<T>, swaps: &[usize]) {
+/// Exchanges each row from `first` on with the one that `swaps` names for it, which is not above it.
+pub(super) fn swap_rows<T: Ring>(mut matrix: MatMut<T>, first: usize, swaps: &[usize]) {
     let cols = matrix.cols();
     let team = team::<T>(swaps.len() * matrix.cols());
     let parts = (0..team.size).map(|_| matrix.take_cols(cols.div_ceil(team.size)));
     team.for_each(parts, |mut part| {
-        for (row, &other) in zip(0.., swaps).filter(|(row, other)| row != *other) {
+        for (row, &other) in zip(first.., swaps).filter(|(row, other)| row != *other) {
             let (mut upper, mut lower) = part.view_mut().split_at_row(other);
             if upper.has_contiguous_rows() {
                 upper.row_mut(row).swap_with_slice(lower.row_mut(0));

@@ -120,6 +120,7 @@ impl Pool {
         let reclaims = [
             reclaim::<f32>,
             reclaim::<f64>,
+            reclaim::<u16>,
             reclaim::<u32>,
             reclaim::<u64>,
         ];

@@ -11,7 +11,7 @@ pub(crate) fn entry_bound<T: PrimInt>(a: MatRef<T>, b: MatRef<T>) -> f64 {
 }
 
 #[inline(always)]
-pub(crate) fn largest_magnitude<T: PrimInt>(matrix: MatRef<T>) -> u128 {
+fn largest_magnitude<T: PrimInt>(matrix: MatRef<T>) -> u128 {
     let widen = |(least, most): (T, T), &x: &T| (least.min(x), most.max(x));
     let (least, most) = matrix.fold_entries((T::zero(), T::zero()), widen);
     let below = least.to_i128().map_or(u128::MAX, i128::unsigned_abs);

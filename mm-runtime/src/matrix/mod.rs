@@ -23,7 +23,6 @@ pub(crate) use shape::{Fixed, Sides};
 pub use view::{MatMut, MatRef};
 #[cfg(feature = "std")]
 pub(crate) use {
-    bound::largest_magnitude,
     cast::Same,
     shape::{Size, Which, cuts},
 };

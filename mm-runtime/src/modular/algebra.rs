@@ -1,27 +1,19 @@
 //! Sums and multiples of vectors of reduced residues.
 
+use bytemuck::Pod;
 use pulp::Simd;
 
-use super::modulus::{Modulus, Multiplier};
+use crate::element::modulus::{Modulus, Multiplier};
 use crate::kernel::Coefficient;
-use crate::kernel::simd::{Algebra, Vector};
+use crate::kernel::encoded::Words;
+use crate::kernel::simd::Algebra;
 use crate::scheme::Constant;
-
-pub(super) type Words<S> = Vector<u64, S>;
 
 /// Signs need no multiplication.
 #[derive(Clone, Copy)]
 pub(crate) struct Signed {
     negative: bool,
     size: Option<Multiplier>,
-}
-
-impl Modulus {
-    /// The residue of a scheme's constant, if its denominator has an inverse.
-    pub(super) fn residue(self, constant: Constant) -> Option<u64> {
-        let inverse = self.inverse(self.reduce(constant.denominator))?;
-        Some(self.mul(self.reduce(constant.numerator), inverse))
-    }
 }
 
 impl Algebra<u64> for Modulus {
@@ -33,19 +25,22 @@ impl Algebra<u64> for Modulus {
 
     #[inline(always)]
     fn factor(self, coefficient: Coefficient<u64>) -> Signed {
-        let negative = coefficient.negative;
-        let size = coefficient.factor.map(|&factor| self.multiplier(factor));
-        Signed { negative, size }
+        let is_minus_one = coefficient.factor == Some(&(self.get() - 1));
+        let size = coefficient.factor.filter(|_| !is_minus_one);
+        Signed {
+            negative: coefficient.negative != is_minus_one,
+            size: size.map(|&factor| self.multiplier(factor)),
+        }
     }
 
     #[inline(always)]
     fn add<S: Simd>(self, x: Words<S>, y: Words<S>) -> Words<S> {
-        (x + y).min(x + y - x.filled(self.get()))
+        Algebra::sub(self, x, x.filled(self.get()) - y)
     }
 
     #[inline(always)]
     fn sub<S: Simd>(self, x: Words<S>, y: Words<S>) -> Words<S> {
-        (x - y).min(x - y + x.filled(self.get()))
+        x.sub_modulo(y, x.filled(self.get()))
     }
 
     #[inline(always)]
@@ -60,26 +55,31 @@ impl Algebra<u64> for Modulus {
     #[inline(always)]
     fn mul_add<S: Simd>(self, mut x: Words<S>, factor: Signed, sum: Words<S>) -> Words<S> {
         if let Some(size) = factor.size {
-            for lane in x.lanes_mut() {
-                *lane = self.times(*lane, size);
-            }
+            x = x.of_bits(scaled(self, x.cast::<S::u64s>(), size));
         }
         if factor.negative {
             Algebra::sub(self, sum, x)
         } else {
-            self.add(sum, x)
+            Algebra::add(self, sum, x)
         }
     }
 
     fn evaluate(self, constant: Constant) -> u64 {
-        let Constant { denominator, .. } = constant;
-        let residue = self.residue(constant);
-        residue
-            .unwrap_or_else(|| panic!("this scheme divides by {denominator}, which has no inverse"))
+        constant.expect_residue(self)
     }
 
     #[inline(always)]
     fn constant(self, constant: Constant, factors: &[Signed]) -> Signed {
         factors[constant.index]
     }
+}
+
+/// Inlined, this would take the registers of the loops that only add and subtract.
+#[cold]
+#[inline(never)]
+fn scaled<Register: Pod>(modulus: Modulus, mut register: Register, factor: Multiplier) -> Register {
+    for lane in bytemuck::cast_slice_mut(std::slice::from_mut(&mut register)) {
+        *lane = modulus.times(*lane, factor);
+    }
+    register
 }

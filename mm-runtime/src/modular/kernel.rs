@@ -1,31 +1,36 @@
-//! The kernel for residues. It encodes its operands as integers whose sums of products fit a word,
-//! multiplies those, and reduces once for each entry of C.
+//! The kernel for residues in words. It encodes its operands as integers whose sums of products fit
+//! a word, multiplies those, and reduces once for each entry of C.
 
 use bytemuck::{cast_slice_mut, from_bytes_mut};
 use pulp::Simd;
 
-use super::Modulus;
-use super::algebra::Words;
-use super::encoder::{Encoder, nr, prefetch_all};
-use super::encodings::{
-    Centred, HalfProducts, Limbs, MAX_PLANES, PairProducts, Pairs, Segments, WordProducts,
-};
-use super::micro_kernel::{MAX_NR, MicroKernel, MicroTile, PanelOfA};
-use crate::MatRef;
+use super::encoder::{Encoder, MicroTile, prefetch_all};
+use super::encodings::{Centred, Limbs, MAX_PLANES};
+use super::lines;
+use crate::element::modulus::Modulus;
+use crate::execute::Backend;
 use crate::float::Scales;
+use crate::kernel::encoded::{HalfProducts, MAX_NR, MicroKernel, PanelOfA, Words, nr};
 use crate::kernel::simd::{self, Algebra, VectorPass};
 use crate::kernel::{
-    Beta, Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
+    Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
 };
 use crate::machine::cpu;
-use crate::machine::isa::registers;
-
+use crate::machine::isa::{registers, with_simd};
 use crate::machine::workspace::SHARED;
-use crate::matrix::{Abc, cuts};
-use crate::tuning::{self, MR, Number, RESIDUE_KC, Tuning};
+use crate::matrix::{Abc, Shape, cuts};
+use crate::select::Options;
+use crate::tuning::{self, ENCODED_STEPS, MR, Number, Tuning};
+use crate::{MatMut, MatRef};
+
+/// For reduced residues in words.
+#[inline(never)]
+pub(super) fn backend(modulus: Modulus) -> Backend<u64> {
+    Backend::new(with_simd!(simd => kernel(simd, modulus)))
+}
 
 /// The kernel with the fastest encoding.
-pub(super) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>> {
+fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>> {
     // The rate is that of one plane.
     macro_rules! with {
         ($simd:expr, $encoding:expr, $instruction:expr, $rate:expr) => {
@@ -39,39 +44,17 @@ pub(super) fn kernel<S: Simd>(simd: S, modulus: Modulus) -> Box<dyn Kernel<u64>>
         };
     }
     let p = modulus.get();
-    let lanes = Words::<S>::LANES;
-    let has_pairs = p < 1 << 16 && lanes > 2;
-    let word_rate = match lanes {
-        4 => tuning::RATE_OF_WORDS_AVX2,
-        _ => tuning::RATE_OF_WORDS,
-    };
-    let rival_rate = if has_pairs {
-        tuning::RATE_TO_BEAT_PAIRS
-    } else {
-        1.0
-    };
-    if let Some(segments) = Segments::new(p)
-        && let rate = segments.count as f64 * word_rate
-        && rate > rival_rate
-    {
-        with!(simd, segments, WordProducts, rate);
-    }
     #[cfg(target_arch = "x86_64")]
-    if let Some(simd) = crate::element::ring::same_type::<S, pulp::x86::V4>(simd) {
-        use super::extensions::{Ifma, Vnni};
-        use super::modulus::Small;
-
+    if let Some(simd) = crate::element::ring::same_type(simd)
+        && let Some(ifma) = crate::kernel::encoded::extensions::Ifma::detect(simd)
+    {
         let rate = tuning::RATE_OF_IFMA;
-        match (Vnni::detect(simd), Ifma::detect(simd), modulus.bits()) {
-            (Some(vnni), ..) if has_pairs => with!(simd, Pairs::new(p), vnni, tuning::RATE_OF_VNNI),
-            (_, Some(ifma), ..=26) if !has_pairs => with!(simd, Small::new(p), ifma, rate),
-            (_, Some(ifma), 32..=50) => with!(simd, Limbs::<2>::new(modulus), ifma, rate),
-            (_, Some(ifma), 51..) => with!(simd, Limbs::<3>::new(modulus), ifma, rate),
+        match modulus.bits() {
+            ..=26 => with!(simd, crate::element::modulus::Small::new(p), ifma, rate),
+            32..=50 => with!(simd, Limbs::<2>::new(modulus), ifma, rate),
+            51.. => with!(simd, Limbs::<3>::new(modulus), ifma, rate),
             _ => {}
         }
-    }
-    if const { Words::<S>::LANES > 2 } && has_pairs {
-        with!(simd, Pairs::new(p), PairProducts, tuning::RATE_OF_PAIRS);
     }
     let rate = tuning::RATE_OF_HALVES;
     match modulus.bits() {
@@ -91,8 +74,17 @@ struct Residues<S> {
 
 impl<S: Simd> Kernel<u64> for Residues<S> {
     fn tuning(&self) -> Tuning {
-        let (planes, _) = self.encoder.counts();
-        let number = Number::Residue(self.rate / planes as f64);
+        let rate = self.rate / self.encoder.planes() as f64;
+        let reduction = match Words::<S>::LANES {
+            4 => tuning::RESIDUE_STORE_COST_AVX2,
+            _ => tuning::RESIDUE_STORE_COST,
+        };
+        let number = Number::Encoded {
+            bytes: size_of::<u64>(),
+            rate,
+            kc: ENCODED_STEPS,
+            store_cost: tuning::RESIDUE_STORE_COST.max(rate * reduction),
+        };
         Tuning::simd(cpu::processor(), registers(self.simd), number)
     }
 
@@ -142,11 +134,21 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
         for target in targets {
             let c = target.c.view();
             let a = a.band(0..c.rows());
-            let work = (c.rows() * a.cols()).saturating_mul(c.cols());
-            let repays = c.cols() >= tuning::ENCODE_MIN_COLUMNS && work >= tuning::ENCODE_MIN_WORK;
+            let shape = Shape::new(c.rows(), a.cols(), c.cols());
             let is_contiguous = c.has_contiguous_rows() && b.has_contiguous_rows();
-            if !(repays && is_contiguous) || self.encoded(a, b, target.reborrow()).is_none() {
-                by_entries(self.modulus, a, b, target.reborrow());
+            let encodes = is_contiguous && !lines::suits(shape);
+            if encodes && self.encoded(a, b, target.reborrow()).is_some() {
+                continue;
+            }
+            let width = match b {
+                Panels::InPlace(_) => shape.n.max(1),
+                Panels::Packed(_, packing) => packing.panel_cols,
+            };
+            let Target { mut c, update } = target.reborrow();
+            for cols in cuts(shape.n, width) {
+                let b = b.panel(cols.start, cols.len());
+                let target = Target::new(c.take_cols(width), update);
+                lines::multiply(self.modulus, a, b, target, Options::DEFAULT.team(1));
             }
         }
     }
@@ -158,27 +160,26 @@ impl<S: Simd> Residues<S> {
     /// The loops over blocks of B. It does nothing if memory is short.
     fn encoded(&self, a: MatRef<u64>, b: Panels<u64>, mut target: Target<u64>) -> Option<()> {
         let n = target.c.cols();
-        let kc = a.cols().div_ceil(a.cols().div_ceil(RESIDUE_KC));
-        let (planes, fields) = self.encoder.counts();
-        // The columns of a micro-panel, and its words for each term.
-        let span = fields * Self::NR;
+        let kc = a.cols().div_ceil(a.cols().div_ceil(ENCODED_STEPS));
+        let planes = self.encoder.planes();
+        // Those of a micro-panel, for each term.
         let words = planes * Self::NR;
         // A block of B is as wide as keeps it in L2 once it is encoded.
         let most_panels = (cpu::processor().l2_bytes / 2 / size_of::<u64>()).div_ceil(words * kc);
-        let all_panels = n.div_ceil(span);
+        let all_panels = n.div_ceil(Self::NR);
         let panels = all_panels.div_ceil(all_panels.div_ceil(most_panels));
         let lens = Abc {
-            a: planes * MR * RESIDUE_KC,
+            a: planes * MR * ENCODED_STEPS,
             b: panels * words * kc,
-            c: (MAX_PLANES + 1) * MR * MAX_NR,
+            c: MR * (MAX_PLANES * MAX_NR + panels * Self::NR),
         };
         let mut workspace = SHARED.take::<u64>(lens.total())?;
         let mut buffers = lens.cut(&mut workspace.slice());
-        for cols in cuts(n, panels * span) {
+        for cols in cuts(n, panels * Self::NR) {
             let mut c = target.c.take_cols(cols.len());
             for terms in cuts(a.cols(), kc) {
                 let mut buffers = buffers.reborrow();
-                buffers.b = &mut buffers.b[..cols.len().div_ceil(span) * words * terms.len()];
+                buffers.b = &mut buffers.b[..cols.len().div_ceil(Self::NR) * words * terms.len()];
                 let target = Target::new(c.view_mut(), target.update.at_term(terms.start));
                 self.encoder
                     .encode_b(b, terms.clone(), cols.clone(), buffers.b);
@@ -188,67 +189,48 @@ impl<S: Simd> Residues<S> {
         Some(())
     }
 
-    /// The buffers are for the planes of A, the encoded block of B, and micro-tiles.
+    /// The buffers are for the planes of A, the encoded block of B, and micro-tiles with MR rows
+    /// of residues.
     fn macro_kernel(&self, a: MatRef<u64>, buffers: Abc<&mut [u64]>, mut target: Target<u64>) {
         let nr = Self::NR;
-        let (planes, fields) = self.encoder.counts();
+        let planes = self.encoder.planes();
         let factors = self.modulus.factors(target.update);
         let a_planes: &mut [PanelOfA] = cast_slice_mut(buffers.a);
-        let tiles: &mut [MicroTile; MAX_PLANES + 1] = from_bytes_mut(cast_slice_mut(buffers.c));
-        let [sums @ .., residues] = tiles;
+        let (sums, residues) = buffers.c.split_at_mut(MAX_PLANES * MR * MAX_NR);
+        let sums: &mut [MicroTile; MAX_PLANES] = from_bytes_mut(cast_slice_mut(sums));
+        let width = residues.len() / MR;
+        let mut residues = MatMut::from_row_major(residues, MR, width);
         for rows in cuts(a.rows(), MR) {
-            let mut band = target.c.take_rows(MR);
+            let band = target.c.take_rows(MR);
+            let mut rest = residues.view_mut().take_rows(band.rows());
             let next_a = a.band(rows.end..rows.end + MR);
             self.encoder.encode_a(a.band(rows), a_planes);
-            let spans = buffers.b.chunks_exact(planes * a.cols() * nr);
-            let share = a.cols().div_ceil(spans.len());
-            for (index, planes) in spans.enumerate() {
+            let panels = buffers.b.chunks_exact(planes * a.cols() * nr);
+            let share = a.cols().div_ceil(panels.len());
+            for (index, planes) in panels.enumerate() {
                 // These arrive while the tiles are multiplied: this part of C, and a share of A.
                 for row in 0..MR {
-                    prefetch_all(band.view().columns(0..fields * nr).row(row));
+                    prefetch_all(band.view().columns(index * nr..(index + 1) * nr).row(row));
                     if a.has_contiguous_rows() {
                         prefetch_all(next_a.columns(index * share..(index + 1) * share).row(row));
                     }
                 }
                 let b_planes = planes.chunks_exact(a.cols() * nr);
                 for ((a, b), tile) in a_planes.iter().zip(b_planes).zip(&mut *sums) {
-                    self.micro_kernel.multiply(a, b, band.cols(), tile);
+                    let tile = tile.as_flattened_mut();
+                    let cols = band.cols() - index * nr;
+                    self.micro_kernel.multiply(a, b, cols, tile, MAX_NR);
                 }
-                for field in 0..fields {
-                    let c = band.take_cols(nr);
-                    let height = if c.cols() > 0 { c.rows() } else { 0 };
-                    self.encoder.decode(sums, field, &mut residues[..height]);
-                    let residues = MatRef::from_row_major(residues.as_flattened(), MR, MAX_NR);
-                    simd::unpack(self.simd, self.modulus, &[residues], None, c, factors);
-                }
+                self.encoder.decode(sums, rest.take_cols(nr));
             }
-        }
-    }
-}
-
-/// For products too small or narrow to repay encoding, and for any strides.
-fn by_entries(modulus: Modulus, a: MatRef<u64>, b: Panels<u64>, target: Target<u64>) {
-    let Target { mut c, update } = target;
-    // A product is below 2^126, so a sum whose high word is kept below the modulus has room for it.
-    let limit = u128::from(modulus.get()) << 64;
-    for i in 0..c.rows() {
-        for (j, place) in c.along_row_mut(i).enumerate() {
-            let sum = a.along_row(i).enumerate().fold(0, |sum, (p, &x)| {
-                let sum: u128 = sum + u128::from(x) * u128::from(*b.get(p, j));
-                sum.min(sum.wrapping_sub(limit))
-            });
-            let sum = modulus.reduce(sum);
-            let value = update.alpha.factor.map_or(sum, |&x| modulus.mul(x, sum));
-            let kept = match update.beta {
-                Beta::Zero => 0,
-                Beta::One => *place,
-                Beta::Other(&beta) => modulus.mul(beta, *place),
-            };
-            *place = if update.alpha.negative {
-                modulus.sub(kept, value)
-            } else {
-                modulus.narrow(kept + value)
-            };
+            simd::unpack(
+                self.simd,
+                self.modulus,
+                &[residues.view()],
+                None,
+                band,
+                factors,
+            );
         }
     }
 }

@@ -2,19 +2,17 @@
 
 use std::any::TypeId;
 use std::fmt;
+use std::marker::PhantomData;
 
-use super::Modulus;
-use super::kernel::kernel;
-use crate::execute::{Backend, Job};
-use crate::kernel::SchemeCode;
-use crate::kernel::simd::VectorPass;
-use crate::machine::isa::{vectorised, with_simd};
+use super::Residues;
+use crate::element::modulus::Modulus;
+use crate::execute::Job;
 use crate::machine::workspace::SHARED;
 use crate::matrix::Shape;
 use crate::scheme::Depth;
 use crate::scheme::{Modulo2, Scheme};
 use crate::select::Options;
-use crate::{AsMatrix, Destination, MatRef, Matrix};
+use crate::{AsMatrix, Destination};
 
 /// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.
 ///
@@ -29,7 +27,7 @@ use crate::{AsMatrix, Destination, MatRef, Matrix};
 ///
 /// # Panics
 ///
-/// If `p` is not from 2 to 2^63 - 1, or the shapes do not agree. `c` is then untouched.
+/// If `p` is below 2, or the shapes do not agree. `c` is then untouched.
 #[track_caller]
 pub fn matmul(
     p: u64,
@@ -38,7 +36,7 @@ pub fn matmul(
     mut c: impl Destination<Element = u64>,
 ) {
     let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    run(Modulus::new(p), None, Depth::Fastest, job);
+    run(&Residues::new(None, Modulus::new(p)), Depth::Fastest, job);
 }
 
 /// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many
@@ -65,43 +63,19 @@ pub fn matmul_with<S: Scheme>(
         return error(None);
     }
     let mut constants = S::INFO.constants.iter();
-    if let Some(constant) = constants.find(|&&constant| modulus.residue(constant).is_none()) {
+    if let Some(constant) = constants.find(|constant| constant.residue(modulus).is_none()) {
         return error(Some(constant.denominator));
     }
-    let scheme = SchemeCode::new::<S, VectorPass<Modulus>>();
     let depth = levels.map_or(Depth::Fastest, Depth::Levels);
     let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    run(modulus, Some(scheme), depth, job);
+    run(&Residues::new(PhantomData::<S>, modulus), depth, job);
     Ok(())
 }
 
-/// For reduced residues in words.
-#[inline(never)]
-pub(crate) fn backend(modulus: Modulus) -> Backend<u64> {
-    Backend::new(with_simd!(simd => kernel(simd, modulus)))
-}
-
 #[track_caller]
-fn run(modulus: Modulus, scheme: Option<SchemeCode<u64>>, depth: Depth, job: Job<u64>) {
+fn run(engine: &Residues, depth: Depth, job: Job<u64>) {
     Shape::expect(job.a, job.b, job.c.view());
-    let a = reduced(modulus, job.a);
-    let b = reduced(modulus, job.b);
-    let a = a.as_ref().map_or(job.a, Matrix::view);
-    let b = b.as_ref().map_or(job.b, Matrix::view);
-    let options = Options::DEFAULT.with_depth(depth);
-    let job = Job::product(a, b, job.c);
-    backend(modulus).driver(scheme, options, &SHARED).call(job);
-}
-
-/// A reduced copy, unless the matrix is reduced as it is.
-fn reduced(modulus: Modulus, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
-    let is_unreduced =
-        vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get())));
-    is_unreduced.then(|| {
-        let one = modulus.multiplier(1);
-        let entry = |i, j| modulus.times(matrix[(i, j)], one);
-        Matrix::from_fn(matrix.rows(), matrix.cols(), entry)
-    })
+    engine.multiply_any(job, Options::DEFAULT.with_depth(depth), &SHARED);
 }
 
 /// A scheme that does not hold for a modulus.

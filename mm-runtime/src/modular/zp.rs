@@ -5,10 +5,10 @@ use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_traits::{One, Zero};
 
-use super::Modulus;
+use crate::element::modulus::Modulus;
 use crate::{Characteristic2, Commutative, Divisible, Halving};
 
-/// An integer modulo `P`, where 2 <= `P` < 2^63. `P` need not be prime.
+/// An integer modulo `P`, where 2 <= `P` < 2^64. `P` need not be prime.
 ///
 /// ```
 /// use mm_runtime::modular::Zp;
@@ -59,8 +59,9 @@ pub(super) mod recognition {
     use std::any::Any;
     use std::cell::Cell;
 
-    use super::{Modulus, Zp};
+    use super::Zp;
     use crate::Ring;
+    use crate::element::modulus::Modulus;
     use crate::matrix::Same;
 
     thread_local!(static ANSWER: Cell<Option<&'static dyn Any>> = const { Cell::new(None) });
@@ -106,7 +107,7 @@ macro_rules! operators {
 }
 
 operators! {
-    Add add AddAssign add_assign: |x, y| Self::CHECKED.narrow(x + y);
+    Add add AddAssign add_assign: |x, y| Self::CHECKED.add(x, y);
     Sub sub SubAssign sub_assign: |x, y| Self::CHECKED.sub(x, y);
     Mul mul MulAssign mul_assign: |x, y| Self::CHECKED.mul(x, y);
 }
@@ -157,7 +158,7 @@ impl<const P: u64> Halving for Zp<P> {
                 "Waksman's scheme halves, and so needs an odd modulus"
             )
         };
-        Self((self.0 + self.0 % 2 * P) / 2)
+        Self(self.0 / 2 + self.0 % 2 * P.div_ceil(2))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The operations that generated code is written in. The same code runs on scalars and on vectors.
 
+use crate::element::modulus::Modulus;
 use crate::element::ring::{self, Ring, same_type};
 
 /// A coefficient without its sign.
@@ -32,6 +33,19 @@ impl Constant {
             denominator: 0,
             floats: (single as f32, double),
         }
+    }
+
+    /// Its residue, if its denominator has an inverse.
+    pub(crate) fn residue(self, modulus: Modulus) -> Option<u64> {
+        let inverse = modulus.inverse(modulus.reduce(self.denominator))?;
+        Some(modulus.mul(modulus.reduce(self.numerator), inverse))
+    }
+
+    /// The same, where a scheme was accepted for the modulus.
+    pub(crate) fn expect_residue(self, modulus: Modulus) -> u64 {
+        let Self { denominator, .. } = self;
+        self.residue(modulus)
+            .unwrap_or_else(|| panic!("this scheme divides by {denominator}, which has no inverse"))
     }
 
     /// The value, if `T` is a float.

@@ -65,7 +65,7 @@ fn wrapping_integers_run_as_the_bare_ones_do() {
     }
     assert_eq!(method::<Wrapping<i64>>(), method::<u64>());
     assert_eq!(method::<Wrapping<u8>>(), method::<u8>());
-    assert!(method::<u8>().contains("of winograd"));
+    assert!(method::<u8>().contains("narrow plane") || !method::<f64>().contains("avx"));
 
     let mut random = random(1);
     let a = Matrix::from_fn(40, 40, |_, _| Wrapping(random.random::<i64>()));

@@ -70,7 +70,12 @@ pub fn tuning(processor: &str, element: &str) -> Tuning {
         "f64" => simd(Number::F64),
         "u32" => simd(Number::Word(4)),
         "u64" => simd(Number::Word(8)),
-        "residue" => simd(Number::Residue(0.8)),
+        "residue" => simd(Number::Encoded {
+            bytes: 8,
+            rate: 0.8,
+            kc: 256,
+            store_cost: 36.0,
+        }),
         "bits" => Tuning::bits(&processor, registers.name, 150.0),
         "i128" => Tuning::scalar(16, false, false),
         "costly" => Tuning::scalar(32, true, false),

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use mm_benches::inputs::Float;
 use mm_benches::openblas::OpenBlas;
 use mm_runtime::__private::with_overlap;
 use mm_runtime::{Matrix, Plan, Ring, matmul, mm_scheme};
@@ -95,6 +96,20 @@ impl<'a, M> Contest<'a, M> {
             };
             self.rivals.push((name.into(), role, Box::new(act)));
         }
+    }
+
+    /// Our own classical product of `f64`.
+    pub fn enter_yardstick(&mut self) {
+        let Size([m, k, n]) = self.setting.size;
+        let [a, b, c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| f64::random(rows, cols, 1));
+        let mut plan = Plan::new(m, k, n).classical();
+        self.enter(
+            "f64",
+            Role::Yardstick,
+            c,
+            move |c| plan.matmul(&a, &b, c),
+            |_| None,
+        );
     }
 
     pub fn skip(&mut self, name: &str, reason: &str) {

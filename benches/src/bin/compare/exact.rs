@@ -1,16 +1,13 @@
-//! Integers, residues, bits and big integers, against what people use for each.
+//! Residues, bits and big integers, against what people use for each.
 
 #![allow(unsafe_code)]
 
 use anyhow::Result;
-use mm_benches::inputs::Float;
 use mm_benches::shim::{Product, Words};
 use mm_runtime::bits::{self, BitMatrix};
-use mm_runtime::{Matrix, Ring, modular};
+use mm_runtime::{Matrix, modular};
 use mm_timing::Size;
-use nalgebra::{ClosedAddAssign, ClosedMulAssign, DMatrix, Scalar};
 use num_bigint::{BigInt, BigUint};
-use num_traits::AsPrimitive;
 
 use crate::contest::{Contest, Role, Score, Setting};
 
@@ -24,53 +21,6 @@ pub fn operands<T>(
     [(m, k), (k, n)].map(|(rows, cols)| {
         Matrix::from_fn(rows, cols.div_ceil(per_word), |_, _| entry(&mut random))
     })
-}
-
-/// Entries fill their type unless the setting says otherwise, so that segmentation cannot help.
-pub fn integers<T: Ring + Copy + Scalar + ClosedAddAssign + ClosedMulAssign>(
-    setting: &Setting,
-) -> Result<Vec<Score>>
-where
-    i64: AsPrimitive<T>,
-{
-    let Size([m, k, n]) = setting.size;
-    let [a, b] = &operands::<T>(setting.size, 1, |random| {
-        (random.i64(..) >> (64 - setting.element.parameter)).as_()
-    });
-    let [x, y] = [a, b]
-        .map(|matrix| DMatrix::from_row_slice(matrix.rows(), matrix.cols(), matrix.as_slice()));
-    let mut contest = Contest::new(setting);
-    let by_rows = |c: &DMatrix<T>| Some(Matrix::from_fn(c.nrows(), c.ncols(), |i, j| c[(i, j)]));
-    contest.enter(
-        "nalgebra",
-        Role::Peer,
-        DMatrix::zeros(m, n),
-        move |c| x.mul_to(&y, c),
-        by_rows,
-    );
-    match setting
-        .openblas
-        .map(|openblas| openblas.multiplier(setting.threads, [false; 2]))
-        .transpose()?
-    {
-        Some(mut multiply) => {
-            let floats = [
-                f64::random(m, k, 1),
-                f64::random(k, n, 2),
-                f64::random(m, n, 3),
-            ];
-            contest.enter(
-                "OpenBLAS",
-                Role::Yardstick,
-                floats,
-                move |[a, b, c]| multiply(a, b, c),
-                |_| None,
-            );
-        }
-        None => contest.skip("OpenBLAS", "not installed"),
-    }
-    contest.enter_ours(a, b);
-    contest.run(Matrix::eq)
 }
 
 pub fn enter_shim(
@@ -113,10 +63,15 @@ pub fn residues(setting: &Setting) -> Result<Vec<Score>> {
             Product::multiply,
         )?;
     }
+    contest.enter_yardstick();
     contest.enter_matrix("matmul", Role::Ours, |c| {
         modular::matmul(modulus, a.view(), b.view(), c.view_mut())
     });
     contest.run(Matrix::eq)
+}
+
+pub fn words(x: &BitMatrix) -> Matrix<u64> {
+    Matrix::from_fn(x.rows(), x.cols().div_ceil(64), |i, j| x.word(i, j))
 }
 
 pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
@@ -124,8 +79,6 @@ pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
     let [a, b] = operands(setting.size, 64, |random| random.u64(..));
     let [a, b] = &[(a, m, k), (b, k, n)]
         .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
-    let words =
-        |x: &BitMatrix| Matrix::from_fn(x.rows(), x.cols().div_ceil(64), |i, j| x.word(i, j));
     let mut contest = Contest::new(setting);
     enter_shim(
         &mut contest,

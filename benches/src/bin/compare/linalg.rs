@@ -1,16 +1,17 @@
-//! LU of floats, and inverses of residues.
+//! LU of floats, and inverses and echelon forms of residues and bits.
 
 use anyhow::{Result, ensure};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use mm_benches::inputs::Float;
 use mm_benches::shim::{Product, Words};
-use mm_runtime::Matrix;
-use mm_runtime::linalg::Lu;
+use mm_runtime::bits::{self, BitMatrix};
+use mm_runtime::linalg::{Echelon, Lu};
+use mm_runtime::{Matrix, modular};
 use mm_timing::Size;
 
 use crate::contest::{Contest, Role, Score, Setting};
-use crate::exact::{enter_shim, operands};
+use crate::exact::{enter_shim, operands, words};
 
 fn side(setting: &Setting) -> Result<usize> {
     let Size([m, k, n]) = setting.size;
@@ -101,5 +102,50 @@ pub fn inverse(setting: &Setting) -> Result<Vec<Score>> {
     contest.enter_matrix("Lu", Role::Ours, move |c| {
         *c = invert().expect("it had an inverse")
     });
+    contest.run(Matrix::eq)
+}
+
+/// The matrix is a product of two random ones, so the middle side is its rank, or nearly. Each
+/// rival leaves it as it is.
+pub fn rref(setting: &Setting) -> Result<Vec<Score>> {
+    let Size([m, k, n]) = setting.size;
+    let modulus = setting.element.parameter;
+    // A shim reduces its A, into a C of the same size.
+    let of_shims = &Setting {
+        size: Size([m, n, n]),
+        ..*setting
+    };
+    let mut contest = Contest::new(setting);
+    let mut enter_peer = |name, kind, a: &Matrix<u64>| {
+        let unused = &Matrix::zeros(n, a.cols());
+        enter_shim(
+            &mut contest,
+            of_shims,
+            name,
+            kind,
+            [a, unused],
+            Product::reduce,
+        )
+    };
+    if modulus == 2 {
+        let [x, y] = operands(setting.size, 64, |random| random.u64(..));
+        let [x, y] = [(x, m, k), (y, k, n)]
+            .map(|(words, rows, cols)| BitMatrix::from_words(rows, cols, |i, j| words[(i, j)]));
+        let a = bits::matmul(&x, &y);
+        enter_peer("M4RI", Words::Bits, &words(&a))?;
+        let reduce = move |c: &mut BitMatrix| *c = Echelon::of_bits(&a).rref();
+        contest.enter("Echelon", Role::Ours, x, reduce, |c| Some(words(c)));
+    } else {
+        let [x, y] = operands(setting.size, 1, |random| random.u64(..modulus));
+        let mut a = Matrix::zeros(m, n);
+        modular::matmul(modulus, &x, &y, &mut a);
+        Echelon::modulo(modulus, &a)?;
+        for name in ["FLINT", "FFLAS"] {
+            enter_peer(name, Words::Modulo(modulus), &a)?;
+        }
+        contest.enter_matrix("Echelon", Role::Ours, move |c| {
+            *c = Echelon::modulo(modulus, &a).expect("a prime").rref();
+        });
+    }
     contest.run(Matrix::eq)
 }

@@ -5,6 +5,7 @@ mod errors;
 mod exact;
 mod figures;
 mod floats;
+mod integers;
 mod linalg;
 
 use std::fmt;
@@ -29,9 +30,10 @@ struct Arguments {
     /// Sizes, each `N` or `MxKxN`.
     #[arg(default_values = ["64", "128", "256", "512", "1024", "2048", "4096"])]
     sizes: Vec<Size>,
-    /// Element types: f64, f32, c64, c32, i64, i32, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS`
-    /// or `i32:BITS` the entries are small. `gram` is f64 times its transpose, `lu` factors f64,
-    /// and `inverse:PRIME` inverts residues.
+    /// Element types: f64, f32, c64, c32, i8 to i128, mod:MODULUS, gf2, bigint:BITS. With `i64:BITS`
+    /// and the like the entries are small, and with `pir` only those of B, which have 10 bits of 32.
+    /// `gram` is f64 times its transpose, `lu` factors f64, and `inverse:PRIME` inverts residues.
+    /// `rref:PRIME` reduces an M x N matrix of rank K, and `rref:2` does so on bits.
     #[arg(long, value_delimiter = ',', default_values = ["f64", "f32"])]
     types: Vec<Element>,
     /// Thread counts.
@@ -91,13 +93,18 @@ impl FromStr for Element {
             "gram" => (floats::gram, Some(0), 0..=0),
             "c64" => (floats::compare::<Complex<f64>>, Some(0), 0..=0),
             "c32" => (floats::compare::<Complex<f32>>, Some(0), 0..=0),
-            "i64" => (exact::integers::<i64>, Some(64), 1..=64),
-            "i32" => (exact::integers::<i32>, Some(32), 1..=32),
-            "mod" => (exact::residues, None, 2..=i64::MAX as u64),
+            "i8" => (integers::compare::<i8>, Some(8), 1..=8),
+            "i16" => (integers::compare::<i16>, Some(16), 1..=16),
+            "i32" => (integers::compare::<i32>, Some(32), 1..=32),
+            "i64" => (integers::compare::<i64>, Some(64), 1..=64),
+            "i128" => (integers::compare::<i128>, Some(128), 1..=128),
+            "pir" => (integers::retrieval, Some(10), 1..=32),
+            "mod" => (exact::residues, None, 2..=u64::MAX),
             "gf2" => (exact::bits, Some(0), 0..=0),
             "bigint" => (exact::big_integers, None, 1..=1 << 24),
             "lu" => (linalg::lu, Some(0), 0..=0),
-            "inverse" => (linalg::inverse, None, 2..=i64::MAX as u64),
+            "inverse" => (linalg::inverse, None, 2..=u64::MAX),
+            "rref" => (linalg::rref, None, 2..=u64::MAX),
             _ => bail!("unknown type"),
         };
         let parameter = if parameter.is_empty() {

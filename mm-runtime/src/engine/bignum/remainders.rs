@@ -10,13 +10,13 @@ use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
 use super::numbers::BigInteger;
+use crate::element::modulus::{Modulus, Small};
 use crate::engine::Tuned;
 use crate::execute::Job;
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::SHARED;
 use crate::matrix::{Abc, Shape};
-use crate::modular::modulus::{Modulus, Small};
 use crate::select::Options;
 use crate::tuning::bignum as tuning;
 use crate::{MatMut, MatRef, Matrix};

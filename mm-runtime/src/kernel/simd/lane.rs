@@ -187,8 +187,7 @@ impl Lane for u64 {
             mask_between_m64s, mask_load_ptr_u64s, mask_store_ptr_u64s);
 }
 
-/// Short integers, which only arrays multiply in vectors. Few instruction sets can mask them, so a
-/// mask is just its count.
+/// Short integers. Few instruction sets can mask them, so a mask is just its count.
 macro_rules! short {
     ($($short:ty: $register:ident, $splat:ident, $add:ident, $sub:ident, $mul:path;)*) => {$(
         impl Lane for $short {

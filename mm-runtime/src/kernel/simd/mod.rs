@@ -3,6 +3,7 @@
 mod algebra;
 pub(crate) mod fixed;
 mod inner_products;
+mod integers;
 mod lane;
 mod macro_kernel;
 mod micro_kernel;
@@ -39,7 +40,9 @@ pub(crate) use pack::pack;
 pub(crate) use pass::{VectorPass, pass};
 pub(crate) use scan::{extent, scan};
 pub(crate) use transfer::unpack;
-pub(crate) use vector::Vector;
+pub(crate) use vector::{Vector, unrolled};
+#[cfg(target_arch = "aarch64")]
+pub(crate) use words::add_pairs;
 
 pub(crate) const fn nr_vectors<S: Simd>() -> usize {
     tuning::nr_vectors(S::REGISTER_COUNT)

@@ -42,7 +42,7 @@ pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
         source,
         packing,
     };
-    if const { !is_fallback::<S>() } && source.matrix.is_by_columns() {
+    if const { !is_fallback::<S>() && size_of::<T>() >= 4 } && source.matrix.is_by_columns() {
         for (index, tile) in tiles.iter_mut().enumerate() {
             let source = &source.further_right(index * width);
             if const { has_fast_paths::<T, S>() }

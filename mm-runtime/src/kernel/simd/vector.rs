@@ -12,10 +12,10 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use bytemuck::Pod;
 use pulp::Simd;
 
-use super::{Lane, words};
+use super::Lane;
 use crate::float::Real;
 
-/// The most lanes in any vector.
+/// The most lanes of 32 bits or more in any vector.
 pub(super) const MAX_LANES: usize = 16;
 
 /// Repeats a statement for each number below a constant of at most [`MAX_LANES`]. A loop that long
@@ -32,10 +32,10 @@ macro_rules! unrolled {
     )*};
 }
 
-pub(super) use unrolled;
+pub(crate) use unrolled;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Vector<T: Lane, S: Simd>(S, T::Register<S>);
+pub(crate) struct Vector<T: Lane, S: Simd>(pub(super) S, pub(super) T::Register<S>);
 
 impl<T: Lane, S: Simd> Vector<T, S> {
     pub const LANES: usize = size_of::<T::Register<S>>() / size_of::<T>();
@@ -326,26 +326,6 @@ impl<T: Lane, S: Simd> Leading<T, S> {
         } else {
             lanes
         }
-    }
-}
-
-macro_rules! on_words {
-    ($($method:ident: $operation:path),*) => {$(
-        #[inline(always)]
-        pub fn $method(self, other: Self) -> Self {
-            Self(self.0, $operation(self.0, self.1, other.1))
-        }
-    )*};
-}
-
-impl<S: Simd> Vector<u64, S> {
-    on_words!(min: Simd::min_u64s, and: Simd::and_u64s, xor: Simd::xor_u64s);
-    on_words!(widening: words::widening, widening_high: words::widening_high, pairs: words::pairs);
-
-    /// The sum, with no carry from the low half of a word to the high.
-    #[inline(always)]
-    pub fn add_halves(self, other: Self) -> Self {
-        self.of_bits(self.0.add_u32s(self.cast(), other.cast()))
     }
 }
 

@@ -6,6 +6,8 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
@@ -69,6 +71,23 @@ multiplication! {
 }
 
 multiplication! {
+    /// In each half of a word, the high 32 bits of its unsigned product with the low half of `y`.
+    high_products(x, y) =
+        {
+            let low = _mm512_srli_epi64::<32>(_mm512_mul_epu32(x, y));
+            _mm512_mask_blend_epi32(0xaaaa, low, _mm512_mul_epu32(_mm512_srli_epi64::<32>(x), y))
+        },
+        {
+            let low = _mm256_srli_epi64::<32>(_mm256_mul_epu32(x, y));
+            _mm256_blend_epi32::<0xaa>(low, _mm256_mul_epu32(_mm256_srli_epi64::<32>(x), y))
+        },
+        {
+            let high = |half: u64| half.wrapping_mul(u64::from(y as u32)) >> 32;
+            high(u64::from(x as u32)) | high(x >> 32) << 32
+        },
+}
+
+multiplication! {
     /// In each half of a word, the inner product of two pairs of signed 16-bit numbers.
     pairs(x, y) =
         _mm512_madd_epi16(x, y),
@@ -78,6 +97,32 @@ multiplication! {
             let half = |at: u32| u64::from(product(at).wrapping_add(product(at + 16)) as u32) << at;
             half(0) | half(32)
         },
+}
+
+multiplication! {
+    /// In each quarter of a word, the inner product of two unsigned bytes of `x` and two signed
+    /// bytes of `y`. It saturates.
+    byte_pairs(x, y) =
+        _mm512_maddubs_epi16(x, y),
+        _mm256_maddubs_epi16(x, y),
+        {
+            let product = |at: u32| i16::from((x >> at) as u8) * i16::from((y >> at) as i8);
+            let quarter = |at: u32| u64::from(product(at).saturating_add(product(at + 8)) as u16) << at;
+            quarter(0) | quarter(16) | quarter(32) | quarter(48)
+        },
+}
+
+/// Adds the [`pairs`] of `y` and of the first pair of `x`. NEON widens whole halves of a vector, so
+/// the first terms of `y` move to one half and the second terms to the other.
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+pub(crate) fn add_pairs(sum: int32x4_t, x: int16x8_t, y: uint8x16_t) -> int32x4_t {
+    const APART: [u8; 16] = [0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15];
+    // SAFETY: every aarch64 processor has NEON.
+    unsafe {
+        let y = vreinterpretq_s16_u8(vqtbl1q_u8(y, bytemuck::cast(APART)));
+        vmlal_high_laneq_s16::<1>(vmlal_laneq_s16::<0>(sum, vget_low_s16(y), x), y, x)
+    }
 }
 
 /// The low 8 bits of each product, from products of 16 bits: one for the even bytes, and one for

@@ -1,6 +1,7 @@
 //! LU and what follows from it, against the definitions.
 
 mod conditioning;
+mod echelon;
 mod range;
 
 use mm_runtime::linalg::{self, Error, Field, Lu};
@@ -267,7 +268,7 @@ fn errors_name_their_cause() {
         Error::Singular
     );
     assert_eq!(
-        Lu::modulo(6, [[2, 1], [1, 1]]).unwrap_err(),
+        Lu::modulo(6, [[2, 1], [4, 1]]).unwrap_err(),
         Error::ZeroDivisor
     );
 

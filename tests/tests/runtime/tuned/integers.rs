@@ -1,4 +1,4 @@
-//! Primitive integers: wrapping, segmentation of small entries, and overflow.
+//! Primitive integers: wrapping, small entries, and overflow.
 
 use std::num::Wrapping;
 
@@ -72,7 +72,7 @@ where
         a[(67, 5)] = (1 << 30).as_();
         assert_wraps(&a, &b, None);
     }
-    // Sums at the very bound, of either sign in neighbouring fields.
+    // Sums at the very bound, of either sign.
     for size in [1u64, 2, 3, 7, 8, 2047, 2048] {
         let signed = |negative: bool| if negative { size.wrapping_neg() } else { size }.as_();
         let a = Matrix::from_fn(330, 512, |i, _| signed(i % 2 == 0));

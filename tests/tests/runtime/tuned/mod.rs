@@ -4,4 +4,5 @@
 mod bits;
 mod complex;
 mod integers;
+mod planes;
 mod residues;

@@ -9,19 +9,26 @@ use crate::properties::{check, integer_schemes};
 
 include_scheme!(Unsigned = "schemes/modulo2.scheme");
 
+const GOLDILOCKS: u64 = u64::MAX - (1 << 32) + 2;
+
 fn moduli() -> impl Iterator<Item = u64> {
-    let edges = [2, 4, 8, 12, 16, 26, 31, 32, 50, 52, 62]
+    let edges = [2, 5, 7, 8, 12, 14, 16, 26, 31, 32, 50, 63]
         .into_iter()
         .flat_map(|bits| [(1 << bits) - 1, 1 << bits, (1 << bits) + 1]);
     edges.chain([
         2,
         6,
-        91,
-        92,
+        13,
+        45,
+        47,
+        251,
+        5792,
+        5793,
         65521,
         998_244_353,
         (1 << 61) - 1,
-        (1 << 63) - 1,
+        GOLDILOCKS,
+        u64::MAX,
     ])
 }
 
@@ -95,12 +102,62 @@ fn extreme_entries_and_a_long_inner_dimension() {
     }
 }
 
+/// The sums of products that are largest in size, of either sign, at a size where even the longest
+/// modulus goes by remainders. One row and one column in three are random.
+#[test]
+fn large_moduli_by_remainders() {
+    const N: usize = 200;
+    let plan = Plan::<Zp<GOLDILOCKS>>::new(N, N, N).to_string();
+    assert!(
+        plan.contains("narrow planes") || !plan.contains("avx2"),
+        "{plan}"
+    );
+    for (seed, p) in (0..).zip([
+        65537,
+        (1 << 20) + 7,
+        1 << 33,
+        (1 << 50) - 27,
+        GOLDILOCKS,
+        u64::MAX,
+    ]) {
+        let random = &mut random(seed);
+        let mut entry = |line: usize| [p / 2, p.div_ceil(2) - 1, random.random()][line % 3];
+        let a = Matrix::from_fn(N, N + 1, |i, _| entry(i));
+        let b = Matrix::from_fn(N + 1, N + 60, |_, j| entry(j));
+        let mut c = Matrix::zeros(N, N + 60);
+        with_threads(2, || modular::matmul(p, &a, &b, &mut c));
+        let rows = N - 7..N;
+        let expected = oracle(p, a.view().block(rows.clone(), ..), b.view());
+        assert!(c.view().block(rows, ..) == expected.view(), "modulo {p}");
+    }
+}
+
+/// Those that fit 31 bits are summed in vectors, unless a single entry does not.
+#[test]
+fn a_few_lines_of_any_words() {
+    for p in [13, 65521, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, u64::MAX] {
+        for (m, k, n) in [(1, 701, 65), (3, 9, 1100), (40, 300, 1), (2, 50, 3)] {
+            for (limit, last) in [(p - 1, p - 1), (p - 1, u64::MAX), (u64::MAX, u64::MAX)] {
+                let a = Matrix::from_fn(m, k, |i, _| limit - i as u64 % 2);
+                let mut b = Matrix::from_fn(k, n, |_, j| limit - j as u64 % 3);
+                b[(k - 1, n - 1)] = last;
+                let columns = Matrix::from_fn(n, k, |j, i| b[(i, j)]);
+                for b in [b.view(), columns.view().t()] {
+                    let mut c = Matrix::zeros(m, n);
+                    modular::matmul(p, &a, b, &mut c);
+                    assert!(c == oracle(p, a.view(), b), "{m}x{k}x{n} modulo {p}");
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn the_element_works_with_every_option() {
     check::<Zp<2>>(30, 70, &[Plan::scheme::<Unsigned>]);
     check::<Zp<65521>>(60, 70, &integer_schemes());
     check::<Zp<998_244_353>>(60, 70, &[Plan::scheme::<Fractional>]);
-    check::<Zp<{ (1 << 63) - 1 }>>(
+    check::<Zp<GOLDILOCKS>>(
         60,
         70,
         &[Plan::scheme::<Fractional>, Plan::scheme::<Exported>],
@@ -115,6 +172,12 @@ fn the_element_works_with_every_option() {
         (Some(Zp::new(5)), None)
     );
     assert_eq!((-Zp::<9>::new(20)).value(), 7);
+
+    let minus_two = Zp::<GOLDILOCKS>::new(GOLDILOCKS - 2);
+    assert_eq!((minus_two + minus_two).value(), GOLDILOCKS - 4);
+    assert_eq!((Zp::new(1) - minus_two).value(), 3);
+    assert_eq!(minus_two.inverse(), Some(Zp::new(GOLDILOCKS / 2)));
+    assert_eq!(mm_runtime::Halving::half(minus_two), -Zp::new(1));
 }
 
 #[test]
@@ -141,8 +204,8 @@ fn a_scheme_runs_only_where_it_holds() {
 }
 
 #[test]
-#[should_panic(expected = "a modulus must be from 2 to 2^63 - 1")]
+#[should_panic(expected = "a modulus must be from 2 to 2^64 - 1")]
 fn a_modulus_out_of_range_is_refused() {
     let a = Matrix::zeros(1, 1);
-    modular::matmul(1 << 63, a.view(), a.view(), a.clone().view_mut());
+    modular::matmul(1, a.view(), a.view(), a.clone().view_mut());
 }

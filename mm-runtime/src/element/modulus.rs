@@ -1,6 +1,8 @@
 //! Arithmetic modulo a number that is known only at run time, with no division in any loop.
 
-/// A modulus from 2 to 2^63 - 1. Operands are reduced unless a method says otherwise.
+use core::hint::select_unpredictable;
+
+/// A modulus from 2 to 2^64 - 1. Operands are reduced unless a method says otherwise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Modulus(u64);
 
@@ -8,10 +10,7 @@ impl Modulus {
     #[inline]
     #[track_caller]
     pub const fn new(modulus: u64) -> Self {
-        assert!(
-            2 <= modulus && modulus < 1 << 63,
-            "a modulus must be from 2 to 2^63 - 1"
-        );
+        assert!(2 <= modulus, "a modulus must be from 2 to 2^64 - 1");
         Self(modulus)
     }
 
@@ -22,18 +21,25 @@ impl Modulus {
 
     /// The bits that hold any residue.
     pub fn bits(self) -> u32 {
-        self.0.next_power_of_two().ilog2()
+        (self.0 - 1).ilog2() + 1
     }
 
     /// From below twice the modulus.
     #[inline(always)]
-    pub fn narrow(self, x: u64) -> u64 {
+    fn narrow(self, x: u64) -> u64 {
         x.min(x.wrapping_sub(self.0))
     }
 
     #[inline]
+    pub fn add(self, x: u64, y: u64) -> u64 {
+        self.sub(x, self.0 - y)
+    }
+
+    /// `y` may be the modulus.
+    #[inline]
     pub fn sub(self, x: u64, y: u64) -> u64 {
-        self.narrow(x + self.0 - y)
+        let (difference, is_negative) = x.overflowing_sub(y);
+        difference.wrapping_add(select_unpredictable(is_negative, self.0, 0))
     }
 
     /// Any value. This one divides.
@@ -53,18 +59,21 @@ impl Modulus {
 
     /// By Euclid's algorithm.
     pub const fn inverse(self, x: u64) -> Option<u64> {
-        let mut before = (self.0 as i64, 0);
-        let mut last = (x as i64, 1);
+        // Each remainder comes with the size of its multiple of `x`. Their signs alternate.
+        let mut before = (self.0, 0);
+        let mut last = (x, 1);
+        let mut is_negative = true;
         while last.0 != 0 {
             let quotient = before.0 / last.0;
-            let next = (before.0 - quotient * last.0, before.1 - quotient * last.1);
+            let next = (before.0 % last.0, before.1 + quotient * last.1);
             before = last;
             last = next;
+            is_negative = !is_negative;
         }
-        if before.0 == 1 {
-            Some(before.1.rem_euclid(self.0 as i64) as u64)
-        } else {
-            None
+        match before {
+            (1, size) if is_negative => Some(self.0 - size),
+            (1, size) => Some(size),
+            _ => None,
         }
     }
 
@@ -80,8 +89,14 @@ impl Modulus {
     #[inline(always)]
     pub fn times(self, x: u64, Multiplier { factor, quotient }: Multiplier) -> u64 {
         let estimate = ((u128::from(x) * u128::from(quotient)) >> 64) as u64;
-        let product = x.wrapping_mul(factor);
-        self.narrow(product.wrapping_sub(estimate.wrapping_mul(self.0)))
+        if self.0 <= 1 << 63 {
+            let product = x.wrapping_mul(factor);
+            return self.narrow(product.wrapping_sub(estimate.wrapping_mul(self.0)));
+        }
+        // What is left may not fit a word.
+        let modulus = u128::from(self.0);
+        let rest = u128::from(x) * u128::from(factor) - u128::from(estimate) * modulus;
+        rest.min(rest.wrapping_sub(modulus)) as u64
     }
 }
 
@@ -131,7 +146,7 @@ impl Small {
 
     /// The low half of `x`, reduced.
     #[inline(always)]
-    pub fn reduce_half(self, x: u64) -> u64 {
+    fn reduce_half(self, x: u64) -> u64 {
         self.times(x & u64::from(u32::MAX), 1, self.quotients[0])
     }
 
@@ -174,6 +189,11 @@ impl Divisor {
         }
     }
 
+    #[inline]
+    pub fn modulus(self) -> u64 {
+        self.shifted >> self.shift
+    }
+
     /// The remainder of a value below 2^64 times the modulus, given that value times 2^`shift`.
     #[inline(always)]
     pub fn remainder(self, shifted: u128) -> u64 {
@@ -181,7 +201,7 @@ impl Divisor {
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
         let rest = (shifted as u64).wrapping_sub(quotient.wrapping_mul(self.shifted));
         let raised = rest.wrapping_add(self.shifted);
-        let rest = core::hint::select_unpredictable(rest > estimate as u64, raised, rest);
+        let rest = select_unpredictable(rest > estimate as u64, raised, rest);
         rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
     }
 }

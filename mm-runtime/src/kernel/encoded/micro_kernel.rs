@@ -1,0 +1,140 @@
+//! A micro-tile of sums in registers, and the loop over k.
+
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
+
+use pulp::Simd;
+
+use super::{Instruction, Words};
+use crate::kernel::simd::{Vector, nr_vectors, unrolled};
+use crate::tuning::{ENCODED_STEPS, MR};
+
+/// The most words in a row of a micro-tile, on any instruction set.
+pub(crate) const MAX_NR: usize = 32;
+
+const STEPS_PER_ROUND: usize = 4;
+
+/// Words in a row of a micro-tile.
+pub(crate) const fn nr<S: Simd>() -> usize {
+    nr_vectors::<S>() * Words::<S>::LANES
+}
+
+/// A micro-panel of A. A narrow instruction reads only the first half of each row.
+pub(crate) type PanelOfA = [[u64; ENCODED_STEPS]; MR];
+
+pub(crate) trait MicroKernel: Send + Sync {
+    /// Sets at least the first `words` of each row of a micro-tile, given a micro-panel of B. Those
+    /// rows are `stride` words apart in `tile`.
+    fn multiply(&self, a: &PanelOfA, b: &[u64], words: usize, tile: &mut [u64], stride: usize);
+}
+
+impl<S: Simd, I: Instruction> MicroKernel for (S, I) {
+    fn multiply(&self, a: &PanelOfA, b: &[u64], words: usize, tile: &mut [u64], stride: usize) {
+        let (simd, instruction) = *self;
+        if const { nr_vectors::<S>() > 2 } && words > 2 * Words::<S>::LANES {
+            micro_kernel::<S, I, 4>(simd, instruction, a, b, tile, stride);
+        } else {
+            micro_kernel::<S, I, 2>(simd, instruction, a, b, tile, stride);
+        }
+    }
+}
+
+/// For the first `VECTORS` vectors of NR. On its own, it has every register.
+#[inline(never)]
+fn micro_kernel<S: Simd, I: Instruction, const VECTORS: usize>(
+    simd: S,
+    instruction: I,
+    a: &PanelOfA,
+    b: &[u64],
+    tile: &mut [u64],
+    stride: usize,
+) {
+    instruction.enable(
+        simd,
+        #[inline(always)]
+        || {
+            let sums = sum_products::<S, I, VECTORS>(simd, instruction, a, b);
+            let lanes = Words::<S>::LANES;
+            for i in 0..MR {
+                let row = &mut tile[i * stride..][..VECTORS * lanes];
+                for j in 0..VECTORS {
+                    sums[i][j].store(row, j * lanes);
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
+    simd: S,
+    instruction: I,
+    a: &PanelOfA,
+    b: &[u64],
+) -> [[Words<S>; VECTORS]; MR] {
+    let nr = nr::<S>();
+    let mut sums = [[Words::zero(simd); VECTORS]; MR];
+    let mut step = 0;
+    for mut run in b.chunks(instruction.run() * nr) {
+        // With 16 registers a step is so short that the loop's own instructions would show.
+        if const { nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16 } {
+            let rounds = run.chunks_exact(STEPS_PER_ROUND * nr);
+            run = rounds.remainder();
+            for rows in rounds {
+                assert!(step <= ENCODED_STEPS - STEPS_PER_ROUND);
+                unrolled!(further < STEPS_PER_ROUND => {
+                    add_step(instruction, a, step + further, &rows[further * nr..], &mut sums);
+                }; 0 1 2 3);
+                step += STEPS_PER_ROUND;
+            }
+        }
+        for row in run.chunks_exact(nr) {
+            add_step(instruction, a, step % ENCODED_STEPS, row, &mut sums);
+            step += 1;
+        }
+        // This keeps the constants of the fold out of the registers until they are needed.
+        let instruction = std::hint::black_box(instruction);
+        for i in 0..MR {
+            for j in 0..VECTORS {
+                sums[i][j] = instruction.fold(sums[i][j]);
+            }
+        }
+    }
+    sums
+}
+
+/// Adds a column of A times a row of B.
+#[inline(always)]
+fn add_step<S: Simd, I: Instruction, const VECTORS: usize>(
+    instruction: I,
+    a: &PanelOfA,
+    step: usize,
+    row: &[u64],
+    sums: &mut [[Words<S>; VECTORS]; MR],
+) {
+    let simd = sums[0][0].simd();
+    let mut row_of_b = [Words::zero(simd); VECTORS];
+    for j in 0..VECTORS {
+        row_of_b[j] = Words::load(simd, row, j * Words::<S>::LANES);
+    }
+    for i in 0..MR {
+        let entry = if I::IS_NARROW {
+            let half = bytemuck::cast_slice::<u64, u32>(&a[i])[step];
+            row_of_b[0].of_bits(Vector::splat(simd, half).cast::<S::u64s>())
+        } else if const { size_of::<S::u64s>() > 16 } {
+            // Or else the compiler extends its sign in a general register, at half the speed.
+            Words::splat(simd, a[i][step]).settled()
+        } else {
+            Words::splat(simd, a[i][step])
+        };
+        instruction.mul_add(entry, row_of_b, &mut sums[i]);
+        if const { nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16 } {
+            // Or else it regroups the sums of a round, and spills.
+            for j in 0..VECTORS {
+                sums[i][j] = sums[i][j].settled();
+            }
+        }
+    }
+}

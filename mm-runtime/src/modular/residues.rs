@@ -1,0 +1,102 @@
+//! Words that stand for residues. A skinny product reads them as they are, and a larger one goes
+//! by planes or by the kernel for words, whichever is quicker.
+
+use super::{kernel, lines};
+use crate::element::modulus::Modulus;
+use crate::execute::{Backend, Driver, Job, Report};
+use crate::kernel::simd::VectorPass;
+use crate::kernel::{Recipe, SchemeCode};
+use crate::machine::isa::vectorised;
+use crate::machine::workspace::Pool;
+use crate::matrix::Shape;
+use crate::planes::Planes;
+use crate::select::{Description, Options};
+use crate::{MatRef, Matrix};
+
+pub(crate) struct Residues {
+    modulus: Modulus,
+    backend: Backend<u64>,
+    /// `None` leaves the choice to the kernel.
+    scheme: Option<SchemeCode<u64>>,
+    planes: Planes,
+}
+
+impl Residues {
+    #[inline]
+    pub fn new(recipe: impl Recipe, modulus: Modulus) -> Self {
+        let backend = kernel::backend(modulus);
+        Self {
+            modulus,
+            planes: Planes::new(recipe, Some(modulus), backend.tuning.speed),
+            backend,
+            scheme: recipe.compile::<_, VectorPass<Modulus>>(),
+        }
+    }
+
+    pub fn in_words<'a>(&'a self, options: Options, pool: &'a Pool) -> Driver<'a, u64> {
+        self.backend.driver(self.scheme, options, pool)
+    }
+
+    /// For reduced operands.
+    #[inline(never)]
+    pub fn multiply(&self, mut job: Job<u64>, options: Options, pool: &Pool) -> Report {
+        self.without_words(&mut job, options, pool)
+            .unwrap_or_else(|| self.in_words(options, pool).call(job))
+    }
+
+    /// For operands that may not be.
+    pub fn multiply_any(&self, mut job: Job<u64>, options: Options, pool: &Pool) -> Report {
+        self.without_words(&mut job, options, pool)
+            .unwrap_or_else(|| {
+                let a = self.reduced(job.a);
+                let b = self.reduced(job.b);
+                let mut job = job.part(Shape::ZERO, job.shape());
+                job.a = a.as_ref().map_or(job.a, Matrix::view);
+                job.b = b.as_ref().map_or(job.b, Matrix::view);
+                self.in_words(options, pool).call(job)
+            })
+    }
+
+    pub fn describe(&self, shape: Shape, options: Options) -> Description {
+        if goes_by_lines(shape, options) {
+            return Description {
+                text: "classical, a line at a time".into(),
+                workspace_bytes: 0,
+            };
+        }
+        let words = || self.in_words(options, &Pool::new()).describe(shape);
+        self.planes.describe::<u64>(shape, options, words)
+    }
+
+    /// The ways that take any words.
+    fn without_words(&self, job: &mut Job<u64>, options: Options, pool: &Pool) -> Option<Report> {
+        let Job { a, b, .. } = *job;
+        let shape = job.shape();
+        if shape.is_empty() {
+            None
+        } else if goes_by_lines(shape, options) {
+            let team = options.team_for_pass(shape);
+            lines::multiply(self.modulus, a, b, job.target(), team);
+            Some(Report::CLASSICAL)
+        } else {
+            self.planes
+                .multiply([a, b], true, job.target(), options, pool)
+        }
+    }
+
+    /// A reduced copy, unless the matrix is reduced as it is.
+    fn reduced(&self, matrix: MatRef<u64>) -> Option<Matrix<u64>> {
+        let modulus = self.modulus;
+        let is_unreduced =
+            vectorised!(matrix.fold_entries(false, |any, &x| any | (x >= modulus.get())));
+        is_unreduced.then(|| {
+            let one = modulus.multiplier(1);
+            let entry = |i, j| modulus.times(matrix[(i, j)], one);
+            Matrix::from_fn(matrix.rows(), matrix.cols(), entry)
+        })
+    }
+}
+
+fn goes_by_lines(shape: Shape, options: Options) -> bool {
+    !shape.is_empty() && !options.forces_scheme() && lines::suits(shape)
+}

@@ -1,0 +1,234 @@
+//! The kernel for planes. It encodes a block of B and a micro-panel of A at a time, and reduces
+//! each entry of C once for each run of terms.
+
+use bytemuck::{cast_slice, cast_slice_mut, from_bytes_mut};
+use pulp::Simd;
+
+use super::Short;
+use super::encoding::{Encoding, Entry, Form, panel_cols};
+use crate::MatRef;
+use crate::execute::Backend;
+use crate::float::Scales;
+use crate::kernel::encoded::{MicroKernel, PairProducts, PanelOfA, ShortQuadProducts, nr};
+use crate::kernel::simd::{self, Algebra, Plain, VectorPass};
+use crate::kernel::{
+    Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
+};
+use crate::machine::isa::{registers, vectorised, with_simd};
+use crate::machine::workspace::SHARED;
+use crate::machine::{cpu, memory};
+use crate::matrix::{Abc, cuts};
+use crate::tuning::{MR, Number, Tuning, narrow as tuning};
+
+/// For residues modulo this.
+pub(crate) fn for_residues(modulus: Short) -> Backend<u16> {
+    with_simd!(simd => backend(simd, modulus, modulus))
+}
+
+/// For integers that fit 16 bits with their signs, and so must the sums that a scheme forms of
+/// them. The product wraps.
+pub(crate) fn for_integers() -> Backend<u32> {
+    with_simd!(simd => backend(simd, Plain, Short::new(Short::LARGEST)))
+}
+
+/// Multiply-adds in a cycle, for residues modulo this.
+pub(crate) fn speed(modulus: Short) -> f64 {
+    with_simd!(simd => Method::fastest(simd, modulus.get()).tuning(simd, size_of::<u16>()).speed)
+}
+
+fn backend<T: Entry, S: Simd, A: Algebra<T>>(simd: S, algebra: A, modulus: Short) -> Backend<T> {
+    let method = Method::fastest(simd, modulus.get());
+    Backend::new(Box::new(Narrow {
+        simd,
+        algebra,
+        modulus: T::IS_RESIDUE.then_some(modulus),
+        encoding: Encoding::new(method.form, modulus),
+        method,
+    }))
+}
+
+struct Method {
+    form: Form,
+    /// The most terms in a sum.
+    run: usize,
+    /// Of its steps, over that of the multiply-adds of `f32`.
+    rate: f64,
+    micro_kernel: Box<dyn MicroKernel>,
+}
+
+impl Method {
+    fn fastest<S: Simd>(simd: S, p: u32) -> Self {
+        let method = |form, run, rate, micro_kernel| Self {
+            form,
+            run,
+            rate,
+            micro_kernel,
+        };
+        let quads = Form::Quads { centres_a: false };
+        let fits_bytes = p <= 256;
+        let pairs = if Form::Pairs.run(p) >= tuning::MIN_RUN_OF_PAIRS {
+            Form::Pairs
+        } else {
+            Form::Split
+        };
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = crate::element::ring::same_type(simd) {
+            use crate::kernel::encoded::extensions::{VnniPairs, VnniQuads};
+
+            let rate = tuning::RATE_OF_ONE_INSTRUCTION;
+            if let Some(vnni) = VnniQuads::detect(simd).filter(|_| fits_bytes) {
+                return method(quads, quads.run(p), rate, Box::new((simd, vnni)));
+            } else if let Some(vnni) = VnniPairs::detect(simd) {
+                return method(pairs, pairs.run(p), rate, Box::new((simd, vnni)));
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(simd) = crate::element::ring::same_type(simd).filter(|_| fits_bytes)
+            && let Some(dot) = crate::kernel::encoded::extensions::DotProduct::detect(simd)
+        {
+            let quads = Form::Quads { centres_a: true };
+            let rate = tuning::RATE_OF_ONE_INSTRUCTION;
+            return method(quads, quads.run(p), rate, Box::new((simd, dot)));
+        }
+        let mut rate = tuning::RATE_OF_SHORT_VECTORS;
+        if const { size_of::<S::u64s>() > 16 } {
+            rate = tuning::RATE_OF_TWO_INSTRUCTIONS;
+            if fits_bytes && quads.short_run(p) >= tuning::MIN_RUN_OF_QUADS {
+                let micro_kernel = Box::new((simd, ShortQuadProducts));
+                return method(quads, quads.short_run(p), rate, micro_kernel);
+            }
+        }
+        method(pairs, pairs.run(p), rate, Box::new((simd, PairProducts)))
+    }
+
+    fn tuning<S: Simd>(&self, simd: S, bytes: usize) -> Tuning {
+        let number = Number::Encoded {
+            bytes,
+            rate: self.rate * (self.form.terms() * bytes) as f64 / size_of::<f32>() as f64,
+            kc: self.run,
+            store_cost: tuning::STORE_STEPS * self.form.terms() as f64,
+        };
+        Tuning::simd(cpu::processor(), registers(simd), number)
+    }
+}
+
+struct Narrow<S, A> {
+    simd: S,
+    algebra: A,
+    modulus: Option<Short>,
+    encoding: Encoding,
+    method: Method,
+}
+
+impl<T: Entry, S: Simd, A: Algebra<T>> Kernel<T> for Narrow<S, A> {
+    fn tuning(&self) -> Tuning {
+        self.method.tuning(self.simd, size_of::<T>())
+    }
+
+    /// A level of it at most doubles the entries of the factors.
+    fn default_scheme(&self) -> SchemeCode<T> {
+        SchemeCode::new::<Strassen, VectorPass<A>>()
+    }
+
+    fn modulus(&self) -> Option<u64> {
+        self.modulus.map(|modulus| modulus.get().into())
+    }
+
+    fn mul(&self, _: T, _: T) -> T {
+        unreachable!("a product of planes has no alpha or beta")
+    }
+
+    fn pack_tiles(
+        &self,
+        source: &Source<T>,
+        tiles: &mut [&mut [T]],
+        width: usize,
+        packing: Packing,
+        stores: Stores,
+    ) {
+        let Self { simd, algebra, .. } = *self;
+        simd::pack(simd, algebra, source, tiles, width, packing, stores);
+    }
+
+    fn unpack_tiles(&self, tiles: &[MatRef<T>], _: Option<Scales<T>>, target: Target<T>) {
+        let factors = self.algebra.factors(target.update);
+        simd::unpack(self.simd, self.algebra, tiles, None, target.c, factors);
+    }
+
+    fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], _: &[Prefetch]) {
+        assert!(a.has_contiguous_rows() && b.has_contiguous_rows());
+        for target in targets.iter_mut().filter(|target| target.c.cols() > 0) {
+            self.by_blocks(a.band(0..target.c.rows()), b, target.reborrow());
+        }
+    }
+}
+
+impl<S: Simd, A: Copy> Narrow<S, A> {
+    /// The loops over blocks of B.
+    fn by_blocks<T: Entry>(&self, a: MatRef<T>, b: Panels<T>, mut target: Target<T>)
+    where
+        A: Algebra<T>,
+    {
+        let n = target.c.cols();
+        let per_step = self.method.form.terms();
+        let all_steps = a.cols().div_ceil(per_step);
+        let steps = all_steps.div_ceil(all_steps.div_ceil(self.method.run / per_step));
+        // A block of B is as wide as keeps it in L2, in whole panels of a packed B.
+        let most_cols = cpu::processor().l2_bytes / 2 / size_of::<u32>() / steps;
+        let blocks = n.div_ceil(most_cols.min(tuning::MAX_BLOCK_COLUMNS));
+        let nc = n.div_ceil(blocks).next_multiple_of(2 * panel_cols::<S>());
+        let lens = Abc {
+            a: size_of::<PanelOfA>() / size_of::<u64>(),
+            b: steps * nc / 2,
+            c: MR * nc,
+        };
+        let mut workspace = SHARED.take::<u64>(lens.total()).expect("a little memory");
+        let mut buffers = lens.cut(&mut workspace.slice());
+        for cols in cuts(n, nc) {
+            let mut c = target.c.take_cols(nc);
+            for terms in cuts(a.cols(), steps * per_step) {
+                let mut buffers = buffers.reborrow();
+                let panels = cols.len().div_ceil(panel_cols::<S>());
+                buffers.b = &mut buffers.b[..panels * terms.len().div_ceil(per_step) * nr::<S>()];
+                let block = cast_slice_mut(buffers.b);
+                let encoding = self.encoding;
+                vectorised!(self.simd => encoding.encode_b(self.simd, b, terms.clone(), cols.clone(), block));
+                let target = Target::new(c.view_mut(), target.update.at_term(terms.start));
+                self.macro_kernel(a.columns(terms), buffers, target);
+            }
+        }
+    }
+
+    /// The buffers are for a micro-panel of A, the encoded block of B, and MR rows of sums and of
+    /// entries.
+    fn macro_kernel<T: Entry>(&self, a: MatRef<T>, buffers: Abc<&mut [u64]>, mut target: Target<T>)
+    where
+        A: Algebra<T>,
+    {
+        let Self { simd, encoding, .. } = *self;
+        let factors = self.algebra.factors(target.update);
+        let panels = target.c.cols().div_ceil(panel_cols::<S>());
+        let words = target.c.cols().div_ceil(2);
+        let stride = panels * nr::<S>();
+        let panel_of_a: &mut PanelOfA = from_bytes_mut(cast_slice_mut(buffers.a));
+        let (sums, entries) = buffers.c.split_at_mut(MR * stride);
+        let entries: &mut [T] = &mut cast_slice_mut(entries)[..2 * MR * stride];
+        for rows in cuts(a.rows(), MR) {
+            let band = target.c.take_rows(MR);
+            let next_a = a.band(rows.end..rows.end + MR);
+            vectorised!(simd => encoding.encode_a(a.band(rows), panel_of_a));
+            for (index, b) in buffers.b.chunks_exact(buffers.b.len() / panels).enumerate() {
+                // These arrive while the tiles are multiplied.
+                for line in [next_a.row(index), band.view().row(index)] {
+                    memory::prefetch_all(line.as_ptr(), line.len());
+                }
+                let first = index * nr::<S>();
+                let kernel = &self.method.micro_kernel;
+                kernel.multiply(panel_of_a, b, words - first, &mut sums[first..], stride);
+            }
+            vectorised!(simd => encoding.decode(simd, cast_slice(sums), entries));
+            let entries = MatRef::from_row_major(entries, MR, 2 * stride);
+            simd::unpack(simd, self.algebra, &[entries], None, band, factors);
+        }
+    }
+}

@@ -1,0 +1,346 @@
+//! A product of integers or residues, by products of [narrow](crate::narrow) planes.
+//!
+//! Where the result is wanted only modulo a number up to 2^16, one plane holds it. Otherwise each
+//! plane holds the remainders modulo one number of a [`basis`], which has just enough of them for
+//! the entries at hand. The operands are [`split`] once, the scheme runs on each plane, and the
+//! Chinese remainder theorem [joins](join) the results.
+
+mod basis;
+mod join;
+mod operand;
+mod split;
+
+use std::ops::Range;
+
+use basis::Basis;
+pub(crate) use operand::Word;
+use operand::{Digits, Operand, Span};
+
+use crate::element::modulus::Modulus;
+use crate::element::ring::Ring;
+use crate::execute::{Backend, Job, Report};
+use crate::kernel::simd::VectorPass;
+use crate::kernel::{Recipe, SchemeCode, Target};
+use crate::machine::workspace::{self, Pool};
+use crate::matrix::{Abc, Shape, cuts};
+use crate::narrow::{self, Short};
+use crate::select::{Description, Options};
+use crate::tuning::{MR, narrow as tuning};
+use crate::{MatMut, MatRef};
+
+/// Columns are padded to a multiple of this, so that no vector is ragged.
+const COLUMN_UNIT: usize = 16;
+
+/// How one kind of element is multiplied by planes.
+#[derive(Clone, Copy)]
+pub(crate) struct Planes {
+    /// `None` leaves the choice to the kernel.
+    scheme: Option<SchemeCode<u16>>,
+    /// `None` for integers, which wrap.
+    modulus: Option<Modulus>,
+    /// Multiply-adds in a cycle without planes.
+    rival_speed: f64,
+}
+
+/// The planes of one product.
+struct Plan {
+    basis: Basis,
+    /// The part of the product whose planes are held at once.
+    piece: Shape,
+}
+
+/// The same rows of every plane lie side by side.
+struct Stack<'a> {
+    shorts: MatMut<'a, u16>,
+    /// The plane of 32 bits. It has no columns if there is none.
+    longs: MatMut<'a, u32>,
+    /// Of each plane.
+    cols: usize,
+}
+
+impl Planes {
+    #[inline]
+    pub fn new(recipe: impl Recipe, modulus: Option<Modulus>, rival_speed: f64) -> Self {
+        Self {
+            scheme: recipe.compile::<u16, VectorPass<Short>>(),
+            modulus,
+            rival_speed,
+        }
+    }
+
+    /// The same, against a rival that computes only one triangle.
+    pub fn against_half(self) -> Self {
+        let rival_speed = 2.0 * self.rival_speed;
+        Self {
+            rival_speed,
+            ..self
+        }
+    }
+
+    /// A test that small products can afford.
+    #[inline(always)]
+    pub fn may_pay(shape: Shape) -> bool {
+        shape.volume() >= tuning::MIN_WORK
+    }
+
+    /// Updates the target with the product, unless planes do not pay or memory is short. Integers
+    /// are widened as `is_signed` says. Residues need not be reduced.
+    pub fn multiply<E: Word, W: Word>(
+        &self,
+        [a, b]: [MatRef<E>; 2],
+        is_signed: bool,
+        target: Target<W>,
+        options: Options,
+        pool: &Pool,
+    ) -> Option<Report> {
+        if target.c.view().is_by_columns() {
+            let target = Target::new(target.c.t(), target.update);
+            return self.multiply([b.t(), a.t()], is_signed, target, options, pool);
+        }
+        let shape = Shape::new(a.rows(), a.cols(), b.cols());
+        let plan_for = |spans| self.plan::<W>(shape, spans, options);
+        let spans = if let Some(span) = self.known_span::<W>() {
+            [span; 2]
+        } else if options.is_unconstrained() {
+            let spans = |matrices: [MatRef<E>; 2]| matrices.map(|x| Span::of(x, is_signed));
+            plan_for([Span::ZERO; 2])?;
+            // One line of each nearly always shows if the entries are too large.
+            plan_for(spans([a, b].map(|x| x.in_storage_order().band(0..1))))?;
+            spans([a, b])
+        } else {
+            [Span::whole::<E>(is_signed); 2]
+        };
+        let a = Operand::new(a, spans[0], self.modulus);
+        let b = Operand::new(b, spans[1], self.modulus);
+        self.run(&plan_for(spans)?, shape, [&a, &b], target, options, pool)
+    }
+
+    /// For entries that fill their type. Without planes it is `otherwise`.
+    pub fn describe<W: Word>(
+        &self,
+        shape: Shape,
+        options: Options,
+        otherwise: impl FnOnce() -> Description,
+    ) -> Description {
+        let known = self.known_span::<W>();
+        let plan_for = |span| self.plan::<W>(shape, [span; 2], options);
+        let Some(plan) = plan_for(known.unwrap_or(Span::whole::<W>(true))) else {
+            let mut description = otherwise();
+            if known.is_none() && options.is_unconstrained() && plan_for(Span::ZERO).is_some() {
+                description.text += ", or on narrow planes if the entries are small";
+            }
+            return description;
+        };
+        let backend = narrow::for_residues(plan.basis.moduli[0]);
+        let pool = &Pool::new();
+        let driver = backend.driver(self.scheme, plan.options(options), pool);
+        let mut description = driver.describe(padded(plan.piece));
+        description.text += &match plan.basis.count() {
+            1 => ", on a narrow plane".into(),
+            count => format!(", on each of {count} narrow planes"),
+        };
+        description.workspace_bytes += plan.basis.bytes(plan.piece);
+        description
+    }
+
+    /// The modulus of the one plane that holds the result whatever the entries, if there is one.
+    fn own_modulus<W: Word>(&self) -> Option<Short> {
+        let modulus = match self.modulus {
+            Some(modulus) => modulus.get(),
+            None => 1u64.checked_shl(W::BITS)?,
+        };
+        (modulus <= Short::LARGEST.into()).then(|| Short::new(modulus as u32))
+    }
+
+    /// The entries' span, unless it pays to look at them.
+    fn known_span<W: Word>(&self) -> Option<Span> {
+        match self.own_modulus::<W>() {
+            Some(modulus) => Some(Span::below(modulus)),
+            None => self.modulus.map(Span::centred),
+        }
+    }
+
+    fn plan<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Plan> {
+        if !Self::may_pay(shape) || options.triangle.is_some() {
+            return None;
+        }
+        let mut constants = self.scheme.iter().flat_map(|scheme| scheme.info.constants);
+        let basis = match self.own_modulus::<W>() {
+            Some(modulus) => Basis::own(modulus),
+            // The denominators may have no inverses in the planes.
+            None if constants.any(|constant| constant.denominator != 1) => return None,
+            None => Basis::new(shape.k, spans, W::BITS, options.is_unconstrained())?,
+        };
+        // The products need some room too.
+        let room = tuning::MAX_BYTES.min(options.cap / 2);
+        let piece = shape.largest_piece(|piece| basis.bytes(piece) <= room)?;
+        let mut rival_work = piece.volume();
+        if self.modulus.is_some() {
+            // The kernel for words encodes and reduces too.
+            rival_work += piece.areas().sum() * tuning::WORD_ENTRY_COST;
+        }
+        let rival_cycles = rival_work / self.rival_speed;
+        (basis.cycles(piece) < rival_cycles).then_some(Plan { basis, piece })
+    }
+
+    fn run<W: Word>(
+        &self,
+        plan: &Plan,
+        shape: Shape,
+        operands: [&dyn Digits; 2],
+        Target { mut c, update }: Target<W>,
+        options: Options,
+        pool: &Pool,
+    ) -> Option<Report> {
+        let Plan { basis, piece } = plan;
+        let (shorts, longs) = basis.lens(*piece);
+        let mut shorts = pool.take::<u16>(shorts)?;
+        let mut longs = pool.take::<u32>(longs)?;
+        let options = plan.options(options);
+        let joining = join::Joining::new(basis, self.modulus);
+        let mut report = Report::CLASSICAL;
+        for rows in cuts(shape.m, piece.m) {
+            let mut band = c.take_rows(piece.m);
+            for cols in cuts(shape.n, piece.n) {
+                let mut c = band.take_cols(piece.n);
+                for terms in cuts(shape.k, piece.k) {
+                    let target = Target::new(c.view_mut(), update.at_term(terms.start));
+                    let sides = [rows.clone(), terms, cols.clone()];
+                    let part = Shape::from_sides(sides.clone().map(|side| side.len()));
+                    let mut stacks = basis.stacks(part, shorts.slice(), longs.slice());
+                    report = self.products(basis, operands, sides, &mut stacks, options, pool);
+                    joining.run(stacks.c, target, options.team_for_pass(part));
+                }
+            }
+        }
+        Some(report.of_planes(basis.count()))
+    }
+
+    /// Splits these rows, terms and columns of the operands, and multiplies each plane.
+    #[inline(never)]
+    fn products(
+        &self,
+        basis: &Basis,
+        [a, b]: [&dyn Digits; 2],
+        [rows, terms, cols]: [Range<usize>; 3],
+        stacks: &mut Abc<Stack>,
+        options: Options,
+        pool: &Pool,
+    ) -> Report {
+        let team = options.team_for_pass(Shape::new(rows.len(), terms.len(), cols.len()));
+        let corner = rows.start;
+        split::run(a, corner, terms.clone(), basis, true, &mut stacks.a, team);
+        split::run(b, terms.start, cols, basis, false, &mut stacks.b, team);
+
+        let Abc { a, b, c } = stacks;
+        let mut report = Report::CLASSICAL;
+        if let Some(max_levels) = basis.long_levels {
+            let job = Job::product(a.longs.view(), b.longs.view(), c.longs.view_mut());
+            let options = Options {
+                max_levels,
+                ..options
+            };
+            report = call(&narrow::for_integers(), None, job, options, pool);
+        }
+        for (index, &modulus) in basis.moduli.iter().enumerate() {
+            let [a, b, c] = [&mut *a, &mut *b, &mut *c].map(|stack| stack.plane(index));
+            let job = Job::product(a.view(), b.view(), c);
+            let backend = narrow::for_residues(modulus);
+            report = call(&backend, self.scheme, job, options, pool);
+        }
+        report
+    }
+}
+
+fn call<T: Ring>(
+    backend: &Backend<T>,
+    scheme: Option<SchemeCode<T>>,
+    job: Job<T>,
+    options: Options,
+    pool: &Pool,
+) -> Report {
+    backend.driver(scheme, options, pool).call(job)
+}
+
+fn padded(shape: Shape) -> Shape {
+    let n = shape.n.checked_next_multiple_of(COLUMN_UNIT);
+    Shape::new(shape.m, shape.k, n.unwrap_or(usize::MAX))
+}
+
+impl Plan {
+    /// For the product of each plane.
+    fn options(&self, options: Options) -> Options {
+        let cap = match options.cap {
+            usize::MAX => usize::MAX,
+            cap => cap - self.basis.bytes(self.piece),
+        };
+        Options { cap, ..options }
+    }
+}
+
+impl Basis {
+    /// Entries of 16 and of 32 bits in the planes of such a product.
+    fn lens(&self, shape: Shape) -> (usize, usize) {
+        let each = padded(shape).footprint();
+        let longs = self.long_levels.map_or(0, |_| each);
+        (each.saturating_mul(self.moduli.len()), longs)
+    }
+
+    fn bytes(&self, shape: Shape) -> usize {
+        let (shorts, longs) = self.lens(shape);
+        let longs = workspace::bytes(longs, size_of::<u32>());
+        workspace::bytes(shorts, size_of::<u16>()).saturating_add(longs)
+    }
+
+    fn cycles(&self, shape: Shape) -> f64 {
+        let Shape { m, k, n } = padded(shape);
+        let count = self.count() as f64;
+        let remainders = if count > 1.0 { count } else { 0.0 };
+        let each_entry = tuning::ENTRY_CYCLES + remainders * tuning::REMAINDER_CYCLES;
+        let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * self.product_cycles();
+        let starts = (2.0 * m as f64 + k as f64) * tuning::ROW_CYCLES + tuning::PLANE_CYCLES;
+        products + shape.areas().sum() * each_entry + count * starts
+    }
+
+    fn stacks<'a>(
+        &self,
+        shape: Shape,
+        mut shorts: &'a mut [u16],
+        mut longs: &'a mut [u32],
+    ) -> Abc<Stack<'a>> {
+        fn cut<'a, T>(workspace: &mut &'a mut [T], rows: usize, cols: usize) -> MatMut<'a, T> {
+            let entries = workspace.split_off_mut(..rows * cols);
+            MatMut::from_row_major(entries.expect("enough workspace"), rows, cols)
+        }
+        let mut stack = |(rows, cols)| Stack {
+            shorts: cut(&mut shorts, rows, cols * self.moduli.len()),
+            longs: cut(&mut longs, rows, self.long_levels.map_or(0, |_| cols)),
+            cols,
+        };
+        // A goes last, since it alone would leave the next one unaligned.
+        let Abc { a, b, c } = padded(shape).sizes();
+        let [c, b, a] = [c, b, a].map(&mut stack);
+        Abc { a, b, c }
+    }
+}
+
+impl Stack<'_> {
+    fn plane(&mut self, index: usize) -> MatMut<'_, u16> {
+        let cols = index * self.cols..(index + 1) * self.cols;
+        self.shorts.view_mut().block(.., cols)
+    }
+
+    /// A few rows at a time, each with the number of its first.
+    fn bands(&mut self) -> impl Iterator<Item = (usize, Stack<'_>)> {
+        let cols = self.cols;
+        let bands = (self.shorts.view_mut().bands()).zip(self.longs.view_mut().bands());
+        bands.map(move |((first, shorts), (_, longs))| {
+            let stack = Stack {
+                shorts,
+                longs,
+                cols,
+            };
+            (first, stack)
+        })
+    }
+}
