@@ -611,8 +611,10 @@ pub mod narrow {
     pub const RATE_OF_ONE_INSTRUCTION: f64 = 1.0;
     /// The same, where a step multiplies and then adds. On Zen 3 a loop of only those reaches 0.77.
     pub const RATE_OF_TWO_INSTRUCTIONS: f64 = 0.75;
-    /// The same with vectors of 16 bytes, which take two multiplications for a pair.
-    pub const RATE_OF_SHORT_VECTORS: f64 = 0.5;
+    /// The same with NEON, which takes two instructions for a pair. Not measured.
+    pub const RATE_OF_NEON_PAIRS: f64 = 0.5;
+    /// The same with no instruction for it, as measured on Zen 3.
+    pub const RATE_OF_SCALAR_PAIRS: f64 = 0.05;
     /// The cost of encoding and reducing, for each entry of C, in such steps.
     pub const STORE_STEPS: f64 = 12.0;
     /// Terms between reductions, below which twice the multiplications are quicker than pairs.
@@ -635,8 +637,6 @@ pub mod narrow {
     pub const ROW_CYCLES: f64 = 200.0;
     /// Cycles to start the product of a plane.
     pub const PLANE_CYCLES: f64 = 3000.0;
-    /// Multiply-adds below which planes are not even considered.
-    pub const MIN_WORK: f64 = 4000.0;
     /// Bytes of planes that are held at once.
     pub const MAX_BYTES: usize = 512 << 20;
 }

@@ -169,12 +169,19 @@ fn each_encoding_of_residues() {
         check::<Zp<P>>([15, 21, 67], LAYOUTS[1], 1);
     }
     check_modulus::<3>();
-    check_modulus::<251>();
-    check_modulus::<4093>();
     check_modulus::<65_521>();
     check_modulus::<{ (1 << 25) + 1 }>();
     check_modulus::<{ (1 << 49) + 1 }>();
     check_modulus::<{ (1 << 61) - 1 }>();
+}
+
+/// At a size where planes pay, with each form of their terms.
+#[test]
+fn narrow_planes() {
+    const SHAPE: [usize; 3] = [61, 67, 131];
+    check::<Zp<13>>(SHAPE, LAYOUTS[0], 0);
+    check::<Zp<251>>(SHAPE, LAYOUTS[1], 1);
+    check::<Zp<65_521>>(SHAPE, LAYOUTS[4], 2);
 }
 
 #[test]

@@ -33,7 +33,7 @@ impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
     #[inline(always)]
     fn multiply(&self, mut job: Job<T>, options: Options, pool: &Pool) -> Report {
         if let shape = job.shape()
-            && Planes::may_pay(shape)
+            && self.planes.may_pay(shape)
             && let whole = job.part(Shape::ZERO, shape).cast(self.same)
             && let Some(report) = W::by_planes(&self.planes, whole, options, pool)
         {

@@ -73,6 +73,8 @@ impl Encoding for Centred {
 }
 
 impl Instruction for Centred {
+    type Lane = u64;
+
     #[inline(always)]
     fn mul_add<S: Simd, const N: usize>(
         self,

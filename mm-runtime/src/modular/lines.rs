@@ -18,6 +18,8 @@ const UNROLL: usize = 4;
 const SMALL_BITS: u32 = 31;
 /// Terms up to which the halves of such words can be summed in words.
 const MOST_SMALL_TERMS: usize = u32::MAX as usize;
+/// Rows that are done at once, which bounds the scratch.
+const MOST_ROWS: usize = 8;
 /// Entries in a line from which a vector loop repays its start.
 const LONG_LINE: usize = 8;
 
@@ -34,6 +36,13 @@ pub(super) fn multiply(
 ) {
     if c.cols() < c.rows() {
         return multiply(modulus, b.t(), a.t(), Target::new(c.t(), update), team);
+    }
+    if c.rows() > MOST_ROWS {
+        for rows in cuts(c.rows(), MOST_ROWS) {
+            let band = Target::new(c.take_rows(MOST_ROWS), update);
+            multiply(modulus, a.band(rows), b, band, team);
+        }
+        return;
     }
     let factors = modulus.factors(update);
     let divisor = Divisor::new(modulus);

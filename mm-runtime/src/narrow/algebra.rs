@@ -53,7 +53,7 @@ impl Short {
                 rest.min(rest - modulus)
             };
         }
-        Shorts::zero(modulus.simd()).of_bits(Vector::of_halves(sums).cast::<S::u32s>())
+        Vector::of_halves(sums).as_lanes_of()
     }
 
     #[inline(always)]

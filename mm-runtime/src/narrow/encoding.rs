@@ -286,7 +286,10 @@ fn interleave_row<T: Entry, S: Simd, const TERMS: usize>(
             continue;
         }
         let [low, high] = in_order_of_value(halves);
-        let (low, high) = (low.paired().halves(), high.paired().halves());
+        let (low, high) = (
+            low.as_lanes_of::<u32>().halves(),
+            high.as_lanes_of::<u32>().halves(),
+        );
         for half in 0..2 {
             Vector::of_halves([low[half], high[half]]).store(words, half * lanes / 2);
         }

@@ -90,13 +90,19 @@ impl Method {
             let rate = tuning::RATE_OF_ONE_INSTRUCTION;
             return method(quads, quads.run(p), rate, Box::new((simd, dot)));
         }
-        let mut rate = tuning::RATE_OF_SHORT_VECTORS;
-        if const { size_of::<S::u64s>() > 16 } {
-            rate = tuning::RATE_OF_TWO_INSTRUCTIONS;
-            if fits_bytes && quads.short_run(p) >= tuning::MIN_RUN_OF_QUADS {
-                let micro_kernel = Box::new((simd, ShortQuadProducts));
-                return method(quads, quads.short_run(p), rate, micro_kernel);
-            }
+        let rate = if cfg!(target_feature = "sse2") {
+            tuning::RATE_OF_TWO_INSTRUCTIONS
+        } else if cfg!(target_arch = "aarch64") {
+            tuning::RATE_OF_NEON_PAIRS
+        } else {
+            tuning::RATE_OF_SCALAR_PAIRS
+        };
+        if const { size_of::<S::u64s>() > 16 }
+            && fits_bytes
+            && let run = quads.short_run(p)
+            && run >= tuning::MIN_RUN_OF_QUADS
+        {
+            return method(quads, run, rate, Box::new((simd, ShortQuadProducts)));
         }
         method(pairs, pairs.run(p), rate, Box::new((simd, PairProducts)))
     }

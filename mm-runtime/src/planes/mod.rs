@@ -79,8 +79,18 @@ impl Planes {
 
     /// A test that small products can afford.
     #[inline(always)]
-    pub fn may_pay(shape: Shape) -> bool {
-        shape.volume() >= tuning::MIN_WORK
+    pub fn may_pay(&self, shape: Shape) -> bool {
+        !shape.is_empty() && start_cycles(shape) * self.rival_speed < self.rival_work(shape)
+    }
+
+    /// In its multiply-adds.
+    #[inline(always)]
+    fn rival_work(&self, shape: Shape) -> f64 {
+        match self.modulus {
+            // The kernel for words encodes and reduces too.
+            Some(_) => shape.volume() + shape.areas().sum() * tuning::WORD_ENTRY_COST,
+            None => shape.volume(),
+        }
     }
 
     /// Updates the target with the product, unless planes do not pay or memory is short. Integers
@@ -161,7 +171,7 @@ impl Planes {
     }
 
     fn plan<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Plan> {
-        if !Self::may_pay(shape) || options.triangle.is_some() {
+        if !self.may_pay(shape) || options.triangle.is_some() {
             return None;
         }
         let mut constants = self.scheme.iter().flat_map(|scheme| scheme.info.constants);
@@ -174,12 +184,7 @@ impl Planes {
         // The products need some room too.
         let room = tuning::MAX_BYTES.min(options.cap / 2);
         let piece = shape.largest_piece(|piece| basis.bytes(piece) <= room)?;
-        let mut rival_work = piece.volume();
-        if self.modulus.is_some() {
-            // The kernel for words encodes and reduces too.
-            rival_work += piece.areas().sum() * tuning::WORD_ENTRY_COST;
-        }
-        let rival_cycles = rival_work / self.rival_speed;
+        let rival_cycles = self.rival_work(piece) / self.rival_speed;
         (basis.cycles(piece) < rival_cycles).then_some(Plan { basis, piece })
     }
 
@@ -262,6 +267,12 @@ fn call<T: Ring>(
     backend.driver(scheme, options, pool).call(job)
 }
 
+/// For one plane, and for each of its rows.
+#[inline(always)]
+fn start_cycles(Shape { m, k, .. }: Shape) -> f64 {
+    (2.0 * m as f64 + k as f64) * tuning::ROW_CYCLES + tuning::PLANE_CYCLES
+}
+
 fn padded(shape: Shape) -> Shape {
     let n = shape.n.checked_next_multiple_of(COLUMN_UNIT);
     Shape::new(shape.m, shape.k, n.unwrap_or(usize::MAX))
@@ -298,8 +309,7 @@ impl Basis {
         let remainders = if count > 1.0 { count } else { 0.0 };
         let each_entry = tuning::ENTRY_CYCLES + remainders * tuning::REMAINDER_CYCLES;
         let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * self.product_cycles();
-        let starts = (2.0 * m as f64 + k as f64) * tuning::ROW_CYCLES + tuning::PLANE_CYCLES;
-        products + shape.areas().sum() * each_entry + count * starts
+        products + shape.areas().sum() * each_entry + count * start_cycles(shape)
     }
 
     fn stacks<'a>(

@@ -88,7 +88,9 @@ impl Weights {
         for first in (0..residues.len()).step_by(Vector::<u16, S>::LANES) {
             let mut sums = [Vector::splat(simd, u32::from(least)); 2];
             for (line, &weight) in zip(digits, &self.digits) {
-                let halves = Vector::load(simd, line, first).paired().halves();
+                let halves = Vector::load(simd, line, first)
+                    .as_lanes_of::<u32>()
+                    .halves();
                 for (sum, half) in zip(&mut sums, halves) {
                     *sum = half.mul_add(half.filled(weight.into()), *sum);
                 }

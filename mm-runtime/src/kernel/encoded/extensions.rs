@@ -7,7 +7,7 @@ use pulp::Simd;
 use super::{Instruction, Words};
 
 macro_rules! extension {
-    ($(#[$doc:meta])* $name:ident: $base:ty, $is_present:expr, $features:literal, $is_narrow:literal,
+    ($(#[$doc:meta])* $name:ident: $base:ty, $is_present:expr, $features:literal, $lane:ty,
      $instruction:path) => {
         $(#[$doc])*
         #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ macro_rules! extension {
         }
 
         impl Instruction for $name {
-            const IS_NARROW: bool = $is_narrow;
+            type Lane = $lane;
 
             #[inline(always)]
             fn mul_add<S: Simd, const N: usize>(self, x: Words<S>, row: [Words<S>; N], sums: &mut [Words<S>; N]) {
@@ -61,17 +61,17 @@ mod x86_64 {
     extension!(
         /// Adds the low 52 bits of each product.
         Ifma: V4, extensions_allowed() && is_x86_feature_detected!("avx512ifma"),
-        "avx512f,avx512bw,avx512dq,avx512vl,bmi2,avx512ifma", false, _mm512_madd52lo_epu64
+        "avx512f,avx512bw,avx512dq,avx512vl,bmi2,avx512ifma", u64, _mm512_madd52lo_epu64
     );
     extension!(
         /// Does the work of [`PairProducts`](crate::kernel::encoded::PairProducts).
         VnniPairs: V4, has_vnni(),
-        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", true, _mm512_dpwssd_epi32
+        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", u32, _mm512_dpwssd_epi32
     );
     extension!(
         /// Four unsigned bytes of A times signed bytes of B, into sums of 32 bits that wrap.
         VnniQuads: V4, has_vnni(),
-        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", true, _mm512_dpbusd_epi32
+        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", u32, _mm512_dpbusd_epi32
     );
 
     fn has_vnni() -> bool {
@@ -90,7 +90,7 @@ mod aarch64 {
 
     extension!(
         /// Four signed bytes of A times signed bytes of B, into sums of 32 bits that wrap.
-        DotProduct: Neon, is_aarch64_feature_detected!("dotprod"), "neon,dotprod", true, sdot
+        DotProduct: Neon, is_aarch64_feature_detected!("dotprod"), "neon,dotprod", u32, sdot
     );
 
     /// Its intrinsic is not stable.

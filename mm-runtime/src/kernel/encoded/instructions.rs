@@ -3,13 +3,14 @@
 use pulp::Simd;
 
 use super::Words;
+use crate::kernel::simd::Lane;
 use crate::machine::isa::compiled_for;
 use crate::tuning::ENCODED_STEPS;
 
 /// A way to sum products of words.
 pub(crate) trait Instruction: Copy + Send + Sync + 'static {
-    /// Whether each half of a word is a column of its own. An entry of A is then half a word too.
-    const IS_NARROW: bool = false;
+    /// What holds a sum, and an entry of A: a word, or half of one.
+    type Lane: Lane;
 
     /// Adds `x` times each vector of `row` to its sum.
     fn mul_add<S: Simd, const N: usize>(
@@ -62,6 +63,8 @@ macro_rules! mul_then_add {
 pub(crate) struct HalfProducts;
 
 impl Instruction for HalfProducts {
+    type Lane = u64;
+
     mul_then_add!(Words::widening, std::ops::Add::add);
 }
 
@@ -70,7 +73,7 @@ impl Instruction for HalfProducts {
 pub(crate) struct PairProducts;
 
 impl Instruction for PairProducts {
-    const IS_NARROW: bool = true;
+    type Lane = u32;
 
     #[cfg(not(target_arch = "aarch64"))]
     mul_then_add!(Words::pairs, Words::add_halves);
@@ -99,7 +102,7 @@ impl Instruction for PairProducts {
 pub(crate) struct ShortQuadProducts;
 
 impl Instruction for ShortQuadProducts {
-    const IS_NARROW: bool = true;
+    type Lane = u32;
 
     mul_then_add!(Words::byte_pairs, Words::add_quarters);
 

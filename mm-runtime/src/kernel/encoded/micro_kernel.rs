@@ -16,12 +16,20 @@ pub(crate) const MAX_NR: usize = 32;
 
 const STEPS_PER_ROUND: usize = 4;
 
+/// A micro-tile. On NEON a vector of words would be split between two registers from step to step.
+type Sums<S, I, const VECTORS: usize> = [[Vector<<I as Instruction>::Lane, S>; VECTORS]; MR];
+
+/// With 16 vector registers a step is short, and none is to spare.
+const fn is_cramped<S: Simd>() -> bool {
+    nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16
+}
+
 /// Words in a row of a micro-tile.
 pub(crate) const fn nr<S: Simd>() -> usize {
     nr_vectors::<S>() * Words::<S>::LANES
 }
 
-/// A micro-panel of A. A narrow instruction reads only the first half of each row.
+/// A micro-panel of A. An instruction with lanes of 32 bits reads only the first half of each row.
 pub(crate) type PanelOfA = [[u64; ENCODED_STEPS]; MR];
 
 pub(crate) trait MicroKernel: Send + Sync {
@@ -60,7 +68,7 @@ fn micro_kernel<S: Simd, I: Instruction, const VECTORS: usize>(
             for i in 0..MR {
                 let row = &mut tile[i * stride..][..VECTORS * lanes];
                 for j in 0..VECTORS {
-                    sums[i][j].store(row, j * lanes);
+                    sums[i][j].as_lanes_of().store(row, j * lanes);
                 }
             }
         },
@@ -73,13 +81,13 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
     instruction: I,
     a: &PanelOfA,
     b: &[u64],
-) -> [[Words<S>; VECTORS]; MR] {
+) -> Sums<S, I, VECTORS> {
     let nr = nr::<S>();
-    let mut sums = [[Words::zero(simd); VECTORS]; MR];
+    let mut sums = [[Vector::zero(simd); VECTORS]; MR];
     let mut step = 0;
     for mut run in b.chunks(instruction.run() * nr) {
-        // With 16 registers a step is so short that the loop's own instructions would show.
-        if const { nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16 } {
+        // Or else the loop's own instructions would show.
+        if const { is_cramped::<S>() } {
             let rounds = run.chunks_exact(STEPS_PER_ROUND * nr);
             run = rounds.remainder();
             for rows in rounds {
@@ -98,7 +106,7 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
         let instruction = std::hint::black_box(instruction);
         for i in 0..MR {
             for j in 0..VECTORS {
-                sums[i][j] = instruction.fold(sums[i][j]);
+                sums[i][j] = instruction.fold(sums[i][j].as_lanes_of()).as_lanes_of();
             }
         }
     }
@@ -112,7 +120,7 @@ fn add_step<S: Simd, I: Instruction, const VECTORS: usize>(
     a: &PanelOfA,
     step: usize,
     row: &[u64],
-    sums: &mut [[Words<S>; VECTORS]; MR],
+    sums: &mut Sums<S, I, VECTORS>,
 ) {
     let simd = sums[0][0].simd();
     let mut row_of_b = [Words::zero(simd); VECTORS];
@@ -120,19 +128,20 @@ fn add_step<S: Simd, I: Instruction, const VECTORS: usize>(
         row_of_b[j] = Words::load(simd, row, j * Words::<S>::LANES);
     }
     for i in 0..MR {
-        let entry = if I::IS_NARROW {
-            let half = bytemuck::cast_slice::<u64, u32>(&a[i])[step];
-            row_of_b[0].of_bits(Vector::splat(simd, half).cast::<S::u64s>())
-        } else if const { size_of::<S::u64s>() > 16 } {
+        let mut entry = Vector::splat(simd, bytemuck::cast_slice::<u64, I::Lane>(&a[i])[step]);
+        if const { size_of::<I::Lane>() == 8 && size_of::<S::u64s>() > 16 } {
             // Or else the compiler extends its sign in a general register, at half the speed.
-            Words::splat(simd, a[i][step]).settled()
-        } else {
-            Words::splat(simd, a[i][step])
-        };
-        instruction.mul_add(entry, row_of_b, &mut sums[i]);
-        if const { nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16 } {
-            // Or else it regroups the sums of a round, and spills.
-            for j in 0..VECTORS {
+            entry = entry.settled();
+        }
+        let mut words = row_of_b;
+        for j in 0..VECTORS {
+            words[j] = sums[i][j].as_lanes_of();
+        }
+        instruction.mul_add(entry.as_lanes_of(), row_of_b, &mut words);
+        for j in 0..VECTORS {
+            sums[i][j] = words[j].as_lanes_of();
+            if const { is_cramped::<S>() } {
+                // Or else it regroups the sums of a round, and spills.
                 sums[i][j] = sums[i][j].settled();
             }
         }

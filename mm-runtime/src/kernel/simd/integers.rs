@@ -27,6 +27,7 @@ impl<S: Simd> Vector<u64, S> {
     }
 
     /// The sum, with no carry from the low half of a word to the high.
+    #[cfg(not(target_arch = "aarch64"))]
     #[inline(always)]
     pub fn add_halves(self, other: Self) -> Self {
         self.of_bits(self.0.add_u32s(self.cast(), other.cast()))
@@ -46,12 +47,6 @@ impl<S: Simd> Vector<u16, S> {
         let shortfall = Self(self.0, self.0.max_u16s(self.1, other.1)) - self;
         let is_negative = Self(self.0, self.0.min_u16s(shortfall.1, self.filled(1).1));
         self - other + is_negative * modulus
-    }
-
-    /// Each two lanes as one.
-    #[inline(always)]
-    pub fn paired(self) -> Vector<u32, S> {
-        Vector(self.0, self.cast())
     }
 }
 

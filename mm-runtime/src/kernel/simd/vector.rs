@@ -157,6 +157,12 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         bytemuck::cast(self.1)
     }
 
+    /// Its bits, in lanes of another type.
+    #[inline(always)]
+    pub fn as_lanes_of<U: Lane>(self) -> Vector<U, S> {
+        Vector(self.0, self.cast())
+    }
+
     /// Another vector, with these bits.
     #[inline(always)]
     pub fn of_bits(self, bits: impl Pod) -> Self {

@@ -8,15 +8,17 @@
 
 #[cfg(target_arch = "aarch64")]
 use std::arch::aarch64::*;
+#[cfg(all(target_arch = "x86", target_feature = "sse2"))]
+use std::arch::x86::{__m128i, _mm_madd_epi16};
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
 use bytemuck::cast_slice_mut;
 use pulp::Simd;
 
-/// Defines a function by its forms for AVX-512, for AVX2, and for one lane.
+/// Defines a function by its forms for AVX-512, for AVX2, for one lane, and perhaps for SSE2.
 macro_rules! multiplication {
-    ($(#[$doc:meta])* $name:ident($x:ident, $y:ident) = $avx512:expr, $avx2:expr, $lane:expr $(,)?) => {
+    ($(#[$doc:meta])* $name:ident($x:ident, $y:ident) = $avx512:expr, $avx2:expr, $lane:expr, $($sse2:expr,)?) => {
         $(#[$doc])*
         #[inline(always)]
         pub(crate) fn $name<S: Simd>(_: S, x: S::u64s, y: S::u64s) -> S::u64s {
@@ -30,6 +32,12 @@ macro_rules! multiplication {
                 // SAFETY: as above.
                 return bytemuck::cast(unsafe { $avx2 });
             }
+            $(#[cfg(target_feature = "sse2")]
+            if const { size_of::<S::u64s>() == 16 } {
+                let [$x, $y]: [__m128i; 2] = bytemuck::cast([x, y]);
+                // SAFETY: the whole target has SSE2.
+                return bytemuck::cast(unsafe { $sse2 });
+            })?
             let mut both = [x, y];
             let (xs, ys) = cast_slice_mut::<_, u64>(&mut both).split_at_mut(size_of_val(&x) / 8);
             for (place, &mut $y) in xs.iter_mut().zip(ys) {
@@ -97,6 +105,7 @@ multiplication! {
             let half = |at: u32| u64::from(product(at).wrapping_add(product(at + 16)) as u32) << at;
             half(0) | half(32)
         },
+        _mm_madd_epi16(x, y),
 }
 
 multiplication! {
