@@ -608,6 +608,7 @@ pub const RESIDUE_LINE: usize = 1024;
 /// Narrow products, and the planes that they multiply.
 pub mod narrow {
     /// The rate of a micro-kernel's steps, over that of `f32`, with VNNI or Arm's dot product.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     pub const RATE_OF_ONE_INSTRUCTION: f64 = 1.0;
     /// The same, where a step multiplies and then adds. On Zen 3 a loop of only those reaches 0.77.
     pub const RATE_OF_TWO_INSTRUCTIONS: f64 = 0.75;

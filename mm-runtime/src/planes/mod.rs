@@ -9,27 +9,26 @@ mod basis;
 mod join;
 mod operand;
 mod split;
+mod stack;
 
 use std::ops::Range;
 
 use basis::Basis;
 pub(crate) use operand::Word;
 use operand::{Digits, Operand, Span};
+use stack::{Stack, padded};
 
+use crate::MatRef;
 use crate::element::modulus::Modulus;
 use crate::element::ring::Ring;
 use crate::execute::{Backend, Job, Report};
 use crate::kernel::simd::VectorPass;
 use crate::kernel::{Recipe, SchemeCode, Target};
-use crate::machine::workspace::{self, Pool};
+use crate::machine::workspace::Pool;
 use crate::matrix::{Abc, Shape, cuts};
 use crate::narrow::{self, Short};
 use crate::select::{Description, Options};
 use crate::tuning::{MR, narrow as tuning};
-use crate::{MatMut, MatRef};
-
-/// Columns are padded to a multiple of this, so that no vector is ragged.
-const COLUMN_UNIT: usize = 16;
 
 /// How one kind of element is multiplied by planes.
 #[derive(Clone, Copy)]
@@ -47,15 +46,6 @@ struct Plan {
     basis: Basis,
     /// The part of the product whose planes are held at once.
     piece: Shape,
-}
-
-/// The same rows of every plane lie side by side.
-struct Stack<'a> {
-    shorts: MatMut<'a, u16>,
-    /// The plane of 32 bits. It has no columns if there is none.
-    longs: MatMut<'a, u32>,
-    /// Of each plane.
-    cols: usize,
 }
 
 impl Planes {
@@ -185,7 +175,7 @@ impl Planes {
         let room = tuning::MAX_BYTES.min(options.cap / 2);
         let piece = shape.largest_piece(|piece| basis.bytes(piece) <= room)?;
         let rival_cycles = self.rival_work(piece) / self.rival_speed;
-        (basis.cycles(piece) < rival_cycles).then_some(Plan { basis, piece })
+        (cycles(&basis, piece) < rival_cycles).then_some(Plan { basis, piece })
     }
 
     fn run<W: Word>(
@@ -267,15 +257,20 @@ fn call<T: Ring>(
     backend.driver(scheme, options, pool).call(job)
 }
 
+/// For the whole product by planes.
+fn cycles(basis: &Basis, shape: Shape) -> f64 {
+    let Shape { m, k, n } = padded(shape);
+    let count = basis.count() as f64;
+    let remainders = if count > 1.0 { count } else { 0.0 };
+    let each_entry = tuning::ENTRY_CYCLES + remainders * tuning::REMAINDER_CYCLES;
+    let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * basis.product_cycles();
+    products + shape.areas().sum() * each_entry + count * start_cycles(shape)
+}
+
 /// For one plane, and for each of its rows.
 #[inline(always)]
 fn start_cycles(Shape { m, k, .. }: Shape) -> f64 {
     (2.0 * m as f64 + k as f64) * tuning::ROW_CYCLES + tuning::PLANE_CYCLES
-}
-
-fn padded(shape: Shape) -> Shape {
-    let n = shape.n.checked_next_multiple_of(COLUMN_UNIT);
-    Shape::new(shape.m, shape.k, n.unwrap_or(usize::MAX))
 }
 
 impl Plan {
@@ -286,71 +281,5 @@ impl Plan {
             cap => cap - self.basis.bytes(self.piece),
         };
         Options { cap, ..options }
-    }
-}
-
-impl Basis {
-    /// Entries of 16 and of 32 bits in the planes of such a product.
-    fn lens(&self, shape: Shape) -> (usize, usize) {
-        let each = padded(shape).footprint();
-        let longs = self.long_levels.map_or(0, |_| each);
-        (each.saturating_mul(self.moduli.len()), longs)
-    }
-
-    fn bytes(&self, shape: Shape) -> usize {
-        let (shorts, longs) = self.lens(shape);
-        let longs = workspace::bytes(longs, size_of::<u32>());
-        workspace::bytes(shorts, size_of::<u16>()).saturating_add(longs)
-    }
-
-    fn cycles(&self, shape: Shape) -> f64 {
-        let Shape { m, k, n } = padded(shape);
-        let count = self.count() as f64;
-        let remainders = if count > 1.0 { count } else { 0.0 };
-        let each_entry = tuning::ENTRY_CYCLES + remainders * tuning::REMAINDER_CYCLES;
-        let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * self.product_cycles();
-        products + shape.areas().sum() * each_entry + count * start_cycles(shape)
-    }
-
-    fn stacks<'a>(
-        &self,
-        shape: Shape,
-        mut shorts: &'a mut [u16],
-        mut longs: &'a mut [u32],
-    ) -> Abc<Stack<'a>> {
-        fn cut<'a, T>(workspace: &mut &'a mut [T], rows: usize, cols: usize) -> MatMut<'a, T> {
-            let entries = workspace.split_off_mut(..rows * cols);
-            MatMut::from_row_major(entries.expect("enough workspace"), rows, cols)
-        }
-        let mut stack = |(rows, cols)| Stack {
-            shorts: cut(&mut shorts, rows, cols * self.moduli.len()),
-            longs: cut(&mut longs, rows, self.long_levels.map_or(0, |_| cols)),
-            cols,
-        };
-        // A goes last, since it alone would leave the next one unaligned.
-        let Abc { a, b, c } = padded(shape).sizes();
-        let [c, b, a] = [c, b, a].map(&mut stack);
-        Abc { a, b, c }
-    }
-}
-
-impl Stack<'_> {
-    fn plane(&mut self, index: usize) -> MatMut<'_, u16> {
-        let cols = index * self.cols..(index + 1) * self.cols;
-        self.shorts.view_mut().block(.., cols)
-    }
-
-    /// A few rows at a time, each with the number of its first.
-    fn bands(&mut self) -> impl Iterator<Item = (usize, Stack<'_>)> {
-        let cols = self.cols;
-        let bands = (self.shorts.view_mut().bands()).zip(self.longs.view_mut().bands());
-        bands.map(move |((first, shorts), (_, longs))| {
-            let stack = Stack {
-                shorts,
-                longs,
-                cols,
-            };
-            (first, stack)
-        })
     }
 }
