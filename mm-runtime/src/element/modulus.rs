@@ -205,3 +205,7 @@ impl Divisor {
         rest.min(rest.wrapping_sub(self.shifted)) >> self.shift
     }
 }
+
+pub(crate) const fn gcd(x: u128, y: u128) -> u128 {
+    if y == 0 { x } else { gcd(y, x % y) }
+}

@@ -1,6 +1,6 @@
 //! Pivots modulo a composite number, where an entry may be neither zero nor invertible.
 
-use crate::element::modulus::Modulus;
+use crate::element::modulus::{Modulus, gcd};
 
 /// A way to make an invertible pivot from a column.
 pub(super) struct Unit<T> {
@@ -22,7 +22,7 @@ pub(super) fn find(modulus: Modulus, column: &[u64]) -> Option<Unit<u64>> {
         mixes: Vec::new(),
         value: column[row],
     };
-    if let Some(row) = column.iter().position(|&x| gcd(p, x) == 1) {
+    if let Some(row) = column.iter().position(|&x| gcd(p.into(), x.into()) == 1) {
         return Some(unit(row));
     }
     let mut unit = unit(0);
@@ -44,12 +44,8 @@ pub(super) fn find(modulus: Modulus, column: &[u64]) -> Option<Unit<u64>> {
 
 /// The largest divisor of `whole` that is coprime to `x`.
 fn coprime_part(whole: u64, x: u64) -> u64 {
-    match gcd(whole, x) {
+    match gcd(whole.into(), x.into()) as u64 {
         1 => whole,
         common => coprime_part(whole / common, common),
     }
-}
-
-fn gcd(x: u64, y: u64) -> u64 {
-    if y == 0 { x } else { gcd(y, x % y) }
 }

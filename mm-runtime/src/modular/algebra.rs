@@ -1,6 +1,5 @@
 //! Sums and multiples of vectors of reduced residues.
 
-use bytemuck::Pod;
 use pulp::Simd;
 
 use crate::element::modulus::{Modulus, Multiplier};
@@ -55,7 +54,7 @@ impl Algebra<u64> for Modulus {
     #[inline(always)]
     fn mul_add<S: Simd>(self, mut x: Words<S>, factor: Signed, sum: Words<S>) -> Words<S> {
         if let Some(size) = factor.size {
-            x = x.of_bits(scaled(self, x.cast::<S::u64s>(), size));
+            x = x.map_lanes(move |lane| self.times(lane, size));
         }
         if factor.negative {
             Algebra::sub(self, sum, x)
@@ -72,14 +71,4 @@ impl Algebra<u64> for Modulus {
     fn constant(self, constant: Constant, factors: &[Signed]) -> Signed {
         factors[constant.index]
     }
-}
-
-/// Inlined, this would take the registers of the loops that only add and subtract.
-#[cold]
-#[inline(never)]
-fn scaled<Register: Pod>(modulus: Modulus, mut register: Register, factor: Multiplier) -> Register {
-    for lane in bytemuck::cast_slice_mut(std::slice::from_mut(&mut register)) {
-        *lane = modulus.times(*lane, factor);
-    }
-    register
 }

@@ -102,7 +102,7 @@ impl Algebra<u16> for Short {
         sum: Shorts<S>,
     ) -> Shorts<S> {
         if let Some(size) = size {
-            x = x.of_bits(self.scaled(x.cast::<S::u16s>(), size));
+            x = x.map_lanes(move |lane| self.times(lane, size));
         }
         if is_negative {
             self.sub(sum, x)
@@ -118,17 +118,5 @@ impl Algebra<u16> for Short {
     #[inline(always)]
     fn constant(self, constant: Constant, factors: &[Self::Factor]) -> Self::Factor {
         factors[constant.index]
-    }
-}
-
-impl Short {
-    /// Inlined, this would take the registers of the loops that only add and subtract.
-    #[cold]
-    #[inline(never)]
-    fn scaled<Register: bytemuck::Pod>(self, mut register: Register, factor: u16) -> Register {
-        for lane in bytemuck::cast_slice_mut(std::slice::from_mut(&mut register)) {
-            *lane = self.times(*lane, factor);
-        }
-        register
     }
 }

@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use super::Span;
-use crate::element::modulus::Modulus;
+use crate::element::modulus::{Modulus, gcd};
 use crate::narrow::{self, Short};
 use crate::tuning::narrow::LARGEST_FOR_PAIRS;
 
@@ -17,7 +17,7 @@ const fn coprime(largest: u32) -> [u32; MAX_MODULI] {
     let mut candidate = (largest - 1) | 1;
     while count < MAX_MODULI {
         let mut index = 0;
-        while index < count && is_coprime(candidate, found[index]) {
+        while index < count && gcd(candidate as u128, found[index] as u128) == 1 {
             index += 1;
         }
         if index == count {
@@ -27,10 +27,6 @@ const fn coprime(largest: u32) -> [u32; MAX_MODULI] {
         candidate -= 2;
     }
     found
-}
-
-const fn is_coprime(x: u32, y: u32) -> bool {
-    Modulus::new(y as u64).inverse(x as u64).is_some()
 }
 
 /// For an instruction that multiplies bytes, and for one that multiplies pairs.

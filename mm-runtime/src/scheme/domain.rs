@@ -5,6 +5,7 @@ use num_traits::PrimInt;
 
 use super::Constant;
 use crate::MatRef;
+use crate::element::modulus::gcd;
 use crate::element::ring::{self, Characteristic2, Divisible, Ring};
 use crate::matrix::entry_bound;
 
@@ -151,8 +152,4 @@ impl<T: Divisible, const DENOMINATOR: u128> Domain<T> for Rationals<DENOMINATOR>
             ring::mul(ring::integer(constant.numerator), reciprocal)
         })
     }
-}
-
-const fn gcd(x: u128, y: u128) -> u128 {
-    if y == 0 { x } else { gcd(y, x % y) }
 }

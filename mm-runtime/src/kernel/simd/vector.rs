@@ -174,6 +174,17 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
     }
 
+    /// For the rare step that has no vector form. Inlined, it would take the registers of the loop
+    /// around it.
+    #[cold]
+    #[inline(never)]
+    pub fn map_lanes(mut self, each: impl Fn(T) -> T) -> Self {
+        for lane in self.lanes_mut() {
+            *lane = each(*lane);
+        }
+        self
+    }
+
     #[inline(always)]
     pub fn lanes(&self) -> &[T] {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))

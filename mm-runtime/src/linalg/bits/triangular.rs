@@ -47,9 +47,9 @@ impl<'a> Part<'a> {
 
     pub fn solve(&mut self, triangle: Triangle, pivots: Range<usize>) {
         let Some(middle) = middle(&pivots) else {
-            let correction = (pivots.len() > 1).then(|| self.correction(triangle, pivots.clone()));
-            if correction.is_some() {
-                self.add_product(pivots.clone(), pivots, correction);
+            if pivots.len() > 1 {
+                let correction = self.correction(triangle, pivots.clone());
+                self.add_product(pivots.clone(), pivots, Some(correction));
             }
             return;
         };
