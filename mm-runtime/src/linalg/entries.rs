@@ -7,7 +7,7 @@ use super::eliminate::{Table, eliminate};
 use super::numbers::Numbers;
 use super::reciprocal::Reciprocal;
 use super::storage::{Padded, copy, swap_rows};
-use super::triangular::{Triangle, half};
+use super::triangular::{half, substitute_forward};
 use crate::select::Options;
 use crate::tuning::linalg::PANEL_COLUMNS;
 use crate::{MatMut, MatRef, Ring};
@@ -193,18 +193,6 @@ impl<T: Ring> Table for Entries<'_, T> {
         let Self { numbers, .. } = *self;
         let rest = self.a.view_mut().block(pivots.start.., ..cols.end);
         let (left, right) = rest.split_at_col(cols.start);
-        let (mut beside, below) = right.split_at_row(pivots.len());
-        let lower = left.view().columns(pivots.clone());
-        Triangle::Lower(lower.band(0..pivots.len())).solve(
-            numbers,
-            Options::DEFAULT,
-            beside.view_mut(),
-        );
-        numbers.subtract(
-            lower.block(pivots.len().., ..),
-            beside.view(),
-            below,
-            Options::DEFAULT,
-        );
+        substitute_forward(numbers, left.view().columns(pivots), right);
     }
 }

@@ -6,7 +6,7 @@ use super::Error;
 use super::entries::Pivots;
 use super::numbers::Numbers;
 use super::storage::Padded;
-use super::triangular::Triangle;
+use super::triangular::{Triangle, substitute_forward};
 use crate::select::Options;
 use crate::tuning::linalg::{INVERSE_BANDS, SMALL_TRIANGLE};
 use crate::{MatMut, MatRef, Matrix, Ring};
@@ -80,15 +80,8 @@ impl<T: Ring> Factors<T> {
         let mut x = Matrix::zeros(b.rows(), b.cols());
         numbers.import(b, x.view_mut());
         self.pivots.repeat(numbers, 0..rank, x.view_mut());
-        let (mut top, rest) = x.view_mut().split_at_row(rank);
-        Triangle::Lower(self.square()).solve(numbers, Options::DEFAULT, top.view_mut());
-        numbers.subtract(
-            table.block(rank.., ..rank),
-            top.view(),
-            rest,
-            Options::DEFAULT,
-        );
-        self.substitute_back(top);
+        substitute_forward(numbers, table.columns(0..rank), x.view_mut());
+        self.substitute_back(x.view_mut().take_rows(rank));
         numbers.check_entries(x.view())?;
         Ok(x)
     }

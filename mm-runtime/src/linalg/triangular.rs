@@ -20,6 +20,24 @@ pub(super) fn half(side: usize) -> usize {
     (side / 2).next_multiple_of((side / 4).next_power_of_two().min(32))
 }
 
+/// Eliminates in `x` with some columns of L, from their diagonal down: it solves for the rows of
+/// their pivots, and updates the rows below.
+pub(super) fn substitute_forward<T: Ring>(
+    numbers: &dyn Numbers<T>,
+    lower: MatRef<T>,
+    x: MatMut<T>,
+) {
+    let pivots = lower.cols();
+    let (mut top, rest) = x.split_at_row(pivots);
+    Triangle::Lower(lower.band(0..pivots)).solve(numbers, Options::DEFAULT, top.view_mut());
+    numbers.subtract(
+        lower.block(pivots.., ..),
+        top.view(),
+        rest,
+        Options::DEFAULT,
+    );
+}
+
 impl<T: Ring> Triangle<'_, T> {
     /// Overwrites `x` with the solution for it.
     pub fn solve(&self, numbers: &dyn Numbers<T>, options: Options, mut x: MatMut<T>) {
