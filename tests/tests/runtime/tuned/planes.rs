@@ -1,5 +1,6 @@
 //! Integers of every width by narrow planes, with each bound at its worst.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::num::Wrapping;
 
@@ -116,12 +117,9 @@ fn each_count_of_planes() {
     }
     // Without vectors, nothing is promised.
     if Plan::<f64>::new(9, 9, 9).to_string().contains("avx") {
-        for expected in ["a narrow plane", "2 narrow planes", "3 narrow planes"] {
-            assert!(
-                reports.iter().any(|x| x.starts_with(expected)),
-                "{reports:?}"
-            );
-        }
+        let counts = reports.iter().filter_map(|x| x.split_once(" narrow plane"));
+        let counts: BTreeSet<_> = counts.map(|(count, _)| count).collect();
+        assert!(counts.contains("a") && counts.len() >= 5, "{reports:?}");
     }
 }
 
