@@ -7,8 +7,6 @@
 #include <givaro/modular-balanced.h>
 #include <vector>
 
-extern "C" void scipy_openblas_set_num_threads(int);
-
 using Field = Givaro::ModularBalanced<double>;
 
 struct Product {

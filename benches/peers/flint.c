@@ -1,19 +1,10 @@
-/* FLINT's nmod_mat_mul, nmod_mat_inv and nmod_mat_rref. The Python wheel has no headers, so its matrices are opaque here. */
+/* FLINT's nmod_mat_mul, nmod_mat_inv and nmod_mat_rref. */
 
 #include "shim.h"
+#include <nmod_mat.h>
 #include <stdlib.h>
 
-typedef struct { uint64_t room[16]; } Matrix;
-void nmod_mat_init(Matrix *, int64_t rows, int64_t cols, uint64_t modulus);
-void nmod_mat_clear(Matrix *);
-void nmod_mat_set_entry(Matrix *, int64_t, int64_t, uint64_t);
-uint64_t nmod_mat_get_entry(const Matrix *, int64_t, int64_t);
-void nmod_mat_mul(Matrix *c, const Matrix *a, const Matrix *b);
-int nmod_mat_inv(Matrix *inverse, const Matrix *a);
-void nmod_mat_set(Matrix *copy, const Matrix *a);
-int64_t nmod_mat_rref(Matrix *);
-void flint_set_num_threads(int);
-
+typedef nmod_mat_struct Matrix;
 typedef struct { Matrix a, b, c; int64_t m, n; } Product;
 
 static void fill(Matrix *x, int64_t rows, int64_t cols, uint64_t modulus, const uint64_t *entries) {
@@ -24,6 +15,7 @@ static void fill(Matrix *x, int64_t rows, int64_t cols, uint64_t modulus, const 
 void *peer_new(int64_t m, int64_t k, int64_t n, uint64_t modulus, int threads, const uint64_t *a, const uint64_t *b) {
     Product *p = malloc(sizeof *p);
     flint_set_num_threads(threads);
+    scipy_openblas_set_num_threads(threads);
     fill(&p->a, m, k, modulus, a);
     fill(&p->b, k, n, modulus, b);
     fill(&p->c, p->m = m, p->n = n, modulus, NULL);

@@ -19,6 +19,8 @@ const PLAIN: c_int = 111;
 pub trait Gemm: Copy + mm_runtime::Ring {
     /// The CBLAS routine whose matrices are of this type.
     const ROUTINE: &str;
+    /// The one that takes three real products in place of four, if the type is complex.
+    const ROUTINE_3M: Option<&str> = None;
     /// How it takes alpha and beta.
     type Scalar: Copy;
     /// 1 and 0.
@@ -35,6 +37,7 @@ macro_rules! routines {
 
         impl Gemm for Complex<$real> {
             const ROUTINE: &str = $complex_routine;
+            const ROUTINE_3M: Option<&str> = Some(concat!($complex_routine, "3m"));
             type Scalar = &'static Self;
             const SCALARS: [&'static Self; 2] = [&Self::ONE, &Self::ZERO];
         }
@@ -199,8 +202,26 @@ impl OpenBlas {
         threads: usize,
         transposed: [bool; 2],
     ) -> Result<Multiply<'_, T>> {
-        // SAFETY: this is its signature, and the result borrows `self`.
-        let gemm: Routine<T> = unsafe { self.function(T::ROUTINE)? };
+        self.multiplier_named(T::ROUTINE, threads, transposed)
+    }
+
+    /// The same by [`Gemm::ROUTINE_3M`], if the type has it.
+    pub fn multiplier_3m<T: Gemm>(
+        &self,
+        threads: usize,
+        transposed: [bool; 2],
+    ) -> Option<Result<Multiply<'_, T>>> {
+        T::ROUTINE_3M.map(|name| self.multiplier_named(name, threads, transposed))
+    }
+
+    fn multiplier_named<T: Gemm>(
+        &self,
+        name: &str,
+        threads: usize,
+        transposed: [bool; 2],
+    ) -> Result<Multiply<'_, T>> {
+        // SAFETY: both of the type's routines have this signature, and the result borrows `self`.
+        let gemm: Routine<T> = unsafe { self.function(name)? };
         let set_threads = self.thread_setter(threads)?;
         Ok(Box::new(
             move |a: &Matrix<T>, b: &Matrix<T>, c: &mut Matrix<T>| {

@@ -31,6 +31,27 @@ pub enum Words {
     Modulo(u64),
     /// 64 bits each.
     Bits,
+    /// So many of them are an integer, in two's complement and the lowest first.
+    Integers(usize),
+}
+
+impl Words {
+    /// In a row of an operand.
+    fn in_row(self, cols: usize) -> usize {
+        match self {
+            Self::Modulo(_) => cols,
+            Self::Bits => cols.div_ceil(64),
+            Self::Integers(words) => cols * words,
+        }
+    }
+
+    /// Those of a product.
+    fn of_result(self) -> Self {
+        match self {
+            Self::Integers(words) => Self::Integers(2 * words + 1),
+            _ => self,
+        }
+    }
 }
 
 impl Product {
@@ -50,14 +71,14 @@ impl Product {
         threads: usize,
         [a, b]: [&Matrix<u64>; 2],
     ) -> Result<Option<Self>> {
-        let (modulus, per_word) = if let Words::Modulo(modulus) = words {
-            (modulus, 1)
-        } else {
-            (2, 64)
+        let modulus = match words {
+            Words::Modulo(modulus) => modulus,
+            Words::Bits => 2,
+            Words::Integers(words) => words as u64,
         };
         assert_eq!(
             [a.rows(), a.cols(), b.rows(), b.cols()],
-            [m, k.div_ceil(per_word), k, n.div_ceil(per_word)]
+            [m, words.in_row(k), k, words.in_row(n)]
         );
         // SAFETY: the caller's promise, and the operands have the sizes that the shim expects.
         unsafe {
@@ -77,7 +98,7 @@ impl Product {
             Ok((!handle.is_null()).then(|| Self {
                 library,
                 handle,
-                result: (m, n.div_ceil(per_word)),
+                result: (m, words.of_result().in_row(n)),
                 has_square_b: k == n,
             }))
         }
@@ -107,7 +128,11 @@ impl Product {
     pub fn reduce(&mut self) {
         assert!(self.has_square_b);
         // SAFETY: as above.
-        unsafe { self.library.get::<Act>(b"peer_reduce").expect("a shim")(self.handle) }
+        unsafe {
+            self.library
+                .get::<Act>(b"peer_reduce")
+                .expect("a shim that reduces")(self.handle)
+        }
     }
 
     /// The last result.

@@ -2,10 +2,12 @@
 
 #![allow(unsafe_code)]
 
+use std::iter::zip;
+
 use anyhow::Result;
 use mm_benches::shim::{Product, Words};
 use mm_runtime::bits::{self, BitMatrix};
-use mm_runtime::{Matrix, modular};
+use mm_runtime::{Matrix, matmul, modular};
 use mm_timing::Size;
 use num_bigint::{BigInt, BigUint};
 
@@ -106,7 +108,7 @@ pub fn bits(setting: &Setting) -> Result<Vec<Score>> {
 }
 
 pub fn big_integers(setting: &Setting) -> Result<Vec<Score>> {
-    let Size([m, k, n]) = setting.size;
+    let Size([m, _, n]) = setting.size;
     let bits = setting.element.parameter;
     let [a, b] = &operands(setting.size, 1, |random| {
         let digits = (0..bits.div_ceil(32)).map(|_| random.u32(..)).collect();
@@ -114,11 +116,33 @@ pub fn big_integers(setting: &Setting) -> Result<Vec<Score>> {
             * if random.bool() { 1 } else { -1 }
     });
     let mut contest = Contest::new(setting);
-    // By reference, so it clones nothing.
-    let entry = move |i, j| (0..k).map(|p| &a[(i, p)] * &b[(p, j)]).sum();
-    contest.enter_matrix("naive", Role::Peer, move |c| {
-        *c = Matrix::from_fn(m, n, entry)
-    });
-    contest.enter_ours(a, b);
+    let len = (bits as usize + 1).div_ceil(64);
+    let [x, y] = &[a, b].map(|x| in_words(x, len));
+    enter_shim(
+        &mut contest,
+        setting,
+        "fmpz",
+        Words::Integers(len),
+        [x, y],
+        Product::multiply,
+    )?;
+    contest.enter(
+        "matmul",
+        Role::Ours,
+        Matrix::zeros(m, n),
+        |c| matmul(a, b, c),
+        move |c| Some(in_words(c, 2 * len + 1)),
+    );
     contest.run(Matrix::eq)
+}
+
+/// As [`Words::Integers`] has them.
+fn in_words(x: &Matrix<BigInt>, len: usize) -> Matrix<u64> {
+    let whole = BigInt::from(1) << (64 * len);
+    let mut words = Matrix::zeros(x.rows(), x.cols() * len);
+    for (places, entry) in zip(words.as_mut_slice().chunks_mut(len), x.as_slice()) {
+        let positive = entry + &whole;
+        zip(places, positive.iter_u64_digits()).for_each(|(place, word)| *place = word);
+    }
+    words
 }

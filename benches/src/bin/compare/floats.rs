@@ -58,6 +58,14 @@ pub fn compare<T: Float>(setting: &Setting) -> Result<Vec<Score>> {
             }
             None => contest.skip(&name, "not installed"),
         }
+        let multiplier = setting
+            .openblas
+            .and_then(|x| x.multiplier_3m(threads, turns));
+        if let Some(mut multiply) = multiplier.transpose()? {
+            contest.enter_matrix(&format!("gemm3m{suffix}"), Role::Peer, move |c| {
+                multiply(x, y, c)
+            });
+        }
     }
     if setting.layout == Layout::default() {
         contest.enter_ours(a, b);
