@@ -34,6 +34,9 @@ pub struct Processor {
     l3_retained_bytes: usize,
     /// A block of B that can be read over and over as fast as the micro-kernel needs it.
     b_block_bytes: usize,
+    /// A micro-panel of B that stays in L1 while a leaf's rows pass, or 0 if that has not been seen
+    /// to pay. It leaves the path from L2 to the passes: 1.03x on Zen 5, at n = 1536 and 2048.
+    resident_panel_bytes: usize,
     /// Of operands through the multiply-add units, at their peak.
     fma_bytes_per_cycle: f64,
     /// Moved by one core in a pass, from L3.
@@ -42,8 +45,10 @@ pub struct Processor {
     memory_bytes_per_cycle: f64,
     /// The same, in rows too short for the hardware to prefetch, as when packing.
     strided_bytes_per_cycle: f64,
+    /// Whether it prefetches dozens of rows from main memory side by side, whatever their stride.
+    follows_many_rows: bool,
     /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
-    /// product is up to 4% slower. On Zen 5 a prototype hid four fifths of it.
+    /// product is up to 4% slower. On Zen 5 it is 5% to 10% faster.
     overlaps: bool,
 }
 
@@ -58,10 +63,12 @@ impl Processor {
             l3_bytes,
             l3_retained_bytes: l3_bytes,
             b_block_bytes: l2_bytes / 4,
+            resident_panel_bytes: 0,
             fma_bytes_per_cycle: 128.0,
             l3_bytes_per_cycle: 10.0,
             memory_bytes_per_cycle: 6.0,
             strided_bytes_per_cycle: 2.5,
+            follows_many_rows: false,
             overlaps: false,
         };
         match family {
@@ -76,10 +83,12 @@ impl Processor {
             },
             Family::Zen5 => Self {
                 l3_retained_bytes: l3_bytes / 2,
+                resident_panel_bytes: 36 << 10,
+                follows_many_rows: true,
                 overlaps: true,
                 l3_bytes_per_cycle: 18.0,
                 memory_bytes_per_cycle: 7.0,
-                strided_bytes_per_cycle: 3.2,
+                strided_bytes_per_cycle: 3.8,
                 ..other
             },
             Family::Other => other,
@@ -145,6 +154,8 @@ pub struct Tuning {
     /// Elements of B that the macro-kernel passes over each micro-panel of A at a time.
     /// Swept: 1.00x and 1.01x, at n = 600 and 600x1000x1200.
     pub(crate) b_block: usize,
+    /// Elements in a leaf's micro-panel of B up to which it is such a block on its own.
+    pub(crate) resident_panel: usize,
     /// Elements of B up to which reading it in place is quicker than packing it.
     /// Swept: 1.00x and 0.99x, at 300x66x66 and 300x96x96, 2 threads.
     pub(crate) max_unpacked_b: usize,
@@ -164,6 +175,8 @@ pub struct Tuning {
     pub(crate) takes_any_layout: bool,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
+    /// As the processor has it.
+    pub(crate) follows_many_rows: bool,
     /// Whether it runs the passes of other blocks, unless the caller says otherwise.
     pub(crate) overlaps: bool,
     /// Elements that stay in L2, and so need no prefetching.
@@ -232,6 +245,7 @@ impl Tuning {
             kc: 256,
             nc: 64,
             b_block: usize::MAX,
+            resident_panel: 0,
             max_unpacked_b: 1024,
             max_tile_terms: 256,
             max_tile_side: 256,
@@ -240,6 +254,7 @@ impl Tuning {
             max_targets: 1,
             takes_any_layout: false,
             prefetches: false,
+            follows_many_rows: false,
             overlaps: false,
             l2_elements: 0,
             l3_elements: 1 << 20,
@@ -324,6 +339,7 @@ impl Tuning {
                 mc: 1152,
                 kc,
                 nc: 4096 / size,
+                max_tile_terms: common.max_tile_terms.max(kc),
                 store_cost,
                 ..common
             };
@@ -344,16 +360,30 @@ impl Tuning {
             kc,
             nc: processor.b_block_bytes.max(wide_bytes) / size / kc,
             b_block: processor.b_block_bytes / size,
+            resident_panel: processor.resident_panel_bytes / size,
             max_unpacked_b: unpacked_bytes / size,
             direct_side: 104,
             skinny_side: 20,
             max_targets: MAX_TARGETS,
             takes_any_layout: true,
             prefetches: true,
+            follows_many_rows: processor.follows_many_rows,
             overlaps: processor.overlaps && matches!(number, Number::F32 | Number::F64),
             l2_elements: processor.l2_bytes / 2 / size,
             ..common
         }
+    }
+
+    /// Whether a product goes by strips of B that are held in registers. Those of a B that has
+    /// contiguous columns, and no contiguous rows, are transposed there.
+    #[inline(always)]
+    pub(crate) fn goes_by_strips(&self, [m, k, n]: [usize; 3], is_b_by_rows: bool) -> bool {
+        let pays = if is_b_by_rows {
+            n <= self.lanes || k <= FEW_TERMS / 2 && m.saturating_mul(n) <= STRIP_ENTRIES
+        } else {
+            k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
+        };
+        (1..=FEW_TERMS).contains(&k) && pays
     }
 
     /// For squares of 64 x 64 bits, whose product takes this many cycles.
@@ -378,10 +408,20 @@ impl Tuning {
 
 /// The side up to which weighing the ways to multiply would take longer than any of them.
 pub const TINY_SIDE: usize = 16;
+/// The same for the rows and columns of a product with [`FEW_TERMS`].
+pub const TINY_SIDE_OF_FEW_TERMS: usize = 32;
 /// Rows or columns up to which longer sums then go by inner products, if the layouts allow.
 pub const TINY_DOT_SIDE: usize = 2;
 /// Vectors in a row of C from which one term is quicker row by row than in micro-tiles.
 pub const OUTER_MIN_VECTORS: usize = 8;
+/// Terms up to which a strip of B is held in registers.
+pub const FEW_TERMS: usize = 8;
+/// Entries of C up to which that pays for several strips, with half as many terms.
+pub const STRIP_ENTRIES: usize = 2048;
+/// Rows up to which it pays for several strips of a B that must be transposed.
+pub const STRIP_ROWS: usize = 8;
+/// Terms up to which a few rows and columns go by micro-tiles unweighed.
+pub const TINY_TERMS: usize = 64;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
 pub const STACK_BLOCK_BYTES: usize = 16 << 10;
 /// The side from which a matrix is transposed in vectors, and not an entry at a time.
@@ -399,6 +439,8 @@ pub const NARROW_TILE_COST: f32 = 1.5;
 pub const LEAST_TILE_ROWS: f32 = 3.0;
 /// Starting and storing a vector of a micro-tile.
 pub const TILE_STORE_COST: f32 = 6.0;
+/// The same in a row of a strip.
+pub const STRIP_STORE_COST: f32 = 2.0;
 /// Reading a vector's worth of a tall A across its columns.
 pub const CROSSWISE_COST: f32 = 2.0;
 /// A step of an inner product.
@@ -427,8 +469,8 @@ pub const SKINNY_LINE: usize = 2048;
 pub const FEW_ROWS_CACHED_KC: usize = 64;
 /// Bytes of a B that is likely to be in a cache.
 pub const FEW_ROWS_CACHED_BYTES: usize = 4 << 20;
-/// KC beyond that. The hardware prefetches only a few rows at once, and a set of L1 holds no more.
-/// Swept: 0.60x doubled, at 8x1024x1024.
+/// KC beyond that, where the hardware prefetches only a few rows at once.
+/// Swept: 0.60x doubled, at 8x1024x1024. On Zen 5, eight times as many give 1.3x.
 pub const FEW_ROWS_MEMORY_KC: usize = 8;
 /// Entries of B that repay a call of the kernel.
 pub const FEW_ROWS_MIN_BLOCK: usize = 4096;
@@ -451,7 +493,8 @@ pub const FEW_ROWS_MIN_KC: usize = 64;
 /// Micro-panels of A above which it pays to pack a large B.
 /// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
-/// The same, for a B that is read from L3, in rows that do not alias.
+/// The same, for a B that is read from L3, in rows that do not alias. A processor that follows many
+/// rows takes twice as many if B is wide: 1.0x to 1.2x on Zen 5, with 44 to 60 rows.
 pub const PANELS_TO_PACK_CACHED_B: usize = 6;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
@@ -500,8 +543,12 @@ pub const MAX_OVERLAPPED_RANK: usize = 26;
 /// Rounds of the k loop for each vector of such a pass, if its blocks are in main memory.
 /// Swept: 1.00x halved, at n = 2048.
 pub const ROUNDS_PER_DISTANT_PLACE: usize = 2;
-/// Vectors by which it prefetches ahead.
-pub const OVERLAP_AHEAD: usize = 16;
+/// Vectors by which it prefetches ahead. Lines that come sooner leave L1 before their turn.
+/// Swept: 0.98x and 0.98x, at n = 2048 on Zen 5.
+pub const OVERLAP_AHEAD: usize = 8;
+/// The share of such a pass's cost that the leaves do not hide. It is about half on one thread of
+/// Zen 5. Several threads run a further level in turn, and must take the same depth.
+pub const OVERLAP_EXPOSED: f64 = 0.7;
 /// Entries that are worth another thread in a pass.
 pub const PASS_ENTRIES_PER_THREAD: usize = 1 << 15;
 /// Whole products that there are for each thread, at least, at the depth where threads take them.
@@ -598,12 +645,25 @@ pub const RATE_OF_IFMA: f64 = 1.0;
 pub const RESIDUE_STORE_COST: f64 = 20.0;
 /// The same in multiply-adds of `f64` with AVX2, which compares words slowly.
 pub const RESIDUE_STORE_COST_AVX2: f64 = 45.0;
-/// Rows or columns up to which it does not pay to encode residues.
-pub const RESIDUE_FEW_LINES: usize = 4;
-/// Multiply-adds from which it does.
-pub const ENCODE_MIN_WORK: f64 = 512.0;
-/// Running sums of such a line that are kept at once. They fit L1.
-pub const RESIDUE_LINE: usize = 1024;
+
+/// Products of residues that encode nothing.
+pub mod residues {
+    /// Rows or columns up to which it does not pay to encode residues.
+    pub const FEW_LINES: usize = 4;
+    /// Multiply-adds from which it does.
+    pub const ENCODE_MIN_WORK: f64 = 512.0;
+    /// Rows or columns up to which it does not pay where a micro-kernel can read B in place. With
+    /// twice as many of both, it does not either. Set on Zen 5, like the next.
+    pub const IN_PLACE_LINES: usize = 12;
+    /// Multiply-adds from which it pays there.
+    pub const IN_PLACE_WORK: f64 = 110_000.0;
+    /// Terms that it sums at once.
+    pub const IN_PLACE_KC: usize = 32;
+    /// Entries by which it prefetches ahead, along each row of B.
+    pub const IN_PLACE_AHEAD: usize = 16;
+    /// Running sums of a row that are kept at once. They fit L1.
+    pub const LINE: usize = 1024;
+}
 
 /// Narrow products, and the planes that they multiply.
 pub mod narrow {
@@ -628,6 +688,11 @@ pub mod narrow {
     pub const LARGEST_FOR_PAIRS: u32 = 5792;
     /// Entries of a row that are converted at once.
     pub const LINE: usize = 256;
+    /// Rows by which the encoding of B prefetches ahead.
+    /// Swept: 0.98x doubled, modulo 2^50 - 27 at n = 2048 on Zen 5.
+    pub const ROWS_AHEAD: usize = 8;
+    /// Entries of each plane by which joining them does.
+    pub const JOIN_AHEAD: usize = 96;
     /// Cycles to convert an entry of A, B or C.
     pub const ENTRY_CYCLES: f64 = 0.5;
     /// The same for each plane, if there are several.
@@ -654,6 +719,8 @@ pub const BITS_GFNI_CYCLES: f64 = 70.0;
 pub const BITS_NR: usize = 8;
 /// Rows of B in each table. With more, the tables of a square would not fit L1.
 pub const BITS_PER_TABLE: usize = 5;
+/// Rows or columns of bits up to which each is computed on its own.
+pub const BITS_FEW_LINES: usize = 4;
 /// Squares of A that share the tables.
 /// Swept: 0.98x and 0.99x, at n = 4096.
 pub const BITS_MC: usize = 32;

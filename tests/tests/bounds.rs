@@ -92,6 +92,13 @@ fn ragged_tiles<T: Sample>() {
 }
 
 fn skinny_products<T: Sample>() {
+    for k in 1..=8 {
+        for [m, n] in [[1, 2], [37, 3], [5, 8], [3, 16], [2, 19], [8, 47]] {
+            for layouts in LAYOUTS {
+                check::<T>([m, k, n], layouts, 0);
+            }
+        }
+    }
     for [few, k, many] in [[1, 33, 131], [1, 530, 1], [2, 141, 37], [3, 1, 67]] {
         for layouts in LAYOUTS {
             check::<T>([few, k, many], layouts, 0);

@@ -14,6 +14,7 @@
 #[cfg(target_arch = "x86_64")]
 mod gfni;
 mod kernel;
+mod lines;
 mod matrix;
 mod square;
 mod tables;
@@ -37,8 +38,10 @@ use crate::{ShapeError, tuning};
 #[track_caller]
 pub fn matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
     let mut c = zeros_for(a, b);
-    let job = Job::product(a.squares.view(), b.squares.view(), c.squares.view_mut());
-    backend().driver(None, Options::DEFAULT, &SHARED).call(job);
+    if !lines::multiply(a, b, &mut c) {
+        let job = Job::product(a.squares.view(), b.squares.view(), c.squares.view_mut());
+        backend().driver(None, Options::DEFAULT, &SHARED).call(job);
+    }
     c
 }
 

@@ -167,7 +167,14 @@ impl Numbers<u64> for Residues {
     }
 
     fn import(&self, from: MatRef<u64>, to: MatMut<u64>) -> f64 {
-        copy(from, to, |&x| self.modulus.times(x, self.one));
+        let Self { modulus, one, .. } = *self;
+        copy(from, to, |&x| {
+            if x < modulus.get() {
+                x
+            } else {
+                modulus.times(x, one)
+            }
+        });
         0.0
     }
 

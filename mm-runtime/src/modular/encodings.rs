@@ -47,9 +47,13 @@ pub(super) struct Centred {
 
 impl Centred {
     pub fn new(p: u64) -> Self {
+        Self::for_entries_up_to(p, p / 2)
+    }
+
+    /// The same sums, of numbers that fit 32 bits with their signs and are not centred.
+    pub fn for_entries_up_to(p: u64, largest: u64) -> Self {
         let modulus = Small::new(p);
-        let half = p / 2;
-        let run = (i64::MAX as u64 - (half << 31) - (1 << 32)) / (half * half);
+        let run = (i64::MAX as u64 - ((p / 2) << 31) - (1 << 32)) / (largest * largest);
         Self {
             modulus,
             carry: modulus.centred((1 << 32) % p),

@@ -10,7 +10,7 @@ use super::lines;
 use crate::element::modulus::Modulus;
 use crate::execute::Backend;
 use crate::float::Scales;
-use crate::kernel::encoded::{HalfProducts, MAX_NR, MicroKernel, PanelOfA, Words, nr};
+use crate::kernel::encoded::{Ahead, HalfProducts, MAX_NR, MicroKernel, PanelOfA, Words, nr};
 use crate::kernel::simd::{self, Algebra, VectorPass};
 use crate::kernel::{
     Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
@@ -136,7 +136,7 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
             let a = a.band(0..c.rows());
             let shape = Shape::new(c.rows(), a.cols(), c.cols());
             let is_contiguous = c.has_contiguous_rows() && b.has_contiguous_rows();
-            let encodes = is_contiguous && !lines::suits(shape);
+            let encodes = is_contiguous && !lines::suits(self.modulus, shape, false);
             if encodes && self.encoded(a, b, target.reborrow()).is_some() {
                 continue;
             }
@@ -219,7 +219,9 @@ impl<S: Simd> Residues<S> {
                 for ((a, b), tile) in a_planes.iter().zip(b_planes).zip(&mut *sums) {
                     let tile = tile.as_flattened_mut();
                     let cols = band.cols() - index * nr;
-                    self.micro_kernel.multiply(a, b, cols, tile, MAX_NR);
+                    let nothing = &Ahead::new::<u64>([&[]; 2], 1, b);
+                    self.micro_kernel
+                        .multiply(a, b, cols, tile, MAX_NR, nothing);
                 }
                 self.encoder.decode(sums, rest.take_cols(nr));
             }

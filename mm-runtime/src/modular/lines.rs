@@ -3,28 +3,40 @@
 
 use std::iter::zip;
 
+use super::in_place;
 use crate::MatRef;
-use crate::element::modulus::{Divisor, Modulus, Small};
+use crate::element::modulus::{Divisor, Modulus};
 use crate::kernel::Target;
 use crate::kernel::simd::{self, Algebra};
 use crate::machine::isa::{vectorised, with_simd};
 use crate::machine::team::Team;
 use crate::matrix::{Shape, cuts};
-use crate::tuning::{self, RESIDUE_LINE};
+use crate::select::Options;
+use crate::tuning::residues as tuning;
 
 /// Terms that are added to a running sum each time it is loaded.
 const UNROLL: usize = 4;
-/// That many products of numbers of this many bits fit a word.
-const SMALL_BITS: u32 = 31;
-/// Terms up to which the halves of such words can be summed in words.
+/// Terms up to which the halves of products of small entries can be summed in words.
 const MOST_SMALL_TERMS: usize = u32::MAX as usize;
 /// Rows that are done at once, which bounds the scratch.
-const MOST_ROWS: usize = 8;
+const MOST_ROWS: usize = 32;
 /// Entries in a line from which a vector loop repays its start.
 const LONG_LINE: usize = 8;
 
-pub(super) fn suits(shape: Shape) -> bool {
-    shape.m.min(shape.n) <= tuning::RESIDUE_FEW_LINES || shape.volume() < tuning::ENCODE_MIN_WORK
+pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool {
+    let lines = shape.m.min(shape.n);
+    if is_b_by_rows && goes_in_place(modulus, shape.n) {
+        let is_skinny =
+            lines <= tuning::IN_PLACE_LINES || shape.m.max(shape.n) <= 2 * tuning::IN_PLACE_LINES;
+        is_skinny || shape.volume() < tuning::IN_PLACE_WORK
+    } else {
+        lines <= tuning::FEW_LINES || shape.volume() < tuning::ENCODE_MIN_WORK
+    }
+}
+
+/// For a B with contiguous rows.
+fn goes_in_place(modulus: Modulus, cols: usize) -> bool {
+    modulus.bits() <= in_place::BITS && cols > tuning::FEW_LINES
 }
 
 pub(super) fn multiply(
@@ -34,38 +46,44 @@ pub(super) fn multiply(
     Target { mut c, update }: Target<u64>,
     team: Team,
 ) {
-    if c.cols() < c.rows() {
+    let is_in_place = b.has_contiguous_rows() && goes_in_place(modulus, c.cols());
+    if c.cols() < c.rows() && !is_in_place {
         return multiply(modulus, b.t(), a.t(), Target::new(c.t(), update), team);
     }
     if c.rows() > MOST_ROWS {
-        for rows in cuts(c.rows(), MOST_ROWS) {
-            let band = Target::new(c.take_rows(MOST_ROWS), update);
-            multiply(modulus, a.band(rows), b, band, team);
-        }
-        return;
+        let bands = cuts(c.rows(), MOST_ROWS).map(|rows| (a.band(rows), c.take_rows(MOST_ROWS)));
+        return team.for_each(bands, |(a, c)| {
+            multiply(
+                modulus,
+                a,
+                b,
+                Target::new(c, update),
+                Options::DEFAULT.team(1),
+            );
+        });
     }
     let factors = modulus.factors(update);
     let divisor = Divisor::new(modulus);
-    let is_small = modulus.bits() <= SMALL_BITS && a.cols() <= MOST_SMALL_TERMS;
+    let is_small = modulus.bits() <= in_place::BITS && a.cols() <= MOST_SMALL_TERMS;
     let by_rows = b.has_contiguous_rows() && b.cols() >= LONG_LINE;
-    let by_columns = !by_rows && b.t().has_contiguous_rows() && a.cols() >= LONG_LINE;
+    let by_columns =
+        !by_rows && !is_in_place && b.t().has_contiguous_rows() && a.cols() >= LONG_LINE;
     let copy: Vec<_>;
     let mut a = a;
     if by_columns && !a.has_contiguous_rows() {
         copy = a.each_entry().copied().collect();
         a = MatRef::from_row_major(&copy, a.rows(), a.cols());
     }
-    let width = c.cols().div_ceil(team.size).clamp(1, RESIDUE_LINE);
+    let width = c.cols().div_ceil(team.size).clamp(1, tuning::LINE);
     let panels = cuts(c.cols(), width).map(|cols| (b.columns(cols), c.take_cols(width)));
     team.for_each(panels, |(b, c)| {
         let (m, n) = c.view().size();
         let mut residues = vec![0; m * n];
-        if by_rows {
+        if is_in_place && in_place::multiply(modulus.get(), a, b, &mut residues) {
+            // Its entries were small enough.
+        } else if by_rows {
             for (i, residues) in residues.chunks_exact_mut(n).enumerate() {
-                let row = a.band(i..i + 1);
-                if !(is_small && combine_small(Small::new(modulus.get()), row, b, residues)) {
-                    combine(divisor, row, b, residues);
-                }
+                combine(divisor, a.band(i..i + 1), b, residues);
             }
         } else {
             for (j, i) in (0..n).flat_map(|j| (0..m).map(move |i| (j, i))) {
@@ -132,7 +150,7 @@ fn dot_small(row: &[u64], column: &[u64]) -> Option<Sum> {
         high = high.wrapping_add(small_product(x, y) >> 32);
     }
     let low = u128::from(low) + (u128::from(high) << 32);
-    (bits >> SMALL_BITS == 0).then_some(Sum { low, high: 0 })
+    (bits >> in_place::BITS == 0).then_some(Sum { low, high: 0 })
 }
 
 /// Some terms of a row of A, each with its row of B. Past the last they are zero.
@@ -155,30 +173,4 @@ fn combine(divisor: Divisor, row: MatRef<u64>, b: MatRef<u64>, residues: &mut [u
         }
     }
     zip(residues, sums).for_each(|(residue, sum)| *residue = sum.reduce(divisor));
-}
-
-/// The same in vectors, into zeros. It fails if an entry is not small.
-fn combine_small(modulus: Small, row: MatRef<u64>, b: MatRef<u64>, lows: &mut [u64]) -> bool {
-    // The low and the high halves of the products are summed apart.
-    let highs = &mut vec![0u64; b.cols()][..];
-    let mut all_bits = 0;
-    vectorised!(for first in (0..row.cols()).step_by(UNROLL) {
-        let [(w, ws), (x, xs), (y, ys), (z, zs)] = terms(row, b, first);
-        let mut bits = w | x | y | z;
-        let columns = zip(zip(ws, xs), zip(ys, zs));
-        for ((low, high), ((&p, &q), (&r, &s))) in zip(zip(&mut *lows, &mut *highs), columns) {
-            bits |= p | q | r | s;
-            let first_two = small_product(w, p).wrapping_add(small_product(x, q));
-            let last_two = small_product(y, r).wrapping_add(small_product(z, s));
-            let sum = first_two.wrapping_add(last_two);
-            *low = low.wrapping_add(sum & u64::from(u32::MAX));
-            *high = high.wrapping_add(sum >> 32);
-        }
-        all_bits |= bits;
-    });
-    vectorised!(for (low, high) in zip(lows, highs) {
-        let upper = modulus.reduce(high.wrapping_add(*low >> 32));
-        *low = modulus.reduce(upper << 32 | *low & u64::from(u32::MAX));
-    });
-    all_bits >> SMALL_BITS == 0
 }

@@ -10,6 +10,7 @@ mod encoder;
 #[cfg(feature = "std")]
 mod encodings;
 #[cfg(feature = "std")]
+mod in_place;
 mod kernel;
 #[cfg(feature = "std")]
 mod lines;

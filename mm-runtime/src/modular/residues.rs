@@ -58,7 +58,7 @@ impl Residues {
     }
 
     pub fn describe(&self, shape: Shape, options: Options) -> Description {
-        if goes_by_lines(shape, options) {
+        if self.goes_by_lines(shape, true, options) {
             return Description {
                 text: "classical, a line at a time".into(),
                 workspace_bytes: 0,
@@ -74,7 +74,7 @@ impl Residues {
         let shape = job.shape();
         if shape.is_empty() {
             None
-        } else if goes_by_lines(shape, options) {
+        } else if self.goes_by_lines(shape, b.has_contiguous_rows(), options) {
             let team = options.team_for_pass(shape);
             lines::multiply(self.modulus, a, b, job.target(), team);
             Some(Report::CLASSICAL)
@@ -82,6 +82,11 @@ impl Residues {
             self.planes
                 .multiply([a, b], true, job.target(), options, pool)
         }
+    }
+
+    fn goes_by_lines(&self, shape: Shape, is_b_by_rows: bool, options: Options) -> bool {
+        let suits = lines::suits(self.modulus, shape, is_b_by_rows);
+        suits && !shape.is_empty() && !options.forces_scheme()
     }
 
     /// A reduced copy, unless the matrix is reduced as it is.
@@ -95,8 +100,4 @@ impl Residues {
             Matrix::from_fn(matrix.rows(), matrix.cols(), entry)
         })
     }
-}
-
-fn goes_by_lines(shape: Shape, options: Options) -> bool {
-    !shape.is_empty() && !options.forces_scheme() && lines::suits(shape)
 }

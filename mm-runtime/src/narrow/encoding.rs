@@ -6,23 +6,26 @@
 use std::iter::zip;
 use std::ops::Range;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use num_traits::AsPrimitive;
 use pulp::Simd;
 
 use super::Short;
+use super::shifts::Shifts;
 use crate::MatRef;
 use crate::kernel::Panels;
 use crate::kernel::encoded::{PanelOfA, nr};
 use crate::kernel::simd::{Lane, Vector, nr_vectors};
+use crate::machine::memory::prefetch_all;
 use crate::matrix::cuts;
 use crate::tuning::ENCODED_STEPS;
-use crate::tuning::narrow::MAX_BLOCK_COLUMNS;
+use crate::tuning::narrow::{MAX_BLOCK_COLUMNS, ROWS_AHEAD};
 
 /// What 32 bits of an operand hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
-    /// Four terms, for p <= 256. Those of B are centred, and so fit signed bytes.
+    /// Four terms, for p <= 256. Those of B are centred, and so fit signed bytes. Integers are
+    /// [shifted](super::shifts) instead.
     Quads { centres_a: bool },
     /// Two centred terms.
     Pairs,
@@ -71,7 +74,7 @@ impl Form {
 }
 
 /// An entry of a plane.
-pub(super) trait Entry: Lane + AsPrimitive<u16> {
+pub(super) trait Entry: Lane + AsPrimitive<u16> + From<u16> {
     /// Whether it is a residue. If not, it is an integer that fits 16 bits, and its sums wrap.
     ///
     /// A vector of residues becomes two vectors of a micro-panel. The one has its even columns and
@@ -90,6 +93,7 @@ impl Entry for u32 {
 #[derive(Clone, Copy)]
 pub(super) struct Encoding {
     pub form: Form,
+    pub shifts: Shifts,
     modulus: Short,
     /// The largest multiple of p up to 2^31, which makes any sum positive.
     bias: u32,
@@ -101,10 +105,11 @@ pub(super) const fn panel_cols<S: Simd>() -> usize {
 }
 
 impl Encoding {
-    pub fn new(form: Form, modulus: Short) -> Self {
+    pub fn new(form: Form, modulus: Short, shifts: Shifts) -> Self {
         let bias = (1 << 31) / modulus.get() * modulus.get();
         Self {
             form,
+            shifts,
             modulus,
             bias,
         }
@@ -131,6 +136,11 @@ impl Encoding {
                 Form::Quads { centres_a } if T::IS_RESIDUE => {
                     for (place, &x) in zip(cast_slice_mut::<_, u8>(words), row) {
                         *place = if centres_a { self.centred(x) } else { x.as_() } as u8;
+                    }
+                }
+                Form::Quads { .. } => {
+                    for (place, &x) in zip(cast_slice_mut::<_, u8>(words), row) {
+                        *place = x.as_().wrapping_add(self.shifts.a as u16) as u8;
                     }
                 }
                 Form::Split if T::IS_RESIDUE => {
@@ -162,14 +172,21 @@ impl Encoding {
             b,
             terms,
             cols,
+            padding: (self.shifts.b as u16).wrapping_neg().into(),
             simd,
         };
         match self.form {
-            Form::Quads { .. } if T::IS_RESIDUE => rows.interleave(
+            Form::Quads { .. } => rows.interleave(
                 block,
                 #[inline(always)]
                 |[w, x, y, z]| {
-                    let bytes = |x, y| u16::from_ne_bytes([x, y].map(|x| self.centred(x) as u8));
+                    let shift = if T::IS_RESIDUE {
+                        0
+                    } else {
+                        self.shifts.b as u16
+                    };
+                    let byte = |x| self.centred(x).wrapping_add(shift) as u8;
+                    let bytes = |x, y| u16::from_ne_bytes([byte(x), byte(y)]);
                     [bytes(w, x), bytes(y, z)]
                 },
             ),
@@ -193,13 +210,10 @@ impl Encoding {
 
     /// For whole micro-tiles.
     #[inline(always)]
-    pub fn decode<T: Entry, S: Simd>(self, simd: S, sums: &[u32], entries: &mut [T]) {
-        if !T::IS_RESIDUE {
-            return entries.copy_from_slice(cast_slice(sums));
-        }
+    pub fn decode<S: Simd>(self, simd: S, sums: &[u32], residues: &mut [u16]) {
         let lanes = Vector::<u32, S>::LANES;
         let bias = Vector::splat(simd, self.bias);
-        let places = cast_slice_mut::<T, u16>(entries).chunks_exact_mut(2 * lanes);
+        let places = residues.chunks_exact_mut(2 * lanes);
         for (places, sums) in zip(places, sums.chunks_exact(2 * lanes)) {
             let even = Vector::load(simd, sums, 0) + bias;
             let odd = Vector::load(simd, sums, lanes) + bias;
@@ -216,6 +230,8 @@ struct Rows<'a, T, S> {
     b: Panels<'a, T>,
     terms: Range<usize>,
     cols: Range<usize>,
+    /// An entry that is encoded as zero.
+    padding: T,
     simd: S,
 }
 
@@ -226,7 +242,7 @@ impl<T: Entry, S: Simd> Rows<'_, T, S> {
         let Self { b, simd, .. } = self;
         let width = panel_cols::<S>();
         let steps = self.terms.len().div_ceil(TERMS);
-        let zeros = [T::zero(); MAX_BLOCK_COLUMNS];
+        let zeros = [self.padding; MAX_BLOCK_COLUMNS];
         // B is read in the order in which it lies.
         let sweep = match b {
             Panels::InPlace(_) => self.cols.len(),
@@ -236,7 +252,12 @@ impl<T: Entry, S: Simd> Rows<'_, T, S> {
             for (step, top) in self.terms.clone().step_by(TERMS).enumerate() {
                 let mut rows = [&zeros[..cols.len()]; TERMS];
                 for (row, term) in zip(&mut rows, top..self.terms.end) {
-                    *row = b.panel_row(term, self.cols.start + cols.start, cols.len());
+                    let left = self.cols.start + cols.start;
+                    *row = b.panel_row(term, left, cols.len());
+                    if let Panels::InPlace(b) = b {
+                        let ahead = b.row(term + ROWS_AHEAD).as_ptr();
+                        prefetch_all(ahead.wrapping_add(left), cols.len());
+                    }
                 }
                 for first in (0..cols.len()).step_by(width) {
                     let start = (cols.start + first) * steps + step * width;

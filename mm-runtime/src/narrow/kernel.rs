@@ -1,34 +1,49 @@
 //! The kernel for planes. It encodes a block of B and a micro-panel of A at a time, and reduces
 //! each entry of C once for each run of terms.
 
+use std::ops::RangeInclusive;
+
 use bytemuck::{cast_slice, cast_slice_mut, from_bytes_mut};
 use pulp::Simd;
 
 use super::Short;
 use super::encoding::{Encoding, Entry, Form, panel_cols};
+use super::shifts::Shifts;
 use crate::MatRef;
 use crate::execute::Backend;
 use crate::float::Scales;
-use crate::kernel::encoded::{MicroKernel, PairProducts, PanelOfA, ShortQuadProducts, nr};
+use crate::kernel::encoded::{Ahead, MicroKernel, PairProducts, PanelOfA, ShortQuadProducts, nr};
 use crate::kernel::simd::{self, Algebra, Plain, VectorPass};
 use crate::kernel::{
     Kernel, Packing, Panels, Prefetch, SchemeCode, Source, Stores, Strassen, Target,
 };
+use crate::machine::cpu;
 use crate::machine::isa::{registers, vectorised, with_simd};
 use crate::machine::workspace::SHARED;
-use crate::machine::{cpu, memory};
 use crate::matrix::{Abc, cuts};
 use crate::tuning::{MR, Number, Tuning, narrow as tuning};
 
 /// For residues modulo this.
 pub(crate) fn for_residues(modulus: Short) -> Backend<u16> {
-    with_simd!(simd => backend(simd, modulus, modulus))
+    with_simd!(simd => backend(simd, modulus, modulus, None))
 }
 
 /// For integers that fit 16 bits with their signs, and so must the sums that a scheme forms of
 /// them. The product wraps.
 pub(crate) fn for_integers() -> Backend<u32> {
-    with_simd!(simd => backend(simd, Plain, Short::new(Short::LARGEST)))
+    with_simd!(simd => backend(simd, Plain, Short::new(Short::LARGEST), None))
+}
+
+/// For the classical product of integers in these ranges, each of at most 256 with 0 among them. It
+/// needs [quads](has_quads). The product wraps.
+pub(crate) fn for_bytes(ranges: [RangeInclusive<i32>; 2]) -> Backend<u32> {
+    assert!(has_quads());
+    with_simd!(simd => backend(simd, Plain, Short::new(256), Some(ranges)))
+}
+
+/// Whether one instruction adds four products of any bytes to a sum.
+pub(crate) fn has_quads() -> bool {
+    with_simd!(simd => Method::fastest(simd, 256).form.terms() == 4)
 }
 
 /// Multiply-adds in a cycle, for residues modulo this.
@@ -36,13 +51,19 @@ pub(crate) fn speed(modulus: Short) -> f64 {
     with_simd!(simd => Method::fastest(simd, modulus.get()).tuning(simd, size_of::<u16>()).speed)
 }
 
-fn backend<T: Entry, S: Simd, A: Algebra<T>>(simd: S, algebra: A, modulus: Short) -> Backend<T> {
+fn backend<T: Entry, S: Simd, A: Algebra<T>>(
+    simd: S,
+    algebra: A,
+    modulus: Short,
+    bytes: Option<[RangeInclusive<i32>; 2]>,
+) -> Backend<T> {
     let method = Method::fastest(simd, modulus.get());
+    let shifts = bytes.map_or(Shifts::NONE, |ranges| Shifts::new(method.form, ranges));
     Backend::new(Box::new(Narrow {
         simd,
         algebra,
         modulus: T::IS_RESIDUE.then_some(modulus),
-        encoding: Encoding::new(method.form, modulus),
+        encoding: Encoding::new(method.form, modulus, shifts),
         method,
     }))
 }
@@ -186,7 +207,7 @@ impl<S: Simd, A: Copy> Narrow<S, A> {
         let lens = Abc {
             a: size_of::<PanelOfA>() / size_of::<u64>(),
             b: steps * nc / 2,
-            c: MR * nc,
+            c: (MR + 1) * nc,
         };
         let mut workspace = SHARED.take::<u64>(lens.total()).expect("a little memory");
         let mut buffers = lens.cut(&mut workspace.slice());
@@ -205,8 +226,8 @@ impl<S: Simd, A: Copy> Narrow<S, A> {
         }
     }
 
-    /// The buffers are for a micro-panel of A, the encoded block of B, and MR rows of sums and of
-    /// entries.
+    /// The buffers are for a micro-panel of A, the encoded block of B, and MR rows of sums, MR of
+    /// residues, and one of excesses.
     fn macro_kernel<T: Entry>(&self, a: MatRef<T>, buffers: Abc<&mut [u64]>, mut target: Target<T>)
     where
         A: Algebra<T>,
@@ -217,22 +238,45 @@ impl<S: Simd, A: Copy> Narrow<S, A> {
         let words = target.c.cols().div_ceil(2);
         let stride = panels * nr::<S>();
         let panel_of_a: &mut PanelOfA = from_bytes_mut(cast_slice_mut(buffers.a));
-        let (sums, entries) = buffers.c.split_at_mut(MR * stride);
-        let entries: &mut [T] = &mut cast_slice_mut(entries)[..2 * MR * stride];
+        let (sums, rest) = buffers.c.split_at_mut(MR * stride);
+        let (residues, excesses) = rest.split_at_mut(MR * stride);
+        let residues = &mut cast_slice_mut(residues)[..2 * MR * stride];
+        let excesses = &mut excesses[..stride];
+        let panels_of_b = buffers.b.chunks_exact(buffers.b.len() / panels);
+        let multiply =
+            |a: &PanelOfA, index: usize, b: &[u64], sums: &mut [u64], later: [&[T]; 2]| {
+                let first = index * nr::<S>();
+                let kernel = &self.method.micro_kernel;
+                let ahead = &Ahead::new(later, b.len() / nr::<S>(), b);
+                kernel.multiply(a, b, words - first, &mut sums[first..], stride, ahead);
+            };
+        let is_shifted = !T::IS_RESIDUE && encoding.shifts != Shifts::NONE;
+        if is_shifted {
+            encoding.shifts.encode_zeros(panel_of_a);
+            for (index, b) in panels_of_b.clone().enumerate() {
+                multiply(panel_of_a, index, b, sums, [&[]; 2]);
+            }
+            excesses.copy_from_slice(&sums[..stride]);
+        }
         for rows in cuts(a.rows(), MR) {
             let band = target.c.take_rows(MR);
             let next_a = a.band(rows.end..rows.end + MR);
-            vectorised!(simd => encoding.encode_a(a.band(rows), panel_of_a));
-            for (index, b) in buffers.b.chunks_exact(buffers.b.len() / panels).enumerate() {
-                // These arrive while the tiles are multiplied.
-                for line in [next_a.row(index), band.view().row(index)] {
-                    memory::prefetch_all(line.as_ptr(), line.len());
-                }
-                let first = index * nr::<S>();
-                let kernel = &self.method.micro_kernel;
-                kernel.multiply(panel_of_a, b, words - first, &mut sums[first..], stride);
+            let a = a.band(rows);
+            vectorised!(simd => encoding.encode_a(a, panel_of_a));
+            for (index, b) in panels_of_b.clone().enumerate() {
+                let later = [next_a.row(index), band.view().row(index)];
+                multiply(panel_of_a, index, b, sums, later);
             }
-            vectorised!(simd => encoding.decode(simd, cast_slice(sums), entries));
+            let entries: &[T] = if T::IS_RESIDUE {
+                vectorised!(simd => encoding.decode(simd, cast_slice(sums), residues));
+                cast_slice(residues)
+            } else {
+                if is_shifted {
+                    let (sums, excesses) = (cast_slice_mut(sums), cast_slice(excesses));
+                    vectorised!(simd => encoding.shifts.undo(a, excesses, sums));
+                }
+                cast_slice(sums)
+            };
             let entries = MatRef::from_row_major(entries, MR, 2 * stride);
             simd::unpack(simd, self.algebra, &[entries], None, band, factors);
         }

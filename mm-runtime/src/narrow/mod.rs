@@ -7,6 +7,7 @@
 mod algebra;
 mod encoding;
 mod kernel;
+mod shifts;
 
 pub(crate) use algebra::Short;
-pub(crate) use kernel::{for_integers, for_residues, speed};
+pub(crate) use kernel::{for_bytes, for_integers, for_residues, has_quads, speed};

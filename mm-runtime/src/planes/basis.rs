@@ -1,6 +1,7 @@
 //! The moduli of the planes.
 
 use std::iter::once;
+use std::ops::RangeInclusive;
 
 use super::Span;
 use crate::element::modulus::{Modulus, gcd};
@@ -41,6 +42,8 @@ pub(super) struct Basis {
     pub moduli: Vec<Short>,
     /// If there is also a plane modulo 2^32, the levels for which its entries have room.
     pub long_levels: Option<u32>,
+    /// The entries of A and of B, if that plane multiplies them as bytes.
+    pub byte_ranges: Option<[RangeInclusive<i32>; 2]>,
     /// Whether the one plane is the result as it stands. If not, the planes stand for the integer
     /// nearest to zero.
     pub is_own: bool,
@@ -51,6 +54,7 @@ impl Basis {
         Self {
             moduli: vec![modulus],
             long_levels: None,
+            byte_ranges: None,
             is_own: true,
         }
     }
@@ -65,9 +69,16 @@ impl Basis {
             ..Self::own(Short::new(Short::LARGEST))
         };
         needed /= f64::from(Short::LARGEST);
-        if needed > 1.0 && is_free && fits(a) && fits(b) {
-            let headroom = i16::MAX as u128 / a.magnitude().max(b.magnitude());
-            basis.long_levels = Some(headroom.max(1).ilog2());
+        let are_bytes = a.width.max(b.width) < 256 && narrow::has_quads();
+        if (needed > 1.0 || are_bytes) && is_free && fits(a) && fits(b) {
+            let headroom = i16::MAX as u128 / a.magnitude().max(b.magnitude()).max(1);
+            // A scheme's sums would not be bytes.
+            basis.long_levels = Some(if are_bytes {
+                0
+            } else {
+                headroom.max(1).ilog2()
+            });
+            basis.byte_ranges = are_bytes.then(|| [a, b].map(|x| x.least as i32..=x.most() as i32));
             basis.moduli.clear();
             needed = if bits <= 32 { 0.0 } else { needed / 65536.0 };
         }
@@ -109,7 +120,12 @@ impl Basis {
 
     /// Cycles for one multiply-add in every plane.
     pub fn product_cycles(&self) -> f64 {
-        let long = self.long_levels.map(|_| Short::new(Short::LARGEST));
+        let like_long = if self.byte_ranges.is_some() {
+            256
+        } else {
+            Short::LARGEST
+        };
+        let long = self.long_levels.map(|_| Short::new(like_long));
         let (&first, rest) = match (&long, &self.moduli[..]) {
             (Some(long), rest) | (None, [long, rest @ ..]) => (long, rest),
             (None, []) => unreachable!("a basis has a plane"),

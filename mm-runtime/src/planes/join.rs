@@ -5,18 +5,20 @@
 //! That can be evaluated in any ring, so the integer itself is never formed.
 
 use std::iter::zip;
+use std::slice::Chunks;
 
 use super::basis::MAX_MODULI;
-use super::operand::Line;
+use super::stack::COLUMN_UNIT;
 use super::{Basis, Stack, Word};
 use crate::element::modulus::{Divisor, Modulus};
 use crate::element::ring;
 use crate::kernel::simd::{self, Algebra};
 use crate::kernel::{Beta, Target, Update};
 use crate::machine::isa::{vectorised, with_simd};
+use crate::machine::memory::prefetch;
 use crate::machine::team::Team;
 use crate::matrix::{Same, cuts};
-use crate::tuning::narrow::LINE;
+use crate::tuning::narrow::{JOIN_AHEAD, LINE};
 use crate::{MatMut, MatRef};
 
 /// Bits after the point in the sum of y / q. Each odd q is below 2^13, so its term is short by less
@@ -39,10 +41,11 @@ struct Weight {
 pub(super) struct Joining<'a> {
     basis: &'a Basis,
     modulus: Option<Modulus>,
+    divisor: Option<Divisor>,
     /// The long plane has the first two.
     weights: Vec<Weight>,
     /// Minus M, in the same ring.
-    minus_all: u128,
+    minus_all: Weight,
     /// The long plane is not yet multiplied by this.
     long_inverse: u32,
 }
@@ -68,7 +71,11 @@ impl<'a> Joining<'a> {
             basis,
             modulus,
             weights,
-            minus_all: basis.all().fold(minus_one, times),
+            divisor: modulus.map(Divisor::new),
+            minus_all: Weight {
+                fraction: 0,
+                value: basis.all().fold(minus_one, times),
+            },
             long_inverse: long_inverse.unwrap_or(0) as u32,
         }
     }
@@ -102,14 +109,14 @@ impl<'a> Joining<'a> {
         } else if W::BITS <= 16 {
             unreachable!("such a result has a plane of its own");
         } else if self.basis.count() > 1 || self.modulus.is_some() {
-            let count = match self.modulus {
-                Some(modulus) => modulus.bits(),
-                None => W::BITS,
-            };
-            let mut limbs = [[0; LINE]; MAX_LIMBS];
-            let limbs = &mut limbs[..count.div_ceil(32) as usize];
-            self.sum(shorts, stack.cols, longs, values.len(), limbs);
-            self.carry(limbs, values);
+            vectorised!(
+                for (index, values) in values.chunks_mut(COLUMN_UNIT).enumerate() {
+                    let first = index * COLUMN_UNIT;
+                    let longs = longs.get(first..).and_then(<[_]>::first_chunk);
+                    let shorts = shorts.get(first..).unwrap_or_default().chunks(stack.cols);
+                    self.carry(&self.sum::<W>(longs, shorts), values);
+                }
+            );
         } else if longs.is_empty() {
             vectorised!(convert(shorts, values, |x| x as i16 as u128));
         } else {
@@ -117,54 +124,55 @@ impl<'a> Joining<'a> {
         }
     }
 
-    /// Adds up `len` entries, in limbs that are not carried. The planes are `apart` in `shorts`.
-    #[inline(never)]
-    fn sum(&self, shorts: &[u16], apart: usize, longs: &[u32], len: usize, limbs: &mut [Limbs]) {
-        vectorised!({
-            let mut halves: [Line; 2] = [[0; LINE]; 2];
-            let [low, high] = &mut halves;
-            for ((low, high), &long) in zip(zip(&mut low[..len], high), longs) {
-                let y = long.wrapping_mul(self.long_inverse);
-                (*low, *high) = (y as u16, (y >> 16) as u16);
+    /// Adds up the first few entries of each plane.
+    #[inline(always)]
+    fn sum<W: Word>(&self, longs: Option<&[u32; COLUMN_UNIT]>, shorts: Chunks<u16>) -> Sums {
+        let mut sums = Sums {
+            fractions: [1 << (FRACTION_BITS - 1); _],
+            limbs: [[0; _]; _],
+        };
+        let mut weights = self.weights.iter();
+        if let Some(longs) = longs {
+            for (shift, weight) in zip([0, 16], &mut weights) {
+                let half = |col: usize| longs[col].wrapping_mul(self.long_inverse) >> shift;
+                sums.add::<W>(|col| half(col) as u16, weight);
             }
-            let halves = halves.iter().filter(|_| !longs.is_empty());
-            let lines = halves.map(|line| &line[..]).chain(shorts.chunks(apart));
-            let mut fractions = [1u32 << (FRACTION_BITS - 1); LINE];
-            for (line, weight) in zip(lines, &self.weights) {
-                for (sum, &y) in zip(&mut fractions, &line[..len]) {
-                    *sum = sum.wrapping_add(weight.fraction.wrapping_mul(y.into()));
-                }
-                add_multiple(&line[..len], weight.value, limbs);
-            }
-            let mut multiples: Line = [0; LINE];
-            for (multiple, sum) in zip(&mut multiples[..len], &fractions) {
-                *multiple = (sum >> FRACTION_BITS) as u16;
-            }
-            add_multiple(&multiples[..len], self.minus_all, limbs);
-        });
+        }
+        for (plane, weight) in zip(shorts, weights) {
+            let entries: &[u16; COLUMN_UNIT] = plane.first_chunk().expect("padded columns");
+            // There are more planes than the hardware follows.
+            prefetch(plane.as_ptr().wrapping_add(JOIN_AHEAD));
+            sums.add::<W>(|col| entries[col], weight);
+        }
+        let fractions = sums.fractions;
+        sums.add::<W>(
+            |col| (fractions[col] >> FRACTION_BITS) as u16,
+            &self.minus_all,
+        );
+        sums
     }
 
-    fn carry<W: Word>(&self, limbs: &[Limbs], values: &mut [W]) {
+    #[inline(always)]
+    fn carry<W: Word>(&self, sums: &Sums, values: &mut [W]) {
         let total = |col: usize| {
-            let from_top = limbs.iter().rev();
+            let from_top = sums.limbs[..Sums::limbs::<W>()].iter().rev();
             from_top.fold(0u128, |sum, limb| {
                 (sum << 32).wrapping_add(limb[col].into())
             })
         };
-        let places = values.iter_mut().enumerate();
-        match (self.modulus.map(Divisor::new), limbs) {
-            // The sum is below 2^22 times the modulus.
-            (Some(divisor), _) if W::BITS == 64 => places.for_each(|(col, value)| {
-                *value = W::truncate(divisor.remainder(total(col) << divisor.shift).into());
-            }),
-            (_, [low, high]) if W::BITS == 64 => {
-                vectorised!(
-                    for ((_, value), (low, high)) in zip(places, zip(low, high)) {
-                        *value = W::truncate(low.wrapping_add(high << 32).into());
-                    }
-                );
-            }
-            _ => places.for_each(|(col, value)| *value = W::truncate(total(col))),
+        let mut totals = [W::zero(); COLUMN_UNIT];
+        for (col, value) in totals.iter_mut().enumerate() {
+            *value = W::truncate(match self.divisor {
+                // The sum is below 2^22 times the modulus.
+                Some(divisor) if W::BITS == 64 => {
+                    divisor.remainder(total(col) << divisor.shift).into()
+                }
+                _ => total(col),
+            });
+        }
+        match values.first_chunk_mut() {
+            Some(whole) => *whole = totals,
+            None => values.copy_from_slice(&totals[..values.len()]),
         }
     }
 
@@ -194,15 +202,29 @@ impl<'a> Joining<'a> {
     }
 }
 
-/// One limb of each entry of a line. It has at most 48 bits from each of fewer than 64 terms.
-type Limbs = [u64; LINE];
+/// Those of a few entries, which stay in registers.
+struct Sums {
+    /// Of y / q.
+    fractions: [u32; COLUMN_UNIT],
+    /// Of the result, not carried. Each has at most 48 bits from each of fewer than 64 terms.
+    limbs: [[u64; COLUMN_UNIT]; MAX_LIMBS],
+}
 
-#[inline(always)]
-fn add_multiple(line: &[u16], factor: u128, limbs: &mut [Limbs]) {
-    for (index, sums) in limbs.iter_mut().enumerate() {
-        let limb = u64::from((factor >> (32 * index)) as u32);
-        for (sum, &y) in zip(sums, line) {
-            *sum = sum.wrapping_add(limb.wrapping_mul(y.into()));
+impl Sums {
+    const fn limbs<W: Word>() -> usize {
+        W::BITS.div_ceil(32) as usize
+    }
+
+    #[inline(always)]
+    fn add<W: Word>(&mut self, entry: impl Fn(usize) -> u16, weight: &Weight) {
+        for (col, sum) in self.fractions.iter_mut().enumerate() {
+            *sum = sum.wrapping_add(weight.fraction.wrapping_mul(entry(col).into()));
+        }
+        for (index, sums) in self.limbs[..Self::limbs::<W>()].iter_mut().enumerate() {
+            let limb = u64::from((weight.value >> (32 * index)) as u32);
+            for (col, sum) in sums.iter_mut().enumerate() {
+                *sum = sum.wrapping_add(limb.wrapping_mul(entry(col).into()));
+            }
         }
     }
 }

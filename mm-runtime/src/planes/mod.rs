@@ -235,7 +235,9 @@ impl Planes {
                 max_levels,
                 ..options
             };
-            report = call(&narrow::for_integers(), None, job, options, pool);
+            let ranges = basis.byte_ranges.clone();
+            let backend = ranges.map_or_else(narrow::for_integers, narrow::for_bytes);
+            report = call(&backend, None, job, options, pool);
         }
         for (index, &modulus) in basis.moduli.iter().enumerate() {
             let [a, b, c] = [&mut *a, &mut *b, &mut *c].map(|stack| stack.plane(index));

@@ -6,7 +6,7 @@ use crate::machine::workspace;
 use crate::matrix::{Abc, Shape};
 
 /// Columns are padded to a multiple of this, so that no vector is ragged.
-const COLUMN_UNIT: usize = 16;
+pub(super) const COLUMN_UNIT: usize = 16;
 
 /// The same rows of every plane lie side by side.
 pub(super) struct Stack<'a> {

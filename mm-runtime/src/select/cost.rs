@@ -72,10 +72,19 @@ impl Planner<'_> {
     fn recursion(&self, tiling: Tiling) -> f64 {
         let Tiling { tile, split, .. } = tiling;
         let rank = self.scheme.rank as f64;
+        // As the processor would have it: a caller's choice changes no plan, and so no rounding.
+        let usual = tiling.with_overlap(self.tuning.overlaps, self.scheme);
         (0..tiling.levels).fold(self.leaf(tile, 1), |below, level| {
             let areas = tile.zip(split.pow(level), usize::saturating_mul).areas();
             let moved = weighted(areas, self.scheme.passes().moves).sum();
-            rank * below + moved * self.move_cost(rank * areas.sum())
+            // The highest level has no neighbours to run its passes.
+            let is_hidden = usual.overlap.is_some() && level + 1 < tiling.levels;
+            let exposed = if is_hidden {
+                tuning::OVERLAP_EXPOSED
+            } else {
+                1.0
+            };
+            rank * below + moved * exposed * self.move_cost(rank * areas.sum())
         })
     }
 

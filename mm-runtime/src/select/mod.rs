@@ -118,7 +118,12 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
     }
     let has_dots = problem.contiguous.a.rows && problem.contiguous.b.cols;
     // Whether micro-tiles this wide are the best there is.
-    let suits = |cols: usize| cols >= tuning.nr || !has_dots && m.max(n) <= tuning::TINY_SIDE;
+    let is_tiny = if k <= tuning::FEW_TERMS {
+        m.max(n) <= tuning::TINY_SIDE_OF_FEW_TERMS
+    } else {
+        !has_dots && m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS
+    };
+    let suits = |cols: usize| cols >= tuning.nr || is_tiny;
     if has_dots && m.min(n) <= tuning::TINY_DOT_SIDE && k > tuning::TINY_SIDE {
         Some(if m < n {
             Tiny::TransposedDots

@@ -76,8 +76,18 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         } else {
             0.0
         };
-    let mut tiles = rows * (k * step + across * tuning::TILE_STORE_COST);
-    tiles += transposing(!contiguous.b.rows, along, across);
+    let by_strips = tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
+    let mut tiles = if by_strips {
+        m * across * (k + tuning::STRIP_STORE_COST)
+    } else {
+        rows * (k * step + across * tuning::TILE_STORE_COST)
+    };
+    tiles += if by_strips && !contiguous.b.rows {
+        // In registers.
+        across * tuning.lanes as f32 * tuning::TRANSPOSE_COST
+    } else {
+        transposing(!contiguous.b.rows, along, across)
+    };
     tiles += transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32);
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.

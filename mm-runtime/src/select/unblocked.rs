@@ -33,6 +33,8 @@ pub(super) fn select(
     let suits_one_core = is_small || b_fits_l2 && shape.volume() < 2.0 * tuning.work_per_thread;
     let panels = if streams_b(shape, tuning) {
         tuning::PANELS_TO_PACK_LARGE_B
+    } else if tuning.follows_many_rows && n / tuning::FEW_ROWS_ASPECT >= m {
+        2 * tuning::PANELS_TO_PACK_CACHED_B
     } else {
         tuning::PANELS_TO_PACK_CACHED_B
     };
@@ -62,8 +64,8 @@ pub(super) fn select(
 /// its rows, if they follow one another, all share a few sets of the cache.
 fn streams_b(shape: Shape, tuning: &Tuning) -> bool {
     let row_bytes = shape.n.saturating_mul(tuning.element_bytes);
-    row_bytes.saturating_mul(shape.k) > tuning::FEW_ROWS_CACHED_BYTES
-        || row_bytes.is_multiple_of(tuning::ALIASING_BYTES)
+    let is_distant = row_bytes.saturating_mul(shape.k) > tuning::FEW_ROWS_CACHED_BYTES;
+    !tuning.follows_many_rows && (is_distant || row_bytes.is_multiple_of(tuning::ALIASING_BYTES))
 }
 
 fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Strategy {

@@ -40,7 +40,8 @@ fn an_infinity_meets_no_padding<T: Real>() {
     let infinity = T::infinity();
     let shapes = [1, 2, 5, 8, 13]
         .into_iter()
-        .flat_map(|m| [1, 3, 7, 9, 17, 35, 70].map(|n| [m, 19, n]));
+        .flat_map(|m| [1, 3, 7, 9, 17, 35, 70].map(|n| [m, 19, n]))
+        .flat_map(|[m, k, n]| [[m, k, n], [m, 3, n]]);
     for shape @ [m, k, n] in shapes.chain([[131, 140, 133], [3, 900, 301], [300, 700, 3]]) {
         for spoilt in 0..4 {
             let [mut a, mut b] = operands::<T>(shape, 1, |x| 0.5 + x.unit);
@@ -50,7 +51,14 @@ fn an_infinity_meets_no_padding<T: Real>() {
                 1 => &mut b[(k - 1, n - 1)],
                 _ => &mut scalars[spoilt - 2],
             } = infinity;
-            for (is_by_rows, levels) in [(true, 0), (false, 0), (true, 2)] {
+            let columns = Matrix::from_fn(n, k, |j, i| b[(i, j)]);
+            let (b, by_columns) = (b.view(), columns.view().t());
+            for (b, is_by_rows, levels) in [
+                (b, true, 0),
+                (by_columns, true, 0),
+                (b, false, 0),
+                (b, true, 2),
+            ] {
                 // With an infinite beta the operands are fit for a scheme, which is then tested
                 // too.
                 let mut plan = Plan::new(m, k, n).levels(levels);
@@ -58,7 +66,7 @@ fn an_infinity_meets_no_padding<T: Real>() {
                 let [down, across] =
                     if is_by_rows { [n, 1] } else { [2, 2 * m] }.map(|x| x as isize);
                 let view = mm_runtime::MatMut::from_strides(&mut c, m, n, down, across).unwrap();
-                let raised = raises_a_flag(|| plan.gemm(scalars[0], &a, &b, scalars[1], view));
+                let raised = raises_a_flag(|| plan.gemm(scalars[0], &a, b, scalars[1], view));
                 assert!(
                     !raised && c.contains(&infinity),
                     "{shape:?}, case {spoilt}, {levels} levels"

@@ -11,8 +11,8 @@ use crate::strategies::{Strassen, options, problem, tuning};
 /// Multiply-adds in the time of one element's move. Bandwidth is taken to be unlimited.
 const MOVE_COST: f64 = 10.0;
 
-/// The share of the workers' time in which they are busy. Every `period` parts, one takes longer by
-/// a share of the time that the whole product should take.
+/// The share of the workers' time in which they are busy. So many parts, evenly spread, take longer
+/// by a share of the time that the whole product should take.
 fn efficiency(side: usize, workers: usize, delay: Option<(usize, f64)>) -> f64 {
     let tuning = tuning("zen5", "f64");
     let problem = problem(&format!("{side}x{side}x{side}"), "rrr");
@@ -22,6 +22,9 @@ fn efficiency(side: usize, workers: usize, delay: Option<(usize, f64)>) -> f64 {
     assert!(text.contains(&format!(" {workers} threads")), "{text}");
     let cost = |effort: &Effort| effort.multiply_adds + MOVE_COST * effort.moves;
     let ideal = efforts.iter().map(cost).sum::<f64>() / workers as f64;
+
+    let parts: usize = efforts.iter().map(|effort| effort.parts).sum();
+    let delay = delay.map(|(count, share)| (parts / count, share));
 
     let mut running = BinaryHeap::new();
     let mut now = 0;
@@ -44,7 +47,7 @@ fn efficiency(side: usize, workers: usize, delay: Option<(usize, f64)>) -> f64 {
         now = end;
         graph.finish(task);
     }
-    assert_eq!(started, efforts.iter().map(|effort| effort.parts).sum());
+    assert_eq!(started, parts);
     busy as f64 / (now * workers as u64) as f64
 }
 
@@ -58,11 +61,13 @@ fn workers_are_seldom_idle() {
     }
 }
 
-/// With a barrier after each pass, all the others would wait out each delay.
+/// With a barrier after each pass, all the others would wait out each delay, and be busy for
+/// little over two thirds of the time.
 #[test]
 fn the_others_go_on_while_a_worker_is_delayed() {
     for (workers, least) in [(2, 0.98), (8, 0.97), (64, 0.9)] {
-        let found = efficiency(4096, workers, Some((101, 0.005)));
+        let found = efficiency(4096, workers, Some((100, 0.005)));
+
         assert!(found > least, "{workers} workers: {found}");
     }
 }

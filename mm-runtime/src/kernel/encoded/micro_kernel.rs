@@ -9,6 +9,7 @@ use pulp::Simd;
 
 use super::{Instruction, Words};
 use crate::kernel::simd::{Vector, nr_vectors, unrolled};
+use crate::machine::memory::prefetch_to_l2;
 use crate::tuning::{ENCODED_STEPS, MR};
 
 /// The most words in a row of a micro-tile, on any instruction set.
@@ -32,19 +33,66 @@ pub(crate) const fn nr<S: Simd>() -> usize {
 /// A micro-panel of A. An instruction with lanes of 32 bits reads only the first half of each row.
 pub(crate) type PanelOfA = [[u64; ENCODED_STEPS]; MR];
 
+/// Two rows that the micro-kernel prefetches, a little with each step. All at once, the prefetches
+/// would wait for one another.
+#[derive(Clone, Copy)]
+pub(crate) struct Ahead {
+    addresses: [usize; 2],
+    bytes_per_step: [usize; 2],
+}
+
+impl Ahead {
+    /// An empty row leaves it prefetching `near`, which must be in the cache.
+    #[inline(always)]
+    pub fn new<T>(rows: [&[T]; 2], steps: usize, near: &[u64]) -> Self {
+        let address = |row: &[T]| {
+            row.first()
+                .map_or(near.as_ptr().addr(), |x| (&raw const *x).addr())
+        };
+        Self {
+            addresses: rows.map(address),
+            bytes_per_step: rows.map(|row| size_of_val(row).div_ceil(steps)),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, steps: usize) {
+        for (address, bytes) in self.addresses.iter_mut().zip(self.bytes_per_step) {
+            prefetch_to_l2(*address);
+            *address = address.wrapping_add(bytes.wrapping_mul(steps));
+        }
+    }
+}
+
 pub(crate) trait MicroKernel: Send + Sync {
     /// Sets at least the first `words` of each row of a micro-tile, given a micro-panel of B. Those
     /// rows are `stride` words apart in `tile`.
-    fn multiply(&self, a: &PanelOfA, b: &[u64], words: usize, tile: &mut [u64], stride: usize);
+    fn multiply(
+        &self,
+        a: &PanelOfA,
+        b: &[u64],
+        words: usize,
+        tile: &mut [u64],
+        stride: usize,
+        ahead: &Ahead,
+    );
 }
 
 impl<S: Simd, I: Instruction> MicroKernel for (S, I) {
-    fn multiply(&self, a: &PanelOfA, b: &[u64], words: usize, tile: &mut [u64], stride: usize) {
+    fn multiply(
+        &self,
+        a: &PanelOfA,
+        b: &[u64],
+        words: usize,
+        tile: &mut [u64],
+        stride: usize,
+        ahead: &Ahead,
+    ) {
         let (simd, instruction) = *self;
         if const { nr_vectors::<S>() > 2 } && words > 2 * Words::<S>::LANES {
-            micro_kernel::<S, I, 4>(simd, instruction, a, b, tile, stride);
+            micro_kernel::<S, I, 4>(simd, instruction, a, b, tile, stride, ahead);
         } else {
-            micro_kernel::<S, I, 2>(simd, instruction, a, b, tile, stride);
+            micro_kernel::<S, I, 2>(simd, instruction, a, b, tile, stride, ahead);
         }
     }
 }
@@ -58,12 +106,13 @@ fn micro_kernel<S: Simd, I: Instruction, const VECTORS: usize>(
     b: &[u64],
     tile: &mut [u64],
     stride: usize,
+    ahead: &Ahead,
 ) {
     instruction.enable(
         simd,
         #[inline(always)]
         || {
-            let sums = sum_products::<S, I, VECTORS>(simd, instruction, a, b);
+            let sums = sum_products::<S, I, VECTORS>(simd, instruction, a, b, *ahead);
             let lanes = Words::<S>::LANES;
             for i in 0..MR {
                 let row = &mut tile[i * stride..][..VECTORS * lanes];
@@ -81,6 +130,7 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
     instruction: I,
     a: &PanelOfA,
     b: &[u64],
+    mut ahead: Ahead,
 ) -> Sums<S, I, VECTORS> {
     let nr = nr::<S>();
     let mut sums = [[Vector::zero(simd); VECTORS]; MR];
@@ -95,11 +145,13 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
                 unrolled!(further < STEPS_PER_ROUND => {
                     add_step(instruction, a, step + further, &rows[further * nr..], &mut sums);
                 }; 0 1 2 3);
+                ahead.advance(STEPS_PER_ROUND);
                 step += STEPS_PER_ROUND;
             }
         }
         for row in run.chunks_exact(nr) {
             add_step(instruction, a, step % ENCODED_STEPS, row, &mut sums);
+            ahead.advance(1);
             step += 1;
         }
         // This keeps the constants of the fold out of the registers until they are needed.

@@ -7,6 +7,6 @@ mod instructions;
 mod micro_kernel;
 
 pub(crate) use instructions::{HalfProducts, Instruction, PairProducts, ShortQuadProducts};
-pub(crate) use micro_kernel::{MAX_NR, MicroKernel, PanelOfA, nr};
+pub(crate) use micro_kernel::{Ahead, MAX_NR, MicroKernel, PanelOfA, nr};
 
 pub(crate) type Words<S> = super::simd::Vector<u64, S>;

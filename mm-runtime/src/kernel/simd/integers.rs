@@ -14,7 +14,7 @@ macro_rules! on_words {
 }
 
 impl<S: Simd> Vector<u64, S> {
-    on_words!(and: Simd::and_u64s, xor: Simd::xor_u64s);
+    on_words!(and: Simd::and_u64s, or: Simd::or_u64s, xor: Simd::xor_u64s);
     on_words!(widening: words::widening, widening_high: words::widening_high);
     on_words!(pairs: words::pairs, byte_pairs: words::byte_pairs);
 

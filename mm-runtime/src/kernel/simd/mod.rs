@@ -1,6 +1,7 @@
 //! The kernel for floats and integers, compiled here once for each instruction set.
 
 mod algebra;
+mod few_terms;
 pub(crate) mod fixed;
 mod inner_products;
 mod integers;
@@ -134,6 +135,15 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         {
             let update = Plain.factors(target.update);
             outer_product::multiply(self.simd, a, b.row(0), target.c.view_mut(), update);
+        } else if const { has_fast_paths::<T, S>() }
+            && let (Panels::InPlace(b), [target]) = (&b, &mut *targets)
+            && let sides = [target.c.rows(), a.cols(), target.c.cols()]
+            && self.tuning.goes_by_strips(sides, b.has_contiguous_rows())
+            && few_terms::takes::<T, S>(b)
+            && is_contiguous(target)
+        {
+            let update = Plain.factors(target.update);
+            few_terms::multiply(self.simd, &a, b, &mut target.c, update);
         } else if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
             macro_kernel::multiply(self.simd, a, b, targets, self.tuning.b_block, later);
         } else {
@@ -150,7 +160,13 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         backlog: &mut dyn Backlog<T>,
     ) {
         if const { has_fast_paths::<T, S>() } {
-            let b_block = self.tuning.b_block;
+            let panel = a.cols() * self.tuning.nr;
+            let is_resident = (1..=self.tuning.resident_panel).contains(&panel);
+            let b_block = if is_resident {
+                panel
+            } else {
+                self.tuning.b_block
+            };
             macro_kernel::multiply_overlapped(self.simd, a, b, target, b_block, later, backlog);
         } else {
             self.multiply(a, b, &mut [target], later);

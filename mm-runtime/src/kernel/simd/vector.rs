@@ -338,8 +338,14 @@ impl<T: Lane, S: Simd> Leading<T, S> {
                 _ => Vector::read(simd, from, Some(mask)),
             }
         };
+        self.padded(lanes)
+    }
+
+    /// The same for a vector whose other lanes are zero.
+    #[inline(always)]
+    pub fn padded(self, lanes: Vector<T, S>) -> Vector<T, S> {
         if T::IS_FLOAT {
-            lanes.of_bits(simd.max_i32s(lanes.cast(), padding.cast()))
+            lanes.of_bits(lanes.0.max_i32s(lanes.cast(), self.padding.cast()))
         } else {
             lanes
         }

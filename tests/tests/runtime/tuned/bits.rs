@@ -37,6 +37,10 @@ fn products_match_the_definition() {
         (520, 600, 577),
         (2200, 70, 3),
         (3, 2200, 2100),
+        (1, 700, 65),
+        (4, 129, 200),
+        (5, 129, 5),
+        (131, 700, 4),
     ];
     for (seed, (m, k, n)) in (0..).zip(shapes) {
         let mut random = random(seed);

@@ -133,6 +133,31 @@ fn sums_at_the_edge_of_a_basis() {
     }
 }
 
+/// Each operand has its own range, which may need a shift to suit the instruction. The longest sums
+/// pass 32 bits.
+#[test]
+fn bytes_of_any_signs() {
+    let ranges = [
+        (-128, 127),
+        (0, 255),
+        (-255, 0),
+        (-200, 55),
+        (0, 1),
+        (0, 256),
+    ];
+    for (of_a, of_b) in ranges.into_iter().flat_map(|x| ranges.map(|y| (x, y))) {
+        let is_long = of_a == (0, 255) && of_b.0 < -128;
+        let shape @ [m, k, n] = if is_long {
+            [49, 40_001, 70]
+        } else {
+            [67, 1101, 150]
+        };
+        let [a, _] = operands::<i64>(shape, of_a.0, of_a.1);
+        let [_, b] = operands::<i64>(shape, of_b.0, of_b.1);
+        run(Plan::new(m, k, n), &[a, b]);
+    }
+}
+
 /// A level doubles the entries, which must still fit 16 bits.
 #[test]
 fn small_entries_limit_the_depth() {

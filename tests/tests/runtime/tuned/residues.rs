@@ -135,9 +135,32 @@ fn large_moduli_by_remainders() {
 /// Those that fit 31 bits are summed in vectors, unless a single entry does not.
 #[test]
 fn a_few_lines_of_any_words() {
-    for p in [13, 65521, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, u64::MAX] {
-        for (m, k, n) in [(1, 701, 65), (3, 9, 1100), (40, 300, 1), (2, 50, 3)] {
-            for (limit, last) in [(p - 1, p - 1), (p - 1, u64::MAX), (u64::MAX, u64::MAX)] {
+    for p in [
+        13,
+        65521,
+        1 << 27,
+        1 << 30,
+        (1 << 31) - 1,
+        1 << 31,
+        (1 << 31) + 1,
+        u64::MAX,
+    ] {
+        let shapes = [
+            (1, 701, 65),
+            (3, 9, 1100),
+            (40, 300, 1),
+            (2, 50, 3),
+            (70, 131, 5),
+            (11, 257, 23),
+        ];
+        // The last three lie on either side of what a sum in vectors allows.
+        let limits = [p - 1, u64::MAX, (1 << 27) - 1, (1 << 31) - 1, (1 << 31) + 2];
+        for (m, k, n) in shapes {
+            for (limit, last) in limits
+                .map(|x| (x, x))
+                .into_iter()
+                .chain([(p - 1, u64::MAX)])
+            {
                 let a = Matrix::from_fn(m, k, |i, _| limit - i as u64 % 2);
                 let mut b = Matrix::from_fn(k, n, |_, j| limit - j as u64 % 3);
                 b[(k - 1, n - 1)] = last;
