@@ -87,6 +87,9 @@ fn ragged_tiles<T: Sample>() {
     for m in 1..=9 {
         for n in [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 25, 32, 33, 49, 64, 65] {
             check::<T>([m, 9, n], LAYOUTS[0], 0);
+            // These are transposed as they are stored.
+            check::<T>([m + 6, 9, n], [RowMajor, RowMajor, ColumnMajor], 0);
+            check::<T>([n, 35, m + 6], [ColumnMajor, ColumnMajor, RowMajor], 0);
         }
     }
 }

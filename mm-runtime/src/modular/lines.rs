@@ -52,14 +52,9 @@ pub(super) fn multiply(
     }
     if c.rows() > MOST_ROWS {
         let bands = cuts(c.rows(), MOST_ROWS).map(|rows| (a.band(rows), c.take_rows(MOST_ROWS)));
+        let alone = Options::DEFAULT.team(1);
         return team.for_each(bands, |(a, c)| {
-            multiply(
-                modulus,
-                a,
-                b,
-                Target::new(c, update),
-                Options::DEFAULT.team(1),
-            );
+            multiply(modulus, a, b, Target::new(c, update), alone);
         });
     }
     let factors = modulus.factors(update);
@@ -79,13 +74,12 @@ pub(super) fn multiply(
     team.for_each(panels, |(b, c)| {
         let (m, n) = c.view().size();
         let mut residues = vec![0; m * n];
-        if is_in_place && in_place::multiply(modulus.get(), a, b, &mut residues) {
-            // Its entries were small enough.
-        } else if by_rows {
+        let is_done = is_in_place && in_place::multiply(modulus.get(), a, b, &mut residues);
+        if !is_done && by_rows {
             for (i, residues) in residues.chunks_exact_mut(n).enumerate() {
                 combine(divisor, a.band(i..i + 1), b, residues);
             }
-        } else {
+        } else if !is_done {
             for (j, i) in (0..n).flat_map(|j| (0..m).map(move |i| (j, i))) {
                 let sum = if by_columns {
                     let (row, column) = (a.row(i), b.t().row(j));

@@ -53,18 +53,20 @@ fn an_infinity_meets_no_padding<T: Real>() {
             } = infinity;
             let columns = Matrix::from_fn(n, k, |j, i| b[(i, j)]);
             let (b, by_columns) = (b.view(), columns.view().t());
-            for (b, is_by_rows, levels) in [
-                (b, true, 0),
-                (by_columns, true, 0),
-                (b, false, 0),
-                (b, true, 2),
-            ] {
+            let by_rows = [n, 1];
+            let ways = [
+                (b, by_rows, 0),
+                (by_columns, by_rows, 0),
+                (b, [1, m], 0),
+                (b, [2, 2 * m], 0),
+                (b, by_rows, 2),
+            ];
+            for (b, strides, levels) in ways {
                 // With an infinite beta the operands are fit for a scheme, which is then tested
                 // too.
                 let mut plan = Plan::new(m, k, n).levels(levels);
                 let mut c = vec![one; 2 * m * n];
-                let [down, across] =
-                    if is_by_rows { [n, 1] } else { [2, 2 * m] }.map(|x| x as isize);
+                let [down, across] = strides.map(|x| x as isize);
                 let view = mm_runtime::MatMut::from_strides(&mut c, m, n, down, across).unwrap();
                 let raised = raises_a_flag(|| plan.gemm(scalars[0], &a, b, scalars[1], view));
                 assert!(

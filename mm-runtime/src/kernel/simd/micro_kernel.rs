@@ -355,14 +355,30 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bo
         let (_, _, a_col_stride) = tiles.a.raw();
         // SAFETY: the caller's promise.
         unsafe {
-            for _ in 0..steps {
-                self.step(0);
-                self.along = opaque(self.along + a_col_stride);
-            }
+            self.take_steps(steps, a_col_stride);
             for output in tiles.outputs {
                 self.store(output, output.at(row, col), tiles.height);
             }
         }
+    }
+
+    /// Takes them one by one, and returns the sums.
+    ///
+    /// # Safety
+    ///
+    /// As for that many of [`step`](Self::step).
+    #[inline(always)]
+    pub unsafe fn take_steps(
+        &mut self,
+        steps: usize,
+        a_col_stride: isize,
+    ) -> &[[Vector<T, S>; VECTORS]; ROWS] {
+        for _ in 0..steps {
+            // SAFETY: the caller's promise.
+            unsafe { self.step(0) };
+            self.along = opaque(self.along + a_col_stride);
+        }
+        &self.sums
     }
 
     /// Adds the next row of B, times the column of A that is `further` along.

@@ -20,6 +20,7 @@ mod streaming;
 mod transfer;
 mod transpose;
 mod triangle;
+mod turned_tiles;
 mod vector;
 mod words;
 

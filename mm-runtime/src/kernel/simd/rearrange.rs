@@ -1,5 +1,6 @@
-//! Products whose B or C does not have contiguous rows. Each goes through the stack, a block at a
-//! time, since a workspace would cost a small product more than its arithmetic.
+//! Products whose B or C does not have contiguous rows. Unless turned tiles suit it, each goes
+//! through the stack, a block at a time: a workspace would cost a small product more than its
+//! arithmetic.
 
 #![allow(unsafe_code)]
 
@@ -9,7 +10,7 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::pack::copy_by_columns;
-use super::{Lane, Plain, SimdKernel, Vector, has_fast_paths, nr_vectors, transpose};
+use super::{Lane, Plain, SimdKernel, Vector, has_fast_paths, nr_vectors, transpose, turned_tiles};
 use crate::kernel::{Beta, Kernel, Packing, Panels, Source, Stores, Target, Update};
 use crate::matrix::{Shape, cuts};
 use crate::tuning::{MR, STACK_BLOCK_BYTES};
@@ -49,6 +50,19 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
         targets: &mut [Target<T>],
     ) {
         for target in targets {
+            if const { turned_tiles::exist::<T, S>() }
+                && let Panels::InPlace(b) = b
+            {
+                let (mut a, mut b, mut c) = (a, b, target.c.view_mut());
+                // Many rows would repay transposing B instead.
+                if !b.has_contiguous_rows() && a.rows() / 2 <= a.cols() {
+                    (a, b, c) = (b.t(), a.t(), c.t());
+                }
+                if turned_tiles::suit(b, c.view()) {
+                    turned_tiles::multiply(self.simd, a, b, c, Plain.factors(target.update));
+                    continue;
+                }
+            }
             match b {
                 Panels::InPlace(b)
                     if target.c.has_contiguous_rows() && !b.has_contiguous_rows() =>
