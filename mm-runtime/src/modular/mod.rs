@@ -11,6 +11,7 @@ mod encoder;
 mod encodings;
 #[cfg(feature = "std")]
 mod in_place;
+#[cfg(feature = "std")]
 mod kernel;
 #[cfg(feature = "std")]
 mod lines;
