@@ -74,6 +74,13 @@ impl<'a, M> Contest<'a, M> {
         }
     }
 
+    /// A rival with large copies of its own should ask before it makes them.
+    pub fn wants(&self, name: &str) -> bool {
+        let name = name.trim_end_matches(" alone");
+        let unwanted = &self.setting.arguments.without;
+        !unwanted.iter().any(|x| x.eq_ignore_ascii_case(name))
+    }
+
     /// `state` is whatever the rival keeps its result in.
     pub fn enter<State: 'a>(
         &mut self,
@@ -83,13 +90,7 @@ impl<'a, M> Contest<'a, M> {
         mut run: impl FnMut(&mut State) + 'a,
         result: impl Fn(&State) -> Option<M> + 'a,
     ) {
-        if !self
-            .setting
-            .arguments
-            .without
-            .iter()
-            .any(|unwanted| unwanted.eq_ignore_ascii_case(name.trim_end_matches(" alone")))
-        {
+        if self.wants(name) {
             let act = move |place: Option<&mut Option<M>>| match place {
                 Some(place) => *place = result(&state),
                 None => run(&mut state),
@@ -100,6 +101,9 @@ impl<'a, M> Contest<'a, M> {
 
     /// Our own classical product of `f64`.
     pub fn enter_yardstick(&mut self) {
+        if !self.wants("f64") {
+            return;
+        }
         let Size([m, k, n]) = self.setting.size;
         let [a, b, c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| f64::random(rows, cols, 1));
         let mut plan = Plan::new(m, k, n).classical();

@@ -55,6 +55,9 @@ pub fn retrieval(setting: &Setting) -> Result<Vec<Score>> {
 }
 
 fn enter_nalgebra<T: Integer>(contest: &mut Contest<Matrix<T>>, a: &Matrix<T>, b: &Matrix<T>) {
+    if !contest.wants("nalgebra") {
+        return;
+    }
     let [x, y] = [a, b].map(|x| DMatrix::from_row_slice(x.rows(), x.cols(), x.as_slice()));
     let c = DMatrix::zeros(a.rows(), b.cols());
     let by_rows = |c: &DMatrix<T>| Some(Matrix::from_fn(c.nrows(), c.ncols(), |i, j| c[(i, j)]));
