@@ -140,13 +140,15 @@ pub mod __private {
     #[cfg(feature = "std")]
     pub use crate::{
         api::{
-            Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, with_compact_scheme,
-            with_overlap,
+            Operand, Outcome, Output, disjoint, disjoint_into, gemm_with, matmul_by,
+            with_compact_scheme, with_overlap,
         },
         execute::{Effort, task_graph},
         machine::graph::Graph,
         machine::invitation::{Helpers, Invitation},
         machine::workspace::lock_workspaces,
+        matrix::{contiguous_row, contiguous_row_mut},
+        modular::product::{check_modulus, modular_matmul_by},
         select::{Contiguous, Options, Problem, modelled_gain, select},
         tuning::{Family, Number, Processor, Registers, Tuning},
     };

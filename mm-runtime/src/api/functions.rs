@@ -2,9 +2,9 @@
 
 use crate::execute::Job;
 use crate::matrix::Shape;
-use crate::scheme::{Integers, Leaf};
+use crate::scheme::{Domain, Integers, Leaf, SchemeInfo};
 use crate::select::Options;
-use crate::{AsMatrix, Destination, Ring, engine};
+use crate::{AsMatrix, Destination, MatMut, MatRef, Ring, engine};
 
 /// Sets `c` to `a` times `b`, with the scheme, depth and threads that are expected to be fastest.
 ///
@@ -76,6 +76,19 @@ pub fn gemm_with<T: Ring>(
     let c = c.matrix_view_mut();
     let job = engine::scaled_job(&alpha, a.matrix_view(), b.matrix_view(), &beta, c);
     run(job, options);
+}
+
+/// [`matmul`] with options, and perhaps a scheme that was read at run time.
+#[track_caller]
+pub fn matmul_by<T: Ring, D: Domain<T>>(
+    scheme: Option<&'static SchemeInfo>,
+    options: Options,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    c: MatMut<T>,
+) {
+    Shape::expect(a, b, c.view());
+    engine::multiply::<T, D>(scheme, Leaf::Classical, Job::product(a, b, c), options);
 }
 
 #[inline(always)]

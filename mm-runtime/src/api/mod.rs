@@ -11,7 +11,7 @@ mod widening;
 pub(crate) use annotated::multiply;
 pub use annotated::{Views, disjoint, disjoint_into};
 pub use checked::{OverflowError, checked_matmul};
-pub use functions::{gemm, gemm_with, matmul};
+pub use functions::{gemm, gemm_with, matmul, matmul_by};
 pub use plan::{Plan, with_compact_scheme, with_overlap};
 pub use signature::{Operand, Outcome, Output};
 pub use widening::{Widening, widening_matmul};

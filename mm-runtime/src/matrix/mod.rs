@@ -18,6 +18,8 @@ pub(crate) use bound::entry_bound;
 pub use layout::LayoutError;
 #[cfg(feature = "std")]
 pub use owned::Matrix;
+#[cfg(feature = "std")]
+pub use rows::{contiguous_row, contiguous_row_mut};
 pub use shape::{Abc, Shape, ShapeError, Triangle};
 pub(crate) use shape::{Fixed, Sides};
 pub use view::{MatMut, MatRef};

@@ -116,3 +116,17 @@ impl<T> MatMut<'_, T> {
         firsts.map(move |first| (first, self.take_rows(BAND_ROWS)))
     }
 }
+
+/// A row as a slice, if the view has contiguous rows.
+#[inline]
+pub fn contiguous_row<T>(view: MatRef<'_, T>, row: usize) -> Option<&[T]> {
+    view.has_contiguous_rows().then(|| view.row(row))
+}
+
+/// The same, to be written.
+#[inline]
+pub fn contiguous_row_mut<'a, T>(view: &'a mut MatMut<T>, row: usize) -> Option<&'a mut [T]> {
+    view.entries
+        .has_contiguous_rows()
+        .then(|| view.row_mut(row))
+}

@@ -16,7 +16,7 @@ mod kernel;
 #[cfg(feature = "std")]
 mod lines;
 #[cfg(feature = "std")]
-mod product;
+pub(crate) mod product;
 #[cfg(feature = "std")]
 mod residues;
 mod zp;

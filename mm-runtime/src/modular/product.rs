@@ -10,9 +10,9 @@ use crate::execute::Job;
 use crate::machine::workspace::SHARED;
 use crate::matrix::Shape;
 use crate::scheme::Depth;
-use crate::scheme::{Modulo2, Scheme};
+use crate::scheme::{Modulo2, Scheme, SchemeInfo};
 use crate::select::Options;
-use crate::{AsMatrix, Destination};
+use crate::{AsMatrix, Destination, MatMut, MatRef};
 
 /// Sets `c` to `a` times `b` modulo `p`. The operands need not be reduced, and the result is.
 ///
@@ -35,8 +35,8 @@ pub fn matmul(
     b: impl AsMatrix<Element = u64>,
     mut c: impl Destination<Element = u64>,
 ) {
-    let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    run(&Residues::new(None, Modulus::new(p)), Depth::Fastest, job);
+    let (a, b) = (a.matrix_view(), b.matrix_view());
+    modular_matmul_by(p, None, Options::DEFAULT, a, b, c.matrix_view_mut());
 }
 
 /// Like [`matmul`], by a scheme from [`include_scheme!`](crate::include_scheme), applied this many
@@ -58,24 +58,48 @@ pub fn matmul_with<S: Scheme>(
     mut c: impl Destination<Element = u64>,
 ) -> Result<(), ModulusError> {
     let modulus = Modulus::new(p);
-    let error = |denominator| Err(ModulusError { p, denominator });
     if p != 2 && TypeId::of::<S::Domain>() == TypeId::of::<Modulo2>() {
-        return error(None);
+        let denominator = None;
+        return Err(ModulusError { p, denominator });
     }
-    let mut constants = S::INFO.constants.iter();
-    if let Some(constant) = constants.find(|constant| constant.residue(modulus).is_none()) {
-        return error(Some(constant.denominator));
-    }
-    let depth = levels.map_or(Depth::Fastest, Depth::Levels);
+    check_modulus(p, S::INFO)?;
+    let options = Options::DEFAULT.with_depth(levels.map_or(Depth::Fastest, Depth::Levels));
     let job = Job::product(a.matrix_view(), b.matrix_view(), c.matrix_view_mut());
-    run(&Residues::new(PhantomData::<S>, modulus), depth, job);
+    run(&Residues::new(PhantomData::<S>, modulus), options, job);
     Ok(())
 }
 
+/// [`matmul`] with options, and perhaps a scheme that was read at run time and suits the modulus.
 #[track_caller]
-fn run(engine: &Residues, depth: Depth, job: Job<u64>) {
+pub fn modular_matmul_by(
+    p: u64,
+    scheme: Option<&'static SchemeInfo>,
+    options: Options,
+    a: MatRef<u64>,
+    b: MatRef<u64>,
+    c: MatMut<u64>,
+) {
+    run(
+        &Residues::new(scheme, Modulus::new(p)),
+        options,
+        Job::product(a, b, c),
+    );
+}
+
+/// Fails if the scheme divides by a number that has no inverse modulo `p`.
+#[track_caller]
+pub fn check_modulus(p: u64, scheme: &SchemeInfo) -> Result<(), ModulusError> {
+    let modulus = Modulus::new(p);
+    let mut constants = scheme.constants.iter();
+    let unfit = constants.find(|constant| constant.residue(modulus).is_none());
+    let denominator = unfit.map(|constant| constant.denominator);
+    denominator.map_or(Ok(()), |_| Err(ModulusError { p, denominator }))
+}
+
+#[track_caller]
+fn run(engine: &Residues, options: Options, job: Job<u64>) {
     Shape::expect(job.a, job.b, job.c.view());
-    engine.multiply_any(job, Options::DEFAULT.with_depth(depth), &SHARED);
+    engine.multiply_any(job, options, &SHARED);
 }
 
 /// A scheme that does not hold for a modulus.

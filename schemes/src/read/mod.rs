@@ -11,7 +11,7 @@ mod shared;
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Verified};
-use draft::Draft;
+use draft::{Claim, Draft};
 pub use formats::Format;
 pub(crate) use shared::{Decimals, Parser, Text, Token};
 
@@ -46,6 +46,21 @@ pub fn from_text(text: &str) -> Result<Verified, Error> {
 /// As for [`from_text`].
 pub fn from_bytes(bytes: &[u8], entry: Option<&str>) -> Result<Loaded, Error> {
     load(bytes, entry, None)
+}
+
+/// Reads and verifies an npz archive of arrays that a program has just made. If they have signs and
+/// hold only modulo 2, that is taken for a slip.
+///
+/// # Errors
+///
+/// As for [`from_bytes`].
+pub fn from_arrays(archive: &[u8]) -> Result<Loaded, Error> {
+    let arrays = formats::npz::arrays(archive, None)?;
+    verified(Format::Npz, |decimals| {
+        let draft = formats::npz::read(&arrays, decimals)?;
+        let claim = Claim::Signed;
+        Ok(Draft { claim, ..draft })
+    })
 }
 
 /// Reads and verifies the file at `path`, taken from the folder `base`. Errors name `path` as

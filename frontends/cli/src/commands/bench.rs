@@ -13,7 +13,6 @@ use mm_schemes::{Domain, Effort};
 use mm_timing::{Multiply, Size, naive, race, random};
 use serde_json::json;
 
-use crate::compact::info;
 use crate::report::Report;
 use crate::source::{Source, runnable_shape};
 
@@ -67,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     let scheme = arguments.source.load()?.scheme.optimised(Effort::QUICK);
     let mut bench = Bench {
         arguments,
-        info: info(&scheme, runnable_shape(&scheme)?)?,
+        info: mm_compact::info(&scheme, runnable_shape(&scheme)?)?,
         report: Report::of(&scheme),
     };
     let default = if scheme.is_modulo_2() {

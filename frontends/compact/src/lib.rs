@@ -1,10 +1,17 @@
-//! A scheme as data for the runtime, so that it can be timed without a compiler.
+//! A scheme as data for the runtime, so that it can run without a compiler.
+//!
+//! This crate serves the command line and the Python package, which pin its exact version.
 
 use anyhow::{Context, Result};
 use mm_runtime::__private::{self as runtime, Abc, Constant, Program, SchemeInfo};
 use mm_schemes::lower::{Compact, Constants};
 use mm_schemes::{Coeff, Shape, Verified};
 
+/// For an exact scheme whose map is a matrix product of this shape. The result is never freed.
+///
+/// # Errors
+///
+/// If a coefficient is too long.
 pub fn info(scheme: &Verified, shape: Shape) -> Result<&'static SchemeInfo> {
     let mut constants = Constants::default();
     let Compact {
