@@ -55,11 +55,12 @@ impl Ahead {
         }
     }
 
+    /// Two addresses that advanced side by side would be kept in a vector register, and a sum
+    /// would be spilled for them.
     #[inline(always)]
-    fn advance(&mut self, steps: usize) {
-        for (address, bytes) in self.addresses.iter_mut().zip(self.bytes_per_step) {
-            prefetch_to_l2(*address);
-            *address = address.wrapping_add(bytes.wrapping_mul(steps));
+    fn prefetch(self, step: usize) {
+        for (address, bytes) in self.addresses.into_iter().zip(self.bytes_per_step) {
+            prefetch_to_l2(address.wrapping_add(bytes.wrapping_mul(step)));
         }
     }
 }
@@ -130,7 +131,7 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
     instruction: I,
     a: &PanelOfA,
     b: &[u64],
-    mut ahead: Ahead,
+    ahead: Ahead,
 ) -> Sums<S, I, VECTORS> {
     let nr = nr::<S>();
     let mut sums = [[Vector::zero(simd); VECTORS]; MR];
@@ -145,13 +146,13 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
                 unrolled!(further < STEPS_PER_ROUND => {
                     add_step(instruction, a, step + further, &rows[further * nr..], &mut sums);
                 }; 0 1 2 3);
-                ahead.advance(STEPS_PER_ROUND);
+                ahead.prefetch(step);
                 step += STEPS_PER_ROUND;
             }
         }
         for row in run.chunks_exact(nr) {
             add_step(instruction, a, step % ENCODED_STEPS, row, &mut sums);
-            ahead.advance(1);
+            ahead.prefetch(step);
             step += 1;
         }
         // This keeps the constants of the fold out of the registers until they are needed.
