@@ -58,7 +58,8 @@ fn backend<T: Entry, S: Simd, A: Algebra<T>>(
     bytes: Option<[RangeInclusive<i32>; 2]>,
 ) -> Backend<T> {
     let method = Method::fastest(simd, modulus.get());
-    let shifts = bytes.map_or(Shifts::NONE, |ranges| Shifts::new(method.form, ranges));
+    let is_a_signed = method.form == Form::Quads { centres_a: true };
+    let shifts = bytes.map_or(Shifts::NONE, |ranges| Shifts::new(is_a_signed, ranges));
     Backend::new(Box::new(Narrow {
         simd,
         algebra,

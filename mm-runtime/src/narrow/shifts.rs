@@ -8,8 +8,8 @@ use std::iter::zip;
 use std::ops::RangeInclusive;
 
 use bytemuck::cast_slice_mut;
+use num_traits::AsPrimitive;
 
-use super::encoding::{Entry, Form};
 use crate::MatRef;
 use crate::kernel::encoded::PanelOfA;
 
@@ -22,14 +22,14 @@ pub(super) struct Shifts {
 impl Shifts {
     pub const NONE: Self = Self { a: 0, b: 0 };
 
-    /// The least that will do for entries in these ranges.
-    pub fn new(form: Form, [a, b]: [RangeInclusive<i32>; 2]) -> Self {
+    /// The least that will do for entries in these ranges. The bytes of B are always signed.
+    pub fn new(is_a_signed: bool, [a, b]: [RangeInclusive<i32>; 2]) -> Self {
         let shift = |range: RangeInclusive<i32>, is_signed: bool| {
             let least = if is_signed { -128 } else { 0 };
             0.clamp(least - range.start(), least + 255 - range.end())
         };
         Self {
-            a: shift(a, form == Form::Quads { centres_a: true }),
+            a: shift(a, is_a_signed),
             b: shift(b, true),
         }
     }
@@ -41,7 +41,7 @@ impl Shifts {
 
     /// The sums have a row for each of `a`, as long as the excesses.
     #[inline(always)]
-    pub fn undo<T: Entry>(self, a: MatRef<T>, excesses: &[u32], sums: &mut [u32]) {
+    pub fn undo<T: AsPrimitive<u16>>(self, a: MatRef<T>, excesses: &[u32], sums: &mut [u32]) {
         for (row, sums) in zip(0..a.rows(), sums.chunks_exact_mut(excesses.len())) {
             let entries = if self.b == 0 { &[] } else { a.row(row) };
             let add = |total: i32, x: &T| total.wrapping_add((x.as_() as i16).into());
