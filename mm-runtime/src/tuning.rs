@@ -374,6 +374,23 @@ impl Tuning {
         }
     }
 
+    /// For a kernel whose leaves are whole products of complex floats, which block for the caches
+    /// themselves. These are estimates, and were not swept.
+    pub(crate) const fn complex_leaves(element_bytes: usize) -> Self {
+        const SIDE: usize = 1024;
+        Self {
+            name: "complex",
+            speed: 2.0,
+            mc: SIDE,
+            kc: SIDE,
+            nc: SIDE,
+            max_tile_terms: SIDE,
+            max_tile_side: SIDE,
+            keeps_order: false,
+            ..Self::scalar(element_bytes, false, false)
+        }
+    }
+
     /// Whether a product goes by strips of B that are held in registers. Those of a B that has
     /// contiguous columns, and no contiguous rows, are transposed there.
     #[inline(always)]

@@ -141,6 +141,9 @@ impl Scheme {
             (false, true) => return self.reduced_modulo_2()?.nested(inner),
             _ => {}
         }
+        if inner.is_numerical() && !self.is_numerical() {
+            return self.clone().numerically().nested(inner);
+        }
         limits::check(
             self.rank().saturating_mul(inner.rank()),
             limits::RANK,

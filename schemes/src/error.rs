@@ -10,6 +10,7 @@ pub struct Error {
     message: String,
     position: Option<Position>,
     file: Option<PathBuf>,
+    entries: Vec<String>,
 }
 
 /// Whether the fault is in the writing or in the mathematics.
@@ -37,6 +38,7 @@ impl Error {
             message: message.into(),
             position: None,
             file: None,
+            entries: Vec::new(),
         }
     }
 
@@ -59,6 +61,20 @@ impl Error {
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.file.get_or_insert_with(|| path.to_owned());
         self
+    }
+
+    pub(crate) fn in_member(mut self, name: &str) -> Self {
+        self.message = format!("in `{name}`: {}", self.message);
+        self
+    }
+
+    pub(crate) fn with_entries(self, entries: Vec<String>) -> Self {
+        Self { entries, ..self }
+    }
+
+    /// The names of the file's schemes, if the fault is only that none of them was picked.
+    pub fn entries(&self) -> &[String] {
+        &self.entries
     }
 
     pub(crate) fn with_advice(mut self, advice: &str) -> Self {

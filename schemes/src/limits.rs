@@ -9,6 +9,18 @@ pub const FILE_BYTES: usize = 64 << 20;
 pub(crate) const NONZEROS_PER_PACKED_BYTE: usize = 64;
 /// Nonzero coefficients that an archive may have however small it is.
 pub(crate) const NONZEROS_OF_ANY_ARCHIVE: usize = 1 << 15;
+/// Values in the tables of one file, apart from the zeros of binary arrays.
+pub(crate) const VALUES: usize = 1 << 23;
+/// Bytes in all the entries of an archive that are unpacked.
+pub(crate) const UNPACKED_BYTES: usize = 4 * FILE_BYTES;
+/// Lists within one another, in a table and what holds it.
+pub(crate) const TABLE_NESTING: usize = 16;
+/// Names, numbers and symbols in formulas that are not in our own format.
+pub(crate) const FORMULA_TOKENS: usize = 1 << 22;
+/// Tables and schemes in one file.
+pub(crate) const ARCHIVE_ENTRIES: usize = 1 << 12;
+/// Results that the formulas of one text give.
+pub(crate) const READINGS: usize = 64;
 /// Bytes of zeros on end in an array. This is more than two rows can have, and every row of a
 /// scheme has a term.
 pub(crate) const ZERO_RUN_BYTES: usize = 8 << 20;
@@ -25,6 +37,15 @@ pub const ENTRIES: usize = 1 << 16;
 pub const MAP_TERMS: usize = 1 << 20;
 /// Bits in a coefficient's numerator or denominator.
 pub const COEFFICIENT_BITS: usize = 512;
+/// The numerator times the denominator of a fraction under a square root.
+pub(crate) const RADICAND: usize = 1 << 20;
+/// A float below this is taken for 0.
+pub(crate) const NEGLIGIBLE: f64 = 1e-40;
+/// The error of a Brent equation, in a scheme that holds only numerically. Coefficients that were
+/// printed with four decimals stay within it.
+pub const RESIDUAL: f64 = 1e-3;
+/// Brent equations of such a scheme: as many as 12x12x12 has, and some more.
+pub(crate) const NUMERICAL_EQUATIONS: usize = 1 << 22;
 /// The largest power of lambda, positive or negative.
 pub const LAMBDA_DEGREE: usize = 64;
 /// Terms handled while the shared sums of one stage are expanded.

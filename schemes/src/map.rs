@@ -54,7 +54,7 @@ impl Shape {
     }
 
     /// Every (i, j, h) with i < m, j < k and h < n.
-    pub fn triples(self) -> impl Iterator<Item = [usize; 3]> {
+    pub fn triples(self) -> impl Iterator<Item = [usize; 3]> + Clone {
         let Self { k, n, .. } = self;
         (0..self.volume()).map(move |t| [t / (k * n), t / n % k, t % n])
     }

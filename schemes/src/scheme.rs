@@ -13,6 +13,7 @@ pub struct Scheme {
     map: BilinearMap,
     programs: [LinearProgram; 3],
     modulo_2: bool,
+    numerical: bool,
 }
 
 impl Scheme {
@@ -40,6 +41,7 @@ impl Scheme {
             map,
             programs,
             modulo_2: false,
+            numerical: false,
         })
     }
 
@@ -113,20 +115,38 @@ impl Scheme {
     ///
     /// If a denominator is even.
     pub fn reduced_modulo_2(&self) -> Result<Self, Error> {
-        let [Some(left), Some(right), Some(output)] = self
-            .programs
-            .each_ref()
-            .map(|program| program.map_coefficients(Coeff::modulo_2))
-        else {
-            return Err(Error::wrong(
-                "a scheme that divides by 2 has no meaning modulo 2",
-            ));
-        };
+        let reduced = self.with_coefficients(Coeff::modulo_2).ok_or_else(|| {
+            Error::wrong(
+                "a scheme that divides by 2, or has a square root, has no meaning modulo 2",
+            )
+        })?;
         Ok(Self {
-            map: self.map.clone(),
-            programs: [left, right, output],
             modulo_2: true,
+            ..reduced
         })
+    }
+
+    /// The same sums with each coefficient replaced, or `None` if one has no replacement.
+    pub(crate) fn with_coefficients(
+        &self,
+        replace: impl Fn(&Coeff) -> Option<Coeff>,
+    ) -> Option<Self> {
+        let [left, right, output] = &self.programs;
+        let programs = [
+            left.map_coefficients(&replace)?,
+            right.map_coefficients(&replace)?,
+            output.map_coefficients(&replace)?,
+        ];
+        self.derived(self.map.clone(), programs).ok()
+    }
+
+    /// The same scheme, claimed to hold only within [`limits::RESIDUAL`].
+    #[must_use]
+    pub fn numerically(self) -> Self {
+        Self {
+            numerical: true,
+            ..self
+        }
     }
 
     /// Other programs for another map, claimed over the same ring as this scheme.
@@ -137,6 +157,7 @@ impl Scheme {
     ) -> Result<Self, Error> {
         Ok(Self {
             modulo_2: self.modulo_2,
+            numerical: self.numerical,
             ..Self::new(map, programs)?
         })
     }
@@ -170,6 +191,22 @@ impl Scheme {
     /// Whether the claim is only modulo 2.
     pub fn is_modulo_2(&self) -> bool {
         self.modulo_2
+    }
+
+    /// Whether the claim is only that its equations nearly hold.
+    pub fn is_numerical(&self) -> bool {
+        self.numerical
+    }
+
+    /// The number whose square root the coefficients have, if any.
+    pub fn radicand(&self) -> Option<i64> {
+        self.coefficients().find_map(Coeff::radicand)
+    }
+
+    /// Whether some coefficient has no residue modulo a prime, since it has lambda or a root.
+    pub(crate) fn is_symbolic(&self) -> bool {
+        let is_symbolic = |coeff: &Coeff| coeff.has_lambda() || coeff.radicand().is_some();
+        self.coefficients().any(is_symbolic)
     }
 
     /// Whether lambda occurs, so that the result is right only as lambda goes to 0.

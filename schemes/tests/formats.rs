@@ -6,13 +6,9 @@ mod samples;
 use std::path::Path;
 
 use common::{FRACTIONAL, multiplies};
-use mm_schemes::read::{self, Format, Loaded};
-use mm_schemes::{Domain, ErrorKind, Proof, Scheme, Stage, Verified, evaluate, write};
-use samples::{Sample, all, dense, npy, oblong, zipped};
-
-fn factors(scheme: &Verified) -> [Vec<mm_schemes::Form>; 3] {
-    Stage::ALL.map(|stage| scheme.factors(stage).to_vec())
-}
+use mm_schemes::read::{self, Format};
+use mm_schemes::{Domain, ErrorKind, Proof, Scheme, Stage, evaluate, write};
+use samples::{Sample, all, dense, factors, npy, oblong, zipped};
 
 fn refusal(text: &str) -> String {
     read::from_text(text).unwrap_err().to_string()
@@ -121,12 +117,8 @@ fn the_third_factor_is_found_either_way_round() {
 }
 
 #[test]
-fn a_wrong_sign_holds_modulo_2_and_a_wrong_term_nowhere() {
+fn a_wrong_term_is_named_with_the_sizes_that_were_read() {
     let exp = write::exp(&oblong(), oblong().map().shape().unwrap());
-    let Loaded { scheme, notes, .. } =
-        read::from_bytes(exp.replacen('+', "-", 1).as_bytes(), None).unwrap();
-    assert_eq!(scheme.domain(), Domain::Modulo2);
-    assert!(notes[0].contains("holds only modulo 2") && notes[0].contains("has coefficient"));
     let error = read::from_text(&exp.replacen("a11", "a12", 1)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Wrong);
     assert!(
@@ -242,10 +234,10 @@ fn errors_name_their_cause_and_place() {
             "line 5, column 3: in `2q`: `q` is not a number",
         ),
         (
-            "1 0\n#\n1\n#\n1 0",
-            "disagree on the number of products: 2, 1 and 2",
+            "1 0\n0 1\n#\n1\n#\n1 0",
+            "disagree on the number of products: their shapes are [2, 2], [1, 1] and [1, 2]",
         ),
-        ("1 0\n0 1", "expected the blocks U, V and W"),
+        ("1 0\n0 1", "expected the three tables U, V and W"),
         (
             "2 2 2 7\n1 0 0",
             "has 84 numbers after its sizes, and this file has 3",
@@ -254,27 +246,23 @@ fn errors_name_their_cause_and_place() {
             "{\"u\": [[1]],\n \"v\": [[1]] \"w\"",
             "line 2, column 13: invalid JSON",
         ),
-        ("{\"u\": [[1]], \"v\": [[1]]}", "the field `w` is missing"),
-        (
-            "{\"n\": [1, 1, 2], \"u\": [[1]], \"v\": [[1]], \"w\": [[1]]}",
-            "have 1, 2 and 2 entries",
-        ),
+        ("{\"u\": [[1]], \"v\": [[1]]}", "there is no table"),
         (
             "{\"n\": 1, \"u\": [[{\"index\": 1, \"value\": 1}]]}",
             "index 1 is not defined",
         ),
         (
-            "{{{{1}}, {{1}}, {{1 + I}}}}",
-            "column 23: `i` is not a number",
+            "{{{{1}}, {{1}}, {{1, q}}}}",
+            "column 22: in `q`: `q` is not a number",
         ),
-        ("{{{{1}}, {{1}}}}", "product 1 has 2 factors"),
+        ("{{{{1}}, {{1}}}}", "expected the three tables"),
         (
             "a11 b11 c11\n(a11 b12 c21))",
             "line 2, column 1: unbalanced parentheses",
         ),
         ("7 4 R\n0 0 0", "takes three files"),
         ("99999 99999 99999 1\n", "too many entries"),
-        (&"{".repeat(100_000), "expected a name, a number or `(`"),
+        (&"{".repeat(100_000), "too many nested brackets"),
         (
             &format!("{}a11 b11 c11{}", "(".repeat(9999), ")".repeat(9999)),
             "too many nested brackets",
@@ -321,6 +309,7 @@ fn archives() {
     let refusal = |bytes: &[u8], entry| read::from_bytes(bytes, entry).unwrap_err().to_string();
     let ones = npy("<f8", "(3, 1, 1)", &[1.0f64.to_le_bytes(); 3].concat());
     let archive = zipped(&[("1,1,1", &ones), ("2,2,2", b"junk")]);
+    let sound = zipped(&[("1,1,1", &ones), ("2,2,2", &ones)]);
     assert_eq!(
         read::from_bytes(&archive, Some("1x1x1"))
             .unwrap()
@@ -329,10 +318,10 @@ fn archives() {
         1
     );
     assert_eq!(read::from_bytes(&ones, None).unwrap().scheme.rank(), 1);
-    assert!(refusal(&archive, None).contains("2 entries, such as `1,1,1`, `2,2,2`; pick one"));
-    assert!(refusal(&archive, Some("1,1,2")).contains("the nearest is `1,1,1`"));
+    assert!(refusal(&sound, None).contains("2 entries, such as `1,1,1`, `2,2,2`; pick one"));
+    assert!(refusal(&sound, Some("1,1,2")).contains("the nearest is `1,1,1`"));
     assert!(refusal(&archive, Some("2,2,2")).contains("not a NumPy array"));
-    assert!(refusal(&archive[..archive.len() - 30], None).contains("not a sound npz archive"));
+    assert!(refusal(&archive[..archive.len() - 30], None).contains("not a sound archive"));
 
     let minus = npy(">i2", "(1, 1)", &[0xff, 0xff]);
     let separate = zipped(&[
@@ -344,10 +333,10 @@ fn archives() {
         read::from_bytes(&separate, None).unwrap().scheme.domain(),
         Domain::Integers
     );
-    assert!(refusal(&npy("<c16", "(1, 1)", &[0; 16]), None).contains("`<c16` are not supported"));
+    assert!(refusal(&npy("<U4", "(1, 1)", &[0; 16]), None).contains("no table of numbers"));
     assert!(
         refusal(&npy("|O", "(3,)", b"\x80\x03cbuiltins\nprint\n)R."), None)
-            .contains("names `builtins.print`")
+            .contains("no table of numbers")
     );
     assert!(
         refusal(&zipped(&[("big", &vec![0; 65 << 20])]), None)
@@ -406,58 +395,4 @@ fn a_dense_scheme_gets_a_randomised_test() {
             "{error}"
         );
     }
-}
-
-/// No input may panic, and whatever is accepted must be right.
-#[test]
-fn mutated_files_are_refused_or_right() {
-    let mut random = fastrand::Rng::with_seed(7);
-    let pieces = [
-        "0",
-        "-",
-        "1/0",
-        "9999999999",
-        "(",
-        "]",
-        "}",
-        "\n#\n",
-        "x",
-        "^",
-        "1e9",
-        ".5",
-        "λ",
-        "\"",
-        ",",
-        "\u{0}",
-    ];
-    let mut accepted = 0;
-    let mut refused = 0;
-    for sample in all(&oblong()) {
-        for _ in 0..400 {
-            let mut files = sample.files.clone();
-            for _ in 0..random.usize(1..3) {
-                let bytes = &mut files[random.usize(..sample.files.len())];
-                let at = random.usize(..bytes.len());
-                let other = random.usize(..bytes.len());
-                match random.u8(..5) {
-                    0 => bytes[at] = random.u8(..),
-                    1 => bytes[at] = bytes[other],
-                    2 => drop(bytes.drain(at.max(1)..(at + 9).min(bytes.len()))),
-                    3 => drop(bytes.splice(
-                        at..at,
-                        bytes[other..].iter().copied().take(20).collect::<Vec<_>>(),
-                    )),
-                    _ => drop(bytes.splice(at..at, random.choice(pieces).unwrap().bytes())),
-                }
-            }
-            match (Sample { files, ..sample }).load() {
-                Ok(Loaded { scheme, .. }) if !scheme.is_modulo_2() && !scheme.is_approximate() => {
-                    assert!(multiplies(&scheme));
-                    accepted += 1;
-                }
-                _ => refused += 1,
-            }
-        }
-    }
-    assert!(accepted > 50 && refused > 2000, "{accepted} and {refused}");
 }

@@ -1,12 +1,11 @@
 //! Small files that would make huge work are refused, and large schemes that pack well are not.
 
 mod common;
-// Only its writers of NumPy files and its triples are used here.
-#[allow(dead_code)]
 mod samples;
 
 use mm_schemes::read::{self, Format};
 use mm_schemes::{ErrorKind, Proof, Stage, Verified, evaluate, write};
+use samples::containers::{element, mat, variable};
 use samples::{Sample, npy, zipped};
 
 fn refusal(bytes: &[u8]) -> String {
@@ -51,7 +50,7 @@ fn false_sizes_in_the_directory_hide_nothing() {
         archive[directory + field..][..4].copy_from_slice(&size.to_le_bytes());
         let refusal = refusal(&archive);
         assert!(
-            refusal.contains("expands too far") || refusal.contains("not a sound npz"),
+            refusal.contains("expands too far") || refusal.contains("not a sound archive"),
             "{refusal}"
         );
     }
@@ -60,12 +59,12 @@ fn false_sizes_in_the_directory_hide_nothing() {
 #[test]
 fn declared_shapes_are_checked_before_any_data() {
     for (shape, cause) in [
-        ("(4, 4000000000)", "too many products"),
-        ("(4000000000, 4)", "too many entries in an operand"),
+        ("(4, 4000000000)", "too many bytes in an unpacked entry"),
+        ("(0, 4000000000)", "too many bytes in an unpacked entry"),
         ("(60000, 400000)", "too many bytes in an unpacked entry"),
         (
             "(3, 1000, 1000)",
-            "2 bytes do not make 3 1000x1000 matrices",
+            "2 bytes do not make an array of the shape [3, 1000, 1000]",
         ),
         ("(1, 1)", "more than 1 bytes do not make"),
     ] {
@@ -78,10 +77,6 @@ fn declared_shapes_are_checked_before_any_data() {
     assert_refused(
         &npy("<f8", "(3, 10, 40000)", &vec![0; 9_600_000]),
         "too many bytes of zeros",
-    );
-    assert_refused(
-        &thrice(&npy("|i1", "(3, 1, 1)", &[1; 3])),
-        "U, V and W, found more",
     );
 }
 
@@ -118,7 +113,52 @@ fn a_pickle_gains_nothing_by_repeating_an_array() {
         &repeated(b"K\x64K\xc8\x86", 20_000),
         "this archive expands too far",
     );
-    assert_refused(&repeated(b"K\x03K\x01K\x01\x87", 3), "found more");
+}
+
+#[test]
+fn the_limits_hold_in_every_container() {
+    let ones = variable("U", 9, [100, 10_000], &element(2, &vec![1; 1_000_000]));
+    assert_refused(&mat(&[ones], true), "this archive expands too far");
+    let vast = variable("U", 6, [1 << 20, 1 << 20], &element(9, &[1; 8]));
+    assert_refused(&mat(&[vast], false), "too many bytes in an unpacked entry");
+    let nested = (0..40).fold(element(14, &[]), |inner, _| variable("", 1, [1, 1], &inner));
+    assert_refused(&mat(&[nested], false), "too many nested lists");
+
+    // Each list has the one before it eight times, and then a list has itself.
+    let repeated = b"](h\x00h\x00h\x00h\x00h\x00h\x00h\x00h\x00eq\x00".repeat(12);
+    assert_refused(
+        &[b"\x80\x02K\x01q\x00", &repeated[..], b"."].concat(),
+        "expands too far",
+    );
+    assert_refused(b"\x80\x02]q\x00h\x00a.", "too many nested lists");
+
+    let sparse = r#"{"indptr": [0, 1], "indices": [4000000000], "data": [1]}"#;
+    assert_refused(sparse.as_bytes(), "too many rows or columns");
+    let empty = r#"{"row": [0], "col": [0], "data": [1], "shape": [4, 400000]}"#;
+    assert_refused(
+        format!("[{empty}, {empty}, {empty}]").as_bytes(),
+        "too many products for 3 nonzero",
+    );
+    let deep = format!("{}1{}", "[".repeat(40), "]".repeat(40));
+    assert_refused(deep.as_bytes(), "too many nested lists");
+    assert_refused(format!("u = {deep}").as_bytes(), "too many nested lists");
+    let long = format!("u = [[1{}]]", "0".repeat(300));
+    assert_refused(
+        format!("{long}\nv = [[1, 1{}]]", "0".repeat(300)).as_bytes(),
+        "too many digits",
+    );
+    assert_refused(&vec![b' '; (64 << 20) + 1], "too many bytes in the file");
+
+    assert_refused(
+        "\\frac{".repeat(1000).as_bytes(),
+        "too many nested commands",
+    );
+    assert_refused(
+        b"Title\nc11 = a[60000, 60000] * b11",
+        "too many entries in a matrix",
+    );
+    let rounds = format!("Title\n{}", "c11 = a11 * b11\n".repeat(100));
+    assert_refused(rounds.as_bytes(), "too many results");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// The sides of a product, written `N` or `MxKxN`.
+/// The sides of a product, written `N`, `MxKxN` or `M,K,N`.
 #[derive(Clone, Copy, Debug)]
 pub struct Size(pub [usize; 3]);
 
@@ -19,19 +19,20 @@ impl FromStr for Size {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let side = |text: &str| {
-            text.parse()
+            text.trim()
+                .parse()
                 .ok()
                 .filter(|&side| side > 0 && i32::try_from(side).is_ok())
         };
         match text
-            .split('x')
+            .split(['x', 'X', '×', ','])
             .map(side)
             .collect::<Option<Vec<_>>>()
             .as_deref()
         {
             Some(&[n]) => Ok(Self([n; 3])),
             Some(&[m, k, n]) => Ok(Self([m, k, n])),
-            _ => Err("a size is `N` or `MxKxN`, with positive sides"),
+            _ => Err("a size is `N`, `MxKxN` or `M,K,N`, with positive sides"),
         }
     }
 }

@@ -22,6 +22,8 @@ pub enum Format {
     Uvw,
     /// One trilinear term on each line.
     Exp,
+    /// NumPy's arrays u, v and w.
+    Npz,
 }
 
 #[derive(Clone, clap::Args)]
@@ -38,10 +40,17 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn format(&self) -> Format {
-        let extension =
-            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        self.to.or_else(extension).unwrap_or(Format::Scheme)
+    fn extension(&self) -> Option<&str> {
+        self.output.as_ref()?.extension()?.to_str()
+    }
+
+    fn named_format(&self) -> Option<Format> {
+        self.to
+            .or_else(|| Format::from_str(self.extension()?, true).ok())
+    }
+
+    fn format(&self) -> Format {
+        self.named_format().unwrap_or(Format::Scheme)
     }
 
     /// For a program whose shared sums are the point.
@@ -55,14 +64,24 @@ impl Output {
             matches!(to, Some(Format::Scheme | Format::JsonReduced)),
             "only `scheme` and `json-reduced` keep shared sums"
         );
+        let to = to.filter(|_| self.named_format().is_some());
         Ok(Self { to, ..self.clone() })
     }
 
     /// Fails now, so that no long search is lost for want of a place to save it.
     pub fn check(&self) -> Result<()> {
         let Some(path) = &self.output else {
+            ensure!(
+                self.format() != Format::Npz,
+                "an npz is no text, so name a file with -o"
+            );
             return Ok(());
         };
+        if let (Some(extension), None) = (self.extension(), self.named_format()) {
+            eprintln!(
+                "warning: `.{extension}` is no format that can be written, so this is `scheme` text; see --to"
+            );
+        }
         ensure!(
             !path.exists() || path.is_file(),
             "{} is not a regular file",
@@ -80,7 +99,12 @@ impl Output {
     /// scheme.
     pub fn save(&self, scheme: &Verified, comment: &str) -> Result<Report> {
         let mut header: String = comment.lines().map(|line| format!("# {line}\n")).collect();
+        ensure!(
+            !scheme.is_numerical() || matches!(self.format(), Format::Scheme | Format::Npz),
+            "this scheme holds only numerically, and only `scheme` and `npz` keep it"
+        );
         let text = match self.format() {
+            Format::Npz => return self.write(scheme, &write::npz(scheme, flat_shape(scheme)?)?),
             Format::Scheme => {
                 header += if header.is_empty() { "" } else { "\n" };
                 header + &write::native(scheme)
@@ -90,15 +114,21 @@ impl Output {
             Format::JsonReduced => write::reduced_json(scheme, flat_shape(scheme)?),
             Format::Exp => write::exp(scheme, flat_shape(scheme)?),
         };
+        if self.output.is_some() {
+            return self.write(scheme, text.as_bytes());
+        }
         let mut report = Report::of(scheme);
-        let Some(path) = &self.output else {
-            report.json["text"] = text.clone().into();
-            return Ok(Report { text, ..report });
-        };
+        report.json["text"] = text.clone().into();
+        Ok(Report { text, ..report })
+    }
+
+    fn write(&self, scheme: &Verified, content: &[u8]) -> Result<Report> {
+        let path = self.output.as_ref().context("name a file with -o")?;
+        let mut report = Report::of(scheme);
         // The old content stays until the new is whole.
         let mut draft = draft_beside(path)?;
         let failed = || format!("cannot write {}", path.display());
-        draft.write_all(text.as_bytes()).with_context(failed)?;
+        draft.write_all(content).with_context(failed)?;
         draft.persist(path).with_context(failed)?;
         report.text = format!("wrote {}: {}", path.display(), report.text);
         report.json["file"] = path.to_string_lossy().into();

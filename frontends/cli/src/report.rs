@@ -1,6 +1,6 @@
 //! What a command has to say, for people and for programs.
 
-use mm_schemes::{Domain, Effort, Proof, Verified};
+use mm_schemes::{Domain, Effort, ErrorKind, Proof, Verified};
 use serde_json::{Value, json};
 
 use crate::source::Found;
@@ -11,6 +11,27 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn of_error(error: &anyhow::Error) -> Self {
+        let is_wrong = error.downcast_ref().map(mm_schemes::Error::kind) == Some(ErrorKind::Wrong);
+        let status = if is_wrong { "wrong" } else { "error" };
+        Self {
+            text: String::new(),
+            json: json!({ "status": status, "error": format!("{error:#}") }),
+        }
+    }
+
+    pub fn status(&self) -> &str {
+        self.json["status"].as_str().unwrap_or("valid")
+    }
+
+    pub fn exit_code(&self) -> u8 {
+        match self.status() {
+            "wrong" => 1,
+            "error" => 2,
+            _ => 0,
+        }
+    }
+
     /// The measures of a scheme as it stands.
     pub fn of(scheme: &Verified) -> Self {
         let shape = scheme.map().shape();
@@ -18,13 +39,14 @@ impl Report {
         let additions = scheme.additions();
         let (kind, rank_name) = match (shape, scheme.is_approximate()) {
             (_, true) => ("apa", "border rank"),
+            _ if scheme.is_numerical() => ("numerical", "rank"),
             (Some(_), false) => ("exact", "rank"),
             (None, false) => ("bilinear", "rank"),
         };
-        let ring = match scheme.domain() {
-            Domain::Integers | Domain::BitField { .. } => "over Z",
-            Domain::Rationals => "over Q",
-            Domain::Modulo2 => "only modulo 2",
+        let ring = match (scheme.domain(), scheme.residual()) {
+            (_, Some(residual)) => format!("only numerically, with residual {residual:.1e}"),
+            (Domain::Modulo2, _) => "only modulo 2".to_owned(),
+            (domain, _) => format!("over {domain}"),
         };
         let exponent = scheme
             .exponent()
@@ -39,6 +61,10 @@ impl Report {
             format!("{map}, {rank_name} {rank}{degree}, {ring}, {additions} additions{exponent}\n");
         let proof = match scheme.proof() {
             Proof::Exact => "exact",
+            Proof::Numerical => {
+                text += "note: it is not proved, so it compiles only for floats, and only with `approximate`\n";
+                "numerical"
+            }
             Proof::Randomised => {
                 text += "note: too dense for the Brent equations, so it passed a randomised test modulo a large prime\n";
                 "randomised"
@@ -58,6 +84,7 @@ impl Report {
             "error_degree": scheme.error_degree(),
             "pole_order": scheme.pole_order(),
             "proof": proof,
+            "residual": scheme.residual(),
         });
         Self { text, json }
     }

@@ -1,16 +1,19 @@
 //! The scheme that a command line names.
 
+use std::io::Read;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
 use mm_schemes::read::{self, Format};
-use mm_schemes::{Shape, Verified};
+use mm_schemes::{Shape, Verified, limits};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Source {
-    /// A file in any format, or a scheme expression. Of an sms or slp triple, name any one file.
+    /// A file in any format, a scheme expression, or `-` for standard input. Of three files that
+    /// are named alike, name any one.
     pub scheme: String,
-    /// The scheme to take from an npz archive, such as 3,4,5.
+    /// The scheme to take from a file that has several, such as 3,4,5.
     #[arg(long, value_name = "KEY")]
     pub entry: Option<String>,
 }
@@ -35,7 +38,23 @@ impl Found {
     }
 }
 
+/// It is read once, however many of its entries are asked for.
+fn standard_input() -> Result<&'static [u8]> {
+    static BYTES: OnceLock<std::io::Result<Vec<u8>>> = OnceLock::new();
+    let bytes = BYTES.get_or_init(|| {
+        let mut bytes = Vec::new();
+        // One more shows that it is past the limit.
+        let mut input = std::io::stdin().take(limits::FILE_BYTES as u64 + 1);
+        input.read_to_end(&mut bytes).map(|_| bytes)
+    });
+    Ok(bytes.as_ref().context("cannot read standard input")?)
+}
+
 impl Source {
+    pub fn is_input(&self) -> bool {
+        self.scheme == "-"
+    }
+
     /// An expression has a dot or a slash only within quotes.
     pub fn is_file(&self) -> bool {
         Path::new(&self.scheme).is_file()
@@ -47,12 +66,13 @@ impl Source {
     }
 
     pub fn load(&self) -> Result<Found> {
-        if self.is_file() {
-            let loaded = read::from_file(
-                Path::new(""),
-                Path::new(&self.scheme),
-                self.entry.as_deref(),
-            )?;
+        if self.is_input() || self.is_file() {
+            let entry = self.entry.as_deref();
+            let loaded = if self.is_input() {
+                read::from_bytes(standard_input()?, entry)?
+            } else {
+                read::from_file(Path::new(""), Path::new(&self.scheme), entry)?
+            };
             return Ok(Found {
                 scheme: loaded.scheme,
                 format: Some(loaded.format),

@@ -46,6 +46,12 @@ fn check_tells_valid_from_wrong_and_unreadable() {
             2,
             "for a single matrix product",
         ),
+        ("check", 2, "required arguments"),
+        ("chek strassen", 2, "unrecognized subcommand"),
+        ("search 2,9,2", 2, "at most 8"),
+        ("search 2 2 3 --symmetry cyclic", 2, "three equal sides"),
+        ("convert strassen --to npz", 2, "name a file"),
+        ("convert bini -o x.npz", 2, "would lose"),
         ("search 7 7 7", 2, "pass --modulo-2"),
         ("search 2 2 2 -o absent/x", 2, "cannot write absent/x"),
         ("optimize laderman -o x.uvw", 2, "keep shared sums"),
@@ -55,6 +61,76 @@ fn check_tells_valid_from_wrong_and_unreadable() {
         assert!(
             found == code && report["error"].as_str().unwrap().contains(cause),
             "{arguments}: {report}"
+        );
+    }
+}
+
+#[test]
+fn check_lists_several_files_and_the_entries_of_each() {
+    let folder = tempdir().unwrap();
+    let both = "right = ([[1]], [[1]], [[1]])\nwrong = ([[1]], [[1]], [[2]])";
+    fs::write(folder.path().join("both.py"), both).unwrap();
+    let (code, report) = run(folder.path(), "check strassen both.py");
+    let results = report["results"].as_array().unwrap().iter();
+    let results: Vec<_> = results
+        .map(|x| json!([x["scheme"], x["entry"], x["status"]]))
+        .collect();
+    let expected = json!([
+        ["strassen", null, "valid"],
+        ["both.py", "right", "valid"],
+        ["both.py", "wrong", "wrong"]
+    ]);
+    assert_eq!((code, json!(results)), (1, expected));
+    assert_eq!(run(folder.path(), "check strassen laderman").0, 0);
+    assert_eq!(run(folder.path(), "check both.py missing.txt").0, 2);
+
+    let input = fs::File::open(folder.path().join("both.py")).unwrap();
+    let output = command(folder.path())
+        .args(["check", "-"])
+        .stdin(input)
+        .output()
+        .unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(
+        text.starts_with("- --entry right: valid: 1x1x1")
+            && text.contains("\n- --entry wrong: wrong: "),
+        "{text}"
+    );
+}
+
+#[test]
+fn convert_warns_of_an_extension_that_it_does_not_know() {
+    let folder = tempdir().unwrap();
+    for (arguments, warns) in [
+        ("-o x.mat", true),
+        ("-o y.mat --to uvw", false),
+        ("-o z", false),
+    ] {
+        let mut convert = command(folder.path());
+        let output = convert
+            .args(["convert", "strassen"])
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
+        assert!(output.status.success());
+        assert_eq!(output.stderr.starts_with(b"warning: `.mat`"), warns);
+    }
+}
+
+#[test]
+fn a_symmetry_keeps_the_search_right() {
+    let folder = tempdir().unwrap();
+    for (arguments, most) in [
+        ("3,3,3 --symmetry cyclic", 26),
+        ("2x2x2 --symmetry mirrored", 7),
+    ] {
+        let (code, report) = run(
+            folder.path(),
+            &format!("search {arguments} --walks 1 --rounds 1"),
+        );
+        assert!(
+            code == 0 && report["rank"].as_u64().unwrap() <= most,
+            "{report}"
         );
     }
 }
@@ -87,7 +163,7 @@ fn convert_follows_the_extension_and_overwrites_nothing() {
     )
     .unwrap();
     let mut source = "x".to_owned();
-    for format in ["uvw", "scheme", "json", "exp"] {
+    for format in ["uvw", "scheme", "json", "npz", "exp"] {
         assert_eq!(
             run(folder.path(), &format!("convert {source} -o y.{format}")).0,
             0
@@ -118,7 +194,7 @@ fn expand_prints_the_kernel() {
             .unwrap()
             .to_owned()
     };
-    let fixed = rust("expand laderman --size 3");
+    let fixed = rust("expand laderman --size 3,3,3");
     assert!(fixed.contains("a: &[[T; 3]; 3]") && fixed.contains("rank: 23"));
     let level = rust("expand winograd");
     assert_eq!(
@@ -230,10 +306,16 @@ fn search_saves_its_best_on_ctrl_c() {
 fn bench_runs_any_exact_scheme_correctly() {
     let folder = tempdir().unwrap();
     let schemes = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/schemes");
-    for name in ["fractional", "modulo2"] {
+    for name in ["fractional", "modulo2", "complex", "root"] {
         fs::copy(format!("{schemes}/{name}.scheme"), folder.path().join(name)).unwrap();
     }
-    for scheme in ["best(2,3,4) --type i64", "fractional", "modulo2"] {
+    for scheme in [
+        "best(2,3,4) --type i64",
+        "fractional",
+        "modulo2",
+        "complex",
+        "root",
+    ] {
         let report = run(
             folder.path(),
             &format!("bench {scheme} --sizes 37x50x61 --levels 1,3 --rounds 1"),

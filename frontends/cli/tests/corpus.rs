@@ -48,7 +48,6 @@ fn every_row_gives_its_result() {
         let (code, report) = check(&folder, row);
         let refusal = match (&**ring, &**kind) {
             (_, "invalid") => Some((1, "matrix product")),
-            ("other", _) => Some((1, "sqrt(3)")),
             (_, "bilinear") if !note.contains("polynomial product") => {
                 Some((1, "no matrix product"))
             }
@@ -67,6 +66,7 @@ fn every_row_gives_its_result() {
             .into_iter()
             .map(|side| number(side))
             .collect::<Option<Vec<_>>>();
+        let ring = if ring == "other" { "Q(sqrt(3))" } else { ring };
         let found = ["shape", "rank", "ring", "kind"].map(|field| report[field].clone());
         assert_eq!(
             (code, found),
@@ -156,6 +156,8 @@ fn generated_kernels_are_right() {
         let exact = match &*row[7] {
             "Z" => "Block",
             "Q" => "Residue<1000003>",
+            // No exact type has a square root.
+            "other" => "",
             _ => "Residue<2>",
         };
         let floats = (row[7] != "Z2").then(|| {
@@ -170,6 +172,10 @@ fn generated_kernels_are_right() {
             fn fixed{number}<T: Ring>(a: &[[T; {k}]; {m}], b: &[[T; {n}]; {k}]) -> [[T; {n}]; {m}];\n"
         )
         .unwrap();
+        if exact.is_empty() {
+            writeln!(calls, "{} let _ = fixed{number}::<f64>;", floats.unwrap()).unwrap();
+            continue;
+        }
         writeln!(
             calls,
             "println!({:?}); check::<{exact}>(deep{number}, &{sizes:?}, PartialEq::eq); {}

@@ -7,7 +7,7 @@ use mm_runtime::__private::{self as runtime, Abc, Constant, Program, SchemeInfo}
 use mm_schemes::lower::{Compact, Constants};
 use mm_schemes::{Coeff, Shape, Verified};
 
-/// For an exact scheme whose map is a matrix product of this shape. The result is never freed.
+/// For a scheme with no lambda, whose map is a matrix product of this shape. The result is never freed.
 ///
 /// # Errors
 ///
@@ -20,7 +20,12 @@ pub fn info(scheme: &Verified, shape: Shape) -> Result<&'static SchemeInfo> {
         products,
         terms,
     } = Compact::new(scheme, &mut constants);
+    let needs_floats = scheme.domain().needs_floats();
     let constant = |(index, coeff): (usize, &Coeff)| {
+        if needs_floats && coeff.to_i64().is_none() {
+            let value = coeff.to_complex();
+            return Ok(Constant::complex(index, value.re, value.im));
+        }
         let too_long = || format!("the coefficient {coeff} does not fit in 128 bits");
         let (numerator, denominator) = coeff.to_fraction().with_context(too_long)?;
         Ok(Constant::new(index, numerator, denominator))

@@ -4,10 +4,11 @@ use mm_runtime::Matrix;
 use mm_runtime::bits::BitMatrix;
 use mm_runtime::linalg::{Echelon, Error};
 use numpy::{PyArray1, PyArrayMethods};
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::bits::{self, Bit};
+use crate::memory::check_room;
 use crate::stack::{Array, Number, Stack};
 use crate::threads::run_in_pool;
 
@@ -59,7 +60,8 @@ pub fn nullspace<'py>(a: &Array<'py>, p: u64) -> PyResult<Bound<'py, PyAny>> {
         p,
         a,
         [],
-        |echelon| check_room(cols, cols - echelon.rank(), p).map(|()| echelon.nullspace()),
+        |echelon| check_room(cols, cols - echelon.rank(), entry_bytes(p))
+            .map(|()| echelon.nullspace()),
         Found::into_array
     )
 }
@@ -77,7 +79,7 @@ pub fn inverse<'py>(a: &Array<'py>, p: u64) -> PyResult<Bound<'py, PyAny>> {
 
 #[pyfunction]
 pub fn solve<'py>(a: &Array<'py>, b: &Array<'py>, p: u64) -> PyResult<Bound<'py, PyAny>> {
-    check_room(cols(a), cols(b), p)?;
+    check_room(cols(a), cols(b), entry_bytes(p))?;
     eliminated!(
         p,
         a,
@@ -89,7 +91,10 @@ pub fn solve<'py>(a: &Array<'py>, b: &Array<'py>, p: u64) -> PyResult<Bound<'py,
 
 fn stack<'a, T: Number>(array: &'a Array) -> PyResult<Stack<'a, T>> {
     let stack = Stack::new(array).filter(|stack| stack.count() == 1);
-    stack.ok_or_else(|| PyValueError::new_err("expected one matrix of native words"))
+    let stack =
+        stack.ok_or_else(|| PyValueError::new_err("expected one matrix of native words"))?;
+    let (rows, cols) = stack.size();
+    check_room(rows, cols, size_of::<T>()).map(|()| stack)
 }
 
 fn cols(array: &Array) -> usize {
@@ -102,15 +107,8 @@ fn linalg_error(error: Error) -> PyErr {
     LinAlgError::new_err(error.to_string())
 }
 
-/// A result can be far larger than the operands, and Rust would abort if it did not fit.
-fn check_room(rows: usize, cols: usize, p: u64) -> PyResult<()> {
-    let each = if p == 2 { 1 } else { size_of::<u64>() };
-    let mut probe = Vec::<u8>::new();
-    let outcome = probe.try_reserve_exact(rows.saturating_mul(cols).saturating_mul(each));
-    std::hint::black_box(&probe);
-    outcome.map_err(|_| {
-        PyMemoryError::new_err(format!("no memory for a result of shape ({rows}, {cols})"))
-    })
+fn entry_bytes(p: u64) -> usize {
+    if p == 2 { 1 } else { size_of::<u64>() }
 }
 
 /// A matrix that elimination gives.

@@ -4,6 +4,7 @@
 mod big;
 mod bits;
 mod echelon;
+mod memory;
 mod product;
 mod scheme;
 mod stack;

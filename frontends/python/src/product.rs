@@ -1,6 +1,6 @@
 //! Products of arrays of numbers.
 
-use mm_runtime::__private::{Depth, Domain, Integers, Options, Rationals, SchemeInfo};
+use mm_runtime::__private::{Complexes, Depth, Domain, Integers, Options, Rationals, SchemeInfo};
 use mm_runtime::__private::{contiguous_row, matmul_by, modular_matmul_by};
 use mm_runtime::bits::BitMatrix;
 use mm_runtime::{MatMut, MatRef};
@@ -8,6 +8,7 @@ use num_complex::Complex;
 use pyo3::prelude::*;
 
 use crate::bits::{self, Bit};
+use crate::memory::check_room;
 use crate::scheme::{Elements, Scheme};
 use crate::stack::{Array, Number, Output, Stack, kind};
 use crate::threads::{run_in_pool, run_products};
@@ -60,7 +61,7 @@ pub fn multiply(
         ((b'i' | b'u', 1), Some(2)) if is_plain => {
             of_bits(arrays, Bit::Odd, mm_runtime::bits::matmul)
         }
-        (_, Some(..=2)) if is_plain => Ok(false),
+        (_, Some(2)) if is_plain => Ok(false),
         ((b'u', 8), Some(p @ 2..)) => of_residues(arrays, p, false, method),
         ((b'i', 8), Some(p @ 2..=SIGN)) => of_residues(arrays, p, true, method),
         // Integers wrap, so their signs make no difference.
@@ -68,14 +69,10 @@ pub fn multiply(
         ((b'i' | b'u', 2), None) => of_ring::<u16, Integers>(arrays, Elements::Integers, method),
         ((b'i' | b'u', 4), None) => of_ring::<u32, Integers>(arrays, Elements::Integers, method),
         ((b'i' | b'u', 8), None) => of_ring::<u64, Integers>(arrays, Elements::Integers, method),
-        ((b'f', 4), None) => of_ring::<f32, Rationals<1>>(arrays, Elements::Floats, method),
-        ((b'f', 8), None) => of_ring::<f64, Rationals<1>>(arrays, Elements::Floats, method),
-        ((b'c', 8), None) => {
-            of_ring::<Complex<f32>, Rationals<1>>(arrays, Elements::Floats, method)
-        }
-        ((b'c', 16), None) => {
-            of_ring::<Complex<f64>, Rationals<1>>(arrays, Elements::Floats, method)
-        }
+        ((b'f', 4), None) => of_ring::<f32, Rationals<1>>(arrays, Elements::Reals, method),
+        ((b'f', 8), None) => of_ring::<f64, Rationals<1>>(arrays, Elements::Reals, method),
+        ((b'c', 8), None) => of_complex::<f32>(arrays, method),
+        ((b'c', 16), None) => of_complex::<f64>(arrays, method),
         _ => Ok(false),
     }
 }
@@ -134,6 +131,19 @@ fn of_ring<T: Number, D: Domain<T>>(
     })
 }
 
+fn of_complex<F>(arrays: [&Array; 3], method: Method) -> PyResult<bool>
+where
+    Complex<F>: Number,
+    Complexes: Domain<Complex<F>>,
+    Rationals<1>: Domain<Complex<F>>,
+{
+    if method.scheme.is_some_and(Scheme::is_complex) {
+        of_ring::<Complex<F>, Complexes>(arrays, Elements::Complexes, method)
+    } else {
+        of_ring::<Complex<F>, Rationals<1>>(arrays, Elements::Complexes, method)
+    }
+}
+
 /// Words need not be reduced, but must not be negative.
 fn of_residues(arrays: [&Array; 3], p: u64, is_signed: bool, method: Method) -> PyResult<bool> {
     let Some(mut products) = Products::<u64>::new(arrays) else {
@@ -141,9 +151,8 @@ fn of_residues(arrays: [&Array; 3], p: u64, is_signed: bool, method: Method) -> 
     };
     let info = method.info(Elements::Residues(p))?;
     run_products(arrays[0].py(), products.count, products.sides, |threads| {
-        let mut matrices = (0..products.count)
-            .flat_map(|index| [&products.a, &products.b].map(|x| x.matrix(index)));
-        if is_signed && matrices.any(|matrix| all_bits(matrix) & SIGN != 0) {
+        let bits = |index| all_bits(products.a.matrix(index)) | all_bits(products.b.matrix(index));
+        if is_signed && (0..products.count).any(|index| bits(index) & SIGN != 0) {
             return false;
         }
         products.for_each(|a, b, c| modular_matmul_by(p, info, method.options(threads), a, b, c));
@@ -184,6 +193,9 @@ fn of_bits(
     if sides.iter().all(|&side| side <= SMALL_SIDE) {
         run_products(arrays[0].py(), count, sides, |_| work())
     } else {
+        let [m, k, n] = sides;
+        // Each entry of the operands becomes a bit.
+        check_room(m.max(n), k.div_ceil(8), 2)?;
         run_in_pool(arrays[0].py(), work)
     }
 }

@@ -13,7 +13,8 @@ use pyo3::prelude::*;
 #[derive(Clone, Copy)]
 pub enum Elements {
     Integers,
-    Floats,
+    Reals,
+    Complexes,
     Residues(u64),
 }
 
@@ -57,9 +58,14 @@ impl Scheme {
         })
     }
 
+    pub fn is_complex(&self) -> bool {
+        self.verified.domain().is_complex()
+    }
+
     pub fn info_for(&self, elements: Elements) -> PyResult<&'static SchemeInfo> {
         match (self.verified.domain(), elements) {
-            (Domain::Modulo2, Elements::Integers | Elements::Floats | Elements::Residues(3..)) => {
+            (Domain::Modulo2, Elements::Residues(2)) => {}
+            (Domain::Modulo2, _) => {
                 return Err(value_error(
                     "this scheme holds only modulo 2, so it needs modulus=2",
                 ));
@@ -67,6 +73,15 @@ impl Scheme {
             (Domain::Rationals, Elements::Integers) => {
                 let cause =
                     "this scheme has fractions, so it needs floats or a modulus, and not integers";
+                return Err(PyTypeError::new_err(cause));
+            }
+            (_, Elements::Complexes) => {}
+            (domain, _) if domain.is_complex() => {
+                let cause = "this scheme has complex coefficients, so it needs a complex dtype";
+                return Err(PyTypeError::new_err(cause));
+            }
+            (domain, Elements::Integers | Elements::Residues(_)) if domain.needs_floats() => {
+                let cause = format!("this scheme is over {domain}, so it needs floats");
                 return Err(PyTypeError::new_err(cause));
             }
             _ => {}
@@ -87,15 +102,10 @@ impl Scheme {
 
 #[pymethods]
 impl Scheme {
-    /// From the bytes of an npz archive.
+    /// From the content of a file.
     #[staticmethod]
-    fn of_arrays(py: Python<'_>, archive: &[u8]) -> PyResult<Self> {
-        Self::new(py, || read::from_arrays(archive))
-    }
-
-    #[staticmethod]
-    fn of_text(py: Python<'_>, text: &str) -> PyResult<Self> {
-        Self::new(py, || read::from_bytes(text.as_bytes(), None))
+    fn of_bytes(py: Python<'_>, content: &[u8]) -> PyResult<Self> {
+        Self::new(py, || read::from_bytes(content, None))
     }
 
     #[staticmethod]
@@ -116,6 +126,11 @@ impl Scheme {
     #[getter]
     fn rank(&self) -> usize {
         self.verified.rank()
+    }
+
+    #[getter]
+    fn residual(&self) -> Option<f64> {
+        self.verified.residual()
     }
 
     #[getter]

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use mm_runtime::{MatMut, MatRef};
 use num_complex::Complex;
-use numpy::npyffi::NPY_ARRAY_WRITEABLE;
+use numpy::npyffi::{_PyArray_GET_ITEM_DATA, NPY_ARRAY_WRITEABLE};
 use numpy::{PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::Bound;
 
@@ -58,7 +58,7 @@ impl<'a, T: Number> Stack<'a, T> {
     pub fn new(array: &'a Array) -> Option<Self> {
         let (letter, bytes) = kind(array)?;
         // SAFETY: the array is alive, and the thread is attached.
-        let origin = unsafe { (*array.as_array_ptr()).data }.cast::<T>();
+        let origin = unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).data }.cast::<T>();
         let is_whole = |(&len, stride): (&usize, &isize)| len < 2 || stride % bytes as isize == 0;
         let axes = zip(array.shape(), array.strides());
         let is_number = b"biufc".contains(&letter) && bytes == size_of::<T>();
@@ -163,7 +163,9 @@ impl<'a, T: Number> Output<'a, T> {
     pub fn new(array: &'a Array, operands: [&Stack<T>; 2]) -> Option<Self> {
         let stack = Stack::new(array)?;
         // SAFETY: the array is alive, and the thread is attached.
-        let is_writable = unsafe { (*array.as_array_ptr()).flags } & NPY_ARRAY_WRITEABLE != 0;
+        let is_writable = unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).flags }
+            & NPY_ARRAY_WRITEABLE
+            != 0;
         let own = stack.extent();
         let is_apart = |other: Range<usize>| other.end <= own.start || own.end <= other.start;
         let is_alone = stack.is_nested() && operands.map(Stack::extent).into_iter().all(is_apart);

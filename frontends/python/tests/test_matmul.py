@@ -85,7 +85,7 @@ def test_out_of_any_dtype_and_layout(shapes, dtype, out_dtype, layout, random):
         assert mm.matmul(a, b, out) is out
         np.testing.assert_array_equal(out, (expected + np.asarray(a @ b).astype(out_dtype)))
     else:
-        with pytest.raises(TypeError, match=out_dtype.name):
+        with pytest.raises(TypeError, match=re.escape(repr(out.dtype))):
             mm.matmul(a, b, out)
         assert (out == 1).all()
 

@@ -91,6 +91,10 @@ def test_bad_arguments():
         mm.inv([[1, 2]], 7)
     with pytest.raises(MemoryError):
         mm.nullspace(np.zeros((0, 2**23), int), 7)
+    vast = np.broadcast_to(np.uint8(1), (2, 2**50))
+    for call in (lambda: mm.rank(vast, 2), lambda: mm.matmul(vast, vast.T, modulus=2)):
+        with pytest.raises(MemoryError):
+            call()
 
 
 def gauss_jordan(a, p):

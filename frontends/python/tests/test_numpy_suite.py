@@ -16,5 +16,5 @@ def in_place_of_numpys(monkeypatch):
     monkeypatch.setattr(np, "matmul", mm.matmul)
 
 
-class TestMatmul(theirs.TestMatmul):  # type: ignore[name-defined]
+class TestMatmul(theirs.TestMatmul):
     matmul = staticmethod(mm.matmul)

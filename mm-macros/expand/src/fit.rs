@@ -45,6 +45,20 @@ pub(crate) fn fit(
     if !is_matrix && arguments.leaf != Leaf::Classical && !matches!(form, Form::Matrices) {
         return Err(checked.error("`leaf` is for blocks of matrices, and this function has none"));
     }
+    if let Some(residual) = checked.scheme.residual() {
+        if !matches!(arguments.lambda, Some((Lambda::Small(None), _))) {
+            return Err(checked.error(format!(
+                "this scheme holds only numerically, with a residual of {residual:.1e}; add `approximate`, with no \
+                 `lambda`, to accept that on floats"
+            )));
+        }
+        // The cost model knows nothing of that error, so it does not choose the depth.
+        return Ok(Fitted {
+            checked,
+            form,
+            depth: depth.or(Some(Depth::Levels(1))),
+        });
+    }
     let (lambda, span) = match (arguments.lambda, checked.scheme.is_approximate()) {
         (None, false) => {
             return Ok(Fitted {

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use super::complex::ByRealProducts;
+use super::complex::{ByComplexSums, ByRealProducts};
 use super::integers::{self, Words};
 use super::{Cast, Engine, Native, Tuned};
 use crate::bits::{self, Square};
@@ -14,7 +14,7 @@ use crate::kernel::{Beta, Recipe};
 use crate::machine::workspace::SHARED;
 use crate::matrix::Same;
 use crate::modular::{self, Residues};
-use crate::scheme::{Domain, Integers, Leaf};
+use crate::scheme::{Complexes, Domain, Integers, Leaf};
 use crate::select::Options;
 use crate::{MatMut, MatRef};
 
@@ -97,6 +97,12 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
         };
     }
     if matches!(leaf, Leaf::Classical) {
+        if const { D::IS_COMPLEX } {
+            let single = recipe.compile::<_, ScalarPass<Complexes>>();
+            let double = recipe.compile::<_, ScalarPass<Complexes>>();
+            if_same!(Complex<f32>, ByComplexSums::<f32>::new(single));
+            if_same!(Complex<f64>, ByComplexSums::<f64>::new(double));
+        }
         if_same!(f32, f32::engine(recipe));
         if_same!(f64, f64::engine(recipe));
         if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));

@@ -11,6 +11,7 @@ pub struct Constant {
     pub(crate) denominator: u128,
     /// Its value in `f32` and in `f64`.
     floats: (f32, f64),
+    pub(crate) imaginary: f64,
 }
 
 impl Constant {
@@ -22,6 +23,7 @@ impl Constant {
             numerator,
             denominator,
             floats: (value as f32, value),
+            imaginary: 0.0,
         }
     }
 
@@ -32,6 +34,15 @@ impl Constant {
             numerator: 0,
             denominator: 0,
             floats: (single as f32, double),
+            imaginary: 0.0,
+        }
+    }
+
+    /// One with a square root, or from a numerical search. Only floats can use it.
+    pub const fn complex(index: usize, real: f64, imaginary: f64) -> Self {
+        Self {
+            imaginary,
+            ..Self::approximate(index, real, real)
         }
     }
 

@@ -21,6 +21,9 @@ pub trait Domain<T: Ring> {
     /// extracted.
     const IS_SHIFTED: bool = false;
 
+    /// Whether the scheme cannot run on real and imaginary parts apart.
+    const IS_COMPLEX: bool = false;
+
     /// The constant as an element.
     fn evaluate(constant: Constant) -> T {
         ring::integer(constant.numerator)
@@ -49,7 +52,15 @@ pub enum Rationals<const DENOMINATOR: u128> {}
 #[derive(Debug)]
 pub enum Modulo2 {}
 
-/// Approximate schemes, with a small lambda.
+/// Schemes with the square root of a positive number.
+#[derive(Debug)]
+pub enum Reals {}
+
+/// Schemes with complex coefficients.
+#[derive(Debug)]
+pub enum Complexes {}
+
+/// Approximate schemes with a small lambda, and real ones that hold only numerically.
 #[derive(Debug)]
 pub enum Floats {}
 
@@ -67,6 +78,30 @@ pub trait Inexact: Ring {
     fn of(constant: Constant) -> Self;
 }
 
+/// The same types, for another message.
+#[diagnostic::on_unimplemented(
+    message = "this scheme has a square root, so it needs floats, and `{Self}` is none"
+)]
+pub trait HasRoots: Ring {
+    fn of(constant: Constant) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Inexact> HasRoots for T {
+    #[inline]
+    fn of(constant: Constant) -> Self {
+        Inexact::of(constant)
+    }
+}
+
+/// Complex floats.
+#[diagnostic::on_unimplemented(
+    message = "this scheme has complex coefficients, so it needs complex floats, and `{Self}` is none"
+)]
+pub trait ComplexFloat: Ring {
+    fn of(constant: Constant) -> Self;
+}
+
 macro_rules! inexact {
     ($($float:ty)*) => {$(
         #[diagnostic::do_not_recommend]
@@ -81,7 +116,15 @@ macro_rules! inexact {
         impl Inexact for Complex<$float> {
             #[inline]
             fn of(constant: Constant) -> Self {
-                <$float>::of(constant).into()
+                <$float as Inexact>::of(constant).into()
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl ComplexFloat for Complex<$float> {
+            #[inline]
+            fn of(constant: Constant) -> Self {
+                Self::new(Inexact::of(constant), constant.imaginary as $float)
             }
         }
     )*};
@@ -100,6 +143,22 @@ pub trait Word: Ring + PrimInt {}
 impl<T: Ring + PrimInt> Word for T {}
 
 impl<T: Inexact> Domain<T> for Floats {
+    #[inline]
+    fn evaluate(constant: Constant) -> T {
+        Inexact::of(constant)
+    }
+}
+
+impl<T: HasRoots> Domain<T> for Reals {
+    #[inline]
+    fn evaluate(constant: Constant) -> T {
+        T::of(constant)
+    }
+}
+
+impl<T: ComplexFloat> Domain<T> for Complexes {
+    const IS_COMPLEX: bool = true;
+
     #[inline]
     fn evaluate(constant: Constant) -> T {
         T::of(constant)

@@ -9,7 +9,9 @@ mod leaf;
 mod settings;
 
 pub use arithmetic::{Arithmetic, Constant, Scalars, Slots};
-pub use domain::{BitField, Domain, Floats, Integers, Modulo2, Needs, Rationals, Word};
+pub use domain::{
+    BitField, Complexes, Domain, Floats, Integers, Modulo2, Needs, Rationals, Reals, Word,
+};
 pub(crate) use forms::{Forms, Summand};
 pub use info::{Compact, Passes, Program, SchemeInfo};
 pub use leaf::Leaf;
@@ -19,7 +21,7 @@ pub use settings::{Depth, Settings};
 /// members are not for use by hand, and may change.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an exact scheme for one matrix product",
-    note = "define one with `include_scheme!`; a scheme that uses lambda needs `approximate` in `#[mm_scheme]`"
+    note = "define one with `include_scheme!`; one that uses lambda, or holds only numerically, needs `approximate` in `#[mm_scheme]`"
 )]
 pub trait Scheme: 'static {
     /// The coefficients that the scheme needs.

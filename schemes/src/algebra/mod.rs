@@ -5,6 +5,7 @@ mod form;
 mod program;
 mod residues;
 
+pub(crate) use coeff::check_one_root;
 pub use coeff::{Coeff, Rational};
 pub use form::Form;
 pub use program::LinearProgram;

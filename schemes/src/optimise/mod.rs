@@ -55,9 +55,10 @@ const WALK_SHARE: usize = 1000;
 impl Verified {
     /// The same products with as few additions as the search finds, and never with more than now.
     /// Each new program is checked against the verified factors, so a dense scheme stays as it is.
+    /// So does a numerical one, whose factors have nothing in common.
     #[must_use]
     pub fn optimised(mut self, effort: Effort) -> Self {
-        if self.is_dense() {
+        if self.is_dense() || self.is_numerical() {
             return self;
         }
         for stage in Stage::ALL {
@@ -132,12 +133,10 @@ impl Search<'_> {
             .map(|(_, coeff)| coeff)
             .collect();
         let ratios = distinct.len().pow(2).saturating_sub(64);
-        // An approximate scheme is never rewired, so more attempts would find little.
-        for attempt in 0..if self.scheme.is_approximate() {
-            8
-        } else {
-            usize::MAX
-        } {
+        // Sums that cancel would lose the small terms of an approximate scheme, and a root has no
+        // residue for a circuit to know it by. With no rewiring, more attempts would find little.
+        let is_symbolic = self.scheme.is_symbolic();
+        for attempt in 0..if is_symbolic { 8 } else { usize::MAX } {
             if best.additions() <= floor || self.spend(TERM_STEPS / 4 * size(&best)).is_none() {
                 break;
             }
@@ -161,8 +160,7 @@ impl Search<'_> {
                     self.turned(&shared)
                 }
             };
-            // Sums that cancel would lose the small terms of an approximate scheme.
-            if !self.scheme.is_approximate() {
+            if !is_symbolic {
                 found = self.rewired(found);
             }
             if cost(&found) <= cost(&best) {

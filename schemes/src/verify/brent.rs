@@ -25,6 +25,13 @@ pub(super) fn check(
     target: &Tensor,
     modulo_2: bool,
 ) -> Result<Verdict, Error> {
+    let coefficients = factors.iter().flatten().flat_map(Form::terms);
+    let radicand = coefficients
+        .map(|(_, coeff)| coeff)
+        .find_map(Coeff::radicand);
+    if let Some(radicand) = radicand {
+        return check_with_root(factors, target, radicand);
+    }
     // With the target subtracted as further products, every sum must come to zero.
     let negated: [Vec<Form>; 3] = [0, 1, 2].map(|side| {
         let coeff = |value: &Coeff| if side == 2 { -value } else { Coeff::ONE };
@@ -56,6 +63,40 @@ pub(super) fn check(
         return Ok(Verdict::TooLong(steps.saturating_mul(weight)));
     }
     Ok(find(&sides, target.lengths, modulo_2).map_or_else(Verdict::Fails, Verdict::Holds))
+}
+
+/// Each product becomes four over the rationals. The entries of c are doubled: the second half
+/// takes the multiples of the root, which must cancel.
+fn check_with_root(
+    factors: &[Vec<Form>; 3],
+    target: &Tensor,
+    radicand: i64,
+) -> Result<Verdict, Error> {
+    let [a, b, c] = target.lengths;
+    let part = |form: &Form, part: usize| -> Form {
+        let terms = form.terms().iter();
+        let terms = terms.map(|(at, coeff)| (*at, coeff.parts(radicand)[part].clone()));
+        terms.collect()
+    };
+    let root = Coeff::with_root(radicand, [Coeff::ZERO, Coeff::ONE]);
+    let powers = [Coeff::ONE, root, radicand.into()];
+    let mut rational = <[Vec<Form>; 3]>::default();
+    for ((left, right), spread) in factors[0].iter().zip(&factors[1]).zip(&factors[2]) {
+        for (of_left, of_right) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let spread = spread.scaled(&powers[of_left + of_right]);
+            rational[0].push(part(left, of_left));
+            rational[1].push(part(right, of_right));
+            rational[2].push(part(&spread, 0) + part(&spread, 1).renamed(|at| c + at));
+        }
+    }
+    let doubled = Tensor {
+        lengths: [a, b, 2 * c],
+        entries: target.entries.clone(),
+    };
+    Ok(match check(&rational, &doubled, false)? {
+        Verdict::Fails([i, j, h]) => Verdict::Fails([i, j, h % c]),
+        verdict => verdict,
+    })
 }
 
 type Finder = fn(&[Cleared; 3], [usize; 3], bool) -> Result<[u32; 2], [usize; 3]>;

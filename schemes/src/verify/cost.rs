@@ -2,7 +2,7 @@
 
 use crate::{Coeff, Form, Scheme, Stage, limits};
 
-/// Neither holds for an approximate scheme, which only the exact proof can check.
+/// Neither holds for a scheme with lambda or a root, which only the exact proof can check.
 pub(super) struct Cost {
     /// Expanding the shared sums would take too long, so the randomised test must do.
     pub is_too_dense: bool,
@@ -14,7 +14,7 @@ pub(super) struct Cost {
 impl Cost {
     /// The counts are bounds, which leave out what cancels.
     pub fn of(scheme: &Scheme) -> Self {
-        if scheme.is_approximate() {
+        if scheme.is_symbolic() {
             return Self {
                 is_too_dense: false,
                 is_worth_screening: false,

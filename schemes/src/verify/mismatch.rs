@@ -2,6 +2,8 @@
 
 use crate::{Coeff, Form, Scheme, Stage};
 
+const LONGEST_VALUE: usize = 30;
+
 /// Names the equation for these entries of a, b and c. Matrix indices start at `origin`.
 pub(super) fn describe(scheme: &Scheme, position: [usize; 3], origin: usize) -> String {
     let map = scheme.map();
@@ -16,6 +18,12 @@ pub(super) fn describe(scheme: &Scheme, position: [usize; 3], origin: usize) -> 
     let (found, modulo) = match found.modulo_2() {
         Some(reduced) if scheme.is_modulo_2() => (reduced, " modulo 2"),
         _ => (found, ""),
+    };
+    // A sum of products of decimals has dozens of digits.
+    let found = match (found.to_string(), found.to_complex()) {
+        (exact, _) if exact.len() <= LONGEST_VALUE || found.has_lambda() => exact,
+        (_, near) if near.im == 0.0 => format!("about {}", near.re as f32),
+        (_, near) => format!("about {near:.7}"),
     };
     format!(
         "this does not compute the {map}{modulo}: in {c}, the term {a}*{b} has coefficient {found}, \
@@ -43,5 +51,8 @@ fn coefficient(scheme: &Scheme, position: [usize; 3]) -> Coeff {
         .zip(&y)
         .zip(&z)
         .fold(Coeff::ZERO, |sum, ((x, y), z)| &sum + &(&(x * y) * z));
+    if !sum.has_lambda() {
+        return sum;
+    }
     Coeff::from_terms(sum.terms().into_iter().filter(|(power, _)| *power <= 0))
 }

@@ -3,11 +3,13 @@
 mod brent;
 mod cost;
 mod mismatch;
+mod residual;
 mod sample;
 
 use std::fmt;
 use std::ops::Deref;
 
+use crate::algebra::check_one_root;
 use crate::{BilinearMap, Coeff, Error, Form, LinearProgram, Scheme, Stage, limits};
 use brent::Verdict;
 use cost::Cost;
@@ -19,6 +21,13 @@ pub enum Domain {
     Integers,
     /// Fractions: the scheme holds where its denominators are invertible.
     Rationals,
+    /// Fractions, and the square root of this number. For -1 that is i.
+    Quadratic(i64),
+    /// Floats: the scheme holds only within its [residual](Verified::residual).
+    Numerical {
+        /// Whether they have imaginary parts.
+        is_complex: bool,
+    },
     /// The scheme holds only where 1 + 1 = 0.
     Modulo2,
     /// Integers, and the result stands among other bits; see [`Verified::in_bit_fields`].
@@ -30,11 +39,30 @@ pub enum Domain {
     },
 }
 
+impl Domain {
+    /// Whether the coefficients are real or complex numbers that only floats can stand for.
+    pub fn needs_floats(self) -> bool {
+        matches!(self, Self::Quadratic(_) | Self::Numerical { .. })
+    }
+
+    /// Whether those floats must be complex.
+    pub fn is_complex(self) -> bool {
+        matches!(
+            self,
+            Self::Quadratic(..0) | Self::Numerical { is_complex: true }
+        )
+    }
+}
+
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Integers | Self::BitField { .. } => "Z",
             Self::Rationals => "Q",
+            Self::Quadratic(-1) => "Q(i)",
+            Self::Quadratic(radicand) => return write!(f, "Q(sqrt({radicand}))"),
+            Self::Numerical { is_complex: false } => "R",
+            Self::Numerical { is_complex: true } => "C",
             Self::Modulo2 => "Z2",
         })
     }
@@ -48,6 +76,8 @@ pub enum Proof {
     /// On random operands modulo a random prime, since the equations are too many. A wrong scheme
     /// passes with a probability below 2^-50.
     Randomised,
+    /// By every equation in floats, within [`limits::RESIDUAL`].
+    Numerical,
 }
 
 /// A scheme that satisfies its Brent equations. Only [`Scheme::verify`] makes one, and only one of
@@ -60,6 +90,7 @@ pub struct Verified {
     /// The lowest and the highest.
     error_powers: [u32; 2],
     proof: Proof,
+    residual: Option<f64>,
     bit_field: Option<Domain>,
 }
 
@@ -82,6 +113,10 @@ impl Scheme {
         scheme.check_rank()?;
         let wrong =
             |scheme: &Self, position| Error::wrong(mismatch::describe(scheme, position, origin));
+        check_one_root(scheme.coefficients(), scheme.radicand())?;
+        if scheme.is_numerical() {
+            return scheme.verify_in_floats(origin);
+        }
         let cost = Cost::of(&scheme);
         if cost.is_worth_screening
             && let Some(position) = sample::failure(&scheme)
@@ -101,7 +136,7 @@ impl Scheme {
             Verdict::Holds(error_powers) => Ok((error_powers, Proof::Exact)),
             Verdict::Fails(position) => Err(position),
             Verdict::TooLong(steps) => {
-                if scheme.is_approximate() {
+                if scheme.is_symbolic() {
                     limits::check(
                         steps,
                         limits::VERIFICATION_STEPS,
@@ -134,11 +169,34 @@ impl Scheme {
             factors,
             error_powers,
             proof,
+            residual: None,
             bit_field: None,
         })
     }
 
-    fn expanded(&self) -> Result<[Vec<Form>; 3], Error> {
+    fn verify_in_floats(self, origin: usize) -> Result<Verified, Error> {
+        if self.is_approximate() || self.is_modulo_2() {
+            return Err(Error::unreadable(
+                "a scheme that holds only numerically can have no lambda and no modulus",
+            ));
+        }
+        let factors = self.expanded()?;
+        let (residual, position) = residual::largest(&factors, &self.map().tensor())?;
+        if residual.is_nan() || residual > limits::RESIDUAL {
+            return Err(Error::wrong(mismatch::describe(&self, position, origin)));
+        }
+        Ok(Verified {
+            scheme: self,
+            factors: Some(factors),
+            error_powers: [0; 2],
+            proof: Proof::Numerical,
+            residual: Some(residual),
+            bit_field: None,
+        })
+    }
+
+    /// For each product, its factors in terms of A and B, and its coefficients in C.
+    pub(crate) fn expanded(&self) -> Result<[Vec<Form>; 3], Error> {
         let [left, right, output] = Stage::ALL.map(|stage| self.program(stage).expanded());
         Ok([left?, right?, Form::transposed(&output?, self.rank())])
     }
@@ -179,6 +237,7 @@ impl Verified {
             factors,
             error_powers: [0; 2],
             proof: Proof::Exact,
+            residual: None,
             bit_field,
         })
     }
@@ -205,8 +264,13 @@ impl Verified {
             field
         } else if self.is_modulo_2() {
             Domain::Modulo2
+        } else if self.is_numerical() {
+            let is_complex = self.radicand().is_some_and(i64::is_negative);
+            Domain::Numerical { is_complex }
         } else if self.coefficients().all(Coeff::is_integral) {
             Domain::Integers
+        } else if let Some(radicand) = self.radicand() {
+            Domain::Quadratic(radicand)
         } else {
             Domain::Rationals
         }
@@ -220,6 +284,11 @@ impl Verified {
     /// The lowest such power.
     pub(crate) fn error_order(&self) -> u32 {
         self.error_powers[0]
+    }
+
+    /// The largest error of a Brent equation, if the scheme holds only numerically.
+    pub fn residual(&self) -> Option<f64> {
+        self.residual
     }
 
     /// How it was verified.
@@ -246,8 +315,8 @@ impl Verified {
                 .collect();
             difference.terms().iter().all(|(_, coeff)| is_zero(coeff))
         };
-        let keeps_ring =
-            self.domain() == Domain::Rationals || program.coefficients().all(Coeff::is_integral);
+        let keeps_ring = matches!(self.domain(), Domain::Rationals | Domain::Quadratic(_))
+            || program.coefficients().all(Coeff::is_integral);
         let mut programs = Stage::ALL.map(|stage| self.program(stage).clone());
         programs[stage as usize] = program;
         if keeps_ring

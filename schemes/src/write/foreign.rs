@@ -98,7 +98,10 @@ fn json_cell(coeff: &Coeff) -> String {
         .map_or_else(|| format!("\"{}\"", cell(coeff)), |small| small.to_string())
 }
 
-fn with_third_transposed(scheme: &Verified, Shape { m, n, .. }: Shape) -> [Vec<Form>; 3] {
+pub(super) fn with_third_transposed(
+    scheme: &Verified,
+    Shape { m, n, .. }: Shape,
+) -> [Vec<Form>; 3] {
     let third = scheme
         .factors(Stage::Output)
         .iter()
@@ -120,6 +123,9 @@ fn dense(form: &Form, length: usize, cell: fn(&Coeff) -> String) -> Vec<String> 
 
 /// A coefficient with no space in it. Lambda is `x`, and `x2i` is its power -2.
 fn cell(coeff: &Coeff) -> String {
+    if coeff.radicand().is_some() {
+        return coeff.to_string().replace(' ', "");
+    }
     let term = |(power, value): &(i32, Rational)| {
         let number = value.to_string();
         let factor = if matches!(&*number, "1" | "-1") {

@@ -1,12 +1,21 @@
 //! The `.scheme` format, as assignments that keep the shared sums.
 
 use super::sum;
-use crate::{BilinearMap, Form, Shape, Stage, Tensor, Verified};
+use crate::{BilinearMap, Coeff, Form, Shape, Stage, Tensor, Verified};
 
 /// The `.scheme` text of a scheme. Reading it gives the same three programs.
 pub fn native(scheme: &Verified) -> String {
     let map = scheme.map();
-    let mut header = declarations(map);
+    let mut header = Vec::new();
+    // Any other scheme stays readable by every release.
+    header.extend(
+        scheme
+            .domain()
+            .needs_floats()
+            .then(|| "format 2".to_owned()),
+    );
+    header.extend(declarations(map));
+    header.extend(scheme.is_numerical().then(|| "numerical".to_owned()));
     header.extend(scheme.is_modulo_2().then(|| "modulo 2".to_owned()));
 
     let [left, right, output] = Stage::ALL.map(|stage| Names { scheme, stage });
@@ -115,10 +124,19 @@ impl Names<'_> {
     }
 
     fn sum(&self, form: &Form) -> String {
-        sum::sum(form, |variable| self.variable(variable))
+        let number: fn(&Coeff) -> String = if self.scheme.is_numerical() {
+            |coeff| format!("{coeff:#}")
+        } else {
+            Coeff::to_string
+        };
+        sum::spelt(form, |variable| self.variable(variable), number)
     }
 
+    /// In brackets, unless it is one variable.
     fn factor(&self, form: &Form) -> String {
-        sum::factor(form, |variable| self.variable(variable))
+        match form.terms() {
+            [(variable, coeff)] if *coeff == Coeff::ONE => self.variable(*variable),
+            _ => format!("({})", self.sum(form)),
+        }
     }
 }

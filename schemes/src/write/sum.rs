@@ -4,6 +4,15 @@ use crate::{Coeff, Form};
 
 /// Such as `a12 - 2*a11`, given the name of each variable.
 pub(super) fn sum(form: &Form, name: impl Fn(usize) -> String) -> String {
+    spelt(form, name, Coeff::to_string)
+}
+
+/// The same, with another way to print a coefficient.
+pub(super) fn spelt(
+    form: &Form,
+    name: impl Fn(usize) -> String,
+    number: fn(&Coeff) -> String,
+) -> String {
     // A positive term goes first, to spare a leading sign.
     let mut terms: Vec<_> = form.terms().iter().collect();
     if let Some(positive) = terms.iter().position(|(_, coeff)| !coeff.is_negative()) {
@@ -18,7 +27,7 @@ pub(super) fn sum(form: &Form, name: impl Fn(usize) -> String) -> String {
             (false, true) => " - ",
         };
         if !coeff.is_sign() {
-            text += &format!("{}*", coeff.abs());
+            text += &format!("{}*", number(&coeff.abs()));
         }
         text += &name(*variable);
     }
@@ -26,13 +35,5 @@ pub(super) fn sum(form: &Form, name: impl Fn(usize) -> String) -> String {
         "0".to_owned()
     } else {
         text
-    }
-}
-
-/// The same, in brackets unless it is one variable.
-pub(super) fn factor(form: &Form, name: impl Fn(usize) -> String) -> String {
-    match form.terms() {
-        [(variable, coeff)] if *coeff == Coeff::ONE => name(*variable),
-        _ => format!("({})", sum(form, name)),
     }
 }

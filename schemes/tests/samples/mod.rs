@@ -1,5 +1,10 @@
 //! A scheme in every format.
 
+#![allow(dead_code, reason = "each test file uses a part of this")]
+
+pub mod containers;
+pub mod notations;
+
 use std::io::{Cursor, Write};
 use std::path::Path;
 
@@ -14,17 +19,12 @@ pub struct Sample {
 
 impl Sample {
     pub fn load(&self) -> Result<Loaded, Error> {
+        if let [only] = &self.files[..] {
+            let files = vec!["sample".into()];
+            return read::from_bytes(only, None).map(|loaded| Loaded { files, ..loaded });
+        }
         let folder = tempfile::tempdir().unwrap();
-        let name = |letter| {
-            format!(
-                "sample_{letter}.{}",
-                if self.files.len() > 1 {
-                    self.format.to_string()
-                } else {
-                    "any".into()
-                }
-            )
-        };
+        let name = |letter| format!("sample_{letter}.{}", self.format);
         for (letter, bytes) in ['L', 'R', 'P'].into_iter().zip(&self.files) {
             std::fs::write(folder.path().join(name(letter)), bytes).unwrap();
         }
@@ -57,6 +57,16 @@ pub fn dense(scheme: &Verified) -> [Vec<Vec<String>>; 3] {
         };
         scheme.factors(stage).iter().map(row).collect()
     })
+}
+
+pub fn factors(scheme: &Verified) -> [Vec<Form>; 3] {
+    Stage::ALL.map(|stage| scheme.factors(stage).to_vec())
+}
+
+/// The same as [`dense`], for integers, with a column for each product.
+pub fn tables(scheme: &Verified) -> [containers::Table; 3] {
+    let row = |row: &Vec<String>| row.iter().map(|cell| cell.parse().unwrap()).collect();
+    dense(scheme).map(|rows| containers::transposed(&rows.iter().map(row).collect()))
 }
 
 pub fn all(scheme: &Verified) -> Vec<Sample> {

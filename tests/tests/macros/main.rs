@@ -18,4 +18,5 @@ mod expansion;
 mod fixed;
 mod forms;
 mod hygiene;
+mod irrational;
 mod vectors;

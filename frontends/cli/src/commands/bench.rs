@@ -5,12 +5,13 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use clap::builder::RangedU64ValueParser;
 use mm_runtime::__private::{
-    Domain as Supports, Integers, Modulo2, Rationals, SchemeInfo, with_compact_scheme,
+    Complexes, Domain as Supports, Integers, Modulo2, Rationals, SchemeInfo, with_compact_scheme,
 };
 use mm_runtime::modular::Zp;
 use mm_runtime::{Plan, Ring};
 use mm_schemes::{Domain, Effort};
 use mm_timing::{Multiply, Size, naive, race, random};
+use num_complex::Complex64;
 use serde_json::json;
 
 use crate::report::Report;
@@ -26,7 +27,7 @@ pub struct Arguments {
     /// Depths. By default, each that leaves blocks with sides of at least 48.
     #[arg(long, value_delimiter = ',')]
     levels: Vec<u32>,
-    /// The element. By default f64, or gf2 for a scheme that holds only modulo 2.
+    /// The element. By default f64, or c64 or gf2 for a scheme that needs it.
     #[arg(long = "type")]
     element: Option<Element>,
     /// Threads for the kernels. The naive loops have one.
@@ -41,6 +42,8 @@ pub struct Arguments {
 enum Element {
     F64,
     F32,
+    /// Complex f64.
+    C64,
     I64,
     Gf2,
 }
@@ -71,6 +74,8 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     };
     let default = if scheme.is_modulo_2() {
         Element::Gf2
+    } else if scheme.domain().is_complex() {
+        Element::C64
     } else {
         Element::F64
     };
@@ -88,6 +93,20 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
             (_, Domain::Modulo2) => {
                 bail!("this scheme holds only modulo 2, so it runs only with --type gf2")
             }
+            (Element::C64, domain) => {
+                let entries = &Entries {
+                    new: |x| Complex64::new(x, (1000.0 * x).fract()),
+                    distance: |x, y| (x - y).norm(),
+                };
+                if domain.is_complex() {
+                    bench.run::<_, Complexes>(entries)
+                } else {
+                    bench.run::<_, Rationals<1>>(entries)
+                }
+            }
+            (_, domain) if domain.is_complex() => {
+                bail!("this scheme has complex coefficients, so it runs only with --type c64")
+            }
             (Element::F64, _) => bench.run::<f64, Rationals<1>>(&Entries {
                 new: |x| x,
                 distance: |x, y| (x - y).abs(),
@@ -100,7 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
                 new: |x| (x * 1e6) as i64,
                 distance: |x, y| x.abs_diff(*y) as f64,
             }),
-            _ => bail!("this scheme has fractions, so it runs only with --type f64 or f32"),
+            _ => {
+                bail!("this scheme has coefficients that are not whole, so it runs only on floats")
+            }
         },
     )?;
     Ok(bench.report)

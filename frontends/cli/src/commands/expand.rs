@@ -13,7 +13,7 @@ use crate::source::Source;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// Take arrays of this size, `N` or `MxKxN`. By default the size is known only at run
+    /// Take arrays of this size, `N`, `MxKxN` or `M,K,N`. By default the size is known only at run
     /// time.
     #[arg(long)]
     size: Option<Size>,
@@ -29,6 +29,10 @@ pub fn run(
         levels,
     }: &Arguments,
 ) -> Result<Report> {
+    ensure!(
+        !source.is_input(),
+        "a macro reads its scheme from a file, so name one"
+    );
     // This gives a wrong scheme its usual message and exit code.
     let scheme = source.load()?.scheme;
     let mut arguments = match (&source.scheme, source.is_file()) {
@@ -40,7 +44,8 @@ pub fn run(
         (expression, false) => quote!(#expression),
     };
     arguments.extend(levels.map(|levels| quote!(, levels = #levels)));
-    arguments.extend(scheme.is_approximate().then(|| quote!(, approximate)));
+    arguments
+        .extend((scheme.is_approximate() || scheme.is_numerical()).then(|| quote!(, approximate)));
     ensure!(
         size.is_none() || scheme.map().shape().is_some(),
         "--size is for a single matrix product"

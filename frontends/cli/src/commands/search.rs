@@ -3,22 +3,23 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
 use clap::builder::RangedU64ValueParser;
 use mm_schemes::{Shape, Verified};
+use mm_timing::Size;
 
 use crate::deadline::{Deadline, seconds};
 use crate::output::Output;
 use crate::report::Report;
-use crate::search::{LARGEST_LIFTED_VOLUME, LONGEST_SIDE, Search, Terms};
+use crate::search::{LARGEST_LIFTED_VOLUME, LONGEST_SIDE, Search, Symmetry, Terms};
 use crate::source::{Source, runnable_shape};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The sides of the product, each from 1 to 8.
-    #[arg(num_args = 3, required = true, value_names = ["M", "K", "N"], action = clap::ArgAction::Set,
-          value_parser = RangedU64ValueParser::<usize>::new().range(1..=LONGEST_SIDE as u64))]
-    sides: Vec<usize>,
+    /// The sides of the product, each from 1 to 8: `3 3 4`, `3,3,4` or `3x3x4`.
+    #[arg(num_args = 1..=3, required = true, value_names = ["M", "K", "N"], action = clap::ArgAction::Set)]
+    sides: Vec<String>,
     /// By default the scheme goes to MxKxN.scheme.
     #[command(flatten)]
     output: Output,
@@ -46,10 +47,40 @@ pub struct Arguments {
     /// Start from this scheme, of this shape or a smaller one.
     #[arg(long, value_name = "SCHEME")]
     from: Option<String>,
+    /// Search only among square schemes with this symmetry.
+    #[arg(long, conflicts_with = "from")]
+    symmetry: Option<Symmetry>,
+}
+
+impl Arguments {
+    fn shape(&self) -> Result<Shape> {
+        let sides: Vec<_> = self
+            .sides
+            .iter()
+            .map(|side| side.trim_matches(','))
+            .collect();
+        let Ok(Size(sides @ [m, k, n])) = sides.join(",").parse() else {
+            bail!("give three sides, as in `3 3 4`, `3,3,4` or `3x3x4`");
+        };
+        ensure!(
+            sides.iter().all(|&side| side <= LONGEST_SIDE),
+            "a side is at most {LONGEST_SIDE}"
+        );
+        ensure!(
+            self.symmetry.is_none() || sides == [m; 3],
+            "a symmetry needs three equal sides"
+        );
+        let is_mirrored = self.symmetry == Some(Symmetry::Mirrored);
+        ensure!(
+            !is_mirrored || m.is_multiple_of(2),
+            "the mirrored symmetry needs an even side"
+        );
+        Ok(Shape::new(m, k, n))
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Report> {
-    let shape = Shape::new(arguments.sides[0], arguments.sides[1], arguments.sides[2]);
+    let shape = arguments.shape()?;
     ensure!(
         arguments.modulo_2 || shape.volume() <= LARGEST_LIFTED_VOLUME,
         "a scheme can be lifted only if mkn is at most {LARGEST_LIFTED_VOLUME}; pass --modulo-2"
@@ -73,6 +104,7 @@ pub fn run(arguments: &Arguments) -> Result<Report> {
     let mut search = Search::new(
         shape,
         start,
+        arguments.symmetry,
         arguments.walks,
         arguments.seed,
         arguments.modulo_2,
@@ -169,6 +201,8 @@ fn provenance(
     let mut command =
         format!("mm-scheme search {m} {k} {n} --seed {seed} --walks {walks} --rounds {rounds}");
     command.extend(arguments.modulo_2.then_some(" --modulo-2"));
+    let symmetry = arguments.symmetry.and_then(|x| x.to_possible_value());
+    command.extend(symmetry.map(|x| format!(" --symmetry {}", x.get_name())));
     command.extend(
         arguments
             .from

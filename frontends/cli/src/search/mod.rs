@@ -6,6 +6,7 @@
 
 mod graph;
 mod lift;
+mod orbits;
 mod terms;
 mod walker;
 
@@ -15,13 +16,15 @@ use mm_schemes::{Domain, Effort, Scheme, Shape, Verified};
 use rayon::prelude::*;
 
 pub use lift::LARGEST_LIFTED_VOLUME;
+use orbits::OrbitWalker;
+pub use orbits::Symmetry;
 pub use terms::{LONGEST_SIDE, Terms};
-use walker::Walker;
+use walker::{Walk, Walker};
 
 const FLIPS_IN_A_ROUND: u64 = 1 << 19;
 
 pub struct Search {
-    walkers: Vec<Walker>,
+    walkers: Vec<Box<dyn Walk>>,
     modulo_2: bool,
     /// The best scheme modulo 2.
     lowest: Terms,
@@ -34,6 +37,7 @@ impl Search {
     pub fn new(
         shape: Shape,
         start: Option<Terms>,
+        symmetry: Option<Symmetry>,
         walks: usize,
         seed: u64,
         modulo_2: bool,
@@ -45,9 +49,13 @@ impl Search {
         } else {
             Scheme::classical(shape)?.verify()?
         };
-        let walkers = (0..walks)
-            .map(|_| Walker::new(shape, start.clone(), random.fork()))
-            .collect();
+        let walker = |_| -> Box<dyn Walk> {
+            match symmetry {
+                Some(symmetry) => Box::new(OrbitWalker::new(shape.m, symmetry, random.fork())),
+                None => Box::new(Walker::new(shape, start.clone(), random.fork())),
+            }
+        };
+        let walkers = (0..walks).map(walker).collect();
         Ok(Self {
             walkers,
             modulo_2,

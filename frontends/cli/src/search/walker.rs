@@ -11,6 +11,15 @@ const PLUS_INTERVAL: u64 = 20_000;
 /// How far above its lowest rank a walk may climb.
 const HEADROOM: usize = 2;
 
+pub trait Walk: Send {
+    /// `best` is the best scheme of any walk.
+    fn walk(&mut self, flips: u64, best: &Terms);
+
+    /// A sparse form of this walk's best scheme, if it is new, of the whole shape, and of at most
+    /// this rank.
+    fn take_find(&mut self, rank: usize) -> Option<Terms>;
+}
+
 /// A walk grows a small scheme one side at a time, since a good small scheme leads to a good large
 /// one.
 pub struct Walker {
@@ -42,22 +51,6 @@ impl Walker {
             idle: 0,
             patience: 1 << 23,
             is_news: true,
-        }
-    }
-
-    /// `best` is the best scheme of any walk.
-    pub fn walk(&mut self, flips: u64, best: &Terms) {
-        for _ in 0..flips {
-            let moved = self.vertex.flip(&mut self.random, None);
-            self.idle += if moved { 1 } else { 100 };
-            let rank = self.vertex.terms().rank();
-            if rank < self.lowest.rank() {
-                self.lowest = self.vertex.terms().clone();
-                self.idle = 0;
-                self.is_news = true;
-            } else if !moved || self.idle.is_multiple_of(PLUS_INTERVAL) {
-                self.jump(moved, best);
-            }
         }
     }
 
@@ -98,28 +91,43 @@ impl Walker {
         self.idle = 0;
         self.is_news = true;
     }
+}
 
-    /// A sparse form of this walk's best scheme, if it is new, of the whole shape, and of at most
-    /// this rank.
-    pub fn take_find(&mut self, rank: usize) -> Option<Terms> {
-        if self.lowest.shape != self.goal
-            || self.lowest.rank() > rank
-            || !std::mem::take(&mut self.is_news)
-        {
-            return None;
-        }
-        let mut sparsest = self.lowest.clone();
-        for _ in 0..16 {
-            let mut vertex = Vertex::new(sparsest.clone());
-            for allowance in (0..2000).map(|step| u32::from(step < 1000 && step % 4 == 0) * 3) {
-                vertex.flip(&mut self.random, Some(allowance));
-            }
-            let mut terms = vertex.terms().clone();
-            terms.thin(200, &mut self.random);
-            if terms.size() <= sparsest.size() {
-                sparsest = terms;
+impl Walk for Walker {
+    fn walk(&mut self, flips: u64, best: &Terms) {
+        for _ in 0..flips {
+            let moved = self.vertex.flip(&mut self.random, None);
+            self.idle += if moved { 1 } else { 100 };
+            let rank = self.vertex.terms().rank();
+            if rank < self.lowest.rank() {
+                self.lowest = self.vertex.terms().clone();
+                self.idle = 0;
+                self.is_news = true;
+            } else if !moved || self.idle.is_multiple_of(PLUS_INTERVAL) {
+                self.jump(moved, best);
             }
         }
-        Some(sparsest)
     }
+
+    fn take_find(&mut self, rank: usize) -> Option<Terms> {
+        let is_good = self.lowest.shape == self.goal && self.lowest.rank() <= rank;
+        let is_find = is_good && std::mem::take(&mut self.is_news);
+        is_find.then(|| sparsest(self.lowest.clone(), &mut self.random))
+    }
+}
+
+/// An equivalent scheme with few coefficients.
+pub fn sparsest(mut sparsest: Terms, random: &mut Rng) -> Terms {
+    for _ in 0..16 {
+        let mut vertex = Vertex::new(sparsest.clone());
+        for allowance in (0..2000).map(|step| u32::from(step < 1000 && step % 4 == 0) * 3) {
+            vertex.flip(random, Some(allowance));
+        }
+        let mut terms = vertex.terms().clone();
+        terms.thin(200, random);
+        if terms.size() <= sparsest.size() {
+            sparsest = terms;
+        }
+    }
+    sparsest
 }

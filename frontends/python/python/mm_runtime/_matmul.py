@@ -36,6 +36,7 @@ def matmul(
     *,
     scheme: Scheme | None = None,
     levels: SupportsIndex | None = None,
+    approximate: bool = False,
 ) -> Any:
     """The matrix product, with the shapes, dtypes and wrapping of `numpy.matmul`.
 
@@ -54,6 +55,8 @@ def matmul(
     levels : int, optional
         How many times to apply the scheme. By default it is applied only as far as that is
         expected to be quicker, and accurate for floats. 0 gives the classical product.
+    approximate : bool, optional
+        Whether to accept a scheme that holds only numerically. `levels` is then 1 by default.
 
     Returns
     -------
@@ -76,7 +79,7 @@ def matmul(
     """
     method = PLAIN
     if modulus is not None or scheme is not None or levels is not None:
-        method = _method(modulus, scheme, levels)
+        method = _method(modulus, scheme, levels, approximate)
     # The usual call needs no conversion, and a small one could not afford the rest.
     if type(a) is np.ndarray and type(b) is np.ndarray and a.ndim == b.ndim == 2:
         (m, k), (terms, n) = a.shape, b.shape
@@ -100,10 +103,18 @@ def matmul(
 
 
 def _method(
-    modulus: SupportsIndex | None, scheme: Scheme | None, levels: SupportsIndex | None
+    modulus: SupportsIndex | None,
+    scheme: Scheme | None,
+    levels: SupportsIndex | None,
+    approximate: bool,
 ) -> Method:
     if scheme is not None and not isinstance(scheme, Scheme):
         raise TypeError(f"scheme must be a Scheme, not {type(scheme).__name__}")
+    if scheme is not None and scheme.residual is not None:
+        if not approximate:
+            cause = f"this scheme holds only numerically, with a residual of {scheme.residual:.1e}"
+            raise ValueError(f"{cause}; pass approximate=True to accept that")
+        levels = 1 if levels is None else levels
     return Method(
         None if modulus is None else _residues.checked_modulus(modulus),
         None if scheme is None else scheme._verified,

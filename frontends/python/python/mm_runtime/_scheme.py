@@ -18,10 +18,10 @@ class Scheme:
     Parameters
     ----------
     u, v, w : array_like
-        Matrices with a column for each product. `u` and `v` have a row for each entry of A and of
-        B, taken row by row. `w` has one for each entry of C, by rows or by columns. A float or a
-        `Fraction` stands for the simple fraction that it is near. Arrays of zeros and ones may
-        hold only modulo 2.
+        The coefficients of the entries of A, B and C in each product. Their first or last axis
+        runs over the products, and each matrix may be flattened by rows or by columns. A float or
+        a `Fraction` stands for the simple fraction or square root that it is near. Arrays with no
+        minus sign may hold only modulo 2.
 
     Raises
     ------
@@ -39,7 +39,7 @@ class Scheme:
     def __init__(self, u: ArrayLike, v: ArrayLike, w: ArrayLike) -> None:
         archive = io.BytesIO()
         np.savez(archive, u=_factor("u", u), v=_factor("v", v), w=_factor("w", w))
-        self._verified = _native.Scheme.of_arrays(archive.getvalue())
+        self._verified = _native.Scheme.of_bytes(archive.getvalue())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], entry: str | None = None) -> "Scheme":
@@ -66,8 +66,16 @@ class Scheme:
 
     @property
     def ring(self) -> str:
-        """Where it holds: "Z" in any ring, "Q" if it has fractions, or "Z2" only modulo 2."""
+        """Where it holds: "Z", "Q", "Q(i)", "Q(sqrt(3))" and so on, or "Z2" only modulo 2.
+
+        It is "R" or "C" if the scheme holds only numerically.
+        """
         return self._verified.ring
+
+    @property
+    def residual(self) -> float | None:
+        """The largest error of its equations if it holds only numerically, and otherwise None."""
+        return self._verified.residual
 
     @property
     def notes(self) -> list[str]:
@@ -82,14 +90,14 @@ class Scheme:
         return self._verified.text()
 
     def __setstate__(self, text: str) -> None:
-        self._verified = _native.Scheme.of_text(text)
+        self._verified = _native.Scheme.of_bytes(text.encode())
 
 
 def _factor(name: str, factor: ArrayLike) -> Array:
     array = np.asarray(factor)
-    if array.ndim != 2:
-        raise ValueError(f"{name} must be a matrix, and has the shape {array.shape}")
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"{name} must have real numbers, not the dtype {array.dtype}")
-    is_readable = array.dtype.kind in "biu" or array.dtype.char in "fd"
-    return array if is_readable else array.astype(np.float64)
+    if array.ndim not in (2, 3):
+        raise ValueError(f"{name} must have two axes or three, and has the shape {array.shape}")
+    if array.dtype.kind not in "biufcO":
+        raise TypeError(f"{name} must have numbers, not the dtype {array.dtype}")
+    # The layout of a long double depends on the processor.
+    return array.astype(np.complex128) if array.dtype.char in "OgG" else array

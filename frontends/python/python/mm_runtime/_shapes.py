@@ -29,7 +29,7 @@ class Shapes:
             self._batch = out.shape[: max(out.ndim - len(core), 0)]
             if out.shape != self._batch + core or _broadcast(batch, self._batch) != self._batch:
                 cause = f"{both} make {self.result}"
-                raise ValueError(f"out has the shape {out.shape}, and {cause}")
+                raise ValueError(f"out has the non-broadcastable shape {out.shape}: {cause}")
             self.result = out.shape
 
     def operands(self, a: Array, b: Array) -> tuple[Array, Array]:

@@ -35,7 +35,8 @@ fn name(index: usize, coeff: &Coeff) -> Ident {
     match coeff.to_fraction() {
         Some((numerator, 1)) => format_ident!("__TIMES_{numerator}"),
         Some((numerator, denominator)) => format_ident!("__TIMES_{numerator}_OVER_{denominator}"),
-        None => format_ident!("__WITH_LAMBDA_{index}"),
+        None if coeff.has_lambda() => format_ident!("__WITH_LAMBDA_{index}"),
+        None => format_ident!("__COEFFICIENT_{index}"),
     }
 }
 
@@ -57,6 +58,11 @@ fn value(index: Literal, coeff: &Coeff, checked: &Checked) -> Result<TokenStream
             )));
         };
         return Ok(quote!(approximate(#index, #single, #double)));
+    }
+    if checked.scheme.domain().needs_floats() && coeff.to_i64().is_none() {
+        let value = coeff.to_complex();
+        let [re, im] = [value.re, value.im].map(Literal::f64_unsuffixed);
+        return Ok(quote!(complex(#index, #re, #im)));
     }
     let too_long = || checked.error(format!("the coefficient {coeff} does not fit in 128 bits"));
     let [numerator, denominator] =

@@ -23,7 +23,8 @@ pub(crate) fn inclusion(inclusion: &Inclusion, checked: &Checked) -> Result<Toke
     let domain = domain(checked);
     let dependency = file_dependency(checked);
     // Any other scheme gets its code where a function uses it.
-    let is_plain = scheme.map().shape().is_some() && !scheme.is_approximate();
+    let is_exact = !scheme.is_approximate() && !scheme.is_numerical();
+    let is_plain = scheme.map().shape().is_some() && is_exact;
     let implementation = is_plain
         .then(|| level::implementation(name, checked))
         .transpose()?;

@@ -38,6 +38,11 @@ fn domain(checked: &Checked) -> TokenStream {
     match checked.scheme.domain() {
         _ if checked.scheme.is_approximate() => quote_spanned!(span=> Floats),
         Domain::BitField { shift, width } => quote_spanned!(span=> BitField<#shift, #width>),
+        domain @ (Domain::Quadratic(_) | Domain::Numerical { .. }) if domain.is_complex() => {
+            quote_spanned!(span=> Complexes)
+        }
+        Domain::Numerical { .. } => quote_spanned!(span=> Floats),
+        Domain::Quadratic(_) => quote_spanned!(span=> Reals),
         Domain::Integers => quote_spanned!(span=> Integers),
         Domain::Modulo2 => quote_spanned!(span=> Modulo2),
         Domain::Rationals => {

@@ -5,6 +5,7 @@
 
 mod parts;
 mod passes;
+mod whole;
 
 use num_complex::Complex;
 
@@ -21,6 +22,7 @@ use crate::select::{Description, Options};
 use crate::{MatMut, MatRef, Matrix, tuning};
 use parts::Parts;
 use passes::{join, split, third_factor};
+pub(super) use whole::ByComplexSums;
 
 mm_macros::builtin_stages!(rank_three = "complex", crate = crate);
 

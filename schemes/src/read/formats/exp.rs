@@ -5,15 +5,15 @@ use super::content;
 use super::native::{self, Document};
 use crate::Error;
 use crate::read::draft::{Claim, Draft};
-use crate::read::shared::{Index, Parser, Space, Text};
+use crate::read::shared::{Index, Parser, Space, Text, ambiguous};
 
 pub(super) fn matches(text: &str) -> bool {
-    let names_c = |line: &str| {
-        line.as_bytes()
-            .windows(2)
-            .any(|pair| matches!(pair, [b'c', b'0'..=b'9' | b'[' | b'_']))
+    let names = |line: &str, letter: u8| {
+        let mut pairs = line.as_bytes().windows(2);
+        pairs.any(|pair| pair[0] == letter && matches!(pair[1], b'0'..=b'9' | b'[' | b'_'))
     };
-    content(text).all(|line| !line.contains('=')) && content(text).any(names_c)
+    let is_term = |line: &str| b"abc".iter().all(|&letter| names(line, letter));
+    content(text).all(|line| !line.contains(['=', '\\', '{'])) && content(text).any(is_term)
 }
 
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
@@ -40,7 +40,7 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
         }
         match indices[..] {
             [index] => Ok(Some(([Space::A, Space::B, Space::D][side], index))),
-            _ => Err(native::ambiguous(name)),
+            _ => Err(ambiguous(name)),
         }
     };
     Document::new(&entry).read(text).map(|draft| Draft {

@@ -1,106 +1,51 @@
-//! The formats in which schemes are published, and how their content tells them apart.
+//! The formats that have a syntax of their own, and how their content tells them apart.
 
-mod array;
 mod exp;
-mod json;
 mod native;
-mod npy;
-pub(super) mod npz;
-mod pickle;
+mod reduced_json;
 mod slp;
 mod sms;
+pub(super) mod stages;
 mod statements;
 mod target;
-mod triads;
 mod txt;
 mod uvw;
 
-use std::fmt;
-
-use super::Draft;
+use super::draft::Draft;
+use super::format::Format;
 use super::shared::Text;
-use crate::{Error, LinearProgram, limits};
+use crate::{Error, limits};
+use stages::StageReader;
 
-/// A format of scheme files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    /// Our own `.scheme`.
-    Native,
-    /// Three blocks of numbers, as in fast-matmul.
-    Uvw,
-    /// PLinOpt's sparse matrices.
-    Sms,
-    /// PLinOpt's straight-line programs.
-    Slp,
-    /// NumPy arrays, as in AlphaTensor.
-    Npz,
-    /// FastMatrixMultiplication's JSON, dense or reduced.
-    Json,
-    /// Mathematica lists.
-    Mathematica,
-    /// Maple text from the Lille catalogue.
-    Maple,
-    /// One trilinear term on each line.
-    Exp,
-    /// Sizes, and then all the numbers.
-    Txt,
-}
-
-/// Reads one of three files, as a program with at least this many inputs.
-pub(super) type StageReader = fn(Text, usize) -> Result<LinearProgram, Error>;
-
+#[derive(Clone, Copy)]
 pub(super) enum Reader {
     Whole(fn(Text) -> Result<Draft, Error>),
     Stage(StageReader),
 }
 
-impl Format {
-    /// A text that looks like nothing else is taken for our own format, whose errors then guide its
-    /// author.
-    pub(super) fn of(text: &str) -> Self {
-        type Test = fn(&str) -> bool;
-        let tests: [(Self, Test); 9] = [
-            (Self::Native, target::is_declared),
-            (Self::Json, json::matches),
-            (Self::Mathematica, triads::matches_mathematica),
-            (Self::Maple, triads::matches_maple),
-            (Self::Sms, sms::matches),
-            (Self::Txt, txt::matches),
-            (Self::Uvw, uvw::matches),
-            (Self::Slp, slp::matches),
-            (Self::Exp, exp::matches),
-        ];
-        tests
-            .into_iter()
-            .find(|(_, matches)| matches(text))
-            .map_or(Self::Native, |(format, _)| format)
-    }
+pub(super) const NATIVE: Reader = Reader::Whole(native::read);
 
-    pub(super) fn reader(self) -> Reader {
-        match self {
-            Self::Native => Reader::Whole(native::read),
-            Self::Uvw => Reader::Whole(uvw::read),
-            Self::Sms => Reader::Stage(sms::read),
-            Self::Slp => Reader::Stage(slp::read),
-            Self::Json => Reader::Whole(json::read),
-            Self::Mathematica => Reader::Whole(triads::read_mathematica),
-            Self::Maple => Reader::Whole(triads::read_maple),
-            Self::Exp => Reader::Whole(exp::read),
-            Self::Txt => Reader::Whole(txt::read),
-            Self::Npz => unreachable!("no text is of this format"),
-        }
-    }
+pub(super) fn declares_native(text: &str) -> bool {
+    native::is_declared(text)
 }
 
-/// Its usual extension.
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            [
-                "scheme", "uvw", "sms", "slp", "npz", "json", "m", "mpl", "exp", "txt",
-            ][*self as usize],
-        )
-    }
+/// The first of the other formats that the text looks like.
+pub(super) fn matching(text: &str) -> Option<(Format, Reader)> {
+    type Test = fn(&str) -> bool;
+    let formats: [(Test, Format, Reader); 6] = [
+        (
+            reduced_json::matches,
+            Format::Json,
+            Reader::Whole(reduced_json::read),
+        ),
+        (sms::matches, Format::Sms, Reader::Stage(sms::read)),
+        (txt::matches, Format::Txt, Reader::Whole(txt::read)),
+        (uvw::matches, Format::Uvw, Reader::Whole(uvw::read)),
+        (slp::matches, Format::Slp, Reader::Stage(slp::read)),
+        (exp::matches, Format::Exp, Reader::Whole(exp::read)),
+    ];
+    let found = formats.into_iter().find(|(matches, ..)| matches(text));
+    found.map(|(_, format, reader)| (format, reader))
 }
 
 /// Refuses a side of a sparse matrix that its text could not fill, since each row and column takes

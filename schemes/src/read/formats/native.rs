@@ -2,24 +2,39 @@
 
 use std::collections::BTreeMap;
 
+use super::content;
 use super::statements::{Results, result, shape};
 use super::target::{self, Target};
 use crate::read::draft::{Claim, Draft, Third};
-use crate::read::shared::{EntryNamer, Formulas, Index, Parser, Space, Text, Token, Value};
+use crate::read::shared::{
+    EntryNamer, Formulas, Index, Parser, Place, Space, Text, Token, Value, ambiguous,
+};
 use crate::{Error, Form, LinearProgram, Position, Shape, Stage, limits};
 
 /// The newest version of the format. A file with no `format` line is of version 1.
-const FORMAT_VERSION: usize = 1;
+/// Version 2 adds square roots and `numerical`.
+const FORMAT_VERSION: usize = 2;
 
 pub(super) struct Document<'a> {
     formulas: Formulas<'a>,
     shape: Option<Shape>,
     /// If the file declares one, its entries have one index and not two.
     target: Option<Target<'a>>,
+    version: usize,
     modulo_2: bool,
+    is_numerical: bool,
     results: Results,
     /// The trilinear terms: their products, and their factors in D.
     terms: (Vec<Form>, Vec<Form>),
+}
+
+/// Whether a line is one of its declarations.
+pub(super) fn is_declared(text: &str) -> bool {
+    let declares = |line: &str| {
+        let rest = line.strip_prefix("format ").or(line.strip_prefix("shape "));
+        rest.is_some_and(|rest| rest.trim_start().starts_with(|c: char| c.is_ascii_digit()))
+    };
+    content(text).any(declares) || target::is_declared(text)
 }
 
 pub(super) fn read(text: Text) -> Result<Draft, Error> {
@@ -33,13 +48,6 @@ pub(super) fn read(text: Text) -> Result<Draft, Error> {
     } else {
         Document::new(&|name| Ok(entry(name)?.and_then(operand))).read(text)
     }
-}
-
-pub(super) fn ambiguous(name: &str) -> Error {
-    let letter = &name[..1];
-    Error::unreadable(format!(
-        "the indices of `{name}` are ambiguous; write indices above 9 as `{letter}[1,10]` or `{letter}1_10`"
-    ))
 }
 
 /// The letter and indices of `a12`, `a1_2` or `a_1_2`, which is also how `a[1,2]` comes.
@@ -75,7 +83,9 @@ impl<'a> Document<'a> {
             formulas: Formulas::new(entry),
             shape: None,
             target: None,
+            version: 1,
             modulo_2: false,
+            is_numerical: false,
             results: BTreeMap::new(),
             terms: Default::default(),
         }
@@ -97,13 +107,21 @@ impl<'a> Document<'a> {
             .target
             .as_ref()
             .map_or_else(|| self.matrix_draft(), |target| self.vector_draft(target))?;
-        Ok(Draft { claim, ..draft })
+        Ok(Draft {
+            claim,
+            has_indices: true,
+            is_numerical: self.is_numerical,
+            ..draft
+        })
     }
 
     fn statement(&mut self, parser: &mut Parser) -> Result<(), Error> {
         let keyword = |word: &str| matches!(parser.token(), Token::Name(name) if name == word);
         if parser.at_assignment() {
             self.assignment(parser)
+        } else if keyword("numerical") && self.version > 1 {
+            self.is_numerical = true;
+            parser.advance().map(drop)
         } else if ["format", "shape", "modulo", "target"]
             .into_iter()
             .any(keyword)
@@ -144,6 +162,7 @@ impl<'a> Document<'a> {
                         "this file is in format {version}, and this release reads up to {FORMAT_VERSION}; update it"
                     )));
                 }
+                self.version = version;
             }
         }
         Ok(())
@@ -292,7 +311,8 @@ impl<'a> Document<'a> {
             .try_for_each(|&len| limits::check(len, limits::ENTRIES, "entries in an operand"))?;
         let place = |_, (index, _): Index| index - origin;
         let map = target.map(lengths, |formulas, results| {
-            assigned(formulas, results, lengths, &place)
+            let outputs = &outputs(results, lengths[2], &place);
+            formulas.programs(lengths, &place, outputs, &Default::default())
         })?;
         let lengths = Stage::ALL.map(|stage| map.length(stage));
         if let Some((_, index, position)) = named
@@ -309,56 +329,26 @@ impl<'a> Document<'a> {
     }
 
     fn programs(&self, lengths: [usize; 3], place: Place) -> Result<[LinearProgram; 3], Error> {
-        let [left, right, output] = assigned(&self.formulas, &self.results, lengths, place);
-        let (products, dummies) = &self.terms;
-        if products.is_empty() {
-            return Ok([left, right, output]);
-        }
-        if let Some((_, position)) = self.results.values().next() {
+        if let Some((_, position)) = self
+            .results
+            .values()
+            .next()
+            .filter(|_| !self.terms.0.is_empty())
+        {
             return Err(position.error(
                 "a scheme either assigns the entries of C or has trilinear terms, not both",
             ));
         }
-        let rank = output.inputs();
-        let weights = self
-            .formulas
-            .space(Space::Products)
-            .program(rank, |(r, _)| r, products);
-        let collect = self
-            .formulas
-            .space(Space::D)
-            .program(lengths[2], |at| place(2, at), dummies)
-            .transposed();
-        let mut program = LinearProgram::new(rank);
-        let weighted = program.call(&weights, (0..rank).map(Form::variable));
-        let outputs = program.call(&collect, weighted);
-        Ok([left, right, program.finish(outputs)])
+        let outputs = &outputs(&self.results, lengths[2], place);
+        Ok(self.formulas.programs(lengths, place, outputs, &self.terms))
     }
 }
 
-/// Where an entry of A (0), B (1) or the third factor (2) stands in its vector.
-type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
-
-/// The three programs that assignments make. An entry that is never assigned is 0, and verification
-/// then names it.
-fn assigned(
-    formulas: &Formulas,
-    results: &Results,
-    lengths: [usize; 3],
-    place: Place,
-) -> [LinearProgram; 3] {
-    let [left, right] = [(0, Space::A), (1, Space::B)].map(|(side, space)| {
-        formulas
-            .space(space)
-            .program(lengths[side], |at| place(side, at), &formulas.factors[side])
-    });
-    let mut outputs = vec![Form::default(); lengths[2]];
-    results
-        .iter()
-        .for_each(|(at, (form, _))| outputs[place(2, *at)] = form.clone());
-    let output =
-        formulas
-            .space(Space::Products)
-            .program(left.outputs().len(), |(r, _)| r, &outputs);
-    [left, right, output]
+/// An entry that is never assigned is 0, and verification then names it.
+fn outputs(results: &Results, len: usize, place: Place) -> Vec<Form> {
+    let mut outputs = vec![Form::default(); len];
+    for (at, (form, _)) in results {
+        outputs[place(2, *at)] = form.clone();
+    }
+    outputs
 }

@@ -148,8 +148,10 @@ fn tensor(
         }
     }
     sums.retain(|_, sum| !sum.is_zero());
-    if sums.values().any(Coeff::has_lambda) {
-        return Err(Error::unreadable("a target cannot use lambda"));
+    if sums.values().any(|coeff| coeff.to_rational().is_none()) {
+        return Err(Error::unreadable(
+            "a target cannot use lambda or a square root",
+        ));
     }
     if sums.is_empty() {
         return Err(Error::unreadable("the target is zero"));

@@ -1,7 +1,7 @@
 //! `m k n rank`, and then all of U, V and W, product by product.
 
 use super::{cells, content};
-use crate::read::Draft;
+use crate::read::draft::Draft;
 use crate::read::shared::{Text, dense};
 use crate::{Error, Shape, Stage, limits};
 

@@ -86,6 +86,17 @@ impl Variables {
 /// Tells which names are entries of an operand, and which.
 pub(in crate::read) type EntryNamer<'a> = &'a dyn Fn(&str) -> Result<Option<(Space, Index)>, Error>;
 
+/// Where an entry of A (0), B (1) or the third factor (2) stands in its vector.
+pub(in crate::read) type Place<'a> = &'a dyn Fn(usize, Index) -> usize;
+
+/// For a name such as `a111`.
+pub(in crate::read) fn ambiguous(name: &str) -> Error {
+    let letter = name.trim_end_matches(|c: char| !c.is_alphabetic());
+    Error::unreadable(format!(
+        "the indices of `{name}` are ambiguous; write indices above 9 as `{letter}[1,10]` or `{letter}1_10`"
+    ))
+}
+
 /// Everything that a file's formulas have defined so far.
 pub(in crate::read) struct Formulas<'a> {
     entry: EntryNamer<'a>,
@@ -126,19 +137,56 @@ impl<'a> Formulas<'a> {
                 "`{name}` is an input, and cannot be assigned"
             )));
         }
-        let value = match value {
+        if let Value::Trilinear(_) = value {
+            return Err(Error::unreadable(
+                "a trilinear term stands alone, with no name before it",
+            ));
+        }
+        let value = self.share(value);
+        self.names.insert(name, value.clone());
+        Ok(value)
+    }
+
+    /// Has a sum computed once, and returns what stands for it.
+    pub fn share(&mut self, value: Value) -> Value {
+        match value {
             Value::Linear(space, form) => {
                 Value::Linear(space, self.spaces[space as usize].share(form))
             }
-            Value::Trilinear(_) => {
-                return Err(Error::unreadable(
-                    "a trilinear term stands alone, with no name before it",
-                ));
-            }
-            constant => constant,
-        };
-        self.names.insert(name, value.clone());
-        Ok(value)
+            other => other,
+        }
+    }
+
+    /// An entry of an operand.
+    pub fn input(&mut self, space: Space, index: Index, position: Position) -> Value {
+        Value::Linear(space, self.spaces[space as usize].input(index, position))
+    }
+
+    /// The three programs, given the entries of C, or else trilinear terms as their products and
+    /// their factors in D.
+    pub fn programs(
+        &self,
+        lengths: [usize; 3],
+        place: Place,
+        outputs: &[Form],
+        (products, dummies): &(Vec<Form>, Vec<Form>),
+    ) -> [LinearProgram; 3] {
+        let [left, right] = [(0, Space::A), (1, Space::B)].map(|(side, space)| {
+            let variables = self.space(space);
+            variables.program(lengths[side], |at| place(side, at), &self.factors[side])
+        });
+        let rank = left.outputs().len();
+        let of_products = |forms| self.space(Space::Products).program(rank, |(r, _)| r, forms);
+        if products.is_empty() {
+            return [left, right, of_products(outputs)];
+        }
+        let spread = self
+            .space(Space::D)
+            .program(lengths[2], |at| place(2, at), dummies);
+        let mut program = LinearProgram::new(rank);
+        let weighted = program.call(&of_products(products), (0..rank).map(Form::variable));
+        let outputs = program.call(&spread.transposed(), weighted);
+        [left, right, program.finish(outputs)]
     }
 
     fn scaled(&mut self, space: Space, form: Form, scale: &Coeff) -> Result<Form, Error> {
@@ -187,10 +235,7 @@ impl Algebra for Formulas<'_> {
             return Ok(value.clone());
         }
         match (self.entry)(name)? {
-            Some((space, index)) => Ok(Value::Linear(
-                space,
-                self.spaces[space as usize].input(index, position),
-            )),
+            Some((space, index)) => Ok(self.input(space, index, position)),
             None => Err(Error::unreadable(format!(
                 "`{name}` is not defined before this use"
             ))),

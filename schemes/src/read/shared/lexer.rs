@@ -32,7 +32,7 @@ impl fmt::Display for Token {
 }
 
 /// Longer names and numbers are refused, so that messages stay short and arithmetic quick.
-pub(super) const LONGEST_TOKEN: usize = 200;
+pub(in crate::read) const LONGEST_TOKEN: usize = 200;
 
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
@@ -42,11 +42,10 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    /// Reads from the place of `start`, which is a slice of the text.
-    pub fn new(text: Text<'a>, start: &str) -> Self {
+    pub fn new(text: Text<'a>) -> Self {
         Self {
-            rest: &text.text[text.offset(start)..],
-            position: text.position(start),
+            rest: text.text,
+            position: Position { line: 1, column: 1 },
             decimals: text.decimals,
         }
     }
@@ -132,11 +131,12 @@ impl<'a> Lexer<'a> {
         if let (0, "", Ok(small)) = (exponent, fraction, whole.parse::<i64>()) {
             return Ok(small.into());
         }
-        if (!fraction.is_empty() || exponent < 0)
-            && let Ok(value) = start[..start.len() - self.rest.len()].parse()
-            && let Some(rounded) = self.decimals.round(value)
-        {
-            return rounded;
+        if self.decimals.are_floats {
+            self.decimals.met.set(true);
+            let float = start[..start.len() - self.rest.len()].parse::<f64>();
+            if float.is_ok_and(|value| value < limits::NEGLIGIBLE) {
+                return Ok(Coeff::ZERO);
+            }
         }
         let digits = (whole.len() + fraction.len()).max(exponent.unsigned_abs() as usize);
         limits::check(digits, LONGEST_TOKEN, "digits in a number")?;

@@ -5,7 +5,7 @@ use super::{Parser, Text, Token, excerpt};
 use crate::{Coeff, Error, Form, Position};
 
 /// Expressions with no variable but the parameter of an approximate scheme.
-pub(in crate::read) struct Constants;
+struct Constants;
 
 impl Algebra for Constants {
     type Value = Coeff;
@@ -18,8 +18,15 @@ impl Algebra for Constants {
         Some(value)
     }
 
-    /// `x`, `x2`, `xi` and `x2i` are lambda to the powers 1, 2, -1 and -2.
+    /// `x`, `x2`, `xi` and `x2i` are lambda to the powers 1, 2, -1 and -2. `i`, `j` and `im`
+    /// are the square root of -1.
     fn name(&mut self, name: &str, _: Position) -> Result<Coeff, Error> {
+        if matches!(name, "i" | "j" | "im") {
+            return Ok(Coeff::i());
+        }
+        if let Some(Ok(radicand)) = name.strip_prefix("sqrt").map(str::parse::<i64>) {
+            return Coeff::from(radicand).sqrt();
+        }
         let power = || {
             let power = name.strip_prefix('x')?;
             let (digits, sign) = power
@@ -33,11 +40,9 @@ impl Algebra for Constants {
                 }),
             )
         };
-        power().map(Coeff::lambda).ok_or_else(|| {
-            Error::unreadable(format!(
-                "`{name}` is not a number; coefficients must be rational, with no square roots or complex parts"
-            ))
-        })
+        power()
+            .map(Coeff::lambda)
+            .ok_or_else(|| Error::unreadable(format!("`{name}` is not a number")))
     }
 
     fn sum(&mut self, _: Vec<(Coeff, Position)>) -> Result<Coeff, Error> {
@@ -50,6 +55,14 @@ impl Algebra for Constants {
 }
 
 impl Text<'_> {
+    /// The value of the whole text.
+    pub fn constant(self) -> Result<Coeff, Error> {
+        let mut parser = Parser::ignoring_lines(self)?;
+        let value = parser.expression(&mut Constants)?;
+        parser.expect(&Token::End, "the end of the number")?;
+        Ok(value)
+    }
+
     /// The value of one cell of a table, which is a slice of this text.
     pub fn number(&self, cell: &str) -> Result<Coeff, Error> {
         if let Ok(small) = cell.parse::<i64>() {
@@ -57,11 +70,7 @@ impl Text<'_> {
         }
         let read = || {
             let text = &cell.replace('λ', "x").replace("lambda", "x");
-            let mut parser = Parser::ignoring_lines(Text { text, ..*self })?;
-            let value = parser.expression(&mut Constants)?;
-            parser
-                .expect(&Token::End, "the end of the number")
-                .map(|()| value)
+            Text { text, ..*self }.constant()
         };
         read().map_err(|error| {
             self.error(cell, format!("in `{}`: {}", excerpt(cell), error.message()))

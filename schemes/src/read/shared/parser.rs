@@ -17,17 +17,12 @@ pub(crate) struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// A parser for a grammar in which a line break ends a statement.
     pub fn by_lines(text: Text<'a>) -> Result<Self, Error> {
-        Self::new(Lexer::new(text, text.text), true)
+        Self::new(Lexer::new(text), true)
     }
 
     /// A parser that never sees [`Token::Newline`].
     pub fn ignoring_lines(text: Text<'a>) -> Result<Self, Error> {
-        Self::starting_at(text, text.text)
-    }
-
-    /// The same, from the place of `start`, which is a slice of the text.
-    pub fn starting_at(text: Text<'a>, start: &str) -> Result<Self, Error> {
-        Self::new(Lexer::new(text, start), false)
+        Self::new(Lexer::new(text), false)
     }
 
     fn new(lexer: Lexer<'a>, lines_matter: bool) -> Result<Self, Error> {

@@ -160,6 +160,17 @@ impl Parser<'_> {
         }
         let negative = self.signs()?;
         let exponent = self.atom(algebra)?;
+        if let Some(base) = A::as_constant(&base)
+            && A::as_constant(&exponent) == Some(&Coeff::fraction(1, 2))
+        {
+            let root = base.sqrt().map_err(|error| error.at(position))?;
+            let root = if negative {
+                reciprocal(&root, position)?
+            } else {
+                root
+            };
+            return Ok(algebra.constant(root));
+        }
         let exponent = A::as_constant(&exponent)
             .and_then(Coeff::to_i64)
             .filter(|e| e.unsigned_abs() <= 512);
@@ -184,6 +195,14 @@ impl Parser<'_> {
         Ok(algebra.constant(value))
     }
 
+    fn root<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
+        let radicand = self.bracketed('(', ')', |parser| parser.expression(algebra))?;
+        let radicand = A::as_constant(&radicand);
+        let radicand =
+            radicand.ok_or_else(|| Error::unreadable("only a constant can have a root"))?;
+        Ok(algebra.constant(radicand.sqrt()?))
+    }
+
     fn atom<A: Algebra>(&mut self, algebra: &mut A) -> Result<A::Value, Error> {
         let position = self.position();
         match self.token().clone() {
@@ -191,9 +210,12 @@ impl Parser<'_> {
             Token::Number(value) => self.advance().map(|_| algebra.constant(value)),
             Token::Name(_) => match self.indexed_name()?.as_str() {
                 "lambda" => Ok(algebra.constant(Coeff::lambda(1))),
-                name => algebra
-                    .name(name, position)
-                    .map_err(|error| error.at(position)),
+                // A file may have a `sqrt` of its own.
+                name => match algebra.name(name, position) {
+                    Err(_) if name == "sqrt" && self.at('(') => self.root(algebra),
+                    value => value,
+                }
+                .map_err(|error| error.at(position)),
             },
             _ => Err(self.expected("a name, a number or `(`")),
         }

@@ -1,19 +1,25 @@
-//! Laurent polynomials in lambda over the rationals.
+//! Laurent polynomials in lambda over the rationals, and numbers with a square root.
+
+mod surd;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{Add, Mul, Neg};
 use std::sync::Arc;
 
+use num_complex::Complex64;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::{Error, limits};
+use surd::Surd;
+pub(crate) use surd::check_one_root;
 
 /// An exact fraction.
 pub type Rational = num_rational::BigRational;
 
-/// A coefficient of a scheme: a Laurent polynomial in lambda, and nearly always a small integer.
+/// A coefficient of a scheme: a Laurent polynomial in lambda or a number with a square root, and
+/// nearly always a small integer.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Coeff(Repr);
 
@@ -24,6 +30,7 @@ enum Repr {
     Small(i64),
     /// Nonzero terms by ascending power.
     General(Arc<Vec<(i32, Rational)>>),
+    Surd(Arc<Surd>),
 }
 
 impl Coeff {
@@ -42,6 +49,30 @@ impl Coeff {
     /// The quotient of two integers, the second not 0.
     pub fn fraction(numerator: i64, denominator: i64) -> Self {
         Rational::new(numerator.into(), denominator.into()).into()
+    }
+
+    /// The shortest decimal that rounds to this float, or 0 for one that is negligible.
+    pub(crate) fn decimal(value: f64) -> Result<Self, Error> {
+        if value.abs() < limits::NEGLIGIBLE {
+            return Ok(Self::ZERO);
+        }
+        if value.fract() == 0.0 && value.abs() < 1e15 {
+            return Ok((value as i64).into());
+        }
+        let text = format!("{value:e}");
+        let not_finite = || Error::unreadable(format!("a coefficient is {value}"));
+        let (mantissa, exponent) = text.split_once('e').ok_or_else(not_finite)?;
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let digits = [whole, fraction].concat().parse().expect("digits");
+        let exponent = exponent.parse::<i32>().expect("digits") - fraction.len() as i32;
+        let scale = Rational::from_integer(10.into()).pow(exponent);
+        Self::from(Rational::from_integer(digits) * scale).within_limits()
+    }
+
+    /// The same for both parts.
+    pub(crate) fn complex_decimal(value: Complex64) -> Result<Self, Error> {
+        let parts = [Self::decimal(value.re)?, Self::decimal(value.im)?];
+        Ok(Self::with_root(-1, parts))
     }
 
     /// The sum of `value * lambda^power` over the pairs.
@@ -64,12 +95,38 @@ impl Coeff {
         Self(small.map_or_else(|| Repr::General(Arc::new(terms)), Repr::Small))
     }
 
-    /// The nonzero terms as (power of lambda, value), by ascending power.
+    /// `parts[0] + parts[1] * sqrt(radicand)`, for a radicand with no square factor.
+    pub(crate) fn with_root(radicand: i64, parts: [Self; 2]) -> Self {
+        match parts {
+            [plain, of_root] if of_root.is_zero() => plain,
+            parts => Self(Repr::Surd(Arc::new(Surd { radicand, parts }))),
+        }
+    }
+
+    /// The number whose square root it has, if any.
+    pub fn radicand(&self) -> Option<i64> {
+        match &self.0 {
+            Repr::Surd(surd) => Some(surd.radicand),
+            _ => None,
+        }
+    }
+
+    /// What is free of that root, and what multiplies it.
+    pub(crate) fn parts(&self, radicand: i64) -> [Self; 2] {
+        match &self.0 {
+            Repr::Surd(surd) if surd.radicand == radicand => surd.parts.clone(),
+            _ => [self.clone(), Self::ZERO],
+        }
+    }
+
+    /// The nonzero terms as (power of lambda, value), by ascending power. A multiple of a root is
+    /// left out.
     pub fn terms(&self) -> Vec<(i32, Rational)> {
         match &self.0 {
             Repr::Small(0) => Vec::new(),
             Repr::Small(value) => vec![(0, Rational::from_integer((*value).into()))],
             Repr::General(terms) => terms.to_vec(),
+            Repr::Surd(surd) => surd.parts[0].terms(),
         }
     }
 
@@ -77,16 +134,27 @@ impl Coeff {
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
             Repr::Small(value) => Some(value),
-            Repr::General(_) => None,
+            _ => None,
         }
     }
 
-    /// The value, if it is free of lambda.
+    /// The value, if it is free of lambda and of roots.
     pub fn to_rational(&self) -> Option<Rational> {
         match self.terms().as_slice() {
+            _ if self.radicand().is_some() => None,
             [] => Some(Rational::zero()),
             [(0, value)] => Some(value.clone()),
             _ => None,
+        }
+    }
+
+    /// The nearest floats, for a lambda of 1.
+    pub fn to_complex(&self) -> Complex64 {
+        let float = |(_, value): &(i32, Rational)| value.to_f64().unwrap_or(f64::NAN);
+        match &self.0 {
+            Repr::Small(value) => (*value as f64).into(),
+            Repr::General(terms) => terms.iter().map(float).sum::<f64>().into(),
+            Repr::Surd(surd) => surd.to_complex(),
         }
     }
 
@@ -110,8 +178,8 @@ impl Coeff {
 
     fn general_terms(&self) -> &[(i32, Rational)] {
         match &self.0 {
-            Repr::Small(_) => &[],
             Repr::General(terms) => terms,
+            _ => &[],
         }
     }
 
@@ -130,14 +198,17 @@ impl Coeff {
         match &self.0 {
             Repr::Small(value) => *value < 0,
             Repr::General(terms) => terms[0].1.is_negative(),
+            Repr::Surd(surd) => surd.is_negative(),
         }
     }
 
-    /// Whether no term has a denominator.
+    /// Whether no term has a denominator or a root.
     pub(crate) fn is_integral(&self) -> bool {
-        self.general_terms()
-            .iter()
-            .all(|(_, value)| value.is_integer())
+        match &self.0 {
+            Repr::Small(_) => true,
+            Repr::General(terms) => terms.iter().all(|(_, value)| value.is_integer()),
+            Repr::Surd(_) => false,
+        }
     }
 
     /// Whether lambda occurs.
@@ -160,13 +231,17 @@ impl Coeff {
         match &self.0 {
             Repr::Small(value) => value.unsigned_abs() as f64,
             Repr::General(terms) => terms.iter().map(|(_, value)| size(value)).sum(),
+            Repr::Surd(surd) => surd.to_complex().norm(),
         }
     }
 
-    /// The reciprocal, which only a single nonzero term has.
+    /// The reciprocal, which 0 and a sum of powers of lambda lack.
     pub fn recip(&self) -> Option<Self> {
         if self.is_sign() {
             return Some(self.clone());
+        }
+        if let Repr::Surd(surd) = &self.0 {
+            return surd.recip();
         }
         match self.terms().as_slice() {
             [(power, value)] => Some(Self::from_terms([(-power, value.recip())])),
@@ -174,12 +249,13 @@ impl Coeff {
         }
     }
 
-    /// The image modulo 2, or `None` if a denominator is even.
+    /// The image modulo 2, or `None` if a denominator is even or there is a root.
     pub fn modulo_2(&self) -> Option<Self> {
-        if let Repr::Small(value) = self.0 {
-            return Some(Self::from(value & 1));
-        }
-        let terms = self.general_terms();
+        let terms = match &self.0 {
+            Repr::Small(value) => return Some(Self::from(value & 1)),
+            Repr::General(terms) => terms,
+            Repr::Surd(_) => return None,
+        };
         let odd = terms.iter().filter(|(_, value)| value.numer().is_odd());
         terms
             .iter()
@@ -189,6 +265,9 @@ impl Coeff {
 
     /// Refuses a coefficient past the [`limits`], before arithmetic on it grows costly.
     pub(crate) fn check_limits(&self) -> Result<(), Error> {
+        if let Repr::Surd(surd) = &self.0 {
+            return surd.check_limits();
+        }
         for (power, value) in self.general_terms() {
             let bits = value.numer().bits().max(value.denom().bits()) as usize;
             limits::check(bits, limits::COEFFICIENT_BITS, "bits in a coefficient")?;
@@ -227,7 +306,8 @@ impl Add for &Coeff {
         {
             return sum.into();
         }
-        Coeff::from_terms(self.terms().into_iter().chain(other.terms()))
+        surd::sum(self, other)
+            .unwrap_or_else(|| Coeff::from_terms(self.terms().into_iter().chain(other.terms())))
     }
 }
 
@@ -245,6 +325,9 @@ impl Mul for &Coeff {
                 }
             }
             _ => {}
+        }
+        if let Some(product) = surd::product(self, other) {
+            return product;
         }
         let left = self.terms();
         let right = other.terms();
@@ -280,6 +363,9 @@ impl Neg for &Coeff {
     type Output = Coeff;
 
     fn neg(self) -> Coeff {
+        if let Repr::Surd(surd) = &self.0 {
+            return surd.map(|part| -part);
+        }
         match self.to_i64().and_then(i64::checked_neg) {
             Some(value) => value.into(),
             None => Coeff::from_terms(
@@ -291,9 +377,16 @@ impl Neg for &Coeff {
     }
 }
 
-/// Prints in the syntax of `.scheme` files, bracketed if there are several terms.
+/// Prints in the syntax of `.scheme` files, bracketed if there are several terms. With `{:#}`, a
+/// fraction that floats hold is printed as a decimal.
 impl fmt::Display for Coeff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Repr::Surd(surd) = &self.0 {
+            return surd.fmt(f);
+        }
+        if f.alternate() && Self::decimal(self.to_complex().re).is_ok_and(|near| near == *self) {
+            return write!(f, "{}", self.to_complex().re);
+        }
         let terms = self.terms();
         let mut text = String::new();
         for (power, value) in &terms {
