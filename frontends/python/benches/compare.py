@@ -103,17 +103,18 @@ def main() -> None:
     numba.set_num_threads(1)
     for dtype in (np.int64, np.int8, np.float64, np.complex128, bool, object):
         small_call(dtype)
-    for bits in (8, 16, 22, 32, 64):
+    for bits in (8, 16, 18, 22, 32, 64):
         integers(np.int64, bits)
     for bits in (22, 32):
         integers(np.int32, bits)
     integers(np.int8, 8)
     booleans()
     big_integers(200, 256)
-    for p in (2, 251, 65521, 998244353):
+    for p in (2, 251, 65521):
         residues(p)
     # Here galois would compute in Python's integers, for many minutes.
-    residues(2**61 - 1, with_galois=False)
+    for p in (998244353, 2**61 - 1):
+        residues(p, with_galois=False)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ use mm_runtime::__private::{contiguous_row, matmul_by, modular_matmul_by};
 use mm_runtime::bits::BitMatrix;
 use mm_runtime::{MatMut, MatRef};
 use num_complex::Complex;
+use numpy::PyUntypedArrayMethods;
 use pyo3::prelude::*;
 
 use crate::bits::{self, Bit};
@@ -55,7 +56,7 @@ pub fn multiply(
         return Ok(false);
     };
     match (common, modulus) {
-        ((b'b', _), None) if is_plain => {
+        ((b'b', _), None) if is_plain && a.len().max(b.len()) > FEW_BOOLEANS => {
             of_bits(arrays, Bit::Nonzero, mm_runtime::bits::boolean_matmul)
         }
         ((b'i' | b'u', 1), Some(2)) if is_plain => {
@@ -77,6 +78,8 @@ pub fn multiply(
     }
 }
 
+/// Entries of each operand up to which packing them takes longer than NumPy's own product.
+const FEW_BOOLEANS: usize = 16;
 /// The bit of a negative `int64`.
 const SIGN: u64 = 1 << 63;
 

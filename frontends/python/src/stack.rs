@@ -62,7 +62,8 @@ impl<'a, T: Number> Stack<'a, T> {
         let is_whole = |(&len, stride): (&usize, &isize)| len < 2 || stride % bytes as isize == 0;
         let axes = zip(array.shape(), array.strides());
         let is_number = b"biufc".contains(&letter) && bytes == size_of::<T>();
-        if !is_number || !array.is_empty() && !(origin.is_aligned() && axes.clone().all(is_whole)) {
+        let is_aligned = origin.is_aligned() && axes.clone().all(is_whole);
+        if !(is_number && (is_aligned || array.is_empty())) {
             return None;
         }
         let mut axes = axes.map(|(&len, stride)| (len, stride / bytes as isize));

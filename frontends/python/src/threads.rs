@@ -103,9 +103,10 @@ pub fn prepare_for_forks() {
             _ = HELD.try_with(Cell::take);
         }
         static ONCE: std::sync::Once = std::sync::Once::new();
-        // SAFETY: the handlers may run on any thread, at any time, and a module is never unloaded.
         ONCE.call_once(|| {
-            _ = unsafe { libc::pthread_atfork(Some(before), Some(after), Some(after)) }
+            // SAFETY: the handlers may run on any thread, at any time, and a module is never
+            // unloaded.
+            unsafe { libc::pthread_atfork(Some(before), Some(after), Some(after)) };
         });
     }
 }

@@ -65,8 +65,8 @@ def test_floats_that_are_not_whole_or_not_finite():
 
 
 def test_any_byte_but_zero_is_true():
-    a = np.array([[2, 0], [0, 128]], np.uint8).view(bool)
-    assert mm.matmul(a, a).view(np.uint8).tolist() == [[1, 0], [0, 1]]
+    a = np.diag(np.arange(2, 130, 2, dtype=np.uint8)).view(bool)
+    assert_same(mm.matmul(a, a).view(np.uint8), np.eye(64, dtype=np.uint8))
 
 
 def test_lists():

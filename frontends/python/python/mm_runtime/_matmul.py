@@ -15,6 +15,10 @@ from ._shapes import Shapes
 MOST_LEVELS = 64
 # Python's integers repay their conversion only from this many uses of each.
 LEAST_OBJECT_SIDE = 8
+# Operands with no more entries than this take longer to convert than NumPy takes to multiply.
+FEW_ENTRIES = 100
+# The kinds of dtype that can be multiplied.
+KINDS = "biufcO"
 
 
 class Method(NamedTuple):
@@ -86,6 +90,9 @@ def matmul(
         c = np.empty((m, n), a.dtype) if out is None and k == terms else out
         if type(c) is np.ndarray and _native.multiply(a, b, c, *method):
             return c
+        is_tiny = c is not out and a.size + b.size <= FEW_ENTRIES
+        if is_tiny and method is PLAIN and a.dtype.kind in KINDS and b.dtype.kind in KINDS:
+            return numpy_matmul(a, b)
         del c
     if isinstance(out, tuple) and len(out) == 1:
         (out,) = out
@@ -158,7 +165,7 @@ def _product(first: ArrayLike, second: ArrayLike, out: Array | None, method: Met
 
 
 def _result_dtype(a: Array, b: Array) -> np.dtype[Any]:
-    if a.dtype.kind not in "biufcO" or b.dtype.kind not in "biufcO":
+    if a.dtype.kind not in KINDS or b.dtype.kind not in KINDS:
         raise TypeError(f"cannot multiply arrays of the dtypes {a.dtype} and {b.dtype}")
     return np.result_type(a.dtype, b.dtype)
 
