@@ -720,6 +720,14 @@ pub mod narrow {
     pub const ROW_CYCLES: f64 = 200.0;
     /// Cycles to start the product of a plane.
     pub const PLANE_CYCLES: f64 = 3000.0;
+    /// Cycles to scan and convert an entry of A, B or C, for a plane of floats.
+    pub const FLOAT_ENTRY_CYCLES: f64 = 1.2;
+    /// Cycles to start a product on that plane.
+    pub const FLOAT_START_CYCLES: f64 = 1500.0;
+    /// The side up to which the plane is filled a small piece at a time.
+    pub const FLOAT_SKINNY_SIDE: usize = 32;
+    /// Bytes of such a piece. It stays in L2.
+    pub const FLOAT_SKINNY_BYTES: usize = 384 << 10;
     /// Bytes of planes that are held at once.
     pub const MAX_BYTES: usize = 512 << 20;
 }
@@ -805,6 +813,8 @@ pub mod bignum {
     pub const WAKSMAN_SHARE: f64 = 0.6;
     /// A multiply-add of a vector of remainders.
     pub const VECTOR_NS: f64 = 0.35;
+    /// How many times as fast as words floats must multiply, to repay shorter digits and primes.
+    pub const FLOAT_LEAD: f64 = 2.0;
     /// Reducing one remainder.
     pub const REDUCE_NS: f64 = 3.0;
     /// Starting the product for one prime.

@@ -1,6 +1,6 @@
 //! Primitive integers, which wrap and so can all be taken as unsigned words.
 
-use super::{Engine, Native};
+use super::{Engine, Native, Tuned};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::execute::{Job, Report};
@@ -23,7 +23,7 @@ impl<T, W, E> Integers<T, W, E> {
     pub fn new(same: Same<T, W>, recipe: impl Recipe, direct: E, speed: f64) -> Self {
         Self {
             same,
-            planes: Planes::new(recipe, None, speed),
+            planes: Planes::new(recipe, None, speed).or_floats(f64::backend),
             direct,
         }
     }
@@ -51,6 +51,19 @@ impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
             self.direct.describe(shape, options)
         })
     }
+}
+
+/// The engine for `u64`.
+#[cfg(feature = "bignum")]
+pub(super) fn of_words() -> impl Engine<u64> {
+    let direct = Words(u64::engine(None));
+    let speed = u64::backend().tuning.speed;
+    Integers::new(
+        Same::<u64, u64>::identity().expect("one type"),
+        None,
+        direct,
+        speed,
+    )
 }
 
 /// Each has one implementation, so that it is compiled here. Or else a user's crate would compile
@@ -89,7 +102,8 @@ pub(crate) fn widening<E: Word, W: Word>(
     speed: f64,
 ) -> Option<Report> {
     let pool = &crate::machine::workspace::SHARED;
-    Planes::new(None, None, speed).multiply(operands, is_signed, target, Options::DEFAULT, pool)
+    let planes = Planes::new(None, None, speed).or_floats(f64::backend);
+    planes.multiply(operands, is_signed, target, Options::DEFAULT, pool)
 }
 
 /// The engine of a word that fills vectors. It too is compiled here.

@@ -26,6 +26,7 @@ enum Reduction {
     Remainders,
     /// How many there were.
     Planes(usize),
+    Floats,
 }
 
 impl Report {
@@ -69,6 +70,13 @@ impl Report {
         }
     }
 
+    pub(crate) fn of_floats(self) -> Self {
+        Self {
+            reduction: Reduction::Floats,
+            ..self
+        }
+    }
+
     /// How many levels of the scheme ran: 0 for the classical product, and for big numbers that go
     /// by remainders. Of the real products that make a complex one, it is the fewest.
     pub fn levels(&self) -> u32 {
@@ -86,6 +94,7 @@ impl fmt::Display for Report {
             Reduction::Remainders => return f.write_str("by remainders modulo small primes"),
             Reduction::Planes(count @ 2..) => write!(f, "{count} narrow planes; ")?,
             Reduction::Planes(_) => f.write_str("a narrow plane; ")?,
+            Reduction::Floats => f.write_str("a plane of floats; ")?,
             Reduction::None => {}
         }
         let depth = |levels| -> String {

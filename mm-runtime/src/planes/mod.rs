@@ -3,9 +3,11 @@
 //! Where the result is wanted only modulo a number up to 2^16, one plane holds it. Otherwise each
 //! plane holds the remainders modulo one number of a [`basis`], which has just enough of them for
 //! the entries at hand. The operands are [`split`] once, the scheme runs on each plane, and the
-//! Chinese remainder theorem [joins](join) the results.
+//! Chinese remainder theorem [joins](join) the results. Integers may take one plane of [`floats`]
+//! instead, where that is quicker.
 
 mod basis;
+mod floats;
 mod join;
 mod operand;
 mod split;
@@ -14,6 +16,7 @@ mod stack;
 use std::ops::Range;
 
 use basis::Basis;
+use floats::FloatPlane;
 pub(crate) use operand::Word;
 use operand::{Digits, Operand, Span};
 use stack::{Stack, padded};
@@ -39,6 +42,14 @@ pub(crate) struct Planes {
     modulus: Option<Modulus>,
     /// Multiply-adds in a cycle without planes.
     rival_speed: f64,
+    /// The kernel for a plane of floats, if that may be taken.
+    floats: Option<fn() -> &'static Backend<f64>>,
+}
+
+/// The planes that pay best.
+enum Choice {
+    Narrow(Plan),
+    Floats(FloatPlane),
 }
 
 /// The planes of one product.
@@ -46,6 +57,8 @@ struct Plan {
     basis: Basis,
     /// The part of the product whose planes are held at once.
     piece: Shape,
+    /// For the whole product.
+    cycles: f64,
 }
 
 impl Planes {
@@ -55,6 +68,16 @@ impl Planes {
             scheme: recipe.compile::<u16, VectorPass<Short>>(),
             modulus,
             rival_speed,
+            floats: None,
+        }
+    }
+
+    /// For integers, which a plane of floats can hold too.
+    #[inline]
+    pub fn or_floats(self, backend: fn() -> &'static Backend<f64>) -> Self {
+        Self {
+            floats: Some(backend),
+            ..self
         }
     }
 
@@ -70,6 +93,13 @@ impl Planes {
     /// A test that small products can afford.
     #[inline(always)]
     pub fn may_pay(&self, shape: Shape) -> bool {
+        let filling = shape.areas().sum() * tuning::FLOAT_ENTRY_CYCLES + tuning::FLOAT_START_CYCLES;
+        let floats_may_pay = self.floats.is_some() && filling * self.rival_speed < shape.volume();
+        floats_may_pay || self.narrow_may_pay(shape)
+    }
+
+    #[inline(always)]
+    fn narrow_may_pay(&self, shape: Shape) -> bool {
         !shape.is_empty() && start_cycles(shape) * self.rival_speed < self.rival_work(shape)
     }
 
@@ -98,7 +128,7 @@ impl Planes {
             return self.multiply([b.t(), a.t()], is_signed, target, options, pool);
         }
         let shape = Shape::new(a.rows(), a.cols(), b.cols());
-        let plan_for = |spans| self.plan::<W>(shape, spans, options);
+        let plan_for = |spans| self.choose::<W>(shape, spans, options);
         let spans = if let Some(span) = self.known_span::<W>() {
             [span; 2]
         } else if options.is_unconstrained() {
@@ -110,9 +140,13 @@ impl Planes {
         } else {
             [Span::whole::<E>(is_signed); 2]
         };
+        let plan = match plan_for(spans)? {
+            Choice::Narrow(plan) => plan,
+            Choice::Floats(plane) => return plane.run([a, b], is_signed, target, options, pool),
+        };
         let a = Operand::new(a, spans[0], self.modulus);
         let b = Operand::new(b, spans[1], self.modulus);
-        self.run(&plan_for(spans)?, shape, [&a, &b], target, options, pool)
+        self.run(&plan, shape, [&a, &b], target, options, pool)
     }
 
     /// For entries that fill their type. Without planes it is `otherwise`.
@@ -123,13 +157,17 @@ impl Planes {
         otherwise: impl FnOnce() -> Description,
     ) -> Description {
         let known = self.known_span::<W>();
-        let plan_for = |span| self.plan::<W>(shape, [span; 2], options);
-        let Some(plan) = plan_for(known.unwrap_or(Span::whole::<W>(true))) else {
+        let plan_for = |span| self.choose::<W>(shape, [span; 2], options);
+        let Some(choice) = plan_for(known.unwrap_or(Span::whole::<W>(true))) else {
             let mut description = otherwise();
             if known.is_none() && options.is_unconstrained() && plan_for(Span::ZERO).is_some() {
-                description.text += ", or on narrow planes if the entries are small";
+                description.text += ", or on planes if the entries are small";
             }
             return description;
+        };
+        let plan = match choice {
+            Choice::Narrow(plan) => plan,
+            Choice::Floats(plane) => return plane.describe(options),
         };
         let backend = narrow::for_residues(plan.basis.moduli[0]);
         let pool = &Pool::new();
@@ -160,8 +198,24 @@ impl Planes {
         }
     }
 
-    fn plan<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Plan> {
+    /// `None` if no planes beat the rival.
+    fn choose<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Choice> {
         if !self.may_pay(shape) || options.triangle.is_some() {
+            return None;
+        }
+        let narrow = self.plan::<W>(shape, spans, options);
+        let to_beat = narrow
+            .as_ref()
+            .map_or(shape.volume() / self.rival_speed, |plan| plan.cycles);
+        // Floats choose their own scheme and depth.
+        let backend = self.floats.filter(|_| options.is_unconstrained());
+        let floats = backend.and_then(|backend| FloatPlane::new(backend(), shape, spans));
+        let floats = floats.filter(|plane| plane.cycles < to_beat);
+        floats.map(Choice::Floats).or(narrow.map(Choice::Narrow))
+    }
+
+    fn plan<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Plan> {
+        if !self.narrow_may_pay(shape) {
             return None;
         }
         let mut constants = self.scheme.iter().flat_map(|scheme| scheme.info.constants);
@@ -175,7 +229,12 @@ impl Planes {
         let room = tuning::MAX_BYTES.min(options.cap / 2);
         let piece = shape.largest_piece(|piece| basis.bytes(piece) <= room)?;
         let rival_cycles = self.rival_work(piece) / self.rival_speed;
-        (cycles(&basis, piece) < rival_cycles).then_some(Plan { basis, piece })
+        let each = cycles(&basis, piece);
+        (each < rival_cycles).then(|| Plan {
+            basis,
+            piece,
+            cycles: each * shape.volume() / piece.volume(),
+        })
     }
 
     fn run<W: Word>(
@@ -187,7 +246,7 @@ impl Planes {
         options: Options,
         pool: &Pool,
     ) -> Option<Report> {
-        let Plan { basis, piece } = plan;
+        let Plan { basis, piece, .. } = plan;
         let (shorts, longs) = basis.lens(*piece);
         let mut shorts = pool.take::<u16>(shorts)?;
         let mut longs = pool.take::<u32>(longs)?;

@@ -94,7 +94,7 @@ impl Span {
     }
 }
 
-fn sign_bit<E: Word>(is_signed: bool) -> E {
+pub(super) fn sign_bit<E: Word>(is_signed: bool) -> E {
     E::truncate(u128::from(is_signed) << (E::BITS - 1))
 }
 

@@ -11,7 +11,8 @@ use num_traits::{One, ToPrimitive};
 
 use super::numbers::BigInteger;
 use crate::element::modulus::{Modulus, Small};
-use crate::engine::Tuned;
+use crate::engine::integers::of_words;
+use crate::engine::{Engine, Tuned};
 use crate::execute::Job;
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
@@ -21,15 +22,47 @@ use crate::select::Options;
 use crate::tuning::bignum as tuning;
 use crate::{MatMut, MatRef, Matrix};
 
-const DIGIT_BYTES: usize = 3;
-const DIGIT_BITS: usize = 8 * DIGIT_BYTES;
 /// A digit times a prime has at most 52 bits, and fewer than 2^12 of those are summed.
-const MOST_PRIME_BITS: u32 = 28;
 const MOST_TERMS: usize = 4000;
+
+/// The lengths of the numbers that are multiplied.
+#[derive(Clone, Copy)]
+struct Sizes {
+    digit_bits: usize,
+    most_prime_bits: u32,
+    /// Of a sum of products of remainders.
+    sum_bits: u32,
+    /// Nanoseconds for each of those products.
+    multiply_add: f64,
+}
+
+impl Sizes {
+    /// Where floats are far quicker than words, the sums are short enough for a plane of floats.
+    fn best() -> Self {
+        let [words, floats] = [&u64::backend().tuning, &f64::backend().tuning];
+        let multiply_add = tuning::VECTOR_NS / words.lanes as f64;
+        if floats.speed >= tuning::FLOAT_LEAD * words.speed {
+            Self {
+                digit_bits: 16,
+                most_prime_bits: 24,
+                sum_bits: f64::MANTISSA_DIGITS,
+                multiply_add: multiply_add / tuning::FLOAT_LEAD,
+            }
+        } else {
+            Self {
+                digit_bits: 24,
+                most_prime_bits: 28,
+                sum_bits: u64::BITS,
+                multiply_add,
+            }
+        }
+    }
+}
 
 pub(super) struct Remainders {
     shape: Shape,
     piece: Shape,
+    sizes: Sizes,
     prime_bits: u32,
     /// The product of the primes must have this many bits.
     bits: usize,
@@ -43,28 +76,31 @@ impl Remainders {
         // Three more bits keep the result within a quarter of the modulus, so that rounding finds
         // it.
         let bits = bits_in_a + bits_in_b + shape.k.ilog2() as usize + 4;
-        // There is a remainder for each 24 bits or so, and as many digits.
-        let words = |piece: Shape| piece.areas().sum() * (bits / 12) as f64;
+        let sizes @ Sizes { digit_bits, .. } = Sizes::best();
+        // There are about as many remainders as digits.
+        let words = |piece: Shape| piece.areas().sum() * (2 * bits / digit_bits) as f64;
         let piece = shape.largest_piece(|x| x.k <= 1 << 16 && words(x) <= tuning::MAX_WORDS)?;
-        let prime_bits = MOST_PRIME_BITS.min((64 - piece.k.next_power_of_two().ilog2()) / 2);
-        (bits / DIGIT_BITS.min(prime_bits as usize - 1) < MOST_TERMS).then_some(Self {
+        let prime_bits = sizes
+            .most_prime_bits
+            .min((sizes.sum_bits - piece.k.next_power_of_two().ilog2()) / 2);
+        (bits / digit_bits.min(prime_bits as usize - 1) < MOST_TERMS).then_some(Self {
             shape,
             piece,
+            sizes,
             prime_bits,
             bits,
-            digits_in_a: bits_in_a.div_ceil(DIGIT_BITS).max(1),
-            digits_in_b: bits_in_b.div_ceil(DIGIT_BITS).max(1),
+            digits_in_a: bits_in_a.div_ceil(digit_bits).max(1),
+            digits_in_b: bits_in_b.div_ceil(digit_bits).max(1),
         })
     }
 
     pub fn nanoseconds(&self) -> f64 {
         let primes = (self.bits / self.prime_bits as usize + 1) as f64;
-        let digits_in_c = (self.bits / DIGIT_BITS + 1) as f64;
+        let digits_in_c = (self.bits / self.sizes.digit_bits + 1) as f64;
         let Abc { a, b, c } = self.piece.areas();
         let entries = a + b + c;
         let digits = a * self.digits_in_a as f64 + b * self.digits_in_b as f64 + c * digits_in_c;
-        let multiply_add = tuning::VECTOR_NS / u64::backend().tuning.lanes as f64;
-        let products = multiply_add * (self.piece.volume() + digits);
+        let products = self.sizes.multiply_add * (self.piece.volume() + digits);
         let per_prime = products + tuning::REDUCE_NS * entries + tuning::PRIME_NS;
         let piece = primes * per_prime + tuning::ENTRY_NS * entries + tuning::DIGIT_NS * digits;
         let basis = tuning::BASIS_NS + tuning::COFACTOR_NS * primes * digits_in_c;
@@ -77,36 +113,43 @@ impl Remainders {
             let a = basis.remainders(job.a, self.digits_in_a);
             let b = basis.remainders(job.b, self.digits_in_b);
             let digits = basis.combine(basis.products(&a, &b, job.shape()));
-            store(&digits, job, options);
+            store(&digits, basis.digit_bits, job, options);
         });
     }
 }
 
 /// Updates C with the integers whose digits, before carrying, are the rows of `digits`.
-fn store<I: BigInteger>(digits: &Matrix<u64>, job: Job<I>, options: Options) {
+fn store<I: BigInteger>(digits: &Matrix<u64>, digit_bits: usize, job: Job<I>, options: Options) {
     let update = job.update();
     let cols = job.c.cols();
     let team = options.team(digits.as_slice().len() / tuning::WORDS_PER_THREAD);
     team.for_each(job.c.bands(), |(first, band)| {
         let mut bytes = Vec::new();
         Target::new(band, update).update_each(|i, j| {
-            carry_into_bytes(digits.view().row((first + i) * cols + j), &mut bytes);
+            carry_into_bytes(
+                digits.view().row((first + i) * cols + j),
+                digit_bits,
+                &mut bytes,
+            );
             I::from_twos_complement(&bytes)
         });
     });
 }
 
-fn carry_into_bytes(sums: &[u64], bytes: &mut Vec<u8>) {
-    bytes.clear();
-    sums.iter().fold(0, |carry, sum| {
-        bytes.extend_from_slice(&(sum + carry).to_le_bytes()[..DIGIT_BYTES]);
-        (sum + carry) >> DIGIT_BITS
-    });
+fn carry_into_bytes(sums: &[u64], digit_bits: usize, bytes: &mut Vec<u8>) {
+    let step = digit_bits / 8;
+    // Each word overwrites the end of the last, since a copy of a fixed length is far quicker.
+    bytes.resize(step * sums.len() + 8, 0);
+    let mut carry = 0;
+    for (index, sum) in sums.iter().enumerate() {
+        bytes[step * index..][..8].copy_from_slice(&(sum + carry).to_le_bytes());
+        carry = (sum + carry) >> digit_bits;
+    }
+    bytes.truncate(step * sums.len());
 }
 
 fn multiply(a: MatRef<u64>, b: MatRef<u64>, c: MatMut<u64>, options: Options) {
-    let driver = u64::backend().driver(None, options, &SHARED);
-    driver.call(Job::product(a, b, c));
+    of_words().multiply(Job::product(a, b, c), options, &SHARED);
 }
 
 fn product(a: MatRef<u64>, b: MatRef<u64>, options: Options) -> Matrix<u64> {
@@ -124,11 +167,13 @@ struct Basis {
     cofactors: Matrix<u64>,
     /// For each prime, the inverse of its cofactor.
     inverses: Vec<u64>,
+    digit_bits: usize,
     options: Options,
 }
 
 impl Basis {
     fn new(plan: &Remainders, options: Options) -> Self {
+        let digit_bits = plan.sizes.digit_bits;
         let mut modulus = BigUint::one();
         let mut primes = Vec::new();
         for prime in primes_below(1 << plan.prime_bits) {
@@ -140,11 +185,11 @@ impl Basis {
         }
         let mut powers = Matrix::zeros(primes.len(), plan.digits_in_a.max(plan.digits_in_b));
         for (i, prime) in primes.iter().enumerate() {
-            let next = |power: &u64| Some(prime.reduce(power << DIGIT_BITS));
+            let next = |power: &u64| Some(prime.reduce(power << digit_bits));
             let mut powers = powers.view_mut();
             zip(powers.row_mut(i), successors(Some(1), next)).for_each(|(place, x)| *place = x);
         }
-        let len = modulus.bits() as usize / DIGIT_BITS + 1;
+        let len = modulus.bits() as usize / digit_bits + 1;
         let mut cofactors = Matrix::zeros(primes.len() + 1, len);
         let mut inverses = Vec::new();
         let mut rows = cofactors.as_mut_slice().chunks_mut(len);
@@ -153,15 +198,16 @@ impl Basis {
             let remainder = (&cofactor % prime).to_u64().expect("less than the prime");
             let inverse = Modulus::new(prime).inverse(remainder);
             inverses.push(inverse.expect("distinct primes"));
-            write_digits(&cofactor, row);
+            write_digits(&cofactor, digit_bits, row);
         }
-        let negated = (BigUint::one() << (len * DIGIT_BITS)) - &modulus;
-        rows.for_each(|row| write_digits(&negated, row));
+        let negated = (BigUint::one() << (len * digit_bits)) - &modulus;
+        rows.for_each(|row| write_digits(&negated, digit_bits, row));
         Self {
             primes,
             powers,
             cofactors,
             inverses,
+            digit_bits,
             options,
         }
     }
@@ -170,7 +216,7 @@ impl Basis {
     fn remainders<I: BigInteger>(&self, matrix: MatRef<I>, len: usize) -> Matrix<u64> {
         let mut digits = Matrix::zeros(matrix.rows() * matrix.cols(), len);
         for (entry, row) in zip(matrix.each_entry(), digits.as_mut_slice().chunks_mut(len)) {
-            write_digits(entry, row);
+            write_digits(entry, self.digit_bits, row);
         }
         let negative: Vec<_> = matrix.each_entry().map(I::is_negative).collect();
         self.reduce(&digits, &negative)
@@ -229,18 +275,18 @@ impl Basis {
 }
 
 /// Writes the magnitude. `digits` starts as zeros, and is long enough.
-fn write_digits(value: &impl BigInteger, digits: &mut [u64]) {
+fn write_digits(value: &impl BigInteger, digit_bits: usize, digits: &mut [u64]) {
     let mut words = value.magnitude_digits();
     let mut held = 0;
     let mut count = 0;
-    for digit in &mut digits[..value.magnitude_bits().div_ceil(DIGIT_BITS)] {
-        if count < DIGIT_BITS {
+    for digit in &mut digits[..value.magnitude_bits().div_ceil(digit_bits)] {
+        if count < digit_bits {
             held |= u64::from(words.next().unwrap_or(0)) << count;
             count += 32;
         }
-        *digit = held % (1 << DIGIT_BITS);
-        held >>= DIGIT_BITS;
-        count -= DIGIT_BITS;
+        *digit = held & ((1 << digit_bits) - 1);
+        held >>= digit_bits;
+        count -= digit_bits;
     }
 }
 

@@ -78,6 +78,42 @@ fn default<T: Integer>(shape @ [m, k, n]: [usize; 3], least: i128, most: i128) -
     run(Plan::<T>::new(m, k, n), &operands(shape, least, most))
 }
 
+/// A float has 53 bits, and its conversions change at 51. The extremes are odd, so no sum that
+/// passes either is right by luck.
+#[test]
+fn integers_on_each_side_of_what_a_float_holds() {
+    let mut reports = BTreeSet::new();
+    for shape @ [_, k, _] in [[40, 64, 50], [8, 256, 900], [700, 16, 300], [130, 128, 120]] {
+        for bits in [50, 51, 53, 54] {
+            let most = ((1i128 << bits) / k as i128).isqrt();
+            for most in [(most - 1) | 1, (most + 1) | 1] {
+                reports.insert(default::<i64>(shape, -most, most));
+                reports.insert(default::<u64>(shape, 1, most));
+                reports.insert(default::<i128>(shape, -most, most - 2));
+            }
+        }
+    }
+    for bits in [40, 50, 51, 52] {
+        let [a, _] = operands::<i128>([60, 4, 60], 1 - (1 << bits), (1 << bits) - 1);
+        let [_, b] = operands([60, 4, 60], -1, 1);
+        run(Plan::new(60, 4, 60), &[a, b]);
+    }
+    assert!(
+        reports
+            .iter()
+            .any(|report| report.contains("a plane of floats")),
+        "{reports:?}"
+    );
+}
+
+/// At this size floats would take a scheme, whose sums would pass 53 bits.
+#[test]
+fn an_option_for_floats_does_not_round_integers() {
+    let most = ((1i128 << 53) / 1024).isqrt() - 1;
+    let plan = Plan::<i64>::new(1024, 1024, 1024).normwise();
+    run(plan, &operands([1024; 3], -most, most));
+}
+
 fn short<T: Integer>() {
     let mut random = random(1);
     for case in 0..40 {
