@@ -28,9 +28,9 @@ fn distance(found: &[Complex64], a: &Matrix<Complex64>, b: &Matrix<Complex64>) -
     errors.max_by(f64::total_cmp).unwrap()
 }
 
-fn error(mul: Multiply, [m, k, n]: [usize; 3]) -> f64 {
-    let a = operand(m, k, 1);
-    let b = operand(k, n, 2);
+fn error(mul: Multiply, [rows, terms, cols]: [usize; 3]) -> f64 {
+    let a = operand(rows, terms, 1);
+    let b = operand(terms, cols, 2);
     distance(mul(&a, &b).as_slice(), &a, &b)
 }
 
