@@ -98,7 +98,7 @@ impl<T: Inexact> HasRoots for T {
 #[diagnostic::on_unimplemented(
     message = "this scheme has complex coefficients, so it needs complex floats, and `{Self}` is none"
 )]
-pub trait ComplexFloat: Ring {
+pub trait HasImaginary: Ring {
     fn of(constant: Constant) -> Self;
 }
 
@@ -121,7 +121,7 @@ macro_rules! inexact {
         }
 
         #[diagnostic::do_not_recommend]
-        impl ComplexFloat for Complex<$float> {
+        impl HasImaginary for Complex<$float> {
             #[inline]
             fn of(constant: Constant) -> Self {
                 Self::new(Inexact::of(constant), constant.imaginary as $float)
@@ -156,7 +156,7 @@ impl<T: HasRoots> Domain<T> for Reals {
     }
 }
 
-impl<T: ComplexFloat> Domain<T> for Complexes {
+impl<T: HasImaginary> Domain<T> for Complexes {
     const IS_COMPLEX: bool = true;
 
     #[inline]
