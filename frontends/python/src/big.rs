@@ -48,14 +48,18 @@ pub fn multiply_objects<'py>(
 }
 
 fn integers(list: &Bound<'_, PyList>) -> PyResult<Option<Vec<BigInt>>> {
+    let mut expects_small = true;
     let integer = |entry: Bound<'_, PyAny>| {
         let is_plain = entry.is_exact_instance_of::<PyInt>() || entry.is_instance_of::<PyBool>();
-        // The stable ABI gives a long one only through its bytes, which is slow.
+        // The stable ABI gives a long one only through its bytes, which is slow. So is the
+        // exception from taking it for a small one.
         let value = || {
-            entry
-                .extract::<i64>()
-                .map(BigInt::from)
-                .or_else(|_| entry.extract())
+            if expects_small && let Ok(small) = entry.extract::<i64>() {
+                return Ok(BigInt::from(small));
+            }
+            let value: BigInt = entry.extract()?;
+            expects_small = value.bits() < 64;
+            Ok(value)
         };
         is_plain.then(value).transpose()
     };
