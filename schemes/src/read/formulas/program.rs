@@ -209,7 +209,7 @@ impl<'a> Builder<'a> {
     ) {
         // A script may give the entries numbers, to try the scheme on, and `i` may count a loop.
         let is_variable = match name.is_indexed() {
-            true => matches!(&*name.stem, "a" | "b"),
+            true => is_operand(name),
             false => self.vocabulary.has_letters || matches!(&*name.stem, "i" | "j"),
         };
         let meaning = match value {
@@ -262,14 +262,13 @@ impl<'a> Builder<'a> {
                 continue;
             };
             // These are overwritten, and what came before is the operand's own entry.
-            let mut is_operand = name.is_indexed() && matches!(&*name.stem, "a" | "b");
-            definition.for_each_leaf(|leaf| {
-                is_operand |= matches!(leaf, Expression::Free(x) if x == name)
-            });
+            let mut is_entry = name.is_indexed() && is_operand(name);
+            definition
+                .for_each_leaf(|leaf| is_entry |= matches!(leaf, Expression::Free(x) if x == name));
             let entry = only
                 .entry(Rc::clone(name))
                 .and_modify(|number| *number = None);
-            entry.or_insert((!is_operand).then_some(number));
+            entry.or_insert((!is_entry).then_some(number));
         }
         for (user, definition) in definitions.iter_mut().enumerate() {
             let tie = |leaf: &mut Expression| {
@@ -286,6 +285,11 @@ impl<'a> Builder<'a> {
                 .for_each(|value| value.change_leaves(&tie));
         }
     }
+}
+
+/// Whether it is called after A or B.
+fn is_operand(name: &Name) -> bool {
+    matches!(&*name.stem, "a" | "b")
 }
 
 fn undefined(name: &Name) -> Error {
@@ -342,7 +346,6 @@ impl Program {
                     .is_some_and(|x| names.iter().take(64).any(|y| x == y))
         };
         let mut unread = self.definitions.iter().filter(is_missing);
-        let is_operand = |name: &Name| matches!(&*name.stem, "a" | "b");
         let definition = unread
             .find(|x| !x.name.as_deref().is_some_and(is_operand))
             .unwrap_or(definition);

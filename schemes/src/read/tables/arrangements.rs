@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::containers::data::Array;
+use super::containers::data::{Array, saturating_len};
 use crate::read::draft::Draft;
 use crate::{Error, Form, Shape, Stage, limits};
 
@@ -41,10 +41,7 @@ impl Arrangement {
                     true => shape.split_first()?,
                     false => shape.split_last()?,
                 };
-                Some((
-                    *rank,
-                    rest.iter().fold(1, |len: usize, &x| len.saturating_mul(x)),
-                ))
+                Some((*rank, saturating_len(rest)))
             });
             let [u, v, w] = [u?, v?, w?];
             (u.0 == v.0 && u.0 == w.0).then_some(Self {

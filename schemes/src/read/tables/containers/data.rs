@@ -25,6 +25,17 @@ pub(in crate::read) struct Array {
     pub has_decimals: bool,
 }
 
+/// The entries of an array of this shape, which a file can make too many to count.
+pub(in crate::read) fn saturating_len(shape: &[usize]) -> usize {
+    shape.iter().fold(1, |len, &side| len.saturating_mul(side))
+}
+
+/// Whether an array of this shape has this many entries.
+pub(super) fn has_len(shape: &[usize], len: usize) -> bool {
+    let mut sides = shape.iter();
+    sides.try_fold(1, |len: usize, &side| len.checked_mul(side)) == Some(len)
+}
+
 impl Array {
     pub fn scalar(value: Coeff, is_decimal: bool) -> Self {
         Self {
@@ -52,8 +63,7 @@ impl Array {
 
     /// The entries, with the zeros.
     pub fn len(&self) -> usize {
-        let sides = self.shape.iter();
-        sides.fold(1, |len, &side| len.saturating_mul(side))
+        saturating_len(&self.shape)
     }
 
     /// The part that lies from `start` to `start + len` along an axis.

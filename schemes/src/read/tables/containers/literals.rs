@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cells::{self, split};
-use super::data::{Array, Budget, Data};
+use super::data::{Array, Budget, Data, has_len};
 use crate::read::shared::{Text, without_comments};
 use crate::{Error, limits};
 
@@ -257,12 +257,7 @@ fn apply_surroundings(array: &mut Array, before: &str, after: &str) -> Result<()
 }
 
 fn reshape(array: &mut Array, shape: Option<Vec<usize>>) {
-    let len = |shape: &[usize]| {
-        shape
-            .iter()
-            .try_fold(1, |len: usize, &x| len.checked_mul(x))
-    };
-    if let Some(shape) = shape.filter(|shape| shape.len() > 1 && len(shape) == Some(array.len())) {
+    if let Some(shape) = shape.filter(|shape| shape.len() > 1 && has_len(shape, array.len())) {
         array.shape = shape;
     }
 }

@@ -5,7 +5,7 @@ use std::io::{BufReader, Read};
 use flate2::bufread::ZlibDecoder;
 
 use super::binary::{Counted, Description, Element, take};
-use super::data::{Array, Budget, Data};
+use super::data::{Array, Budget, Data, saturating_len};
 use super::sparse;
 use crate::{Coeff, Error, Form, limits};
 
@@ -164,7 +164,7 @@ impl Reader<'_> {
             }
             let shape = self.words(body)?;
             let name = text(&self.label(body)?);
-            let count = shape.iter().fold(1, |len: usize, &x| len.saturating_mul(x));
+            let count = saturating_len(&shape);
             let data = match class {
                 CELL => {
                     let cells = (0..count).map(|_| Ok(self.variable(body, depth + 1)?.1));

@@ -46,6 +46,10 @@ impl Node<'_> {
     }
 }
 
+pub(super) fn damaged() -> Error {
+    Error::unreadable("this pickle is damaged")
+}
+
 pub(super) fn matches(bytes: &[u8]) -> bool {
     matches!(bytes, [0x80, 2..=5, ..])
 }
@@ -59,7 +63,6 @@ pub(super) fn parse<'a>(
         rest: pickle,
         ..Machine::default()
     };
-    let damaged = || Error::unreadable("this pickle is damaged");
     let mut roots = Vec::new();
     loop {
         budget.count_values(1)?;

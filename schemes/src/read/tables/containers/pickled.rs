@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::binary::{Description, Element, exactly};
-use super::data::{Array, Budget, Data};
+use super::data::{Array, Budget, Data, has_len};
 use super::pickle::{self, Node};
 use crate::{Coeff, Error, Rational, limits};
 
@@ -58,7 +58,7 @@ impl Objects<'_> {
     fn number(&self, node: usize) -> Result<Option<Array>, Error> {
         let float = |node: usize| match self.nodes[node] {
             Node::Float(value) => exactly(value),
-            _ => Err(Error::unreadable("this pickle is damaged")),
+            _ => Err(pickle::damaged()),
         };
         let (value, is_decimal) = match (&self.nodes[node], self.call(node)) {
             (&Node::Integer(value), _) => (Some(value.into()), false),
@@ -122,10 +122,7 @@ impl Objects<'_> {
         if let ([only], []) = (items, &shape[..]) {
             return self.data(*only, depth + 1);
         }
-        let len = shape
-            .iter()
-            .try_fold(1, |len: usize, &x| len.checked_mul(x));
-        let columns = shape.last().filter(|_| len == Some(items.len()));
+        let columns = shape.last().filter(|_| has_len(&shape, items.len()));
         match (self.list(items, depth)?, columns) {
             (Data::Array(mut array), Some(_)) => {
                 array.shape.splice(..1, shape);
