@@ -5,11 +5,12 @@
 use std::iter::zip;
 
 use super::operand::{Span, Word, sign_bit};
+use super::pieces;
 use crate::execute::{Backend, Job, Report};
 use crate::kernel::{Beta, Target};
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::{self, Pool};
-use crate::matrix::{Shape, cuts};
+use crate::matrix::Shape;
 use crate::select::{Description, Options};
 use crate::tuning::narrow as tuning;
 use crate::{MatMut, MatRef};
@@ -49,10 +50,7 @@ impl FloatPlane {
         let bound = (a * b)
             .checked_mul(piece.k as u128)
             .filter(|&sum| sum <= 1 << 53)?;
-        let products = piece.volume() / backend.tuning.speed;
-        let each = products
-            + piece.areas().sum() * tuning::FLOAT_ENTRY_CYCLES
-            + tuning::FLOAT_START_CYCLES;
+        let each = piece.volume() / backend.tuning.speed + filling_cycles(piece);
         Some(Self {
             backend,
             piece,
@@ -75,7 +73,7 @@ impl FloatPlane {
         self,
         [a, b]: [MatRef<E>; 2],
         is_signed: bool,
-        Target { mut c, update }: Target<W>,
+        target: Target<W>,
         options: Options,
         pool: &Pool,
     ) -> Option<Report> {
@@ -86,20 +84,15 @@ impl FloatPlane {
             .entries()
             .map(|len| floats.split_off_mut(..len).expect("room for all three"));
         let mut report = Report::CLASSICAL;
-        for rows in cuts(a.rows(), piece.m) {
-            let mut band = c.take_rows(piece.m);
-            for cols in cuts(b.cols(), piece.n) {
-                let mut c = band.take_cols(piece.n);
-                for terms in cuts(a.cols(), piece.k) {
-                    let a = to_floats(a.clipped(rows.clone(), terms.clone()), is_signed, buffers.a);
-                    let b = to_floats(b.clipped(terms.clone(), cols.clone()), is_signed, buffers.b);
-                    let sums = &mut buffers.c[..rows.len() * cols.len()];
-                    let product = MatMut::from_row_major(sums, rows.len(), cols.len());
-                    report = self.call(Job::product(a, b, product), options, pool);
-                    self.store(sums, Target::new(c.view_mut(), update.at_term(terms.start)));
-                }
-            }
-        }
+        let shape = Shape::new(a.rows(), a.cols(), b.cols());
+        pieces::for_each(shape, piece, target, |[rows, terms, cols], target| {
+            let a = to_floats(a.clipped(rows.clone(), terms.clone()), is_signed, buffers.a);
+            let b = to_floats(b.clipped(terms, cols.clone()), is_signed, buffers.b);
+            let sums = &mut buffers.c[..rows.len() * cols.len()];
+            let product = MatMut::from_row_major(sums, rows.len(), cols.len());
+            report = self.call(Job::product(a, b, product), options, pool);
+            self.store(sums, target);
+        });
         Some(report.of_floats())
     }
 
@@ -128,6 +121,12 @@ impl FloatPlane {
             }
         });
     }
+}
+
+/// Cycles for all but the multiply-adds.
+#[inline(always)]
+pub(super) fn filling_cycles(shape: Shape) -> f64 {
+    shape.areas().sum() * tuning::FLOAT_ENTRY_CYCLES + tuning::FLOAT_START_CYCLES
 }
 
 /// Only the entrywise safeguards keep integers exact.

@@ -10,6 +10,7 @@ mod basis;
 mod floats;
 mod join;
 mod operand;
+mod pieces;
 mod split;
 mod stack;
 
@@ -28,7 +29,7 @@ use crate::execute::{Backend, Job, Report};
 use crate::kernel::simd::VectorPass;
 use crate::kernel::{Recipe, SchemeCode, Target};
 use crate::machine::workspace::Pool;
-use crate::matrix::{Abc, Shape, cuts};
+use crate::matrix::{Abc, Shape};
 use crate::narrow::{self, Short};
 use crate::select::{Description, Options};
 use crate::tuning::{MR, narrow as tuning};
@@ -93,7 +94,7 @@ impl Planes {
     /// A test that small products can afford.
     #[inline(always)]
     pub fn may_pay(&self, shape: Shape) -> bool {
-        let filling = shape.areas().sum() * tuning::FLOAT_ENTRY_CYCLES + tuning::FLOAT_START_CYCLES;
+        let filling = floats::filling_cycles(shape);
         let floats_may_pay = self.floats.is_some() && filling * self.rival_speed < shape.volume();
         floats_may_pay || self.narrow_may_pay(shape)
     }
@@ -242,7 +243,7 @@ impl Planes {
         plan: &Plan,
         shape: Shape,
         operands: [&dyn Digits; 2],
-        Target { mut c, update }: Target<W>,
+        target: Target<W>,
         options: Options,
         pool: &Pool,
     ) -> Option<Report> {
@@ -253,20 +254,12 @@ impl Planes {
         let options = plan.options(options);
         let joining = join::Joining::new(basis, self.modulus);
         let mut report = Report::CLASSICAL;
-        for rows in cuts(shape.m, piece.m) {
-            let mut band = c.take_rows(piece.m);
-            for cols in cuts(shape.n, piece.n) {
-                let mut c = band.take_cols(piece.n);
-                for terms in cuts(shape.k, piece.k) {
-                    let target = Target::new(c.view_mut(), update.at_term(terms.start));
-                    let sides = [rows.clone(), terms, cols.clone()];
-                    let part = Shape::from_sides(sides.clone().map(|side| side.len()));
-                    let mut stacks = basis.stacks(part, shorts.slice(), longs.slice());
-                    report = self.products(basis, operands, sides, &mut stacks, options, pool);
-                    joining.run(stacks.c, target, options.team_for_pass(part));
-                }
-            }
-        }
+        pieces::for_each(shape, *piece, target, |sides, target| {
+            let part = Shape::from_sides(sides.clone().map(|side| side.len()));
+            let mut stacks = basis.stacks(part, shorts.slice(), longs.slice());
+            report = self.products(basis, operands, sides, &mut stacks, options, pool);
+            joining.run(stacks.c, target, options.team_for_pass(part));
+        });
         Some(report.of_planes(basis.count()))
     }
 
