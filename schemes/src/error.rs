@@ -10,7 +10,6 @@ pub struct Error {
     message: String,
     position: Option<Position>,
     file: Option<PathBuf>,
-    entries: Vec<String>,
 }
 
 /// Whether the fault is in the writing or in the mathematics.
@@ -38,7 +37,6 @@ impl Error {
             message: message.into(),
             position: None,
             file: None,
-            entries: Vec::new(),
         }
     }
 
@@ -66,15 +64,6 @@ impl Error {
     pub(crate) fn in_member(mut self, name: &str) -> Self {
         self.message = format!("in `{name}`: {}", self.message);
         self
-    }
-
-    pub(crate) fn with_entries(self, entries: Vec<String>) -> Self {
-        Self { entries, ..self }
-    }
-
-    /// The names of the file's schemes, if the fault is only that none of them was picked.
-    pub fn entries(&self) -> &[String] {
-        &self.entries
     }
 
     pub(crate) fn with_advice(mut self, advice: &str) -> Self {

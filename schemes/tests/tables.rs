@@ -8,7 +8,7 @@ use std::path::Path;
 
 use common::multiplies;
 use mm_schemes::read::{self, Loaded};
-use mm_schemes::{Domain, ErrorKind, Proof, evaluate, write};
+use mm_schemes::{Domain, Error, ErrorKind, Proof, evaluate, write};
 use samples::containers::{self, Table, matrix, npz, rows, transposed};
 use samples::{factors, npy, tables, zipped};
 
@@ -134,6 +134,33 @@ fn three_files_are_found_from_any_one() {
     }
 }
 
+fn ranks_of_all(text: &str) -> Vec<(String, Result<usize, ErrorKind>)> {
+    let Ok(read::Contents::Several(entries)) = read::all_from_bytes(text.as_bytes(), None) else {
+        panic!("there are several schemes in {text}");
+    };
+    let rank =
+        |outcome: Result<read::Loaded, Error>| Ok(outcome.map_err(|x| x.kind())?.scheme.rank());
+    entries
+        .into_iter()
+        .map(|(name, outcome)| (name, rank(outcome)))
+        .collect()
+}
+
+#[test]
+fn a_wrong_entry_does_not_hide_the_others() {
+    let right = tables(&evaluate("strassen").unwrap());
+    let mut wrong = right.clone();
+    wrong[0].swap(0, 1);
+    let ranks = ranks_of_all(&format!("wrong = {wrong:?}\nright = {right:?}"));
+    assert_eq!(
+        ranks,
+        [
+            ("wrong".to_owned(), Err(ErrorKind::Wrong)),
+            ("right".to_owned(), Ok(7))
+        ]
+    );
+}
+
 #[test]
 fn one_of_several_is_picked_by_its_name() {
     let [small, large] = ["strassen", "laderman"].map(|name| tables(&evaluate(name).unwrap()));
@@ -146,7 +173,9 @@ fn one_of_several_is_picked_by_its_name() {
         by_suffix("small", &small) + &by_suffix("large", &large),
     ] {
         let error = read::from_bytes(text.as_bytes(), None).unwrap_err();
-        assert_eq!(error.entries(), ["small", "large"]);
+        assert!(error.to_string().contains("`small`, `large`"), "{error}");
+        let expected = [("small".to_owned(), Ok(7)), ("large".to_owned(), Ok(23))];
+        assert_eq!(ranks_of_all(&text), expected);
         let rank = |entry| read::from_bytes(text.as_bytes(), Some(entry)).map(|x| x.scheme.rank());
         assert_eq!([rank("small"), rank("Large")], [Ok(7), Ok(23)]);
         assert!(

@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
-use mm_schemes::read::{self, Format};
+use mm_schemes::read::{self, Contents, Format, Loaded};
 use mm_schemes::{Shape, Verified, limits};
 
-#[derive(Clone, clap::Args)]
+#[derive(clap::Args)]
 pub struct Source {
     /// A file in any format, a scheme expression, or `-` for standard input. Of three files that
     /// are named alike, name any one.
@@ -38,7 +38,18 @@ impl Found {
     }
 }
 
-/// It is read once, however many of its entries are asked for.
+impl From<Loaded> for Found {
+    fn from(loaded: Loaded) -> Self {
+        Self {
+            scheme: loaded.scheme,
+            format: Some(loaded.format),
+            comment: loaded.comment,
+            notes: loaded.notes,
+        }
+    }
+}
+
+/// It is read once, however often it is named.
 fn standard_input() -> Result<&'static [u8]> {
     static BYTES: OnceLock<std::io::Result<Vec<u8>>> = OnceLock::new();
     let bytes = BYTES.get_or_init(|| {
@@ -66,19 +77,12 @@ impl Source {
     }
 
     pub fn load(&self) -> Result<Found> {
-        if self.is_input() || self.is_file() {
-            let entry = self.entry.as_deref();
-            let loaded = if self.is_input() {
-                read::from_bytes(standard_input()?, entry)?
-            } else {
-                read::from_file(Path::new(""), Path::new(&self.scheme), entry)?
-            };
-            return Ok(Found {
-                scheme: loaded.scheme,
-                format: Some(loaded.format),
-                comment: loaded.comment,
-                notes: loaded.notes,
-            });
+        let entry = self.entry.as_deref();
+        if self.is_input() {
+            return Ok(read::from_bytes(standard_input()?, entry)?.into());
+        }
+        if self.is_file() {
+            return Ok(read::from_file(Path::new(""), Path::new(&self.scheme), entry)?.into());
         }
         ensure!(
             self.entry.is_none(),
@@ -92,6 +96,28 @@ impl Source {
             )
         })?;
         Ok(Found::built_in(scheme))
+    }
+
+    /// The same, but a file with several schemes gives each, unless one is picked. Each comes with
+    /// its entry.
+    pub fn load_all(&self) -> Vec<(Option<String>, Result<Found>)> {
+        let entry = self.entry.as_deref();
+        let alone = |outcome| vec![(self.entry.clone(), outcome)];
+        let contents = if self.is_input() {
+            standard_input().and_then(|bytes| Ok(read::all_from_bytes(bytes, entry)?))
+        } else if self.is_file() {
+            read::all_from_file(Path::new(""), Path::new(&self.scheme), entry).map_err(Into::into)
+        } else {
+            return alone(self.load());
+        };
+        match contents {
+            Err(error) => alone(Err(error)),
+            Ok(Contents::One(loaded)) => alone(Ok(loaded.into())),
+            Ok(Contents::Several(entries)) => entries
+                .into_iter()
+                .map(|(name, outcome)| (Some(name), outcome.map(Found::from).map_err(Into::into)))
+                .collect(),
+        }
     }
 }
 

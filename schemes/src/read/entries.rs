@@ -14,8 +14,56 @@ pub(super) fn is_named(name: &str, entry: &str) -> bool {
     key(name) == key(entry)
 }
 
-/// A scheme with no name, or with that of another, is known by its number from 1.
-pub(super) fn pick<T>(mut schemes: Vec<(String, T)>, entry: Option<&str>) -> Result<T, Error> {
+/// What a file holds.
+#[derive(Clone, Debug)]
+pub enum Contents<T> {
+    /// Its only scheme, or the one that was asked for.
+    One(T),
+    /// Each of its schemes, or the fault in it, under the name that `entry` takes.
+    Several(Vec<(String, Result<T, Error>)>),
+}
+
+impl<T> Contents<T> {
+    /// Takes each scheme a step further. `step` gets its name if it is one of several.
+    pub(super) fn and_then<U>(
+        self,
+        step: impl Fn(T, Option<&str>) -> Result<U, Error>,
+    ) -> Result<Contents<U>, Error> {
+        let advance = |(name, outcome): (String, Result<T, Error>)| {
+            let outcome = outcome.and_then(|scheme| step(scheme, Some(&name)));
+            (name, outcome)
+        };
+        Ok(match self {
+            Self::One(scheme) => Contents::One(step(scheme, None)?),
+            Self::Several(entries) => Contents::Several(entries.into_iter().map(advance).collect()),
+        })
+    }
+
+    pub(super) fn only(self) -> Result<T, Error> {
+        match self {
+            Self::One(scheme) => Ok(scheme),
+            Self::Several(entries) => {
+                let names: Vec<_> = entries.into_iter().map(|(name, _)| name).collect();
+                let message = format!("{}; pick one with `entry`", summary(&names));
+                Err(Error::unreadable(message))
+            }
+        }
+    }
+}
+
+fn summary(names: &[String]) -> String {
+    let quoted = |name: &String| format!("`{}`", excerpt(name));
+    let some: Vec<_> = names.iter().take(6).map(quoted).collect();
+    let some = some.join(", ");
+    format!("this file has {} entries, such as {some}", names.len())
+}
+
+/// The scheme that `entry` names, or else all. One with no name, or with that of another, is known
+/// by its number from 1.
+pub(super) fn pick<T>(
+    mut schemes: Vec<(String, T)>,
+    entry: Option<&str>,
+) -> Result<Contents<T>, Error> {
     let mut counts = HashMap::new();
     for (name, _) in &schemes {
         *counts.entry(name).or_insert(0) += 1;
@@ -26,32 +74,24 @@ pub(super) fn pick<T>(mut schemes: Vec<(String, T)>, entry: Option<&str>) -> Res
         _ => format!("{name}.{number}"),
     };
     let names: Vec<_> = (1..).zip(&schemes).map(name).collect();
-    let place = match entry {
-        None => (names.len() == 1).then_some(0),
-        Some(entry) => names
-            .iter()
-            .position(|name| is_named(name, entry))
-            .or_else(|| {
-                // The last part of a path will do, if no other ends so.
-                let ends_so =
-                    |&place: &usize| names[place].rsplit('.').take(1).any(|x| is_named(x, entry));
-                let mut places = (0..names.len()).filter(ends_so);
-                places.next().filter(|_| places.next().is_none())
-            }),
-    };
-    if let Some(place) = place {
-        return Ok(schemes.swap_remove(place).1);
-    }
-    let some = names
-        .iter()
-        .take(6)
-        .map(|name| format!("`{}`", excerpt(name)));
-    let some = some.collect::<Vec<_>>().join(", ");
-    let holds = format!("this file has {} entries, such as {some}", names.len());
     let Some(entry) = entry else {
-        let error = Error::unreadable(format!("{holds}; pick one with `entry`"));
-        return Err(error.with_entries(names));
+        if names.len() == 1 {
+            return Ok(Contents::One(schemes.remove(0).1));
+        }
+        let outcomes = schemes.into_iter().map(|(_, scheme)| Ok(scheme));
+        return Ok(Contents::Several(names.into_iter().zip(outcomes).collect()));
     };
+    let whole = names.iter().position(|name| is_named(name, entry));
+    let place = whole.or_else(|| {
+        // The last part of a path will do, if no other ends so.
+        let ends_so = |&place: &usize| names[place].rsplit('.').take(1).any(|x| is_named(x, entry));
+        let mut places = (0..names.len()).filter(ends_so);
+        places.next().filter(|_| places.next().is_none())
+    });
+    if let Some(place) = place {
+        return Ok(Contents::One(schemes.swap_remove(place).1));
+    }
+    let holds = summary(&names);
     let short = names
         .iter()
         .map(String::as_str)

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::draft::Draft;
+use super::entries::{self, Contents};
 use super::file::Place;
 use super::format::Format;
 use super::formats::{self, Reader, stages};
+use super::formulas;
 use super::identify::{Identified, Labels, identify};
 use super::shared::{self, Decimals, Text, json};
 use super::tables::{self, Container};
-use super::{entries, formulas};
 use crate::{Error, ErrorKind, Verified, limits};
 
 /// A scheme, and what was learnt in reading it.
@@ -50,16 +51,18 @@ pub(super) struct Request<'a> {
     pub place: Option<Place<'a>>,
     /// Whether any formulas must be in our own format.
     pub is_strict: bool,
+    /// Whether a file with several schemes is read, if no entry is named.
+    pub takes_several: bool,
 }
 
 impl Request<'_> {
-    pub fn load(self, bytes: &[u8]) -> Result<Loaded, Error> {
+    pub fn load(self, bytes: &[u8]) -> Result<Contents<Loaded>, Error> {
         limits::check(bytes.len(), limits::FILE_BYTES, "bytes in the file")?;
         let outcome = match Container::of_binary(bytes, self.entry) {
             Some(container) => self.of_tables(container?, ""),
             None => self.of_text(&shared::decode(bytes)?),
         };
-        outcome.or_else(|error| self.with_siblings(bytes).unwrap_or(Err(error)))
+        outcome.or_else(|error| self.with_siblings(bytes).ok_or(error)?.map(Contents::One))
     }
 
     fn labels<'a>(&'a self, text: &'a str) -> Labels<'a> {
@@ -70,10 +73,24 @@ impl Request<'_> {
         }
     }
 
-    fn of_tables(self, container: Container, text: &str) -> Result<Loaded, Error> {
+    fn of_tables(self, container: Container, text: &str) -> Result<Contents<Loaded>, Error> {
         let format = container.format;
-        let drafts = container.drafts(self.entry)?;
-        identify(&drafts, self.labels(text)).map(|found| Loaded::new(format, found))
+        let schemes = self.admit(container.schemes(self.entry)?)?;
+        schemes.and_then(|tables, name| {
+            let labels = Labels {
+                entry: name.or(self.entry),
+                ..self.labels(text)
+            };
+            let found = identify(&tables::drafts(tables, format)?, labels)?;
+            Ok(Loaded::new(format, found))
+        })
+    }
+
+    fn admit<T>(self, contents: Contents<T>) -> Result<Contents<T>, Error> {
+        if self.takes_several {
+            return Ok(contents);
+        }
+        contents.only().map(Contents::One)
     }
 
     /// `None` unless the file has one table, and lies beside others that are named alike.
@@ -94,12 +111,13 @@ impl Request<'_> {
         Some(found.map(|found| Loaded::new(format, found).of_files(place, paths)))
     }
 
-    fn of_text(self, text: &str) -> Result<Loaded, Error> {
+    fn of_text(self, text: &str) -> Result<Contents<Loaded>, Error> {
         let Some(cells) = json::notebook(text) else {
             let comment = shared::opening_comment(text);
-            return self
-                .of_source(text)
-                .map(|loaded| Loaded { comment, ..loaded });
+            return self.of_source(text)?.and_then(|loaded, _| {
+                let comment = comment.clone();
+                Ok(Loaded { comment, ..loaded })
+            });
         };
         let loaded = self.of_source(&shared::decode(cells.as_bytes())?);
         loaded.map_err(|error| match error.position() {
@@ -109,11 +127,11 @@ impl Request<'_> {
     }
 
     /// Tries each reader that the text may suit. If all fail, the error is that of the likeliest.
-    fn of_source(self, source: &str) -> Result<Loaded, Error> {
+    fn of_source(self, source: &str) -> Result<Contents<Loaded>, Error> {
         let text = &source.to_ascii_lowercase();
         let native = match self.of_format(Format::Native, formats::NATIVE, text) {
             Err(error) => error,
-            loaded => return loaded,
+            Ok(loaded) => return Ok(Contents::One(loaded)),
         };
         let is_strict = self.is_strict || formats::declares_native(text);
         let mut errors = Vec::new();
@@ -127,7 +145,7 @@ impl Request<'_> {
                     return Err(error);
                 }
                 Err(error) => errors.push(error),
-                loaded => return loaded,
+                Ok(loaded) => return Ok(Contents::One(loaded)),
             }
         }
         let decimals = &Decimals::of_floats();
@@ -143,8 +161,12 @@ impl Request<'_> {
         if !is_strict {
             match formulas::read(source, self.entry, self.labels(text)) {
                 // The classical product is there to check a scheme, and must not pass for it.
-                Some(Ok((scheme, _))) if formulas::is_classical(&scheme) && !errors.is_empty() => {}
-                Some(Ok(found)) => return Ok(Loaded::new(Format::Formulas, found)),
+                Some(Ok(Contents::One((scheme, _))))
+                    if formulas::is_classical(&scheme) && !errors.is_empty() => {}
+                Some(Ok(schemes)) => {
+                    let schemes = self.admit(schemes)?;
+                    return schemes.and_then(|found, _| Ok(Loaded::new(Format::Formulas, found)));
+                }
                 Some(Err(error)) => errors.push(error),
                 None => {}
             }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::report::Report;
-use crate::source::Source;
+use crate::source::{Found, Source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,22 +19,12 @@ pub struct Arguments {
 pub fn run(Arguments { schemes, entry }: &Arguments) -> Result<Report> {
     let mut outcomes = Vec::new();
     for scheme in schemes {
-        let source = |entry: Option<&String>| Source {
+        let source = |entry| Source {
             scheme: scheme.clone(),
-            entry: entry.cloned(),
+            entry,
         };
-        let outcome = check(&source(entry.as_ref()));
-        let error = outcome
-            .as_ref()
-            .err()
-            .and_then(|error| error.downcast_ref());
-        match error.map_or(&[][..], mm_schemes::Error::entries) {
-            [] => outcomes.push((source(entry.as_ref()), outcome)),
-            entries => {
-                let sources = entries.iter().map(Some).map(source);
-                outcomes.extend(sources.map(|source| (source.clone(), check(&source))));
-            }
-        }
+        let found = source(entry.clone()).load_all().into_iter();
+        outcomes.extend(found.map(|(entry, outcome)| (source(entry), outcome.map(valid))));
     }
     match outcomes.len() {
         1 => outcomes.remove(0).1,
@@ -42,12 +32,12 @@ pub fn run(Arguments { schemes, entry }: &Arguments) -> Result<Report> {
     }
 }
 
-fn check(source: &Source) -> Result<Report> {
-    let (report, _) = Report::as_emitted(source.load()?);
-    Ok(Report {
+fn valid(found: Found) -> Report {
+    let (report, _) = Report::as_emitted(found);
+    Report {
         text: format!("valid: {}", report.text),
         ..report
-    })
+    }
 }
 
 /// A line for each. Its status is that of the worst.

@@ -15,7 +15,7 @@ mod tokens;
 use std::collections::BTreeSet;
 
 use super::draft::Draft;
-use super::entries;
+use super::entries::{self, Contents};
 use super::identify::{Identified, Labels, identify};
 use super::shared::{Decimals, without_comments};
 use crate::{Error, Stage, Verified, limits};
@@ -31,7 +31,7 @@ pub(super) fn read(
     text: &str,
     entry: Option<&str>,
     labels: Labels,
-) -> Option<Result<Identified, Error>> {
+) -> Option<Result<Contents<Identified>, Error>> {
     // A large table has no formulas, and too many tokens to find that out.
     if !text.contains(['=', '*', '\\', '←', '≔', '<']) && !text.contains(")(") {
         return None;
@@ -39,7 +39,11 @@ pub(super) fn read(
     find(text, entry, labels).transpose()
 }
 
-fn find(text: &str, entry: Option<&str>, labels: Labels) -> Result<Option<Identified>, Error> {
+fn find(
+    text: &str,
+    entry: Option<&str>,
+    labels: Labels,
+) -> Result<Option<Contents<Identified>>, Error> {
     let plain = markup::plain(&without_comments(text))?;
     let mut tokens = tokens::tokens(&plain)?;
     statements::drop_types(&mut tokens);
@@ -80,7 +84,7 @@ pub(super) fn is_classical(scheme: &Verified) -> bool {
 fn choose(
     mut outcomes: Vec<Result<Identified, Error>>,
     entry: Option<&str>,
-) -> Result<Option<Identified>, Error> {
+) -> Result<Option<Contents<Identified>>, Error> {
     let is_definition =
         |outcome: &Result<Identified, Error>| outcome.as_ref().is_ok_and(|(x, _)| is_classical(x));
     if !outcomes.iter().all(is_definition) {

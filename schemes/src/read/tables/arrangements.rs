@@ -8,14 +8,14 @@ use crate::read::draft::Draft;
 use crate::{Error, Form, Shape, Stage, limits};
 
 /// The arrays of one scheme.
-pub(super) enum Tables {
+pub(in crate::read) enum Tables {
     Apart([Array; 3], Vec<Weights>),
     Stacked(Array),
 }
 
 /// A vector that may have a factor for each product.
 #[derive(Clone)]
-pub(super) struct Weights {
+pub(in crate::read) struct Weights {
     pub vector: Rc<Array>,
     /// Whether its name or its place says so.
     pub is_certain: bool,

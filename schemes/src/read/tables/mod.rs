@@ -8,7 +8,7 @@ pub(super) mod containers;
 mod search;
 
 use super::draft::{Draft, Third};
-use super::entries;
+use super::entries::{self, Contents};
 use super::format::Format;
 use super::shared::{self, Decimals, Text};
 use crate::Error;
@@ -61,8 +61,8 @@ impl Container {
         !has_tables && self.fault.is_none() && self.format != Format::Json
     }
 
-    /// Each way to read the scheme that `entry` names, or the only one.
-    pub fn drafts(self, entry: Option<&str>) -> Result<Vec<Draft>, Error> {
+    /// The tables of the scheme that `entry` names, or else of each.
+    pub fn schemes(self, entry: Option<&str>) -> Result<Contents<Tables>, Error> {
         let Found {
             mut plausible,
             doubtful,
@@ -92,7 +92,7 @@ impl Container {
         if plausible.is_empty() {
             return Err(Error::unreadable("there is no table of numbers here"));
         }
-        with_custom(entries::pick(plausible, entry)?, self.format)
+        entries::pick(plausible, entry)
     }
 
     fn into_table(mut self) -> Option<Array> {
@@ -110,7 +110,8 @@ impl Container {
     }
 }
 
-fn with_custom(tables: Tables, format: Format) -> Result<Vec<Draft>, Error> {
+/// Each way to read them.
+pub(super) fn drafts(tables: Tables, format: Format) -> Result<Vec<Draft>, Error> {
     let mut drafts = tables.drafts()?;
     if format == Format::Uvw {
         drafts
@@ -145,7 +146,7 @@ pub(super) fn are_factors(tables: &[Array; 3]) -> bool {
     arrangements::are_plausible(tables.each_ref().map(|table| &table.shape[..]))
 }
 
-/// The same as [`Container::drafts`], for tables from three files.
+/// The same as [`drafts`], for tables from three files.
 pub(super) fn drafts_of_three(tables: [Array; 3], format: Format) -> Result<Vec<Draft>, Error> {
-    with_custom(Tables::Apart(tables, Vec::new()), format)
+    drafts(Tables::Apart(tables, Vec::new()), format)
 }
