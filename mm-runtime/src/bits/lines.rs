@@ -1,4 +1,4 @@
-//! Products modulo 2 with a few rows or a few columns. Whole squares would be mostly padding.
+//! Products with a few rows or a few columns. Whole squares would be mostly padding.
 
 use std::iter::zip;
 
@@ -6,23 +6,32 @@ use super::{BitMatrix, Square};
 use crate::machine::isa::vectorised;
 use crate::tuning::BITS_FEW_LINES;
 
-/// Adds the product to `c`, if it is of this kind.
-pub(super) fn multiply(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix) -> bool {
+/// Adds the product to `c`, if it is of this kind. A sum is "or" if `IS_BOOLEAN`, and else modulo 2.
+pub(super) fn multiply<const IS_BOOLEAN: bool>(
+    a: &BitMatrix,
+    b: &BitMatrix,
+    c: &mut BitMatrix,
+) -> bool {
     let (rows, cols) = c.size;
     if rows.min(cols) > BITS_FEW_LINES {
         return false;
     }
     if rows <= cols {
-        (0..rows).for_each(|row| vectorised!(add_row(a, b, c, row)));
+        (0..rows).for_each(|row| vectorised!(add_row::<IS_BOOLEAN>(a, b, c, row)));
     } else {
-        (0..cols).for_each(|col| vectorised!(add_column(a, b, c, col)));
+        (0..cols).for_each(|col| vectorised!(add_column::<IS_BOOLEAN>(a, b, c, col)));
     }
     true
 }
 
+#[inline(always)]
+fn add<const IS_BOOLEAN: bool>(x: u64, y: u64) -> u64 {
+    if IS_BOOLEAN { x | y } else { x ^ y }
+}
+
 /// It adds up the rows of B that this row of A selects.
 #[inline(always)]
-fn add_row(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, row: usize) {
+fn add_row<const IS_BOOLEAN: bool>(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, row: usize) {
     let mut c = c.squares.view_mut();
     for (band, square) in a.squares.view().row(0).iter().enumerate() {
         let mut masks = [0; Square::SIDE];
@@ -30,14 +39,15 @@ fn add_row(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, row: usize) {
             *mask = (square.0[row] >> bit & 1).wrapping_neg();
         }
         for (sum, square) in zip(c.row_mut(0), b.squares.view().row(band)) {
-            sum.0[row] ^= zip(&square.0, &masks).fold(0, |sum, (x, mask)| sum ^ x & mask);
+            let selected = zip(&square.0, &masks).map(|(x, mask)| x & mask);
+            sum.0[row] = selected.fold(sum.0[row], add::<IS_BOOLEAN>);
         }
     }
 }
 
-/// Each entry is the parity of the bits that a row of A shares with this column of B.
+/// Each entry is the sum of the bits that a row of A shares with this column of B.
 #[inline(always)]
-fn add_column(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, col: usize) {
+fn add_column<const IS_BOOLEAN: bool>(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, col: usize) {
     let mut column = vec![0; b.squares.rows()];
     for (word, square) in zip(&mut column, b.squares.as_slice()) {
         for (bit, row) in square.0.iter().enumerate() {
@@ -47,10 +57,16 @@ fn add_column(a: &BitMatrix, b: &BitMatrix, c: &mut BitMatrix, col: usize) {
     for (band, sum) in c.squares.as_mut_slice().iter_mut().enumerate() {
         let mut shared = [0u64; Square::SIDE];
         for (square, word) in zip(a.squares.view().row(band), &column) {
-            zip(&mut shared, &square.0).for_each(|(bits, x)| *bits ^= x & word);
+            zip(&mut shared, &square.0)
+                .for_each(|(bits, x)| *bits = add::<IS_BOOLEAN>(*bits, x & word));
         }
         for (row, bits) in zip(&mut sum.0, shared) {
-            *row ^= u64::from(bits.count_ones() & 1) << col;
+            let is_set = if IS_BOOLEAN {
+                bits != 0
+            } else {
+                bits.count_ones() % 2 == 1
+            };
+            *row = add::<IS_BOOLEAN>(*row, u64::from(is_set) << col);
         }
     }
 }

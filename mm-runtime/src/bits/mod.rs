@@ -38,7 +38,7 @@ use crate::{ShapeError, tuning};
 #[track_caller]
 pub fn matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
     let mut c = zeros_for(a, b);
-    if !lines::multiply(a, b, &mut c) {
+    if !lines::multiply::<false>(a, b, &mut c) {
         let job = Job::product(a.squares.view(), b.squares.view(), c.squares.view_mut());
         backend().driver(None, Options::DEFAULT, &SHARED).call(job);
     }
@@ -53,6 +53,9 @@ pub fn matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
 #[track_caller]
 pub fn boolean_matmul(a: &BitMatrix, b: &BitMatrix) -> BitMatrix {
     let mut c = zeros_for(a, b);
+    if lines::multiply::<true>(a, b, &mut c) {
+        return c;
+    }
     let a = a.squares.view();
     let b = b.squares.view();
     let useful = a.rows() * a.cols() * b.cols() / tuning::BOOLEAN_WORK_PER_THREAD;
