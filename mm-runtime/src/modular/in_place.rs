@@ -7,6 +7,7 @@
 )]
 
 use std::iter::zip;
+use std::ops::Range;
 
 use pulp::Simd;
 
@@ -22,8 +23,10 @@ use crate::tuning::residues::{IN_PLACE_AHEAD, IN_PLACE_KC};
 pub(super) const BITS: u32 = 31;
 /// Entries may have this many whatever the modulus, at no cost.
 const FREE_BITS: u32 = 27;
-/// In a micro-tile, which is one vector wide.
+/// In a micro-tile.
 const ROWS: usize = 4;
+/// In each row of a micro-tile. The columns that are left take one vector at a time.
+const VECTORS: usize = 2;
 
 /// Turns zeros into the product, row by row. B must have contiguous rows. It fails if an entry has
 /// too many bits.
@@ -48,82 +51,97 @@ fn add_products<S: Simd>(
     sums: &mut [u64],
 ) -> u64 {
     let n = b.cols();
-    let mut all_bits = 0;
-    let mut of_b = Words::zero(simd);
+    let lanes = Words::<S>::LANES;
+    let mut all_bits = Words::zero(simd);
     let mut panel = [[0; IN_PLACE_KC]; ROWS];
+    let mut gathered = [0; IN_PLACE_KC];
     for terms in cuts(a.cols(), IN_PLACE_KC) {
         let (a, b) = (a.columns(terms.clone()), b.band(terms));
         for (top, sums) in zip((0..).step_by(ROWS), sums.chunks_mut(ROWS * n)) {
             // Rows past the last keep what they held, and their sums are not used.
             for (row, copy) in zip(top..a.rows(), &mut panel) {
-                let put = |(place, &x): (&mut u64, &u64)| {
-                    *place = x;
-                    all_bits |= x;
-                };
-                if a.has_contiguous_rows() {
+                let entries = if a.has_contiguous_rows() {
                     prefetch_all(a.row(row).as_ptr().wrapping_add(IN_PLACE_KC), IN_PLACE_KC);
-                    zip(copy, a.row(row)).for_each(put);
+                    a.row(row)
                 } else {
-                    zip(copy, a.along_row(row)).for_each(put);
+                    zip(&mut gathered, a.along_row(row)).for_each(|(place, &x)| *place = x);
+                    &gathered[..a.cols()]
+                };
+                for term in (0..IN_PLACE_KC).step_by(lanes) {
+                    let x = Words::load(simd, entries, term);
+                    all_bits = all_bits.or(x);
+                    x.store(copy, term);
                 }
             }
-            for col in (0..n).step_by(Words::<S>::LANES) {
-                let width = Words::<S>::LANES.min(n - col);
-                let mut tile = [Words::zero(simd); ROWS];
-                for i in 0..ROWS {
-                    tile[i] = Words::load(simd, sums, i * n + col);
-                }
+            let whole = n - n % (VECTORS * lanes);
+            for col in (0..whole).step_by(VECTORS * lanes) {
+                let cols = col..col + VECTORS * lanes;
+                add_tile::<S, VECTORS>(folding, &panel, b, cols, sums, &mut all_bits);
+            }
+            for col in (whole..n).step_by(lanes) {
                 // The two branches differ in what the optimiser knows of the width.
-                if width == Words::<S>::LANES {
-                    add_tile(
-                        folding,
-                        &panel,
-                        b,
-                        col,
-                        Words::<S>::LANES,
-                        &mut tile,
-                        &mut of_b,
-                    );
+                if col + lanes <= n {
+                    add_tile::<S, 1>(folding, &panel, b, col..col + lanes, sums, &mut all_bits);
                 } else {
-                    add_tile(folding, &panel, b, col, width, &mut tile, &mut of_b);
-                }
-                for i in 0..ROWS {
-                    if let Some(places) = sums.get_mut(i * n + col..i * n + col + width) {
-                        tile[i].store(places, 0);
-                    }
+                    add_tile::<S, 1>(folding, &panel, b, col..n, sums, &mut all_bits);
                 }
             }
         }
     }
-    of_b.lanes().iter().fold(all_bits, |all, x| all | x)
+    all_bits.lanes().iter().fold(0, |all, x| all | x)
 }
 
+/// `sums` has up to [`ROWS`] rows, as long as those of B.
 #[inline(always)]
-fn add_tile<S: Simd>(
+fn add_tile<S: Simd, const WIDTH: usize>(
     folding: Centred,
     panel: &[[u64; IN_PLACE_KC]; ROWS],
     b: MatRef<u64>,
-    col: usize,
-    width: usize,
-    tile: &mut [Words<S>; ROWS],
+    cols: Range<usize>,
+    sums: &mut [u64],
     all_bits: &mut Words<S>,
 ) {
-    let simd = all_bits.simd();
+    let (simd, lanes) = (all_bits.simd(), Words::<S>::LANES);
+    let width = cols.end - cols.start;
+    let mut tile = [[Words::zero(simd); WIDTH]; ROWS];
+    for i in 0..ROWS {
+        for j in 0..WIDTH {
+            tile[i][j] = Words::load(simd, sums, i * b.cols() + cols.start + j * lanes);
+        }
+    }
+    // This spares the loop below its checks.
+    assert!(b.has_contiguous_rows() && cols.start < cols.end && cols.end <= b.cols());
     let terms = b.rows().min(IN_PLACE_KC);
     let mut term = 0;
     while term < terms {
         for term in term..terms.min(term + folding.run()) {
-            let line = &b.row(term)[col..col + width];
+            let line = &b.row(term)[cols.clone()];
             prefetch(line.as_ptr().wrapping_add(IN_PLACE_AHEAD));
-            let y = Words::load(simd, line, 0);
-            *all_bits = all_bits.or(y);
+            let mut y = [Words::zero(simd); WIDTH];
+            for j in 0..WIDTH {
+                y[j] = Words::load(simd, line, j * lanes);
+                *all_bits = all_bits.or(y[j]);
+            }
             for i in 0..ROWS {
-                tile[i] = tile[i] + y.widening(y.filled(panel[i][term]).settled());
+                let x = y[0].filled(panel[i][term]).settled();
+                for j in 0..WIDTH {
+                    tile[i][j] = tile[i][j] + y[j].widening(x);
+                }
             }
         }
         term += folding.run();
         for i in 0..ROWS {
-            tile[i] = folding.fold(tile[i]);
+            for j in 0..WIDTH {
+                tile[i][j] = folding.fold(tile[i][j]);
+            }
+        }
+    }
+    for i in 0..ROWS {
+        let start = i * b.cols() + cols.start;
+        if let Some(places) = sums.get_mut(start..start + width) {
+            for j in 0..WIDTH {
+                tile[i][j].store(places, j * lanes);
+            }
         }
     }
 }
