@@ -712,16 +712,24 @@ pub mod narrow {
     pub const JOIN_AHEAD: usize = 96;
     /// Cycles to convert an entry of A, B or C.
     pub const ENTRY_CYCLES: f64 = 0.5;
-    /// The same for each plane, if there are several.
+    /// Further cycles for each plane, if there are several.
     pub const REMAINDER_CYCLES: f64 = 1.0;
+    /// Further cycles where an entry is encoded as two numbers. Set on Zen 3, modulo 65521.
+    pub const SPLIT_CYCLES: f64 = 2.5;
     /// The cost of an entry of A, B or C to the kernel for residues in words.
     pub const WORD_ENTRY_COST: f64 = 14.0;
+    /// That of an entry of C to the kernel that reads them in place. Set on Zen 3, like the next.
+    pub const IN_PLACE_STORE_COST: f64 = 32.0;
+    /// The rate of that kernel, over that of the other.
+    pub const IN_PLACE_RATE: f64 = 0.65;
     /// Cycles to start a row of each plane.
     pub const ROW_CYCLES: f64 = 200.0;
     /// Cycles to start the product of a plane.
     pub const PLANE_CYCLES: f64 = 3000.0;
     /// Cycles to scan and convert an entry of A, B or C, for a plane of floats.
     pub const FLOAT_ENTRY_CYCLES: f64 = 1.2;
+    /// Further cycles to reduce an entry of C, and the same to add it to an earlier piece.
+    pub const FLOAT_UPDATE_CYCLES: f64 = 1.0;
     /// Cycles to start a product on that plane.
     pub const FLOAT_START_CYCLES: f64 = 1500.0;
     /// The side up to which the plane is filled a small piece at a time.

@@ -1,7 +1,8 @@
 //! A product of primitive integers into a wider type.
 
 use crate::element::ring::Ring;
-use crate::engine::{self, Tuned};
+use crate::engine;
+use crate::execute::Tuned;
 use crate::kernel::{Target, scalar};
 use crate::matrix::{Same, Shape};
 use crate::scheme::Leaf;

@@ -4,11 +4,11 @@ use num_complex::Complex;
 
 use super::complex::{ByComplexSums, ByRealProducts};
 use super::integers::{self, Words};
-use super::{Cast, Engine, Native, Tuned};
+use super::{Cast, Engine, Native};
 use crate::bits::{self, Square};
 use crate::element::known::{self, has_layout_of};
 use crate::element::ring::{self, Ring};
-use crate::execute::{Backend, Job};
+use crate::execute::{Backend, Job, Tuned};
 use crate::kernel::scalar::{self, ScalarPass};
 use crate::kernel::{Beta, Recipe};
 use crate::machine::workspace::SHARED;
@@ -103,10 +103,10 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
             if_same!(Complex<f32>, ByComplexSums::<f32>::new(single));
             if_same!(Complex<f64>, ByComplexSums::<f64>::new(double));
         }
-        if_same!(f32, f32::engine(recipe));
-        if_same!(f64, f64::engine(recipe));
-        if_same!(Complex<f32>, ByRealProducts(f32::engine(recipe)));
-        if_same!(Complex<f64>, ByRealProducts(f64::engine(recipe)));
+        if_same!(f32, Native::<f32>::tuned(recipe));
+        if_same!(f64, Native::<f64>::tuned(recipe));
+        if_same!(Complex<f32>, ByRealProducts(Native::<f32>::tuned(recipe)));
+        if_same!(Complex<f64>, ByRealProducts(Native::<f64>::tuned(recipe)));
         if_integer!(u32, i32, |same| vectors(same, recipe));
         if_integer!(u64, i64, |same| vectors(same, recipe));
         if_integer!(u8, i8, |_| scalars::<T, D>(recipe));
@@ -141,7 +141,7 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
 /// The engine for integers that fill vectors, and its multiply-adds in a cycle.
 #[inline(always)]
 fn vectors<T, W: Tuned>(same: Same<T, W>, recipe: impl Recipe) -> (Cast<T, W, Words<W>>, f64) {
-    let engine = W::engine(recipe);
+    let engine = Native::<W>::tuned(recipe);
     let speed = engine.backend.tuning.speed;
     (Cast(same, Words(engine)), speed)
 }

@@ -1,9 +1,9 @@
 //! Primitive integers, which wrap and so can all be taken as unsigned words.
 
-use super::{Engine, Native, Tuned};
+use super::{Engine, Native};
 use crate::MatRef;
 use crate::element::ring::Ring;
-use crate::execute::{Job, Report};
+use crate::execute::{Job, Report, Tuned};
 use crate::kernel::{Recipe, Target};
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
@@ -23,7 +23,7 @@ impl<T, W, E> Integers<T, W, E> {
     pub fn new(same: Same<T, W>, recipe: impl Recipe, direct: E, speed: f64) -> Self {
         Self {
             same,
-            planes: Planes::new(recipe, None, speed).or_floats(f64::backend),
+            planes: Planes::new(recipe, None, speed),
             direct,
         }
     }
@@ -56,7 +56,7 @@ impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
 /// The engine for `u64`.
 #[cfg(feature = "bignum")]
 pub(super) fn of_words() -> impl Engine<u64> {
-    let direct = Words(u64::engine(None));
+    let direct = Words(Native::<u64>::tuned(None));
     let speed = u64::backend().tuning.speed;
     Integers::new(
         Same::<u64, u64>::identity().expect("one type"),
@@ -102,7 +102,7 @@ pub(crate) fn widening<E: Word, W: Word>(
     speed: f64,
 ) -> Option<Report> {
     let pool = &crate::machine::workspace::SHARED;
-    let planes = Planes::new(None, None, speed).or_floats(f64::backend);
+    let planes = Planes::new(None, None, speed);
     planes.multiply(operands, is_signed, target, Options::DEFAULT, pool)
 }
 

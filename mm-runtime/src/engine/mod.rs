@@ -10,11 +10,9 @@ mod integers;
 use std::borrow::Borrow;
 
 use crate::element::ring::Ring;
-use crate::execute::{Backend, Driver, Job, Report};
-use crate::float::{self, Allowance};
-use crate::kernel::simd::{self, Lane, Plain, VectorPass};
+use crate::execute::{Backend, Driver, Job, Report, Tuned};
+use crate::kernel::simd::{Plain, VectorPass};
 use crate::kernel::{Recipe, SchemeCode};
-use crate::machine::OnceBox;
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
 use crate::modular::Residues;
@@ -38,6 +36,16 @@ pub(crate) struct Native<T, B = &'static Backend<T>> {
     backend: B,
     /// `None` leaves the choice to the kernel.
     scheme: Option<SchemeCode<T>>,
+}
+
+impl<T: Tuned> Native<T> {
+    #[inline(always)]
+    fn tuned(recipe: impl Recipe) -> Self {
+        Self {
+            backend: T::backend(),
+            scheme: recipe.compile::<T, VectorPass<Plain>>(),
+        }
+    }
 }
 
 impl<T: Ring, B: Borrow<Backend<T>>> Native<T, B> {
@@ -95,41 +103,4 @@ impl<T: Ring, U, E: Engine<U>> Engine<T> for Cast<T, U, E> {
     fn describe(&self, shape: Shape, options: Options) -> Description {
         self.1.describe(shape, options)
     }
-}
-
-/// A type that the SIMD kernel serves.
-pub(crate) trait Tuned: Lane {
-    fn backend() -> &'static Backend<Self>;
-
-    #[inline(always)]
-    fn engine(recipe: impl Recipe) -> Native<Self> {
-        Native {
-            backend: Self::backend(),
-            scheme: recipe.compile::<Self, VectorPass<Plain>>(),
-        }
-    }
-}
-
-macro_rules! tuned {
-    ($($lane:ty: $inspect:expr),*) => {$(
-        impl Tuned for $lane {
-            #[inline]
-            fn backend() -> &'static Backend<Self> {
-                static BACKEND: OnceBox<Backend<$lane>> = OnceBox::new();
-                // The kernels are compiled here, and not in each user's crate.
-                #[inline(never)]
-                fn build() -> Box<Backend<$lane>> {
-                    Box::new(Backend::new(simd::kernel($inspect)))
-                }
-                BACKEND.get_or_init(build)
-            }
-        }
-    )*};
-}
-
-tuned! {
-    f32: |request| float::inspect(request, simd::scan),
-    f64: |request| float::inspect(request, simd::scan),
-    u32: |_| Allowance::unlimited(),
-    u64: |_| Allowance::unlimited()
 }

@@ -21,10 +21,12 @@ mod stacks;
 pub(crate) mod symmetric;
 mod tasks;
 mod top;
+mod tuned;
 
 pub(crate) use job::Job;
 pub use report::Report;
 pub use tasks::{Effort, task_graph};
+pub(crate) use tuned::Tuned;
 
 use crate::MatMut;
 use crate::element::ring::{self, Ring};

@@ -66,6 +66,15 @@ impl<'a, T> MatRef<'a, T> {
         })
     }
 
+    /// All its rows, if each starts where the last one ends.
+    #[inline]
+    pub(crate) fn as_one_row(&self) -> Option<&'a [T]> {
+        let is_dense = self.layout.row_stride.try_into() == Ok(self.cols());
+        let start = self.row_start(0).filter(|_| is_dense)?;
+        // SAFETY: the entries are consecutive elements of the borrowed slice.
+        Some(unsafe { core::slice::from_raw_parts(start, self.rows() * self.cols()) })
+    }
+
     /// Pointers to the entries of a row; none past the last one.
     #[inline]
     fn places(self, row: usize) -> impl Iterator<Item = *const T> + Clone {

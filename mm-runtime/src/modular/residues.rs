@@ -1,5 +1,5 @@
-//! Words that stand for residues. A skinny product reads them as they are, and a larger one goes
-//! by planes or by the kernel for words, whichever is quicker.
+//! Words that stand for residues. A product goes by planes if those are quicker. Otherwise a skinny
+//! one reads the words as they are, and a larger one takes the kernel for words.
 
 use super::{kernel, lines};
 use crate::element::modulus::Modulus;
@@ -11,6 +11,7 @@ use crate::machine::workspace::Pool;
 use crate::matrix::Shape;
 use crate::planes::Planes;
 use crate::select::{Description, Options};
+use crate::tuning::residues::FEW_LINES;
 use crate::{MatRef, Matrix};
 
 pub(crate) struct Residues {
@@ -58,29 +59,47 @@ impl Residues {
     }
 
     pub fn describe(&self, shape: Shape, options: Options) -> Description {
-        if self.goes_by_lines(shape, true, options) {
-            return Description {
+        let by_lines = self.goes_by_lines(shape, true, options);
+        let otherwise = || match by_lines {
+            true => Description {
                 text: "classical, a line at a time".into(),
                 workspace_bytes: 0,
-            };
+            },
+            false => self.in_words(options, &Pool::new()).describe(shape),
+        };
+        match self.planes_for(shape, by_lines) {
+            Some(planes) => planes.describe::<u64>(shape, options, otherwise),
+            None => otherwise(),
         }
-        let words = || self.in_words(options, &Pool::new()).describe(shape);
-        self.planes.describe::<u64>(shape, options, words)
     }
 
     /// The ways that take any words.
     fn without_words(&self, job: &mut Job<u64>, options: Options, pool: &Pool) -> Option<Report> {
         let Job { a, b, .. } = *job;
         let shape = job.shape();
-        if shape.is_empty() {
-            None
-        } else if self.goes_by_lines(shape, b.has_contiguous_rows(), options) {
-            let team = options.team_for_pass(shape);
-            lines::multiply(self.modulus, a, b, job.target(), team);
-            Some(Report::CLASSICAL)
-        } else {
-            self.planes
-                .multiply([a, b], true, job.target(), options, pool)
+        let by_lines = self.goes_by_lines(shape, b.has_contiguous_rows(), options);
+        let by_planes = self.planes_for(shape, by_lines).and_then(|planes| {
+            let is_halved = !by_lines && job.is_symmetric(options, u64::eq);
+            let planes = if is_halved {
+                planes.against_half()
+            } else {
+                planes
+            };
+            planes.multiply([a, b], true, job.target(), options, pool)
+        });
+        if by_planes.is_some() || !by_lines {
+            return by_planes;
+        }
+        let team = options.team_for_pass(shape);
+        lines::multiply(self.modulus, a, b, job.target(), team);
+        Some(Report::CLASSICAL)
+    }
+
+    /// With the rival that they must beat. `None` if there are too few lines to repay any copy.
+    fn planes_for(&self, shape: Shape, by_lines: bool) -> Option<Planes> {
+        match by_lines {
+            false => Some(self.planes),
+            true => (shape.m.min(shape.n) > FEW_LINES).then(|| self.planes.against_in_place()),
         }
     }
 

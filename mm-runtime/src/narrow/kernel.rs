@@ -51,6 +51,11 @@ pub(crate) fn speed(modulus: Short) -> f64 {
     with_simd!(simd => Method::fastest(simd, modulus.get()).tuning(simd, size_of::<u16>()).speed)
 }
 
+/// Whether each residue modulo `p` is encoded as two numbers, which takes a multiplication.
+pub(crate) fn splits_entries(p: u32) -> bool {
+    Form::Pairs.run(p) < tuning::MIN_RUN_OF_PAIRS
+}
+
 fn backend<T: Entry, S: Simd, A: Algebra<T>>(
     simd: S,
     algebra: A,
@@ -88,10 +93,10 @@ impl Method {
         };
         let quads = Form::Quads { centres_a: false };
         let fits_bytes = p <= 256;
-        let pairs = if Form::Pairs.run(p) >= tuning::MIN_RUN_OF_PAIRS {
-            Form::Pairs
-        } else {
+        let pairs = if splits_entries(p) {
             Form::Split
+        } else {
+            Form::Pairs
         };
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = crate::element::ring::same_type(simd) {

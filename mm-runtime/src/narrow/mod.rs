@@ -10,4 +10,4 @@ mod kernel;
 mod shifts;
 
 pub(crate) use algebra::Short;
-pub(crate) use kernel::{for_bytes, for_integers, for_residues, has_quads, speed};
+pub(crate) use kernel::{for_bytes, for_integers, for_residues, has_quads, speed, splits_entries};

@@ -1,16 +1,18 @@
-//! Integers on one plane of `f64`, which holds the product exactly if no sum passes 2^53.
+//! Integers or residues on one plane of `f64`, which holds a product exactly if no sum passes 2^53.
 //!
 //! It is slower than a few narrow planes, but quicker than many, and it costs less to fill.
 
 use std::iter::zip;
 
 use super::operand::{Span, Word, sign_bit};
-use super::pieces;
-use crate::execute::{Backend, Job, Report};
-use crate::kernel::{Beta, Target};
+use super::{pieces, store};
+use crate::element::modulus::Modulus;
+use crate::execute::{Job, Report, Tuned};
+use crate::kernel::Target;
 use crate::machine::isa::vectorised;
+use crate::machine::team::Team;
 use crate::machine::workspace::{self, Pool};
-use crate::matrix::Shape;
+use crate::matrix::{Shape, cuts};
 use crate::select::{Description, Options};
 use crate::tuning::narrow as tuning;
 use crate::{MatMut, MatRef};
@@ -19,10 +21,13 @@ use crate::{MatMut, MatRef};
 /// convert by it, where AVX2 has no instruction to.
 const OFFSET: f64 = (3u64 << 51) as f64;
 const NEAR_OFFSET: u128 = 1 << 51;
+/// Every integer up to this is a float.
+const LARGEST_SUM: u64 = 1 << 53;
 
 #[derive(Clone, Copy)]
 pub(super) struct FloatPlane {
-    backend: &'static Backend<f64>,
+    /// `None` for integers.
+    modulus: Option<Modulus>,
     /// The part of the product that is held at once.
     piece: Shape,
     /// Whether the entries of the product can be converted by [`OFFSET`].
@@ -32,11 +37,14 @@ pub(super) struct FloatPlane {
 }
 
 impl FloatPlane {
-    /// `None` unless it is exact. Every partial sum of the classical product is then an integer of
-    /// at most 2^53, and the float safeguards allow only those levels that keep it so.
-    pub fn new(backend: &'static Backend<f64>, shape: Shape, spans: [Span; 2]) -> Option<Self> {
+    /// `None` unless it is exact. Every partial sum in the classical product of a piece is then an
+    /// integer of at most 2^53, and the float safeguards allow only those levels that keep it so.
+    pub fn new(shape: Shape, spans: [Span; 2], modulus: Option<Modulus>) -> Option<Self> {
         let [a, b] = spans.map(Span::magnitude);
-        if a.max(b) >= NEAR_OFFSET {
+        // A sum is reduced by taking away a multiple of the modulus, which must be exact too.
+        let largest_sum =
+            LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(2)?)?;
+        if a.max(b) >= NEAR_OFFSET || a * b > largest_sum.into() {
             return None;
         }
         // A product that uses each entry only a few times must convert it within the cache.
@@ -46,13 +54,17 @@ impl FloatPlane {
         } else {
             tuning::MAX_BYTES
         };
-        let piece = shape.largest_piece(|piece| piece.footprint() <= room / size_of::<f64>())?;
-        let bound = (a * b)
-            .checked_mul(piece.k as u128)
-            .filter(|&sum| sum <= 1 << 53)?;
-        let each = piece.volume() / backend.tuning.speed + filling_cycles(piece);
+        let largest_term = ((a * b) as u64).max(1);
+        let most_terms = usize::try_from(largest_sum / largest_term).unwrap_or(usize::MAX);
+        let k = shape.k.div_ceil(shape.k.div_ceil(most_terms));
+        let fits = |piece: Shape| piece.footprint() <= room / size_of::<f64>();
+        let piece = Shape { k, ..shape }.largest_piece(fits)?;
+        let bound = u128::from(largest_term) * piece.k as u128;
+        let updates = u8::from(modulus.is_some()) + u8::from(piece.k < shape.k);
+        let updating = f64::from(updates) * piece.areas().c * tuning::FLOAT_UPDATE_CYCLES;
+        let each = piece.volume() / f64::backend().tuning.speed + filling_cycles(piece) + updating;
         Some(Self {
-            backend,
+            modulus,
             piece,
             is_small: bound < NEAR_OFFSET,
             cycles: each * shape.volume() / piece.volume(),
@@ -61,7 +73,7 @@ impl FloatPlane {
 
     pub fn describe(self, options: Options) -> Description {
         let pool = &Pool::new();
-        let driver = self.backend.driver(None, guarded(options), pool);
+        let driver = f64::backend().driver(None, guarded(options), pool);
         let mut description = driver.describe(self.piece);
         description.text += ", on a plane of floats";
         description.workspace_bytes += workspace::bytes(self.piece.footprint(), size_of::<f64>());
@@ -86,41 +98,91 @@ impl FloatPlane {
         let mut report = Report::CLASSICAL;
         let shape = Shape::new(a.rows(), a.cols(), b.cols());
         pieces::for_each(shape, piece, target, |[rows, terms, cols], target| {
-            let a = to_floats(a.clipped(rows.clone(), terms.clone()), is_signed, buffers.a);
-            let b = to_floats(b.clipped(terms, cols.clone()), is_signed, buffers.b);
+            let team = options.team_for_pass(Shape::new(rows.len(), terms.len(), cols.len()));
+            let a = self.load(
+                a.clipped(rows.clone(), terms.clone()),
+                is_signed,
+                buffers.a,
+                team,
+            );
+            let b = self.load(b.clipped(terms, cols.clone()), is_signed, buffers.b, team);
             let sums = &mut buffers.c[..rows.len() * cols.len()];
-            let product = MatMut::from_row_major(sums, rows.len(), cols.len());
-            report = self.call(Job::product(a, b, product), options, pool);
-            self.store(sums, target);
+            let mut sums = MatMut::from_row_major(sums, rows.len(), cols.len());
+            report = self.call(Job::product(a, b, sums.view_mut()), options, pool);
+            self.store(sums.view(), target, team);
         });
         Some(report.of_floats())
     }
 
     #[inline(never)]
     fn call(self, job: Job<f64>, options: Options, pool: &Pool) -> Report {
-        self.backend.driver(None, guarded(options), pool).call(job)
+        f64::backend()
+            .driver(None, guarded(options), pool)
+            .call(job)
     }
 
-    fn store<W: Word>(self, sums: &[f64], mut target: Target<W>) {
-        let update = target.update;
-        let cols = target.c.cols();
-        let near = |x: f64| {
-            W::truncate((x + OFFSET).to_bits().wrapping_sub(OFFSET.to_bits()) as i64 as u128)
-        };
-        let any = |x: f64| W::truncate(x as i64 as u128);
-        let overwrites = update.alpha.is_one() && matches!(update.beta, Beta::Zero);
-        if !overwrites || !target.c.has_contiguous_rows() {
-            return target.update_each(|i, j| any(sums[i * cols + j]));
-        }
-        vectorised!(for (row, sums) in sums.chunks_exact(cols).enumerate() {
-            let pairs = zip(target.c.row_mut(row), sums);
-            if self.is_small {
-                pairs.for_each(|(place, &sum)| *place = near(sum));
-            } else {
-                pairs.for_each(|(place, &sum)| *place = any(sum));
+    /// A copy in the same order.
+    fn load<'a, E: Word>(
+        self,
+        matrix: MatRef<E>,
+        is_signed: bool,
+        floats: &'a mut [f64],
+        team: Team,
+    ) -> MatRef<'a, f64> {
+        let is_turned = matrix.is_by_columns();
+        let lines = if is_turned { matrix.t() } else { matrix };
+        let (rows, cols) = lines.size();
+        let floats = &mut floats[..rows * cols];
+        let height = rows.div_ceil(team.size);
+        let bands = zip(cuts(rows, height), floats.chunks_mut(height * cols));
+        team.for_each(bands, |(rows, floats)| {
+            let entries = lines.band(rows);
+            match self.modulus {
+                Some(modulus) if E::BITS == 64 => load_residues(entries, modulus.get(), floats),
+                _ => load_integers(entries, is_signed, floats),
             }
         });
+        let copy = MatRef::from_row_major(floats, rows, cols);
+        if is_turned { copy.t() } else { copy }
     }
+
+    fn store<W: Word>(self, sums: MatRef<f64>, Target { c, update }: Target<W>, team: Team) {
+        let divisor = self.modulus.map(|p| (p.get() as f64, 1.0 / p.get() as f64));
+        team.for_each(c.bands(), |(first, c)| {
+            vectorised!(store::by_lines(
+                self.modulus,
+                Target::new(c, update),
+                #[inline(always)]
+                |(row, col), values| {
+                    let pairs = zip(values, &sums.row(first + row)[col..]);
+                    match divisor {
+                        Some(divisor) if W::BITS == 64 => {
+                            pairs.for_each(|(place, &sum)| *place = small(reduced(sum, divisor)));
+                        }
+                        _ if self.is_small => pairs.for_each(|(place, &sum)| *place = small(sum)),
+                        _ => {
+                            pairs.for_each(|(place, &sum)| *place = W::truncate(sum as i64 as u128))
+                        }
+                    }
+                },
+            ));
+        });
+    }
+}
+
+/// For an integer below 2^51.
+#[inline(always)]
+fn small<W: Word>(x: f64) -> W {
+    W::truncate((x + OFFSET).to_bits().wrapping_sub(OFFSET.to_bits()) as i64 as u128)
+}
+
+/// In any rounding mode the quotient errs by less than 2^-51 of itself. That is under a half, since
+/// a sum is at most 2^53, and at most k p^2. So the rest lies between -p and 2p, and is exact.
+#[inline(always)]
+fn reduced(sum: f64, (p, reciprocal): (f64, f64)) -> f64 {
+    let rest = sum - (sum * reciprocal).floor() * p;
+    let rest = rest + if rest < 0.0 { p } else { 0.0 };
+    rest - if rest >= p { p } else { 0.0 }
 }
 
 /// Cycles for all but the multiply-adds.
@@ -137,32 +199,55 @@ fn guarded(options: Options) -> Options {
     }
 }
 
-/// A copy in the same order. The entries are below 2^51.
-fn to_floats<'a, E: Word>(
-    matrix: MatRef<E>,
-    is_signed: bool,
-    floats: &'a mut [f64],
-) -> MatRef<'a, f64> {
-    let is_turned = matrix.is_by_columns();
-    let lines = if is_turned { matrix.t() } else { matrix };
-    let (rows, cols) = lines.size();
-    let floats = &mut floats[..rows * cols];
+#[inline(always)]
+fn low_bits<E: Word>(x: E) -> u64 {
+    num_traits::AsPrimitive::<u128>::as_(x) as u64
+}
+
+/// The entries are below 2^51.
+fn load_integers<E: Word>(entries: MatRef<E>, is_signed: bool, floats: &mut [f64]) {
     // Flipping the sign bit adds it to the number, and leaves none negative.
     let flip = sign_bit::<E>(is_signed);
-    let low_bits = |x: E| num_traits::AsPrimitive::<u128>::as_(x) as u64;
-    let start = OFFSET.to_bits().wrapping_sub(low_bits(flip));
-    let convert = |(place, &x): (&mut f64, &E)| {
-        *place = f64::from_bits(start.wrapping_add(low_bits(x ^ flip))) - OFFSET
+    let integer = |x: E| low_bits(x ^ flip).wrapping_sub(low_bits(flip)) as i64;
+    convert(entries, floats, |x| (integer(x), 0));
+}
+
+/// Each becomes the residue nearest to zero. They need not be reduced.
+fn load_residues<E: Word>(entries: MatRef<E>, p: u64, floats: &mut [f64]) {
+    let centred = |x: u64| {
+        let x = i64::from(x as u32);
+        if x > (p / 2) as i64 { x - p as i64 } else { x }
     };
-    vectorised!(
-        for (row, places) in floats.chunks_exact_mut(cols).enumerate() {
-            if lines.has_contiguous_rows() {
-                zip(places, lines.row(row)).for_each(convert);
-            } else {
-                zip(places, lines.along_row(row)).for_each(convert);
-            }
+    // The top bit of this shows an entry that is not reduced.
+    let excess = |x: u64| x | (p - 1).wrapping_sub(x);
+    let excesses = convert(entries, floats, |x| {
+        (centred(low_bits(x)), excess(low_bits(x)))
+    });
+    if excesses >> 63 == 1 {
+        convert(entries, floats, |x| (centred(low_bits(x) % p), 0));
+    }
+}
+
+/// `read` gives the integer that an entry stands for, and some flags. Returns all that were set.
+#[inline(always)]
+fn convert<E: Word>(entries: MatRef<E>, floats: &mut [f64], read: impl Fn(E) -> (i64, u64)) -> u64 {
+    let step = |all_flags: u64, (place, &x): (&mut f64, &E)| {
+        let (integer, flags) = read(x);
+        *place = f64::from_bits(OFFSET.to_bits().wrapping_add_signed(integer)) - OFFSET;
+        all_flags | flags
+    };
+    vectorised!({
+        if let Some(entries) = entries.as_one_row() {
+            return zip(floats, entries).fold(0, step);
         }
-    );
-    let copy = MatRef::from_row_major(floats, rows, cols);
-    if is_turned { copy.t() } else { copy }
+        let mut all_flags = 0;
+        for (row, places) in floats.chunks_exact_mut(entries.cols()).enumerate() {
+            all_flags = if entries.has_contiguous_rows() {
+                zip(places, entries.row(row)).fold(all_flags, step)
+            } else {
+                zip(places, entries.along_row(row)).fold(all_flags, step)
+            };
+        }
+        all_flags
+    })
 }

@@ -9,17 +9,13 @@ use std::slice::Chunks;
 
 use super::basis::MAX_MODULI;
 use super::stack::COLUMN_UNIT;
-use super::{Basis, Stack, Word};
+use super::{Basis, Stack, Word, store};
 use crate::element::modulus::{Divisor, Modulus};
-use crate::element::ring;
-use crate::kernel::simd::{self, Algebra};
-use crate::kernel::{Beta, Target, Update};
-use crate::machine::isa::{vectorised, with_simd};
+use crate::kernel::Target;
+use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch;
 use crate::machine::team::Team;
-use crate::matrix::{Same, cuts};
-use crate::tuning::narrow::{JOIN_AHEAD, LINE};
-use crate::{MatMut, MatRef};
+use crate::tuning::narrow::JOIN_AHEAD;
 
 /// Bits after the point in the sum of y / q. Each odd q is below 2^13, so its term is short by less
 /// than 2^-12. Together they err by less than 0.011, and the margin of the basis allows 0.023.
@@ -81,21 +77,9 @@ impl<'a> Joining<'a> {
     }
 
     pub fn run<W: Word>(&self, mut stack: Stack, Target { c, update }: Target<W>, team: Team) {
-        let overwrites = update.alpha.is_one() && matches!(update.beta, Beta::Zero);
-        team.for_each(zip(stack.bands(), c.bands()), |((_, stack), (_, mut c))| {
-            let mut buffer = [W::zero(); LINE];
-            for row in 0..c.rows() {
-                for cols in cuts(c.cols(), LINE) {
-                    let mut line = c.view_mut().block(row..=row, cols.clone());
-                    if overwrites && line.has_contiguous_rows() {
-                        self.evaluate(&stack, (row, cols.start), line.row_mut(0));
-                    } else {
-                        let values = &mut buffer[..cols.len()];
-                        self.evaluate(&stack, (row, cols.start), values);
-                        self.update(values, line, update);
-                    }
-                }
-            }
+        team.for_each(zip(stack.bands(), c.bands()), |((_, stack), (_, c))| {
+            let evaluate = |place, values: &mut [W]| self.evaluate(&stack, place, values);
+            store::by_lines(self.modulus, Target::new(c, update), evaluate);
         });
     }
 
@@ -173,31 +157,6 @@ impl<'a> Joining<'a> {
         match values.first_chunk_mut() {
             Some(whole) => *whole = totals,
             None => values.copy_from_slice(&totals[..values.len()]),
-        }
-    }
-
-    fn update<W: Word>(&self, values: &[W], mut line: MatMut<W>, update: Update<W>) {
-        if let Some(modulus) = self.modulus
-            && let Some(same) = Same::<W, u64>::identity()
-        {
-            let values = [MatRef::from_row_major(same.slice(values), 1, values.len())];
-            let line = same.view_mut(line);
-            let factors = modulus.factors(update.cast(same));
-            return with_simd!(simd => simd::unpack(simd, modulus, &values, None, line, factors));
-        }
-        let alpha = update.alpha.add_to(None, W::one());
-        let beta = match update.beta {
-            Beta::Zero => W::zero(),
-            Beta::One => W::one(),
-            Beta::Other(&beta) => beta,
-        };
-        let put = |(place, &value): (&mut W, &W)| {
-            *place = ring::add(ring::mul(alpha, value), ring::mul(beta, *place));
-        };
-        if line.has_contiguous_rows() {
-            vectorised!(zip(line.row_mut(0), values).for_each(put));
-        } else {
-            zip(line.along_row_mut(0), values).for_each(put);
         }
     }
 }

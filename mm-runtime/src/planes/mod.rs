@@ -3,8 +3,8 @@
 //! Where the result is wanted only modulo a number up to 2^16, one plane holds it. Otherwise each
 //! plane holds the remainders modulo one number of a [`basis`], which has just enough of them for
 //! the entries at hand. The operands are [`split`] once, the scheme runs on each plane, and the
-//! Chinese remainder theorem [joins](join) the results. Integers may take one plane of [`floats`]
-//! instead, where that is quicker.
+//! Chinese remainder theorem [joins](join) the results. One plane of [`floats`] is taken
+//! instead, where that is exact and quicker.
 
 mod basis;
 mod floats;
@@ -13,6 +13,7 @@ mod operand;
 mod pieces;
 mod split;
 mod stack;
+mod store;
 
 use std::ops::Range;
 
@@ -43,8 +44,8 @@ pub(crate) struct Planes {
     modulus: Option<Modulus>,
     /// Multiply-adds in a cycle without planes.
     rival_speed: f64,
-    /// The kernel for a plane of floats, if that may be taken.
-    floats: Option<fn() -> &'static Backend<f64>>,
+    /// What an entry of A, of B and of C then costs, in those multiply-adds.
+    rival_entry_costs: Abc<f64>,
 }
 
 /// The planes that pay best.
@@ -65,19 +66,29 @@ struct Plan {
 impl Planes {
     #[inline]
     pub fn new(recipe: impl Recipe, modulus: Option<Modulus>, rival_speed: f64) -> Self {
+        // The kernel for residues encodes and reduces too.
+        let each = modulus.map_or(0.0, |_| tuning::WORD_ENTRY_COST);
         Self {
             scheme: recipe.compile::<u16, VectorPass<Short>>(),
             modulus,
             rival_speed,
-            floats: None,
+            rival_entry_costs: Abc {
+                a: each,
+                b: each,
+                c: each,
+            },
         }
     }
 
-    /// For integers, which a plane of floats can hold too.
-    #[inline]
-    pub fn or_floats(self, backend: fn() -> &'static Backend<f64>) -> Self {
+    /// The same, against the kernel that reads residues in place.
+    pub fn against_in_place(self) -> Self {
         Self {
-            floats: Some(backend),
+            rival_speed: self.rival_speed * tuning::IN_PLACE_RATE,
+            rival_entry_costs: Abc {
+                a: 0.0,
+                b: 0.0,
+                c: tuning::IN_PLACE_STORE_COST,
+            },
             ..self
         }
     }
@@ -94,9 +105,9 @@ impl Planes {
     /// A test that small products can afford.
     #[inline(always)]
     pub fn may_pay(&self, shape: Shape) -> bool {
-        let filling = floats::filling_cycles(shape);
-        let floats_may_pay = self.floats.is_some() && filling * self.rival_speed < shape.volume();
-        floats_may_pay || self.narrow_may_pay(shape)
+        let floats_may_pay =
+            floats::filling_cycles(shape) * self.rival_speed < self.rival_work(shape);
+        floats_may_pay && !shape.is_empty() || self.narrow_may_pay(shape)
     }
 
     #[inline(always)]
@@ -107,11 +118,9 @@ impl Planes {
     /// In its multiply-adds.
     #[inline(always)]
     fn rival_work(&self, shape: Shape) -> f64 {
-        match self.modulus {
-            // The kernel for words encodes and reduces too.
-            Some(_) => shape.volume() + shape.areas().sum() * tuning::WORD_ENTRY_COST,
-            None => shape.volume(),
-        }
+        let Abc { a, b, c } = shape.areas();
+        let costs = self.rival_entry_costs;
+        shape.volume() + a * costs.a + b * costs.b + c * costs.c
     }
 
     /// Updates the target with the product, unless planes do not pay or memory is short. Integers
@@ -205,13 +214,13 @@ impl Planes {
             return None;
         }
         let narrow = self.plan::<W>(shape, spans, options);
-        let to_beat = narrow
-            .as_ref()
-            .map_or(shape.volume() / self.rival_speed, |plan| plan.cycles);
+        let rival_cycles = self.rival_work(shape) / self.rival_speed;
+        let to_beat = narrow.as_ref().map_or(rival_cycles, |plan| plan.cycles);
         // Floats choose their own scheme and depth.
-        let backend = self.floats.filter(|_| options.is_unconstrained());
-        let floats = backend.and_then(|backend| FloatPlane::new(backend(), shape, spans));
-        let floats = floats.filter(|plane| plane.cycles < to_beat);
+        let floats = options
+            .is_unconstrained()
+            .then(|| FloatPlane::new(shape, spans, self.modulus));
+        let floats = floats.flatten().filter(|plane| plane.cycles < to_beat);
         floats.map(Choice::Floats).or(narrow.map(Choice::Narrow))
     }
 
@@ -315,8 +324,14 @@ fn call<T: Ring>(
 fn cycles(basis: &Basis, shape: Shape) -> f64 {
     let Shape { m, k, n } = padded(shape);
     let count = basis.count() as f64;
-    let remainders = if count > 1.0 { count } else { 0.0 };
-    let each_entry = tuning::ENTRY_CYCLES + remainders * tuning::REMAINDER_CYCLES;
+    let encoding = if count > 1.0 {
+        count * tuning::REMAINDER_CYCLES
+    } else if basis.is_own && narrow::splits_entries(basis.moduli[0].get()) {
+        tuning::SPLIT_CYCLES
+    } else {
+        0.0
+    };
+    let each_entry = tuning::ENTRY_CYCLES + encoding;
     let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * basis.product_cycles();
     products + shape.areas().sum() * each_entry + count * start_cycles(shape)
 }

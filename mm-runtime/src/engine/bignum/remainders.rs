@@ -11,9 +11,9 @@ use num_traits::{One, ToPrimitive};
 
 use super::numbers::BigInteger;
 use crate::element::modulus::{Modulus, Small};
+use crate::engine::Engine;
 use crate::engine::integers::of_words;
-use crate::engine::{Engine, Tuned};
-use crate::execute::Job;
+use crate::execute::{Job, Tuned};
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::SHARED;

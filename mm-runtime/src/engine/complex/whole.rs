@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use num_complex::Complex;
 
 use super::ByRealProducts;
-use crate::engine::{Engine, Native, Tuned};
-use crate::execute::{Backend, Job, Report};
+use crate::engine::{Engine, Native};
+use crate::execute::{Backend, Job, Report, Tuned};
 use crate::float::{Allowance, Extent, Real, Reason, Request, Verdict, are_safe, larger};
 use crate::kernel::scalar::ScalarPass;
 use crate::kernel::{Kernel, Panels, Prefetch, SchemeCode, Strassen, Target};
@@ -29,7 +29,7 @@ impl<F: Tuned + Real> ByComplexSums<F> {
 }
 
 fn usual<F: Tuned + Real>() -> ByRealProducts<F> {
-    ByRealProducts(F::engine(None))
+    ByRealProducts(Native::<F>::tuned(None))
 }
 
 impl<F: Tuned + Real> Engine<Complex<F>> for ByComplexSums<F> {

@@ -132,6 +132,71 @@ fn large_moduli_by_remainders() {
     }
 }
 
+/// The largest sums of either sign. Those of the longer moduli pass 2^51, and then 2^53 unless the
+/// terms are taken in pieces. In every other case one entry is far from reduced.
+#[test]
+fn residues_on_a_plane_of_floats() {
+    let plan = Plan::<Zp<1_048_573>>::new(300, 300, 300).to_string();
+    assert!(
+        plan.contains("a plane of floats") || !plan.contains("avx2"),
+        "{plan}"
+    );
+
+    let shapes = [
+        [30, 31, 29],
+        [600, 700, 8],
+        [7, 1100, 300],
+        [130, 128, 140],
+        [90, 1100, 270],
+    ];
+    let moduli = [
+        3,
+        65521,
+        65537,
+        1 << 20,
+        4_194_301,
+        8_388_593,
+        8_388_611,
+        16_777_213,
+    ];
+    for (seed, (p, [m, k, n])) in (0..).zip(moduli.iter().flat_map(|&p| shapes.map(|x| (p, x)))) {
+        let random = &mut random(seed);
+        let mut entry =
+            |line: usize| [p / 2, p / 2 + 1, p - 1, random.random_range(0..p)][line % 4];
+        let mut a = Matrix::from_fn(m, k, |i, _| entry(i));
+        let b = Matrix::from_fn(k, n, |_, j| entry(j));
+        if seed % 2 == 0 {
+            a[(m - 1, k - 1)] = [p, 1 << 32, u64::MAX][seed as usize / 2 % 3];
+        }
+        let mut c = Matrix::zeros(m, n);
+        let stored = Storage::new(&b, Arrangement::random(random));
+        with_threads(2, || modular::matmul(p, &a, stored.view(), &mut c));
+        let expected = oracle(p, a.view().block(m - 5.., ..), b.view());
+        assert!(
+            c.view().block(m - 5.., ..) == expected.view(),
+            "{m}x{k}x{n} modulo {p}"
+        );
+    }
+}
+
+/// The terms come in three pieces, and only the first takes beta.
+#[test]
+fn a_plane_of_floats_updates_c() {
+    type Residue = Zp<8_388_593>;
+    let random = &mut random(1);
+    let [a, b, before] = [(70, 1100), (1100, 300), (70, 300)]
+        .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| Residue::new(random.random())));
+    let [alpha, beta] = [12_345, 8_000_000].map(Residue::new);
+    let mut c = before.clone();
+    mm_runtime::gemm(alpha, &a, &b, beta, &mut c);
+    let expected = Matrix::from_fn(70, 300, |i, j| {
+        (0..1100).fold(beta * before[(i, j)], |sum, at| {
+            sum + alpha * a[(i, at)] * b[(at, j)]
+        })
+    });
+    assert!(c == expected);
+}
+
 /// Those that fit 31 bits are summed in vectors, unless a single entry does not.
 #[test]
 fn a_few_lines_of_any_words() {
