@@ -722,6 +722,8 @@ pub mod narrow {
     pub const IN_PLACE_STORE_COST: f64 = 32.0;
     /// The rate of that kernel, over that of the other.
     pub const IN_PLACE_RATE: f64 = 0.65;
+    /// Multiply-adds in a cycle, for short integers in a loop that is not vectorised, on Zen 3.
+    pub const SCALAR_SPEED: f64 = 0.6;
     /// Cycles to start a row of each plane.
     pub const ROW_CYCLES: f64 = 200.0;
     /// Cycles to start the product of a plane.

@@ -4,7 +4,7 @@ use super::{Engine, Native};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::execute::{Job, Report, Tuned};
-use crate::kernel::{Recipe, Target};
+use crate::kernel::{Recipe, Target, plain_loop};
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
 use crate::planes::{Planes, Word};
@@ -79,7 +79,13 @@ macro_rules! integers {
             #[inline(never)]
             fn by_planes(planes: &Planes, mut job: Job<Self>, options: Options, pool: &Pool) -> Option<Report> {
                 let is_halved = $takes_triangle && job.is_symmetric(options, Self::eq);
-                let planes = if is_halved { planes.against_half() } else { *planes };
+                let planes = if is_halved {
+                    planes.against_half()
+                } else if Self::BITS <= 16 && !plain_loop::is_vectorised(job.a, job.b) {
+                    planes.against_scalars()
+                } else {
+                    *planes
+                };
                 planes.multiply([job.a, job.b], true, job.target(), options, pool)
             }
 

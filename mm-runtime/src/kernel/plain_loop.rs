@@ -21,10 +21,10 @@ pub(crate) fn multiply<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T
         return inner_products(a, b, target);
     }
     if const { !std::mem::needs_drop::<T>() && size_of::<T>() <= tuning::PLAIN_MAX_ELEMENT_BYTES } {
-        if b.has_contiguous_rows() && b.cols() >= PLAIN_MIN_ROW {
+        if has_long_rows(b) {
             return by_tiles(a, b, target, team, |a, b, c| row_sums(a, b, c, ring::mul));
         }
-        if a.t().has_contiguous_rows() && a.rows() >= PLAIN_MIN_ROW {
+        if has_long_rows(a.t()) {
             // The transposed product, with each term's factors put back in order.
             target.c = target.c.t();
             let reversed: TileProduct<T> = |a, b, c| row_sums(a, b, c, |x, y| ring::mul(y, x));
@@ -32,6 +32,18 @@ pub(crate) fn multiply<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T
         }
     }
     by_tiles(a, b, target, team, inner_products);
+}
+
+/// Whether [`multiply`] finds a way along contiguous entries, for integers of up to 16 bits.
+pub(crate) fn is_vectorised<T>(a: MatRef<T>, b: MatRef<T>) -> bool {
+    has_long_rows(b)
+        || has_long_rows(a.t())
+        || a.has_contiguous_rows() && b.t().has_contiguous_rows()
+}
+
+#[inline(always)]
+fn has_long_rows<T>(matrix: MatRef<T>) -> bool {
+    matrix.has_contiguous_rows() && matrix.cols() >= PLAIN_MIN_ROW
 }
 
 /// Updates a tile of C, given its rows of A and its columns of B.

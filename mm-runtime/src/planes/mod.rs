@@ -93,6 +93,14 @@ impl Planes {
         }
     }
 
+    /// The same, against a loop that takes one term at a time.
+    pub fn against_scalars(self) -> Self {
+        Self {
+            rival_speed: tuning::SCALAR_SPEED,
+            ..self
+        }
+    }
+
     /// The same, against a rival that computes only one triangle.
     pub fn against_half(self) -> Self {
         let rival_speed = 2.0 * self.rival_speed;

@@ -138,6 +138,16 @@ fn integers_of_8_and_16_bits() {
     short::<i16>();
 }
 
+/// The plain loop cannot be vectorised along so short a row.
+#[test]
+fn short_integers_with_a_few_columns_take_a_plane() {
+    for n in [3, 7] {
+        let report = default::<i8>([300, 900, n], -128, 127);
+        let has_vectors = Plan::<f64>::new(9, 9, 9).to_string().contains("avx");
+        assert!(report.contains("plane") || !has_vectors, "{report}");
+    }
+}
+
 #[test]
 fn each_count_of_planes() {
     let mut reports = Vec::new();
