@@ -54,7 +54,7 @@ fn no_effort_adds_an_addition_or_changes_the_ring() {
         fractional,
         doubled,
         nested,
-        evaluate("best(3, 4, 6)").unwrap(),
+        evaluate("best(3, 3, 7)").unwrap(),
     ] {
         for (seed, steps) in (0..).zip([0, 100, 5_000, 50_000, 300_000]) {
             for scheme in [scheme.clone(), flat(&scheme)] {
@@ -113,6 +113,8 @@ fn best_uses_duality_nesting_and_splitting() {
         ([7, 2, 2], 25),
         ([6, 5, 2], 49),
         ([5, 3, 5], 60),
+        ([5, 4, 4], 63),
+        ([5, 5, 5], 99),
         ([6, 6, 6], 161),
         ([4, 6, 6], 105),
         ([8, 8, 8], 343),

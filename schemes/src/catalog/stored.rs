@@ -50,9 +50,13 @@ pub const CATALOG: &[Entry] = &[
     entry!(3 x 3 x 3: 23),
     entry!(3 x 3 x 4: 29),
     entry!(3 x 3 x 5: 36),
+    entry!(3 x 3 x 6: 43),
     entry!(3 x 4 x 4: 38),
     entry!(3 x 4 x 5: 48),
+    entry!(3 x 4 x 6: 57),
     entry!(3 x 5 x 5: 60),
+    entry!(4 x 4 x 5: 63),
+    entry!(5 x 5 x 5: 99),
     Entry {
         sides: [4; 3],
         rank: 47,
