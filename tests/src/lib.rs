@@ -19,6 +19,10 @@ pub use mm_runtime as renamed;
 struct Readme;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../mm-runtime/README.md")]
+struct RegistryPage;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/guide.md")]
 struct Guide;
 
