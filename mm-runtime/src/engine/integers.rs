@@ -3,7 +3,7 @@
 use super::{Engine, Native};
 use crate::MatRef;
 use crate::element::ring::Ring;
-use crate::execute::{Job, Report, Tuned};
+use crate::execute::{Job, Report};
 use crate::kernel::{Recipe, Target, plain_loop};
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
@@ -32,10 +32,15 @@ impl<T, W, E> Integers<T, W, E> {
 impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
     #[inline(always)]
     fn multiply(&self, mut job: Job<T>, options: Options, pool: &Pool) -> Report {
+        let planes = if W::BITS <= 16 && !plain_loop::is_vectorised(job.a, job.b) {
+            &self.planes.against_scalars()
+        } else {
+            &self.planes
+        };
         if let shape = job.shape()
-            && self.planes.may_pay(shape)
+            && planes.may_pay(shape)
             && let whole = job.part(Shape::ZERO, shape).cast(self.same)
-            && let Some(report) = W::by_planes(&self.planes, whole, options, pool)
+            && let Some(report) = W::by_planes(planes, whole, options, pool)
         {
             return report;
         }
@@ -56,6 +61,8 @@ impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
 /// The engine for `u64`.
 #[cfg(feature = "bignum")]
 pub(super) fn of_words() -> impl Engine<u64> {
+    use crate::execute::Tuned;
+
     let direct = Words(Native::<u64>::tuned(None));
     let speed = u64::backend().tuning.speed;
     Integers::new(
@@ -79,13 +86,7 @@ macro_rules! integers {
             #[inline(never)]
             fn by_planes(planes: &Planes, mut job: Job<Self>, options: Options, pool: &Pool) -> Option<Report> {
                 let is_halved = $takes_triangle && job.is_symmetric(options, Self::eq);
-                let planes = if is_halved {
-                    planes.against_half()
-                } else if Self::BITS <= 16 && !plain_loop::is_vectorised(job.a, job.b) {
-                    planes.against_scalars()
-                } else {
-                    *planes
-                };
+                let planes = if is_halved { planes.against_half() } else { *planes };
                 planes.multiply([job.a, job.b], true, job.target(), options, pool)
             }
 
