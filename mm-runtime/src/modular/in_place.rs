@@ -54,23 +54,25 @@ fn add_products<S: Simd>(
     let lanes = Words::<S>::LANES;
     let mut all_bits = Words::zero(simd);
     let mut panel = [[0; IN_PLACE_KC]; ROWS];
-    let mut gathered = [0; IN_PLACE_KC];
     for terms in cuts(a.cols(), IN_PLACE_KC) {
         let (a, b) = (a.columns(terms.clone()), b.band(terms));
         for (top, sums) in zip((0..).step_by(ROWS), sums.chunks_mut(ROWS * n)) {
             // Rows past the last keep what they held, and their sums are not used.
             for (row, copy) in zip(top..a.rows(), &mut panel) {
-                let entries = if a.has_contiguous_rows() {
+                if a.has_contiguous_rows() {
                     prefetch_all(a.row(row).as_ptr().wrapping_add(IN_PLACE_KC), IN_PLACE_KC);
-                    a.row(row)
+                    for term in (0..IN_PLACE_KC).step_by(lanes) {
+                        let x = Words::load(simd, a.row(row), term);
+                        all_bits = all_bits.or(x);
+                        x.store(copy, term);
+                    }
                 } else {
-                    zip(&mut gathered, a.along_row(row)).for_each(|(place, &x)| *place = x);
-                    &gathered[..a.cols()]
-                };
-                for term in (0..IN_PLACE_KC).step_by(lanes) {
-                    let x = Words::load(simd, entries, term);
-                    all_bits = all_bits.or(x);
-                    x.store(copy, term);
+                    let mut bits = 0;
+                    for (place, &x) in zip(copy, a.along_row(row)) {
+                        bits |= x;
+                        *place = x;
+                    }
+                    all_bits = all_bits.or(all_bits.filled(bits));
                 }
             }
             let whole = n - n % (VECTORS * lanes);

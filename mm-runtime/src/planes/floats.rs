@@ -6,7 +6,7 @@ use std::iter::zip;
 
 use super::operand::{Span, Word, sign_bit};
 use super::{pieces, store};
-use crate::element::modulus::Modulus;
+use crate::element::modulus::{Modulus, Small};
 use crate::execute::{Job, Report, Tuned};
 use crate::kernel::Target;
 use crate::machine::isa::vectorised;
@@ -214,10 +214,8 @@ fn load_integers<E: Word>(entries: MatRef<E>, is_signed: bool, floats: &mut [f64
 
 /// Each becomes the residue nearest to zero. They need not be reduced.
 fn load_residues<E: Word>(entries: MatRef<E>, p: u64, floats: &mut [f64]) {
-    let centred = |x: u64| {
-        let x = i64::from(x as u32);
-        if x > (p / 2) as i64 { x - p as i64 } else { x }
-    };
+    let modulus = Small::new(p);
+    let centred = |x: u64| modulus.centred((x as u32).into()) as i64;
     // The top bit of this shows an entry that is not reduced.
     let excess = |x: u64| x | (p - 1).wrapping_sub(x);
     let excesses = convert(entries, floats, |x| {
