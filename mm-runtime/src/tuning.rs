@@ -173,6 +173,8 @@ pub struct Tuning {
     pub(crate) max_targets: usize,
     /// Whether the kernel is quick on any strides, and has inner products.
     pub(crate) takes_any_layout: bool,
+    /// Whether a micro-tile or a strip may be a vector wider than usual, because NR is only two.
+    pub(crate) has_wide_tiles: bool,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
     /// As the processor has it.
@@ -237,7 +239,7 @@ impl Tuning {
         let plain_data = Self {
             name: "generic",
             element_bytes,
-            speed: if element_bytes <= 2 { 3.0 } else { 0.3 },
+            speed: 0.3,
             lanes: 1,
             mr: 1,
             nr: 1,
@@ -253,6 +255,7 @@ impl Tuning {
             skinny_side: 0,
             max_targets: 1,
             takes_any_layout: false,
+            has_wide_tiles: false,
             prefetches: false,
             follows_many_rows: false,
             overlaps: false,
@@ -311,6 +314,8 @@ impl Tuning {
             Number::F32 => (4, 1.0, 1.3e3),
             // Seven and six.
             Number::F64 => (8, 1.0, 6e5),
+            // Bytes too are multiplied in lanes of 16 bits. Set on Zen 3, beside planes.
+            Number::Word(size @ ..=2) => (size, 0.22 * size as f64, f64::INFINITY),
             Number::Word(size) if registers.bytes / size > 4 => (size, 0.6, f64::INFINITY),
             Number::Word(4) => (4, 0.4, f64::INFINITY),
             Number::Word(size) => (size, 0.3, f64::INFINITY),
@@ -344,6 +349,7 @@ impl Tuning {
                 ..common
             };
         }
+        let is_float = matches!(number, Number::F32 | Number::F64);
         // A micro-panel of A this long still fits L1.
         let kc = 512;
         // A wider block of B spares readings of A.
@@ -364,11 +370,12 @@ impl Tuning {
             max_unpacked_b: unpacked_bytes / size,
             direct_side: 104,
             skinny_side: 20,
-            max_targets: MAX_TARGETS,
+            max_targets: if size <= 2 { 1 } else { MAX_TARGETS },
             takes_any_layout: true,
+            has_wide_tiles: is_float && registers.bytes > 16 && common.nr == 2 * lanes,
             prefetches: true,
             follows_many_rows: processor.follows_many_rows,
-            overlaps: processor.overlaps && matches!(number, Number::F32 | Number::F64),
+            overlaps: processor.overlaps && is_float,
             l2_elements: processor.l2_bytes / 2 / size,
             ..common
         }
@@ -396,7 +403,12 @@ impl Tuning {
     #[inline(always)]
     pub(crate) fn goes_by_strips(&self, [m, k, n]: [usize; 3], is_b_by_rows: bool) -> bool {
         let pays = if is_b_by_rows {
-            n <= self.lanes || k <= FEW_TERMS / 2 && m.saturating_mul(n) <= STRIP_ENTRIES
+            let widest = if self.has_wide_tiles {
+                self.nr
+            } else {
+                self.lanes
+            };
+            n <= widest || k <= FEW_TERMS / 2 && m.saturating_mul(n) <= STRIP_ENTRIES
         } else {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
@@ -430,7 +442,9 @@ pub const TINY_SIDE_OF_FEW_TERMS: usize = 32;
 /// Rows or columns up to which longer sums then go by inner products, if the layouts allow.
 pub const TINY_DOT_SIDE: usize = 2;
 /// Vectors in a row of C from which one term is quicker row by row than in micro-tiles.
-pub const OUTER_MIN_VECTORS: usize = 8;
+pub const OUTER_MIN_VECTORS: usize = 4;
+/// Those from which it pays to align the stores of such a row.
+pub const OUTER_ALIGNED_VECTORS: usize = 16;
 /// Terms up to which a strip of B is held in registers.
 pub const FEW_TERMS: usize = 8;
 /// Entries of C up to which that pays for several strips, with half as many terms.
@@ -447,6 +461,12 @@ pub const MIN_SIDE_TO_SHUFFLE: usize = 2;
 pub const MIN_ENTRIES_TO_SHUFFLE: usize = 16;
 /// Rows in a tile of inner products.
 pub const DOT_ROWS: usize = 4;
+/// Rows in a micro-tile of integers of 8 or 16 bits, whose products need registers of their own.
+pub const SHORT_ROWS: usize = 4;
+/// Rows in a padded copy of their B. In the widest vectors it fills the block on the stack.
+pub const SHORT_KC: usize = 128;
+/// Multiply-adds from which such a copy pays.
+pub const SHORT_MIN_WORK: usize = 128;
 
 // These costs are in multiply-adds of vectors, counted from the instructions.
 
@@ -470,6 +490,8 @@ pub const DOT_TOTAL_COST: f32 = 6.0;
 pub const TRANSPOSE_COST: f32 = 4.0;
 /// The same beyond L1, or in a matrix with no whole square.
 pub const SLOW_TRANSPOSE_COST: f32 = 8.0;
+/// Transposing one entry of 8 or 16 bits, which is not done in vectors.
+pub const GATHER_COST: f32 = 2.0;
 /// Vectors that L1 can hold beside their transposes.
 pub const L1_VECTORS: f32 = 512.0;
 /// Starting a transposition.
@@ -516,6 +538,9 @@ pub const PANELS_TO_PACK_CACHED_B: usize = 6;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
 pub const PANELS_TO_PACK_SMALL_B: usize = 32;
+/// The same, for a larger B that is narrow, where a row of a micro-panel is one cache line. Unpacked,
+/// it would straddle two: 0.9x in f32, at 118x2045x43 and 216x2205x37.
+pub const PANELS_TO_PACK_NARROW_B: usize = 12;
 /// Micro-panels up to which B is narrow: its rows are as good as packed, and A is read so seldom
 /// that transposing it does not pay.
 pub const NARROW_PANELS: usize = 4;
@@ -663,7 +688,7 @@ pub const RESIDUE_STORE_COST: f64 = 20.0;
 /// The same in multiply-adds of `f64` with AVX2, which compares words slowly.
 pub const RESIDUE_STORE_COST_AVX2: f64 = 45.0;
 
-/// Products of residues that encode nothing.
+/// Products of residues in words, and when they encode nothing.
 pub mod residues {
     /// Rows or columns up to which it does not pay to encode residues.
     pub const FEW_LINES: usize = 4;
@@ -674,7 +699,13 @@ pub mod residues {
     pub const IN_PLACE_LINES: usize = 12;
     /// Multiply-adds from which it pays there.
     pub const IN_PLACE_WORK: f64 = 110_000.0;
-    /// Terms that it sums at once.
+    /// Its rate, over that of the kernel that encodes. Set on Zen 3, like the next two.
+    pub const IN_PLACE_RATE: f64 = 0.65;
+    /// What an entry of C costs it.
+    pub const IN_PLACE_STORE_COST: f64 = 32.0;
+    /// What an entry of A, B or C costs the kernel that encodes.
+    pub const WORD_ENTRY_COST: f64 = 14.0;
+    /// Terms that the kernel that reads in place sums at once.
     pub const IN_PLACE_KC: usize = 32;
     /// Entries by which it prefetches ahead, along each row of B.
     pub const IN_PLACE_AHEAD: usize = 16;
@@ -716,14 +747,8 @@ pub mod narrow {
     pub const REMAINDER_CYCLES: f64 = 1.0;
     /// Further cycles where an entry is encoded as two numbers. Set on Zen 3, modulo 65521.
     pub const SPLIT_CYCLES: f64 = 2.5;
-    /// The cost of an entry of A, B or C to the kernel for residues in words.
-    pub const WORD_ENTRY_COST: f64 = 14.0;
-    /// That of an entry of C to the kernel that reads them in place. Set on Zen 3, like the next.
-    pub const IN_PLACE_STORE_COST: f64 = 32.0;
-    /// The rate of that kernel, over that of the other.
-    pub const IN_PLACE_RATE: f64 = 0.65;
-    /// Multiply-adds in a cycle, for short integers in a loop that is not vectorised, on Zen 3.
-    pub const SCALAR_SPEED: f64 = 0.6;
+    /// The side up to which no plane can repay its start, so that none is weighed.
+    pub const TINY_SIDE: usize = 6;
     /// Cycles to start a row of each plane.
     pub const ROW_CYCLES: f64 = 200.0;
     /// Cycles to start the product of a plane.

@@ -1,5 +1,6 @@
 //! Seeded inputs, and the product by its definition.
 
+use std::num::Wrapping;
 use std::sync::LazyLock;
 
 use mm_runtime::modular::Zp;
@@ -33,6 +34,19 @@ impl Sample for u64 {
         value as Self
     }
 }
+
+macro_rules! shorts {
+    ($($short:ty)*) => {$(
+        impl Sample for Wrapping<$short> {
+            fn from_small(value: i8) -> Self {
+                let x = Self(value as $short);
+                x + (x * x - x) * Self(0x9e37_u16 as $short)
+            }
+        }
+    )*};
+}
+
+shorts!(i8 u16);
 
 impl<F: Sample + Num> Sample for Complex<F> {
     fn from_small(value: i8) -> Self {

@@ -96,13 +96,28 @@ fn ragged_tiles<T: Sample>() {
 
 fn skinny_products<T: Sample>() {
     for k in 1..=8 {
-        for [m, n] in [[1, 2], [37, 3], [5, 8], [3, 16], [2, 19], [8, 47]] {
+        for [m, n] in [
+            [1, 2],
+            [37, 3],
+            [4, 7],
+            [5, 8],
+            [3, 13],
+            [3, 16],
+            [2, 19],
+            [8, 47],
+        ] {
             for layouts in LAYOUTS {
                 check::<T>([m, k, n], layouts, 0);
             }
         }
     }
-    for [few, k, many] in [[1, 33, 131], [1, 530, 1], [2, 141, 37], [3, 1, 67]] {
+    for [few, k, many] in [
+        [1, 33, 131],
+        [1, 530, 1],
+        [2, 141, 37],
+        [3, 1, 67],
+        [2, 1, 279],
+    ] {
         for layouts in LAYOUTS {
             check::<T>([few, k, many], layouts, 0);
             check::<T>([many, k, few], layouts, 0);
@@ -148,6 +163,12 @@ for_each_type! {
     words_of_32_bits: i32,
     words_of_64_bits: i64,
     residues: super::Zp<998_244_353>,
+}
+
+/// Their micro-kernels are safe code, but packing and unpacking them is not.
+#[test]
+fn bytes() {
+    schemes::<std::num::Wrapping<i8>>();
 }
 
 /// Lines of very different sizes are scaled as they are packed and unpacked. Powers of two keep

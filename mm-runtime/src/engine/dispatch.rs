@@ -107,10 +107,10 @@ fn dispatch<T: Ring, D: Domain<T>, U: Task<T>>(
         if_same!(f64, Native::<f64>::tuned(recipe));
         if_same!(Complex<f32>, ByRealProducts(Native::<f32>::tuned(recipe)));
         if_same!(Complex<f64>, ByRealProducts(Native::<f64>::tuned(recipe)));
+        if_integer!(u8, i8, |same| vectors(same, recipe));
+        if_integer!(u16, i16, |same| vectors(same, recipe));
         if_integer!(u32, i32, |same| vectors(same, recipe));
         if_integer!(u64, i64, |same| vectors(same, recipe));
-        if_integer!(u8, i8, |_| scalars::<T, D>(recipe));
-        if_integer!(u16, i16, |_| scalars::<T, D>(recipe));
         if_integer!(u128, i128, |_| scalars::<T, D>(recipe));
         if_same!(Square, squares(recipe));
         if const { has_layout_of::<T, u64>() }
@@ -146,7 +146,7 @@ fn vectors<T, W: Tuned>(same: Same<T, W>, recipe: impl Recipe) -> (Cast<T, W, Wo
     (Cast(same, Words(engine)), speed)
 }
 
-/// The same for other integers. Planes take them over long before a scheme would pay.
+/// The same for those of 128 bits. Planes take them over long before a scheme would pay.
 #[inline(always)]
 fn scalars<T: Ring, D: Domain<T>>(recipe: impl Recipe) -> (Native<T, Backend<T>>, f64) {
     let scheme = recipe.compile::<T, ScalarPass<D>>();

@@ -4,7 +4,7 @@ use super::{Engine, Native};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::execute::{Job, Report};
-use crate::kernel::{Recipe, Target, plain_loop};
+use crate::kernel::{Recipe, Target};
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
 use crate::planes::{Planes, Word};
@@ -32,15 +32,10 @@ impl<T, W, E> Integers<T, W, E> {
 impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
     #[inline(always)]
     fn multiply(&self, mut job: Job<T>, options: Options, pool: &Pool) -> Report {
-        let planes = if W::BITS <= 16 && !plain_loop::is_vectorised(job.a, job.b) {
-            &self.planes.against_scalars()
-        } else {
-            &self.planes
-        };
         if let shape = job.shape()
-            && planes.may_pay(shape)
+            && self.planes.may_pay(shape)
             && let whole = job.part(Shape::ZERO, shape).cast(self.same)
-            && let Some(report) = W::by_planes(planes, whole, options, pool)
+            && let Some(report) = W::by_planes(&self.planes, whole, options, pool)
         {
             return report;
         }
@@ -98,7 +93,7 @@ macro_rules! integers {
     )*};
 }
 
-integers!(u8: false, u16: false, u32: true, u64: true, u128: false);
+integers!(u8: true, u16: true, u32: true, u64: true, u128: false);
 
 /// Sets `c` to the product of narrower integers, if planes beat widening them for a kernel of this
 /// speed.
@@ -136,4 +131,4 @@ macro_rules! engines {
     )*};
 }
 
-engines!(u32 u64);
+engines!(u8 u16 u32 u64);

@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::element::ring::Ring;
 use crate::kernel::{Packing, Panels, Prefetch, Target};
+use crate::machine::memory::CACHE_LINE;
 use crate::matrix::{Abc, Shape, Triangle, cuts};
+use crate::tuning::Tuning;
 use crate::{MatMut, tuning};
 
 pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
@@ -62,14 +64,7 @@ fn multiply<T: Ring>(
     let updates_c = top.scales.c.is_none()
         && product.c.len() <= tuning.max_targets
         && product.c.iter().all(is_contiguous);
-    let prefers_packed_b = block.k > 1
-        && if block.k * block.n > tuning.max_unpacked_b
-            && block.n > tuning::NARROW_PANELS * tuning.nr
-        {
-            m > tuning::PANELS_TO_PACK_LARGE_B * tuning.mr
-        } else {
-            tuning.prefetches && m > tuning::PANELS_TO_PACK_SMALL_B * tuning.mr
-        };
+    let prefers_packed_b = repays_packing_b(m, block, tuning);
     let prefetches = tuning.prefetches && top.strategy.core.footprint() > tuning.l2_elements;
     // A transposition needs taller bands than prefetching would like, and so does a large B.
     let mut height = mc;
@@ -130,6 +125,22 @@ fn multiply<T: Ring>(
             }
         }
     }
+}
+
+/// Whether this many rows of A repay packing a B that could be read in place.
+fn repays_packing_b(rows: usize, Shape { k, n, .. }: Shape, tuning: &Tuning) -> bool {
+    let is_large = k * n > tuning.max_unpacked_b;
+    let has_short_rows = tuning.nr * tuning.element_bytes <= CACHE_LINE;
+    let panels = if is_large && n > tuning::NARROW_PANELS * tuning.nr {
+        tuning::PANELS_TO_PACK_LARGE_B
+    } else if !tuning.prefetches {
+        return false;
+    } else if is_large && has_short_rows && n > tuning.nr + tuning.lanes {
+        tuning::PANELS_TO_PACK_NARROW_B
+    } else {
+        tuning::PANELS_TO_PACK_SMALL_B
+    };
+    k > 1 && rows > panels * tuning.mr
 }
 
 /// What to prefetch while the band with these rows and terms is multiplied.

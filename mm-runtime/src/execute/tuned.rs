@@ -29,6 +29,8 @@ macro_rules! tuned {
 tuned! {
     f32: |request| float::inspect(request, simd::scan),
     f64: |request| float::inspect(request, simd::scan),
+    u8: |_| Allowance::unlimited(),
+    u16: |_| Allowance::unlimited(),
     u32: |_| Allowance::unlimited(),
     u64: |_| Allowance::unlimited()
 }

@@ -34,13 +34,6 @@ pub(crate) fn multiply<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T
     by_tiles(a, b, target, team, inner_products);
 }
 
-/// Whether [`multiply`] finds a way along contiguous entries, for integers of up to 16 bits.
-pub(crate) fn is_vectorised<T>(a: MatRef<T>, b: MatRef<T>) -> bool {
-    has_long_rows(b)
-        || has_long_rows(a.t())
-        || a.has_contiguous_rows() && b.t().has_contiguous_rows()
-}
-
 #[inline(always)]
 fn has_long_rows<T>(matrix: MatRef<T>) -> bool {
     matrix.has_contiguous_rows() && matrix.cols() >= PLAIN_MIN_ROW
@@ -74,10 +67,6 @@ fn by_tiles<T: Ring>(
 /// Finishes one entry before it starts the next.
 #[inline]
 fn inner_products<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T>) {
-    // Along slices the compiler can vectorise a sum of short integers.
-    if const { size_of::<T>() <= 2 } && a.has_contiguous_rows() && b.t().has_contiguous_rows() {
-        return target.update_each(|i, j| sum(a.row(i).iter().zip(b.t().row(j))));
-    }
     target.update_each(|i, j| sum(a.along_row(i).zip(b.t().along_row(j))));
 }
 

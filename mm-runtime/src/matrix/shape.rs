@@ -239,6 +239,7 @@ impl Shape {
     }
 
     /// The entries, for estimates.
+    #[inline]
     pub(crate) fn areas(self) -> Abc<f64> {
         self.sizes().map(|(rows, cols)| rows as f64 * cols as f64)
     }

@@ -15,7 +15,7 @@ mod split;
 mod stack;
 mod store;
 
-use std::ops::Range;
+use std::ops::{Mul, Range};
 
 use basis::Basis;
 use floats::FloatPlane;
@@ -33,7 +33,7 @@ use crate::machine::workspace::Pool;
 use crate::matrix::{Abc, Shape};
 use crate::narrow::{self, Short};
 use crate::select::{Description, Options};
-use crate::tuning::{MR, narrow as tuning};
+use crate::tuning::{MR, narrow as tuning, residues};
 
 /// How one kind of element is multiplied by planes.
 #[derive(Clone, Copy)]
@@ -44,8 +44,8 @@ pub(crate) struct Planes {
     modulus: Option<Modulus>,
     /// Multiply-adds in a cycle without planes.
     rival_speed: f64,
-    /// What an entry of A, of B and of C then costs, in those multiply-adds.
-    rival_entry_costs: Abc<f64>,
+    /// What an entry of A, of B and of C then costs, if anything, in those multiply-adds.
+    rival_entry_costs: Option<Abc<f64>>,
 }
 
 /// The planes that pay best.
@@ -67,36 +67,28 @@ impl Planes {
     #[inline]
     pub fn new(recipe: impl Recipe, modulus: Option<Modulus>, rival_speed: f64) -> Self {
         // The kernel for residues encodes and reduces too.
-        let each = modulus.map_or(0.0, |_| tuning::WORD_ENTRY_COST);
+        let each = residues::WORD_ENTRY_COST;
         Self {
             scheme: recipe.compile::<u16, VectorPass<Short>>(),
             modulus,
             rival_speed,
-            rival_entry_costs: Abc {
+            rival_entry_costs: modulus.map(|_| Abc {
                 a: each,
                 b: each,
                 c: each,
-            },
+            }),
         }
     }
 
     /// The same, against the kernel that reads residues in place.
     pub fn against_in_place(self) -> Self {
         Self {
-            rival_speed: self.rival_speed * tuning::IN_PLACE_RATE,
-            rival_entry_costs: Abc {
+            rival_speed: self.rival_speed * residues::IN_PLACE_RATE,
+            rival_entry_costs: Some(Abc {
                 a: 0.0,
                 b: 0.0,
-                c: tuning::IN_PLACE_STORE_COST,
-            },
-            ..self
-        }
-    }
-
-    /// The same, against a loop that takes one term at a time.
-    pub fn against_scalars(self) -> Self {
-        Self {
-            rival_speed: tuning::SCALAR_SPEED,
+                c: residues::IN_PLACE_STORE_COST,
+            }),
             ..self
         }
     }
@@ -113,22 +105,24 @@ impl Planes {
     /// A test that small products can afford.
     #[inline(always)]
     pub fn may_pay(&self, shape: Shape) -> bool {
+        if shape.is_empty() || shape.m.max(shape.k).max(shape.n) <= tuning::TINY_SIDE {
+            return false;
+        }
         let floats_may_pay =
             floats::filling_cycles(shape) * self.rival_speed < self.rival_work(shape);
-        floats_may_pay && !shape.is_empty() || self.narrow_may_pay(shape)
+        floats_may_pay || self.narrow_may_pay(shape)
     }
 
     #[inline(always)]
     fn narrow_may_pay(&self, shape: Shape) -> bool {
-        !shape.is_empty() && start_cycles(shape) * self.rival_speed < self.rival_work(shape)
+        start_cycles(shape) * self.rival_speed < self.rival_work(shape)
     }
 
     /// In its multiply-adds.
     #[inline(always)]
     fn rival_work(&self, shape: Shape) -> f64 {
-        let Abc { a, b, c } = shape.areas();
-        let costs = self.rival_entry_costs;
-        shape.volume() + a * costs.a + b * costs.b + c * costs.c
+        let entries = |costs| shape.areas().zip(costs, f64::mul).sum();
+        shape.volume() + self.rival_entry_costs.map_or(0.0, entries)
     }
 
     /// Updates the target with the product, unless planes do not pay or memory is short. Integers

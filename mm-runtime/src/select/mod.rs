@@ -99,7 +99,7 @@ pub(crate) fn tiniest(problem: Problem, tuning: &Tuning, options: Options) -> Op
     } else if !tuning.takes_any_layout {
         let is_direct = is_small(shape, tuning) && problem.suits_kernel();
         (is_direct && !needs_plain_loop(tuning, options)).then_some(Tiny::Direct)
-    } else if m.max(k).max(n) > tuning::TINY_SIDE {
+    } else if m.max(k).max(n) > tuning::TINY_SIDE || suits_dots(problem) {
         None
     } else if problem.contiguous.c.is_by_columns() {
         Some(Tiny::Transposed)
@@ -124,7 +124,7 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
         !has_dots && m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS
     };
     let suits = |cols: usize| cols >= tuning.nr || is_tiny;
-    if has_dots && m.min(n) <= tuning::TINY_DOT_SIDE && k > tuning::TINY_SIDE {
+    if suits_dots(problem) {
         Some(if m < n {
             Tiny::TransposedDots
         } else {
@@ -136,6 +136,18 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
         let suits_transposed = problem.transposed().suits_kernel() && suits(m) && m > 1;
         suits_transposed.then_some(Tiny::Transposed)
     }
+}
+
+/// Whether a small product is quickest by inner products. Short sums are, if micro-tiles would need a
+/// transposition.
+#[inline(always)]
+fn suits_dots(problem: Problem) -> bool {
+    let Shape { m, k, n } = problem.shape;
+    k > tuning::FEW_TERMS
+        && m.min(n) <= tuning::TINY_DOT_SIDE
+        && problem.contiguous.a.rows
+        && problem.contiguous.b.cols
+        && (k > tuning::TINY_SIDE || !problem.suits_kernel())
 }
 
 /// The strategy for the product or for its transpose, whichever suits the layouts.

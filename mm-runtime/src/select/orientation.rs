@@ -57,7 +57,9 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         }
         let vectors = rows * cols * tuning.lanes as f32;
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
-        let each = if is_slow {
+        let each = if tuning.element_bytes <= size_of::<u16>() {
+            tuning.lanes as f32 * tuning::GATHER_COST
+        } else if is_slow {
             tuning::SLOW_TRANSPOSE_COST
         } else {
             tuning::TRANSPOSE_COST
@@ -69,7 +71,8 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     } else {
         m.max(tuning::LEAST_TILE_ROWS)
     };
-    let ends_narrow = (1..=tuning.lanes).contains(&(shape.n & (tuning.nr - 1)));
+    let is_wide = tuning.has_wide_tiles && across == 3.0;
+    let ends_narrow = !is_wide && (1..=tuning.lanes).contains(&(shape.n & (tuning.nr - 1)));
     let step = across
         + if ends_narrow {
             tuning::NARROW_TILE_COST - 1.0

@@ -1,5 +1,7 @@
 //! Random shapes, strides, scalars, schemes, depths, caps and threads, against the naive product.
 
+use std::num::Wrapping;
+
 use mm_runtime::{Matrix, Plan, gemm, include_scheme};
 use mm_tests::rings::{Block, Clamped, Residue};
 use mm_tests::{Arrangement, Fractional, Sample, Storage, naive, random, sample, with_threads};
@@ -112,6 +114,12 @@ fn floats_that_are_small_or_thin() {
 #[test]
 fn tuned_integers_that_are_small_or_thin() {
     check_edges::<i64>();
+}
+
+#[test]
+fn short_integers_that_are_small_or_thin() {
+    check_edges::<Wrapping<i8>>();
+    check_edges::<Wrapping<u16>>();
 }
 
 #[test]

@@ -57,6 +57,7 @@ fn whole_numbers_are_exact_in_any_layout_whatever_c_holds() {
     is_exact::<f64>(30, 130, 600);
     is_exact::<f32>(8, 130, 600);
     is_exact::<i64>(8, 130, 300);
+    is_exact::<std::num::Wrapping<i8>>(8, 200, 500);
     is_exact::<Complex<f64>>(12, 300, 20);
     // Its elements do not commute, so its product is not symmetric.
     is_exact::<Block>(3, 70, 40);

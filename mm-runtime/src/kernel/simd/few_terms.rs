@@ -1,5 +1,5 @@
-//! Sums of a few terms. A strip of B, one vector wide, stays in registers while the rows of A pass.
-//! Starting a micro-tile would cost more than its steps.
+//! Sums of a few terms. A strip of B, one or two vectors wide, stays in registers while the rows of A
+//! pass. Starting a micro-tile would cost more than its steps.
 
 #![allow(unsafe_code)]
 #![allow(
@@ -10,6 +10,7 @@
 use pulp::Simd;
 
 use super::algebra::Factors;
+use super::micro_kernel::has_wide_tiles;
 use super::transpose::transposed;
 use super::vector::{Leading, MAX_LANES, unrolled};
 use super::{Lane, Vector};
@@ -39,11 +40,19 @@ pub(super) fn multiply<T: Lane, S: Simd>(
 ) {
     assert!(takes::<T, S>(b) && c.has_contiguous_rows());
     assert!(c.rows() <= a.rows() && c.cols() <= b.cols() && a.cols() == b.rows());
+    let lanes = Vector::<T, S>::LANES;
+    let is_wide = b.has_contiguous_rows() && (lanes + 1..=2 * lanes).contains(&c.cols());
     macro_rules! by_terms {
         ($($terms:literal)*) => {
             match b.rows() {
                 // SAFETY: as asserted.
-                $($terms => unsafe { by_strips::<T, S, $terms>(simd, a, b, c, update) },)*
+                $($terms => unsafe {
+                    if const { has_wide_tiles::<T, S>() } && is_wide {
+                        by_one_wide_strip::<T, S, $terms>(simd, a, b, c, update)
+                    } else {
+                        by_strips::<T, S, $terms>(simd, a, b, c, update)
+                    }
+                },)*
                 _ => unreachable!("each count has its arm"),
             }
         };
@@ -98,6 +107,65 @@ unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize>(
                     line = line.wrapping_offset(c_row_stride);
                 }
                 col += lanes;
+            }
+        },
+    );
+}
+
+/// The second vector ends with the row, so the two may share columns.
+///
+/// # Safety
+///
+/// As for [`by_strips`]. B must have contiguous rows, and those of C must need two vectors.
+#[inline(never)]
+unsafe fn by_one_wide_strip<T: Lane, S: Simd, const TERMS: usize>(
+    simd: S,
+    a: &MatRef<T>,
+    b: &MatRef<T>,
+    c: &mut MatMut<T>,
+    Factors { alpha, beta }: Factors<T>,
+) {
+    compiled_for(
+        simd,
+        #[inline(always)]
+        || {
+            let (rows, cols) = c.view().size();
+            let starts = [0, cols - Vector::<T, S>::LANES];
+            let (mut row_of_a, a_row_stride, a_col_stride) = a.raw();
+            let (b, b_row_stride, _) = b.raw();
+            let (mut line, c_row_stride) = c.raw_mut();
+            let alpha = Vector::splat(simd, alpha);
+            let mut strip = [[Vector::zero(simd); 2]; TERMS];
+            for term in 0..TERMS {
+                let row = b.wrapping_offset(term as isize * b_row_stride);
+                for j in 0..2 {
+                    // SAFETY: the caller's promise.
+                    strip[term][j] = unsafe { Vector::read(simd, row.add(starts[j]), None) };
+                }
+            }
+            for _ in 0..rows {
+                let mut sums = [Vector::zero(simd); 2];
+                // SAFETY: A and C have this row. Both vectors are read before either is written.
+                unsafe {
+                    for term in 0..TERMS {
+                        let entry = *row_of_a.offset(term as isize * a_col_stride);
+                        Vector::splat(simd, entry).mul_add_row(strip[term], &mut sums);
+                    }
+                    for j in 0..2 {
+                        sums[j] = match beta {
+                            Some(beta) => {
+                                let old = Vector::read(simd, line.add(starts[j]), None);
+                                sums[j].mul_add(alpha, old.filled(beta) * old)
+                            }
+                            None => sums[j] * alpha,
+                        };
+                    }
+                    for j in 0..2 {
+                        sums[j].write(line.add(starts[j]));
+                    }
+                }
+                row_of_a = row_of_a.wrapping_offset(a_row_stride);
+                line = line.wrapping_offset(c_row_stride);
             }
         },
     );

@@ -14,6 +14,7 @@ mod pack;
 mod pass;
 mod rearrange;
 mod scan;
+mod shorts;
 mod shuffles;
 mod slots;
 mod streaming;
@@ -127,7 +128,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]) {
         let is_contiguous = |target: &Target<T>| target.c.has_contiguous_rows();
-        if const { has_fast_paths::<T, S>() }
+        if const { has_fast_paths::<T, S>() || shorts::is_short::<T>() }
             && a.cols() == 1
             && let (Panels::InPlace(b), [target]) = (b, &mut *targets)
             && target.c.cols() >= tuning::OUTER_MIN_VECTORS * Vector::<T, S>::LANES
@@ -136,6 +137,10 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         {
             let update = Plain.factors(target.update);
             outer_product::multiply(self.simd, a, b.row(0), target.c.view_mut(), update);
+        } else if const { shorts::is_short::<T>() } {
+            for target in targets {
+                shorts::multiply(self.simd, a, b, target.reborrow());
+            }
         } else if const { has_fast_paths::<T, S>() }
             && let (Panels::InPlace(b), [target]) = (&b, &mut *targets)
             && let sides = [target.c.rows(), a.cols(), target.c.cols()]
@@ -194,7 +199,11 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
     }
 
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
-        inner_products::multiply(self.simd, a, columns, target);
+        if const { shorts::is_short::<T>() } {
+            shorts::inner_products(self.simd, a, columns, target);
+        } else {
+            inner_products::multiply(self.simd, a, columns, target);
+        }
     }
 
     fn inspect(&self, request: &Request<T>) -> Verdict<T> {

@@ -1,4 +1,4 @@
-//! Moving lanes between two vectors.
+//! Moving lanes within a vector, and between two.
 
 #![allow(unsafe_code)]
 
@@ -87,6 +87,34 @@ impl<T: Lane, S: Simd> Vector<T, S> {
                     both!(x, y => _mm256_blend_ps(x, _mm256_moveldup_ps(y), 0xaa), _mm256_blend_ps(_mm256_movehdup_ps(x), y, 0xaa))
                 }
             }
+        }
+    }
+}
+
+impl<S: Simd> Vector<u16, S> {
+    /// Fills `to`, which has a byte for each lane. The optimiser would move the bytes one by one.
+    #[inline(always)]
+    pub fn store_low_bytes(self, to: &mut [u8]) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::*;
+
+            use bytemuck::bytes_of;
+
+            if const { Self::LANES == 32 } {
+                // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this many lanes.
+                let bytes = unsafe { _mm512_cvtepi16_epi8(self.cast()) };
+                return to.copy_from_slice(bytes_of(&bytes));
+            } else if const { Self::LANES == 16 } {
+                let masked = self.0.and_u16s(self.1, self.filled(0xff).1);
+                let [low, high]: [__m128i; 2] = bytemuck::cast(masked);
+                // SAFETY: every x86-64 processor has SSE2.
+                let bytes = unsafe { _mm_packus_epi16(low, high) };
+                return to.copy_from_slice(bytes_of(&bytes));
+            }
+        }
+        for (place, &lane) in to.iter_mut().zip(self.lanes()) {
+            *place = lane as u8;
         }
     }
 }

@@ -44,9 +44,9 @@ pub(super) fn load<T: Lane, S: Simd>(
     values
 }
 
-/// One short row of any stride, and then zeros. There is room for lanes of 16 bits.
+/// One short row of any stride, and then zeros. There is room for lanes of 8 bits.
 #[cold]
-fn gather<T: Lane>(row: MatRef<T>) -> [T; GROUP * 2 * MAX_LANES] {
+fn gather<T: Lane>(row: MatRef<T>) -> [T; GROUP * 4 * MAX_LANES] {
     let mut entries = [T::zero(); _];
     for (place, &entry) in entries.iter_mut().zip(row.along_row(0)) {
         *place = entry;

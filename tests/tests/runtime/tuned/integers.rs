@@ -16,6 +16,12 @@ fn any_shape_strides_and_depth() {
     check::<i32>(150, 100, &integer_schemes());
 }
 
+#[test]
+fn short_integers_of_any_shape_strides_and_depth() {
+    check::<Wrapping<i8>>(40, 150, &integer_schemes());
+    check::<Wrapping<u16>>(60, 100, &integer_schemes());
+}
+
 /// `2 a b + 3 c` against wrapping arithmetic, on some rows.
 fn assert_wraps<T: Ring + PartialEq + AsPrimitive<u64>>(
     a: &Matrix<T>,

@@ -138,13 +138,13 @@ fn integers_of_8_and_16_bits() {
     short::<i16>();
 }
 
-/// The plain loop cannot be vectorised along so short a row.
 #[test]
-fn short_integers_with_a_few_columns_take_a_plane() {
-    for n in [3, 7] {
-        let report = default::<i8>([300, 900, n], -128, 127);
-        let has_vectors = Plan::<f64>::new(9, 9, 9).to_string().contains("avx");
-        assert!(report.contains("plane") || !has_vectors, "{report}");
+fn a_plan_for_short_integers_takes_a_plane_when_it_says_so() {
+    for [m, k, n] in [[300, 900, 3], [3, 900, 300], [60, 60, 60], [500, 500, 500]] {
+        let plan = Plan::<i8>::new(m, k, n).to_string();
+        let report = default::<i8>([m, k, n], -128, 127);
+        let is_on_a_plane = [&plan, &report].map(|text| text.contains("plane"));
+        assert_eq!(is_on_a_plane[0], is_on_a_plane[1], "{plan}; {report}");
     }
 }
 

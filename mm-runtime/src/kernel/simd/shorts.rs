@@ -1,0 +1,315 @@
+//! The micro-kernels for integers of 8 and 16 bits, on any layout.
+//!
+//! Both are multiplied in lanes of 16 bits, whose low bytes are the wrapped product of bytes. Few
+//! instruction sets can mask such lanes, so these kernels read only whole vectors.
+
+#![allow(
+    clippy::needless_range_loop,
+    reason = "constant indices keep the arrays in registers"
+)]
+
+use std::iter::zip;
+
+use bytemuck::{cast, cast_slice_mut};
+use pulp::Simd;
+
+use super::algebra::{Algebra, Factors};
+use super::rearrange::Block;
+use super::{Lane, Plain, Vector, unrolled};
+use crate::element::ring;
+use crate::kernel::{Panels, Target, scalar};
+use crate::machine::isa::vectorised;
+use crate::matrix::cuts;
+use crate::tuning::{SHORT_KC, SHORT_MIN_WORK, SHORT_ROWS};
+use crate::{MatMut, MatRef};
+
+type Shorts<S> = Vector<u16, S>;
+
+/// In the widest of those.
+const MOST_LANES: usize = 32;
+
+pub(super) const fn is_short<T>() -> bool {
+    size_of::<T>() <= size_of::<u16>()
+}
+
+/// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), for one target.
+#[inline(always)]
+pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: Panels<T>, target: Target<T>) {
+    let Target { mut c, update } = target;
+    let a = a.band(0..c.rows());
+    let factors = Plain.factors(update);
+    let lanes = Shorts::<S>::LANES;
+    let panel_cols = match b {
+        Panels::InPlace(b) if b.has_contiguous_rows() && c.cols() >= lanes => {
+            return by_strips(simd, a, b, c, factors);
+        }
+        Panels::InPlace(_) if a.cols().saturating_mul(c.rows() * c.cols()) < SHORT_MIN_WORK => {
+            return scalar::multiply(a, b, &mut Target::new(c, update));
+        }
+        Panels::InPlace(b) => return by_copies(simd, a, b, c, factors),
+        Panels::Packed(_, packing) => packing.panel_cols,
+    };
+    for cols in cuts(c.cols(), panel_cols) {
+        let panel = b.panel(cols.start, panel_cols);
+        by_strips(simd, a, panel, c.take_cols(panel_cols), factors);
+    }
+}
+
+/// For a B whose rows are too short for a vector, or are not contiguous.
+#[inline(never)]
+fn by_copies<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    mut c: MatMut<T>,
+    factors: Factors<T>,
+) {
+    let lanes = Shorts::<S>::LANES;
+    let width = c.cols().clamp(lanes, 2 * lanes);
+    let mut block = Block::UNUSED;
+    let buffer = block.zeros(b.rows().min(SHORT_KC) * width);
+    for cols in cuts(c.cols(), 2 * lanes) {
+        let mut c = c.take_cols(2 * lanes);
+        let mut factors = factors;
+        for terms in cuts(b.rows(), SHORT_KC) {
+            let part = b.clipped(terms.clone(), cols.clone());
+            let buffer = &mut buffer[..terms.len() * width];
+            let mut copy = MatMut::from_row_major(buffer, terms.len(), width);
+            for row in 0..part.rows() {
+                let line = copy.row_mut(row);
+                if part.has_contiguous_rows() {
+                    copy_few(part.row(row), line);
+                } else {
+                    zip(line, part.along_row(row)).for_each(|(place, &x)| *place = x);
+                }
+            }
+            by_strips(simd, a.columns(terms), copy.view(), c.view_mut(), factors);
+            factors.beta = Some(T::one());
+        }
+    }
+}
+
+/// The rows of B must be contiguous, and a vector long at least.
+#[inline(never)]
+fn by_strips<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    mut b: MatRef<T>,
+    mut c: MatMut<T>,
+    factors: Factors<T>,
+) {
+    let lanes = Shorts::<S>::LANES;
+    vectorised!(simd => while c.cols() > 0 {
+        // Less than a vector must not be left over.
+        let is_single = c.cols() <= lanes || (2 * lanes + 1..3 * lanes).contains(&c.cols());
+        let c = c.take_cols(if is_single { lanes } else { 2 * lanes });
+        let width = c.cols();
+        if is_single {
+            strip::<T, S, 1>(simd, a, b.columns(0..lanes), c, factors);
+        } else {
+            strip::<T, S, 2>(simd, a, b.columns(0..width), c, factors);
+        }
+        b = b.columns(width..b.cols());
+    });
+}
+
+#[inline(always)]
+fn strip<T: Lane, S: Simd, const VECTORS: usize>(
+    simd: S,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    mut c: MatMut<T>,
+    factors: Factors<T>,
+) {
+    let mut top = 0;
+    while a.rows() - top >= SHORT_ROWS {
+        tile::<T, S, SHORT_ROWS, VECTORS>(simd, a, b, &mut c, top, factors);
+        top += SHORT_ROWS;
+    }
+    for top in top..a.rows() {
+        tile::<T, S, 1, VECTORS>(simd, a, b, &mut c, top, factors);
+    }
+}
+
+/// The second vector ends with the row, so the two may share columns.
+#[inline(always)]
+fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
+    simd: S,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    c: &mut MatMut<T>,
+    top: usize,
+    factors: Factors<T>,
+) {
+    let lanes = Shorts::<S>::LANES;
+    // This spares the loop below its checks.
+    assert!(a.cols() == b.rows() && b.has_contiguous_rows() && b.cols() >= lanes);
+    let starts = [0, b.cols() - lanes];
+    let mut sums = [[Shorts::zero(simd); VECTORS]; ROWS];
+    for term in 0..b.rows() {
+        let mut row_of_b = [Shorts::zero(simd); VECTORS];
+        for j in 0..VECTORS {
+            row_of_b[j] = load(simd, b.row(term), starts[j]);
+        }
+        for i in 0..ROWS {
+            splat(simd, a[(top + i, term)]).mul_add_row(row_of_b, &mut sums[i]);
+        }
+    }
+    let alpha = splat(simd, factors.alpha);
+    let is_whole = c.has_contiguous_rows() && c.cols() == b.cols();
+    unrolled!(i < ROWS => if is_whole {
+        let line = c.row_mut(top + i);
+        // Both are read before either is written.
+        let mut values = sums[i];
+        for j in 0..VECTORS {
+            values[j] = values[j] * alpha;
+            if let Some(beta) = factors.beta {
+                values[j] = load(simd, line, starts[j]).mul_add(splat(simd, beta), values[j]);
+            }
+        }
+        for j in 0..VECTORS {
+            store(values[j], &mut line[starts[j]..]);
+        }
+    } else {
+        let mut values = [T::zero(); 2 * MOST_LANES];
+        for j in 0..VECTORS {
+            store(sums[i][j] * alpha, &mut values[starts[j]..]);
+        }
+        update_row(c, top + i, &values, factors.beta);
+    });
+}
+
+/// As [`Kernel::inner_products`](crate::kernel::Kernel::inner_products).
+#[inline(never)]
+pub(super) fn inner_products<T: Lane, S: Simd>(
+    simd: S,
+    a: MatRef<T>,
+    columns: MatRef<T>,
+    target: Target<T>,
+) {
+    let (k, lanes) = (a.cols(), Shorts::<S>::LANES);
+    if k < lanes {
+        return multiply(simd, a, Panels::InPlace(columns.t()), target);
+    }
+    let Target { mut c, update } = target;
+    let (m, n) = c.view().size();
+    let Factors { alpha, beta } = Plain.factors(update);
+    // The last vector ends with the line. This cancels the terms that it shares with the one before.
+    let mut is_new = Shorts::splat(simd, 1);
+    is_new.lanes_mut()[..k.next_multiple_of(lanes) - k].fill(0);
+    vectorised!(simd => for rows in cuts(m, SHORT_ROWS) {
+        let (a, c) = (a.band(rows), &mut c.take_rows(SHORT_ROWS).t());
+        for j in 0..n {
+            let column = columns.row(j);
+            if a.rows() == 1 {
+                update_row(c, j, &dots::<T, S, 1>(a, column, is_new, alpha), beta);
+            } else {
+                update_row(c, j, &dots::<T, S, SHORT_ROWS>(a, column, is_new, alpha), beta);
+            }
+        }
+    });
+}
+
+/// Of each row with the column, times alpha. A missing row repeats the last.
+#[inline(always)]
+fn dots<T: Lane, S: Simd, const ROWS: usize>(
+    a: MatRef<T>,
+    column: &[T],
+    is_new: Shorts<S>,
+    alpha: T,
+) -> [T; ROWS] {
+    let (simd, lanes) = (is_new.simd(), Shorts::<S>::LANES);
+    let last = column.len() - lanes;
+    let end = load(simd, column, last) * is_new;
+    let mut rows = [column; ROWS];
+    let mut sums = [end; ROWS];
+    for i in 0..ROWS {
+        rows[i] = &a.row(i.min(a.rows() - 1))[..column.len()];
+        sums[i] = end * load(simd, rows[i], last);
+    }
+    let mut first = 0;
+    while first < last {
+        let of_b = load(simd, column, first);
+        for i in 0..ROWS {
+            sums[i] = of_b.mul_add(load(simd, rows[i], first), sums[i]);
+        }
+        first += lanes;
+    }
+    let mut totals = [alpha; ROWS];
+    for i in 0..ROWS {
+        let total = sums[i].lanes().iter().copied().fold(0, u16::wrapping_add);
+        totals[i] = ring::mul(alpha, narrowed(total));
+    }
+    totals
+}
+
+/// A whole vector, from `start` on.
+#[inline(always)]
+fn load<T: Lane, S: Simd>(simd: S, line: &[T], start: usize) -> Shorts<S> {
+    let mut vector = Shorts::zero(simd);
+    let entries = &line[start..start + Shorts::<S>::LANES];
+    for (lane, &x) in zip(vector.lanes_mut(), entries) {
+        *lane = widened(x);
+    }
+    vector
+}
+
+/// A byte fills the high half of each lane too, which changes no low byte of a product.
+#[inline(always)]
+fn splat<T: Lane, S: Simd>(simd: S, x: T) -> Shorts<S> {
+    Vector::splat(simd, x).as_lanes_of()
+}
+
+/// A whole vector, at the start of the line.
+#[inline(always)]
+fn store<T: Lane, S: Simd>(values: Shorts<S>, line: &mut [T]) {
+    let line = &mut line[..Shorts::<S>::LANES];
+    match size_of::<T>() {
+        1 => values.store_low_bytes(cast_slice_mut(line)),
+        _ => values.store(cast_slice_mut(line), 0),
+    }
+}
+
+/// For a row of any stride, and no longer than two vectors.
+#[inline(always)]
+fn update_row<T: Lane>(c: &mut MatMut<T>, row: usize, values: &[T], beta: Option<T>) {
+    if beta.is_none() && c.has_contiguous_rows() && c.cols() < MOST_LANES {
+        return copy_few(&values[..c.cols()], c.row_mut(row));
+    }
+    let beta = beta.unwrap_or(T::zero());
+    for (place, &value) in zip(c.along_row_mut(row), values) {
+        *place = ring::add(value, ring::mul(beta, *place));
+    }
+}
+
+/// Up to [`MOST_LANES`] entries, as two runs that may overlap. A call of `memcpy` would cost more.
+#[inline(always)]
+fn copy_few<T: Copy>(from: &[T], to: &mut [T]) {
+    let len = from.len();
+    let to = &mut to[..len];
+    macro_rules! by_runs {
+        ($($run:literal)*) => {$(
+            if len >= $run {
+                to[..$run].copy_from_slice(&from[..$run]);
+                return to[len - $run..].copy_from_slice(&from[len - $run..]);
+            }
+        )*};
+    }
+    by_runs!(16 8 4 2 1);
+}
+
+#[inline(always)]
+fn widened<T: Lane>(x: T) -> u16 {
+    match size_of::<T>() {
+        1 => cast::<T, u8>(x).into(),
+        _ => cast(x),
+    }
+}
+
+#[inline(always)]
+fn narrowed<T: Lane>(x: u16) -> T {
+    match size_of::<T>() {
+        1 => cast(x as u8),
+        _ => cast(x),
+    }
+}
