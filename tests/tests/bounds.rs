@@ -165,10 +165,15 @@ for_each_type! {
     residues: super::Zp<998_244_353>,
 }
 
-/// Their micro-kernels are safe code, but packing and unpacking them is not.
+/// Their own micro-kernels are safe code, but packing, unpacking and the outer product are not.
 #[test]
 fn bytes() {
-    schemes::<std::num::Wrapping<i8>>();
+    type Byte = std::num::Wrapping<i8>;
+    schemes::<Byte>();
+    // The longer rows have their stores aligned.
+    for n in [279, 1051] {
+        check::<Byte>([3, 1, n], LAYOUTS[0], 0);
+    }
 }
 
 /// Lines of very different sizes are scaled as they are packed and unpacked. Powers of two keep

@@ -67,13 +67,11 @@ fn by_tiles<T: Ring>(
 /// Finishes one entry before it starts the next.
 #[inline]
 fn inner_products<T: Ring>(a: MatRef<T>, b: MatRef<T>, mut target: Target<T>) {
-    target.update_each(|i, j| sum(a.along_row(i).zip(b.t().along_row(j))));
-}
-
-#[inline(always)]
-fn sum<'a, T: Ring>(factors: impl Iterator<Item = (&'a T, &'a T)>) -> T {
-    let terms = factors.map(|(x, y)| ring::mul_borrowed(x, y));
-    terms.fold(T::zero(), ring::add)
+    target.update_each(|i, j| {
+        let factors = a.along_row(i).zip(b.t().along_row(j));
+        let terms = factors.map(|(x, y)| ring::mul_borrowed(x, y));
+        terms.fold(T::zero(), ring::add)
+    });
 }
 
 /// Adds multiples of B's rows, which are contiguous, to the running sums of a whole tile. The sums

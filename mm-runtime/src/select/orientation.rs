@@ -57,7 +57,7 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         }
         let vectors = rows * cols * tuning.lanes as f32;
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
-        let each = if tuning.element_bytes <= size_of::<u16>() {
+        let each = if tuning.gathers {
             tuning.lanes as f32 * tuning::GATHER_COST
         } else if is_slow {
             tuning::SLOW_TRANSPOSE_COST

@@ -48,9 +48,9 @@ pub(super) fn multiply<T: Lane, S: Simd>(
                 // SAFETY: as asserted.
                 $($terms => unsafe {
                     if const { has_wide_tiles::<T, S>() } && is_wide {
-                        by_one_wide_strip::<T, S, $terms>(simd, a, b, c, update)
+                        by_strips::<T, S, $terms, 2>(simd, a, b, c, update)
                     } else {
-                        by_strips::<T, S, $terms>(simd, a, b, c, update)
+                        by_strips::<T, S, $terms, 1>(simd, a, b, c, update)
                     }
                 },)*
                 _ => unreachable!("each count has its arm"),
@@ -61,11 +61,14 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     by_terms!(1 2 3 4 5 6 7 8);
 }
 
+/// A second vector ends with the row, so the two may share columns.
+///
 /// # Safety
 ///
-/// What [`multiply`] asserts must hold, with this many terms.
+/// What [`multiply`] asserts must hold, with this many terms. With two vectors, the rows of C must
+/// need exactly two.
 #[inline(never)]
-unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize>(
+unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize, const VECTORS: usize>(
     simd: S,
     a: &MatRef<T>,
     b: &MatRef<T>,
@@ -83,89 +86,50 @@ unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize>(
             let alpha = Vector::splat(simd, alpha);
             let mut col = 0;
             while col < cols {
-                let width = lanes.min(cols - col);
+                // A constant width needs no masks.
+                let width = if VECTORS == 1 {
+                    lanes.min(cols - col)
+                } else {
+                    lanes
+                };
+                let starts = [col, cols - width];
                 let leading = Leading::new(simd, width);
-                // SAFETY: B has these columns.
-                let strip = unsafe { read_strip::<T, S, TERMS>(simd, b, col, width, leading) };
+                let mut strips = [[Vector::zero(simd); TERMS]; VECTORS];
+                for j in 0..VECTORS {
+                    // SAFETY: B has these columns.
+                    strips[j] = unsafe { read_strip(simd, b, starts[j], width, leading) };
+                }
                 let mut row_of_a = a;
-                let mut line = c.wrapping_add(col);
+                let mut line = c;
                 for _ in 0..rows {
-                    let mut sum = Vector::zero(simd);
-                    // SAFETY: A and C have this row, and the mask keeps to the columns.
+                    let mut sums = [Vector::zero(simd); VECTORS];
+                    // SAFETY: A and C have this row, and the mask keeps to the columns. Both vectors
+                    // are read before either is written.
                     unsafe {
                         for term in 0..TERMS {
                             let entry = *row_of_a.offset(term as isize * a_col_stride);
-                            sum = Vector::splat(simd, entry).mul_add(strip[term], sum);
+                            let entry = Vector::splat(simd, entry);
+                            for j in 0..VECTORS {
+                                sums[j] = entry.mul_add(strips[j][term], sums[j]);
+                            }
                         }
-                        sum = match beta {
-                            Some(beta) => sum.mul_add(alpha, sum.filled(beta) * leading.read(line)),
-                            None => sum * alpha,
-                        };
-                        sum.write_first(line, width, leading.mask);
+                        for j in 0..VECTORS {
+                            sums[j] = match beta {
+                                Some(beta) => {
+                                    let old = leading.read(line.add(starts[j]));
+                                    sums[j].mul_add(alpha, old.filled(beta) * old)
+                                }
+                                None => sums[j] * alpha,
+                            };
+                        }
+                        for j in 0..VECTORS {
+                            sums[j].write_first(line.add(starts[j]), width, leading.mask);
+                        }
                     }
                     row_of_a = row_of_a.wrapping_offset(a_row_stride);
                     line = line.wrapping_offset(c_row_stride);
                 }
-                col += lanes;
-            }
-        },
-    );
-}
-
-/// The second vector ends with the row, so the two may share columns.
-///
-/// # Safety
-///
-/// As for [`by_strips`]. B must have contiguous rows, and those of C must need two vectors.
-#[inline(never)]
-unsafe fn by_one_wide_strip<T: Lane, S: Simd, const TERMS: usize>(
-    simd: S,
-    a: &MatRef<T>,
-    b: &MatRef<T>,
-    c: &mut MatMut<T>,
-    Factors { alpha, beta }: Factors<T>,
-) {
-    compiled_for(
-        simd,
-        #[inline(always)]
-        || {
-            let (rows, cols) = c.view().size();
-            let starts = [0, cols - Vector::<T, S>::LANES];
-            let (mut row_of_a, a_row_stride, a_col_stride) = a.raw();
-            let (b, b_row_stride, _) = b.raw();
-            let (mut line, c_row_stride) = c.raw_mut();
-            let alpha = Vector::splat(simd, alpha);
-            let mut strip = [[Vector::zero(simd); 2]; TERMS];
-            for term in 0..TERMS {
-                let row = b.wrapping_offset(term as isize * b_row_stride);
-                for j in 0..2 {
-                    // SAFETY: the caller's promise.
-                    strip[term][j] = unsafe { Vector::read(simd, row.add(starts[j]), None) };
-                }
-            }
-            for _ in 0..rows {
-                let mut sums = [Vector::zero(simd); 2];
-                // SAFETY: A and C have this row. Both vectors are read before either is written.
-                unsafe {
-                    for term in 0..TERMS {
-                        let entry = *row_of_a.offset(term as isize * a_col_stride);
-                        Vector::splat(simd, entry).mul_add_row(strip[term], &mut sums);
-                    }
-                    for j in 0..2 {
-                        sums[j] = match beta {
-                            Some(beta) => {
-                                let old = Vector::read(simd, line.add(starts[j]), None);
-                                sums[j].mul_add(alpha, old.filled(beta) * old)
-                            }
-                            None => sums[j] * alpha,
-                        };
-                    }
-                    for j in 0..2 {
-                        sums[j].write(line.add(starts[j]));
-                    }
-                }
-                row_of_a = row_of_a.wrapping_offset(a_row_stride);
-                line = line.wrapping_offset(c_row_stride);
+                col = if VECTORS == 1 { col + lanes } else { cols };
             }
         },
     );

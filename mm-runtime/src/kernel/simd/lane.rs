@@ -19,7 +19,7 @@ pub(crate) trait Lane: Ring + Pod + PartialEq {
 
     const NUMBER: Number;
     /// Floats have NaNs, and a multiply-add that is one instruction.
-    const IS_FLOAT: bool = matches!(Self::NUMBER, Number::F32 | Number::F64);
+    const IS_FLOAT: bool = Self::NUMBER.is_float();
 
     fn from_constant(constant: Constant) -> Self;
 

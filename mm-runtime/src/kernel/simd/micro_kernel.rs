@@ -16,16 +16,15 @@ use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, opaque, prefetch, prefetch_to_l2};
-use crate::tuning::{PREFETCH_RUN_LINES, ROW_VECTORS};
+use crate::tuning::{self, PREFETCH_RUN_LINES, ROW_VECTORS};
 
 /// A narrow micro-tile needs more rows to keep the multipliers busy.
 pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && nr_vectors::<S>() > 2
 }
 
-/// And a short one needs more columns than NR, if that is two vectors.
 pub(super) const fn has_wide_tiles<T: Lane, S: Simd>() -> bool {
-    has_fast_paths::<T, S>() && nr_vectors::<S>() == 2
+    tuning::has_wide_tiles(T::NUMBER, size_of::<T::Register<S>>(), S::REGISTER_COUNT)
 }
 
 impl<T: Lane> MicroTiles<'_, T> {

@@ -59,10 +59,8 @@ const fn is_fallback<S: Simd>() -> bool {
         && S::REGISTER_COUNT <= 16
 }
 
-/// Whether extra micro-kernels and packing loops repay the time that they add to every user's
-/// build. They do where arithmetic is quickest: for floats, on any but the portable path.
 const fn has_fast_paths<T: Lane, S: Simd>() -> bool {
-    T::IS_FLOAT && (S::REGISTER_COUNT > 16 || size_of::<T::Register<S>>() > 16)
+    tuning::has_fast_paths(T::NUMBER, size_of::<T::Register<S>>(), S::REGISTER_COUNT)
 }
 
 /// Unlike `==`, it tells the two zeros apart, and finds a NaN the same as itself.
@@ -128,7 +126,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], later: &[Prefetch]) {
         let is_contiguous = |target: &Target<T>| target.c.has_contiguous_rows();
-        if const { has_fast_paths::<T, S>() || shorts::is_short::<T>() }
+        if const { has_fast_paths::<T, S>() || T::NUMBER.is_short() }
             && a.cols() == 1
             && let (Panels::InPlace(b), [target]) = (b, &mut *targets)
             && target.c.cols() >= tuning::OUTER_MIN_VECTORS * Vector::<T, S>::LANES
@@ -137,7 +135,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         {
             let update = Plain.factors(target.update);
             outer_product::multiply(self.simd, a, b.row(0), target.c.view_mut(), update);
-        } else if const { shorts::is_short::<T>() } {
+        } else if const { T::NUMBER.is_short() } {
             for target in targets {
                 shorts::multiply(self.simd, a, b, target.reborrow());
             }
@@ -199,7 +197,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
     }
 
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
-        if const { shorts::is_short::<T>() } {
+        if const { T::NUMBER.is_short() } {
             shorts::inner_products(self.simd, a, columns, target);
         } else {
             inner_products::multiply(self.simd, a, columns, target);

@@ -28,10 +28,6 @@ type Shorts<S> = Vector<u16, S>;
 /// In the widest of those.
 const MOST_LANES: usize = 32;
 
-pub(super) const fn is_short<T>() -> bool {
-    size_of::<T>() <= size_of::<u16>()
-}
-
 /// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), for one target.
 #[inline(always)]
 pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: Panels<T>, target: Target<T>) {

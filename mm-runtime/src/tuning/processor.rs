@@ -1,0 +1,86 @@
+//! The caches and bandwidths of each family of processors.
+
+/// Processors that are tuned alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// AMD's, up to Zen 4. Measured on Zen 3 and Zen 4.
+    Zen,
+    /// Measured on a server whose other cores were busy, so a desktop could use more levels.
+    Zen5,
+    /// Intel's, Arm's and any other. None has been measured. Low bandwidths err towards fewer
+    /// levels.
+    Other,
+}
+
+/// What block sizes and costs depend on.
+#[derive(Clone, Copy, Debug)]
+pub struct Processor {
+    /// One core's L2.
+    pub(crate) l2_bytes: usize,
+    /// The part of L3 that one product can count on.
+    pub(super) l3_bytes: usize,
+    /// The part of that which is still there after a few leaves.
+    pub(super) l3_retained_bytes: usize,
+    /// A block of B that can be read over and over as fast as the micro-kernel needs it.
+    pub(super) b_block_bytes: usize,
+    /// A micro-panel of B that stays in L1 while a leaf's rows pass, or 0 if that has not been seen
+    /// to pay. It leaves the path from L2 to the passes: 1.03x on Zen 5, at n = 1536 and 2048.
+    pub(super) resident_panel_bytes: usize,
+    /// Of operands through the multiply-add units, at their peak.
+    pub(super) fma_bytes_per_cycle: f64,
+    /// Moved by one core in a pass, from L3.
+    pub(super) l3_bytes_per_cycle: f64,
+    /// The same, from main memory.
+    pub(super) memory_bytes_per_cycle: f64,
+    /// The same, in rows too short for the hardware to prefetch, as when packing.
+    pub(super) strided_bytes_per_cycle: f64,
+    /// Whether it prefetches dozens of rows from main memory side by side, whatever their stride.
+    pub(super) follows_many_rows: bool,
+    /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
+    /// product is up to 4% slower. On Zen 5 it is 5% to 10% faster.
+    pub(super) overlaps: bool,
+}
+
+impl Processor {
+    /// Given the caches that it reports, if it does.
+    pub fn new(family: Family, l2_bytes: Option<usize>, l3_bytes: Option<usize>) -> Self {
+        let l2_bytes = l2_bytes.unwrap_or(512 << 10).clamp(128 << 10, 4 << 20);
+        // Other cores share L3.
+        let l3_bytes = l3_bytes.unwrap_or(16 << 20).min(32 << 20) / 2;
+        let other = Self {
+            l2_bytes,
+            l3_bytes,
+            l3_retained_bytes: l3_bytes,
+            b_block_bytes: l2_bytes / 4,
+            resident_panel_bytes: 0,
+            fma_bytes_per_cycle: 128.0,
+            l3_bytes_per_cycle: 10.0,
+            memory_bytes_per_cycle: 6.0,
+            strided_bytes_per_cycle: 2.5,
+            follows_many_rows: false,
+            overlaps: false,
+        };
+        match family {
+            Family::Zen => Self {
+                // A 512-bit instruction runs as two halves, so L3 keeps up with the multipliers.
+                b_block_bytes: other.b_block_bytes.max(l3_bytes / 8),
+                fma_bytes_per_cycle: 64.0,
+                l3_bytes_per_cycle: 21.0,
+                memory_bytes_per_cycle: 12.0,
+                strided_bytes_per_cycle: 3.2,
+                ..other
+            },
+            Family::Zen5 => Self {
+                l3_retained_bytes: l3_bytes / 2,
+                resident_panel_bytes: 36 << 10,
+                follows_many_rows: true,
+                overlaps: true,
+                l3_bytes_per_cycle: 18.0,
+                memory_bytes_per_cycle: 7.0,
+                strided_bytes_per_cycle: 3.8,
+                ..other
+            },
+            Family::Other => other,
+        }
+    }
+}
