@@ -176,6 +176,12 @@ fn bytes() {
     }
 }
 
+/// A is read across its columns, in several blocks, by a loop of its own that prefetches.
+#[test]
+fn a_long_sum_with_a_transposed() {
+    check::<f64>([23, 1100, 26], LAYOUTS[1], 0);
+}
+
 /// Lines of very different sizes are scaled as they are packed and unpacked. Powers of two keep
 /// that exact.
 #[test]

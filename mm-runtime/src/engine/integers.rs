@@ -4,11 +4,11 @@ use super::{Engine, Native};
 use crate::MatRef;
 use crate::element::ring::Ring;
 use crate::execute::{Job, Report};
-use crate::kernel::{Recipe, Target};
+use crate::kernel::{Recipe, Target, tiny};
 use crate::machine::workspace::Pool;
 use crate::matrix::{Same, Shape};
 use crate::planes::{Planes, Word};
-use crate::select::{Description, Options};
+use crate::select::{self, Description, Options};
 
 /// It multiplies by planes where those pay, and otherwise by the engine `E`.
 pub(super) struct Integers<T, W, E> {
@@ -32,8 +32,13 @@ impl<T, W, E> Integers<T, W, E> {
 impl<T: Ring, W: Integer, E: Engine<T>> Engine<T> for Integers<T, W, E> {
     #[inline(always)]
     fn multiply(&self, mut job: Job<T>, options: Options, pool: &Pool) -> Report {
-        if let shape = job.shape()
-            && self.planes.may_pay(shape)
+        let shape = job.shape();
+        if select::is_tiny_for_integers(shape, options) {
+            let mut job = job.cast(self.same);
+            tiny::multiply(job.a, job.b, job.target());
+            return Report::CLASSICAL;
+        }
+        if self.planes.may_pay(shape)
             && let whole = job.part(Shape::ZERO, shape).cast(self.same)
             && let Some(report) = W::by_planes(&self.planes, whole, options, pool)
         {

@@ -54,6 +54,7 @@ fn multiply<T: Ring>(
     let n = region.cols.len();
 
     let is_contiguous = |&(block, _): &(usize, _)| region.parts[block].has_contiguous_rows();
+    let is_c_by_rows = product.c.iter().all(is_contiguous);
     // The rows that have entries to update.
     let within = |row: usize| row.saturating_sub(region.rows.start).min(m);
     let needed = match top.triangle {
@@ -61,22 +62,19 @@ fn multiply<T: Ring>(
         Some(Triangle::Lower) => within(region.cols.start)..m,
         Some(Triangle::Upper) => 0..within(region.cols.end),
     };
-    let updates_c = top.scales.c.is_none()
-        && product.c.len() <= tuning.max_targets
-        && product.c.iter().all(is_contiguous);
+    let updates_c = top.scales.c.is_none() && product.c.len() <= tuning.max_targets && is_c_by_rows;
     let prefers_packed_b = repays_packing_b(m, block, tuning);
     let prefetches = tuning.prefetches && top.strategy.core.footprint() > tuning.l2_elements;
-    // A transposition needs taller bands than prefetching would like, and so does a large B.
-    let mut height = mc;
-    if prefetches && product.a().matrix.has_contiguous_rows() && kc * n <= tuning.b_block {
-        let short = (mc / tuning::PREFETCHED_BANDS).max(2 * tuning.mr);
-        height = short.next_multiple_of(tuning.mr).min(mc);
-    }
-
-    // Transposing A does not pay if its columns are short or few, and few micro-tiles read it.
-    let is_narrow = (block.m <= tuning.direct_side || block.k <= tuning::MAX_CROSSWISE_TERMS)
-        && tuning.takes_any_layout
-        && n <= tuning::NARROW_PANELS * tuning.nr;
+    // A transposition needs taller bands than prefetching would like, and so does a large B. Two
+    // short bands could leave the second a ragged micro-tile.
+    let short = (mc / tuning::PREFETCHED_BANDS).max(2 * tuning.mr);
+    let is_by_rows = product.a().matrix.has_contiguous_rows() && is_c_by_rows;
+    let height = if prefetches && is_by_rows && kc * n <= tuning.b_block && m > 4 * tuning.mr {
+        short.next_multiple_of(tuning.mr).min(mc)
+    } else {
+        mc
+    };
+    let is_narrow = tuning.reads_a_crosswise(Shape { n, ..block }.sides());
 
     let mut later = Vec::new();
     for terms in cuts(block.k, kc) {

@@ -10,6 +10,7 @@ pub(crate) mod plain_loop;
 mod prefetch;
 pub(crate) mod scalar;
 pub(crate) mod simd;
+pub(crate) mod tiny;
 
 pub(crate) use level::{
     Blocks, CompiledPass, Cursor, Level, OverlappedPass, Pass, Recipe, SchemeCode, Stage,

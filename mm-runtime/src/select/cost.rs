@@ -49,6 +49,11 @@ impl Planner<'_> {
         let mut packed = weighted(weighted(areas, self.scheme.terms), repeats).sum();
         if self.tuning.prefetches && method == Method::Blocked {
             packed *= tuning::ONE_LEVEL_EXPOSED;
+        } else if matches!(method, Method::Recursive(_)) {
+            // Each operand is packed several times, so it matters whether the largest stays in L3.
+            let Abc { a, b, c } = strategy.core.areas();
+            let cached = self.cached_share(a.max(b).max(c));
+            packed *= cached + (1.0 - cached) * self.tuning.distant_pack_factor;
         }
         if self.tuning.error_budget.is_finite() {
             let Abc { a, b, .. } = strategy.core.areas();
@@ -102,13 +107,17 @@ impl Planner<'_> {
         rows as f64 * cols as f64 * (k as f64 + self.tuning.store_cost * k_blocks as f64)
     }
 
-    /// The cost of moving an element, among this many that are in use. Past the size of L3 it
-    /// rises quickly, but with no step that would make the planner drop a level as n grows.
+    /// The cost of moving an element, among this many that are in use.
     fn move_cost(&self, footprint: f64) -> f64 {
-        let cached = (self.tuning.l3_elements as f64 / footprint)
-            .min(1.0)
-            .powi(2);
+        let cached = self.cached_share(footprint);
         cached * self.tuning.l3_move_cost + (1.0 - cached) * self.tuning.memory_move_cost
+    }
+
+    /// The share of this many elements that is found in L3. Past its size that falls quickly, but
+    /// with no step that would make the planner drop a level as n grows.
+    fn cached_share(&self, footprint: f64) -> f64 {
+        let share = self.tuning.l3_elements as f64 / footprint;
+        share.min(1.0).powi(2)
     }
 }
 

@@ -108,6 +108,13 @@ pub(crate) fn tiniest(problem: Problem, tuning: &Tuning, options: Options) -> Op
     }
 }
 
+/// Whether integers run [`Method::Direct`] without their kernel.
+#[inline(always)]
+pub(crate) fn is_tiny_for_integers(shape: Shape, options: Options) -> bool {
+    let is_tiny = |side| (1..=tuning::TINY_INTEGER_SIDE).contains(&side);
+    shape.sides().into_iter().all(is_tiny) && !options.forces_scheme() && options.triangle.is_none()
+}
+
 /// For other small products, if the layouts leave no doubt.
 #[inline(always)]
 pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {

@@ -5,7 +5,7 @@ use std::iter::{once, successors};
 use super::{Method, Options, Problem, Strategy, Tiling};
 use crate::kernel::Packing;
 use crate::machine::workspace;
-use crate::matrix::Shape;
+use crate::matrix::{Abc, Shape};
 use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
@@ -158,6 +158,13 @@ impl<'a> Planner<'a> {
             // No micro-panel of A is used twice, so it need not stay in L1, and can have long rows.
             let rows_of_b = b_block / block.n.next_multiple_of(self.tuning.lanes);
             kc = rows_of_b.clamp(kc, tuning::MAX_BLOCK_STRETCH * kc);
+        }
+        let Abc { a, c, .. } = self.problem.contiguous;
+        let is_crosswise = !a.rows && self.tuning.reads_a_crosswise(block.sides());
+        if is_crosswise && c.rows && !self.tuning.follows_many_rows {
+            // Each cache line of A serves several micro-panels, so its whole block should stay in L1.
+            let terms = tuning::CROSSWISE_BLOCK_BYTES / self.tuning.element_bytes / block.m;
+            kc = kc.min(terms.max(tuning::CROSSWISE_MIN_KC));
         }
         // A block that is short on one side has room to grow on the others.
         nc = nc.max((kc * nc).min(b_block) / even_parts(block.k, kc));

@@ -33,10 +33,12 @@ pub(super) fn select(
     let suits_one_core = is_small || b_fits_l2 && shape.volume() < 2.0 * tuning.work_per_thread;
     let panels = if streams_b(shape, tuning) {
         tuning::PANELS_TO_PACK_LARGE_B
-    } else if tuning.follows_many_rows && n / tuning::FEW_ROWS_ASPECT >= m {
-        2 * tuning::PANELS_TO_PACK_CACHED_B
-    } else {
+    } else if n / tuning::FEW_ROWS_ASPECT < m {
         tuning::PANELS_TO_PACK_CACHED_B
+    } else if tuning.follows_many_rows {
+        tuning::PANELS_TO_PACK_FOLLOWED_B
+    } else {
+        tuning::PANELS_TO_PACK_WIDE_B
     };
     let has_few_rows =
         m <= panels * tuning.mr && n > tuning.skinny_side && k >= tuning::FEW_ROWS_ASPECT * m;
@@ -89,18 +91,25 @@ fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Stra
 fn few_rows(shape: Shape, tuning: &Tuning, options: Options) -> Strategy {
     let Shape { m, k, n } = shape;
     let threads = options.team_for_pass(shape).size;
-    let least = if streams_b(shape, tuning) {
-        tuning::FEW_ROWS_MEMORY_KC
+    let (least, line) = if streams_b(shape, tuning) {
+        (tuning::FEW_ROWS_MEMORY_KC, tuning::SKINNY_LINE)
+    } else if tuning.follows_many_rows {
+        (tuning::FEW_ROWS_CACHED_KC, tuning::SKINNY_LINE)
     } else {
-        tuning::FEW_ROWS_CACHED_KC
+        let most = tuning::FEW_ROWS_CACHED_KC;
+        let line = tuning::FEW_ROWS_SUMS_BYTES / tuning.element_bytes / m;
+        (
+            (tuning::FEW_ROWS_CACHED_BLOCK / n).clamp(most / 2, most),
+            line.next_multiple_of(LINE_UNIT).min(tuning::SKINNY_LINE),
+        )
     };
     let kc = least.max(tuning::FEW_ROWS_MIN_BLOCK / n).min(k);
     let share = n.div_ceil(threads).next_multiple_of(LINE_UNIT);
-    let nc = share.min(tuning::SKINNY_LINE).min(n);
+    let nc = share.min(line).min(n);
     Strategy {
         piece: Shape { m, k: kc, n: nc },
         threads,
-        workspace: m * n.min(tuning::SKINNY_LINE) * threads,
+        workspace: m * n.min(line) * threads,
         ..Strategy::new(Method::FewRows, shape)
     }
 }

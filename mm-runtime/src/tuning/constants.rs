@@ -20,6 +20,8 @@ pub const TINY_SIDE: usize = 16;
 pub const TINY_SIDE_OF_FEW_TERMS: usize = 32;
 /// Rows or columns up to which longer sums then go by inner products, if the layouts allow.
 pub const TINY_DOT_SIDE: usize = 2;
+/// The side up to which integers are multiplied one at a time. Set on Zen 3.
+pub const TINY_INTEGER_SIDE: usize = 6;
 /// Vectors in a row of C from which one term is quicker row by row than in micro-tiles.
 pub const OUTER_MIN_VECTORS: usize = 4;
 /// Those from which it pays to align the stores of such a row.
@@ -88,6 +90,11 @@ pub const SKINNY_LINE: usize = 2048;
 /// KC for a few rows, while B is in a cache.
 /// Swept: 0.96x and 0.97x, at 20x300x300; in f32, 0.90x and 1.04x.
 pub const FEW_ROWS_CACHED_KC: usize = 64;
+/// Entries in that many rows, beyond which KC falls, by up to half: 1.05x to 1.2x on Zen 3, with
+/// 3 to 14 rows and 700 to 1200 columns. A processor that follows many rows keeps it.
+pub const FEW_ROWS_CACHED_BLOCK: usize = 16 << 10;
+/// Bytes of the running sums there: 1.1x at f32 28x342x2280, over lines of [`SKINNY_LINE`].
+pub const FEW_ROWS_SUMS_BYTES: usize = 48 << 10;
 /// Bytes of a B that is likely to be in a cache.
 pub const FEW_ROWS_CACHED_BYTES: usize = 4 << 20;
 /// KC beyond that, where the hardware prefetches only a few rows at once.
@@ -114,9 +121,13 @@ pub const FEW_ROWS_MIN_KC: usize = 64;
 /// Micro-panels of A above which it pays to pack a large B.
 /// Swept: 0.86x and 1.09x, at 10x30x4000 and 22x500x500.
 pub const PANELS_TO_PACK_LARGE_B: usize = 2;
-/// The same, for a B that is read from L3, in rows that do not alias. A processor that follows many
-/// rows takes twice as many if B is wide: 1.0x to 1.2x on Zen 5, with 44 to 60 rows.
+/// The same, for a B that is read from L3, in rows that do not alias.
 pub const PANELS_TO_PACK_CACHED_B: usize = 6;
+/// The same, if it is wide. Packing gives 1.0x to 1.1x on Zen 3, with 34 rows.
+pub const PANELS_TO_PACK_WIDE_B: usize = 5;
+/// The same, where the processor follows many rows. Not packing gives 1.0x to 1.2x on Zen 5, with 44
+/// to 60 rows.
+pub const PANELS_TO_PACK_FOLLOWED_B: usize = 12;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
 pub const PANELS_TO_PACK_SMALL_B: usize = 32;
@@ -128,6 +139,11 @@ pub const PANELS_TO_PACK_NARROW_B: usize = 12;
 pub const NARROW_PANELS: usize = 4;
 /// Terms up to which the columns of a tall A are few enough to be read side by side.
 pub const MAX_CROSSWISE_TERMS: usize = 16;
+/// Bytes in a block of an A that is read crosswise, which fit L1: 1.3x on Zen 3, at f32 64x100000x64
+/// and f64 32x60000x32.
+pub const CROSSWISE_BLOCK_BYTES: usize = 32 << 10;
+/// The least KC of such a block.
+pub const CROSSWISE_MIN_KC: usize = 128;
 /// Bands in MC rows, where each prefetches the next and both must stay in the cache.
 /// Swept: 1.00x and 1.00x, at n = 600.
 pub const PREFETCHED_BANDS: usize = 4;

@@ -1,7 +1,8 @@
 //! The block sizes and costs of each kind of kernel, on a given processor.
 
 use super::constants::{
-    BITS_NR, FEW_TERMS, MAX_TARGETS, MR, SHORT_RATE, STRIP_ENTRIES, STRIP_ROWS,
+    BITS_NR, FEW_TERMS, MAX_CROSSWISE_TERMS, MAX_TARGETS, MR, NARROW_PANELS, SHORT_RATE,
+    STRIP_ENTRIES, STRIP_ROWS,
 };
 use super::processor::Processor;
 
@@ -124,6 +125,9 @@ pub struct Tuning {
     /// The cost of packing or unpacking an element.
     /// Swept: 0.97x and 0.91x, at n = 512 and 1024.
     pub(crate) pack_cost: f64,
+    /// The factor on that for tiles, whose packing no leaf hides, from main memory. Set on Zen 3,
+    /// where three levels do not pay at 400x2100x2000.
+    pub(crate) distant_pack_factor: f64,
     /// The fewest multiply-adds that are worth another thread.
     /// Swept: 1.00x and 1.00x, at n = 106 and 110, B transposed, 2 threads.
     pub(crate) work_per_thread: f64,
@@ -191,6 +195,7 @@ impl Tuning {
             l3_move_cost: 1.0,
             memory_move_cost: 1.5,
             pack_cost: 5.0,
+            distant_pack_factor: 1.0,
             work_per_thread: 100_000.0,
             error_budget: f64::INFINITY,
             commutative: false,
@@ -300,6 +305,7 @@ impl Tuning {
             has_wide_tiles: has_wide_tiles(number, registers.bytes, registers.count),
             gathers: number.is_short(),
             prefetches: true,
+            distant_pack_factor: processor.distant_slowing,
             follows_many_rows: processor.follows_many_rows,
             overlaps: processor.overlaps && number.is_float(),
             l2_elements: processor.l2_bytes / 2 / size,
@@ -339,6 +345,13 @@ impl Tuning {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
         (1..=FEW_TERMS).contains(&k) && pays
+    }
+
+    /// Whether an A with contiguous columns is read where it lies. Transposing it does not pay if
+    /// its columns are short or few, and few micro-tiles read it.
+    pub(crate) fn reads_a_crosswise(&self, [m, k, n]: [usize; 3]) -> bool {
+        let is_small = m <= self.direct_side || k <= MAX_CROSSWISE_TERMS;
+        self.takes_any_layout && is_small && n <= NARROW_PANELS * self.nr
     }
 
     /// For squares of 64 x 64 bits, whose product takes this many cycles.

@@ -34,6 +34,8 @@ pub struct Processor {
     pub(super) memory_bytes_per_cycle: f64,
     /// The same, in rows too short for the hardware to prefetch, as when packing.
     pub(super) strided_bytes_per_cycle: f64,
+    /// How many times as long that takes from main memory, if it was measured from L3.
+    pub(super) distant_slowing: f64,
     /// Whether it prefetches dozens of rows from main memory side by side, whatever their stride.
     pub(super) follows_many_rows: bool,
     /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
@@ -57,6 +59,7 @@ impl Processor {
             l3_bytes_per_cycle: 10.0,
             memory_bytes_per_cycle: 6.0,
             strided_bytes_per_cycle: 2.5,
+            distant_slowing: 1.0,
             follows_many_rows: false,
             overlaps: false,
         };
@@ -68,6 +71,7 @@ impl Processor {
                 l3_bytes_per_cycle: 21.0,
                 memory_bytes_per_cycle: 12.0,
                 strided_bytes_per_cycle: 3.2,
+                distant_slowing: 1.3,
                 ..other
             },
             Family::Zen5 => Self {

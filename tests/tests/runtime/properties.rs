@@ -81,6 +81,7 @@ fn check_edges<T: Sample>() {
             [3, 530, 66],
             [7, 40, 300],
             [15, 64, 900],
+            [22, 150, 1100],
             [30, 70, 170],
             [9, 2100, 17],
         ] {
@@ -120,6 +121,17 @@ fn tuned_integers_that_are_small_or_thin() {
 fn short_integers_that_are_small_or_thin() {
     check_edges::<Wrapping<i8>>();
     check_edges::<Wrapping<u16>>();
+}
+
+#[test]
+fn integers_of_every_tiny_shape() {
+    let random = &mut random(1);
+    for index in 0..7 * 7 * 7 {
+        let shape = [index / 49, index / 7 % 7, index % 7].map(|side| side + 1);
+        check_one::<Wrapping<i8>>(shape, None, random);
+        check_one::<i64>(shape, None, random);
+        check_one::<i128>(shape, None, random);
+    }
 }
 
 #[test]

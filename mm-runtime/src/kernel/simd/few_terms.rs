@@ -7,6 +7,8 @@
     reason = "constant indices keep the arrays in registers"
 )]
 
+use std::ops::Range;
+
 use pulp::Simd;
 
 use super::algebra::Factors;
@@ -41,16 +43,23 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     assert!(takes::<T, S>(b) && c.has_contiguous_rows());
     assert!(c.rows() <= a.rows() && c.cols() <= b.cols() && a.cols() == b.rows());
     let lanes = Vector::<T, S>::LANES;
-    let is_wide = b.has_contiguous_rows() && (lanes + 1..=2 * lanes).contains(&c.cols());
+    let cols = c.cols();
+    // The columns that go two vectors at a time, which need no masks.
+    let paired = match cols % (2 * lanes) {
+        _ if const { !has_wide_tiles::<T, S>() } || !b.has_contiguous_rows() => 0,
+        rest if rest <= lanes => cols - rest,
+        _ => cols,
+    };
     macro_rules! by_terms {
         ($($terms:literal)*) => {
             match b.rows() {
-                // SAFETY: as asserted.
+                // SAFETY: as asserted, and more than a vector is left for the last pair.
                 $($terms => unsafe {
-                    if const { has_wide_tiles::<T, S>() } && is_wide {
-                        by_strips::<T, S, $terms, 2>(simd, a, b, c, update)
-                    } else {
-                        by_strips::<T, S, $terms, 1>(simd, a, b, c, update)
+                    if const { has_wide_tiles::<T, S>() } && paired > 0 {
+                        by_strips::<T, S, $terms, 2>(simd, a, b, c, 0..paired, update);
+                    }
+                    if paired < cols {
+                        by_strips::<T, S, $terms, 1>(simd, a, b, c, paired..cols, update);
                     }
                 },)*
                 _ => unreachable!("each count has its arm"),
@@ -61,18 +70,19 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     by_terms!(1 2 3 4 5 6 7 8);
 }
 
-/// A second vector ends with the row, so the two may share columns.
+/// The last of two vectors ends with the columns, so the two may share some.
 ///
 /// # Safety
 ///
-/// What [`multiply`] asserts must hold, with this many terms. With two vectors, the rows of C must
-/// need exactly two.
+/// What [`multiply`] asserts must hold, with this many terms, and C must have these columns. With
+/// two vectors, the last strip must have more columns than one of them holds.
 #[inline(never)]
 unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize, const VECTORS: usize>(
     simd: S,
     a: &MatRef<T>,
     b: &MatRef<T>,
     c: &mut MatMut<T>,
+    cols: Range<usize>,
     Factors { alpha, beta }: Factors<T>,
 ) {
     compiled_for(
@@ -80,19 +90,21 @@ unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize, const VECTORS: usize>(
         #[inline(always)]
         || {
             let lanes = Vector::<T, S>::LANES;
-            let (rows, cols) = c.view().size();
+            // This spares pairs the code that transposes.
+            assert!(VECTORS == 1 || b.has_contiguous_rows());
+            let rows = c.rows();
             let (a, a_row_stride, a_col_stride) = a.raw();
             let (c, c_row_stride) = c.raw_mut();
             let alpha = Vector::splat(simd, alpha);
-            let mut col = 0;
-            while col < cols {
+            let mut col = cols.start;
+            while col < cols.end {
                 // A constant width needs no masks.
                 let width = if VECTORS == 1 {
-                    lanes.min(cols - col)
+                    lanes.min(cols.end - col)
                 } else {
                     lanes
                 };
-                let starts = [col, cols - width];
+                let starts = [col, usize::min(col + lanes, cols.end - width)];
                 let leading = Leading::new(simd, width);
                 let mut strips = [[Vector::zero(simd); TERMS]; VECTORS];
                 for j in 0..VECTORS {
@@ -129,7 +141,7 @@ unsafe fn by_strips<T: Lane, S: Simd, const TERMS: usize, const VECTORS: usize>(
                     row_of_a = row_of_a.wrapping_offset(a_row_stride);
                     line = line.wrapping_offset(c_row_stride);
                 }
-                col = if VECTORS == 1 { col + lanes } else { cols };
+                col += VECTORS * lanes;
             }
         },
     );

@@ -184,7 +184,13 @@ unsafe fn micro_kernel<
                     }
                     // SAFETY: the caller's promise.
                     unsafe {
-                        let left = if const { PACKED && VECTORS <= 2 } {
+                        // Unrolled rounds would prefetch nothing for a large A that is read crosswise.
+                        let left = if const { has_wide_tiles::<T, S>() && VECTORS == 2 && !PACKED }
+                            && a_col_stride != 1
+                            && tiles.prefetches_c
+                        {
+                            tile.advance::<1>(k, a_col_stride, queue)
+                        } else if const { PACKED && VECTORS <= 2 } {
                             tile.advance::<{ steps_per_round(2) }>(k, a_col_stride, queue)
                         } else if const {
                             PACKED

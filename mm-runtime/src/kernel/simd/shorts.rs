@@ -51,7 +51,8 @@ pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: Panels<T>, ta
     }
 }
 
-/// For a B whose rows are too short for a vector, or are not contiguous.
+/// For a B whose rows are too short for a vector, or are not contiguous. The general packing has no
+/// masks for short rows of these types, and would make a small product two to five times slower.
 #[inline(never)]
 fn by_copies<T: Lane, S: Simd>(
     simd: S,
@@ -233,8 +234,12 @@ fn dots<T: Lane, S: Simd, const ROWS: usize>(
     }
     let mut totals = [alpha; ROWS];
     for i in 0..ROWS {
-        let total = sums[i].lanes().iter().copied().fold(0, u16::wrapping_add);
-        totals[i] = ring::mul(alpha, narrowed(total));
+        let mut values = [T::zero(); MOST_LANES];
+        store(sums[i], &mut values);
+        totals[i] = ring::mul(
+            alpha,
+            values[..lanes].iter().copied().fold(T::zero(), ring::add),
+        );
     }
     totals
 }
@@ -298,14 +303,6 @@ fn copy_few<T: Copy>(from: &[T], to: &mut [T]) {
 fn widened<T: Lane>(x: T) -> u16 {
     match size_of::<T>() {
         1 => cast::<T, u8>(x).into(),
-        _ => cast(x),
-    }
-}
-
-#[inline(always)]
-fn narrowed<T: Lane>(x: u16) -> T {
-    match size_of::<T>() {
-        1 => cast(x as u8),
         _ => cast(x),
     }
 }

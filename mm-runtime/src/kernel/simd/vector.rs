@@ -322,7 +322,6 @@ impl<T: Lane, S: Simd> Leading<T, S> {
     /// The lanes must be readable.
     #[inline(always)]
     pub unsafe fn read(self, from: *const T) -> Vector<T, S> {
-        let Self { mask, padding } = self;
         let simd = self.padding.0;
         // SAFETY: the caller's promise, and of the instruction sets in `Isa`, only AVX2 has a width
         // of 32.
@@ -331,11 +330,11 @@ impl<T: Lane, S: Simd> Leading<T, S> {
                 // AVX2 takes a mask from the sign bits, so the padding can serve, and spare the
                 // last free register.
                 #[cfg(target_arch = "x86_64")]
-                32 if T::IS_FLOAT => padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
+                32 if T::IS_FLOAT => self.padding.of_bits(std::arch::x86_64::_mm256_maskload_ps(
                     from.cast(),
-                    padding.cast(),
+                    self.padding.cast(),
                 )),
-                _ => Vector::read(simd, from, Some(mask)),
+                _ => Vector::read(simd, from, Some(self.mask)),
             }
         };
         self.padded(lanes)

@@ -68,6 +68,7 @@ where
                 ((random.random::<i64>() >> (64 - bits)) as u64).as_()
             })
         };
+        assert_wraps(&matrix(2, 5), &matrix(5, 3), None);
         let mut a = matrix(320, 330);
         let b = matrix(330, 341);
         assert_wraps(&a, &b, None);
