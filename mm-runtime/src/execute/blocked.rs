@@ -1,14 +1,15 @@
 //! Block products with no further level: the loops around the macro-kernel, over NC, KC and MC.
 
+use std::iter::once;
 use std::ops::Range;
 
+use super::bands::{self, Band};
 use super::top::{BlockProduct, Region, TopLevel};
 use crate::element::ring::Ring;
 use crate::kernel::{Packing, Panels, Prefetch, Target};
-use crate::machine::memory::CACHE_LINE;
 use crate::matrix::{Abc, Shape, Triangle, cuts};
 use crate::tuning::Tuning;
-use crate::{MatMut, tuning};
+use crate::{MatMut, MatRef, tuning};
 
 pub(super) fn run<T: Ring>(top: &TopLevel<T>, c: MatMut<T>, mut workspace: &mut [T]) {
     let TopLevel { tuning, team, .. } = *top;
@@ -108,16 +109,13 @@ fn multiply<T: Ring>(
                 let band = rows.start..rows.start + height;
                 list_later(top, product, region, band, &needed, &terms, &mut later);
             }
-            if let Some(triangle) = top.triangle {
-                let corner = (region.rows.start + first, region.cols.start);
-                let target = region.targets(product, rows, terms.start).remove(0);
-                kernel.multiply_triangle(a, b, target, triangle, corner, &later);
-            } else if updates_c {
+            let corner = (region.rows.start + first, region.cols.start);
+            if updates_c || top.triangle.is_some() {
                 let mut targets = region.targets(product, rows, terms.start);
-                kernel.multiply(a, b, &mut targets, &later);
+                update(top, a, b, &mut targets, corner, &later);
             } else {
                 let sums = Target::overwrite(packings.c.view_mut(buffers.c, n));
-                kernel.multiply(a, b, &mut [sums], &later);
+                update(top, a, b, &mut [sums], corner, &later);
                 let start = Shape::new(rows.start, terms.start, 0);
                 top.unpack(product, &[packings.c.view(buffers.c, n)], start, region);
             }
@@ -125,15 +123,55 @@ fn multiply<T: Ring>(
     }
 }
 
+/// Updates targets that start at this row and column of C.
+fn update<T: Ring>(
+    top: &TopLevel<T>,
+    a: MatRef<T>,
+    b: Panels<T>,
+    targets: &mut [Target<T>],
+    (row, col): (usize, usize),
+    later: &[Prefetch],
+) {
+    let TopLevel { kernel, tuning, .. } = *top;
+    let multiply = |a, b, targets: &mut [Target<T>], corner, later: &[Prefetch]| {
+        if let Some(triangle) = top.triangle {
+            kernel.multiply_triangle(a, b, targets[0].reborrow(), triangle, corner, later);
+        } else {
+            kernel.multiply(a, b, targets, later);
+        }
+    };
+    let exceeds_l2 = |b: Packing| b.len().max(a.rows() * a.cols()) > tuning.b_block;
+    let packed = match b {
+        Panels::Packed(b, packing) if tuning.has_slow_l3 && exceeds_l2(packing) => (b, packing),
+        _ => return multiply(a, b, targets, (row, col), later),
+    };
+    for band in bands::of(a, packed, Default::default(), tuning) {
+        let of_c = targets.iter().map(|target| band.next_of(target.c.view()));
+        let later: Vec<_> = once(band.next_a).chain(of_c).chain(band.later).collect();
+        let Band { rows, cols, .. } = band;
+        let parts = targets.iter_mut().map(|Target { c, update }| {
+            Target::new(c.view_mut().clipped(rows.clone(), cols.clone()), *update)
+        });
+        let mut parts: Vec<_> = parts.collect();
+        let corner = (row + rows.start, col + cols.start);
+        multiply(
+            a.band(rows),
+            b.skip_columns(cols.start),
+            &mut parts,
+            corner,
+            &later,
+        );
+    }
+}
+
 /// Whether this many rows of A repay packing a B that could be read in place.
 fn repays_packing_b(rows: usize, Shape { k, n, .. }: Shape, tuning: &Tuning) -> bool {
     let is_large = k * n > tuning.max_unpacked_b;
-    let has_short_rows = tuning.nr * tuning.element_bytes <= CACHE_LINE;
     let panels = if is_large && n > tuning::NARROW_PANELS * tuning.nr {
         tuning::PANELS_TO_PACK_LARGE_B
     } else if !tuning.prefetches {
         return false;
-    } else if is_large && has_short_rows && n > tuning.nr + tuning.lanes {
+    } else if is_large && tuning.aligns_b && n > tuning.nr + tuning.lanes {
         tuning::PANELS_TO_PACK_NARROW_B
     } else {
         tuning::PANELS_TO_PACK_SMALL_B

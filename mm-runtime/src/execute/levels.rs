@@ -10,12 +10,13 @@
 
 use std::ops::Range;
 
+use super::bands;
 use super::top::TopLevel;
 use crate::element::ring::Ring;
 use crate::kernel::{
     Backlog, CompiledPass, Kernel, Level, Packing, Panels, PendingPass, Prefetch, Stores, Target,
 };
-use crate::matrix::{Abc, cuts};
+use crate::matrix::Abc;
 use crate::select::Tiling;
 use crate::tuning::Tuning;
 
@@ -239,23 +240,15 @@ impl<'a, T: Ring> Levels<'a, T> {
         // The passes read the gap too.
         c[of_c.len()..].fill(T::zero());
         let a = packings.a.view(a, self.tiling.tile.k).band(rows);
-        let b = Panels::Packed(b, packings.b);
         let mut c = of_c.view_mut(c, of_c.cols);
-        // If B is taken in several blocks, only MC rows of A can wait in the cache for them all.
-        let height = if packings.b.len() > tuning.b_block {
-            tuning.mc
-        } else {
-            a.rows()
-        };
-        let count = a.rows().div_ceil(height);
-        for (index, rows) in cuts(a.rows(), height).enumerate() {
-            let target = Target::overwrite(c.take_rows(height));
-            let next_a = Prefetch::of(a.band(rows.end..rows.end + height));
-            let next_c = Prefetch::of(c.view().band(0..height));
-            let [x, y] = later.map(|whole| whole.part(index, count));
-            let later = [next_a, next_c, x, y];
+        for band in bands::of(a, (b, packings.b), later, tuning) {
+            let [x, y] = band.later;
+            let later = [band.next_a, band.next_of(c.view()), x, y];
+            let a = a.band(band.rows.clone());
+            let b = Panels::Packed(b, packings.b).skip_columns(band.cols.start);
+            let target = Target::overwrite(c.view_mut().clipped(band.rows, band.cols));
             self.kernel
-                .multiply_overlapped(a.band(rows), b, target, &later, backlog);
+                .multiply_overlapped(a, b, target, &later, backlog);
         }
     }
 }

@@ -4,11 +4,12 @@
 //!
 //! The top level of a scheme runs one block product at a time, straight from the caller's matrices
 //! ([`top`]). Each of those is [`blocked`] for the caches, or packed into tiles ([`recursive`]) on
-//! which the other [`levels`] run. A compact scheme has no code to run on tiles, so each of its
-//! levels is a top level ([`interpreted`]), and its shared sums are laid out beforehand
-//! ([`stacks`]). Threads share the tiles as [`tasks`]. Of a matrix times its transpose, only half is
-//! computed ([`symmetric`]).
+//! which the other [`levels`] run. Both take a packed product in [`bands`]. A compact scheme has no
+//! code to run on tiles, so each of its levels is a top level ([`interpreted`]), and its shared sums
+//! are laid out beforehand ([`stacks`]). Threads share the tiles as [`tasks`]. Of a matrix times its
+//! transpose, only half is computed ([`symmetric`]).
 
+mod bands;
 mod blocked;
 mod guard;
 mod interpreted;

@@ -138,15 +138,19 @@ pub(crate) enum Stores {
     Cached,
     /// It would leave the caches before it is used, so it need not be loaded into them.
     Streaming,
+    /// The same, where streaming stores are slower than ordinary ones.
+    Distant,
 }
 
 impl Stores {
     /// For a step that touches this many elements.
     pub fn for_footprint(elements: usize, tuning: &Tuning) -> Self {
-        if elements > tuning.l3_retained_elements {
+        if elements <= tuning.l3_retained_elements {
+            Self::Cached
+        } else if tuning.streams {
             Self::Streaming
         } else {
-            Self::Cached
+            Self::Distant
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::MatRef;
 use crate::machine::memory::CACHE_LINE;
+use crate::tuning::PREFETCH_MIN_RUN;
 
 /// Equally spaced addresses.
 #[derive(Clone, Copy, Debug, Default)]
@@ -11,10 +12,16 @@ struct Steps {
 }
 
 impl Steps {
+    /// The cache lines that these elements touch.
     #[inline]
-    fn lines<T>(elements: usize) -> Self {
+    fn lines<T>(first: *const T, elements: usize) -> Self {
+        let skipped = if elements > 0 {
+            first.addr() % CACHE_LINE
+        } else {
+            0
+        };
         Self {
-            count: (elements * size_of::<T>()).div_ceil(CACHE_LINE),
+            count: (skipped + elements * size_of::<T>()).div_ceil(CACHE_LINE),
             bytes: CACHE_LINE as isize,
         }
     }
@@ -48,13 +55,14 @@ impl Prefetch {
             rows if stride == view.cols() as isize => (1, rows * view.cols()),
             rows => (rows, view.cols()),
         };
-        let row = Steps::lines::<T>(cols);
+        let row = Steps::lines(origin, cols);
         let column = Steps {
             count: rows,
             bytes: stride.wrapping_mul(size_of::<T>() as isize),
         };
-        // Each run takes a turn of the queue, so they had better be long.
-        let (lines, runs) = if row.count >= column.count {
+        // Each run takes a turn of the queue, so they had better be long. But memory delivers a
+        // row quicker than a column.
+        let (lines, runs) = if row.count >= column.count.min(PREFETCH_MIN_RUN) {
             (row, column)
         } else {
             (column, row)
@@ -97,29 +105,24 @@ impl<'a> PrefetchQueue<'a> {
         }
     }
 
-    /// The first address and the step for this many prefetches, unless nothing is left.
+    /// The first address, the step and the count of at most `most` prefetches, unless nothing is
+    /// left.
     #[inline(always)]
-    pub fn next(&mut self, count: usize) -> Option<(usize, isize)> {
+    pub fn next(&mut self, most: usize) -> Option<((usize, isize), usize)> {
         while self.rest.first()?.lines.count == 0 || self.rest[0].runs.count == 0 {
             self.rest = &self.rest[1..];
         }
         let Prefetch { lines, runs, .. } = self.rest[0];
         let address = lines.skip(runs.skip(self.rest[0].address, self.run), self.line);
-        let left = lines.count - self.line;
+        let count = most.min(lines.count - self.line);
         self.line += count;
-        if count >= left {
+        if self.line == lines.count {
             self.line = 0;
             self.run += 1;
         }
         if self.run >= runs.count {
             *self = Self::new(&self.rest[1..]);
         }
-        // A short row is taken slowly, so as not to go far past its end.
-        let slowing = (left | 1)
-            .leading_zeros()
-            .saturating_sub(count.leading_zeros());
-        let is_row = lines.bytes == CACHE_LINE as isize;
-        let shift = u32::from(is_row) * slowing.min(CACHE_LINE.ilog2());
-        Some((address, lines.bytes >> shift))
+        Some(((address, lines.bytes), count))
     }
 }

@@ -19,11 +19,18 @@ fn detect() -> Processor {
         let lines = cache.sets() * cache.associativity() * cache.physical_line_partitions();
         Some(lines * cache.coherency_line_size())
     };
-    let vendor = cpuid.get_vendor_info();
-    let family = match cpuid.get_feature_info().map(|info| info.family_id()) {
-        _ if vendor.is_none_or(|vendor| vendor.as_str() != "AuthenticAMD") => Family::Other,
-        Some(ZEN_5..) => Family::Zen5,
-        _ => Family::Zen,
+    let features = cpuid.get_extended_feature_info();
+    let is_server = features.is_some_and(|info| info.has_avx512f()) && bytes(2) >= Some(1 << 20);
+    let number = cpuid.get_feature_info().map(|info| info.family_id());
+    let family = match cpuid
+        .get_vendor_info()
+        .as_ref()
+        .map(|vendor| vendor.as_str())
+    {
+        Some("AuthenticAMD") if number >= Some(ZEN_5) => Family::Zen5,
+        Some("AuthenticAMD") => Family::Zen,
+        Some("GenuineIntel") if is_server => Family::Xeon,
+        _ => Family::Other,
     };
     Processor::new(family, bytes(2), bytes(3))
 }

@@ -74,7 +74,8 @@ struct Residues<S> {
 
 impl<S: Simd> Kernel<u64> for Residues<S> {
     fn tuning(&self) -> Tuning {
-        let rate = self.rate / self.encoder.planes() as f64;
+        let rate = self.rate * cpu::processor().integer_rate(size_of::<S::u64s>());
+        let rate = rate / self.encoder.planes() as f64;
         let reduction = match Words::<S>::LANES {
             4 => tuning::RESIDUE_STORE_COST_AVX2,
             _ => tuning::RESIDUE_STORE_COST,

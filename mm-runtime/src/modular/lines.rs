@@ -30,7 +30,13 @@ pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool 
             lines <= tuning::IN_PLACE_LINES || shape.m.max(shape.n) <= 2 * tuning::IN_PLACE_LINES;
         is_skinny || shape.volume() < tuning::IN_PLACE_WORK
     } else {
-        lines <= tuning::FEW_LINES || shape.volume() < tuning::ENCODE_MIN_WORK
+        let small_side = match modulus.bits() {
+            ..=31 => 0,
+            32..=50 => tuning::SMALL_SIDE_OF_TWO_LIMBS,
+            _ => tuning::SMALL_SIDE_OF_THREE_LIMBS,
+        };
+        let is_small = shape.m.max(shape.k).max(shape.n) <= small_side;
+        lines <= tuning::FEW_LINES || is_small || shape.volume() < tuning::ENCODE_MIN_WORK
     }
 }
 

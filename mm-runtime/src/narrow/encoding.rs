@@ -32,6 +32,9 @@ pub(super) enum Form {
     /// One term, as `a b = a low + (256 a) high`. Here `low` and `high` are the signed bytes of the
     /// centred b, and the two multiples of a are centred.
     Split,
+    /// One term of whole words, less the product of their low limbs, which is left to pairs. Modulo
+    /// 2^32 that is 2^16 times `low(a) high(b) + high(a) low(b)`, so the sums may wrap.
+    Crossed,
 }
 
 impl Form {
@@ -39,7 +42,7 @@ impl Form {
         match self {
             Self::Quads { .. } => 4,
             Self::Pairs => 2,
-            Self::Split => 1,
+            Self::Split | Self::Crossed => 1,
         }
     }
 
@@ -49,6 +52,7 @@ impl Form {
             Self::Quads { .. } => (p - 1) * (p / 2),
             Self::Pairs => (p / 2) * (p / 2),
             Self::Split => (p / 2) * 2 * 128,
+            Self::Crossed => 1 << 31,
         }
     }
 
@@ -75,19 +79,31 @@ impl Form {
 
 /// An entry of a plane.
 pub(super) trait Entry: Lane + AsPrimitive<u16> + From<u16> {
-    /// Whether it is a residue. If not, it is an integer that fits 16 bits, and its sums wrap.
+    /// Whether it is a residue. If not, it is an integer, and its sums wrap.
     ///
     /// A vector of residues becomes two vectors of a micro-panel. The one has its even columns and
     /// the other its odd, so that no lane has far to move either way.
     const IS_RESIDUE: bool;
+
+    /// The two limbs of 16 bits. The low one has a sign, for which the high one makes up.
+    fn limbs(self) -> Pair;
 }
 
 impl Entry for u16 {
     const IS_RESIDUE: bool = true;
+
+    fn limbs(self) -> Pair {
+        unreachable!("a residue is one limb")
+    }
 }
 
 impl Entry for u32 {
     const IS_RESIDUE: bool = false;
+
+    #[inline(always)]
+    fn limbs(self) -> Pair {
+        [self as u16, (self.wrapping_add(1 << 15) >> 16) as u16]
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -149,6 +165,11 @@ impl Encoding {
                         *place = word([self.centred(x), self.centred(scaled)]);
                     }
                 }
+                Form::Crossed if !T::IS_RESIDUE => {
+                    for (place, &x) in zip(cast_slice_mut(words), row) {
+                        *place = word(x.limbs());
+                    }
+                }
                 _ => {
                     for (place, &x) in zip(cast_slice_mut(words), row) {
                         *place = self.centred(x);
@@ -198,6 +219,14 @@ impl Encoding {
                     let low = i16::from(centred as i8);
                     let high = (centred >> 8).wrapping_add(i16::from(low < 0));
                     [low as u16, high as u16]
+                },
+            ),
+            Form::Crossed if !T::IS_RESIDUE => rows.interleave(
+                block,
+                #[inline(always)]
+                |[x]| {
+                    let [low, high] = x.limbs();
+                    [high, low]
                 },
             ),
             _ => rows.interleave(

@@ -10,6 +10,7 @@ use super::Short;
 use super::encoding::{Encoding, Entry, Form, panel_cols};
 use super::shifts::Shifts;
 use crate::MatRef;
+use crate::element::ring;
 use crate::execute::Backend;
 use crate::float::Scales;
 use crate::kernel::encoded::{Ahead, MicroKernel, PairProducts, PanelOfA, ShortQuadProducts, nr};
@@ -23,22 +24,38 @@ use crate::machine::workspace::SHARED;
 use crate::matrix::{Abc, cuts};
 use crate::tuning::{MR, Number, Tuning, narrow as tuning};
 
+/// Products of 16 bits in one of 32 that wraps.
+pub(crate) const LIMB_PRODUCTS: f64 = 3.0;
+
 /// For residues modulo this.
 pub(crate) fn for_residues(modulus: Short) -> Backend<u16> {
-    with_simd!(simd => backend(simd, modulus, modulus, None))
+    with_simd!(simd => Narrow::new(simd, modulus, modulus, None).backend())
 }
 
 /// For integers that fit 16 bits with their signs, and so must the sums that a scheme forms of
 /// them. The product wraps.
 pub(crate) fn for_integers() -> Backend<u32> {
-    with_simd!(simd => backend(simd, Plain, Short::new(Short::LARGEST), None))
+    with_simd!(simd => Narrow::new(simd, Plain, Short::new(Short::LARGEST), None).backend())
+}
+
+/// For any words of 32 bits, as three products of their limbs. The product wraps.
+pub(crate) fn for_words() -> Backend<u32> {
+    with_simd!(simd => {
+        let narrow = || Narrow::new(simd, Plain, Short::new(Short::LARGEST), None);
+        let mut crossed = narrow();
+        crossed.method.form = Form::Crossed;
+        crossed.method.run = Form::Crossed.run(Short::LARGEST);
+        crossed.encoding.form = Form::Crossed;
+        let crossed = Some(Box::new(crossed));
+        Narrow { crossed, ..narrow() }.backend()
+    })
 }
 
 /// For the classical product of integers in these ranges, each of at most 256 with 0 among them. It
 /// needs [quads](has_quads). The product wraps.
 pub(crate) fn for_bytes(ranges: [RangeInclusive<i32>; 2]) -> Backend<u32> {
     assert!(has_quads());
-    with_simd!(simd => backend(simd, Plain, Short::new(256), Some(ranges)))
+    with_simd!(simd => Narrow::new(simd, Plain, Short::new(256), Some(ranges)).backend())
 }
 
 /// Whether one instruction adds four products of any bytes to a sum.
@@ -48,30 +65,13 @@ pub(crate) fn has_quads() -> bool {
 
 /// Multiply-adds in a cycle, for residues modulo this.
 pub(crate) fn speed(modulus: Short) -> f64 {
-    with_simd!(simd => Method::fastest(simd, modulus.get()).tuning(simd, size_of::<u16>()).speed)
+    let (p, bytes) = (modulus.get(), size_of::<u16>());
+    with_simd!(simd => Method::fastest(simd, p).tuning(simd, bytes, 1.0).speed)
 }
 
 /// Whether each residue modulo `p` is encoded as two numbers, which takes a multiplication.
 pub(crate) fn splits_entries(p: u32) -> bool {
     Form::Pairs.run(p) < tuning::MIN_RUN_OF_PAIRS
-}
-
-fn backend<T: Entry, S: Simd, A: Algebra<T>>(
-    simd: S,
-    algebra: A,
-    modulus: Short,
-    bytes: Option<[RangeInclusive<i32>; 2]>,
-) -> Backend<T> {
-    let method = Method::fastest(simd, modulus.get());
-    let is_a_signed = method.form == Form::Quads { centres_a: true };
-    let shifts = bytes.map_or(Shifts::NONE, |ranges| Shifts::new(is_a_signed, ranges));
-    Backend::new(Box::new(Narrow {
-        simd,
-        algebra,
-        modulus: T::IS_RESIDUE.then_some(modulus),
-        encoding: Encoding::new(method.form, modulus, shifts),
-        method,
-    }))
 }
 
 struct Method {
@@ -99,7 +99,7 @@ impl Method {
             Form::Pairs
         };
         #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = crate::element::ring::same_type(simd) {
+        if let Some(simd) = ring::same_type(simd) {
             use crate::kernel::encoded::extensions::{VnniPairs, VnniQuads};
 
             let rate = tuning::RATE_OF_ONE_INSTRUCTION;
@@ -110,7 +110,7 @@ impl Method {
             }
         }
         #[cfg(target_arch = "aarch64")]
-        if let Some(simd) = crate::element::ring::same_type(simd).filter(|_| fits_bytes)
+        if let Some(simd) = ring::same_type(simd).filter(|_| fits_bytes)
             && let Some(dot) = crate::kernel::encoded::extensions::DotProduct::detect(simd)
         {
             let quads = Form::Quads { centres_a: true };
@@ -118,7 +118,7 @@ impl Method {
             return method(quads, quads.run(p), rate, Box::new((simd, dot)));
         }
         let rate = if cfg!(target_feature = "sse2") {
-            tuning::RATE_OF_TWO_INSTRUCTIONS
+            tuning::RATE_OF_TWO_INSTRUCTIONS * cpu::processor().integer_rate(size_of::<S::u64s>())
         } else if cfg!(target_arch = "aarch64") {
             tuning::RATE_OF_NEON_PAIRS
         } else {
@@ -134,10 +134,12 @@ impl Method {
         method(pairs, pairs.run(p), rate, Box::new((simd, PairProducts)))
     }
 
-    fn tuning<S: Simd>(&self, simd: S, bytes: usize) -> Tuning {
+    /// For entries of this size, each of whose terms takes so many products.
+    fn tuning<S: Simd>(&self, simd: S, bytes: usize, products: f64) -> Tuning {
         let number = Number::Encoded {
             bytes,
-            rate: self.rate * (self.form.terms() * bytes) as f64 / size_of::<f32>() as f64,
+            rate: self.rate / products * (self.form.terms() * bytes) as f64
+                / size_of::<f32>() as f64,
             kc: self.run,
             store_cost: tuning::STORE_STEPS * self.form.terms() as f64,
         };
@@ -148,14 +150,22 @@ impl Method {
 struct Narrow<S, A> {
     simd: S,
     algebra: A,
-    modulus: Option<Short>,
+    /// Of residues. For integers it only picks the method.
+    modulus: Short,
     encoding: Encoding,
     method: Method,
+    /// For whole words, the products of limbs that the method leaves out.
+    crossed: Option<Box<Self>>,
 }
 
 impl<T: Entry, S: Simd, A: Algebra<T>> Kernel<T> for Narrow<S, A> {
     fn tuning(&self) -> Tuning {
-        self.method.tuning(self.simd, size_of::<T>())
+        let products = if self.crossed.is_some() {
+            LIMB_PRODUCTS
+        } else {
+            1.0
+        };
+        self.method.tuning(self.simd, size_of::<T>(), products)
     }
 
     /// A level of it at most doubles the entries of the factors.
@@ -164,11 +174,12 @@ impl<T: Entry, S: Simd, A: Algebra<T>> Kernel<T> for Narrow<S, A> {
     }
 
     fn modulus(&self) -> Option<u64> {
-        self.modulus.map(|modulus| modulus.get().into())
+        T::IS_RESIDUE.then(|| self.modulus.get().into())
     }
 
-    fn mul(&self, _: T, _: T) -> T {
-        unreachable!("a product of planes has no alpha or beta")
+    fn mul(&self, x: T, y: T) -> T {
+        assert!(!T::IS_RESIDUE, "a product of planes has no alpha or beta");
+        ring::mul(x, y)
     }
 
     fn pack_tiles(
@@ -191,12 +202,38 @@ impl<T: Entry, S: Simd, A: Algebra<T>> Kernel<T> for Narrow<S, A> {
     fn multiply(&self, a: MatRef<T>, b: Panels<T>, targets: &mut [Target<T>], _: &[Prefetch]) {
         assert!(a.has_contiguous_rows() && b.has_contiguous_rows());
         for target in targets.iter_mut().filter(|target| target.c.cols() > 0) {
-            self.by_blocks(a.band(0..target.c.rows()), b, target.reborrow());
+            let a = a.band(0..target.c.rows());
+            self.by_blocks(a, b, target.reborrow());
+            if let Some(crossed) = &self.crossed {
+                let update = target.update.at_term(a.cols());
+                crossed.by_blocks(a, b, Target::new(target.c.view_mut(), update));
+            }
         }
     }
 }
 
 impl<S: Simd, A: Copy> Narrow<S, A> {
+    fn new(simd: S, algebra: A, modulus: Short, bytes: Option<[RangeInclusive<i32>; 2]>) -> Self {
+        let method = Method::fastest(simd, modulus.get());
+        let is_a_signed = method.form == Form::Quads { centres_a: true };
+        let shifts = bytes.map_or(Shifts::NONE, |ranges| Shifts::new(is_a_signed, ranges));
+        Self {
+            simd,
+            algebra,
+            modulus,
+            encoding: Encoding::new(method.form, modulus, shifts),
+            method,
+            crossed: None,
+        }
+    }
+
+    fn backend<T: Entry>(self) -> Backend<T>
+    where
+        A: Algebra<T>,
+    {
+        Backend::new(Box::new(self))
+    }
+
     /// The loops over blocks of B.
     fn by_blocks<T: Entry>(&self, a: MatRef<T>, b: Panels<T>, mut target: Target<T>)
     where
@@ -280,6 +317,9 @@ impl<S: Simd, A: Copy> Narrow<S, A> {
                 if is_shifted {
                     let (sums, excesses) = (cast_slice_mut(sums), cast_slice(excesses));
                     vectorised!(simd => encoding.shifts.undo(a, excesses, sums));
+                } else if encoding.form == Form::Crossed {
+                    let sums: &mut [u32] = cast_slice_mut(sums);
+                    vectorised!(simd => sums.iter_mut().for_each(|sum| *sum <<= 16));
                 }
                 cast_slice(sums)
             };

@@ -4,11 +4,12 @@
 //! plane holds the remainders modulo one number of a [`basis`], which has just enough of them for
 //! the entries at hand. The operands are [`split`] once, the scheme runs on each plane, and the
 //! Chinese remainder theorem [joins](join) the results. One plane of [`floats`] is taken
-//! instead, where that is exact and quicker.
+//! instead, where that is exact and quicker. So are [`limbs`], for words of 32 bits.
 
 mod basis;
 mod floats;
 mod join;
+mod limbs;
 mod operand;
 mod pieces;
 mod split;
@@ -29,6 +30,7 @@ use crate::element::ring::Ring;
 use crate::execute::{Backend, Job, Report};
 use crate::kernel::simd::VectorPass;
 use crate::kernel::{Recipe, SchemeCode, Target};
+use crate::machine::cpu;
 use crate::machine::workspace::Pool;
 use crate::matrix::{Abc, Shape};
 use crate::narrow::{self, Short};
@@ -52,6 +54,7 @@ pub(crate) struct Planes {
 enum Choice {
     Narrow(Plan),
     Floats(FloatPlane),
+    Limbs,
 }
 
 /// The planes of one product.
@@ -147,14 +150,18 @@ impl Planes {
             let spans = |matrices: [MatRef<E>; 2]| matrices.map(|x| Span::of(x, is_signed));
             plan_for([Span::ZERO; 2])?;
             // One line of each nearly always shows if the entries are too large.
-            plan_for(spans([a, b].map(|x| x.in_storage_order().band(0..1))))?;
-            spans([a, b])
+            let of_lines = spans([a, b].map(|x| x.in_storage_order().band(0..1)));
+            match plan_for(of_lines)? {
+                Choice::Limbs => of_lines,
+                _ => spans([a, b]),
+            }
         } else {
             [Span::whole::<E>(is_signed); 2]
         };
         let plan = match plan_for(spans)? {
             Choice::Narrow(plan) => plan,
             Choice::Floats(plane) => return plane.run([a, b], is_signed, target, options, pool),
+            Choice::Limbs => return limbs::multiply([a, b], target, options, pool),
         };
         let a = Operand::new(a, spans[0], self.modulus);
         let b = Operand::new(b, spans[1], self.modulus);
@@ -180,6 +187,7 @@ impl Planes {
         let plan = match choice {
             Choice::Narrow(plan) => plan,
             Choice::Floats(plane) => return plane.describe(options),
+            Choice::Limbs => return limbs::describe(shape, options),
         };
         let backend = narrow::for_residues(plan.basis.moduli[0]);
         let pool = &Pool::new();
@@ -218,12 +226,19 @@ impl Planes {
         let narrow = self.plan::<W>(shape, spans, options);
         let rival_cycles = self.rival_work(shape) / self.rival_speed;
         let to_beat = narrow.as_ref().map_or(rival_cycles, |plan| plan.cycles);
-        // Floats choose their own scheme and depth.
-        let floats = options
-            .is_unconstrained()
-            .then(|| FloatPlane::new(shape, spans, self.modulus));
-        let floats = floats.flatten().filter(|plane| plane.cycles < to_beat);
-        floats.map(Choice::Floats).or(narrow.map(Choice::Narrow))
+        let narrow = narrow.map(Choice::Narrow);
+        // Floats and limbs choose their own scheme and depth.
+        if !options.is_unconstrained() {
+            return narrow;
+        }
+        let floats = FloatPlane::new(shape, spans, self.modulus);
+        let floats = floats.filter(|plane| plane.cycles < to_beat);
+        let to_beat = floats.as_ref().map_or(to_beat, |plane| plane.cycles);
+        let are_long = W::BITS == 32 && spans.iter().any(|span| span.digits() > 1);
+        if are_long && self.modulus.is_none() && limbs::cycles(shape) < to_beat {
+            return Some(Choice::Limbs);
+        }
+        floats.map(Choice::Floats).or(narrow)
     }
 
     fn plan<W: Word>(&self, shape: Shape, spans: [Span; 2], options: Options) -> Option<Plan> {
@@ -333,7 +348,12 @@ fn cycles(basis: &Basis, shape: Shape) -> f64 {
     } else {
         0.0
     };
-    let each_entry = tuning::ENTRY_CYCLES + encoding;
+    let converting = if cpu::processor().has_slow_l3 {
+        tuning::SLOW_ENTRY_CYCLES
+    } else {
+        tuning::ENTRY_CYCLES
+    };
+    let each_entry = converting + encoding;
     let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * basis.product_cycles();
     products + shape.areas().sum() * each_entry + count * start_cycles(shape)
 }

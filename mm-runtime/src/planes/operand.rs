@@ -10,6 +10,7 @@ use crate::MatRef;
 use crate::element::modulus::Modulus;
 use crate::element::ring::{self, Ring};
 use crate::machine::isa::vectorised;
+use crate::machine::memory::prefetch_all;
 use crate::narrow::Short;
 use crate::tuning::narrow::LINE;
 
@@ -187,6 +188,8 @@ impl<E: Word> Digits for Operand<'_, E> {
         if block.has_contiguous_rows() {
             for row in 0..block.rows() {
                 for (index, entries) in block.row(row).chunks(LINE).enumerate() {
+                    // The hardware stops prefetching while a line is put into the planes.
+                    prefetch_all(entries.as_ptr().wrapping_add(2 * LINE), entries.len());
                     show((row, index * LINE), entries);
                 }
             }

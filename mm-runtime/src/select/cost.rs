@@ -47,7 +47,8 @@ impl Planner<'_> {
             c: pieces.k,
         };
         let mut packed = weighted(weighted(areas, self.scheme.terms), repeats).sum();
-        if self.tuning.prefetches && method == Method::Blocked {
+        let hides_packing = self.tuning.prefetches && !self.tuning.has_slow_l3;
+        if hides_packing && method == Method::Blocked {
             packed *= tuning::ONE_LEVEL_EXPOSED;
         } else if matches!(method, Method::Recursive(_)) {
             // Each operand is packed several times, so it matters whether the largest stays in L3.
@@ -79,7 +80,11 @@ impl Planner<'_> {
         let rank = self.scheme.rank as f64;
         // As the processor would have it: a caller's choice changes no plan, and so no rounding.
         let usual = tiling.with_overlap(self.tuning.overlaps, self.scheme);
-        (0..tiling.levels).fold(self.leaf(tile, 1), |below, level| {
+        let mut leaf = self.leaf(tile, 1);
+        if self.tuning.has_slow_l3 {
+            leaf += tile.areas().sum() * self.tuning.l3_move_cost * tuning::slow_l3::LEAF_EXPOSED;
+        }
+        (0..tiling.levels).fold(leaf, |below, level| {
             let areas = tile.zip(split.pow(level), usize::saturating_mul).areas();
             let moved = weighted(areas, self.scheme.passes().moves).sum();
             // The highest level has no neighbours to run its passes.

@@ -8,7 +8,7 @@ use crate::machine::workspace;
 use crate::matrix::{Abc, Shape};
 use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
-use crate::tuning::{self, Tuning};
+use crate::tuning::{self, Tuning, slow_l3};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Planner<'a> {
@@ -132,7 +132,7 @@ impl<'a> Planner<'a> {
     fn blocked(&self, core: Shape, levels: u32) -> Option<Strategy> {
         let mut strategy = self.strategy(Method::Blocked, core, levels);
         let block = strategy.block;
-        let mut limit = self.block_sizes(block);
+        let mut limit = self.block_sizes(block, levels);
         loop {
             strategy.piece = block.zip(limit, usize::min);
             strategy.piece.k = even_parts(block.k, limit.k);
@@ -145,14 +145,18 @@ impl<'a> Planner<'a> {
     }
 
     /// The kernel's MC, KC and NC, stretched to suit this shape.
-    fn block_sizes(&self, block: Shape) -> Shape {
+    fn block_sizes(&self, block: Shape, levels: u32) -> Shape {
         let mut kc = self.tuning.kc;
         let mut nc = self.tuning.nc;
         let b_block = self.tuning.b_block;
+        let whole_panels = |cols: usize| cols - cols % self.tuning.nr;
         if has_few_rows(block, self.tuning) && self.problem.suits_kernel() {
             // B is read quickest in long rows.
             kc = block.m.max(tuning::FEW_ROWS_MIN_KC);
             nc *= tuning::MAX_BLOCK_STRETCH;
+            if self.tuning.has_slow_l3 {
+                nc = nc.min(whole_panels(b_block / kc));
+            }
         }
         if self.tuning.prefetches && block.n <= self.tuning.nr {
             // No micro-panel of A is used twice, so it need not stay in L1, and can have long rows.
@@ -167,7 +171,15 @@ impl<'a> Planner<'a> {
             kc = kc.min(terms.max(tuning::CROSSWISE_MIN_KC));
         }
         // A block that is short on one side has room to grow on the others.
-        nc = nc.max((kc * nc).min(b_block) / even_parts(block.k, kc));
+        nc = nc.max(whole_panels(
+            (kc * nc).min(b_block) / even_parts(block.k, kc),
+        ));
+        let packs_a = levels > 0 || !a.rows && !is_crosswise;
+        if self.tuning.has_slow_l3 && packs_a && block.m >= self.tuning.kc / 2 && block.n > nc {
+            // A would be packed anew for each block of B that fits L2.
+            let nc = slow_l3::NC_STRETCH * self.tuning.nc;
+            return Shape::new(slow_l3::MC, slow_l3::KC, nc);
+        }
         let shortness = (self.tuning.kc + self.tuning.nc) / (block.k.min(kc) + block.n.min(nc));
         Shape::new(self.tuning.mc * shortness.max(1), kc, nc)
     }

@@ -131,8 +131,8 @@ pub const PANELS_TO_PACK_FOLLOWED_B: usize = 12;
 /// The same, for a B of at most `max_unpacked_b`.
 /// Swept: 0.98x and 1.01x, at 300x75x75 and 600x75x75, 2 threads.
 pub const PANELS_TO_PACK_SMALL_B: usize = 32;
-/// The same, for a larger B that is narrow, where a row of a micro-panel is one cache line. Unpacked,
-/// it would straddle two: 0.9x in f32, at 118x2045x43 and 216x2205x37.
+/// The same, for a larger B that is narrow, where it matters that its rows straddle cache lines.
+/// Unpacked it gives 0.9x on Zen 3, in f32 at 118x2045x43, and 0.8x on Ice Lake, in f32 at n = 150.
 pub const PANELS_TO_PACK_NARROW_B: usize = 12;
 /// Micro-panels up to which B is narrow: its rows are as good as packed, and A is read so seldom
 /// that transposing it does not pay.
@@ -147,6 +147,22 @@ pub const CROSSWISE_MIN_KC: usize = 128;
 /// Bands in MC rows, where each prefetches the next and both must stay in the cache.
 /// Swept: 1.00x and 1.00x, at n = 600.
 pub const PREFETCHED_BANDS: usize = 4;
+
+/// Where L3 is slow, so that a block of B stays in L2 while bands of A pass. Set on Ice Lake.
+pub mod slow_l3 {
+    /// Micro-panels of A in a band. Twice as many give 0.97x.
+    pub const BAND_PANELS: usize = 4;
+    /// The share of the usual block of B that leaves room to prefetch the next: 1.03x.
+    pub const BLOCK_SHARE: f64 = 0.8;
+    /// MC, if A must be packed.
+    pub const MC: usize = 576;
+    /// KC then. It makes the blocks of B wider, so A is read less often: 1.04x.
+    pub const KC: usize = 384;
+    /// NC then, over the usual one. It spreads the cost of packing A.
+    pub const NC_STRETCH: usize = 12;
+    /// The share of a leaf's traffic that it does not hide behind its arithmetic.
+    pub const LEAF_EXPOSED: f64 = 0.5;
+}
 
 // Levels of a scheme.
 
@@ -219,8 +235,8 @@ pub const MIRROR_BAND: usize = 64;
 /// Terms from which a micro-tile prefetches its entries of C.
 /// Swept: 0.98x and 0.99x, at 3000x24x3000 and 3000x48x3000.
 pub const MIN_TERMS_TO_PREFETCH_C: usize = 32;
-/// Cache lines that the micro-kernel prefetches before it turns to its queue again.
-pub const PREFETCH_RUN_LINES: usize = 64;
+/// Cache lines in a row, below which the micro-kernel prefetches down the columns instead.
+pub const PREFETCH_MIN_RUN: usize = 8;
 /// Bytes in a row up to which the hardware does not see it coming.
 /// Swept: 1.13x and 1.12x, at 4000x384x1 and 4000x768x1.
 pub const SHORT_ROW_BYTES: usize = 4096;
@@ -292,6 +308,10 @@ pub mod residues {
     pub const FEW_LINES: usize = 4;
     /// Multiply-adds from which it does.
     pub const ENCODE_MIN_WORK: f64 = 512.0;
+    /// The side up to which it does not, if a residue takes two limbs. Set on Ice Lake, like the next.
+    pub const SMALL_SIDE_OF_TWO_LIMBS: usize = 12;
+    /// The same with three.
+    pub const SMALL_SIDE_OF_THREE_LIMBS: usize = 22;
     /// Rows or columns up to which it does not pay where a micro-kernel can read B in place. With
     /// twice as many of both, it does not either. Set on Zen 5, like the next.
     pub const IN_PLACE_LINES: usize = 12;
@@ -324,6 +344,8 @@ pub mod narrow {
     pub const RATE_OF_SCALAR_PAIRS: f64 = 0.05;
     /// The cost of encoding and reducing, for each entry of C, in such steps.
     pub const STORE_STEPS: f64 = 12.0;
+    /// The share of its rate that a product of limbs keeps, once they are encoded and stored.
+    pub const LIMB_EFFICIENCY: f64 = 0.8;
     /// Terms between reductions, below which twice the multiplications are quicker than pairs.
     pub const MIN_RUN_OF_PAIRS: usize = 32;
     /// The same for quads with sums of 16 bits.
@@ -341,6 +363,8 @@ pub mod narrow {
     pub const JOIN_AHEAD: usize = 96;
     /// Cycles to convert an entry of A, B or C.
     pub const ENTRY_CYCLES: f64 = 0.5;
+    /// The same, where L3 is slow. Set on Ice Lake, at 1000x1000x8.
+    pub const SLOW_ENTRY_CYCLES: f64 = 1.0;
     /// Further cycles for each plane, if there are several.
     pub const REMAINDER_CYCLES: f64 = 1.0;
     /// Further cycles where an entry is encoded as two numbers. Set on Zen 3, modulo 65521.

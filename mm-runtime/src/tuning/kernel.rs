@@ -80,6 +80,8 @@ pub struct Tuning {
     /// Elements of B up to which reading it in place is quicker than packing it.
     /// Swept: 1.00x and 0.99x, at 300x66x66 and 300x96x96, 2 threads.
     pub(crate) max_unpacked_b: usize,
+    /// Whether a larger B is packed even if it is narrow, so that its rows start at cache lines.
+    pub(crate) aligns_b: bool,
     /// The most terms in a tile of the recursion.
     /// Swept: 0.96x and 0.97x, at n = 3000.
     pub(crate) max_tile_terms: usize,
@@ -102,6 +104,8 @@ pub struct Tuning {
     pub(crate) prefetches: bool,
     /// As the processor has it.
     pub(crate) follows_many_rows: bool,
+    /// The same.
+    pub(crate) has_slow_l3: bool,
     /// Whether it runs the passes of other blocks, unless the caller says otherwise.
     pub(crate) overlaps: bool,
     /// Elements that stay in L2, and so need no prefetching.
@@ -110,9 +114,11 @@ pub struct Tuning {
     /// Elements beyond which a pass goes to main memory.
     /// Swept: 1.00x and 0.96x, at n = 2048.
     pub(crate) l3_elements: usize,
-    /// Elements beyond which a step writes with streaming stores.
+    /// Elements beyond which what a step writes has left the caches before it is used.
     /// Swept: 1.01x and 1.03x, at n = 2048.
     pub(crate) l3_retained_elements: usize,
+    /// Whether it then writes with streaming stores.
+    pub(crate) streams: bool,
     /// The cost of starting and storing an entry of C.
     /// Swept: 1.02x and 1.02x, at n = 2048.
     pub(crate) store_cost: f64,
@@ -177,6 +183,7 @@ impl Tuning {
             b_block: usize::MAX,
             resident_panel: 0,
             max_unpacked_b: 1024,
+            aligns_b: false,
             max_tile_terms: 256,
             max_tile_side: 256,
             direct_side: 16,
@@ -187,10 +194,12 @@ impl Tuning {
             gathers: false,
             prefetches: false,
             follows_many_rows: false,
+            has_slow_l3: false,
             overlaps: false,
             l2_elements: 0,
             l3_elements: 1 << 20,
             l3_retained_elements: 1 << 20,
+            streams: true,
             store_cost: 6.0,
             l3_move_cost: 1.0,
             memory_move_cost: 1.5,
@@ -247,7 +256,11 @@ impl Tuning {
             Number::Word(size) if number.is_short() => {
                 (size, SHORT_RATE * size as f64 / 2.0, f64::INFINITY)
             }
-            Number::Word(size) if registers.bytes / size > 4 => (size, 0.6, f64::INFINITY),
+            Number::Word(size) if registers.bytes / size > 4 => (
+                size,
+                0.6 * processor.integer_rate(registers.bytes),
+                f64::INFINITY,
+            ),
             Number::Word(4) => (4, 0.4, f64::INFINITY),
             Number::Word(size) => (size, 0.3, f64::INFINITY),
             Number::Encoded { bytes, rate, .. } => (bytes, rate, f64::INFINITY),
@@ -264,6 +277,7 @@ impl Tuning {
             max_tile_side: 576 * 8 / size,
             // A thread takes some 32,000 cycles to start and join.
             work_per_thread: 32_000.0 * (rate * peak) / size as f64,
+            streams: registers.bytes >= 64 || processor.streams_half_lines,
             error_budget,
             commutative: true,
             ..Self::scalar(size, false, false).on(processor, rate * peak)
@@ -284,12 +298,13 @@ impl Tuning {
         let kc = 512;
         // A wider block of B spares readings of A.
         let wide_bytes = usize::min(2 * processor.l2_bytes, processor.l3_retained_bytes / 4);
-        // Rows of a micro-panel that are several cache lines long come as quickly from where they
-        // lie.
-        let unpacked_bytes = if registers.bytes >= 64 {
-            processor.l2_bytes / 4
-        } else {
+        // Rows of a micro-panel that are several cache lines long may come as quickly from where
+        // they lie.
+        let aligns_b = registers.bytes < 64 || processor.needs_aligned_rows;
+        let unpacked_bytes = if aligns_b {
             48 << 10
+        } else {
+            processor.l2_bytes / 4
         };
         Self {
             mc: 8 * MR,
@@ -298,6 +313,7 @@ impl Tuning {
             b_block: processor.b_block_bytes / size,
             resident_panel: processor.resident_panel_bytes / size,
             max_unpacked_b: unpacked_bytes / size,
+            aligns_b,
             direct_side: 104,
             skinny_side: 20,
             max_targets: if number.is_short() { 1 } else { MAX_TARGETS },
@@ -307,6 +323,7 @@ impl Tuning {
             prefetches: true,
             distant_pack_factor: processor.distant_slowing,
             follows_many_rows: processor.follows_many_rows,
+            has_slow_l3: processor.has_slow_l3,
             overlaps: processor.overlaps && number.is_float(),
             l2_elements: processor.l2_bytes / 2 / size,
             ..common

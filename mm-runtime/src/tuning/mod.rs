@@ -3,8 +3,8 @@
 //!
 //! MR, NR, MC, KC and NC mean what they do in BLIS. A cost is in multiply-adds of the kernel.
 //!
-//! The values were set by trial beside OpenBLAS and faer, on AMD's Zen 3, Zen 4 and Zen 5. No Intel
-//! or Arm processor has been measured.
+//! The values were set by trial beside OpenBLAS and faer, on AMD's Zen 3, Zen 4 and Zen 5, and
+//! on Intel's Ice Lake. No Arm processor has been measured.
 //!
 //! "Swept" gives the speed with the value halved and then doubled, over the speed with it as it is.
 //! It is the median of 5 to 61 alternating rounds on Zen 3 (AVX2), on f64 and one thread unless it

@@ -7,8 +7,10 @@ pub enum Family {
     Zen,
     /// Measured on a server whose other cores were busy, so a desktop could use more levels.
     Zen5,
-    /// Intel's, Arm's and any other. None has been measured. Low bandwidths err towards fewer
-    /// levels.
+    /// Intel's with AVX-512 and an L2 of 1 MiB or more. Measured on Ice Lake.
+    Xeon,
+    /// Intel's others, Arm's and the rest. None has been measured. Low bandwidths err towards
+    /// fewer levels.
     Other,
 }
 
@@ -38,12 +40,30 @@ pub struct Processor {
     pub(super) distant_slowing: f64,
     /// Whether it prefetches dozens of rows from main memory side by side, whatever their stride.
     pub(super) follows_many_rows: bool,
+    /// Whether L3 cannot feed the micro-kernel, so that all its operands must be prefetched into L2.
+    pub(crate) has_slow_l3: bool,
+    /// Whether even a row of several cache lines is slow to read from L2, unless it is aligned.
+    pub(super) needs_aligned_rows: bool,
+    /// Whether a pass may stream its stores half a cache line at a time. On Ice Lake it then takes
+    /// three times as long as with ordinary stores.
+    pub(super) streams_half_lines: bool,
+    /// See [`integer_rate`](Self::integer_rate).
+    wide_integer_rate: f64,
     /// Whether a pass costs less inside the micro-kernel than on its own. On Zen 3 it does not: the
-    /// product is up to 4% slower. On Zen 5 it is 5% to 10% faster.
+    /// product is up to 4% slower. On Zen 5 it is 5% to 10% faster, and on Ice Lake up to 5%.
     pub(super) overlaps: bool,
 }
 
 impl Processor {
+    /// The factor on the rates of integer multiply-adds, except those of VNNI.
+    pub(crate) fn integer_rate(&self, vector_bytes: usize) -> f64 {
+        if vector_bytes >= 64 {
+            self.wide_integer_rate
+        } else {
+            1.0
+        }
+    }
+
     /// Given the caches that it reports, if it does.
     pub fn new(family: Family, l2_bytes: Option<usize>, l3_bytes: Option<usize>) -> Self {
         let l2_bytes = l2_bytes.unwrap_or(512 << 10).clamp(128 << 10, 4 << 20);
@@ -61,6 +81,10 @@ impl Processor {
             strided_bytes_per_cycle: 2.5,
             distant_slowing: 1.0,
             follows_many_rows: false,
+            has_slow_l3: false,
+            needs_aligned_rows: false,
+            streams_half_lines: matches!(family, Family::Zen | Family::Zen5),
+            wide_integer_rate: 1.0,
             overlaps: false,
         };
         match family {
@@ -82,6 +106,19 @@ impl Processor {
                 l3_bytes_per_cycle: 18.0,
                 memory_bytes_per_cycle: 7.0,
                 strided_bytes_per_cycle: 3.8,
+                ..other
+            },
+            Family::Xeon => Self {
+                l3_retained_bytes: l2_bytes,
+                b_block_bytes: l2_bytes / 2,
+                has_slow_l3: true,
+                needs_aligned_rows: true,
+                // Two ports do all the work on 512 bits, and only one of them has IFMA.
+                wide_integer_rate: 0.52,
+                overlaps: true,
+                l3_bytes_per_cycle: 13.0,
+                memory_bytes_per_cycle: 10.0,
+                strided_bytes_per_cycle: 3.0,
                 ..other
             },
             Family::Other => other,

@@ -1,6 +1,6 @@
 //! The safeguards on floats at a depth that the caller sets.
 
-use mm_runtime::{Matrix, Plan, Ring, gemm, mm_scheme};
+use mm_runtime::{MatMut, MatRef, Matrix, Plan, Ring, gemm, mm_scheme};
 use mm_tests::{Fractional, naive, random};
 use num_traits::Float;
 use rand::RngExt;
@@ -245,4 +245,49 @@ fn single_precision_stops_at_four_levels() {
     let n = 1 << 16;
     assert_eq!(levels(Plan::<f32>::new(n, n, n).to_string()), 4);
     assert!(levels(Plan::<f64>::new(n, n, n).to_string()) > 4);
+}
+
+/// Several blocks of every kind, with ragged ends. Small whole numbers leave nothing to round, so
+/// one product with a vector checks every entry.
+#[test]
+fn large_products_in_every_layout() {
+    let mut random = random(4);
+    let mut matrix =
+        |rows, cols| Matrix::from_fn(rows, cols, |_, _| f64::from(random.random_range(-9..=9)));
+    for (m, k, n) in [(1213, 803, 427), (301, 530, 2011), (203, 450, 1301)] {
+        let x = matrix(n, 1);
+        for layout in 0..8 {
+            let [a, b, mut c] = [(m, k, 1), (k, n, 2), (m, n, 4)].map(|(rows, cols, bit)| {
+                let strides = if layout & bit == 0 {
+                    (cols, 1)
+                } else {
+                    (1, rows)
+                };
+                (
+                    matrix(1, rows * cols).into_vec(),
+                    strides.0 as isize,
+                    strides.1 as isize,
+                )
+            });
+            let a = MatRef::from_strides(&a.0, m, k, a.1, a.2).unwrap();
+            let b = MatRef::from_strides(&b.0, k, n, b.1, b.2).unwrap();
+            let mut c = MatMut::from_strides(&mut c.0, m, n, c.1, c.2).unwrap();
+            let term = naive(a, naive(b, x.view()).view());
+            let mut expected = naive(c.view(), x.view());
+            for levels in 0..3 {
+                let mut plan = Plan::new(m, k, n).levels(levels).normwise();
+                plan.gemm(1.0, a, b, 1.0, c.view_mut());
+                expected = &expected + &term;
+                assert!(
+                    naive(c.view(), x.view()) == expected,
+                    "{plan}, layout {layout}"
+                );
+            }
+        }
+    }
+    let a = matrix(450, 1213);
+    let x = matrix(1213, 1);
+    let mut gram = Matrix::zeros(1213, 1213);
+    gemm(1.0, a.t(), &a, 0.0, &mut gram);
+    assert!(naive(gram.view(), x.view()) == naive(a.t(), naive(a.view(), x.view()).view()));
 }

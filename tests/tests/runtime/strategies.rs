@@ -43,7 +43,7 @@ fn machine(name: &str) -> (Processor, Registers) {
         "zen3" => (Family::Zen, Some(512), "avx2", 32, 16),
         "zen4" => (Family::Zen, Some(1024), "avx512", 64, 32),
         "zen5" => (Family::Zen5, Some(1024), "avx512", 64, 32),
-        "xeon" => (Family::Other, Some(2048), "avx512", 64, 32),
+        "xeon" => (Family::Xeon, Some(1280), "avx512", 64, 32),
         "arm" => (Family::Other, None, "neon", 16, 32),
         _ => panic!("no processor is called {name}"),
     };

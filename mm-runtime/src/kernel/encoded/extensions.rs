@@ -51,7 +51,8 @@ pub(crate) use x86_64::*;
 
 #[cfg(target_arch = "x86_64")]
 mod x86_64 {
-    use std::arch::x86_64::{_mm512_dpbusd_epi32, _mm512_dpwssd_epi32, _mm512_madd52lo_epu64};
+    use std::arch::asm;
+    use std::arch::x86_64::{__m512i, _mm512_dpbusd_epi32, _mm512_madd52lo_epu64};
 
     use pulp::x86::V4;
 
@@ -66,13 +67,29 @@ mod x86_64 {
     extension!(
         /// Does the work of [`PairProducts`](crate::kernel::encoded::PairProducts).
         VnniPairs: V4, has_vnni(),
-        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", u32, _mm512_dpwssd_epi32
+        "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", u32, vpdpwssd
     );
     extension!(
         /// Four unsigned bytes of A times signed bytes of B, into sums of 32 bits that wrap.
         VnniQuads: V4, has_vnni(),
         "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni", u32, _mm512_dpbusd_epi32
     );
+
+    /// The compiler would split its intrinsic into a multiplication and an addition, which share
+    /// their ports on Intel's processors.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512vnni")]
+    fn vpdpwssd(mut sum: __m512i, x: __m512i, y: __m512i) -> __m512i {
+        // SAFETY: it touches only these registers.
+        unsafe {
+            asm!(
+                "vpdpwssd {}, {}, {}",
+                inout(zmm_reg) sum, in(zmm_reg) x, in(zmm_reg) y,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        sum
+    }
 
     fn has_vnni() -> bool {
         extensions_allowed() && is_x86_feature_detected!("avx512vnni")

@@ -20,9 +20,9 @@ const STEPS_PER_ROUND: usize = 4;
 /// A micro-tile. On NEON a vector of words would be split between two registers from step to step.
 type Sums<S, I, const VECTORS: usize> = [[Vector<<I as Instruction>::Lane, S>; VECTORS]; MR];
 
-/// With 16 vector registers a step is short, and none is to spare.
-const fn is_cramped<S: Simd>() -> bool {
-    nr_vectors::<S>() == 2 && size_of::<S::u64s>() > 16
+/// Whether the loop is unrolled, as it is with AVX2 and AVX-512.
+const fn has_rounds<S: Simd>() -> bool {
+    size_of::<S::u64s>() > 16
 }
 
 /// Words in a row of a micro-tile.
@@ -138,7 +138,7 @@ fn sum_products<S: Simd, I: Instruction, const VECTORS: usize>(
     let mut step = 0;
     for mut run in b.chunks(instruction.run() * nr) {
         // Or else the loop's own instructions would show.
-        if const { is_cramped::<S>() } {
+        if const { has_rounds::<S>() } {
             let rounds = run.chunks_exact(STEPS_PER_ROUND * nr);
             run = rounds.remainder();
             for rows in rounds {
@@ -193,7 +193,7 @@ fn add_step<S: Simd, I: Instruction, const VECTORS: usize>(
         instruction.mul_add(entry.as_lanes_of(), row_of_b, &mut words);
         for j in 0..VECTORS {
             sums[i][j] = words[j].as_lanes_of();
-            if const { is_cramped::<S>() } {
+            if const { has_rounds::<S>() } {
                 // Or else it regroups the sums of a round, and spills.
                 sums[i][j] = sums[i][j].settled();
             }

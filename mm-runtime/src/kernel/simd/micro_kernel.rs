@@ -16,7 +16,7 @@ use crate::kernel::grid::{MicroTiles, Output};
 use crate::kernel::prefetch::PrefetchQueue;
 use crate::machine::isa::compiled_for;
 use crate::machine::memory::{CACHE_LINE, opaque, prefetch, prefetch_to_l2};
-use crate::tuning::{self, PREFETCH_RUN_LINES, ROW_VECTORS};
+use crate::tuning::{self, ROW_VECTORS};
 
 /// A narrow micro-tile needs more rows to keep the multipliers busy.
 pub(super) const fn has_tall_tiles<T: Lane, S: Simd>() -> bool {
@@ -292,14 +292,10 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bo
         let lines_per_round = STEPS.div_ceil(4);
         let mut rounds = k / STEPS;
         while rounds > 0 {
-            let mut now = rounds.min(PREFETCH_RUN_LINES / lines_per_round);
-            let mut ahead = match queue.next(now * lines_per_round) {
-                Some(run) => run,
+            let (mut ahead, now) = match queue.next(rounds * lines_per_round) {
+                Some((run, lines)) => (run, lines.div_ceil(lines_per_round)),
                 None if STEPS == 1 => return rounds,
-                None => {
-                    now = rounds;
-                    (self.b.addr(), 0)
-                }
+                None => ((self.b.addr(), 0), rounds),
             };
             rounds -= now;
             for _ in 0..now {

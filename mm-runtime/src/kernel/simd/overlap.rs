@@ -9,6 +9,7 @@ use pulp::Simd;
 
 use super::micro_kernel::{MicroTile, steps_per_round};
 use super::slots::Vectors;
+use super::streaming::Fence;
 use super::{Lane, Plain, Vector, has_fast_paths, nr_vectors};
 use crate::kernel::grid::MicroTiles;
 use crate::kernel::prefetch::PrefetchQueue;
@@ -31,7 +32,7 @@ pub(super) fn of_stage<P: Stage, T: Lane>() -> Option<OverlappedPass<T>> {
 fn pace(stores: Stores) -> usize {
     match stores {
         Stores::Cached => 1,
-        Stores::Streaming => ROUNDS_PER_DISTANT_PLACE,
+        Stores::Streaming | Stores::Distant => ROUNDS_PER_DISTANT_PLACE,
     }
 }
 
@@ -132,6 +133,8 @@ unsafe fn micro_kernel<P: Stage, T: Lane, S: Simd, const VECTORS: usize, const S
             let pace = pace(blocks.stores);
             let places = places_per_tile::<S>(k, blocks.stores);
             let rounds = places * pace;
+            let lines_per_place = pace * STEPS / 4;
+            let _fence = Fence(blocks.stores);
             let mut slots = Vectors::<T, _, S, true>::new::<P>(simd, &mut blocks, Plain, &[]);
             for row in (tiles.row..).step_by(MR).take(tiles.down) {
                 let a_rows = tiles.rows_of_a::<MR>(row);
@@ -146,19 +149,23 @@ unsafe fn micro_kernel<P: Stage, T: Lane, S: Simd, const VECTORS: usize, const S
                         nr,
                     );
                     tile.prefetch_c(tiles.outputs, row, col);
-                    let lines = rounds * STEPS / 4;
-                    let mut ahead = queue.next(lines).unwrap_or((b.addr(), 0));
                     let mut part = slots.take_places(places);
-                    // SAFETY: the caller's promise, the tiles are full, and these are k steps in all.
-                    unsafe {
-                        for place in 0..places {
+                    let mut done = 0;
+                    while done < places {
+                        let most = (places - done) * lines_per_place;
+                        let (mut ahead, lines) = queue.next(most).unwrap_or(((b.addr(), 0), most));
+                        let end = done + lines.div_ceil(lines_per_place);
+                        for place in done..end {
                             for _ in 0..pace {
-                                tile.round::<STEPS, true>(1, &mut ahead);
+                                // SAFETY: the caller's promise, and the tiles are full.
+                                unsafe { tile.round::<STEPS, true>(1, &mut ahead) };
                             }
                             P::run(&mut part, place..place + 1);
                         }
-                        tile.finish(k - rounds * STEPS, tiles, row, col);
+                        done = end;
                     }
+                    // SAFETY: the same, and these make k steps in all.
+                    unsafe { tile.finish(k - rounds * STEPS, tiles, row, col) };
                 }
             }
             assert!(slots.places() == 0, "the tiles cover the blocks");

@@ -16,7 +16,6 @@ use crate::tuning::OVERLAP_AHEAD;
 /// One whole vector in each row of two exclusive views, given by their pointers and row strides.
 ///
 /// A pass that is `SPARSE` touches its blocks too seldom for the hardware to prefetch them.
-/// Streaming stores made it no quicker, so it has none.
 pub(super) struct Vectors<'a, T: Lane, A: Algebra<T>, V, const SPARSE: bool> {
     simd: V,
     algebra: A,
@@ -149,13 +148,14 @@ impl<T: Lane, A: Algebra<T>, V: Simd, const SPARSE: bool> Slots for Vectors<'_, 
 
     #[inline(always)]
     fn store(&mut self, slot: usize, value: Self::Value) {
-        if slot >= self.at_home {
+        let streams = slot >= self.at_home && self.stores == Stores::Streaming;
+        if slot >= self.at_home && !streams {
             self.prefetch(slot);
         }
         // SAFETY: as in `load`, and the views are exclusive. A stage writes an extra slot once and
         // does not read it, and the pass drops its fence before the views.
         unsafe {
-            if !SPARSE && slot >= self.at_home && self.stores == Stores::Streaming {
+            if streams {
                 value.stream(self.slot(slot));
             } else {
                 value.write(self.slot(slot));

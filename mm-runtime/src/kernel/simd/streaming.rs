@@ -75,7 +75,7 @@ impl<T: Lane> Writer<'_, T> {
     /// For this many vectors that will soon be written, unless they are to go past the caches.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self, start: usize, count: usize) {
-        if self.1 == Stores::Cached {
+        if self.1 != Stores::Streaming {
             let first = self.0.as_ptr().wrapping_add(start);
             prefetch_all(first, count * Vector::<T, S>::LANES);
         }
@@ -91,7 +91,7 @@ impl<T: Lane> Writer<'_, T> {
                 // SAFETY: the place is a whole vector, which nothing reaches again until the fence.
                 unsafe {
                     match self.1 {
-                        Stores::Cached => value.write(place.as_mut_ptr()),
+                        Stores::Cached | Stores::Distant => value.write(place.as_mut_ptr()),
                         Stores::Streaming => value.stream(place.as_mut_ptr()),
                     }
                 }

@@ -2,7 +2,7 @@
 
 use std::num::Wrapping;
 
-use mm_runtime::{Matrix, Plan, Ring, checked_matmul, gemm};
+use mm_runtime::{MatMut, MatRef, Matrix, Plan, Ring, checked_matmul, gemm, matmul};
 use mm_tests::{naive, random, with_threads};
 use num_bigint::BigInt;
 use num_traits::{AsPrimitive, PrimInt};
@@ -96,6 +96,29 @@ fn words_of_64_bits() {
 #[test]
 fn words_of_32_bits() {
     entries_of_any_width::<u32>();
+}
+
+/// A word may be multiplied as two limbs of 16 bits, of which the low one has a sign.
+#[test]
+fn words_of_32_bits_with_limbs_at_their_bounds() {
+    let mut random = random(3);
+    let limbs = [0u32, 1, 0x7fff, 0x8000, 0x8001, 0xffff];
+    let mut limb = || limbs[random.random_range(0..limbs.len())];
+    let mut matrix = |rows, cols| Matrix::from_fn(rows, cols, |_, _| limb() << 16 | limb());
+    assert_wraps(&matrix(1501, 1540), &matrix(1540, 1570), None);
+
+    let [a, b, c] = [(); 3].map(|()| matrix(301, 301));
+    let wrapping = |x: MatRef<u32>| Matrix::from_fn(301, 301, |i, j| Wrapping(x[(i, j)]));
+    for (a, b) in [(a.view(), b.t()), (a.t(), b.view()), (a.view(), a.t())] {
+        let expected = naive(wrapping(a).view(), wrapping(b).view());
+        let mut c = c.clone();
+        matmul(a, b, c.view_mut().t());
+        assert!(wrapping(c.t()) == expected);
+        let mut sparse = vec![0; 2 * 301 * 301];
+        let mut c = MatMut::from_strides(&mut sparse, 301, 301, 602, 2).unwrap();
+        matmul(a, b, c.view_mut());
+        assert!(wrapping(c.view()) == expected);
+    }
 }
 
 fn overflow_is_reported<T: Ring + PrimInt + Into<BigInt> + TryFrom<BigInt> + std::fmt::Debug>() {
