@@ -3,8 +3,8 @@
 use crate::element::ring::{self, Ring};
 use crate::float::{Demand, Growth};
 use crate::kernel::{Beta, Coefficient, Target, Update};
-use crate::matrix::{Abc, Same, Shape};
-use crate::select::{Contiguous, Problem};
+use crate::matrix::{Same, Shape};
+use crate::select::Problem;
 use crate::{MatMut, MatRef};
 
 /// `c = alpha * a * b + beta * c`, for shapes that agree. No `alpha` means 1.
@@ -39,11 +39,9 @@ impl<'a, T: Ring> Job<'a, T> {
 
     #[inline]
     pub fn problem(&self) -> Problem {
-        let Self { a, b, .. } = *self;
-        let c = self.c.view();
         Problem {
             shape: self.shape(),
-            contiguous: Abc { a, b, c }.map(Contiguous::of),
+            ..Problem::of(self.a, self.b, self.c.view())
         }
     }
 

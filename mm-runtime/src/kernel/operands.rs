@@ -107,6 +107,12 @@ impl<'a, T: Ring> Update<'a, T> {
         Update { alpha, beta }
     }
 
+    /// Whether C becomes just the product.
+    #[inline]
+    pub fn overwrites(self) -> bool {
+        self.alpha.is_one() && matches!(self.beta, Beta::Zero)
+    }
+
     /// For the part of a product that starts at term `first`. Only the first part meets beta.
     #[inline]
     pub fn at_term(self, first: usize) -> Self {

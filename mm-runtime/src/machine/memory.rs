@@ -100,8 +100,8 @@ fn prefetch_to<const L1: bool>(_address: *const i8) {
     }
 }
 
-/// Keeps the compiler from turning one offset in a loop into a running pointer for each row, for
-/// which it has no registers.
+/// Hides where a number comes from. That keeps the compiler from turning one offset in a loop into a
+/// running pointer for each row, for which it has no registers.
 #[inline(always)]
 pub(crate) fn opaque(#[allow(unused_mut)] mut offset: isize) -> isize {
     #[cfg(all(target_arch = "x86_64", not(miri)))]

@@ -30,10 +30,14 @@ impl Team {
     /// Like [`for_each`](Self::for_each), and each thread has one of `tools` to itself.
     pub fn for_each_with<Tool, Task>(
         self,
-        tools: impl Iterator<Item = Tool> + Send,
+        mut tools: impl Iterator<Item = Tool> + Send,
         tasks: impl Iterator<Item = Task> + Send,
         work: impl Fn(&mut Tool, Task) + Sync,
     ) {
+        if self.size == 1 {
+            let mut tool = tools.next().expect("a tool for each thread");
+            return tasks.for_each(|task| work(&mut tool, task));
+        }
         let tools = Mutex::new(tools);
         let tasks = Mutex::new(tasks);
         together(self.helpers, self.size - 1, &|| {

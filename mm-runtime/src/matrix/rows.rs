@@ -15,6 +15,14 @@ impl<'a, T> MatRef<'a, T> {
         exists.then(|| self.origin.wrapping_offset(self.layout.offset(row, 0)))
     }
 
+    /// The start and the number of its entries, if it has any and they are consecutive.
+    #[inline]
+    fn dense_span(&self) -> Option<(*const T, usize)> {
+        let is_dense = self.rows() == 1 || self.layout.row_stride.try_into() == Ok(self.cols());
+        let start = self.row_start(0).filter(|_| is_dense)?;
+        Some((start, self.rows() * self.cols()))
+    }
+
     /// As many of these rows as it has.
     #[inline]
     pub(crate) fn band(self, rows: Range<usize>) -> Self {
@@ -47,6 +55,9 @@ impl<'a, T> MatRef<'a, T> {
     #[inline(always)]
     pub(crate) fn fold_entries<R>(self, mut total: R, step: impl Fn(R, &T) -> R) -> R {
         let lines = self.in_storage_order();
+        if let Some(entries) = lines.as_one_row() {
+            return entries.iter().fold(total, step);
+        }
         for line in 0..if lines.cols() > 0 { lines.rows() } else { 0 } {
             total = match lines.has_contiguous_rows() {
                 true => lines.row(line).iter().fold(total, &step),
@@ -69,10 +80,9 @@ impl<'a, T> MatRef<'a, T> {
     /// All its rows, if each starts where the last one ends.
     #[inline]
     pub(crate) fn as_one_row(&self) -> Option<&'a [T]> {
-        let is_dense = self.layout.row_stride.try_into() == Ok(self.cols());
-        let start = self.row_start(0).filter(|_| is_dense)?;
+        let (start, len) = self.dense_span()?;
         // SAFETY: the entries are consecutive elements of the borrowed slice.
-        Some(unsafe { core::slice::from_raw_parts(start, self.rows() * self.cols()) })
+        Some(unsafe { core::slice::from_raw_parts(start, len) })
     }
 
     /// Pointers to the entries of a row; none past the last one.
@@ -106,6 +116,14 @@ impl<T> MatMut<'_, T> {
         };
         // SAFETY: the row's entries are consecutive elements that only this view can reach.
         unsafe { core::slice::from_raw_parts_mut(start.cast_mut(), self.cols()) }
+    }
+
+    /// All its rows, if each starts where the last one ends.
+    #[inline]
+    pub(crate) fn as_one_row_mut(&mut self) -> Option<&mut [T]> {
+        let (start, len) = self.entries.dense_span()?;
+        // SAFETY: the entries are consecutive elements that only this view can reach.
+        Some(unsafe { core::slice::from_raw_parts_mut(start.cast_mut(), len) })
     }
 
     /// The entries of a row, for any strides; none past the last one.

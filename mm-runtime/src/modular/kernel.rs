@@ -6,7 +6,7 @@ use pulp::Simd;
 
 use super::encoder::{Encoder, MicroTile, prefetch_all};
 use super::encodings::{Centred, Limbs, MAX_PLANES};
-use super::lines;
+use super::lines::{self, Lines};
 use crate::element::modulus::Modulus;
 use crate::execute::Backend;
 use crate::float::Scales;
@@ -19,7 +19,7 @@ use crate::machine::cpu;
 use crate::machine::isa::{registers, with_simd};
 use crate::machine::workspace::SHARED;
 use crate::matrix::{Abc, Shape, cuts};
-use crate::select::Options;
+use crate::select::{Options, Problem};
 use crate::tuning::{self, ENCODED_STEPS, MR, Number, Tuning};
 use crate::{MatMut, MatRef};
 
@@ -148,8 +148,9 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
             let Target { mut c, update } = target.reborrow();
             for cols in cuts(shape.n, width) {
                 let b = b.panel(cols.start, cols.len());
-                let target = Target::new(c.take_cols(width), update);
-                lines::multiply(self.modulus, a, b, target, Options::DEFAULT.team(1));
+                let c = c.take_cols(width);
+                let lines = Lines::new(self.modulus, Problem::of(a, b, c.view()));
+                lines.multiply(a, b, Target { c, update }, Options::DEFAULT.team(1));
             }
         }
     }

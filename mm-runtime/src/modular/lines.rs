@@ -3,117 +3,243 @@
 
 use std::iter::zip;
 
-use super::in_place;
-use crate::MatRef;
+use super::in_place::{self, Way};
 use crate::element::modulus::{Divisor, Modulus};
+use crate::execute::Tuned;
 use crate::kernel::Target;
 use crate::kernel::simd::{self, Algebra};
-use crate::machine::isa::{vectorised, with_simd};
+use crate::machine::cpu;
+use crate::machine::isa::with_simd;
+use crate::machine::memory::opaque;
 use crate::machine::team::Team;
-use crate::matrix::{Shape, cuts};
-use crate::select::Options;
-use crate::tuning::residues as tuning;
+use crate::matrix::{Abc, Shape, cuts};
+use crate::select::Problem;
+use crate::tuning::{FEW_ROWS_ASPECT, residues as tuning};
+use crate::{MatMut, MatRef, Matrix};
 
 /// Terms that are added to a running sum each time it is loaded.
 const UNROLL: usize = 4;
-/// Terms up to which the halves of products of small entries can be summed in words.
-const MOST_SMALL_TERMS: usize = u32::MAX as usize;
 /// Rows that are done at once, which bounds the scratch.
 const MOST_ROWS: usize = 32;
 /// Entries in a line from which a vector loop repays its start.
 const LONG_LINE: usize = 8;
 
-pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool {
-    let lines = shape.m.min(shape.n);
-    if is_b_by_rows && goes_in_place(modulus, shape.n) {
-        let is_skinny =
-            lines <= tuning::IN_PLACE_LINES || shape.m.max(shape.n) <= 2 * tuning::IN_PLACE_LINES;
-        is_skinny || shape.volume() < tuning::IN_PLACE_WORK
-    } else {
-        let small_side = match modulus.bits() {
-            ..=31 => 0,
-            32..=50 => tuning::SMALL_SIDE_OF_TWO_LIMBS,
-            _ => tuning::SMALL_SIDE_OF_THREE_LIMBS,
-        };
-        let is_small = shape.m.max(shape.k).max(shape.n) <= small_side;
-        lines <= tuning::FEW_LINES || is_small || shape.volume() < tuning::ENCODE_MIN_WORK
-    }
-}
-
-/// For a B with contiguous rows.
-fn goes_in_place(modulus: Modulus, cols: usize) -> bool {
-    modulus.bits() <= in_place::BITS && cols > tuning::FEW_LINES
-}
-
-pub(super) fn multiply(
+/// How such a product runs.
+#[derive(Clone, Copy)]
+pub(super) struct Lines {
     modulus: Modulus,
-    a: MatRef<u64>,
-    b: MatRef<u64>,
-    Target { mut c, update }: Target<u64>,
-    team: Team,
-) {
-    let is_in_place = b.has_contiguous_rows() && goes_in_place(modulus, c.cols());
-    if c.cols() < c.rows() && !is_in_place {
-        return multiply(modulus, b.t(), a.t(), Target::new(c.t(), update), team);
+    /// Whether the transposed product runs instead, so that C has few rows.
+    is_transposed: bool,
+    method: Method,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    /// By micro-tiles, on contiguous rows of B.
+    Tiles,
+    /// By inner products in vectors, on contiguous columns of B.
+    Dots,
+    /// One multiplication at a time.
+    Scalars,
+}
+
+impl Method {
+    fn of(modulus: Modulus, Problem { shape, contiguous }: Problem) -> Self {
+        if goes_by_tiles(modulus, shape, contiguous.b.rows) {
+            Self::Tiles
+        } else if modulus.bits() <= in_place::BITS && contiguous.b.cols && shape.k >= LONG_LINE {
+            Self::Dots
+        } else {
+            Self::Scalars
+        }
     }
-    if c.rows() > MOST_ROWS {
+}
+
+/// Whether it does not pay to encode.
+#[inline]
+pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool {
+    let Shape { m, k, n } = shape;
+    if goes_by_tiles(modulus, shape, is_b_by_rows) {
+        let is_skinny =
+            m.min(n) <= tuning::IN_PLACE_LINES || m.max(n) <= 2 * tuning::IN_PLACE_LINES;
+        if !in_place::takes_floats(modulus) {
+            return is_skinny || shape.volume() < tuning::IN_PLACE_WORK;
+        }
+        let has_few_rows = m <= tuning::FLOAT_ROWS.min(n / FEW_ROWS_ASPECT);
+        return is_skinny || has_few_rows || shape.volume() < tuning::FLOAT_WORK;
+    }
+    let (few, small) = match modulus.bits() {
+        ..=31 => (tuning::FEW_LINES, 0),
+        32..=50 => (
+            tuning::FEW_LINES_OF_TWO_LIMBS,
+            tuning::SMALL_SIDE_OF_TWO_LIMBS,
+        ),
+        _ => (
+            tuning::FEW_LINES_OF_THREE_LIMBS,
+            tuning::SMALL_SIDE_OF_THREE_LIMBS,
+        ),
+    };
+    m.min(n) <= few || m.max(k).max(n) <= small || shape.volume() < tuning::ENCODE_MIN_WORK
+}
+
+fn goes_by_tiles(modulus: Modulus, Shape { m, k, n }: Shape, is_b_by_rows: bool) -> bool {
+    // A few columns go by inner products, unless those would be too short.
+    let fills_tiles = n > tuning::FEW_LINES || k < LONG_LINE && n > 2 && m > 2;
+    is_b_by_rows && modulus.bits() <= in_place::BITS && fills_tiles
+}
+
+impl Lines {
+    #[inline]
+    pub fn new(modulus: Modulus, problem: Problem) -> Self {
+        let mut method = Method::of(modulus, problem);
+        let is_transposed = problem.shape.n < problem.shape.m && method != Method::Tiles;
+        if is_transposed {
+            method = Method::of(modulus, problem.transposed());
+        }
+        Self {
+            modulus,
+            is_transposed,
+            method,
+        }
+    }
+
+    /// Its multiply-adds in a cycle, and how many of them an entry of A, of B and of C costs.
+    pub fn costs(self, shape: Shape) -> (f64, Abc<f64>) {
+        let floats = &f64::backend().tuning;
+        let rate = match in_place::takes_floats(self.modulus) {
+            true => tuning::FLOAT_RATE,
+            false => {
+                let vector_bytes = floats.lanes * size_of::<f64>();
+                tuning::IN_PLACE_RATE * cpu::processor().integer_rate(vector_bytes)
+            }
+        };
+        let (speed, c) = match self.method {
+            Method::Tiles => (rate * floats.speed, tuning::IN_PLACE_STORE_COST),
+            Method::Dots => (rate * floats.speed, tuning::DOT_STORE_COST),
+            Method::Scalars => (tuning::SCALAR_SPEED, tuning::SCALAR_STORE_COST),
+        };
+        let mut costs = Abc { a: 0.0, b: 0.0, c };
+        if self.method == Method::Tiles {
+            let rows = if self.is_transposed {
+                &mut costs.b
+            } else {
+                &mut costs.a
+            };
+            *rows = tuning::IN_PLACE_ROW_CYCLES * speed / shape.k.min(tuning::IN_PLACE_KC) as f64;
+        }
+        (speed, costs)
+    }
+
+    pub fn multiply(self, a: MatRef<u64>, b: MatRef<u64>, target: Target<u64>, team: Team) {
+        let Target { c, update } = target;
+        let (a, b, mut c) = match self.is_transposed {
+            true => (b.t(), a.t(), c.t()),
+            false => (a, b, c),
+        };
+        if c.rows() <= MOST_ROWS {
+            return self.band(a, b, Target { c, update }, team);
+        }
         let bands = cuts(c.rows(), MOST_ROWS).map(|rows| (a.band(rows), c.take_rows(MOST_ROWS)));
-        let alone = Options::DEFAULT.team(1);
-        return team.for_each(bands, |(a, c)| {
-            multiply(modulus, a, b, Target::new(c, update), alone);
+        team.for_each(bands, |(a, c)| {
+            self.band(a, b, Target { c, update }, team.at_most(1));
         });
     }
-    let factors = modulus.factors(update);
-    let divisor = Divisor::new(modulus);
-    let is_small = modulus.bits() <= in_place::BITS && a.cols() <= MOST_SMALL_TERMS;
-    let by_rows = b.has_contiguous_rows() && b.cols() >= LONG_LINE;
-    let by_columns =
-        !by_rows && !is_in_place && b.t().has_contiguous_rows() && a.cols() >= LONG_LINE;
-    let copy: Vec<_>;
-    let mut a = a;
-    if by_columns && !a.has_contiguous_rows() {
-        copy = a.each_entry().copied().collect();
-        a = MatRef::from_row_major(&copy, a.rows(), a.cols());
-    }
-    let width = c.cols().div_ceil(team.size).clamp(1, tuning::LINE);
-    let panels = cuts(c.cols(), width).map(|cols| (b.columns(cols), c.take_cols(width)));
-    team.for_each(panels, |(b, c)| {
-        let (m, n) = c.view().size();
-        let mut residues = vec![0; m * n];
-        let is_done = is_in_place && in_place::multiply(modulus.get(), a, b, &mut residues);
-        if !is_done && by_rows {
-            for (i, residues) in residues.chunks_exact_mut(n).enumerate() {
-                combine(divisor, a.band(i..i + 1), b, residues);
-            }
-        } else if !is_done {
-            for (j, i) in (0..n).flat_map(|j| (0..m).map(move |i| (j, i))) {
-                let sum = if by_columns {
-                    let (row, column) = (a.row(i), b.t().row(j));
-                    let small = is_small.then(|| vectorised!(dot_small(row, column)));
-                    small.flatten().unwrap_or_else(|| dot(zip(row, column)))
-                } else {
-                    dot(zip(a.along_row(i), b.t().along_row(j)))
-                };
-                residues[i * n + j] = sum.reduce(divisor);
-            }
+
+    fn band(
+        self,
+        a: MatRef<u64>,
+        b: MatRef<u64>,
+        Target { mut c, update }: Target<u64>,
+        team: Team,
+    ) {
+        let copy;
+        let mut a = a;
+        let wants_rows =
+            self.method == Method::Dots || self.method == Method::Scalars && has_long_columns(b);
+        if wants_rows && !a.has_contiguous_rows() {
+            copy = Matrix::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)]);
+            a = copy.view();
         }
-        let residues = [MatRef::from_row_major(&residues, m, n)];
-        with_simd!(simd => simd::unpack(simd, modulus, &residues, None, c, factors));
-    });
+        if team.size == 1 && c.cols() <= tuning::LINE {
+            return self.panel(a, b, Target { c, update });
+        }
+        let width = c.cols().div_ceil(team.size).min(tuning::LINE);
+        let panels = cuts(c.cols(), width).map(|cols| (b.columns(cols), c.take_cols(width)));
+        team.for_each(panels, |(b, c)| self.panel(a, b, Target { c, update }));
+    }
+
+    #[inline(never)]
+    fn panel(self, a: MatRef<u64>, b: MatRef<u64>, Target { c, update }: Target<u64>) {
+        let is_turned = self.method != Method::Tiles && c.view().is_by_columns();
+        let mut c = if is_turned { c.t() } else { c };
+        let (rows, cols) = c.view().size();
+        if update.overwrites()
+            && let Some(residues) = c.as_one_row_mut()
+        {
+            return self.products(a, b, residues, is_turned);
+        }
+        let mut residues = vec![0; rows * cols];
+        self.products(a, b, &mut residues, is_turned);
+        let residues = [MatRef::from_row_major(&residues, rows, cols)];
+        let factors = self.modulus.factors(update);
+        with_simd!(simd => simd::unpack(simd, self.modulus, &residues, None, c, factors));
+    }
+
+    /// The residues are set row by row, or column by column if they are turned.
+    fn products(self, a: MatRef<u64>, b: MatRef<u64>, residues: &mut [u64], is_turned: bool) {
+        let (p, (m, n)) = (self.modulus, (a.rows(), b.cols()));
+        let is_done = match self.method {
+            Method::Tiles => in_place::multiply(p, Way::Tiles, [a, b], residues),
+            Method::Dots => in_place::multiply(p, Way::Dots { is_turned }, [a, b], residues),
+            Method::Scalars => false,
+        };
+        if !is_done {
+            let residues = match is_turned {
+                true => MatMut::from_col_major(residues, m, n),
+                false => MatMut::from_row_major(residues, m, n),
+            };
+            by_scalars(Divisor::new(self.modulus), a, b, residues);
+        }
+    }
+}
+
+fn has_long_columns(b: MatRef<u64>) -> bool {
+    b.t().has_contiguous_rows() && b.rows() >= LONG_LINE
+}
+
+fn by_scalars(divisor: Divisor, a: MatRef<u64>, b: MatRef<u64>, mut c: MatMut<u64>) {
+    let (k, n) = b.size();
+    // This spares the loops their checks.
+    assert!(a.size() == (c.rows(), k) && n == c.cols());
+    if b.has_contiguous_rows() && n >= LONG_LINE && k * n > tuning::CROSSWISE_ENTRIES {
+        return by_rows(divisor, a, b, c);
+    }
+    let are_contiguous = has_long_columns(b) && a.has_contiguous_rows();
+    for j in 0..n {
+        for i in 0..a.rows() {
+            let sum = match are_contiguous {
+                true => long_dot(a.row(i), b.t().row(j)),
+                false => dot(zip(a.along_row(i), b.t().along_row(j))),
+            };
+            c[(i, j)] = sum.reduce(divisor);
+        }
+    }
 }
 
 /// A sum of products of words, in three words.
 #[derive(Clone, Copy, Default)]
 struct Sum {
     low: u128,
-    high: u64,
+    /// The carries.
+    high: usize,
 }
 
 impl Sum {
     #[inline(always)]
     fn add(self, (&x, &y): (&u64, &u64)) -> Self {
         let (low, carry) = self.low.overflowing_add(u128::from(x) * u128::from(y));
-        let high = self.high.wrapping_add(carry.into());
+        // The optimiser would add up the carries of several terms first, which takes longer.
+        let high = opaque(self.high.wrapping_add(carry.into()) as isize) as usize;
         Self { low, high }
     }
 
@@ -122,9 +248,11 @@ impl Sum {
         let step = |rest: u64, word: u64| {
             divisor.remainder((u128::from(rest) << 64 | u128::from(word)) << divisor.shift)
         };
-        let mut rest = (self.low >> 64) as u64;
-        if self.high > 0 || rest >= divisor.modulus() {
-            rest = step(step(0, self.high), rest);
+        let (high, mut rest) = (self.high as u64, (self.low >> 64) as u64);
+        if high >= divisor.modulus() {
+            rest = step(step(0, high), rest);
+        } else if high > 0 || rest >= divisor.modulus() {
+            rest = step(high, rest);
         }
         step(rest, self.low as u64)
     }
@@ -136,21 +264,11 @@ fn dot<'a>(terms: impl Iterator<Item = (&'a u64, &'a u64)>) -> Sum {
 }
 
 #[inline(always)]
-fn small_product(x: u64, y: u64) -> u64 {
-    u64::from(x as u32).wrapping_mul(u64::from(y as u32))
-}
-
-/// `None` if an entry is not small.
-#[inline(always)]
-fn dot_small(row: &[u64], column: &[u64]) -> Option<Sum> {
-    let [mut low, mut high, mut bits] = [0u64; 3];
-    for (&x, &y) in zip(row, column) {
-        bits |= x | y;
-        low = low.wrapping_add(small_product(x, y) & u64::from(u32::MAX));
-        high = high.wrapping_add(small_product(x, y) >> 32);
-    }
-    let low = u128::from(low) + (u128::from(high) << 32);
-    (bits >> in_place::BITS == 0).then_some(Sum { low, high: 0 })
+fn long_dot(row: &[u64], column: &[u64]) -> Sum {
+    let (xs, last_xs) = row.as_chunks::<UNROLL>();
+    let (ys, last_ys) = column.as_chunks::<UNROLL>();
+    let add_all = |sum, (xs, ys)| zip::<&[u64; UNROLL], &[u64; UNROLL]>(xs, ys).fold(sum, Sum::add);
+    zip(xs, ys).fold(dot(zip(last_xs, last_ys)), add_all)
 }
 
 /// Some terms of a row of A, each with its row of B. Past the last they are zero.
@@ -163,14 +281,18 @@ fn terms<'b>(row: MatRef<u64>, b: MatRef<'b, u64>, first: usize) -> [(u64, &'b [
     terms
 }
 
-/// A row times B, which has contiguous rows.
-fn combine(divisor: Divisor, row: MatRef<u64>, b: MatRef<u64>, residues: &mut [u64]) {
+/// For a B with contiguous rows, which is read along them.
+fn by_rows(divisor: Divisor, a: MatRef<u64>, b: MatRef<u64>, mut c: MatMut<u64>) {
     let mut sums = vec![Sum::default(); b.cols()];
-    for first in (0..row.cols()).step_by(UNROLL) {
-        let [(w, ws), (x, xs), (y, ys), (z, zs)] = terms(row, b, first);
-        for (sum, ((p, q), (r, s))) in zip(&mut sums, zip(zip(ws, xs), zip(ys, zs))) {
-            *sum = sum.add((&w, p)).add((&x, q)).add((&y, r)).add((&z, s));
+    for i in 0..a.rows() {
+        for first in (0..a.cols()).step_by(UNROLL) {
+            let [(w, ws), (x, xs), (y, ys), (z, zs)] = terms(a.band(i..i + 1), b, first);
+            for (sum, ((p, q), (r, s))) in zip(&mut sums, zip(zip(ws, xs), zip(ys, zs))) {
+                *sum = sum.add((&w, p)).add((&x, q)).add((&y, r)).add((&z, s));
+            }
+        }
+        for (place, sum) in zip(c.along_row_mut(i), &mut sums) {
+            *place = std::mem::take(sum).reduce(divisor);
         }
     }
-    zip(residues, sums).for_each(|(residue, sum)| *residue = sum.reduce(divisor));
 }

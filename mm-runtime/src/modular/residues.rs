@@ -1,22 +1,25 @@
 //! Words that stand for residues. A product goes by planes if those are quicker. Otherwise a skinny
 //! one reads the words as they are, and a larger one takes the kernel for words.
 
-use super::{kernel, lines};
+use super::kernel;
+use super::lines::{self, Lines};
 use crate::element::modulus::Modulus;
 use crate::execute::{Backend, Driver, Job, Report};
 use crate::kernel::simd::VectorPass;
 use crate::kernel::{Recipe, SchemeCode};
+use crate::machine::OnceBox;
 use crate::machine::isa::vectorised;
 use crate::machine::workspace::Pool;
-use crate::matrix::Shape;
+use crate::matrix::{Abc, Shape};
 use crate::planes::Planes;
-use crate::select::{Description, Options};
-use crate::tuning::residues::FEW_LINES;
+use crate::select::{Description, Options, Problem};
+use crate::tuning::residues as tuning;
 use crate::{MatRef, Matrix};
 
 pub(crate) struct Residues {
     modulus: Modulus,
-    backend: Backend<u64>,
+    /// A small product would take longer to make it than to run.
+    backend: OnceBox<Backend<u64>>,
     /// `None` leaves the choice to the kernel.
     scheme: Option<SchemeCode<u64>>,
     planes: Planes,
@@ -25,17 +28,21 @@ pub(crate) struct Residues {
 impl Residues {
     #[inline]
     pub fn new(recipe: impl Recipe, modulus: Modulus) -> Self {
-        let backend = kernel::backend(modulus);
         Self {
             modulus,
-            planes: Planes::new(recipe, Some(modulus), backend.tuning.speed),
-            backend,
+            planes: Planes::new(recipe, Some(modulus), tuning::SCALAR_SPEED),
+            backend: OnceBox::new(),
             scheme: recipe.compile::<_, VectorPass<Modulus>>(),
         }
     }
 
     pub fn in_words<'a>(&'a self, options: Options, pool: &'a Pool) -> Driver<'a, u64> {
-        self.backend.driver(self.scheme, options, pool)
+        self.backend().driver(self.scheme, options, pool)
+    }
+
+    fn backend(&self) -> &Backend<u64> {
+        let build = || Box::new(kernel::backend(self.modulus));
+        self.backend.get_or_init(build)
     }
 
     /// For reduced operands.
@@ -59,53 +66,52 @@ impl Residues {
     }
 
     pub fn describe(&self, shape: Shape, options: Options) -> Description {
-        let by_lines = self.goes_by_lines(shape, true, options);
-        let otherwise = || match by_lines {
-            true => Description {
+        let lines = self.lines_for(Problem::row_major(shape), options);
+        let otherwise = || match lines {
+            Some(_) => Description {
                 text: "classical, a line at a time".into(),
                 workspace_bytes: 0,
             },
-            false => self.in_words(options, &Pool::new()).describe(shape),
+            None => self.in_words(options, &Pool::new()).describe(shape),
         };
-        match self.planes_for(shape, by_lines) {
-            Some(planes) => planes.describe::<u64>(shape, options, otherwise),
-            None => otherwise(),
-        }
+        let planes = self.planes_against(lines, shape);
+        planes.describe::<u64>(shape, options, otherwise)
     }
 
     /// The ways that take any words.
     fn without_words(&self, job: &mut Job<u64>, options: Options, pool: &Pool) -> Option<Report> {
         let Job { a, b, .. } = *job;
         let shape = job.shape();
-        let by_lines = self.goes_by_lines(shape, b.has_contiguous_rows(), options);
-        let by_planes = self.planes_for(shape, by_lines).and_then(|planes| {
-            let is_halved = !by_lines && job.is_symmetric(options, u64::eq);
-            let planes = if is_halved {
-                planes.against_half()
-            } else {
-                planes
-            };
-            planes.multiply([a, b], true, job.target(), options, pool)
-        });
-        if by_planes.is_some() || !by_lines {
-            return by_planes;
+        let lines = self.lines_for(job.problem(), options);
+        let mut planes = self.planes_against(lines, shape);
+        if lines.is_none() && job.is_symmetric(options, u64::eq) {
+            planes = planes.against_half();
         }
-        let team = options.team_for_pass(shape);
-        lines::multiply(self.modulus, a, b, job.target(), team);
+        if planes.may_pay(shape)
+            && let Some(report) = planes.multiply([a, b], true, job.target(), options, pool)
+        {
+            return Some(report);
+        }
+        lines?.multiply(a, b, job.target(), options.team_for_pass(shape));
         Some(Report::CLASSICAL)
     }
 
-    /// With the rival that they must beat. `None` if there are too few lines to repay any copy.
-    fn planes_for(&self, shape: Shape, by_lines: bool) -> Option<Planes> {
-        match by_lines {
-            false => Some(self.planes),
-            true => (shape.m.min(shape.n) > FEW_LINES).then(|| self.planes.against_in_place()),
-        }
+    /// With the rival that they must beat: those lines, or else the kernel for words.
+    fn planes_against(&self, lines: Option<Lines>, shape: Shape) -> Planes {
+        let (speed, costs) = match lines {
+            Some(lines) => lines.costs(shape),
+            None => {
+                let [a, b, c] = [tuning::WORD_ENTRY_COST; 3];
+                (self.backend().tuning.speed, Abc { a, b, c })
+            }
+        };
+        self.planes.against(speed, costs)
     }
 
-    fn goes_by_lines(&self, shape: Shape, is_b_by_rows: bool, options: Options) -> bool {
-        let suits = lines::suits(self.modulus, shape, is_b_by_rows);
-        suits && !shape.is_empty() && !options.forces_scheme()
+    fn lines_for(&self, problem: Problem, options: Options) -> Option<Lines> {
+        let suits = lines::suits(self.modulus, problem.shape, problem.contiguous.b.rows);
+        let is_free = !problem.shape.is_empty() && !options.forces_scheme();
+        (suits && is_free).then(|| Lines::new(self.modulus, problem))
     }
 
     /// A reduced copy, unless the matrix is reduced as it is.

@@ -4,11 +4,12 @@
 
 use std::iter::zip;
 
+use super::float_modulus::{FloatModulus, OFFSET, integer};
 use super::operand::{Span, Word, sign_bit};
 use super::{pieces, store};
 use crate::element::modulus::{Modulus, Small};
 use crate::execute::{Job, Report, Tuned};
-use crate::kernel::Target;
+use crate::kernel::{Beta, Target};
 use crate::machine::isa::vectorised;
 use crate::machine::team::Team;
 use crate::machine::workspace::{self, Pool};
@@ -17,9 +18,7 @@ use crate::select::{Description, Options};
 use crate::tuning::narrow as tuning;
 use crate::{MatMut, MatRef};
 
-/// The floats within 2^51 of this are consecutive integers, and so are their bits. Vectors can
-/// convert by it, where AVX2 has no instruction to.
-const OFFSET: f64 = (3u64 << 51) as f64;
+/// The size below which [`OFFSET`] converts a number.
 const NEAR_OFFSET: u128 = 1 << 51;
 /// Every integer up to this is a float.
 const LARGEST_SUM: u64 = 1 << 53;
@@ -30,18 +29,23 @@ pub(super) struct FloatPlane {
     modulus: Option<Modulus>,
     /// The part of the product that is held at once.
     piece: Shape,
+    /// Terms that are summed before C is updated: those of one piece, or of several.
+    terms: usize,
     /// Whether the entries of the product can be converted by [`OFFSET`].
     is_small: bool,
+    /// Whether residues are centred, which leaves room for more terms or for levels.
+    centres: bool,
     /// For the whole product.
     pub cycles: f64,
 }
 
 impl FloatPlane {
-    /// `None` unless it is exact. Every partial sum in the classical product of a piece is then an
+    /// `None` unless it is exact. Every partial sum in the classical product is then an
     /// integer of at most 2^53, and the float safeguards allow only those levels that keep it so.
     pub fn new(shape: Shape, spans: [Span; 2], modulus: Option<Modulus>) -> Option<Self> {
         let [a, b] = spans.map(Span::magnitude);
-        // A sum is reduced by taking away a multiple of the modulus, which must be exact too.
+        // A sum is reduced by taking away a multiple of the modulus, which must be exact too. Its
+        // quotient is small enough, since it is at most 4 k p^2.
         let largest_sum =
             LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(2)?)?;
         if a.max(b) >= NEAR_OFFSET || a * b > largest_sum.into() {
@@ -59,13 +63,22 @@ impl FloatPlane {
         let k = shape.k.div_ceil(shape.k.div_ceil(most_terms));
         let fits = |piece: Shape| piece.footprint() <= room / size_of::<f64>();
         let piece = Shape { k, ..shape }.largest_piece(fits)?;
-        let bound = u128::from(largest_term) * piece.k as u128;
-        let updates = u8::from(modulus.is_some()) + u8::from(piece.k < shape.k);
+        // The safeguards do not know of earlier sums, so only a product that needs no level has any.
+        let terms = if is_skinny { k } else { piece.k };
+        let bound = u128::from(largest_term) * terms as u128;
+        let updates = u8::from(modulus.is_some()) + u8::from(terms < shape.k);
         let updating = f64::from(updates) * piece.areas().c * tuning::FLOAT_UPDATE_CYCLES;
+        let updating = updating * piece.k as f64 / terms as f64;
         let each = piece.volume() / f64::backend().tuning.speed + filling_cycles(piece) + updating;
+        let has_room = |p: Modulus| {
+            let terms = u128::from(largest_sum).checked_shr(2 * p.bits());
+            shape.least_side() <= tuning::FLOAT_UNCENTRED_SIDE && terms >= Some(shape.k as u128)
+        };
         Some(Self {
             modulus,
+            centres: !modulus.is_some_and(has_room),
             piece,
+            terms,
             is_small: bound < NEAR_OFFSET,
             cycles: each * shape.volume() / piece.volume(),
         })
@@ -73,7 +86,7 @@ impl FloatPlane {
 
     pub fn describe(self, options: Options) -> Description {
         let pool = &Pool::new();
-        let driver = f64::backend().driver(None, guarded(options), pool);
+        let driver = f64::backend().driver(None, self.guarded(options), pool);
         let mut description = driver.describe(self.piece);
         description.text += ", on a plane of floats";
         description.workspace_bytes += workspace::bytes(self.piece.footprint(), size_of::<f64>());
@@ -97,19 +110,25 @@ impl FloatPlane {
             .map(|len| floats.split_off_mut(..len).expect("room for all three"));
         let mut report = Report::CLASSICAL;
         let shape = Shape::new(a.rows(), a.cols(), b.cols());
-        pieces::for_each(shape, piece, target, |[rows, terms, cols], target| {
-            let team = options.team_for_pass(Shape::new(rows.len(), terms.len(), cols.len()));
-            let a = self.load(
-                a.clipped(rows.clone(), terms.clone()),
-                is_signed,
-                buffers.a,
-                team,
-            );
-            let b = self.load(b.clipped(terms, cols.clone()), is_signed, buffers.b, team);
-            let sums = &mut buffers.c[..rows.len() * cols.len()];
-            let mut sums = MatMut::from_row_major(sums, rows.len(), cols.len());
-            report = self.call(Job::product(a, b, sums.view_mut()), options, pool);
-            self.store(sums.view(), target, team);
+        let summed = Shape {
+            k: self.terms,
+            ..piece
+        };
+        pieces::for_each(shape, summed, target, |[rows, terms, cols], target| {
+            let (a, b) = (a.clipped(rows, terms.clone()), b.clipped(terms, cols));
+            let (m, n) = target.c.view().size();
+            let team = options.team_for_pass(Shape::new(m, a.cols().min(piece.k), n));
+            let sums = &mut buffers.c[..m * n];
+            for terms in cuts(a.cols(), piece.k) {
+                let a = self.load(a.columns(terms.clone()), is_signed, buffers.a, team);
+                let b = self.load(b.band(terms.clone()), is_signed, buffers.b, team);
+                let mut job = Job::product(a, b, MatMut::from_row_major(sums, m, n));
+                if terms.start > 0 {
+                    job.beta = Beta::One;
+                }
+                report = self.call(job, options, pool);
+            }
+            self.store(sums, target, team);
         });
         Some(report.of_floats())
     }
@@ -117,8 +136,20 @@ impl FloatPlane {
     #[inline(never)]
     fn call(self, job: Job<f64>, options: Options, pool: &Pool) -> Report {
         f64::backend()
-            .driver(None, guarded(options), pool)
+            .driver(None, self.guarded(options), pool)
             .call(job)
+    }
+
+    /// Only the entrywise safeguards keep integers exact, and only within one piece.
+    fn guarded(self, options: Options) -> Options {
+        let options = Options {
+            normwise: false,
+            ..options
+        };
+        match self.terms > self.piece.k {
+            true => options.classical(),
+            false => options,
+        }
     }
 
     /// A copy in the same order.
@@ -138,7 +169,9 @@ impl FloatPlane {
         team.for_each(bands, |(rows, floats)| {
             let entries = lines.band(rows);
             match self.modulus {
-                Some(modulus) if E::BITS == 64 => load_residues(entries, modulus.get(), floats),
+                Some(modulus) if E::BITS == 64 => {
+                    load_residues(entries, modulus, self.centres, floats)
+                }
                 _ => load_integers(entries, is_signed, floats),
             }
         });
@@ -146,20 +179,32 @@ impl FloatPlane {
         if is_turned { copy.t() } else { copy }
     }
 
-    fn store<W: Word>(self, sums: MatRef<f64>, Target { c, update }: Target<W>, team: Team) {
-        let divisor = self.modulus.map(|p| (p.get() as f64, 1.0 / p.get() as f64));
-        team.for_each(c.bands(), |(first, c)| {
+    /// The sums are row by row.
+    fn store<W: Word>(self, sums: &[f64], Target { mut c, update }: Target<W>, team: Team) {
+        let divisor = self.modulus.map(FloatModulus::new);
+        let (height, width) = (c.rows().div_ceil(team.size), c.cols());
+        let bands = sums.chunks(height * width);
+        let bands = bands.map(|sums| (sums, c.take_rows(height)));
+        team.for_each(bands, |(sums, mut c)| {
+            // Short rows would not fill a vector.
+            let c = match c.as_one_row_mut() {
+                Some(line) => MatMut::from_row_major(line, 1, sums.len()),
+                None => c.view_mut(),
+            };
             vectorised!(store::by_lines(
                 self.modulus,
                 Target::new(c, update),
                 #[inline(always)]
                 |(row, col), values| {
-                    let pairs = zip(values, &sums.row(first + row)[col..]);
+                    let pairs = zip(values, &sums[row * width + col..]);
                     match divisor {
                         Some(divisor) if W::BITS == 64 => {
-                            pairs.for_each(|(place, &sum)| *place = small(reduced(sum, divisor)));
+                            pairs.for_each(|(place, &sum)| {
+                                *place = W::truncate(divisor.residue(sum).into())
+                            });
                         }
-                        _ if self.is_small => pairs.for_each(|(place, &sum)| *place = small(sum)),
+                        _ if self.is_small => pairs
+                            .for_each(|(place, &sum)| *place = W::truncate(integer(sum) as u128)),
                         _ => {
                             pairs.for_each(|(place, &sum)| *place = W::truncate(sum as i64 as u128))
                         }
@@ -170,33 +215,10 @@ impl FloatPlane {
     }
 }
 
-/// For an integer below 2^51.
-#[inline(always)]
-fn small<W: Word>(x: f64) -> W {
-    W::truncate((x + OFFSET).to_bits().wrapping_sub(OFFSET.to_bits()) as i64 as u128)
-}
-
-/// In any rounding mode the quotient errs by less than 2^-51 of itself. That is under a half, since
-/// a sum is at most 2^53, and at most k p^2. So the rest lies between -p and 2p, and is exact.
-#[inline(always)]
-fn reduced(sum: f64, (p, reciprocal): (f64, f64)) -> f64 {
-    let rest = sum - (sum * reciprocal).floor() * p;
-    let rest = rest + if rest < 0.0 { p } else { 0.0 };
-    rest - if rest >= p { p } else { 0.0 }
-}
-
 /// Cycles for all but the multiply-adds.
 #[inline(always)]
 pub(super) fn filling_cycles(shape: Shape) -> f64 {
     shape.areas().sum() * tuning::FLOAT_ENTRY_CYCLES + tuning::FLOAT_START_CYCLES
-}
-
-/// Only the entrywise safeguards keep integers exact.
-fn guarded(options: Options) -> Options {
-    Options {
-        normwise: false,
-        ..options
-    }
 }
 
 #[inline(always)]
@@ -208,12 +230,18 @@ fn low_bits<E: Word>(x: E) -> u64 {
 fn load_integers<E: Word>(entries: MatRef<E>, is_signed: bool, floats: &mut [f64]) {
     // Flipping the sign bit adds it to the number, and leaves none negative.
     let flip = sign_bit::<E>(is_signed);
-    let integer = |x: E| low_bits(x ^ flip).wrapping_sub(low_bits(flip)) as i64;
-    convert(entries, floats, |x| (integer(x), 0));
+    let value = |x: E| low_bits(x ^ flip).wrapping_sub(low_bits(flip)) as i64;
+    convert(entries, floats, |x| (value(x), 0));
 }
 
-/// Each becomes the residue nearest to zero. They need not be reduced.
-fn load_residues<E: Word>(entries: MatRef<E>, p: u64, floats: &mut [f64]) {
+/// Each becomes the residue nearest to zero, or else one with no more bits than the modulus. They
+/// need not be reduced.
+fn load_residues<E: Word>(entries: MatRef<E>, p: Modulus, centres: bool, floats: &mut [f64]) {
+    let as_it_is = |x: E| (i64::from(low_bits(x) as u32), low_bits(x));
+    if !centres && convert(entries, floats, as_it_is) >> p.bits() == 0 {
+        return;
+    }
+    let p = p.get();
     let modulus = Small::new(p);
     let centred = |x: u64| modulus.centred((x as u32).into()) as i64;
     // The top bit of this shows an entry that is not reduced.
@@ -230,8 +258,8 @@ fn load_residues<E: Word>(entries: MatRef<E>, p: u64, floats: &mut [f64]) {
 #[inline(always)]
 fn convert<E: Word>(entries: MatRef<E>, floats: &mut [f64], read: impl Fn(E) -> (i64, u64)) -> u64 {
     let step = |all_flags: u64, (place, &x): (&mut f64, &E)| {
-        let (integer, flags) = read(x);
-        *place = f64::from_bits(OFFSET.to_bits().wrapping_add_signed(integer)) - OFFSET;
+        let (value, flags) = read(x);
+        *place = f64::from_bits(OFFSET.to_bits().wrapping_add_signed(value)) - OFFSET;
         all_flags | flags
     };
     vectorised!({

@@ -7,6 +7,7 @@
 //! instead, where that is exact and quicker. So are [`limbs`], for words of 32 bits.
 
 mod basis;
+mod float_modulus;
 mod floats;
 mod join;
 mod limbs;
@@ -19,6 +20,7 @@ mod store;
 use std::ops::{Mul, Range};
 
 use basis::Basis;
+pub(crate) use float_modulus::FloatModulus;
 use floats::FloatPlane;
 pub(crate) use operand::Word;
 use operand::{Digits, Operand, Span};
@@ -35,7 +37,7 @@ use crate::machine::workspace::Pool;
 use crate::matrix::{Abc, Shape};
 use crate::narrow::{self, Short};
 use crate::select::{Description, Options};
-use crate::tuning::{MR, narrow as tuning, residues};
+use crate::tuning::{MR, narrow as tuning};
 
 /// How one kind of element is multiplied by planes.
 #[derive(Clone, Copy)]
@@ -69,29 +71,19 @@ struct Plan {
 impl Planes {
     #[inline]
     pub fn new(recipe: impl Recipe, modulus: Option<Modulus>, rival_speed: f64) -> Self {
-        // The kernel for residues encodes and reduces too.
-        let each = residues::WORD_ENTRY_COST;
         Self {
             scheme: recipe.compile::<u16, VectorPass<Short>>(),
             modulus,
             rival_speed,
-            rival_entry_costs: modulus.map(|_| Abc {
-                a: each,
-                b: each,
-                c: each,
-            }),
+            rival_entry_costs: None,
         }
     }
 
-    /// The same, against the kernel that reads residues in place.
-    pub fn against_in_place(self) -> Self {
+    /// The same, against a rival of this speed, to which entries cost so many multiply-adds.
+    pub fn against(self, rival_speed: f64, entry_costs: Abc<f64>) -> Self {
         Self {
-            rival_speed: self.rival_speed * residues::IN_PLACE_RATE,
-            rival_entry_costs: Some(Abc {
-                a: 0.0,
-                b: 0.0,
-                c: residues::IN_PLACE_STORE_COST,
-            }),
+            rival_speed,
+            rival_entry_costs: Some(entry_costs),
             ..self
         }
     }

@@ -19,8 +19,7 @@ pub(super) fn by_lines<W: Word>(
     Target { mut c, update }: Target<W>,
     evaluate: impl Fn((usize, usize), &mut [W]),
 ) {
-    let overwrites = update.alpha.is_one() && matches!(update.beta, Beta::Zero);
-    if overwrites && c.has_contiguous_rows() {
+    if update.overwrites() && c.has_contiguous_rows() {
         for row in 0..c.rows() {
             evaluate((row, 0), c.row_mut(row));
         }

@@ -82,7 +82,7 @@ impl Planner<'_> {
         let usual = tiling.with_overlap(self.tuning.overlaps, self.scheme);
         let mut leaf = self.leaf(tile, 1);
         if self.tuning.has_slow_l3 {
-            leaf += tile.areas().sum() * self.tuning.l3_move_cost * tuning::slow_l3::LEAF_EXPOSED;
+            leaf += tile.areas().sum() * self.tuning.l3_move_cost * tuning::slow_l3::LEAF_MOVES;
         }
         (0..tiling.levels).fold(leaf, |below, level| {
             let areas = tile.zip(split.pow(level), usize::saturating_mul).areas();

@@ -51,6 +51,9 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     let vectors = |len: usize| (((len - 1) >> shift) + 1) as isize as f32;
     let [m, k, n] = shape.sides().map(|side| side as isize as f32);
     let [down, along, across] = shape.sides().map(vectors);
+    if tuning.goes_by_shuffles(shape.sides()) && contiguous.a.rows && contiguous.c.rows {
+        return [m, f32::INFINITY];
+    }
     let transposing = |is_needed: bool, rows: f32, cols: f32| {
         if !is_needed {
             return 0.0;

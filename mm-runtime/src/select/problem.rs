@@ -13,7 +13,7 @@ pub struct Contiguous {
 
 impl Contiguous {
     #[inline]
-    pub(crate) fn of<T>(matrix: MatRef<T>) -> Self {
+    fn of<T>(matrix: MatRef<T>) -> Self {
         Self {
             rows: matrix.has_contiguous_rows(),
             cols: matrix.t().has_contiguous_rows(),
@@ -44,6 +44,14 @@ pub struct Problem {
 }
 
 impl Problem {
+    #[inline]
+    pub(crate) fn of<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
+        Self {
+            shape: Shape::new(a.rows(), a.cols(), b.cols()),
+            contiguous: Abc { a, b, c }.map(Contiguous::of),
+        }
+    }
+
     /// With three dense row-major matrices.
     pub fn row_major(shape: Shape) -> Self {
         let layout = |(rows, cols)| Contiguous {
@@ -58,7 +66,7 @@ impl Problem {
 
     /// B transposed, times A transposed.
     #[inline]
-    pub(super) fn transposed(self) -> Self {
+    pub(crate) fn transposed(self) -> Self {
         let Abc { a, b, c } = self.contiguous.map(Contiguous::t);
         Self {
             shape: self.shape.t(),

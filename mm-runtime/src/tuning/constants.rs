@@ -51,6 +51,12 @@ pub const SHORT_RATE: f64 = 0.44;
 pub const SHORT_KC: usize = 128;
 /// Multiply-adds from which such a copy pays.
 pub const SHORT_MIN_WORK: usize = 128;
+/// Their inner products that are stored at once.
+pub const SHORT_DOT_BAND: usize = 128;
+/// Terms and columns up to which their rows share vectors: the lanes among which a shuffle can pick.
+pub const SHUFFLED_SIDE: usize = 8;
+/// Rows from which that repays its tables.
+pub const SHUFFLED_MIN_ROWS: usize = 32;
 
 // These costs are in multiply-adds of vectors, counted from the instructions.
 
@@ -160,8 +166,9 @@ pub mod slow_l3 {
     pub const KC: usize = 384;
     /// NC then, over the usual one. It spreads the cost of packing A.
     pub const NC_STRETCH: usize = 12;
-    /// The share of a leaf's traffic that it does not hide behind its arithmetic.
-    pub const LEAF_EXPOSED: f64 = 0.5;
+    /// What an element of a leaf's three tiles costs it, over moving one in a pass. With a third of
+    /// this, levels start at n = 1792, where they give 0.94x.
+    pub const LEAF_MOVES: f64 = 1.5;
 }
 
 // Levels of a scheme.
@@ -306,6 +313,10 @@ pub const RESIDUE_STORE_COST_AVX2: f64 = 45.0;
 pub mod residues {
     /// Rows or columns up to which it does not pay to encode residues.
     pub const FEW_LINES: usize = 4;
+    /// The same if a residue takes two limbs. Set on Ice Lake, like the next.
+    pub const FEW_LINES_OF_TWO_LIMBS: usize = 6;
+    /// The same with three.
+    pub const FEW_LINES_OF_THREE_LIMBS: usize = 8;
     /// Multiply-adds from which it does.
     pub const ENCODE_MIN_WORK: f64 = 512.0;
     /// The side up to which it does not, if a residue takes two limbs. Set on Ice Lake, like the next.
@@ -317,11 +328,27 @@ pub mod residues {
     pub const IN_PLACE_LINES: usize = 12;
     /// Multiply-adds from which it pays there.
     pub const IN_PLACE_WORK: f64 = 110_000.0;
-    /// Its rate, over that of the kernel that encodes. Set on Zen 3, like the next two.
-    pub const IN_PLACE_RATE: f64 = 0.65;
+    /// The same where it sums floats. Set on Ice Lake, like the next.
+    pub const FLOAT_WORK: f64 = 25_000.0;
+    /// Rows up to which it then beats a plane of floats, on a wide B.
+    pub const FLOAT_ROWS: usize = 64;
+    /// Its rate on integers. Set on Zen 3.
+    pub const IN_PLACE_RATE: f64 = 0.52;
+    /// Its rate on floats. Set on Ice Lake, like the next six.
+    pub const FLOAT_RATE: f64 = 0.72;
     /// What an entry of C costs it.
-    pub const IN_PLACE_STORE_COST: f64 = 32.0;
-    /// What an entry of A, B or C costs the kernel that encodes.
+    pub const IN_PLACE_STORE_COST: f64 = 16.0;
+    /// Cycles to start a row of A, for each [`IN_PLACE_KC`] terms.
+    pub const IN_PLACE_ROW_CYCLES: f64 = 25.0;
+    /// What an entry of C costs by inner products.
+    pub const DOT_STORE_COST: f64 = 50.0;
+    /// Multiply-adds in a cycle, one at a time.
+    pub const SCALAR_SPEED: f64 = 0.6;
+    /// What an entry of C then costs.
+    pub const SCALAR_STORE_COST: f64 = 8.0;
+    /// Entries of B up to which it is then read across its rows.
+    pub const CROSSWISE_ENTRIES: usize = 1024;
+    /// What an entry of A, B or C costs the kernel that encodes. Set on Zen 3.
     pub const WORD_ENTRY_COST: f64 = 14.0;
     /// Terms that the kernel that reads in place sums at once.
     pub const IN_PLACE_KC: usize = 32;
@@ -383,7 +410,9 @@ pub mod narrow {
     pub const FLOAT_START_CYCLES: f64 = 1500.0;
     /// The side up to which the plane is filled a small piece at a time.
     pub const FLOAT_SKINNY_SIDE: usize = 32;
-    /// Bytes of such a piece. It stays in L2.
+    /// The side up to which no level pays, so that residues need not be centred to allow one.
+    pub const FLOAT_UNCENTRED_SIDE: usize = 256;
+    /// Bytes of a small piece. It stays in L2.
     pub const FLOAT_SKINNY_BYTES: usize = 384 << 10;
     /// Bytes of planes that are held at once.
     pub const MAX_BYTES: usize = 512 << 20;

@@ -2,7 +2,7 @@
 
 use super::constants::{
     BITS_NR, FEW_TERMS, MAX_CROSSWISE_TERMS, MAX_TARGETS, MR, NARROW_PANELS, SHORT_RATE,
-    STRIP_ENTRIES, STRIP_ROWS,
+    SHUFFLED_MIN_ROWS, SHUFFLED_SIDE, STRIP_ENTRIES, STRIP_ROWS,
 };
 use super::processor::Processor;
 
@@ -75,6 +75,8 @@ pub struct Tuning {
     /// Elements of B that the macro-kernel passes over each micro-panel of A at a time.
     /// Swept: 1.00x and 1.01x, at n = 600 and 600x1000x1200.
     pub(crate) b_block: usize,
+    /// The same for a B that is read where it lies.
+    pub(crate) direct_b_block: usize,
     /// Elements in a leaf's micro-panel of B up to which it is such a block on its own.
     pub(crate) resident_panel: usize,
     /// Elements of B up to which reading it in place is quicker than packing it.
@@ -100,6 +102,8 @@ pub struct Tuning {
     pub(crate) has_wide_tiles: bool,
     /// Whether it transposes an entry at a time, and not in vectors.
     pub(crate) gathers: bool,
+    /// Whether it can shuffle several short rows into a vector.
+    pub(crate) shuffles: bool,
     /// Whether the micro-kernel can prefetch for later steps.
     pub(crate) prefetches: bool,
     /// As the processor has it.
@@ -157,7 +161,12 @@ pub const fn nr_vectors(registers: usize) -> usize {
 /// Whether extra micro-kernels and packing loops repay the time that they add to every user's
 /// build. They do where arithmetic is quickest: for floats, on any but the portable path.
 pub const fn has_fast_paths(number: Number, vector_bytes: usize, registers: usize) -> bool {
-    number.is_float() && (registers > 16 || vector_bytes > 16)
+    number.is_float() && has_vectors(vector_bytes, registers)
+}
+
+/// Whether these are the registers of any but the portable path.
+const fn has_vectors(vector_bytes: usize, registers: usize) -> bool {
+    registers > 16 || vector_bytes > 16
 }
 
 /// A short micro-tile needs more columns than NR to keep the multipliers busy, if that is two
@@ -181,6 +190,7 @@ impl Tuning {
             kc: 256,
             nc: 64,
             b_block: usize::MAX,
+            direct_b_block: usize::MAX,
             resident_panel: 0,
             max_unpacked_b: 1024,
             aligns_b: false,
@@ -192,6 +202,7 @@ impl Tuning {
             takes_any_layout: false,
             has_wide_tiles: false,
             gathers: false,
+            shuffles: false,
             prefetches: false,
             follows_many_rows: false,
             has_slow_l3: false,
@@ -311,6 +322,7 @@ impl Tuning {
             kc,
             nc: processor.b_block_bytes.max(wide_bytes) / size / kc,
             b_block: processor.b_block_bytes / size,
+            direct_b_block: processor.b_block_bytes.min(processor.direct_block_bytes) / size,
             resident_panel: processor.resident_panel_bytes / size,
             max_unpacked_b: unpacked_bytes / size,
             aligns_b,
@@ -320,6 +332,7 @@ impl Tuning {
             takes_any_layout: true,
             has_wide_tiles: has_wide_tiles(number, registers.bytes, registers.count),
             gathers: number.is_short(),
+            shuffles: number.is_short() && has_vectors(registers.bytes, registers.count),
             prefetches: true,
             distant_pack_factor: processor.distant_slowing,
             follows_many_rows: processor.follows_many_rows,
@@ -362,6 +375,12 @@ impl Tuning {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
         (1..=FEW_TERMS).contains(&k) && pays
+    }
+
+    /// Whether several rows of C share a vector, if those of A and C follow one another.
+    #[inline(always)]
+    pub(crate) fn goes_by_shuffles(&self, [m, k, n]: [usize; 3]) -> bool {
+        self.shuffles && m >= SHUFFLED_MIN_ROWS && k.max(n) <= SHUFFLED_SIDE
     }
 
     /// Whether an A with contiguous columns is read where it lies. Transposing it does not pay if

@@ -25,6 +25,8 @@ pub struct Processor {
     pub(super) l3_retained_bytes: usize,
     /// A block of B that can be read over and over as fast as the micro-kernel needs it.
     pub(super) b_block_bytes: usize,
+    /// A further limit on it if B is read where it lies, so that its rows may straddle cache lines.
+    pub(super) direct_block_bytes: usize,
     /// A micro-panel of B that stays in L1 while a leaf's rows pass, or 0 if that has not been seen
     /// to pay. It leaves the path from L2 to the passes: 1.03x on Zen 5, at n = 1536 and 2048.
     pub(super) resident_panel_bytes: usize,
@@ -74,6 +76,7 @@ impl Processor {
             l3_bytes,
             l3_retained_bytes: l3_bytes,
             b_block_bytes: l2_bytes / 4,
+            direct_block_bytes: usize::MAX,
             resident_panel_bytes: 0,
             fma_bytes_per_cycle: 128.0,
             l3_bytes_per_cycle: 10.0,
@@ -111,6 +114,8 @@ impl Processor {
             Family::Xeon => Self {
                 l3_retained_bytes: l2_bytes,
                 b_block_bytes: l2_bytes / 2,
+                // Half of L1: 1.1x to 1.5x on f64, at sides from 90 to 104.
+                direct_block_bytes: 24 << 10,
                 has_slow_l3: true,
                 needs_aligned_rows: true,
                 // Two ports do all the work on 512 bits, and only one of them has IFMA.

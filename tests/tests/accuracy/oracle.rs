@@ -36,15 +36,18 @@ pub fn planned_levels<T: Real>(side: usize) -> u32 {
         .unwrap_or(0)
 }
 
-/// A size at which this processor takes several levels.
+/// A size at which this processor takes several levels, as it does at the odd one after it.
 pub fn side<T: Real>() -> usize {
     let given = std::env::var("MM_SIDE")
         .ok()
         .map(|side| side.parse().unwrap());
     given
-        .or((3..)
-            .map(|quarters| 256 * quarters)
-            .find(|&side| planned_levels::<T>(side) >= 2))
+        .or((3..).map(|quarters| 256 * quarters).find(|&side| {
+            [side, side + 1]
+                .map(planned_levels::<T>)
+                .iter()
+                .all(|&levels| levels >= 2)
+        }))
         .unwrap()
 }
 

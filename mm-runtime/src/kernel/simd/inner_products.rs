@@ -244,7 +244,7 @@ impl<T: Lane, S: Simd, const ROWS: usize> Band<'_, T, S, ROWS> {
 
 /// The sum of each vector's lanes.
 #[inline(always)]
-fn totals<T: Lane, S: Simd>([w, x, y, z]: [Vector<T, S>; DOT_ROWS]) -> [T; DOT_ROWS] {
+pub(crate) fn totals<T: Lane, S: Simd>([w, x, y, z]: [Vector<T, S>; DOT_ROWS]) -> [T; DOT_ROWS] {
     let lanes = Vector::<T, S>::LANES;
     // Each fold halves the lanes that a vector's parts take.
     let all = if const { Vector::<T, S>::LANES == 2 } {

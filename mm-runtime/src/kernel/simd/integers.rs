@@ -18,6 +18,23 @@ impl<S: Simd> Vector<u64, S> {
     on_words!(widening: words::widening, widening_high: words::widening_high);
     on_words!(pairs: words::pairs, byte_pairs: words::byte_pairs);
 
+    /// The bits of the floats that are equal to words of up to 32 bits. A longer word gives some
+    /// float of at most 2^63 in size.
+    #[inline(always)]
+    pub fn to_floats(mut self) -> Self {
+        if const { Self::LANES == 8 } {
+            // AVX-512 has an instruction for this.
+            for lane in self.lanes_mut() {
+                *lane = (*lane as i64 as f64).to_bits();
+            }
+            return self;
+        }
+        // From 2^52 on, the low bits of a float count ones.
+        let offset = self.filled(((1u64 << 52) as f64).to_bits());
+        let raised = self.and(self.filled(u32::MAX.into())).or(offset);
+        (raised.as_lanes_of::<f64>() - offset.as_lanes_of()).as_lanes_of()
+    }
+
     /// The difference, with `modulus` added where it is negative.
     #[inline(always)]
     pub fn sub_modulo(self, other: Self, modulus: Self) -> Self {

@@ -38,6 +38,7 @@ use crate::machine::isa::{registers, with_simd};
 use crate::matrix::Triangle;
 use crate::tuning::{self, Tuning};
 pub(crate) use algebra::{Algebra, Plain};
+pub(crate) use inner_products::totals;
 pub(crate) use lane::Lane;
 pub(crate) use pack::pack;
 pub(crate) use pass::{VectorPass, pass};
@@ -137,7 +138,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
             outer_product::multiply(self.simd, a, b.row(0), target.c.view_mut(), update);
         } else if const { T::NUMBER.is_short() } {
             for target in targets {
-                shorts::multiply(self.simd, a, b, target.reborrow());
+                shorts::multiply(self.simd, &self.tuning, a, b, target.reborrow());
             }
         } else if const { has_fast_paths::<T, S>() }
             && let (Panels::InPlace(b), [target]) = (&b, &mut *targets)
@@ -149,7 +150,11 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
             let update = Plain.factors(target.update);
             few_terms::multiply(self.simd, &a, b, &mut target.c, update);
         } else if b.has_contiguous_rows() && targets.iter().all(is_contiguous) {
-            macro_kernel::multiply(self.simd, a, b, targets, self.tuning.b_block, later);
+            let b_block = match b {
+                Panels::InPlace(_) if later.is_empty() => self.tuning.direct_b_block,
+                _ => self.tuning.b_block,
+            };
+            macro_kernel::multiply(self.simd, a, b, targets, b_block, later);
         } else {
             self.multiply_rearranging(a, b, targets);
         }

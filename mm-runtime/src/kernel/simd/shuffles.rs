@@ -7,6 +7,9 @@ use pulp::Simd;
 use super::Lane;
 use super::vector::{Vector, unrolled};
 
+/// Bytes in a unit: a part of a vector within which every instruction set can move bytes freely.
+pub(super) const UNIT_BYTES: usize = 16;
+
 impl<T: Lane, S: Simd> Vector<T, S> {
     /// The lanes of the two vectors in turn: those of their first halves, then of their second.
     #[inline(always)]
@@ -92,6 +95,47 @@ impl<T: Lane, S: Simd> Vector<T, S> {
 }
 
 impl<S: Simd> Vector<u16, S> {
+    /// Each unit comes from `step` bytes further on than the one before.
+    #[inline(always)]
+    pub fn load_units(simd: S, from: &[u8], step: usize) -> Self {
+        let mut vector = Self::zero(simd);
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(vector.lanes_mut());
+        for (unit, places) in bytes.chunks_exact_mut(UNIT_BYTES).enumerate() {
+            places.copy_from_slice(&from[unit * step..][..UNIT_BYTES]);
+        }
+        vector
+    }
+
+    /// Each byte of `places` names the byte of its unit that is to stand there.
+    #[inline(always)]
+    pub fn shuffle_units(self, places: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::*;
+
+            if const { Self::LANES == 32 } {
+                // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this many lanes.
+                return self.of_bits(unsafe { _mm512_shuffle_epi8(self.cast(), places.cast()) });
+            } else if const { Self::LANES == 16 } {
+                // SAFETY: and only AVX2 this many.
+                return self.of_bits(unsafe { _mm256_shuffle_epi8(self.cast(), places.cast()) });
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        if const { Self::LANES == 8 } {
+            use std::arch::aarch64::vqtbl1q_u8;
+
+            // SAFETY: every aarch64 processor has NEON.
+            return self.of_bits(unsafe { vqtbl1q_u8(self.cast(), places.cast()) });
+        }
+        let mut shuffled = places;
+        let from: &[u8] = bytemuck::cast_slice(self.lanes());
+        for place in bytemuck::cast_slice_mut::<_, u8>(shuffled.lanes_mut()) {
+            *place = from[usize::from(*place)];
+        }
+        shuffled
+    }
+
     /// Fills `to`, which has a byte for each lane. The optimiser would move the bytes one by one.
     #[inline(always)]
     pub fn store_low_bytes(self, to: &mut [u8]) {

@@ -7,6 +7,7 @@ use mm_tests::{naive, random, with_threads};
 use num_bigint::BigInt;
 use num_traits::{AsPrimitive, PrimInt};
 use rand::RngExt;
+use rand::distr::{Distribution, StandardUniform};
 
 use crate::properties::{check, integer_schemes};
 
@@ -20,6 +21,35 @@ fn any_shape_strides_and_depth() {
 fn short_integers_of_any_shape_strides_and_depth() {
     check::<Wrapping<i8>>(40, 150, &integer_schemes());
     check::<Wrapping<u16>>(60, 100, &integer_schemes());
+}
+
+/// Dense rows that are shorter than a vector share one, or run on into the next.
+fn short_rows<T: Ring + Copy + PartialEq>()
+where
+    StandardUniform: Distribution<T>,
+{
+    let random = &mut random(5);
+    let shared = (1..=9).flat_map(|k| (1..=9).map(move |n| (k, n)));
+    let summed = [7, 15, 16, 17, 31, 32, 33, 64, 70, 2100].map(|k| [(k, 1), (k, 2), (k, 5)]);
+    for (k, n) in shared.chain(summed.concat()) {
+        let m = random.random_range(30..300);
+        let [a, b, before] = [(m, k), (k, n), (m, n)]
+            .map(|(rows, cols)| Matrix::<T>::from_fn(rows, cols, |_, _| random.random()));
+        let product = naive(a.view(), b.view());
+        let (alpha, beta) = random.random();
+        for (alpha, beta) in [(T::one(), T::zero()), (alpha, beta)] {
+            let mut c = before.clone();
+            gemm(alpha, &a, &b, beta, &mut c);
+            let entry = |i, j| alpha * product[(i, j)] + beta * before[(i, j)];
+            assert!(c == Matrix::from_fn(m, n, entry), "{m}x{k}x{n}");
+        }
+    }
+}
+
+#[test]
+fn short_integers_in_short_rows() {
+    short_rows::<Wrapping<i8>>();
+    short_rows::<Wrapping<u16>>();
 }
 
 /// `2 a b + 3 c` against wrapping arithmetic, on some rows.

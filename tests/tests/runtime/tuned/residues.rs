@@ -146,6 +146,8 @@ fn residues_on_a_plane_of_floats() {
         [30, 31, 29],
         [600, 700, 8],
         [7, 1100, 300],
+        [26, 1300, 500],
+        [3001, 4, 3],
         [130, 128, 140],
         [90, 1100, 270],
     ];
@@ -179,32 +181,42 @@ fn residues_on_a_plane_of_floats() {
     }
 }
 
-/// The terms come in three pieces, and only the first takes beta.
+/// The terms come in several pieces, and only the first takes beta. With few rows, some of those are
+/// summed as floats first.
 #[test]
 fn a_plane_of_floats_updates_c() {
     type Residue = Zp<8_388_593>;
     let random = &mut random(1);
-    let [a, b, before] = [(70, 1100), (1100, 300), (70, 300)]
-        .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| Residue::new(random.random())));
-    let [alpha, beta] = [12_345, 8_000_000].map(Residue::new);
-    let mut c = before.clone();
-    mm_runtime::gemm(alpha, &a, &b, beta, &mut c);
-    let expected = Matrix::from_fn(70, 300, |i, j| {
-        (0..1100).fold(beta * before[(i, j)], |sum, at| {
-            sum + alpha * a[(i, at)] * b[(at, j)]
-        })
-    });
-    assert!(c == expected);
+    for (m, k, n) in [(70, 1100, 300), (26, 1500, 700), (900, 3, 4)] {
+        let [a, b, before] = [(m, k), (k, n), (m, n)]
+            .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| Residue::new(random.random())));
+        let [alpha, beta] = [12_345, 8_000_000].map(Residue::new);
+        let mut c = before.clone();
+        mm_runtime::gemm(alpha, &a, &b, beta, &mut c);
+        let expected = Matrix::from_fn(m, n, |i, j| {
+            (0..k).fold(beta * before[(i, j)], |sum, at| {
+                sum + alpha * a[(i, at)] * b[(at, j)]
+            })
+        });
+        assert!(c == expected, "{m}x{k}x{n}");
+    }
 }
 
 /// Those that fit 31 bits are summed in vectors, unless a single entry does not.
 #[test]
 fn a_few_lines_of_any_words() {
     for p in [
-        13,
+        3,
         65521,
+        // These are summed as floats, in the shortest runs.
+        (1 << 24) - 3,
+        (1 << 25) - 39,
+        1 << 25,
         1 << 27,
+        (1 << 28) - 57,
         1 << 30,
+        // 2^32 is nearly half of this beyond a multiple, so folding a sum shrinks it least.
+        1_717_986_917,
         (1 << 31) - 1,
         1 << 31,
         (1 << 31) + 1,
@@ -217,15 +229,15 @@ fn a_few_lines_of_any_words() {
             (2, 50, 3),
             (70, 131, 5),
             (11, 257, 23),
+            (43, 17, 4),
+            (1, 4500, 1),
         ];
-        // The last three lie on either side of what a sum in vectors allows.
-        let limits = [p - 1, u64::MAX, (1 << 27) - 1, (1 << 31) - 1, (1 << 31) + 2];
+        // These lie on either side of what a sum in vectors allows.
+        let edges = [16, 25, 27, 31].map(|bits| [(1 << bits) - 1, (1 << bits) + 2]);
+        let limits = edges.as_flattened().iter().chain([&u64::MAX]);
         for (m, k, n) in shapes {
-            for (limit, last) in limits
-                .map(|x| (x, x))
-                .into_iter()
-                .chain([(p - 1, u64::MAX)])
-            {
+            let reduced = [(p - 1, p - 1), (p - 1, u64::MAX)];
+            for (limit, last) in limits.clone().map(|&x| (x, x)).chain(reduced) {
                 let a = Matrix::from_fn(m, k, |i, _| limit - i as u64 % 2);
                 let mut b = Matrix::from_fn(k, n, |_, j| limit - j as u64 % 3);
                 b[(k - 1, n - 1)] = last;

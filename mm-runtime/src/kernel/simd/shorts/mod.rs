@@ -8,6 +8,9 @@
     reason = "constant indices keep the arrays in registers"
 )]
 
+mod dots;
+mod shuffled;
+
 use std::iter::zip;
 
 use bytemuck::{cast, cast_slice_mut};
@@ -15,13 +18,14 @@ use pulp::Simd;
 
 use super::algebra::{Algebra, Factors};
 use super::rearrange::Block;
-use super::{Lane, Plain, Vector, unrolled};
+use super::{Lane, Plain, Vector, is_fallback, unrolled};
 use crate::element::ring;
 use crate::kernel::{Panels, Target, scalar};
 use crate::machine::isa::vectorised;
 use crate::matrix::cuts;
-use crate::tuning::{SHORT_KC, SHORT_MIN_WORK, SHORT_ROWS};
+use crate::tuning::{SHORT_KC, SHORT_MIN_WORK, SHORT_ROWS, Tuning};
 use crate::{MatMut, MatRef};
+pub(super) use dots::inner_products;
 
 type Shorts<S> = Vector<u16, S>;
 
@@ -30,9 +34,28 @@ const MOST_LANES: usize = 32;
 
 /// As [`Kernel::multiply`](crate::kernel::Kernel::multiply), for one target.
 #[inline(always)]
-pub(super) fn multiply<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: Panels<T>, target: Target<T>) {
+pub(super) fn multiply<T: Lane, S: Simd>(
+    simd: S,
+    tuning: &Tuning,
+    a: MatRef<T>,
+    b: Panels<T>,
+    Target { mut c, update }: Target<T>,
+) {
+    let (m, n) = c.view().size();
+    let a = a.band(0..m);
+    if const { !is_fallback::<S>() }
+        && tuning.goes_by_shuffles([m, a.cols(), n])
+        && let (Some(of_a), Some(of_c)) = (a.as_one_row(), c.as_one_row_mut())
+    {
+        return shuffled::multiply(simd, of_a, b.panel(0, n), of_c, Plain.factors(update));
+    }
+    by_tiles(simd, a, b, Target { c, update });
+}
+
+/// A and C must have as many rows.
+#[inline(always)]
+fn by_tiles<T: Lane, S: Simd>(simd: S, a: MatRef<T>, b: Panels<T>, target: Target<T>) {
     let Target { mut c, update } = target;
-    let a = a.band(0..c.rows());
     let factors = Plain.factors(update);
     let lanes = Shorts::<S>::LANES;
     let panel_cols = match b {
@@ -176,74 +199,6 @@ fn tile<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
     });
 }
 
-/// As [`Kernel::inner_products`](crate::kernel::Kernel::inner_products).
-#[inline(never)]
-pub(super) fn inner_products<T: Lane, S: Simd>(
-    simd: S,
-    a: MatRef<T>,
-    columns: MatRef<T>,
-    target: Target<T>,
-) {
-    let (k, lanes) = (a.cols(), Shorts::<S>::LANES);
-    if k < lanes {
-        return multiply(simd, a, Panels::InPlace(columns.t()), target);
-    }
-    let Target { mut c, update } = target;
-    let (m, n) = c.view().size();
-    let Factors { alpha, beta } = Plain.factors(update);
-    // The last vector ends with the line. This cancels the terms that it shares with the one before.
-    let mut is_new = Shorts::splat(simd, 1);
-    is_new.lanes_mut()[..k.next_multiple_of(lanes) - k].fill(0);
-    vectorised!(simd => for rows in cuts(m, SHORT_ROWS) {
-        let (a, c) = (a.band(rows), &mut c.take_rows(SHORT_ROWS).t());
-        for j in 0..n {
-            let column = columns.row(j);
-            if a.rows() == 1 {
-                update_row(c, j, &dots::<T, S, 1>(a, column, is_new, alpha), beta);
-            } else {
-                update_row(c, j, &dots::<T, S, SHORT_ROWS>(a, column, is_new, alpha), beta);
-            }
-        }
-    });
-}
-
-/// Of each row with the column, times alpha. A missing row repeats the last.
-#[inline(always)]
-fn dots<T: Lane, S: Simd, const ROWS: usize>(
-    a: MatRef<T>,
-    column: &[T],
-    is_new: Shorts<S>,
-    alpha: T,
-) -> [T; ROWS] {
-    let (simd, lanes) = (is_new.simd(), Shorts::<S>::LANES);
-    let last = column.len() - lanes;
-    let end = load(simd, column, last) * is_new;
-    let mut rows = [column; ROWS];
-    let mut sums = [end; ROWS];
-    for i in 0..ROWS {
-        rows[i] = &a.row(i.min(a.rows() - 1))[..column.len()];
-        sums[i] = end * load(simd, rows[i], last);
-    }
-    let mut first = 0;
-    while first < last {
-        let of_b = load(simd, column, first);
-        for i in 0..ROWS {
-            sums[i] = of_b.mul_add(load(simd, rows[i], first), sums[i]);
-        }
-        first += lanes;
-    }
-    let mut totals = [alpha; ROWS];
-    for i in 0..ROWS {
-        let mut values = [T::zero(); MOST_LANES];
-        store(sums[i], &mut values);
-        totals[i] = ring::mul(
-            alpha,
-            values[..lanes].iter().copied().fold(T::zero(), ring::add),
-        );
-    }
-    totals
-}
-
 /// A whole vector, from `start` on.
 #[inline(always)]
 fn load<T: Lane, S: Simd>(simd: S, line: &[T], start: usize) -> Shorts<S> {
@@ -303,6 +258,14 @@ fn copy_few<T: Copy>(from: &[T], to: &mut [T]) {
 fn widened<T: Lane>(x: T) -> u16 {
     match size_of::<T>() {
         1 => cast::<T, u8>(x).into(),
+        _ => cast(x),
+    }
+}
+
+#[inline(always)]
+fn narrowed<T: Lane>(x: u16) -> T {
+    match size_of::<T>() {
+        1 => cast(x as u8),
         _ => cast(x),
     }
 }
