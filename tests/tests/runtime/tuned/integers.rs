@@ -36,7 +36,7 @@ where
         let [a, b, before] = [(m, k), (k, n), (m, n)]
             .map(|(rows, cols)| Matrix::<T>::from_fn(rows, cols, |_, _| random.random()));
         let product = naive(a.view(), b.view());
-        let (alpha, beta) = random.random();
+        let (alpha, beta) = (random.random(), random.random());
         for (alpha, beta) in [(T::one(), T::zero()), (alpha, beta)] {
             let mut c = before.clone();
             gemm(alpha, &a, &b, beta, &mut c);
