@@ -66,7 +66,13 @@ pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool 
             return is_skinny || shape.volume() < tuning::IN_PLACE_WORK;
         }
         let has_few_rows = m <= tuning::FLOAT_ROWS.min(n / FEW_ROWS_ASPECT);
-        return is_skinny || has_few_rows || shape.volume() < tuning::FLOAT_WORK;
+        // Centred residues are a bit shorter than the modulus.
+        let sum_bits = 2 * (modulus.bits() - 1) + usize::BITS - k.saturating_sub(1).leading_zeros();
+        let work = match sum_bits <= f64::MANTISSA_DIGITS {
+            true => tuning::FLOAT_PLANE_WORK,
+            false => tuning::FLOAT_WORK,
+        };
+        return is_skinny || has_few_rows || shape.volume() < work;
     }
     let (few, small) = match modulus.bits() {
         ..=31 => (tuning::FEW_LINES, 0),
@@ -267,7 +273,7 @@ fn dot<'a>(terms: impl Iterator<Item = (&'a u64, &'a u64)>) -> Sum {
 fn long_dot(row: &[u64], column: &[u64]) -> Sum {
     let (xs, last_xs) = row.as_chunks::<UNROLL>();
     let (ys, last_ys) = column.as_chunks::<UNROLL>();
-    let add_all = |sum, (xs, ys)| zip::<&[u64; UNROLL], &[u64; UNROLL]>(xs, ys).fold(sum, Sum::add);
+    let add_all = |sum, (xs, ys): (&[u64; UNROLL], &[u64; UNROLL])| zip(xs, ys).fold(sum, Sum::add);
     zip(xs, ys).fold(dot(zip(last_xs, last_ys)), add_all)
 }
 

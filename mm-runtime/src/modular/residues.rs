@@ -101,8 +101,9 @@ impl Residues {
         let (speed, costs) = match lines {
             Some(lines) => lines.costs(shape),
             None => {
-                let [a, b, c] = [tuning::WORD_ENTRY_COST; 3];
-                (self.backend().tuning.speed, Abc { a, b, c })
+                let speed = self.backend().tuning.speed;
+                let [a, b, c] = [tuning::WORD_ENTRY_COST.max(tuning::WORD_ENTRY_CYCLES * speed); 3];
+                (speed, Abc { a, b, c })
             }
         };
         self.planes.against(speed, costs)

@@ -248,7 +248,7 @@ impl Planes {
         let room = tuning::MAX_BYTES.min(options.cap / 2);
         let piece = shape.largest_piece(|piece| basis.bytes(piece) <= room)?;
         let rival_cycles = self.rival_work(piece) / self.rival_speed;
-        let each = cycles(&basis, piece);
+        let each = cycles::<W>(&basis, piece);
         (each < rival_cycles).then(|| Plan {
             basis,
             piece,
@@ -330,7 +330,7 @@ fn call<T: Ring>(
 }
 
 /// For the whole product by planes.
-fn cycles(basis: &Basis, shape: Shape) -> f64 {
+fn cycles<W>(basis: &Basis, shape: Shape) -> f64 {
     let Shape { m, k, n } = padded(shape);
     let count = basis.count() as f64;
     let encoding = if count > 1.0 {
@@ -345,7 +345,13 @@ fn cycles(basis: &Basis, shape: Shape) -> f64 {
     } else {
         tuning::ENTRY_CYCLES
     };
-    let each_entry = converting + encoding;
+    let bytes = size_of::<W>() as f64;
+    let is_distant = shape.areas().sum() * bytes > cpu::processor().l2_bytes as f64;
+    let scanning = match is_distant && !basis.is_own {
+        true => bytes * tuning::SCANNED_BYTE_CYCLES,
+        false => 0.0,
+    };
+    let each_entry = scanning.max(converting + encoding);
     let products = Shape::new(m.next_multiple_of(MR), k, n).volume() * basis.product_cycles();
     products + shape.areas().sum() * each_entry + count * start_cycles(shape)
 }

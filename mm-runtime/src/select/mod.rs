@@ -130,7 +130,10 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
     } else {
         !has_dots && m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS
     };
-    let suits = |cols: usize| cols >= tuning.nr || is_tiny;
+    let is_short = !has_dots && m.max(k).max(n) <= tuning.nr;
+    // The lanes are a power of two, and a division would show.
+    let fills_vectors = |cols: usize| is_short && cols & (tuning.lanes - 1) == 0;
+    let suits = |cols: usize| cols >= tuning.nr || is_tiny || fills_vectors(cols);
     if suits_dots(problem) {
         Some(if m < n {
             Tiny::TransposedDots

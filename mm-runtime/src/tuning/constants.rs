@@ -324,13 +324,15 @@ pub mod residues {
     /// The same with three.
     pub const SMALL_SIDE_OF_THREE_LIMBS: usize = 22;
     /// Rows or columns up to which it does not pay where a micro-kernel can read B in place. With
-    /// twice as many of both, it does not either. Set on Zen 5, like the next.
+    /// twice as many of both, it does not either. Set on Zen 5, like the next two.
     pub const IN_PLACE_LINES: usize = 12;
     /// Multiply-adds from which it pays there.
-    pub const IN_PLACE_WORK: f64 = 110_000.0;
-    /// The same where it sums floats. Set on Ice Lake, like the next.
-    pub const FLOAT_WORK: f64 = 25_000.0;
-    /// Rows up to which it then beats a plane of floats, on a wide B.
+    pub const IN_PLACE_WORK: f64 = 200_000.0;
+    /// The same where that kernel sums floats.
+    pub const FLOAT_WORK: f64 = 600_000.0;
+    /// The same where a plane of floats would hold the whole sums. Set on Ice Lake, like the next.
+    pub const FLOAT_PLANE_WORK: f64 = 25_000.0;
+    /// Rows up to which summing floats in place beats such a plane, on a wide B.
     pub const FLOAT_ROWS: usize = 64;
     /// Its rate on integers. Set on Zen 3.
     pub const IN_PLACE_RATE: f64 = 0.52;
@@ -350,6 +352,8 @@ pub mod residues {
     pub const CROSSWISE_ENTRIES: usize = 1024;
     /// What an entry of A, B or C costs the kernel that encodes. Set on Zen 3.
     pub const WORD_ENTRY_COST: f64 = 14.0;
+    /// The least that it costs, however quick the multiplications. Set on Zen 5.
+    pub const WORD_ENTRY_CYCLES: f64 = 2.6;
     /// Terms that the kernel that reads in place sums at once.
     pub const IN_PLACE_KC: usize = 32;
     /// Entries by which it prefetches ahead, along each row of B.
@@ -392,6 +396,9 @@ pub mod narrow {
     pub const ENTRY_CYCLES: f64 = 0.5;
     /// The same, where L3 is slow. Set on Ice Lake, at 1000x1000x8.
     pub const SLOW_ENTRY_CYCLES: f64 = 1.0;
+    /// The least cycles for each byte of an entry that is scanned first, and is not in L2. Set on
+    /// Zen 5, at 8x1000x1000.
+    pub const SCANNED_BYTE_CYCLES: f64 = 0.2;
     /// Further cycles for each plane, if there are several.
     pub const REMAINDER_CYCLES: f64 = 1.0;
     /// Further cycles where an entry is encoded as two numbers. Set on Zen 3, modulo 65521.

@@ -105,6 +105,9 @@ impl<T: Lane> MicroTiles<'_, T> {
             by_rows!(2 false);
         } else if const { has_costly_masks::<T, S>() } && self.width == lanes {
             by_rows!(1 false);
+        } else if const { has_tall_tiles::<T, S>() } && self.width == lanes && self.height >= 7 {
+            // Padding the masked lanes would cost 16 x 16 in f32 a tenth of its time.
+            run!(8 1 false false);
         } else if vectors == 1 {
             by_rows!(1 true);
         } else if const { nr_vectors::<S>() > 2 || has_wide_tiles::<T, S>() } && vectors <= 4 {
@@ -129,7 +132,7 @@ pub(super) const fn steps_per_round(vectors: usize) -> usize {
     if vectors <= 2 { 8 } else { 4 }
 }
 
-/// Masks cost next to nothing in AVX-512.
+/// Masks cost little in AVX-512.
 const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && size_of::<T::Register<S>>() < 64
 }
