@@ -132,6 +132,13 @@ pub(super) const fn steps_per_round(vectors: usize) -> usize {
     if vectors <= 2 { 8 } else { 4 }
 }
 
+/// NEON multiplies 64-bit words in general registers. That is too slow to wait for memory, and
+/// leaves none for the addresses.
+const fn can_prefetch<T: Lane, S: Simd>() -> bool {
+    let is_scalar = !T::IS_FLOAT && size_of::<T>() == 8 && Vector::<T, S>::LANES == 2;
+    !is_fallback::<S>() && !is_scalar
+}
+
 /// Masks cost little in AVX-512.
 const fn has_costly_masks<T: Lane, S: Simd>() -> bool {
     has_fast_paths::<T, S>() && size_of::<T::Register<S>>() < 64
@@ -289,7 +296,7 @@ impl<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bo
         a_col_stride: isize,
         queue: &mut PrefetchQueue,
     ) -> usize {
-        if const { is_fallback::<S>() } || k < 8 || STEPS > 1 && a_col_stride != 1 {
+        if const { !can_prefetch::<T, S>() } || k < 8 || STEPS > 1 && a_col_stride != 1 {
             return k;
         }
         let lines_per_round = STEPS.div_ceil(4);
