@@ -108,10 +108,11 @@ impl Table {
     }
 
     fn figures(setting: Setting) -> Result<String> {
-        // Slow products get fewer turns.
+        // Slow products get fewer turns. The first of those also waits for fresh pages, so only the
+        // very slowest may have as few as three.
         let is_brief = setting.threads > 1 || setting.turn == SHORT_TURN;
         let most = if is_brief { 7 } else { 15 };
-        let rounds = ((1e11 / setting.size.operations()) as usize).clamp(3, most) | 1;
+        let rounds = ((7e11 / setting.size.operations()) as usize).clamp(3, most) | 1;
         let scores = Setting { rounds, ..setting }.run()?;
         let of = |name: &str| scores.iter().find(|score| score.name == name);
         let [low, middle, high] = of("matmul")
