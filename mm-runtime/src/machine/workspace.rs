@@ -59,7 +59,8 @@ pub(crate) fn capacity(bytes: usize, element_bytes: usize) -> usize {
 /// A `Vec` of any element type.
 type Buffer = Box<dyn Any + Send>;
 
-/// Idle buffers. One that is in use has left its pool, so callers never share scratch.
+/// Idle buffers, the longest idle first. One that is in use has left its pool, so callers never
+/// share scratch.
 pub(crate) struct Pool(Mutex<Vec<Buffer>>);
 
 impl Pool {
@@ -108,15 +109,13 @@ impl Pool {
         let mut idle = lock(&self.0);
         let suitable = lens::<T>(&idle).filter(|&(_, has)| suits(has));
         let (at, _) = suitable.min_by_key(|&(_, has)| (has < len, has.abs_diff(len)))?;
-        idle.swap_remove(at).downcast().ok()
+        idle.remove(at).downcast().ok()
     }
 
     fn keep<T: 'static>(&self, mut buffer: Buffer, bytes: usize) {
         let mut idle = lock(&self.0);
-        let total = |most: usize| {
-            let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
-            bytes + sizes.filter(|&size| size <= most).sum::<usize>()
-        };
+        let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
+        let held = bytes + sizes.filter(|&size| size <= HELD_BYTES).sum::<usize>();
         let reclaims = [
             reclaim::<f32>,
             reclaim::<f64>,
@@ -124,13 +123,26 @@ impl Pool {
             reclaim::<u32>,
             reclaim::<u64>,
         ];
-        if !self.is_shared()
-            || !std::mem::needs_drop::<T>() && total(HELD_BYTES) <= HELD_BYTES
-            || total(usize::MAX) <= KEPT_BYTES && reclaims.iter().any(|each| each(&mut buffer))
-        {
+        if !self.is_shared() || !std::mem::needs_drop::<T>() && held <= HELD_BYTES {
+            idle.push(buffer);
+        } else if bytes <= KEPT_BYTES && reclaims.iter().any(|each| each(&mut buffer)) {
+            // The next product is likelier to want this buffer than an older one.
+            shrink::<T>(&mut idle, KEPT_BYTES - bytes);
             idle.push(buffer);
         }
     }
+}
+
+/// Frees the first buffers of `T`, until the others have at most so many bytes.
+fn shrink<T: 'static>(idle: &mut Vec<Buffer>, bytes: usize) {
+    let mut total: usize = lens::<T>(idle).map(|(_, len)| len).sum();
+    idle.retain(|buffer| match buffer.downcast_ref::<Vec<T>>() {
+        Some(buffer) if total * size_of::<T>() > bytes => {
+            total -= buffer.len();
+            false
+        }
+        _ => true,
+    });
 }
 
 /// The place and the length of each buffer of `T`.
