@@ -146,7 +146,7 @@ pub mod __private {
         execute::{Effort, task_graph},
         machine::graph::Graph,
         machine::invitation::{Helpers, Invitation},
-        machine::workspace::lock_workspaces,
+        machine::workspace::{borrow_workspace, lock_workspaces},
         matrix::{contiguous_row, contiguous_row_mut},
         modular::product::{check_modulus, modular_matmul_by},
         select::{Contiguous, Options, Problem, modelled_gain, select},

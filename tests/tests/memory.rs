@@ -166,6 +166,24 @@ fn kept_workspaces_can_be_released() {
     });
 }
 
+#[test]
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+fn a_full_pool_gives_up_its_oldest_workspace() {
+    const MIB: usize = 1 << 20;
+    let borrow = |mib: usize| mm_runtime::__private::borrow_workspace(mib * MIB / size_of::<f64>());
+    let _turn = KEPT_WORKSPACES.lock();
+    // The second is too small to be given the first. The pool keeps 1 GiB.
+    for (second, kept) in [(50, 1000), (100, 100)] {
+        release_workspaces();
+        IN_USE.set(0);
+        borrow(950);
+        borrow(second);
+        assert_eq!(IN_USE.get() as usize / MIB, kept);
+        assert_eq!(peak_bytes(|| borrow(second)), 0, "{second} MiB");
+    }
+    release_workspaces();
+}
+
 /// The bytes that many products leave allocated, beyond what the first few do.
 fn growth_over_products() -> isize {
     const N: usize = 200;

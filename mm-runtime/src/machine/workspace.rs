@@ -29,13 +29,20 @@ pub(crate) static SHARED: Pool = Pool::new();
 /// release_workspaces();
 /// ```
 pub fn release_workspaces() {
-    *lock(&SHARED.0) = Vec::new();
+    let idle = std::mem::take(&mut *lock(&SHARED.0));
+    drop(idle);
 }
 
 /// Keeps every thread out of the shared pool until the result is dropped, so that a process can
 /// fork.
 pub fn lock_workspaces() -> Box<dyn Any> {
     Box::new(lock(&SHARED.0))
+}
+
+/// Takes a workspace of so many `f64` and gives it back, as a product would. Tests use it for sizes
+/// whose products would take minutes.
+pub fn borrow_workspace(len: usize) {
+    SHARED.take::<f64>(len);
 }
 
 /// Elements that are allocated beyond those asked for, so as to start at a cache line.
@@ -116,6 +123,11 @@ impl Pool {
         let mut idle = lock(&self.0);
         let sizes = lens::<T>(&idle).map(|(_, len)| len * size_of::<T>());
         let held = bytes + sizes.filter(|&size| size <= HELD_BYTES).sum::<usize>();
+        if !self.is_shared() || !std::mem::needs_drop::<T>() && held <= HELD_BYTES {
+            return idle.push(buffer);
+        }
+        // No other product should wait for the system calls that advise or free large buffers.
+        drop(idle);
         let reclaims = [
             reclaim::<f32>,
             reclaim::<f64>,
@@ -123,26 +135,28 @@ impl Pool {
             reclaim::<u32>,
             reclaim::<u64>,
         ];
-        if !self.is_shared() || !std::mem::needs_drop::<T>() && held <= HELD_BYTES {
-            idle.push(buffer);
-        } else if bytes <= KEPT_BYTES && reclaims.iter().any(|each| each(&mut buffer)) {
+        if bytes <= KEPT_BYTES && reclaims.iter().any(|each| each(&mut buffer)) {
+            let mut idle = lock(&self.0);
             // The next product is likelier to want this buffer than an older one.
-            shrink::<T>(&mut idle, KEPT_BYTES - bytes);
+            let evicted = evict::<T>(&mut idle, KEPT_BYTES - bytes);
             idle.push(buffer);
+            drop(idle);
+            drop(evicted);
         }
     }
 }
 
-/// Frees the first buffers of `T`, until the others have at most so many bytes.
-fn shrink<T: 'static>(idle: &mut Vec<Buffer>, bytes: usize) {
+/// Takes out the first buffers of `T`, until the others have at most so many bytes.
+fn evict<T: 'static>(idle: &mut Vec<Buffer>, bytes: usize) -> Vec<Buffer> {
     let mut total: usize = lens::<T>(idle).map(|(_, len)| len).sum();
-    idle.retain(|buffer| match buffer.downcast_ref::<Vec<T>>() {
+    let evicted = idle.extract_if(.., |buffer| match buffer.downcast_ref::<Vec<T>>() {
         Some(buffer) if total * size_of::<T>() > bytes => {
             total -= buffer.len();
-            false
+            true
         }
-        _ => true,
+        _ => false,
     });
+    evicted.collect()
 }
 
 /// The place and the length of each buffer of `T`.
