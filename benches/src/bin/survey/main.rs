@@ -22,7 +22,7 @@ struct Arguments {
     #[arg(long, default_value_t = 3360)]
     side: usize,
     /// Turns for each rival.
-    #[arg(long, default_value_t = 3)]
+    #[arg(long, default_value_t = 5)]
     rounds: usize,
     /// Only write the plot of exponents, to this SVG file.
     #[arg(long)]
@@ -54,7 +54,7 @@ macro_rules! approximate {
     ($float:ty, $($levels:literal: $larger:literal $smaller:literal),*) => {
         [
             rival!($float, "winograd", levels = 0),
-            rival!($float, "winograd", levels = 2),
+            rival!($float, "winograd"),
             $(
                 rival!($float, "bini", approximate, levels = $levels, lambda = 2^$larger),
                 rival!($float, "bini", approximate, levels = $levels),
@@ -152,8 +152,14 @@ fn floats<T: Float + Into<f64>>(rivals: &[Rival<T>], side: usize, rounds: usize)
     let a = T::random(side, side, 1);
     let b = T::random(side, side, 2);
     let reference = Reference::new(&a, &b);
-    for ((name, _), (speed, c)) in rivals.iter().zip(contest(rivals, &a, &b, rounds)) {
-        println!("| `{name}` | {speed:.2}x | {:.1e} |", reference.error(&c));
+    // In pairs, since the system may take back a workspace that waits for many rivals' turns.
+    for &rival in rivals {
+        let (speed, c) = &contest(&[rivals[0], rival], &a, &b, rounds)[1];
+        println!(
+            "| `{}` | {speed:.2}x | {:.1e} |",
+            rival.0,
+            reference.error(c)
+        );
     }
 }
 
