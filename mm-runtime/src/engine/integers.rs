@@ -23,7 +23,7 @@ impl<T, W, E> Integers<T, W, E> {
     pub fn new(same: Same<T, W>, recipe: impl Recipe, direct: E, speed: f64) -> Self {
         Self {
             same,
-            planes: Planes::new(recipe, None, speed),
+            planes: Planes::new(Planes::compile(recipe), None, speed),
             direct,
         }
     }

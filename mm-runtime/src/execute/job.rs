@@ -39,10 +39,7 @@ impl<'a, T: Ring> Job<'a, T> {
 
     #[inline]
     pub fn problem(&self) -> Problem {
-        Problem {
-            shape: self.shape(),
-            ..Problem::of(self.a, self.b, self.c.view())
-        }
+        Problem::new(self.shape(), self.a, self.b, self.c.view())
     }
 
     #[inline]

@@ -138,9 +138,14 @@ impl<T> MatMut<'_, T> {
 
     /// A few rows at a time, for threads to share. Each band comes with the number of its first
     /// row.
-    pub(crate) fn bands(mut self) -> impl Iterator<Item = (usize, Self)> {
-        let firsts = (0..self.rows()).step_by(BAND_ROWS);
-        firsts.map(move |first| (first, self.take_rows(BAND_ROWS)))
+    pub(crate) fn bands(self) -> impl Iterator<Item = (usize, Self)> {
+        self.bands_of(BAND_ROWS)
+    }
+
+    /// The same, of so many rows.
+    pub(crate) fn bands_of(mut self, height: usize) -> impl Iterator<Item = (usize, Self)> {
+        let firsts = (0..self.rows()).step_by(height);
+        firsts.map(move |first| (first, self.take_rows(height)))
     }
 }
 

@@ -149,7 +149,8 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
             for cols in cuts(shape.n, width) {
                 let b = b.panel(cols.start, cols.len());
                 let c = c.take_cols(width);
-                let lines = Lines::new(self.modulus, Problem::of(a, b, c.view()));
+                let shape = Shape::new(shape.m, shape.k, cols.len());
+                let lines = Lines::new(self.modulus, Problem::new(shape, a, b, c.view()));
                 lines.multiply(a, b, Target { c, update }, Options::DEFAULT.team(1));
             }
         }

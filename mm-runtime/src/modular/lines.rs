@@ -13,6 +13,7 @@ use crate::machine::isa::with_simd;
 use crate::machine::memory::opaque;
 use crate::machine::team::Team;
 use crate::matrix::{Abc, Shape, cuts};
+use crate::planes::float_holds_sum;
 use crate::select::Problem;
 use crate::tuning::{FEW_ROWS_ASPECT, residues as tuning};
 use crate::{MatMut, MatRef, Matrix};
@@ -66,9 +67,7 @@ pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool 
             return is_skinny || shape.volume() < tuning::IN_PLACE_WORK;
         }
         let has_few_rows = m <= tuning::FLOAT_ROWS.min(n / FEW_ROWS_ASPECT);
-        // Centred residues are a bit shorter than the modulus.
-        let sum_bits = 2 * (modulus.bits() - 1) + usize::BITS - k.saturating_sub(1).leading_zeros();
-        let work = match sum_bits <= f64::MANTISSA_DIGITS {
+        let work = match float_holds_sum(modulus, k) {
             true => tuning::FLOAT_PLANE_WORK,
             false => tuning::FLOAT_WORK,
         };
@@ -138,15 +137,15 @@ impl Lines {
 
     pub fn multiply(self, a: MatRef<u64>, b: MatRef<u64>, target: Target<u64>, team: Team) {
         let Target { c, update } = target;
-        let (a, b, mut c) = match self.is_transposed {
+        let (a, b, c) = match self.is_transposed {
             true => (b.t(), a.t(), c.t()),
             false => (a, b, c),
         };
         if c.rows() <= MOST_ROWS {
             return self.band(a, b, Target { c, update }, team);
         }
-        let bands = cuts(c.rows(), MOST_ROWS).map(|rows| (a.band(rows), c.take_rows(MOST_ROWS)));
-        team.for_each(bands, |(a, c)| {
+        team.for_each(c.bands_of(MOST_ROWS), |(top, c)| {
+            let a = a.band(top..top + c.rows());
             self.band(a, b, Target { c, update }, team.at_most(1));
         });
     }
@@ -166,6 +165,7 @@ impl Lines {
             copy = Matrix::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)]);
             a = copy.view();
         }
+        // Cutting one panel would cost the smallest products a tenth of their time.
         if team.size == 1 && c.cols() <= tuning::LINE {
             return self.panel(a, b, Target { c, update });
         }

@@ -22,7 +22,8 @@ pub(crate) struct Residues {
     backend: OnceBox<Backend<u64>>,
     /// `None` leaves the choice to the kernel.
     scheme: Option<SchemeCode<u64>>,
-    planes: Planes,
+    /// The same scheme, for narrow planes.
+    narrow_scheme: Option<SchemeCode<u16>>,
 }
 
 impl Residues {
@@ -30,9 +31,9 @@ impl Residues {
     pub fn new(recipe: impl Recipe, modulus: Modulus) -> Self {
         Self {
             modulus,
-            planes: Planes::new(recipe, Some(modulus), tuning::SCALAR_SPEED),
             backend: OnceBox::new(),
             scheme: recipe.compile::<_, VectorPass<Modulus>>(),
+            narrow_scheme: Planes::compile(recipe),
         }
     }
 
@@ -106,7 +107,7 @@ impl Residues {
                 (speed, Abc { a, b, c })
             }
         };
-        self.planes.against(speed, costs)
+        Planes::new(self.narrow_scheme, Some(self.modulus), speed).with_entry_costs(costs)
     }
 
     fn lines_for(&self, problem: Problem, options: Options) -> Option<Lines> {

@@ -44,10 +44,7 @@ impl FloatPlane {
     /// integer of at most 2^53, and the float safeguards allow only those levels that keep it so.
     pub fn new(shape: Shape, spans: [Span; 2], modulus: Option<Modulus>) -> Option<Self> {
         let [a, b] = spans.map(Span::magnitude);
-        // A sum is reduced by taking away a multiple of the modulus, which must be exact too. Its
-        // quotient is small enough, since it is at most 4 k p^2.
-        let largest_sum =
-            LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(2)?)?;
+        let largest_sum = largest_sum(modulus)?;
         if a.max(b) >= NEAR_OFFSET || a * b > largest_sum.into() {
             return None;
         }
@@ -180,12 +177,11 @@ impl FloatPlane {
     }
 
     /// The sums are row by row.
-    fn store<W: Word>(self, sums: &[f64], Target { mut c, update }: Target<W>, team: Team) {
+    fn store<W: Word>(self, sums: &[f64], Target { c, update }: Target<W>, team: Team) {
         let divisor = self.modulus.map(FloatModulus::new);
         let (height, width) = (c.rows().div_ceil(team.size), c.cols());
-        let bands = sums.chunks(height * width);
-        let bands = bands.map(|sums| (sums, c.take_rows(height)));
-        team.for_each(bands, |(sums, mut c)| {
+        team.for_each(c.bands_of(height), |(top, mut c)| {
+            let sums = &sums[top * width..][..c.rows() * width];
             // Short rows would not fill a vector.
             let c = match c.as_one_row_mut() {
                 Some(line) => MatMut::from_row_major(line, 1, sums.len()),
@@ -213,6 +209,21 @@ impl FloatPlane {
             ));
         });
     }
+}
+
+/// A sum is reduced by taking away a multiple of the modulus, which must be exact too. Its quotient
+/// is small enough, since it is at most 4 k p^2.
+#[inline]
+fn largest_sum(modulus: Option<Modulus>) -> Option<u64> {
+    LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(2)?)
+}
+
+/// Whether a float holds a sum of so many products of centred residues.
+#[inline]
+pub(crate) fn float_holds_sum(modulus: Modulus, terms: usize) -> bool {
+    let largest_term = Span::centred(modulus).magnitude().pow(2);
+    let sum = largest_term.saturating_mul(terms as u128);
+    largest_sum(Some(modulus)).is_some_and(|most| sum <= most.into())
 }
 
 /// Cycles for all but the multiply-adds.

@@ -22,6 +22,7 @@ use std::ops::{Mul, Range};
 use basis::Basis;
 pub(crate) use float_modulus::FloatModulus;
 use floats::FloatPlane;
+pub(crate) use floats::float_holds_sum;
 pub(crate) use operand::Word;
 use operand::{Digits, Operand, Span};
 use stack::{Stack, padded};
@@ -69,20 +70,29 @@ struct Plan {
 }
 
 impl Planes {
+    /// The recipe's scheme, for narrow planes.
     #[inline]
-    pub fn new(recipe: impl Recipe, modulus: Option<Modulus>, rival_speed: f64) -> Self {
+    pub fn compile(recipe: impl Recipe) -> Option<SchemeCode<u16>> {
+        recipe.compile::<u16, VectorPass<Short>>()
+    }
+
+    #[inline]
+    pub fn new(
+        scheme: Option<SchemeCode<u16>>,
+        modulus: Option<Modulus>,
+        rival_speed: f64,
+    ) -> Self {
         Self {
-            scheme: recipe.compile::<u16, VectorPass<Short>>(),
+            scheme,
             modulus,
             rival_speed,
             rival_entry_costs: None,
         }
     }
 
-    /// The same, against a rival of this speed, to which entries cost so many multiply-adds.
-    pub fn against(self, rival_speed: f64, entry_costs: Abc<f64>) -> Self {
+    /// The same, against a rival to which entries cost so many multiply-adds.
+    pub fn with_entry_costs(self, entry_costs: Abc<f64>) -> Self {
         Self {
-            rival_speed,
             rival_entry_costs: Some(entry_costs),
             ..self
         }

@@ -45,9 +45,9 @@ pub struct Problem {
 
 impl Problem {
     #[inline]
-    pub(crate) fn of<T>(a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
+    pub(crate) fn new<T>(shape: Shape, a: MatRef<T>, b: MatRef<T>, c: MatRef<T>) -> Self {
         Self {
-            shape: Shape::new(a.rows(), a.cols(), b.cols()),
+            shape,
             contiguous: Abc { a, b, c }.map(Contiguous::of),
         }
     }

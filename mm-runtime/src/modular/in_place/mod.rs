@@ -7,11 +7,13 @@
 )]
 
 mod dots;
+mod floats;
 mod tiles;
 
+use floats::Floats;
 use pulp::Simd;
 
-use super::encodings::{Centred, Encoding, Floats};
+use super::encodings::{Centred, Encoding};
 use crate::MatRef;
 use crate::element::modulus::Modulus;
 use crate::kernel::encoded::{Instruction, Words};
@@ -25,11 +27,14 @@ pub(super) const BITS: u32 = 31;
 const FREE_BITS: u32 = 27;
 
 /// An instruction that takes entries as they are read.
-trait InPlace: Instruction + Encoding {
+trait InPlace: Instruction {
     fn convert<S: Simd>(entries: Words<S>) -> Words<S>;
 
     /// The sum of each vector's lanes. Those are folded, or else together hold at most one run.
     fn totals<S: Simd>(self, sums: [Words<S>; DOT_ROWS], are_folded: bool) -> [u64; DOT_ROWS];
+
+    /// That of a sum which a micro-kernel has left.
+    fn residue(self, sum: u64) -> u64;
 
     /// The first vector of a line, converted. Its bits join `all_bits`.
     #[inline(always)]
@@ -57,23 +62,10 @@ impl InPlace for Centred {
         }
         totals(sums)
     }
-}
-
-impl InPlace for Floats {
-    #[inline(always)]
-    fn convert<S: Simd>(entries: Words<S>) -> Words<S> {
-        entries.to_floats()
-    }
 
     #[inline(always)]
-    fn totals<S: Simd>(self, [w, x, y, z]: [Words<S>; DOT_ROWS], _: bool) -> [u64; DOT_ROWS] {
-        let floats = [
-            w.as_lanes_of(),
-            x.as_lanes_of(),
-            y.as_lanes_of(),
-            z.as_lanes_of(),
-        ];
-        bytemuck::cast(totals::<f64, S>(floats))
+    fn residue(self, sum: u64) -> u64 {
+        self.decode(|_| sum)
     }
 }
 
@@ -119,14 +111,14 @@ fn run(instruction: impl InPlace, way: Way, [a, b]: [MatRef<u64>; 2], words: &mu
             dots::multiply(simd, instruction, a, b.t(), words, steps)
         }
     });
-    vectorised!(decode(instruction, words));
+    vectorised!(reduce(instruction, words));
     all_bits
 }
 
-/// As an argument, the encoding is known not to change with the words.
+/// As an argument, the instruction is known not to change with the words.
 #[inline(always)]
-fn decode(encoding: impl Encoding, words: &mut [u64]) {
+fn reduce(instruction: impl InPlace, words: &mut [u64]) {
     for word in words {
-        *word = encoding.decode(|_| *word);
+        *word = instruction.residue(*word);
     }
 }

@@ -207,6 +207,7 @@ fn a_plane_of_floats_updates_c() {
 fn a_few_lines_of_any_words() {
     for p in [
         3,
+        13,
         65521,
         // These are summed as floats, in the shortest runs.
         (1 << 24) - 3,

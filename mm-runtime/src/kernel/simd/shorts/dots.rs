@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use pulp::Simd;
 
-use super::{MOST_LANES, Shorts, load, narrowed};
+use super::{MOST_LANES, Shorts, load, narrowed, update_each};
 use crate::element::ring;
 use crate::kernel::simd::algebra::{Algebra, Factors};
 use crate::kernel::simd::{Lane, Plain, Vector, totals};
@@ -76,10 +76,11 @@ fn by_bands<T: Lane, S: Simd>(
             for (row, sum) in zip(tiles.len() * DOT_ROWS.., rest) {
                 *sum = dots::<T, S, 1>(a, row, column, end)[0];
             }
+            let values = sums.iter().map(|&sum| ring::mul(factors.alpha, narrowed(sum as u16)));
             if c.has_contiguous_rows() {
-                update(c.row_mut(j).iter_mut(), &sums, factors);
+                update_each(c.row_mut(j).iter_mut(), values, factors.beta);
             } else {
-                update(c.along_row_mut(j), &sums, factors);
+                update_each(c.along_row_mut(j), values, factors.beta);
             }
         }
     });
@@ -117,13 +118,4 @@ fn dots<T: Lane, S: Simd, const ROWS: usize>(
         pairs[i] = both + both.of_bits(high);
     }
     totals(pairs)
-}
-
-#[inline(always)]
-fn update<'a, T: Lane>(places: impl Iterator<Item = &'a mut T>, sums: &[u32], factors: Factors<T>) {
-    let beta = factors.beta.unwrap_or(T::zero());
-    for (place, &sum) in zip(places, sums) {
-        let value = ring::mul(factors.alpha, narrowed(sum as u16));
-        *place = ring::add(value, ring::mul(beta, *place));
-    }
 }

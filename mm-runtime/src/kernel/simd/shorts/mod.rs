@@ -232,8 +232,17 @@ fn update_row<T: Lane>(c: &mut MatMut<T>, row: usize, values: &[T], beta: Option
     if beta.is_none() && c.has_contiguous_rows() && c.cols() < MOST_LANES {
         return copy_few(&values[..c.cols()], c.row_mut(row));
     }
+    update_each(c.along_row_mut(row), values.iter().copied(), beta);
+}
+
+#[inline(always)]
+fn update_each<'a, T: Lane>(
+    places: impl Iterator<Item = &'a mut T>,
+    values: impl Iterator<Item = T>,
+    beta: Option<T>,
+) {
     let beta = beta.unwrap_or(T::zero());
-    for (place, &value) in zip(c.along_row_mut(row), values) {
+    for (place, value) in zip(places, values) {
         *place = ring::add(value, ring::mul(beta, *place));
     }
 }

@@ -5,6 +5,7 @@
 //! the entries of A to the lanes that they are summed in, where they meet a row of B.
 
 use std::array::from_fn;
+use std::marker::PhantomData;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 use pulp::Simd;
@@ -51,19 +52,21 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     });
 }
 
-struct Tables<'a, T, S: Simd> {
-    b: MatRef<'a, T>,
+struct Tables<T, S: Simd> {
+    /// That of B.
+    size: (usize, usize),
     /// Rows in a unit.
     height: usize,
     /// For each term, the places of A's entries, and alpha times the row of B.
     terms: [[Shorts<S>; 2]; LANES],
     /// Lanes that no row fills lie over later rows, and have a beta of 1.
     betas: Option<Shorts<S>>,
+    element: PhantomData<T>,
 }
 
-impl<'a, T: Lane, S: Simd> Tables<'a, T, S> {
+impl<T: Lane, S: Simd> Tables<T, S> {
     #[inline(always)]
-    fn new(simd: S, b: MatRef<'a, T>, Factors { alpha, beta }: Factors<T>) -> Self {
+    fn new(simd: S, b: MatRef<T>, Factors { alpha, beta }: Factors<T>) -> Self {
         let (k, n) = b.size();
         let height = LANES / k.max(n);
         let [mut firsts, mut cols] = [Unit::default(); 2];
@@ -85,10 +88,11 @@ impl<'a, T: Lane, S: Simd> Tables<'a, T, S> {
         }
         let betas = repeated(simd, betas);
         Self {
-            b,
+            size: (k, n),
             height,
             terms,
             betas: beta.map(|_| betas),
+            element: PhantomData,
         }
     }
 
@@ -103,7 +107,7 @@ impl<'a, T: Lane, S: Simd> Tables<'a, T, S> {
     /// it may spoil later rows.
     #[inline(always)]
     fn update(&self, mut a: &[u8], mut c: &mut [u8], rows: usize) -> usize {
-        let (simd, (k, n)) = (self.terms[0][0].simd(), self.b.size());
+        let (simd, (k, n)) = (self.terms[0][0].simd(), self.size);
         let (size, units) = (size_of::<T>(), Shorts::<S>::LANES / LANES);
         let entries = repeated(simd, from_fn(Self::place));
         let low_bytes = from_fn::<u8, UNIT_BYTES, _>(|at| (2 * at % UNIT_BYTES) as u8);
