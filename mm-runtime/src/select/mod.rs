@@ -128,7 +128,8 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
     let is_tiny = if k <= tuning::FEW_TERMS {
         m.max(n) <= tuning::TINY_SIDE_OF_FEW_TERMS
     } else {
-        !has_dots && m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS
+        let has_few_sums = m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS;
+        !has_dots && (has_few_sums || m.min(n) == 1 && m.max(n) >= tuning::DOT_ROWS)
     };
     let is_short = !has_dots && m.max(k).max(n) <= tuning.nr;
     // The lanes are a power of two, and a division would show.

@@ -62,6 +62,8 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
         let each = if tuning.gathers {
             tuning.lanes as f32 * tuning::GATHER_COST
+        } else if vectors * tuning.lanes as f32 > 2.0 * tuning.l2_elements as f32 {
+            tuning::DISTANT_TRANSPOSE_COST
         } else if is_slow {
             tuning::SLOW_TRANSPOSE_COST
         } else {
@@ -69,8 +71,13 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         };
         vectors * each + tuning::TRANSPOSE_START_COST
     };
+    // The cost of a narrow micro-tile allows for its missing rows.
+    let is_turned =
+        across > 1.0 && contiguous.b.rows && !contiguous.c.rows && tuning.turns_tiles(shape.m);
     let rows = if shape.m == 1 && across >= tuning::ROW_VECTORS as f32 {
         1.0
+    } else if is_turned {
+        shape.m.next_multiple_of(tuning::TURNED_ROWS) as isize as f32
     } else {
         m.max(tuning::LEAST_TILE_ROWS)
     };
@@ -82,7 +89,7 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         } else {
             0.0
         };
-    let by_strips = tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
+    let by_strips = !is_turned && tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
     let mut tiles = if by_strips {
         m * across * (k + tuning::STRIP_STORE_COST)
     } else {
@@ -94,7 +101,12 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     } else {
         transposing(!contiguous.b.rows, along, across)
     };
-    tiles += transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32);
+    tiles += if is_turned && m * n <= tuning.l2_elements as f32 {
+        // In registers.
+        rows * across * tuning::TRANSPOSE_COST
+    } else {
+        transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32)
+    };
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
         let is_cached =

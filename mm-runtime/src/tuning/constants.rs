@@ -32,6 +32,8 @@ pub const FEW_TERMS: usize = 8;
 pub const STRIP_ENTRIES: usize = 2048;
 /// Rows up to which it pays for several strips of a B that must be transposed.
 pub const STRIP_ROWS: usize = 8;
+/// Rows in a micro-tile that is transposed as it is stored.
+pub const TURNED_ROWS: usize = 8;
 /// Terms up to which a few rows and columns go by micro-tiles unweighed.
 pub const TINY_TERMS: usize = 64;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
@@ -80,6 +82,8 @@ pub const DOT_TOTAL_COST: f32 = 6.0;
 pub const TRANSPOSE_COST: f32 = 4.0;
 /// The same beyond L1, or in a matrix with no whole square.
 pub const SLOW_TRANSPOSE_COST: f32 = 8.0;
+/// The same beyond L2. Set on Zen 5.
+pub const DISTANT_TRANSPOSE_COST: f32 = 16.0;
 /// Transposing one entry of 8 or 16 bits, which is not done in vectors.
 pub const GATHER_COST: f32 = 2.0;
 /// Vectors that L1 can hold beside their transposes.

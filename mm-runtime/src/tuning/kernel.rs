@@ -2,7 +2,7 @@
 
 use super::constants::{
     BITS_NR, FEW_TERMS, MAX_CROSSWISE_TERMS, MAX_TARGETS, MR, NARROW_PANELS, SHORT_RATE,
-    SHUFFLED_MIN_ROWS, SHUFFLED_SIDE, STRIP_ENTRIES, STRIP_ROWS,
+    SHUFFLED_MIN_ROWS, SHUFFLED_SIDE, STRIP_ENTRIES, STRIP_ROWS, TURNED_ROWS,
 };
 use super::processor::Processor;
 
@@ -100,6 +100,8 @@ pub struct Tuning {
     pub(crate) takes_any_layout: bool,
     /// Whether a micro-tile or a strip may be a vector wider than usual, because NR is only two.
     pub(crate) has_wide_tiles: bool,
+    /// Whether a micro-tile can be transposed as it is stored.
+    pub(crate) has_turned_tiles: bool,
     /// Whether it transposes an entry at a time, and not in vectors.
     pub(crate) gathers: bool,
     /// Whether it can shuffle several short rows into a vector.
@@ -165,7 +167,7 @@ pub const fn has_fast_paths(number: Number, vector_bytes: usize, registers: usiz
 }
 
 /// Whether these are the registers of any but the portable path.
-const fn has_vectors(vector_bytes: usize, registers: usize) -> bool {
+pub const fn has_vectors(vector_bytes: usize, registers: usize) -> bool {
     registers > 16 || vector_bytes > 16
 }
 
@@ -173,6 +175,11 @@ const fn has_vectors(vector_bytes: usize, registers: usize) -> bool {
 /// vectors.
 pub const fn has_wide_tiles(number: Number, vector_bytes: usize, registers: usize) -> bool {
     has_fast_paths(number, vector_bytes, registers) && nr_vectors(registers) == 2
+}
+
+/// A column of such a tile must be a vector, or half of one.
+pub const fn has_turned_tiles(number: Number, vector_bytes: usize) -> bool {
+    number.is_float() && vector_bytes == 64
 }
 
 impl Tuning {
@@ -201,6 +208,7 @@ impl Tuning {
             max_targets: 1,
             takes_any_layout: false,
             has_wide_tiles: false,
+            has_turned_tiles: false,
             gathers: false,
             shuffles: false,
             prefetches: false,
@@ -331,6 +339,7 @@ impl Tuning {
             max_targets: if number.is_short() { 1 } else { MAX_TARGETS },
             takes_any_layout: true,
             has_wide_tiles: has_wide_tiles(number, registers.bytes, registers.count),
+            has_turned_tiles: has_turned_tiles(number, registers.bytes),
             gathers: number.is_short(),
             shuffles: number.is_short() && has_vectors(registers.bytes, registers.count),
             prefetches: true,
@@ -375,6 +384,13 @@ impl Tuning {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
         (1..=FEW_TERMS).contains(&k) && pays
+    }
+
+    /// Whether so many rows of a C with contiguous columns go by turned micro-tiles. Fewer would be
+    /// mostly padding.
+    #[inline(always)]
+    pub(crate) fn turns_tiles(&self, rows: usize) -> bool {
+        self.has_turned_tiles && rows >= TURNED_ROWS - 1
     }
 
     /// Whether several rows of C share a vector, if those of A and C follow one another.

@@ -20,6 +20,9 @@ mod processor;
 
 pub use constants::*;
 #[cfg(feature = "std")]
-pub use kernel::{Number, Registers, Tuning, has_fast_paths, has_wide_tiles, nr_vectors};
+pub use kernel::{
+    Number, Registers, Tuning, has_fast_paths, has_turned_tiles, has_vectors, has_wide_tiles,
+    nr_vectors,
+};
 #[cfg(feature = "std")]
 pub use processor::{Family, Processor};

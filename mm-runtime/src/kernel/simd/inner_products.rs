@@ -11,6 +11,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use pulp::Simd;
 
 use super::algebra::{Algebra, Factors};
+use super::micro_kernel::has_tall_tiles;
 use super::vector::Vector;
 use super::{Lane, Plain, has_fast_paths, is_fallback};
 use crate::element::ring;
@@ -52,7 +53,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     }
 }
 
-/// Tiles of `ROWS` rows, and of one column if `SINGLE` or else two or three. Each entry has `WAYS`
+/// Tiles of `ROWS` rows, and of one column if `SINGLE` or else two to four. Each entry has `WAYS`
 /// sums, which take the vectors of its line in turn, so that the multipliers are kept busy.
 #[inline(never)]
 fn tiles<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: bool>(
@@ -109,7 +110,10 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
                 continue;
             }
             while col < n {
-                if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
+                if const { has_tall_tiles::<T, S>() } && matches!(n - col, 4 | 7..) {
+                    band.tile::<4, WAYS>(col);
+                    col += 4;
+                } else if const { has_fast_paths::<T, S>() } && matches!(n - col, 3 | 5..) {
                     band.tile::<3, WAYS>(col);
                     col += 3;
                 } else {

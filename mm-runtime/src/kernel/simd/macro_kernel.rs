@@ -158,8 +158,8 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
                 let mut across = Self::count(left.min(block_cols + widest - 1), widest);
                 // A last vector on its own would be slow, so the last tile is chosen anew.
                 let rest = left - across * widest;
-                let is_wide = has_wide_tiles::<T, S>() && matches!(self.b, Panels::InPlace(_));
-                across -= usize::from(is_wide && across > 1 && (1..=Self::LANES).contains(&rest));
+                let is_free = has_fast_paths::<T, S>() && matches!(self.b, Panels::InPlace(_));
+                across -= usize::from(is_free && across > 1 && (1..=Self::LANES).contains(&rest));
                 (widest, across)
             };
             let (b, b_row_stride, b_step) = match self.b {
@@ -205,6 +205,7 @@ impl<'a, T: Lane, S: Simd> Operands<'a, T, S> {
     fn widest(rows: usize, cols: usize) -> usize {
         let vectors = match rows {
             1 if !is_fallback::<S>() && cols >= ROW_VECTORS * Self::LANES => ROW_VECTORS,
+            _ if has_tall_tiles::<T, S>() && cols.div_ceil(Self::LANES) == 5 => 3,
             _ if !has_wide_tiles::<T, S>() => nr_vectors::<S>(),
             1 | 2 => 4,
             3 | 4 | 7 | 8 if cols.div_ceil(Self::LANES) != 4 => 3,

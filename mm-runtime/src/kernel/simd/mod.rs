@@ -64,6 +64,11 @@ const fn has_fast_paths<T: Lane, S: Simd>() -> bool {
     tuning::has_fast_paths(T::NUMBER, size_of::<T::Register<S>>(), S::REGISTER_COUNT)
 }
 
+/// Whether a plain copy of a transpose has a loop of its own.
+const fn copies_transposes<T: Lane, S: Simd>() -> bool {
+    !T::NUMBER.is_short() && tuning::has_vectors(size_of::<T::Register<S>>(), S::REGISTER_COUNT)
+}
+
 /// Unlike `==`, it tells the two zeros apart, and finds a NaN the same as itself.
 pub(crate) fn have_same_bits<T: bytemuck::Pod>(x: &T, y: &T) -> bool {
     bytemuck::bytes_of(x) == bytemuck::bytes_of(y)
@@ -115,7 +120,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         let factors = Plain.factors(target.update);
         if !factors.are_bounded() {
             unpack_by_entries(from, scales, target);
-        } else if const { has_fast_paths::<T, S>() }
+        } else if const { copies_transposes::<T, S>() }
             && let ([from], None) = (from, scales)
             && target.c.view().is_by_columns()
         {

@@ -15,7 +15,7 @@ use super::streaming::{Writer, Writers};
 use super::transfer::{Ahead, GROUP, Group, group_len, load, load_group};
 use super::transpose::{self, Square};
 use super::vector::{MAX_LANES, Vector, unrolled};
-use super::{Lane, has_fast_paths, is_fallback, nr_vectors};
+use super::{Lane, copies_transposes, has_fast_paths, is_fallback, nr_vectors};
 use crate::float::Scales;
 use crate::kernel::{Packing, Source, Stores};
 use crate::machine::isa::vectorised;
@@ -45,7 +45,7 @@ pub(crate) fn pack<T: Lane, S: Simd, A: Algebra<T>>(
     if const { !is_fallback::<S>() && size_of::<T>() >= 4 } && source.matrix.is_by_columns() {
         for (index, tile) in tiles.iter_mut().enumerate() {
             let source = &source.further_right(index * width);
-            if const { has_fast_paths::<T, S>() }
+            if const { copies_transposes::<T, S>() }
                 && let Some(part) = source.plain((packing.rows, packing.cols))
                 && part.rows() == packing.rows
             {

@@ -10,10 +10,12 @@ use pulp::Simd;
 
 use super::algebra::Algebra;
 use super::pack::copy_by_columns;
-use super::{Lane, Plain, SimdKernel, Vector, has_fast_paths, nr_vectors, transpose, turned_tiles};
+use super::{
+    Lane, Plain, SimdKernel, Vector, copies_transposes, nr_vectors, transpose, turned_tiles,
+};
 use crate::kernel::{Beta, Kernel, Packing, Panels, Source, Stores, Target, Update};
 use crate::matrix::{Shape, cuts};
-use crate::tuning::{MR, STACK_BLOCK_BYTES};
+use crate::tuning::{MR, STACK_BLOCK_BYTES, TINY_TERMS};
 use crate::{MatMut, MatRef};
 
 /// Room for a block.
@@ -54,11 +56,14 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 && let Panels::InPlace(b) = b
             {
                 let (mut a, mut b, mut c) = (a, b, target.c.view_mut());
-                // Many rows would repay transposing B instead.
-                if !b.has_contiguous_rows() && a.rows() / 2 <= a.cols() {
+                // Transposing B is quicker for many rows, and for long ones too few to fill a vector.
+                let (m, k) = a.size();
+                let are_few = 2 * m < Vector::<T, S>::LANES && k > TINY_TERMS;
+                if !b.has_contiguous_rows() && m / 2 <= k && !are_few {
                     (a, b, c) = (b.t(), a.t(), c.t());
                 }
-                if turned_tiles::suit(b, c.view()) {
+                let are_crossed = b.has_contiguous_rows() && c.view().is_by_columns();
+                if are_crossed && self.tuning.turns_tiles(c.rows()) {
                     turned_tiles::multiply(self.simd, a, b, c, Plain.factors(target.update));
                     continue;
                 }
@@ -110,7 +115,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 let terms = first..k.min(first + kc);
                 let part = b.clipped(terms.clone(), left..left + c.cols());
                 let packing = Packing::of(Shape::new(1, terms.len(), c.cols()), &self.tuning).b;
-                if const { has_fast_paths::<T, S>() } && part.t().has_contiguous_rows() {
+                if const { copies_transposes::<T, S>() } && part.t().has_contiguous_rows() {
                     copy_by_columns(self.simd, part, buffer, packing);
                 } else {
                     self.pack_tiles(

@@ -11,27 +11,18 @@ use pulp::Simd;
 use super::algebra::Factors;
 use super::micro_kernel::MicroTile;
 use super::vector::{Leading, unrolled};
-use super::{Lane, Vector, has_fast_paths};
+use super::{Lane, Vector};
 use crate::machine::isa::compiled_for;
+use crate::tuning::{TURNED_ROWS as ROWS, has_turned_tiles};
 use crate::{MatMut, MatRef};
 
-/// In a tile. It has up to three vectors in each.
-const ROWS: usize = 8;
-
-/// A column of a tile must be a vector, or half of one.
 pub(super) const fn exist<T: Lane, S: Simd>() -> bool {
-    has_fast_paths::<T, S>() && size_of::<T::Register<S>>() == 64
-}
-
-/// Whether they take these matrices, and would not be mostly padding.
-#[inline(always)]
-pub(super) fn suit<T>(b: MatRef<T>, c: MatRef<T>) -> bool {
-    b.has_contiguous_rows() && c.is_by_columns() && c.rows() >= ROWS - 1
+    has_turned_tiles(T::NUMBER, size_of::<T::Register<S>>())
 }
 
 /// # Panics
 ///
-/// Unless they [`suit`] the matrices, and the product covers C.
+/// Unless B has contiguous rows, C has contiguous columns, and the product covers C.
 #[inline(always)]
 pub(super) fn multiply<T: Lane, S: Simd>(
     simd: S,
