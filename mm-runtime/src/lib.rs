@@ -30,8 +30,8 @@
 //! | `linalg` | LU, solve, inverse, determinant, rank and echelon forms. |
 //! | `segmentation` | Sums, inner products and polynomials by binary segmentation. |
 //!
-//! Float matrices take a scheme from a side of about 750 on AMD Zen 3, 1700 on Zen 5 and 2300 on Intel
-//! Ice Lake. Smaller matrices take a classical kernel.
+//! Matrices of `f64` take a scheme from a side of about 750 on AMD Zen 3, 1750 on Zen 5 and 2300 on
+//! Intel Ice Lake. Smaller matrices take a classical kernel.
 //!
 //! # Accuracy
 //!

@@ -137,7 +137,13 @@ impl<S: Simd> Kernel<u64> for Residues<S> {
             let a = a.band(0..c.rows());
             let shape = Shape::new(c.rows(), a.cols(), c.cols());
             let is_contiguous = c.has_contiguous_rows() && b.has_contiguous_rows();
-            let encodes = is_contiguous && !lines::suits(self.modulus, shape, false);
+            // B counts as strided, since a leaf is to be encoded even where it could be read in place.
+            let is_by_rows = Abc {
+                a: true,
+                b: false,
+                c: true,
+            };
+            let encodes = is_contiguous && !lines::suits(self.modulus, shape, is_by_rows);
             if encodes && self.encoded(a, b, target.reborrow()).is_some() {
                 continue;
             }

@@ -36,7 +36,7 @@ pub(super) struct Lines {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
-    /// By micro-tiles, on contiguous rows of B.
+    /// By micro-tiles, on contiguous rows of B, or on a copy of a few.
     Tiles,
     /// By inner products in vectors, on contiguous columns of B.
     Dots,
@@ -46,7 +46,7 @@ enum Method {
 
 impl Method {
     fn of(modulus: Modulus, Problem { shape, contiguous }: Problem) -> Self {
-        if goes_by_tiles(modulus, shape, contiguous.b.rows) {
+        if goes_by_tiles(modulus, shape, contiguous.map(|lines| lines.rows)) {
             Self::Tiles
         } else if modulus.bits() <= in_place::BITS && contiguous.b.cols && shape.k >= LONG_LINE {
             Self::Dots
@@ -58,9 +58,9 @@ impl Method {
 
 /// Whether it does not pay to encode.
 #[inline]
-pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool {
+pub(super) fn suits(modulus: Modulus, shape: Shape, is_by_rows: Abc<bool>) -> bool {
     let Shape { m, k, n } = shape;
-    if goes_by_tiles(modulus, shape, is_b_by_rows) {
+    if goes_by_tiles(modulus, shape, is_by_rows) {
         let is_skinny =
             m.min(n) <= tuning::IN_PLACE_LINES || m.max(n) <= 2 * tuning::IN_PLACE_LINES;
         if !in_place::takes_floats(modulus) {
@@ -84,22 +84,32 @@ pub(super) fn suits(modulus: Modulus, shape: Shape, is_b_by_rows: bool) -> bool 
             tuning::SMALL_SIDE_OF_THREE_LIMBS,
         ),
     };
-    m.min(n) <= few || m.max(k).max(n) <= small || shape.volume() < tuning::ENCODE_MIN_WORK
+    // Encoding pads a narrow C to whole micro-tiles, which only many terms repay.
+    let width = if is_by_rows.c { n } else { m };
+    m.min(n) <= few || k.max(width) <= small || shape.volume() < tuning::ENCODE_MIN_WORK
 }
 
-fn goes_by_tiles(modulus: Modulus, Shape { m, k, n }: Shape, is_b_by_rows: bool) -> bool {
+fn goes_by_tiles(modulus: Modulus, Shape { m, k, n }: Shape, is_by_rows: Abc<bool>) -> bool {
     // A few columns go by inner products, unless those would be too short.
-    let fills_tiles = n > tuning::FEW_LINES || k < LONG_LINE && n > 2 && m > 2;
-    is_b_by_rows && modulus.bits() <= in_place::BITS && fills_tiles
+    let has_short_sums = k < LONG_LINE && n > 2 && m > 2;
+    let fills_tiles = match is_by_rows.b {
+        true => has_short_sums || n > tuning::FEW_LINES,
+        // Each band of rows must repay its copy of B.
+        false => has_short_sums && is_by_rows.c && n <= MOST_ROWS && m > MOST_ROWS,
+    };
+    modulus.bits() <= in_place::BITS && fills_tiles
 }
 
 impl Lines {
     #[inline]
     pub fn new(modulus: Modulus, problem: Problem) -> Self {
         let mut method = Method::of(modulus, problem);
-        let is_transposed = problem.shape.n < problem.shape.m && method != Method::Tiles;
+        let transposed = || Method::of(modulus, problem.transposed());
+        let suits_transposed = || !problem.contiguous.c.rows && transposed() == Method::Tiles;
+        let is_transposed =
+            problem.shape.n < problem.shape.m && (method != Method::Tiles || suits_transposed());
         if is_transposed {
-            method = Method::of(modulus, problem.transposed());
+            method = transposed();
         }
         Self {
             modulus,
@@ -162,7 +172,7 @@ impl Lines {
         let wants_rows =
             self.method == Method::Dots || self.method == Method::Scalars && has_long_columns(b);
         if wants_rows && !a.has_contiguous_rows() {
-            copy = Matrix::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)]);
+            copy = Matrix::from(a);
             a = copy.view();
         }
         // Cutting one panel would cost the smallest products a tenth of their time.
@@ -195,7 +205,12 @@ impl Lines {
     fn products(self, a: MatRef<u64>, b: MatRef<u64>, residues: &mut [u64], is_turned: bool) {
         let (p, (m, n)) = (self.modulus, (a.rows(), b.cols()));
         let is_done = match self.method {
-            Method::Tiles => in_place::multiply(p, Way::Tiles, [a, b], residues),
+            Method::Tiles if b.has_contiguous_rows() => {
+                in_place::multiply(p, Way::Tiles, [a, b], residues)
+            }
+            Method::Tiles => {
+                in_place::multiply(p, Way::Tiles, [a, Matrix::from(b).view()], residues)
+            }
             Method::Dots => in_place::multiply(p, Way::Dots { is_turned }, [a, b], residues),
             Method::Scalars => false,
         };

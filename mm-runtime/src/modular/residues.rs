@@ -111,7 +111,8 @@ impl Residues {
     }
 
     fn lines_for(&self, problem: Problem, options: Options) -> Option<Lines> {
-        let suits = lines::suits(self.modulus, problem.shape, problem.contiguous.b.rows);
+        let is_by_rows = problem.contiguous.map(|lines| lines.rows);
+        let suits = lines::suits(self.modulus, problem.shape, is_by_rows);
         let is_free = !problem.shape.is_empty() && !options.forces_scheme();
         (suits && is_free).then(|| Lines::new(self.modulus, problem))
     }

@@ -129,7 +129,9 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
         m.max(n) <= tuning::TINY_SIDE_OF_FEW_TERMS
     } else {
         let has_few_sums = m.max(n) <= tuning::TINY_SIDE && k <= tuning::TINY_TERMS;
-        !has_dots && (has_few_sums || m.min(n) == 1 && m.max(n) >= tuning::DOT_ROWS)
+        // One line of C reads each entry once, so only the shortest could repay a transposition.
+        let is_one_line = m.min(n) == 1 && m.max(n) >= tuning::TINY_LINE;
+        !has_dots && (has_few_sums || is_one_line)
     };
     let is_short = !has_dots && m.max(k).max(n) <= tuning.nr;
     // The lanes are a power of two, and a division would show.

@@ -59,10 +59,11 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
             return 0.0;
         }
         let vectors = rows * cols * tuning.lanes as f32;
+        let is_beyond_l2 = vectors * tuning.lanes as f32 > 2.0 * tuning.l2_elements as f32;
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
         let each = if tuning.gathers {
             tuning.lanes as f32 * tuning::GATHER_COST
-        } else if vectors * tuning.lanes as f32 > 2.0 * tuning.l2_elements as f32 {
+        } else if is_beyond_l2 {
             tuning::DISTANT_TRANSPOSE_COST
         } else if is_slow {
             tuning::SLOW_TRANSPOSE_COST

@@ -32,10 +32,12 @@ pub const FEW_TERMS: usize = 8;
 pub const STRIP_ENTRIES: usize = 2048;
 /// Rows up to which it pays for several strips of a B that must be transposed.
 pub const STRIP_ROWS: usize = 8;
-/// Rows in a micro-tile that is transposed as it is stored.
-pub const TURNED_ROWS: usize = 8;
 /// Terms up to which a few rows and columns go by micro-tiles unweighed.
 pub const TINY_TERMS: usize = 64;
+/// Entries from which a single row or column does so, however many terms it has.
+pub const TINY_LINE: usize = 4;
+/// Rows in a micro-tile that is transposed as it is stored.
+pub const TURNED_ROWS: usize = 8;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
 pub const STACK_BLOCK_BYTES: usize = 16 << 10;
 /// The side from which a matrix is transposed in vectors, and not an entry at a time.
@@ -323,7 +325,8 @@ pub mod residues {
     pub const FEW_LINES_OF_THREE_LIMBS: usize = 8;
     /// Multiply-adds from which it does.
     pub const ENCODE_MIN_WORK: f64 = 512.0;
-    /// The side up to which it does not, if a residue takes two limbs. Set on Ice Lake, like the next.
+    /// The terms and the width of C up to which it does not, if a residue takes two limbs. Set on Ice
+    /// Lake, like the next.
     pub const SMALL_SIDE_OF_TWO_LIMBS: usize = 12;
     /// The same with three.
     pub const SMALL_SIDE_OF_THREE_LIMBS: usize = 22;

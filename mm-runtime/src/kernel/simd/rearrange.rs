@@ -56,7 +56,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 && let Panels::InPlace(b) = b
             {
                 let (mut a, mut b, mut c) = (a, b, target.c.view_mut());
-                // Transposing B is quicker for many rows, and for long ones too few to fill a vector.
+                // Transposing B is quicker for many rows, or a few long ones.
                 let (m, k) = a.size();
                 let are_few = 2 * m < Vector::<T, S>::LANES && k > TINY_TERMS;
                 if !b.has_contiguous_rows() && m / 2 <= k && !are_few {

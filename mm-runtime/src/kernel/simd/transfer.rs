@@ -1,5 +1,7 @@
 //! Reading and updating the caller's matrices, a few vectors at a time.
 
+use std::iter::zip;
+
 use pulp::Simd;
 
 use super::Lane;
@@ -8,6 +10,7 @@ use super::vector::{MAX_LANES, Vector};
 use crate::float::Scales;
 use crate::machine::isa::vectorised;
 use crate::machine::memory::prefetch_all;
+use crate::matrix::cuts;
 use crate::tuning::{PREFETCH_ROWS, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
@@ -123,24 +126,67 @@ pub(crate) fn unpack<T: Lane, S: Simd, A: Algebra<T>>(
     if c.has_contiguous_rows() {
         return vectorised!(simd => unpack_rows(simd, algebra, tiles, scales, c, update));
     }
-    // Going through a contiguous copy, it rounds just as any other C does.
-    const RUN: usize = 64;
-    let mut copy = [T::zero(); RUN];
     let mut left = 0;
     for tile in tiles {
-        let mut c = c.take_cols(tile.cols());
-        for row in 0..c.rows() {
-            for first in (0..c.cols()).step_by(RUN) {
-                let len = RUN.min(c.cols() - first);
-                (0..len).for_each(|col| copy[col] = c[(row, first + col)]);
-                let part = tile.block(row.., first..);
-                let scales = scales.map(|scales| scales.from((row, left + first)));
-                let run = MatMut::from_row_major(&mut copy[..len], 1, len);
-                unpack(simd, algebra, &[part], scales, run, update);
-                (0..len).for_each(|col| c[(row, first + col)] = copy[col]);
-            }
+        let c = c.take_cols(tile.cols());
+        let scales = scales.map(|scales| scales.from((0, left)));
+        // Each line has a cost of its own, so the longer side is best.
+        if c.rows() > c.cols() {
+            unpack_strided(
+                simd,
+                algebra,
+                tile.t(),
+                scales.map(Scales::t),
+                c.t(),
+                update,
+            );
+        } else {
+            unpack_strided(simd, algebra, *tile, scales, c, update);
         }
         left += tile.cols();
+    }
+}
+
+/// For any strides. Going through contiguous copies, it rounds just as any other C does.
+fn unpack_strided<T: Lane, S: Simd, A: Algebra<T>>(
+    simd: S,
+    algebra: A,
+    tile: MatRef<T>,
+    scales: Option<Scales<T>>,
+    mut c: MatMut<T>,
+    update: Factors<A::Factor>,
+) {
+    const ENTRIES: usize = 256;
+    let [mut values, mut old] = [[T::zero(); ENTRIES]; 2];
+    let width = c.cols().clamp(1, ENTRIES);
+    for rows in cuts(c.rows(), ENTRIES / width) {
+        for cols in cuts(c.cols(), width) {
+            let scales = scales.map(|scales| scales.from((rows.start, cols.start)));
+            let values = copy(tile.clipped(rows.clone(), cols.clone()), &mut values);
+            let values = [values.view()];
+            let mut c = c.view_mut().clipped(rows.clone(), cols);
+            if c.has_contiguous_rows() {
+                unpack(simd, algebra, &values, scales, c, update);
+                continue;
+            }
+            let mut new = copy(c.view(), &mut old);
+            unpack(simd, algebra, &values, scales, new.view_mut(), update);
+            copy_entries(new.view(), &mut c);
+        }
+    }
+}
+
+/// Row by row.
+fn copy<'a, T: Lane>(from: MatRef<T>, buffer: &'a mut [T]) -> MatMut<'a, T> {
+    let (rows, cols) = from.size();
+    let mut copy = MatMut::from_row_major(&mut buffer[..rows * cols], rows, cols);
+    copy_entries(from, &mut copy);
+    copy
+}
+
+fn copy_entries<T: Lane>(from: MatRef<T>, to: &mut MatMut<T>) {
+    for row in 0..from.rows() {
+        zip(to.along_row_mut(row), from.along_row(row)).for_each(|(place, &x)| *place = x);
     }
 }
 

@@ -4,5 +4,6 @@
 mod bits;
 mod complex;
 mod integers;
+mod layouts;
 mod planes;
 mod residues;
