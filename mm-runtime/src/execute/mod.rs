@@ -143,8 +143,9 @@ impl<'a, T: Ring> Driver<'a, T> {
         }
     }
 
+    /// A copy of the driver would stall on the stores that made it.
     #[inline(never)]
-    fn multiply_larger(self, job: Job<T>) -> Report {
+    fn multiply_larger(&self, job: Job<T>) -> Report {
         let problem = job.problem();
         let shape = problem.shape;
         if self.takes_triangle(&job) {
@@ -160,7 +161,7 @@ impl<'a, T: Ring> Driver<'a, T> {
     }
 
     #[inline(never)]
-    fn multiply_any(self, job: Job<T>) -> Report {
+    fn multiply_any(&self, job: Job<T>) -> Report {
         let strategy = select::select(job.problem(), self.scheme.info, self.tuning(), self.options);
         self.execute(&strategy, job)
     }
@@ -172,7 +173,7 @@ impl<'a, T: Ring> Driver<'a, T> {
     }
 
     #[inline(always)]
-    fn execute(self, strategy: &Strategy, job: Job<T>) -> Report {
+    fn execute(&self, strategy: &Strategy, job: Job<T>) -> Report {
         // Turning the job round where it lies would stall the loads that follow.
         if strategy.is_transposed {
             self.execute_oriented(strategy, job.transposed())
@@ -183,12 +184,12 @@ impl<'a, T: Ring> Driver<'a, T> {
 
     /// The methods that need no workspace are inlined, for the tiniest products.
     #[inline(always)]
-    fn execute_oriented(self, strategy: &Strategy, mut job: Job<T>) -> Report {
+    fn execute_oriented(&self, strategy: &Strategy, mut job: Job<T>) -> Report {
         let Job { a, b, .. } = job;
         let kernel = self.kernel();
         match strategy.method {
             Method::Direct => kernel.multiply(a, Panels::InPlace(b), &mut [job.target()], &[]),
-            Method::DirectDots => kernel.inner_products(a, b.t(), job.target()),
+            Method::DirectDots => kernel.inner_products(a, b.t(), &mut job.target()),
             Method::PlainLoop => kernel.plain_loop(a, b.t(), job.target(), self.team(strategy)),
             _ => return self.guarded(strategy, job),
         }

@@ -35,8 +35,8 @@ pub(super) fn few_columns<T: Ring>(
                 kernel.pack(&source, buffer, packing);
                 columns = packing.view(buffer, terms.len());
             }
-            let target = Target::new(c.view_mut(), update.at_term(terms.start));
-            kernel.inner_products(a.columns(terms), columns, target);
+            let mut target = Target::new(c.view_mut(), update.at_term(terms.start));
+            kernel.inner_products(a.columns(terms), columns, &mut target);
         }
     });
 }

@@ -37,7 +37,7 @@ impl<T: Ring> Driver<'_, T> {
     /// Whether to compute one triangle. A smaller product is classical, and sums every entry in one
     /// order, so its result is symmetric anyway.
     #[inline(always)]
-    pub(super) fn takes_triangle(self, job: &Job<T>) -> bool {
+    pub(super) fn takes_triangle(&self, job: &Job<T>) -> bool {
         let Shape { k, n, .. } = job.shape();
         job.a.raw().0 == job.b.raw().0
             && n >= tuning::SYMMETRIC_MIN_SIDE
@@ -47,7 +47,7 @@ impl<T: Ring> Driver<'_, T> {
     }
 
     #[inline(never)]
-    pub(super) fn symmetric(self, mut job: Job<T>) -> Report {
+    pub(super) fn symmetric(&self, mut job: Job<T>) -> Report {
         let shape @ Shape { n, .. } = job.shape();
         let report = self.triangle(job.part(Shape::ZERO, shape), Triangle::Lower);
         let team = self.options.team_for_pass(Shape::new(n, 0, n));

@@ -103,9 +103,15 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
         unreachable!("only a kernel that takes any layout is asked for a triangle");
     }
 
-    /// The same product, perhaps in another order, given contiguous rows of A and columns of B.
-    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
-        self.multiply(a, Panels::InPlace(columns.t()), &mut [target], &[]);
+    /// The same product, perhaps in another order, given contiguous rows of A. Unless the columns of
+    /// B are contiguous too, they must fit a block on the stack, in whole vectors.
+    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: &mut Target<T>) {
+        self.multiply(
+            a,
+            Panels::InPlace(columns.t()),
+            &mut [target.reborrow()],
+            &[],
+        );
     }
 
     /// The same product, with exactly the operations of the plain loop.

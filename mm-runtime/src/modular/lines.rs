@@ -86,7 +86,8 @@ pub(super) fn suits(modulus: Modulus, shape: Shape, is_by_rows: Abc<bool>) -> bo
     };
     // Encoding pads a narrow C to whole micro-tiles, which only many terms repay.
     let width = if is_by_rows.c { n } else { m };
-    m.min(n) <= few || k.max(width) <= small || shape.volume() < tuning::ENCODE_MIN_WORK
+    let is_thin = m.min(n) <= few || modulus.bits() > in_place::BITS && k <= tuning::SCALAR_TERMS;
+    is_thin || k.max(width) <= small || shape.volume() < tuning::ENCODE_MIN_WORK
 }
 
 fn goes_by_tiles(modulus: Modulus, Shape { m, k, n }: Shape, is_by_rows: Abc<bool>) -> bool {
@@ -219,7 +220,7 @@ impl Lines {
                 true => MatMut::from_col_major(residues, m, n),
                 false => MatMut::from_row_major(residues, m, n),
             };
-            by_scalars(Divisor::new(self.modulus), a, b, residues);
+            by_scalars(self.modulus, a, b, residues);
         }
     }
 }
@@ -228,10 +229,18 @@ fn has_long_columns(b: MatRef<u64>) -> bool {
     b.t().has_contiguous_rows() && b.rows() >= LONG_LINE
 }
 
-fn by_scalars(divisor: Divisor, a: MatRef<u64>, b: MatRef<u64>, mut c: MatMut<u64>) {
+pub(super) fn by_scalars(modulus: Modulus, a: MatRef<u64>, b: MatRef<u64>, mut c: MatMut<u64>) {
+    let divisor = Divisor::new(modulus);
     let (k, n) = b.size();
     // This spares the loops their checks.
     assert!(a.size() == (c.rows(), k) && n == c.cols());
+    match k {
+        1 => return by_few_terms::<1>(divisor, a, b, c),
+        2 => return by_few_terms::<2>(divisor, a, b, c),
+        3 => return by_few_terms::<3>(divisor, a, b, c),
+        4 => return by_few_terms::<4>(divisor, a, b, c),
+        _ => {}
+    }
     if b.has_contiguous_rows() && n >= LONG_LINE && k * n > tuning::CROSSWISE_ENTRIES {
         return by_rows(divisor, a, b, c);
     }
@@ -243,6 +252,23 @@ fn by_scalars(divisor: Divisor, a: MatRef<u64>, b: MatRef<u64>, mut c: MatMut<u6
                 false => dot(zip(a.along_row(i), b.t().along_row(j))),
             };
             c[(i, j)] = sum.reduce(divisor);
+        }
+    }
+}
+
+/// A row of A stays in registers while the columns of B pass.
+fn by_few_terms<const TERMS: usize>(
+    divisor: Divisor,
+    a: MatRef<u64>,
+    b: MatRef<u64>,
+    mut c: MatMut<u64>,
+) {
+    // This spares the loops their checks.
+    assert!(a.size() == (c.rows(), TERMS) && b.size() == (TERMS, c.cols()));
+    for i in 0..c.rows() {
+        let row: [u64; TERMS] = std::array::from_fn(|p| a[(i, p)]);
+        for j in 0..c.cols() {
+            c[(i, j)] = dot((0..TERMS).map(|p| (&row[p], &b[(p, j)]))).reduce(divisor);
         }
     }
 }
@@ -266,11 +292,14 @@ impl Sum {
 
     #[inline(always)]
     fn reduce(self, divisor: Divisor) -> u64 {
+        // The mask tells the compiler that the shift is less than a word.
         let step = |rest: u64, word: u64| {
-            divisor.remainder((u128::from(rest) << 64 | u128::from(word)) << divisor.shift)
+            divisor.remainder((u128::from(rest) << 64 | u128::from(word)) << (divisor.shift & 63))
         };
         let (high, mut rest) = (self.high as u64, (self.low >> 64) as u64);
-        if high >= divisor.modulus() {
+        if high | rest == 0 {
+            return divisor.remainder_of_word(self.low as u64);
+        } else if high >= divisor.modulus() {
             rest = step(step(0, high), rest);
         } else if high > 0 || rest >= divisor.modulus() {
             rest = step(high, rest);

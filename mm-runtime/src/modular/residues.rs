@@ -83,6 +83,10 @@ impl Residues {
     fn without_words(&self, job: &mut Job<u64>, options: Options, pool: &Pool) -> Option<Report> {
         let Job { a, b, .. } = *job;
         let shape = job.shape();
+        if is_tiny(shape, options) && job.update().overwrites() {
+            lines::by_scalars(self.modulus, a, b, job.c.view_mut());
+            return Some(Report::CLASSICAL);
+        }
         let lines = self.lines_for(job.problem(), options);
         let mut planes = self.planes_against(lines, shape);
         if lines.is_none() && job.is_symmetric(options, u64::eq) {
@@ -128,4 +132,11 @@ impl Residues {
             Matrix::from_fn(matrix.rows(), matrix.cols(), entry)
         })
     }
+}
+
+#[inline]
+fn is_tiny(Shape { m, k, n }: Shape, options: Options) -> bool {
+    let entries = m.saturating_mul(n);
+    let work = entries.saturating_mul(k.saturating_add(tuning::REDUCTION_COST));
+    (1..=tuning::TINY_WORK).contains(&work) && !options.forces_scheme()
 }

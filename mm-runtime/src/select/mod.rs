@@ -24,7 +24,7 @@ pub(crate) use tiling::Tiling;
 pub(crate) use unblocked::is_small;
 
 use crate::machine::workspace;
-use crate::matrix::Shape;
+use crate::matrix::{Abc, Shape};
 use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
@@ -115,7 +115,7 @@ pub(crate) fn is_tiny_for_integers(shape: Shape, options: Options) -> bool {
     shape.sides().into_iter().all(is_tiny) && !options.forces_scheme() && options.triangle.is_none()
 }
 
-/// For other small products, if the layouts leave no doubt.
+/// For other small products. Where the layouts leave no doubt, nothing is weighed.
 #[inline(always)]
 pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
     let shape @ Shape { m, k, n } = problem.shape;
@@ -136,18 +136,39 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
     let is_short = !has_dots && m.max(k).max(n) <= tuning.nr;
     // The lanes are a power of two, and a division would show.
     let fills_vectors = |cols: usize| is_short && cols & (tuning.lanes - 1) == 0;
-    let suits = |cols: usize| cols >= tuning.nr || is_tiny || fills_vectors(cols);
+    let suits = |rows: usize, cols: usize, is_a_by_rows: bool| {
+        // The other way round, C would be transposed and its tiles no fuller.
+        let is_wide_enough =
+            cols >= tuning.lanes && k <= tuning::TINY_TERMS && (is_a_by_rows || cols >= rows);
+        cols >= tuning.nr || is_tiny || fills_vectors(cols) || is_wide_enough
+    };
+    let Abc { a, b, .. } = problem.contiguous;
     if suits_dots(problem) {
         Some(if m < n {
             Tiny::TransposedDots
         } else {
             Tiny::Dots
         })
-    } else if problem.suits_kernel() && suits(n) && (n > 1 || m == 1) {
+    } else if problem.suits_kernel() && suits(m, n, a.rows) && (n > 1 || m == 1) {
         Some(Tiny::Direct)
+    } else if problem.transposed().suits_kernel() && suits(n, m, b.cols) && m > 1 {
+        Some(Tiny::Transposed)
     } else {
-        let suits_transposed = problem.transposed().suits_kernel() && suits(m) && m > 1;
-        suits_transposed.then_some(Tiny::Transposed)
+        weighed(&problem, tuning)
+    }
+}
+
+/// For the rest, if the cheaper way round needs no workspace.
+#[inline(never)]
+fn weighed(problem: &Problem, tuning: &Tuning) -> Option<Tiny> {
+    let orientation = Orientation::cheapest(*problem, tuning);
+    let (problem, tiles, dots) = match orientation.is_transposed {
+        false => (*problem, Tiny::Direct, Tiny::Dots),
+        true => (problem.transposed(), Tiny::Transposed, Tiny::TransposedDots),
+    };
+    match orientation.by_inner_products {
+        false => is_small(problem.shape, tuning).then_some(tiles),
+        true => unblocked::has_direct_dots(problem, tuning).then_some(dots),
     }
 }
 

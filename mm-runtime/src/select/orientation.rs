@@ -72,16 +72,6 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         };
         vectors * each + tuning::TRANSPOSE_START_COST
     };
-    // The cost of a narrow micro-tile allows for its missing rows.
-    let is_turned =
-        across > 1.0 && contiguous.b.rows && !contiguous.c.rows && tuning.turns_tiles(shape.m);
-    let rows = if shape.m == 1 && across >= tuning::ROW_VECTORS as f32 {
-        1.0
-    } else if is_turned {
-        shape.m.next_multiple_of(tuning::TURNED_ROWS) as isize as f32
-    } else {
-        m.max(tuning::LEAST_TILE_ROWS)
-    };
     let is_wide = tuning.has_wide_tiles && across == 3.0;
     let ends_narrow = !is_wide && (1..=tuning.lanes).contains(&(shape.n & (tuning.nr - 1)));
     let step = across
@@ -90,10 +80,30 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         } else {
             0.0
         };
+    let is_turned = tuning.has_turned_tiles && contiguous.b.rows && !contiguous.c.rows;
     let by_strips = !is_turned && tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
-    let mut tiles = if by_strips {
-        m * across * (k + tuning::STRIP_STORE_COST)
+    let mut tiles = if is_turned {
+        let unit = tuning::turned_rows(shape.m);
+        let rows = ((shape.m + unit - 1) & !(unit - 1)) as isize as f32;
+        // The columns of a taller C do not follow one another, so each is stored on its own.
+        let columns = if shape.m > unit {
+            n * rows / tuning::TURNED_ROWS as f32
+        } else {
+            0.0
+        };
+        rows.max(tuning::LEAST_TILE_ROWS) * k * step
+            + rows * across * tuning::TURNED_STORE_COST
+            + columns * tuning::TURNED_COLUMN_COST
+    } else if by_strips {
+        across * (k + m * (k + tuning::STRIP_STORE_COST))
     } else {
+        // A short micro-tile pays for its missing rows.
+        let is_one_row = shape.m == 1 && across >= tuning::ROW_VECTORS as f32;
+        let rows = if is_one_row {
+            1.0
+        } else {
+            m.max(tuning::LEAST_TILE_ROWS)
+        };
         rows * (k * step + across * tuning::TILE_STORE_COST)
     };
     tiles += if by_strips && !contiguous.b.rows {
@@ -102,12 +112,10 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     } else {
         transposing(!contiguous.b.rows, along, across)
     };
-    tiles += if is_turned && m * n <= tuning.l2_elements as f32 {
-        // In registers.
-        rows * across * tuning::TRANSPOSE_COST
-    } else {
-        transposing(!contiguous.c.rows, down, across) * (1.0 + k / tuning.kc as f32)
-    };
+    let is_turned_in_cache = is_turned && m * n <= tuning.l2_elements as f32;
+    if !contiguous.c.rows && !is_turned_in_cache {
+        tiles += transposing(true, down, across) * (1.0 + k / tuning.kc as f32);
+    }
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
         let is_cached =
@@ -133,5 +141,10 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         tuning::DOT_COST
     };
     let dots = rows as isize as f32 * n * (along * step + tuning::DOT_TOTAL_COST);
-    [tiles, dots + transposing(!contiguous.b.cols, along, across)]
+    let copying = if !contiguous.b.cols && tuning.picks_lanes && shape.n <= tuning::PICKED_VECTORS {
+        n * along * tuning::TRANSPOSE_COST + tuning::TRANSPOSE_START_COST
+    } else {
+        transposing(!contiguous.b.cols, along, across)
+    };
+    [tiles, dots + copying]
 }

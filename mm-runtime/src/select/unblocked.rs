@@ -19,6 +19,13 @@ pub(crate) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
     (m | k | n) < 1 << 20 && k * n <= side * side && m * k * n <= side * side * side
 }
 
+/// Whether it is small, and the columns of B are contiguous or can be copied to the stack.
+#[inline(always)]
+pub(super) fn has_direct_dots(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> bool {
+    let copy_bytes = || (shape.k + LINE_UNIT) * shape.n * tuning.element_bytes;
+    is_small(shape, tuning) && (contiguous.b.cols || copy_bytes() <= tuning::STACK_BLOCK_BYTES)
+}
+
 #[inline(always)]
 pub(super) fn select(
     problem: Problem,
@@ -45,7 +52,7 @@ pub(super) fn select(
 
     if options.forces_scheme() {
         None
-    } else if by_inner_products && is_small && b.cols {
+    } else if by_inner_products && has_direct_dots(problem, tuning) {
         Some(Strategy::new(Method::DirectDots, shape))
     } else if by_inner_products {
         Some(few_columns(problem, options))

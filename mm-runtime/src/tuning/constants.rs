@@ -36,7 +36,7 @@ pub const STRIP_ROWS: usize = 8;
 pub const TINY_TERMS: usize = 64;
 /// Entries from which a single row or column does so, however many terms it has.
 pub const TINY_LINE: usize = 4;
-/// Rows in a micro-tile that is transposed as it is stored.
+/// The most rows in a micro-tile that is transposed as it is stored.
 pub const TURNED_ROWS: usize = 8;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
 pub const STACK_BLOCK_BYTES: usize = 16 << 10;
@@ -44,6 +44,8 @@ pub const STACK_BLOCK_BYTES: usize = 16 << 10;
 pub const MIN_SIDE_TO_SHUFFLE: usize = 2;
 /// The entries from which it is.
 pub const MIN_ENTRIES_TO_SHUFFLE: usize = 16;
+/// Entries in a row up to which a dense matrix is transposed by picking lanes from as many vectors.
+pub const PICKED_VECTORS: usize = 4;
 /// Rows in a tile of inner products.
 pub const DOT_ROWS: usize = 4;
 /// Rows in a micro-tile of integers of 8 or 16 bits, whose products need registers of their own.
@@ -72,6 +74,10 @@ pub const LEAST_TILE_ROWS: f32 = 3.0;
 pub const TILE_STORE_COST: f32 = 6.0;
 /// The same in a row of a strip.
 pub const STRIP_STORE_COST: f32 = 2.0;
+/// The same in a turned micro-tile.
+pub const TURNED_STORE_COST: f32 = 8.0;
+/// Storing one of its columns on its own. Set on Zen 5.
+pub const TURNED_COLUMN_COST: f32 = 2.5;
 /// Reading a vector's worth of a tall A across its columns.
 pub const CROSSWISE_COST: f32 = 2.0;
 /// A step of an inner product.
@@ -90,8 +96,8 @@ pub const DISTANT_TRANSPOSE_COST: f32 = 16.0;
 pub const GATHER_COST: f32 = 2.0;
 /// Vectors that L1 can hold beside their transposes.
 pub const L1_VECTORS: f32 = 512.0;
-/// Starting a transposition.
-pub const TRANSPOSE_START_COST: f32 = 100.0;
+/// Starting a transposition. Set on Zen 5.
+pub const TRANSPOSE_START_COST: f32 = 300.0;
 
 /// A product has few rows if another side is this many times as long.
 /// Swept: 0.97x and 1.07x, at 16x48x8000 and 16x96x8000.
@@ -317,6 +323,12 @@ pub const RESIDUE_STORE_COST_AVX2: f64 = 45.0;
 
 /// Products of residues in words, and when they encode nothing.
 pub mod residues {
+    /// Multiply-adds up to which scalars are done before another method has started. Set on Zen 5.
+    pub const TINY_WORK: usize = 256;
+    /// Those that the reduction of an entry counts as there.
+    pub const REDUCTION_COST: usize = 5;
+    /// Terms up to which scalars are quicker than decoding sums of limbs. Set on Zen 5.
+    pub const SCALAR_TERMS: usize = 2;
     /// Rows or columns up to which it does not pay to encode residues.
     pub const FEW_LINES: usize = 4;
     /// The same if a residue takes two limbs. Set on Ice Lake, like the next.

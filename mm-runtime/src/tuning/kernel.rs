@@ -98,10 +98,12 @@ pub struct Tuning {
     pub(crate) max_targets: usize,
     /// Whether the kernel is quick on any strides, and has inner products.
     pub(crate) takes_any_layout: bool,
-    /// Whether a micro-tile or a strip may be a vector wider than usual, because NR is only two.
+    /// Whether a micro-tile may be a vector wider than usual, because NR is only two.
     pub(crate) has_wide_tiles: bool,
     /// Whether a micro-tile can be transposed as it is stored.
     pub(crate) has_turned_tiles: bool,
+    /// As [`picks_lanes`] has it.
+    pub(crate) picks_lanes: bool,
     /// Whether it transposes an entry at a time, and not in vectors.
     pub(crate) gathers: bool,
     /// Whether it can shuffle several short rows into a vector.
@@ -177,9 +179,24 @@ pub const fn has_wide_tiles(number: Number, vector_bytes: usize, registers: usiz
     has_fast_paths(number, vector_bytes, registers) && nr_vectors(registers) == 2
 }
 
-/// A column of such a tile must be a vector, or half of one.
+/// Whether lanes can be chosen at run time, in an instruction or two. That takes AVX-512.
+pub const fn picks_lanes(number: Number, vector_bytes: usize) -> bool {
+    !number.is_short() && vector_bytes == 64
+}
+
+/// Whether micro-tiles can be transposed as they are stored.
 pub const fn has_turned_tiles(number: Number, vector_bytes: usize) -> bool {
-    number.is_float() && vector_bytes == 64
+    number.is_float() && picks_lanes(number, vector_bytes)
+}
+
+/// The rows in such a micro-tile, for a C of this many.
+#[inline(always)]
+pub const fn turned_rows(rows: usize) -> usize {
+    match rows {
+        ..=2 => 2,
+        3 | 4 => 4,
+        _ => TURNED_ROWS,
+    }
 }
 
 impl Tuning {
@@ -209,6 +226,7 @@ impl Tuning {
             takes_any_layout: false,
             has_wide_tiles: false,
             has_turned_tiles: false,
+            picks_lanes: false,
             gathers: false,
             shuffles: false,
             prefetches: false,
@@ -340,6 +358,7 @@ impl Tuning {
             takes_any_layout: true,
             has_wide_tiles: has_wide_tiles(number, registers.bytes, registers.count),
             has_turned_tiles: has_turned_tiles(number, registers.bytes),
+            picks_lanes: picks_lanes(number, registers.bytes),
             gathers: number.is_short(),
             shuffles: number.is_short() && has_vectors(registers.bytes, registers.count),
             prefetches: true,
@@ -374,23 +393,11 @@ impl Tuning {
     #[inline(always)]
     pub(crate) fn goes_by_strips(&self, [m, k, n]: [usize; 3], is_b_by_rows: bool) -> bool {
         let pays = if is_b_by_rows {
-            let widest = if self.has_wide_tiles {
-                self.nr
-            } else {
-                self.lanes
-            };
-            n <= widest || k <= FEW_TERMS / 2 && m.saturating_mul(n) <= STRIP_ENTRIES
+            n <= 2 * self.lanes || k <= FEW_TERMS / 2 && m.saturating_mul(n) <= STRIP_ENTRIES
         } else {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
         (1..=FEW_TERMS).contains(&k) && pays
-    }
-
-    /// Whether so many rows of a C with contiguous columns go by turned micro-tiles. Fewer would be
-    /// mostly padding.
-    #[inline(always)]
-    pub(crate) fn turns_tiles(&self, rows: usize) -> bool {
-        self.has_turned_tiles && rows >= TURNED_ROWS - 1
     }
 
     /// Whether several rows of C share a vector, if those of A and C follow one another.

@@ -22,7 +22,7 @@ pub use constants::*;
 #[cfg(feature = "std")]
 pub use kernel::{
     Number, Registers, Tuning, has_fast_paths, has_turned_tiles, has_vectors, has_wide_tiles,
-    nr_vectors,
+    nr_vectors, picks_lanes, turned_rows,
 };
 #[cfg(feature = "std")]
 pub use processor::{Family, Processor};

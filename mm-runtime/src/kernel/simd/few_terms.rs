@@ -12,7 +12,6 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::algebra::Factors;
-use super::micro_kernel::has_wide_tiles;
 use super::transpose::transposed;
 use super::vector::{Leading, MAX_LANES, unrolled};
 use super::{Lane, Vector};
@@ -46,7 +45,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     let cols = c.cols();
     // The columns that go two vectors at a time, which need no masks.
     let paired = match cols % (2 * lanes) {
-        _ if const { !has_wide_tiles::<T, S>() } || !b.has_contiguous_rows() => 0,
+        _ if !b.has_contiguous_rows() => 0,
         rest if rest <= lanes => cols - rest,
         _ => cols,
     };
@@ -55,7 +54,7 @@ pub(super) fn multiply<T: Lane, S: Simd>(
             match b.rows() {
                 // SAFETY: as asserted, and more than a vector is left for the last pair.
                 $($terms => unsafe {
-                    if const { has_wide_tiles::<T, S>() } && paired > 0 {
+                    if paired > 0 {
                         by_strips::<T, S, $terms, 2>(simd, a, b, c, 0..paired, update);
                     }
                     if paired < cols {

@@ -6,16 +6,16 @@
     reason = "constant indices keep the arrays in registers"
 )]
 
+use std::ops::Range;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use pulp::Simd;
 
-use super::algebra::{Algebra, Factors};
+use super::algebra::Factors;
 use super::micro_kernel::has_tall_tiles;
 use super::vector::Vector;
-use super::{Lane, Plain, has_fast_paths, is_fallback};
+use super::{Lane, has_fast_paths, is_fallback};
 use crate::element::ring;
-use crate::kernel::Target;
 use crate::machine::isa::vectorised;
 use crate::machine::memory::{CACHE_LINE, opaque, prefetch_all};
 use crate::tuning::{DOT_ROWS, PREFETCH_LINES, SHORT_ROW_BYTES};
@@ -28,29 +28,46 @@ use crate::{MatMut, MatRef};
 #[inline]
 pub(super) fn multiply<T: Lane, S: Simd>(
     simd: S,
-    a: MatRef<T>,
-    columns: MatRef<T>,
-    target: Target<T>,
+    a: &MatRef<T>,
+    columns: &MatRef<T>,
+    c: &mut MatMut<T>,
+    update: Factors<T>,
 ) {
-    let Target { mut c, update } = target;
     let (m, n) = c.view().size();
     assert!(a.has_contiguous_rows() && columns.has_contiguous_rows());
     assert!(a.cols() == columns.cols() && m <= a.rows() && n <= columns.rows());
-    let columns = columns.band(0..n);
-    let update = Plain.factors(update);
+    let mut product = Product {
+        a,
+        columns,
+        c,
+        rows: 0..m,
+        update,
+    };
     if const { is_fallback::<S>() } {
-        tiles::<T, S, 1, 1, false>(simd, a, columns, c, update);
+        tiles::<T, S, 1, 1, false>(simd, &mut product);
     } else if n != 1 {
-        tiles::<T, S, DOT_ROWS, 1, false>(simd, a, columns, c, update);
+        tiles::<T, S, DOT_ROWS, 1, false>(simd, &mut product);
     } else {
         let banded = m - usize::from(m % DOT_ROWS == 1);
         if banded > 0 {
-            tiles::<T, S, DOT_ROWS, 2, true>(simd, a, columns, c.take_rows(banded), update);
+            product.rows = 0..banded;
+            tiles::<T, S, DOT_ROWS, 2, true>(simd, &mut product);
         }
         if banded < m {
-            tiles::<T, S, 1, 4, true>(simd, a.band(banded..m), columns, c, update);
+            product.rows = banded..m;
+            tiles::<T, S, 1, 4, true>(simd, &mut product);
         }
     }
+}
+
+/// Some rows of a product that [`multiply`] has checked. Copies of the views would stall on the
+/// stores that made them.
+struct Product<'a, 'c, T> {
+    a: &'a MatRef<'a, T>,
+    columns: &'a MatRef<'a, T>,
+    c: &'a mut MatMut<'c, T>,
+    rows: Range<usize>,
+    update: Factors<T>,
 }
 
 /// Tiles of `ROWS` rows, and of one column if `SINGLE` or else two to four. Each entry has `WAYS`
@@ -58,23 +75,24 @@ pub(super) fn multiply<T: Lane, S: Simd>(
 #[inline(never)]
 fn tiles<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: bool>(
     simd: S,
-    a: MatRef<T>,
-    columns: MatRef<T>,
-    c: MatMut<T>,
-    update: Factors<T>,
+    product: &mut Product<T>,
 ) {
-    vectorised!(simd => bands::<T, S, ROWS, WAYS, SINGLE>(simd, a, columns, c, update));
+    vectorised!(simd => bands::<T, S, ROWS, WAYS, SINGLE>(simd, product));
 }
 
 #[inline(always)]
 fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: bool>(
     simd: S,
-    a: MatRef<T>,
-    columns: MatRef<T>,
-    mut c: MatMut<T>,
-    update: Factors<T>,
+    product: &mut Product<T>,
 ) {
-    let (m, n) = c.view().size();
+    let Product {
+        a,
+        columns,
+        ref mut c,
+        update,
+        ..
+    } = *product;
+    let (m, n) = (product.rows.end, c.cols());
     let (origin, row_stride, _) = a.raw();
     let ahead = if a.cols() * size_of::<T>() <= SHORT_ROW_BYTES {
         row_stride.wrapping_mul(ROWS as isize)
@@ -83,7 +101,7 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
     };
     let (_, down, across) = c.view().raw();
     let (corner, _) = c.raw_mut();
-    let mut top = 0;
+    let mut top = product.rows.start;
     while top < m {
         let height = ROWS.min(m - top);
         // A missing row repeats the last, and is not stored.
@@ -96,6 +114,7 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
             rows,
             ahead,
             columns,
+            width: n,
             c: corner.wrapping_offset(top as isize * down),
             strides: (down, across),
             height,
@@ -103,7 +122,7 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
         };
         top += ROWS;
         let mut col = 0;
-        // SAFETY: the band lies within A and C, whose columns are those of `columns`.
+        // SAFETY: the band lies within A and C, whose columns are the first of `columns`.
         unsafe {
             if const { SINGLE } {
                 band.tile::<1, WAYS>(0);
@@ -131,7 +150,8 @@ struct Band<'a, T, S, const ROWS: usize> {
     /// Elements from those of A that are in use to those that are prefetched: in the next rows, if
     /// those are short.
     ahead: isize,
-    columns: MatRef<'a, T>,
+    columns: &'a MatRef<'a, T>,
+    width: usize,
     c: *mut T,
     strides: (isize, isize),
     height: usize,
@@ -149,7 +169,7 @@ impl<T: Lane, S: Simd, const ROWS: usize> Band<'_, T, S, ROWS> {
     #[inline(always)]
     unsafe fn tile<const COLS: usize, const WAYS: usize>(&self, first: usize) {
         let simd = self.simd;
-        let (count, len) = self.columns.size();
+        let (count, len) = (self.width, self.columns.cols());
         let (origin, stride, _) = self.columns.raw();
         let mut columns = [origin; COLS];
         for j in 0..COLS {

@@ -26,14 +26,14 @@ use crate::tuning::{MAX_TARGETS, MIN_TERMS_TO_PREFETCH_C, MR, ROW_VECTORS};
 #[inline]
 pub(super) fn multiply<T: Lane, S: Simd>(
     simd: S,
-    a: MatRef<T>,
-    b: Panels<T>,
+    a: &MatRef<T>,
+    b: &Panels<T>,
     targets: &mut [Target<T>],
     b_block: usize,
     later: &[Prefetch],
 ) {
     let nr = Operands::<T, S>::NR;
-    let operands = Operands::new(simd, &a, &b, b_block);
+    let operands = Operands::new(simd, a, b, b_block);
     let queue = &mut PrefetchQueue::new(later);
     let mut shared = 0;
     if let [first, _, ..] = targets

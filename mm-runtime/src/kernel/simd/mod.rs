@@ -159,7 +159,7 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
                 Panels::InPlace(_) if later.is_empty() => self.tuning.direct_b_block,
                 _ => self.tuning.b_block,
             };
-            macro_kernel::multiply(self.simd, a, b, targets, b_block, later);
+            macro_kernel::multiply(self.simd, &a, &b, targets, b_block, later);
         } else {
             self.multiply_rearranging(a, b, targets);
         }
@@ -196,7 +196,12 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         (top, left): (usize, usize),
         later: &[Prefetch],
     ) {
+        let (m, n) = target.c.view().size();
         match b {
+            Panels::InPlace(b) if m.max(n) <= tuning::STAIR_ROWS => {
+                let mut block = rearrange::Block::UNUSED;
+                self.stair((a, b), target, triangle, (top, left), block.zeros(m * n));
+            }
             Panels::InPlace(b) if !b.has_contiguous_rows() => {
                 self.by_blocks_of_b(a, b, target, |a, b, target, col| {
                     self.by_panels(a, b, target, triangle, (top, left + col), later);
@@ -206,11 +211,14 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
         }
     }
 
-    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: Target<T>) {
-        if const { T::NUMBER.is_short() } {
-            shorts::inner_products(self.simd, a, columns, target);
+    fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: &mut Target<T>) {
+        if !columns.has_contiguous_rows() {
+            self.inner_products_of_copy(&a, &columns, target);
+        } else if const { T::NUMBER.is_short() } {
+            shorts::inner_products(self.simd, a, columns, target.reborrow());
         } else {
-            inner_products::multiply(self.simd, a, columns, target);
+            let update = Plain.factors(target.update);
+            inner_products::multiply(self.simd, &a, &columns, &mut target.c, update);
         }
     }
 

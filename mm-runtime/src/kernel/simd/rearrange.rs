@@ -15,7 +15,7 @@ use super::{
 };
 use crate::kernel::{Beta, Kernel, Packing, Panels, Source, Stores, Target, Update};
 use crate::matrix::{Shape, cuts};
-use crate::tuning::{MR, STACK_BLOCK_BYTES, TINY_TERMS};
+use crate::tuning::{MR, STACK_BLOCK_BYTES, TINY_SIDE};
 use crate::{MatMut, MatRef};
 
 /// Room for a block.
@@ -53,18 +53,25 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
     ) {
         for target in targets {
             if const { turned_tiles::exist::<T, S>() }
-                && let Panels::InPlace(b) = b
+                && let Panels::InPlace(b) = &b
             {
-                let (mut a, mut b, mut c) = (a, b, target.c.view_mut());
-                // Transposing B is quicker for many rows, or a few long ones.
+                // The tiniest products come here unweighed. Transposing B is quicker for many rows.
                 let (m, k) = a.size();
-                let are_few = 2 * m < Vector::<T, S>::LANES && k > TINY_TERMS;
-                if !b.has_contiguous_rows() && m / 2 <= k && !are_few {
-                    (a, b, c) = (b.t(), a.t(), c.t());
+                let is_tiniest = m.max(k).max(b.cols()) <= TINY_SIDE;
+                let (c, update) = (&mut target.c, Plain.factors(target.update));
+                if b.has_contiguous_rows() && c.view().is_by_columns() {
+                    turned_tiles::multiply(self.simd, &a, b, c, update);
+                    continue;
                 }
-                let are_crossed = b.has_contiguous_rows() && c.view().is_by_columns();
-                if are_crossed && self.tuning.turns_tiles(c.rows()) {
-                    turned_tiles::multiply(self.simd, a, b, c, Plain.factors(target.update));
+                let are_crossed = a.t().has_contiguous_rows() && c.view().t().is_by_columns();
+                if is_tiniest && m / 2 <= k && are_crossed {
+                    turned_tiles::multiply(
+                        self.simd,
+                        &b.t(),
+                        &a.t(),
+                        &mut c.view_mut().t(),
+                        update,
+                    );
                     continue;
                 }
             }
@@ -115,23 +122,46 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 let terms = first..k.min(first + kc);
                 let part = b.clipped(terms.clone(), left..left + c.cols());
                 let packing = Packing::of(Shape::new(1, terms.len(), c.cols()), &self.tuning).b;
-                if const { copies_transposes::<T, S>() } && part.t().has_contiguous_rows() {
-                    copy_by_columns(self.simd, part, buffer, packing);
-                } else {
-                    self.pack_tiles(
-                        &Source::whole(part, None),
-                        &mut [buffer],
-                        0,
-                        packing,
-                        Stores::Cached,
-                    );
-                }
+                self.pack_block(part, buffer, packing);
                 let target = Target::new(c.view_mut(), update.at_term(first));
                 let b = Panels::Packed(buffer, packing);
                 multiply(a.columns(terms), b, target, left);
                 first += kc;
             }
             left += whole.cols;
+        }
+    }
+
+    /// As [`Kernel::inner_products`], for columns that are not contiguous.
+    #[inline(never)]
+    pub(super) fn inner_products_of_copy(
+        &self,
+        a: &MatRef<T>,
+        columns: &MatRef<T>,
+        target: &mut Target<T>,
+    ) {
+        let (n, k) = columns.size();
+        let packing = Packing::single(n, k.next_multiple_of(Vector::<T, S>::LANES));
+        let mut block = Block::UNUSED;
+        let buffer = block.zeros(packing.len());
+        self.pack_block(*columns, buffer, packing);
+        let copy = packing.view(buffer, k);
+        // A tile has several rows, but may have one column.
+        if target.c.rows() == 1 {
+            let turned = &mut Target::new(target.c.view_mut().t(), target.update);
+            self.inner_products(copy, *a, turned);
+        } else {
+            self.inner_products(*a, copy, target);
+        }
+    }
+
+    #[inline(always)]
+    fn pack_block(&self, block: MatRef<T>, buffer: &mut [T], packing: Packing) {
+        if const { copies_transposes::<T, S>() } && block.t().has_contiguous_rows() {
+            copy_by_columns(self.simd, block, buffer, packing);
+        } else {
+            let source = Source::whole(block, None);
+            self.pack_tiles(&source, &mut [buffer], 0, packing, Stores::Cached);
         }
     }
 

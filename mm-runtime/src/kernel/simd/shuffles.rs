@@ -6,20 +6,67 @@ use pulp::Simd;
 
 use super::Lane;
 use super::vector::{Vector, unrolled};
+use crate::tuning::{PICKED_VECTORS, picks_lanes};
 
 /// Bytes in a unit: a part of a vector within which every instruction set can move bytes freely.
 pub(super) const UNIT_BYTES: usize = 16;
 
 impl<T: Lane, S: Simd> Vector<T, S> {
-    /// The lanes of the two vectors in turn: those of their first halves, then of their second.
+    /// As [`picks_lanes`] has it.
+    pub const CAN_PICK: bool = picks_lanes(T::NUMBER, size_of::<T::Register<S>>());
+
+    /// Of the lanes of all the vectors, `first` and every `step`th after it.
+    ///
+    /// # Panics
+    ///
+    /// Unless it [can pick](Self::CAN_PICK).
     #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn picked(vectors: [Self; PICKED_VECTORS], first: usize, step: usize) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if const { Self::CAN_PICK } {
+            use std::arch::x86_64::*;
+
+            let words = size_of::<T>() as u32 / 4;
+            let mut places = [0u32; 16];
+            for (word, place) in (0..).zip(&mut places) {
+                *place = (first as u32 + word / words * step as u32) * words + word % words;
+            }
+            let places = bytemuck::cast(places);
+            let [w, x, y, z] = vectors;
+            // SAFETY: of the instruction sets in `Isa`, only AVX-512 can pick.
+            return w.of_bits(unsafe {
+                let low = _mm512_permutex2var_epi32(w.cast(), places, x.cast());
+                let high = _mm512_permutex2var_epi32(y.cast(), places, z.cast());
+                let is_high = _mm512_test_epi32_mask(places, _mm512_set1_epi32(32));
+                _mm512_mask_blend_epi32(is_high, low, high)
+            });
+        }
+        unreachable!("this instruction set cannot pick lanes")
+    }
+
+    /// The lanes of the two vectors in turn: those of their first halves, then of their second.
+    ///
+    /// # Panics
+    ///
+    /// Unless it [can pick](Self::CAN_PICK).
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub fn zip(self, other: Self) -> [Self; 2] {
         #[cfg(target_arch = "x86_64")]
-        if const { Self::LANES == 16 } {
-            let low: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
-            let high: [u32; 16] = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
+        if const { Self::CAN_PICK } {
+            let [low, high]: [[u32; 16]; 2] = match Self::LANES {
+                16 => [
+                    [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23],
+                    [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31],
+                ],
+                _ => [
+                    [0, 1, 16, 17, 2, 3, 18, 19, 4, 5, 20, 21, 6, 7, 22, 23],
+                    [8, 9, 24, 25, 10, 11, 26, 27, 12, 13, 28, 29, 14, 15, 30, 31],
+                ],
+            };
             let pick = std::arch::x86_64::_mm512_permutex2var_epi32;
-            // SAFETY: of the instruction sets in `Isa`, only AVX-512 has this many lanes.
+            // SAFETY: of the instruction sets in `Isa`, only AVX-512 can pick.
             return unsafe {
                 [
                     self.of_bits(pick(self.cast(), bytemuck::cast(low), other.cast())),
@@ -27,14 +74,31 @@ impl<T: Lane, S: Simd> Vector<T, S> {
                 ]
             };
         }
-        // With fewer lanes, the optimiser makes two shuffles of this.
-        let mut zipped: [T::Register<S>; 2] = [self.cast(); 2];
-        let lanes: &mut [T] = bytemuck::cast_slice_mut(&mut zipped);
-        for lane in 0..Self::LANES {
-            lanes[2 * lane] = self.lanes()[lane];
-            lanes[2 * lane + 1] = other.lanes()[lane];
+        unreachable!("this instruction set cannot pick lanes")
+    }
+
+    /// The lanes whose bits are set, moved to the front. The places after them keep their lanes.
+    ///
+    /// # Panics
+    ///
+    /// Unless it [can pick](Self::CAN_PICK).
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn compressed(self, bits: u32) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if const { Self::CAN_PICK } {
+            use std::arch::x86_64::*;
+
+            let lanes = self.cast();
+            // SAFETY: of the instruction sets in `Isa`, only AVX-512 can pick.
+            return self.of_bits(unsafe {
+                match size_of::<T>() {
+                    4 => _mm512_mask_compress_epi32(lanes, bits as u16, lanes),
+                    _ => _mm512_mask_compress_epi64(lanes, bits as u8, lanes),
+                }
+            });
         }
-        [self.of_bits(zipped[0]), self.of_bits(zipped[1])]
+        unreachable!("this instruction set cannot pick lanes")
     }
 
     /// A round of a transposition, between vectors that are `APART` rows apart: half the lanes,

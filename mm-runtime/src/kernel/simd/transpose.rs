@@ -8,7 +8,7 @@ use super::Lane;
 use super::vector::{MAX_LANES, Vector, unrolled};
 use crate::machine::isa::vectorised;
 use crate::machine::memory::{opaque, prefetch};
-use crate::tuning::{MIN_ENTRIES_TO_SHUFFLE, MIN_SIDE_TO_SHUFFLE};
+use crate::tuning::{MIN_ENTRIES_TO_SHUFFLE, MIN_SIDE_TO_SHUFFLE, PICKED_VECTORS};
 use crate::{MatMut, MatRef};
 
 /// A vector for each lane. The rest are not used.
@@ -57,7 +57,29 @@ pub(super) fn copy<T: Lane, S: Simd>(simd: S, from: MatRef<T>, to: MatMut<T>) {
     if lines.min(len) < MIN_SIDE_TO_SHUFFLE || lines * len < MIN_ENTRIES_TO_SHUFFLE {
         return copy_entries(from, to);
     }
+    if const { Vector::<T, S>::CAN_PICK } && len <= PICKED_VECTORS && from.raw().1 == len as isize {
+        return vectorised!(simd => copy_interleaved(simd, from, to));
+    }
     vectorised!(simd => copy_strips(simd, from, to));
+}
+
+/// The same for short rows that follow one another, so that a vector holds several.
+#[inline(always)]
+fn copy_interleaved<T: Lane, S: Simd>(simd: S, from: MatRef<T>, mut to: MatMut<T>) {
+    let lanes = Vector::<T, S>::LANES;
+    let (height, width) = to.view().size();
+    let entries = from.as_one_row().expect("rows that follow one another");
+    let mut left = 0;
+    while left < width {
+        let mut vectors = [Vector::zero(simd); PICKED_VECTORS];
+        unrolled!(j < PICKED_VECTORS => if j < height {
+            vectors[j] = Vector::load(simd, entries, left * height + j * lanes);
+        }; 0 1 2 3);
+        unrolled!(row < PICKED_VECTORS => if row < height {
+            Vector::picked(vectors, row, height).store(to.row_mut(row), left);
+        }; 0 1 2 3);
+        left += lanes;
+    }
 }
 
 /// The same, where most of each square would be padding.

@@ -69,20 +69,29 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
                 let panel = b
                     .panel(first, cols.end - first)
                     .columns(cols.start - first..cols.end - first);
-                let buffer = &mut buffer[..rows.len() * cols.len()];
-                let mut sums = MatMut::from_row_major(buffer, rows.len(), cols.len());
-                let target = Target::overwrite(sums.view_mut());
-                self.multiply(
-                    a.band(rows.clone()),
-                    Panels::InPlace(panel),
-                    &mut [target],
-                    &[],
-                );
                 let corner = (top + rows.start, left + cols.start);
-                let target = Target::new(c.view_mut().clipped(rows, cols), update);
-                self.unpack_triangle(sums.view(), target, triangle, corner);
+                let target = Target::new(c.view_mut().clipped(rows.clone(), cols), update);
+                let operands = (a.band(rows), panel);
+                self.stair(operands, target, triangle, corner, buffer);
             }
         }
+    }
+
+    /// Computes all of a target in the buffer, and keeps what lies within the triangle.
+    #[inline(always)]
+    pub(super) fn stair(
+        &self,
+        (a, b): (MatRef<T>, MatRef<T>),
+        target: Target<T>,
+        triangle: Triangle,
+        corner: (usize, usize),
+        buffer: &mut [T],
+    ) {
+        let (m, n) = target.c.view().size();
+        let mut sums = MatMut::from_row_major(&mut buffer[..m * n], m, n);
+        let whole = Target::overwrite(sums.view_mut());
+        self.multiply(a, Panels::InPlace(b), &mut [whole], &[]);
+        self.unpack_triangle(sums.view(), target, triangle, corner);
     }
 
     /// Updates what lies within the triangle, of a target that starts at this row and column of C.

@@ -6,14 +6,17 @@
     reason = "constant indices keep the arrays in registers"
 )]
 
+use std::ops::Range;
+
 use pulp::Simd;
 
 use super::algebra::Factors;
 use super::micro_kernel::MicroTile;
 use super::vector::{Leading, unrolled};
 use super::{Lane, Vector};
-use crate::machine::isa::compiled_for;
-use crate::tuning::{TURNED_ROWS as ROWS, has_turned_tiles};
+use crate::machine::isa::vectorised;
+use crate::machine::memory::opaque;
+use crate::tuning::{TURNED_ROWS, has_turned_tiles, turned_rows};
 use crate::{MatMut, MatRef};
 
 pub(super) const fn exist<T: Lane, S: Simd>() -> bool {
@@ -26,102 +29,154 @@ pub(super) const fn exist<T: Lane, S: Simd>() -> bool {
 #[inline(always)]
 pub(super) fn multiply<T: Lane, S: Simd>(
     simd: S,
-    a: MatRef<T>,
-    b: MatRef<T>,
-    mut c: MatMut<T>,
+    a: &MatRef<T>,
+    b: &MatRef<T>,
+    c: &mut MatMut<T>,
     update: Factors<T>,
 ) {
     assert!(b.has_contiguous_rows() && c.view().t().has_contiguous_rows());
     assert!(c.rows() <= a.rows() && c.cols() <= b.cols() && a.cols() == b.rows());
-    let lanes = Vector::<T, S>::LANES;
-    let mut b = b.raw();
-    while c.cols() > 0 {
-        // Two and two are quicker than three and one.
-        let vectors = match c.cols().div_ceil(lanes) {
-            4 => 2,
-            vectors => vectors.min(3),
-        };
-        let panel = &mut c.take_cols(vectors * lanes);
-        // SAFETY: as asserted, and the panel needs this many vectors.
-        unsafe {
-            match vectors {
-                1 => down_a_panel::<T, S, 1, true>(simd, &a, (b.0, b.1), panel, update),
-                2 => down_a_panel::<T, S, 2, false>(simd, &a, (b.0, b.1), panel, update),
-                _ => down_a_panel::<T, S, 3, false>(simd, &a, (b.0, b.1), panel, update),
-            }
+    // SAFETY: as asserted.
+    unsafe {
+        match turned_rows(c.rows()) {
+            2 => by_panels::<T, S, 2>(simd, a, b, c, update),
+            4 => by_panels::<T, S, 4>(simd, a, b, c, update),
+            _ => by_panels::<T, S, TURNED_ROWS>(simd, a, b, c, update),
         }
-        b.0 = b.0.wrapping_add(panel.cols());
     }
 }
 
-/// B is given by its first entry and its row stride.
-///
 /// # Safety
 ///
-/// What [`multiply`] asserts must hold. The columns of C must need `VECTORS` vectors, and `MASKED`
-/// tells that this is one.
-#[inline(never)]
-unsafe fn down_a_panel<T: Lane, S: Simd, const VECTORS: usize, const MASKED: bool>(
+/// What [`multiply`] asserts must hold.
+#[inline(always)]
+unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize>(
     simd: S,
     a: &MatRef<T>,
-    (b, b_row_stride): (*const T, isize),
+    b: &MatRef<T>,
     c: &mut MatMut<T>,
-    Factors { alpha, beta }: Factors<T>,
+    update: Factors<T>,
 ) {
-    compiled_for(
-        simd,
-        #[inline(always)]
-        || {
-            let lanes = Vector::<T, S>::LANES;
-            let (rows, width) = c.view().size();
-            let (c, c_col_stride) = c.view_mut().t().raw_mut();
-            let (first_of_a, a_row_stride, a_col_stride) = a.raw();
-            let alpha = Vector::splat(simd, alpha);
-            for top in (0..rows).step_by(ROWS) {
-                // A missing row repeats the last, and is not stored.
-                let mut a_rows = [first_of_a; ROWS];
-                for i in 0..ROWS {
-                    let row = (rows - 1).min(top + i);
-                    a_rows[i] = first_of_a.wrapping_offset(row as isize * a_row_stride);
-                }
-                let mut tile = MicroTile::<T, S, ROWS, VECTORS, MASKED>::new(
-                    simd,
-                    a_rows,
-                    b,
-                    b_row_stride,
-                    width,
-                );
-                // SAFETY: these are the terms of those rows, and of B.
-                let sums = unsafe { tile.take_steps(a.cols(), a_col_stride) };
-                let height = ROWS.min(rows - top);
-                let leading = Leading::new(simd, height);
-                let mut line = c.wrapping_add(top);
-                unrolled!(j < VECTORS => {
-                    let turned = turned::<T, S, VECTORS>(sums, j);
-                    // The last of several vectors ends with the row.
-                    let repeated = if j > 0 && j + 1 == VECTORS { VECTORS * lanes - width } else { 0 };
-                    unrolled!(lane < Vector::<T, S>::LANES => if lane >= repeated && (!MASKED || lane < width) {
-                        let column = column(&turned, lane);
-                        // SAFETY: C has this column, and the mask keeps to the tile's rows.
-                        unsafe {
-                            let column = match beta {
-                                Some(beta) => column.mul_add(alpha, alpha.filled(beta) * leading.read(line)),
-                                None => column * alpha,
-                            };
-                            column.write_first(line, height, leading.mask);
-                        }
-                        line = line.wrapping_offset(c_col_stride);
-                    });
-                    let _ = line;
-                }; 0 1 2);
+    let lanes = Vector::<T, S>::LANES;
+    let mut cols = 0..0;
+    while cols.end < c.cols() {
+        let left = c.cols() - cols.end;
+        let (vectors, across) = match left.div_ceil(lanes) {
+            // Two and two are quicker than three and one.
+            4 => (2, 1),
+            vectors @ ..=3 => (vectors, 1),
+            vectors => (3, (vectors - 2) / 3),
+        };
+        let width = left.min(vectors * lanes);
+        cols = cols.end..cols.end + across * width;
+        let mut panels = Panels {
+            a,
+            b,
+            c: &mut *c,
+            cols: cols.clone(),
+            width,
+            update,
+        };
+        // SAFETY: the caller's promise, and each panel needs this many vectors.
+        unsafe {
+            match vectors {
+                1 => panels.run::<S, ROWS, 1, true>(simd),
+                2 => panels.run::<S, ROWS, 2, false>(simd),
+                _ => panels.run::<S, ROWS, 3, false>(simd),
             }
-        },
-    );
+        }
+    }
+}
+
+/// Some columns of a product, in panels of one width.
+struct Panels<'a, 'c, T> {
+    a: &'a MatRef<'a, T>,
+    b: &'a MatRef<'a, T>,
+    c: &'a mut MatMut<'c, T>,
+    cols: Range<usize>,
+    width: usize,
+    update: Factors<T>,
+}
+
+impl<T: Lane> Panels<'_, '_, T> {
+    /// # Safety
+    ///
+    /// What [`multiply`] asserts must hold, and C must have the columns, which are whole panels. A
+    /// panel must need `VECTORS` vectors, and `MASKED` tells that this is one.
+    #[inline(never)]
+    unsafe fn run<S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bool>(
+        &mut self,
+        simd: S,
+    ) {
+        vectorised!(simd => {
+            let mut left = self.cols.start;
+            while left < self.cols.end {
+                let mut top = 0;
+                while top < self.c.rows() {
+                    // SAFETY: the caller's promise.
+                    unsafe { self.tile::<S, ROWS, VECTORS, MASKED>(simd, top, left) };
+                    top += ROWS;
+                }
+                left += self.width;
+            }
+        });
+    }
+
+    /// # Safety
+    ///
+    /// As for [`run`](Self::run). A panel must start at this column, and C must have this row.
+    #[inline(always)]
+    unsafe fn tile<S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bool>(
+        &mut self,
+        simd: S,
+        top: usize,
+        left: usize,
+    ) {
+        let lanes = Vector::<T, S>::LANES;
+        let (a, a_row_stride, a_col_stride) = self.a.raw();
+        let (b, b_row_stride, _) = self.b.raw();
+        let (c, c_col_stride) = self.c.view_mut().t().raw_mut();
+        // Or else the compiler works out every address and mask before the loops, and spills them.
+        let height = opaque(ROWS.min(self.c.rows() - top) as isize) as usize;
+        let width = opaque(self.width as isize) as usize;
+        // A missing row repeats the last, and is not stored.
+        let mut a_rows = [a.wrapping_offset(opaque(top as isize * a_row_stride)); ROWS];
+        for i in 1..ROWS {
+            a_rows[i] = a_rows[i - 1].wrapping_offset(if i < height { a_row_stride } else { 0 });
+        }
+        let b = b.wrapping_add(left);
+        let mut tile =
+            MicroTile::<T, S, ROWS, VECTORS, MASKED>::new(simd, a_rows, b, b_row_stride, width);
+        // SAFETY: these are the terms of those rows, and of B.
+        let sums = unsafe { tile.take_steps(self.a.cols(), a_col_stride) };
+        let mut columns = Columns::<T, ROWS> {
+            next: c.wrapping_offset(left as isize * c_col_stride + top as isize),
+            stride: c_col_stride,
+            height,
+            update: self.update,
+        };
+        macro_rules! each_vector {
+            ($method:ident) => {{
+                unrolled!(j < VECTORS => {
+                    // The last of several vectors ends with the row.
+                    let start = if j > 0 && j + 1 == VECTORS { VECTORS * lanes - width } else { 0 };
+                    let end = if MASKED { width } else { lanes };
+                    // SAFETY: over all vectors these are the panel's columns, once each.
+                    unsafe { columns.$method(&turn(sums, j), start..end) };
+                }; 0 1 2);
+            }};
+        }
+        if lanes > ROWS && c_col_stride == height as isize {
+            each_vector!(update_runs)
+        } else {
+            each_vector!(update_each)
+        }
+    }
 }
 
 /// One vector of each row, rearranged column by column.
 #[inline(always)]
-fn turned<T: Lane, S: Simd, const VECTORS: usize>(
+fn turn<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
     sums: &[[Vector<T, S>; VECTORS]; ROWS],
     vector: usize,
 ) -> [Vector<T, S>; ROWS] {
@@ -130,7 +185,7 @@ fn turned<T: Lane, S: Simd, const VECTORS: usize>(
         turned[i] = sums[i][vector];
     }
     // Each perfect shuffle rotates the bits of an entry's index by one.
-    unrolled!(_round < 3 => {
+    unrolled!(_round < ROWS.ilog2() => {
         let before = turned;
         for i in 0..ROWS / 2 {
             [turned[2 * i], turned[2 * i + 1]] = before[i].zip(before[i + ROWS / 2]);
@@ -139,14 +194,73 @@ fn turned<T: Lane, S: Simd, const VECTORS: usize>(
     turned
 }
 
-/// It starts with that column, and has only entries of the tile.
-#[inline(always)]
-fn column<T: Lane, S: Simd>(turned: &[Vector<T, S>; ROWS], col: usize) -> Vector<T, S> {
-    let per_vector = Vector::<T, S>::LANES.div_ceil(ROWS);
-    let vector = turned[col / per_vector];
-    if col.is_multiple_of(per_vector) {
-        return vector;
+/// The rows of C that one tile updates, from left to right.
+struct Columns<T, const ROWS: usize> {
+    next: *mut T,
+    stride: isize,
+    height: usize,
+    update: Factors<T>,
+}
+
+impl<T: Lane, const ROWS: usize> Columns<T, ROWS> {
+    /// Updates the next columns, from those of the turned vectors that `cols` names.
+    ///
+    /// # Safety
+    ///
+    /// C must have that many more.
+    #[inline(always)]
+    unsafe fn update_each<S: Simd>(&mut self, turned: &[Vector<T, S>; ROWS], cols: Range<usize>) {
+        let per_vector = Vector::<T, S>::LANES.div_ceil(ROWS);
+        unrolled!(col < Vector::<T, S>::LANES => if cols.contains(&col) {
+            let mut column = turned[col / per_vector];
+            if !col.is_multiple_of(per_vector) {
+                column = column.compressed(!0 << (col % per_vector * ROWS));
+            }
+            // SAFETY: the caller's promise.
+            unsafe { self.store(column, self.height, self.stride) };
+        });
     }
-    let halves = vector.as_lanes_of::<f64>();
-    halves.exchange::<4>(halves)[1].as_lanes_of()
+
+    /// The same for columns that follow one another in memory, with one store for each vector.
+    ///
+    /// # Safety
+    ///
+    /// As for [`update_each`](Self::update_each), and the stride must be the height.
+    #[inline(always)]
+    unsafe fn update_runs<S: Simd>(&mut self, turned: &[Vector<T, S>; ROWS], cols: Range<usize>) {
+        let per_vector = Vector::<T, S>::LANES.div_ceil(ROWS);
+        // A bit for each lane that is not of a missing row.
+        let present = ((1 << self.height) - 1) * (0xffff / ((1 << ROWS) - 1));
+        unrolled!(index < ROWS => {
+            let first = index * per_vector;
+            let run = cols.start.max(first)..cols.end.min(first + per_vector);
+            if !run.is_empty() {
+                let sums = turned[index].compressed(present << ((run.start - first) * ROWS));
+                let count = run.len() * self.height;
+                // SAFETY: the caller's promise.
+                unsafe { self.store(sums, count, count as isize) };
+            }
+        }; 0 1 2 3 4 5 6 7);
+    }
+
+    /// Updates `count` entries, and moves on by `step`. The other lanes of `sums` must be of the tile
+    /// too, so that they raise no flag of their own.
+    ///
+    /// # Safety
+    ///
+    /// C must have those entries.
+    #[inline(always)]
+    unsafe fn store<S: Simd>(&mut self, sums: Vector<T, S>, count: usize, step: isize) {
+        let leading = Leading::new(sums.simd(), count);
+        let alpha = sums.filled(self.update.alpha);
+        // SAFETY: the caller's promise.
+        unsafe {
+            let new = match self.update.beta {
+                Some(beta) => sums.mul_add(alpha, sums.filled(beta) * leading.read(self.next)),
+                None => sums * alpha,
+            };
+            new.write_first(self.next, count, leading.mask);
+        }
+        self.next = self.next.wrapping_offset(step);
+    }
 }

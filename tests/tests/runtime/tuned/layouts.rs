@@ -7,16 +7,17 @@ use mm_runtime::{MatRef, Matrix, Ring, gemm};
 use mm_tests::{naive, random};
 use rand::RngExt;
 
+const TALL: [(usize, usize, usize); 4] = [(300, 3, 4), (70, 7, 32), (290, 15, 9), (41, 80, 2)];
+
 /// The same entries, by columns or by rows.
 fn stored<T: Ring>(matrix: MatRef<T>, by_columns: bool) -> Matrix<T> {
     Matrix::from(if by_columns { matrix.t() } else { matrix })
 }
 
-fn check<T: Ring + Copy + PartialEq>(element: fn(u64) -> T) {
+/// They are run the other way round too.
+fn check<T: Ring + Copy + PartialEq>(shapes: &[(usize, usize, usize)], element: fn(u64) -> T) {
     let random = &mut random(8);
-    let tall = [(300, 3, 4), (70, 7, 32), (290, 15, 9), (41, 80, 2)];
-    let wide = tall.map(|(m, k, n)| (n, k, m));
-    for (m, k, n) in [tall, wide].concat() {
+    for (m, k, n) in shapes.iter().flat_map(|&(m, k, n)| [(m, k, n), (n, k, m)]) {
         let [a, b, before] = [(m, k), (k, n), (m, n)]
             .map(|(rows, cols)| Matrix::from_fn(rows, cols, |_, _| element(random.random())));
         let product = naive(a.view(), b.view());
@@ -29,11 +30,25 @@ fn check<T: Ring + Copy + PartialEq>(element: fn(u64) -> T) {
                 let (a, b) = (stored(a.view(), turns_a), stored(b.view(), turns_b));
                 let a = if turns_a { a.view().t() } else { a.view() };
                 let b = if turns_b { b.view().t() } else { b.view() };
-                let mut c = stored(before.view(), turns_c);
-                let lines = c.view_mut();
-                gemm(alpha, a, b, beta, if turns_c { lines.t() } else { lines });
-                let is_right = stored(c.view(), turns_c) == expected;
-                assert!(is_right, "{m}x{k}x{n}, layouts {layouts:03b}");
+                // Lines that follow one another may be stored together, but a gap must stay as it is.
+                for gap in [0, 1] {
+                    let with_gap = |c: &Matrix<T>| {
+                        let lines = stored(c.view(), turns_c);
+                        let entry = |i, j| {
+                            if j < lines.cols() {
+                                lines[(i, j)]
+                            } else {
+                                T::one()
+                            }
+                        };
+                        Matrix::from_fn(lines.rows(), lines.cols() + gap, entry)
+                    };
+                    let mut c = with_gap(&before);
+                    let lines = c.view_mut().block(.., ..if turns_c { m } else { n });
+                    gemm(alpha, a, b, beta, if turns_c { lines.t() } else { lines });
+                    let is_right = c == with_gap(&expected);
+                    assert!(is_right, "{m}x{k}x{n}, layouts {layouts:03b}, gap {gap}");
+                }
             }
         }
     }
@@ -41,15 +56,37 @@ fn check<T: Ring + Copy + PartialEq>(element: fn(u64) -> T) {
 
 #[test]
 fn thin_integers_in_each_layout() {
-    check(|bits| Wrapping(bits as u8));
-    check(|bits| Wrapping(bits as u16));
-    check(|bits| Wrapping(bits as i32));
-    check(|bits| Wrapping(bits as i64));
+    check(&TALL, |bits| Wrapping(bits as u8));
+    check(&TALL, |bits| Wrapping(bits as u16));
+    check(&TALL, |bits| Wrapping(bits as i32));
+    check(&TALL, |bits| Wrapping(bits as i64));
 }
 
 #[test]
 fn thin_residues_in_each_layout() {
-    check(Zp::<65521>::new);
-    check(Zp::<998_244_353>::new);
-    check(Zp::<{ (1 << 61) - 1 }>::new);
+    check(&TALL, Zp::<65521>::new);
+    check(&TALL, Zp::<998_244_353>::new);
+    check(&TALL, Zp::<{ (1 << 61) - 1 }>::new);
+}
+
+/// Small whole numbers make the floats exact.
+#[test]
+fn a_few_lines_in_each_layout() {
+    let lengths = [
+        (3, 7),
+        (9, 16),
+        (2, 29),
+        (12, 45),
+        (20, 59),
+        (5, 110),
+        (67, 3),
+        (135, 2),
+    ];
+    let with_lines = |lines| lengths.map(|(k, n)| (lines, k, n));
+    let shapes: Vec<_> = (1..=9).flat_map(with_lines).collect();
+    check(&shapes, |bits| (bits % 16) as f32 - 7.0);
+    check(&shapes, |bits| (bits % 16) as f64 - 7.0);
+    check(&shapes, |bits| Wrapping(bits as u8));
+    check(&shapes, |bits| Wrapping(bits as u32));
+    check(&shapes, Wrapping);
 }

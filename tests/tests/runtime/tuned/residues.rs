@@ -253,6 +253,36 @@ fn a_few_lines_of_any_words() {
     }
 }
 
+/// A sum of one word has a reduction of its own.
+#[test]
+fn a_few_terms_of_any_words() {
+    let random = &mut random(12);
+    for p in moduli() {
+        let edges = [
+            0,
+            1,
+            p - 1,
+            p,
+            u64::MAX / p * p,
+            u64::MAX / p * p - 1,
+            u64::MAX,
+        ];
+        for (m, k, n) in (1..=5).flat_map(|k| [(3, k, 4), (37, k, 40)]) {
+            let mut entry = |_, _| match random.random_range(0..2 * edges.len()) {
+                index if index < edges.len() => edges[index],
+                _ => random.random::<u64>() >> random.random_range(0..64),
+            };
+            let (a, b) = (
+                Matrix::from_fn(m, k, &mut entry),
+                Matrix::from_fn(k, n, &mut entry),
+            );
+            let mut c = Matrix::zeros(m, n);
+            modular::matmul(p, &a, &b, &mut c);
+            assert!(c == oracle(p, a.view(), b.view()), "{m}x{k}x{n} modulo {p}");
+        }
+    }
+}
+
 #[test]
 fn the_element_works_with_every_option() {
     check::<Zp<2>>(30, 70, &[Plan::scheme::<Unsigned>]);
