@@ -91,7 +91,8 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         } else {
             0.0
         };
-        rows.max(tuning::LEAST_TILE_ROWS) * k * step
+        // With eight rows, a narrow tile loses half as much.
+        k * (rows * (across + step) / 2.0).max(tuning::LEAST_TURNED_SUMS)
             + rows * across * tuning::TURNED_STORE_COST
             + columns * tuning::TURNED_COLUMN_COST
     } else if by_strips {
@@ -114,7 +115,12 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     };
     let is_turned_in_cache = is_turned && m * n <= tuning.l2_elements as f32;
     if !contiguous.c.rows && !is_turned_in_cache {
-        tiles += transposing(true, down, across) * (1.0 + k / tuning.kc as f32);
+        let factor = if contiguous.b.rows {
+            1.0
+        } else {
+            tuning::NESTED_TRANSPOSE_FACTOR
+        };
+        tiles += transposing(true, down, across) * (1.0 + k / tuning.kc as f32) * factor;
     }
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.

@@ -70,6 +70,8 @@ pub const SHUFFLED_MIN_ROWS: usize = 32;
 pub const NARROW_TILE_COST: f32 = 1.5;
 /// A micro-tile with fewer rows than this waits on its own sums, and is no quicker.
 pub const LEAST_TILE_ROWS: f32 = 3.0;
+/// The same for the vectors of sums in a turned one.
+pub const LEAST_TURNED_SUMS: f32 = 6.0;
 /// Starting and storing a vector of a micro-tile.
 pub const TILE_STORE_COST: f32 = 6.0;
 /// The same in a row of a strip.
@@ -96,8 +98,10 @@ pub const DISTANT_TRANSPOSE_COST: f32 = 16.0;
 pub const GATHER_COST: f32 = 2.0;
 /// Vectors that L1 can hold beside their transposes.
 pub const L1_VECTORS: f32 = 512.0;
+/// How much more that of C costs if B is transposed too, anew for each of its blocks. Set on Zen 5.
+pub const NESTED_TRANSPOSE_FACTOR: f32 = 2.5;
 /// Starting a transposition. Set on Zen 5.
-pub const TRANSPOSE_START_COST: f32 = 300.0;
+pub const TRANSPOSE_START_COST: f32 = 400.0;
 
 /// A product has few rows if another side is this many times as long.
 /// Swept: 0.97x and 1.07x, at 16x48x8000 and 16x96x8000.

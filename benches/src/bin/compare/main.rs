@@ -44,7 +44,7 @@ struct Arguments {
     #[arg(long, value_delimiter = ',', default_value = "nn")]
     layouts: Vec<Layout>,
     /// Measure the manual's float figures, and write their data and plots to this folder. This
-    /// takes about 40 minutes.
+    /// takes about 25 minutes.
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["sizes", "types", "threads", "layouts", "levels", "overlap", "rounds", "without"])]
     figures: Option<PathBuf>,
     /// Keep the lines of data that the folder already has, and measure only the others.

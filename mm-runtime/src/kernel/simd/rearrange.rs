@@ -55,14 +55,14 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
             if const { turned_tiles::exist::<T, S>() }
                 && let Panels::InPlace(b) = &b
             {
-                // The tiniest products come here unweighed. Transposing B is quicker for many rows.
-                let (m, k) = a.size();
-                let is_tiniest = m.max(k).max(b.cols()) <= TINY_SIDE;
                 let (c, update) = (&mut target.c, Plain.factors(target.update));
                 if b.has_contiguous_rows() && c.view().is_by_columns() {
                     turned_tiles::multiply(self.simd, &a, b, c, update);
                     continue;
                 }
+                // The tiniest products come here unweighed. Transposing B is quicker for many rows.
+                let (m, k) = a.size();
+                let is_tiniest = m.max(k).max(b.cols()) <= TINY_SIDE;
                 let are_crossed = a.t().has_contiguous_rows() && c.view().t().is_by_columns();
                 if is_tiniest && m / 2 <= k && are_crossed {
                     turned_tiles::multiply(
