@@ -194,12 +194,18 @@ impl Divisor {
         self.shifted >> self.shift
     }
 
-    /// By Barrett's method, in a third of the steps. The estimate of the quotient is short by at most 1.
+    /// It multiplies by 1, in a third of the steps of [`remainder`](Self::remainder). The reciprocal
+    /// gives the multiplier's quotient without a division.
     #[inline(always)]
     pub fn remainder_of_word(self, x: u64) -> u64 {
-        let inverse = ((1 << 64 | u128::from(self.reciprocal)) >> (64 - self.shift)) as u64;
-        let estimate = ((u128::from(x) * u128::from(inverse)) >> 64) as u64;
-        Modulus(self.modulus()).narrow(x.wrapping_sub(estimate.wrapping_mul(self.modulus())))
+        let quotient = ((1 << 64 | u128::from(self.reciprocal)) >> (64 - self.shift)) as u64;
+        Modulus(self.modulus()).times(
+            x,
+            Multiplier {
+                factor: 1,
+                quotient,
+            },
+        )
     }
 
     /// The remainder of a value below 2^64 times the modulus, given that value times 2^`shift`.

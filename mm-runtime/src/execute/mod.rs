@@ -162,7 +162,7 @@ impl<'a, T: Ring> Driver<'a, T> {
 
     #[inline(never)]
     fn multiply_any(&self, job: Job<T>) -> Report {
-        let strategy = select::select(job.problem(), self.scheme.info, self.tuning(), self.options);
+        let strategy = select::larger(job.problem(), self.scheme.info, self.tuning(), self.options);
         self.execute(&strategy, job)
     }
 

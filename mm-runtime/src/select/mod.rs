@@ -36,11 +36,21 @@ pub fn select(
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
+    match tiniest(problem, tuning, options).or_else(|| tiny(problem, tuning, options)) {
+        Some(tiny) => tiny.strategy(problem.shape),
+        None => larger(problem, scheme, tuning, options),
+    }
+}
+
+/// For a product that [`tiniest`] and [`tiny`] have passed on.
+pub(crate) fn larger(
+    problem: Problem,
+    scheme: &SchemeInfo,
+    tuning: &Tuning,
+    options: Options,
+) -> Strategy {
     let shape = problem.shape;
-    if let Some(tiny) = tiniest(problem, tuning, options).or_else(|| tiny(problem, tuning, options))
-    {
-        tiny.strategy(shape)
-    } else if shape.is_empty() {
+    if shape.is_empty() {
         Strategy::new(Method::Empty, shape)
     } else if options.is_edge {
         // Like the rest of its product, an edge has the same bits whatever the strides.
