@@ -37,7 +37,8 @@ use crate::machine::team::Team;
 use crate::machine::workspace::{Pool, Workspace};
 use crate::matrix::Shape;
 use crate::scheme::Leaf;
-use crate::select::{self, Description, Method, Options, Planner, Problem, Strategy, Tiny};
+use crate::select::Orientation::{Dots, Tiles, TransposedDots, TransposedTiles};
+use crate::select::{self, Description, Method, Options, Planner, Problem, Strategy, Weighed};
 use crate::tuning::Tuning;
 use top::TopLevel;
 
@@ -137,8 +138,8 @@ impl<'a, T: Ring> Driver<'a, T> {
         let shape = problem.shape;
         // An arm for each, so that each is compiled for its one method.
         match select::tiniest(problem, self.tuning(), self.options) {
-            Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
-            Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
+            Some(Tiles) => self.execute(&Tiles.direct(shape), job),
+            Some(TransposedTiles) => self.execute(&TransposedTiles.direct(shape), job),
             _ => self.multiply_larger(job),
         }
     }
@@ -152,17 +153,18 @@ impl<'a, T: Ring> Driver<'a, T> {
             return self.symmetric(job);
         }
         match select::tiny(problem, self.tuning(), self.options) {
-            Some(Tiny::Direct) => self.execute(&Tiny::Direct.strategy(shape), job),
-            Some(Tiny::Transposed) => self.execute(&Tiny::Transposed.strategy(shape), job),
-            Some(Tiny::Dots) => self.execute(&Tiny::Dots.strategy(shape), job),
-            Some(Tiny::TransposedDots) => self.execute(&Tiny::TransposedDots.strategy(shape), job),
-            None => self.multiply_any(job),
+            Ok(Tiles) => self.execute(&Tiles.direct(shape), job),
+            Ok(TransposedTiles) => self.execute(&TransposedTiles.direct(shape), job),
+            Ok(Dots) => self.execute(&Dots.direct(shape), job),
+            Ok(TransposedDots) => self.execute(&TransposedDots.direct(shape), job),
+            Err(weighed) => self.multiply_any(job, weighed),
         }
     }
 
     #[inline(never)]
-    fn multiply_any(&self, job: Job<T>) -> Report {
-        let strategy = select::larger(job.problem(), self.scheme.info, self.tuning(), self.options);
+    fn multiply_any(&self, job: Job<T>, weighed: Weighed) -> Report {
+        let scheme = self.scheme.info;
+        let strategy = select::larger(job.problem(), weighed, scheme, self.tuning(), self.options);
         self.execute(&strategy, job)
     }
 

@@ -15,7 +15,7 @@ mod tiling;
 mod unblocked;
 
 pub use options::Options;
-use orientation::Orientation;
+pub(crate) use orientation::Orientation;
 pub(crate) use planner::Planner;
 pub use problem::{Contiguous, Problem};
 pub(crate) use strategy::Method;
@@ -29,6 +29,9 @@ use crate::scheme::Depth;
 use crate::scheme::SchemeInfo;
 use crate::tuning::{self, Tuning};
 
+/// The cheapest orientation of a product that cannot run directly, if it was found on the way.
+pub(crate) type Weighed = Option<Orientation>;
+
 /// The strategy for a product.
 pub fn select(
     problem: Problem,
@@ -36,15 +39,16 @@ pub fn select(
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    match tiniest(problem, tuning, options).or_else(|| tiny(problem, tuning, options)) {
-        Some(tiny) => tiny.strategy(problem.shape),
-        None => larger(problem, scheme, tuning, options),
+    match tiniest(problem, tuning, options).map_or_else(|| tiny(problem, tuning, options), Ok) {
+        Ok(orientation) => orientation.direct(problem.shape),
+        Err(weighed) => larger(problem, weighed, scheme, tuning, options),
     }
 }
 
 /// For a product that [`tiniest`] and [`tiny`] have passed on.
 pub(crate) fn larger(
     problem: Problem,
+    weighed: Weighed,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
@@ -58,7 +62,7 @@ pub(crate) fn larger(
     } else if needs_plain_loop(tuning, options) {
         plain_loop(shape, tuning, options)
     } else {
-        oriented(problem, scheme, tuning, options)
+        oriented(problem, weighed, scheme, tuning, options)
     }
 }
 
@@ -73,49 +77,36 @@ pub fn modelled_gain(strategy: &Strategy, scheme: &SchemeInfo, tuning: &Tuning) 
     planner.classical_cost(strategy.shape) / planner.cost(strategy)
 }
 
-/// The choices that take a few comparisons. Once inlined, the tiniest products run straight from
-/// those, and their strategy never reaches memory.
-#[derive(Clone, Copy)]
-pub(crate) enum Tiny {
-    Direct,
-    /// Direct, on the transposed product.
-    Transposed,
-    /// The same two, by inner products.
-    Dots,
-    TransposedDots,
-}
-
-impl Tiny {
-    #[inline(always)]
-    pub fn strategy(self, shape: Shape) -> Strategy {
-        let method = match self {
-            Self::Direct | Self::Transposed => Method::Direct,
-            Self::Dots | Self::TransposedDots => Method::DirectDots,
-        };
-        let is_transposed = matches!(self, Self::Transposed | Self::TransposedDots);
-        Strategy {
-            is_transposed,
-            ..Strategy::new(method, if is_transposed { shape.t() } else { shape })
-        }
-    }
-}
-
 /// For the products that are decided in the caller's own code.
 #[inline(always)]
-pub(crate) fn tiniest(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
+pub(crate) fn tiniest(problem: Problem, tuning: &Tuning, options: Options) -> Option<Orientation> {
     let shape @ Shape { m, k, n } = problem.shape;
     if shape.is_empty() || options.forces_scheme() || options.is_edge {
         None
     } else if !tuning.takes_any_layout {
         let is_direct = is_small(shape, tuning) && problem.suits_kernel();
-        (is_direct && !needs_plain_loop(tuning, options)).then_some(Tiny::Direct)
+        (is_direct && !needs_plain_loop(tuning, options)).then_some(Orientation::Tiles)
     } else if m.max(k).max(n) > tuning::TINY_SIDE || suits_dots(problem) {
         None
-    } else if problem.contiguous.c.is_by_columns() {
-        Some(Tiny::Transposed)
     } else {
-        Some(Tiny::Direct)
+        let is_transposed = if problem.contiguous.c.is_by_columns() {
+            !turns_tiles(problem.transposed(), tuning)
+        } else {
+            turns_tiles(problem, tuning)
+        };
+        Some(Orientation::new(is_transposed, false))
     }
+}
+
+/// Whether one of the tiniest products runs the other way round, in turned tiles, to spare
+/// transposing B. Transposing is quicker for many rows, or where strips do it in registers.
+#[inline(always)]
+fn turns_tiles(problem: Problem, tuning: &Tuning) -> bool {
+    let sides @ [m, k, _] = problem.shape.sides();
+    !problem.contiguous.b.rows
+        && problem.transposed().suits_turned_tiles(tuning)
+        && m / 2 <= k
+        && !tuning.goes_by_strips(sides, false)
 }
 
 /// Whether integers run [`Method::Direct`] without their kernel.
@@ -127,11 +118,15 @@ pub(crate) fn is_tiny_for_integers(shape: Shape, options: Options) -> bool {
 
 /// For other small products. Where the layouts leave no doubt, nothing is weighed.
 #[inline(always)]
-pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Option<Tiny> {
+pub(crate) fn tiny(
+    problem: Problem,
+    tuning: &Tuning,
+    options: Options,
+) -> Result<Orientation, Weighed> {
     let shape @ Shape { m, k, n } = problem.shape;
     let is_free = tuning.takes_any_layout && !options.forces_scheme() && !options.is_edge;
     if !is_free || shape.is_empty() || !is_small(shape, tuning) {
-        return None;
+        return Err(None);
     }
     let has_dots = problem.contiguous.a.rows && problem.contiguous.b.cols;
     // Whether micro-tiles this wide are the best there is.
@@ -154,32 +149,26 @@ pub(crate) fn tiny(problem: Problem, tuning: &Tuning, options: Options) -> Optio
     };
     let Abc { a, b, .. } = problem.contiguous;
     if suits_dots(problem) {
-        Some(if m < n {
-            Tiny::TransposedDots
-        } else {
-            Tiny::Dots
-        })
+        Ok(Orientation::new(m < n, true))
     } else if problem.suits_kernel() && suits(m, n, a.rows) && (n > 1 || m == 1) {
-        Some(Tiny::Direct)
+        Ok(Orientation::Tiles)
     } else if problem.transposed().suits_kernel() && suits(n, m, b.cols) && m > 1 {
-        Some(Tiny::Transposed)
+        Ok(Orientation::TransposedTiles)
     } else {
         weighed(&problem, tuning)
     }
 }
 
-/// For the rest, if the cheaper way round needs no workspace.
+/// For the rest, the cheaper way round.
 #[inline(never)]
-fn weighed(problem: &Problem, tuning: &Tuning) -> Option<Tiny> {
+fn weighed(problem: &Problem, tuning: &Tuning) -> Result<Orientation, Weighed> {
     let orientation = Orientation::cheapest(*problem, tuning);
-    let (problem, tiles, dots) = match orientation.is_transposed {
-        false => (*problem, Tiny::Direct, Tiny::Dots),
-        true => (problem.transposed(), Tiny::Transposed, Tiny::TransposedDots),
+    let problem = orientation.turn(*problem);
+    let is_direct = match orientation.by_inner_products() {
+        false => is_small(problem.shape, tuning),
+        true => unblocked::has_direct_dots(problem, tuning),
     };
-    match orientation.by_inner_products {
-        false => is_small(problem.shape, tuning).then_some(tiles),
-        true => unblocked::has_direct_dots(problem, tuning).then_some(dots),
-    }
+    is_direct.then_some(orientation).ok_or(Some(orientation))
 }
 
 /// Whether a small product is quickest by inner products. Short sums are, if micro-tiles would need a
@@ -197,24 +186,23 @@ fn suits_dots(problem: Problem) -> bool {
 /// The strategy for the product or for its transpose, whichever suits the layouts.
 #[inline(always)]
 fn oriented(
-    mut problem: Problem,
+    problem: Problem,
+    weighed: Weighed,
     scheme: &SchemeInfo,
     tuning: &Tuning,
     options: Options,
 ) -> Strategy {
-    let orientation = if options.forces_scheme() {
-        Orientation::along_c(problem, tuning)
-    } else {
-        Orientation::cheapest(problem, tuning)
+    let orientation = match weighed {
+        Some(orientation) => orientation,
+        None if options.forces_scheme() => Orientation::along_c(problem, tuning),
+        None => Orientation::cheapest(problem, tuning),
     };
-    if orientation.is_transposed {
-        problem = problem.transposed();
-    }
+    let problem = orientation.turn(problem);
     let fits = |x: &Strategy| workspace::bytes(x.workspace, tuning.element_bytes) <= options.cap;
-    let mut strategy = unblocked::select(problem, orientation.by_inner_products, tuning, options)
+    let mut strategy = unblocked::select(problem, orientation.by_inner_products(), tuning, options)
         .filter(fits)
         .unwrap_or_else(|| Planner::new(problem, scheme, tuning, options).select());
-    strategy.is_transposed = orientation.is_transposed;
+    strategy.is_transposed = orientation.is_transposed();
     strategy
 }
 

@@ -4,29 +4,40 @@
 //! products need contiguous rows of A and columns of B, and must add up the lanes of each entry.
 //! Where a side is short, those costs and that of transposing a matrix decide.
 
-use super::Problem;
+use super::{Method, Problem, Strategy};
 use crate::matrix::Shape;
 use crate::tuning::{self, Tuning};
 
 #[derive(Clone, Copy)]
-pub(super) struct Orientation {
-    /// Whether the transposed product runs instead.
-    pub is_transposed: bool,
-    pub by_inner_products: bool,
+pub(crate) enum Orientation {
+    Tiles,
+    /// By micro-tiles, on the transposed product.
+    TransposedTiles,
+    /// The same two, by inner products.
+    Dots,
+    TransposedDots,
 }
 
 impl Orientation {
-    /// That of a large product, whose C is read and written most often.
-    #[inline]
-    pub fn along_c(problem: Problem, tuning: &Tuning) -> Self {
-        Self {
-            is_transposed: tuning.commutative && problem.contiguous.c.is_by_columns(),
-            by_inner_products: false,
+    #[inline(always)]
+    pub(super) fn new(is_transposed: bool, by_inner_products: bool) -> Self {
+        match (is_transposed, by_inner_products) {
+            (false, false) => Self::Tiles,
+            (true, false) => Self::TransposedTiles,
+            (false, true) => Self::Dots,
+            (true, true) => Self::TransposedDots,
         }
     }
 
+    /// That of a large product, whose C is read and written most often.
+    #[inline]
+    pub(super) fn along_c(problem: Problem, tuning: &Tuning) -> Self {
+        let is_transposed = tuning.commutative && problem.contiguous.c.is_by_columns();
+        Self::new(is_transposed, false)
+    }
+
     #[inline(always)]
-    pub fn cheapest(problem: Problem, tuning: &Tuning) -> Self {
+    pub(super) fn cheapest(problem: Problem, tuning: &Tuning) -> Self {
         let Shape { m, n, .. } = problem.shape;
         let is_short = m.min(n) <= tuning.direct_side;
         if !tuning.takes_any_layout || !is_short {
@@ -37,16 +48,47 @@ impl Orientation {
         let least = |[tiles, dots]: [f32; 2]| tiles.min(dots);
         let is_transposed = least(transposed) < least(plain);
         let [tiles, dots] = if is_transposed { transposed } else { plain };
-        Self {
+        Self::new(is_transposed, dots < tiles)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_transposed(self) -> bool {
+        matches!(self, Self::TransposedTiles | Self::TransposedDots)
+    }
+
+    #[inline(always)]
+    pub(super) fn by_inner_products(self) -> bool {
+        matches!(self, Self::Dots | Self::TransposedDots)
+    }
+
+    /// The product that runs.
+    #[inline(always)]
+    pub(super) fn turn(self, problem: Problem) -> Problem {
+        match self.is_transposed() {
+            false => problem,
+            true => problem.transposed(),
+        }
+    }
+
+    /// The strategy with no blocking and no workspace. Once this is inlined, the tiniest products
+    /// run straight from a few comparisons, and their strategy never reaches memory.
+    #[inline(always)]
+    pub fn direct(self, shape: Shape) -> Strategy {
+        let method = match self.by_inner_products() {
+            false => Method::Direct,
+            true => Method::DirectDots,
+        };
+        let is_transposed = self.is_transposed();
+        Strategy {
             is_transposed,
-            by_inner_products: dots < tiles,
+            ..Strategy::new(method, if is_transposed { shape.t() } else { shape })
         }
     }
 }
 
 /// By micro-tiles and by inner products, in multiply-adds of vectors.
 #[inline(always)]
-fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
+fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
     let shift = tuning.lanes.trailing_zeros();
     let vectors = |len: usize| (((len - 1) >> shift) + 1) as isize as f32;
     let [m, k, n] = shape.sides().map(|side| side as isize as f32);
@@ -80,7 +122,7 @@ fn costs(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
         } else {
             0.0
         };
-    let is_turned = tuning.has_turned_tiles && contiguous.b.rows && !contiguous.c.rows;
+    let is_turned = problem.suits_turned_tiles(tuning);
     let by_strips = !is_turned && tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
     let mut tiles = if is_turned {
         let unit = tuning::turned_rows(shape.m);

@@ -1,6 +1,7 @@
 //! A product without its entries.
 
 use crate::matrix::{Abc, MatRef, Shape};
+use crate::tuning::Tuning;
 
 /// Which lines of a matrix are contiguous. Those of a single entry always are.
 #[derive(Clone, Copy, Debug)]
@@ -78,5 +79,11 @@ impl Problem {
     #[inline]
     pub(crate) fn suits_kernel(self) -> bool {
         self.contiguous.b.rows && self.contiguous.c.rows
+    }
+
+    /// Whether micro-tiles that are transposed as they are stored can.
+    #[inline]
+    pub(super) fn suits_turned_tiles(self, tuning: &Tuning) -> bool {
+        tuning.has_turned_tiles && self.contiguous.b.rows && self.contiguous.c.is_by_columns()
     }
 }

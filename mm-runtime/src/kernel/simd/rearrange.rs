@@ -15,7 +15,7 @@ use super::{
 };
 use crate::kernel::{Beta, Kernel, Packing, Panels, Source, Stores, Target, Update};
 use crate::matrix::{Shape, cuts};
-use crate::tuning::{MR, STACK_BLOCK_BYTES, TINY_SIDE};
+use crate::tuning::{MR, STACK_BLOCK_BYTES};
 use crate::{MatMut, MatRef};
 
 /// Room for a block.
@@ -52,30 +52,15 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
         targets: &mut [Target<T>],
     ) {
         for target in targets {
-            if const { turned_tiles::exist::<T, S>() }
-                && let Panels::InPlace(b) = &b
-            {
-                let (c, update) = (&mut target.c, Plain.factors(target.update));
-                if b.has_contiguous_rows() && c.view().is_by_columns() {
-                    turned_tiles::multiply(self.simd, &a, b, c, update);
-                    continue;
-                }
-                // The tiniest products come here unweighed. Transposing B is quicker for many rows.
-                let (m, k) = a.size();
-                let is_tiniest = m.max(k).max(b.cols()) <= TINY_SIDE;
-                let are_crossed = a.t().has_contiguous_rows() && c.view().t().is_by_columns();
-                if is_tiniest && m / 2 <= k && are_crossed {
-                    turned_tiles::multiply(
-                        self.simd,
-                        &b.t(),
-                        &a.t(),
-                        &mut c.view_mut().t(),
-                        update,
-                    );
-                    continue;
-                }
-            }
             match b {
+                Panels::InPlace(b)
+                    if const { turned_tiles::exist::<T, S>() }
+                        && b.has_contiguous_rows()
+                        && target.c.view().is_by_columns() =>
+                {
+                    let update = Plain.factors(target.update);
+                    turned_tiles::multiply(self.simd, &a, &b, &mut target.c, update);
+                }
                 Panels::InPlace(b)
                     if target.c.has_contiguous_rows() && !b.has_contiguous_rows() =>
                 {
@@ -155,6 +140,7 @@ impl<T: Lane, S: Simd> SimdKernel<T, S> {
         }
     }
 
+    /// A plain transpose skips the sums of `pack_tiles`, which cost a product of 100 ns a tenth more.
     #[inline(always)]
     fn pack_block(&self, block: MatRef<T>, buffer: &mut [T], packing: Packing) {
         if const { copies_transposes::<T, S>() } && block.t().has_contiguous_rows() {
