@@ -25,11 +25,15 @@ impl FloatModulus {
         Self { p, reciprocal }
     }
 
-    /// The first rest lies between -p and 2p, and is exact.
+    /// It lies between -p and 2p, and is exact.
+    #[inline(always)]
+    pub fn rest(self, sum: f64) -> f64 {
+        sum - (sum * self.reciprocal).floor() * self.p
+    }
+
     #[inline(always)]
     pub fn residue(self, sum: f64) -> u64 {
-        let Self { p, reciprocal } = self;
-        let rest = sum - (sum * reciprocal).floor() * p;
+        let (p, rest) = (self.p, self.rest(sum));
         let rest = rest + if rest < 0.0 { p } else { 0.0 };
         integer(rest - if rest >= p { p } else { 0.0 }) as u64
     }

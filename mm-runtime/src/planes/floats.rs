@@ -29,7 +29,8 @@ pub(super) struct FloatPlane {
     modulus: Option<Modulus>,
     /// The part of the product that is held at once.
     piece: Shape,
-    /// Terms that are summed before C is updated: those of one piece, or of several.
+    /// Terms in a run: those of one piece, or of several. After each run, sums of integers go to C,
+    /// and those of residues are folded where they lie.
     terms: usize,
     /// Whether the entries of the product can be converted by [`OFFSET`].
     is_small: bool,
@@ -63,10 +64,14 @@ impl FloatPlane {
         // The safeguards do not know of earlier sums, so only a product that needs no level has any.
         let terms = if is_skinny { k } else { piece.k };
         let bound = u128::from(largest_term) * terms as u128;
-        let updates = u8::from(modulus.is_some()) + u8::from(terms < shape.k);
-        let updating = f64::from(updates) * piece.areas().c * tuning::FLOAT_UPDATE_CYCLES;
-        let updating = updating * piece.k as f64 / terms as f64;
-        let each = piece.volume() / f64::backend().tuning.speed + filling_cycles(piece) + updating;
+        let updates = match modulus {
+            Some(_) => 1.0,
+            None if terms < shape.k => shape.k as f64 / terms as f64,
+            None => 0.0,
+        };
+        let updating = updates * shape.areas().c * tuning::FLOAT_UPDATE_CYCLES;
+        // A fold costs about as much as converting C, which is counted for each piece.
+        let each = piece.volume() / f64::backend().tuning.speed + filling_cycles(piece);
         let has_room = |p: Modulus| {
             let terms = u128::from(largest_sum).checked_shr(2 * p.bits());
             shape.least_side() <= tuning::FLOAT_UNCENTRED_SIDE && terms >= Some(shape.k as u128)
@@ -77,7 +82,7 @@ impl FloatPlane {
             piece,
             terms,
             is_small: bound < NEAR_OFFSET,
-            cycles: each * shape.volume() / piece.volume(),
+            cycles: each * shape.volume() / piece.volume() + updating,
         })
     }
 
@@ -108,7 +113,7 @@ impl FloatPlane {
         let mut report = Report::CLASSICAL;
         let shape = Shape::new(a.rows(), a.cols(), b.cols());
         let summed = Shape {
-            k: self.terms,
+            k: self.modulus.map_or(self.terms, |_| shape.k),
             ..piece
         };
         pieces::for_each(shape, summed, target, |[rows, terms, cols], target| {
@@ -116,7 +121,13 @@ impl FloatPlane {
             let (m, n) = target.c.view().size();
             let team = options.team_for_pass(Shape::new(m, a.cols().min(piece.k), n));
             let sums = &mut buffers.c[..m * n];
+            let mut unfolded = 0;
             for terms in cuts(a.cols(), piece.k) {
+                unfolded += terms.len();
+                if let Some(modulus) = self.modulus.filter(|_| unfolded > self.terms) {
+                    fold(sums, modulus, team);
+                    unfolded = terms.len();
+                }
                 let a = self.load(a.columns(terms.clone()), is_signed, buffers.a, team);
                 let b = self.load(b.band(terms.clone()), is_signed, buffers.b, team);
                 let mut job = Job::product(a, b, MatMut::from_row_major(sums, m, n));
@@ -211,11 +222,20 @@ impl FloatPlane {
     }
 }
 
-/// A sum is reduced by taking away a multiple of the modulus, which must be exact too. Its quotient
-/// is small enough, since it is at most 4 k p^2.
+/// Of one run, which is added to a folded sum of less than 2p. Their total is reduced by taking away
+/// a multiple of the modulus, which is within 2p of it and must be exact too. The quotient is small
+/// enough, since a run is at most 4 k p^2.
 #[inline]
 fn largest_sum(modulus: Option<Modulus>) -> Option<u64> {
-    LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(2)?)
+    LARGEST_SUM.checked_sub(modulus.map_or(0, Modulus::get).checked_mul(4)?)
+}
+
+/// Leaves numbers with the same residues, below 2p in size.
+fn fold(sums: &mut [f64], modulus: Modulus, team: Team) {
+    let divisor = FloatModulus::new(modulus);
+    team.for_each(sums.chunks_mut(sums.len().div_ceil(team.size)), |sums| {
+        vectorised!(sums.iter_mut().for_each(|sum| *sum = divisor.rest(*sum)));
+    });
 }
 
 /// Whether a float holds a sum of so many products of centred residues.

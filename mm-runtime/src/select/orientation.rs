@@ -89,6 +89,7 @@ impl Orientation {
 /// By micro-tiles and by inner products, in multiply-adds of vectors.
 #[inline(always)]
 fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
+    let lanes = tuning.lanes as f32;
     let shift = tuning.lanes.trailing_zeros();
     let vectors = |len: usize| (((len - 1) >> shift) + 1) as isize as f32;
     let [m, k, n] = shape.sides().map(|side| side as isize as f32);
@@ -96,15 +97,12 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
     if tuning.goes_by_shuffles(shape.sides()) && contiguous.a.rows && contiguous.c.rows {
         return [m, f32::INFINITY];
     }
-    let transposing = |is_needed: bool, rows: f32, cols: f32| {
-        if !is_needed {
-            return 0.0;
-        }
-        let vectors = rows * cols * tuning.lanes as f32;
-        let is_beyond_l2 = vectors * tuning.lanes as f32 > 2.0 * tuning.l2_elements as f32;
+    let transposing = |rows: f32, cols: f32| {
+        let vectors = rows * cols * lanes;
+        let is_beyond_l2 = vectors * lanes > 2.0 * tuning.l2_elements as f32;
         let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
         let each = if tuning.gathers {
-            tuning.lanes as f32 * tuning::GATHER_COST
+            lanes * tuning::GATHER_COST
         } else if is_beyond_l2 {
             tuning::DISTANT_TRANSPOSE_COST
         } else if is_slow {
@@ -126,16 +124,13 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
     let by_strips = !is_turned && tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
     let mut tiles = if is_turned {
         let unit = tuning::turned_rows(shape.m);
-        let rows = ((shape.m + unit - 1) & !(unit - 1)) as isize as f32;
+        let bands = shape.m.div_ceil(tuning::TURNED_ROWS) as isize as f32;
+        let [rows, stored] = [unit, unit.next_power_of_two()].map(|x| bands * x as isize as f32);
         // The columns of a taller C do not follow one another, so each is stored on its own.
-        let columns = if shape.m > unit {
-            n * rows / tuning::TURNED_ROWS as f32
-        } else {
-            0.0
-        };
+        let columns = if shape.m > unit { n * bands } else { 0.0 };
         // With eight rows, a narrow tile loses half as much.
         k * (rows * (across + step) / 2.0).max(tuning::LEAST_TURNED_SUMS)
-            + rows * across * tuning::TURNED_STORE_COST
+            + stored * across * tuning::TURNED_STORE_COST
             + columns * tuning::TURNED_COLUMN_COST
     } else if by_strips {
         across * (k + m * (k + tuning::STRIP_STORE_COST))
@@ -151,9 +146,13 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
     };
     tiles += if by_strips && !contiguous.b.rows {
         // In registers.
-        across * tuning.lanes as f32 * tuning::TRANSPOSE_COST
+        across * lanes * tuning::TRANSPOSE_COST
+    } else if contiguous.b.rows {
+        0.0
     } else {
-        transposing(!contiguous.b.rows, along, across)
+        let is_ragged = shape.n & (tuning.lanes - 1) != 0;
+        let ragged_rows = if is_ragged { along * lanes } else { 0.0 };
+        transposing(along, across) + ragged_rows * tuning::RAGGED_ROW_COST
     };
     let is_turned_in_cache = is_turned && m * n <= tuning.l2_elements as f32;
     if !contiguous.c.rows && !is_turned_in_cache {
@@ -162,7 +161,7 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
         } else {
             tuning::NESTED_TRANSPOSE_FACTOR
         };
-        tiles += transposing(true, down, across) * (1.0 + k / tuning.kc as f32) * factor;
+        tiles += transposing(down, across) * (1.0 + k / tuning.kc as f32) * factor;
     }
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
@@ -171,7 +170,7 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
         tiles += if is_cached {
             down * k * tuning::CROSSWISE_COST
         } else {
-            transposing(true, down, along)
+            transposing(down, along)
         };
     }
     if !contiguous.a.rows || shape.n > tuning.skinny_side {
@@ -189,10 +188,12 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
         tuning::DOT_COST
     };
     let dots = rows as isize as f32 * n * (along * step + tuning::DOT_TOTAL_COST);
-    let copying = if !contiguous.b.cols && tuning.picks_lanes && shape.n <= tuning::PICKED_VECTORS {
-        n * along * tuning::TRANSPOSE_COST + tuning::TRANSPOSE_START_COST
+    let copying = if contiguous.b.cols {
+        0.0
+    } else if tuning.picks_lanes && shape.n <= tuning::PICKED_VECTORS {
+        n * along * tuning::TRANSPOSE_COST + tuning::PICKING_START_COST
     } else {
-        transposing(!contiguous.b.cols, along, across)
+        transposing(along, across)
     };
     [tiles, dots + copying]
 }

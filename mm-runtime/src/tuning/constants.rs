@@ -64,12 +64,13 @@ pub const SHUFFLED_SIDE: usize = 8;
 /// Rows from which that repays its tables.
 pub const SHUFFLED_MIN_ROWS: usize = 32;
 
-// These costs are in multiply-adds of vectors, counted from the instructions.
+// These costs are in multiply-adds of vectors. They are counted from the instructions, and then fitted
+// to the times of every orientation of random shapes, on Zen 5 with AVX-512 and with AVX2.
 
 /// A step of a micro-tile that is one vector wide, for each row.
 pub const NARROW_TILE_COST: f32 = 1.5;
 /// A micro-tile with fewer rows than this waits on its own sums, and is no quicker.
-pub const LEAST_TILE_ROWS: f32 = 3.0;
+pub const LEAST_TILE_ROWS: f32 = 5.0;
 /// The same for the vectors of sums in a turned one.
 pub const LEAST_TURNED_SUMS: f32 = 6.0;
 /// Starting and storing a vector of a micro-tile.
@@ -78,30 +79,34 @@ pub const TILE_STORE_COST: f32 = 6.0;
 pub const STRIP_STORE_COST: f32 = 2.0;
 /// The same in a turned micro-tile.
 pub const TURNED_STORE_COST: f32 = 8.0;
-/// Storing one of its columns on its own. Set on Zen 5.
+/// Storing one of its columns on its own.
 pub const TURNED_COLUMN_COST: f32 = 2.5;
 /// Reading a vector's worth of a tall A across its columns.
 pub const CROSSWISE_COST: f32 = 2.0;
 /// A step of an inner product.
-pub const DOT_COST: f32 = 1.1;
+pub const DOT_COST: f32 = 1.0;
 /// The same, if several columns do not fit L1.
-pub const SLOW_DOT_COST: f32 = 1.6;
+pub const SLOW_DOT_COST: f32 = 1.2;
 /// Adding up its lanes, and storing it.
-pub const DOT_TOTAL_COST: f32 = 6.0;
+pub const DOT_TOTAL_COST: f32 = 7.0;
 /// Transposing a vector.
 pub const TRANSPOSE_COST: f32 = 4.0;
 /// The same beyond L1, or in a matrix with no whole square.
 pub const SLOW_TRANSPOSE_COST: f32 = 8.0;
-/// The same beyond L2. Set on Zen 5.
+/// The same beyond L2.
 pub const DISTANT_TRANSPOSE_COST: f32 = 16.0;
 /// Transposing one entry of 8 or 16 bits, which is not done in vectors.
 pub const GATHER_COST: f32 = 2.0;
 /// Vectors that L1 can hold beside their transposes.
 pub const L1_VECTORS: f32 = 512.0;
-/// How much more that of C costs if B is transposed too, anew for each of its blocks. Set on Zen 5.
+/// How much more that of C costs if B is transposed too, anew for each of its blocks.
 pub const NESTED_TRANSPOSE_FACTOR: f32 = 2.5;
-/// Starting a transposition. Set on Zen 5.
-pub const TRANSPOSE_START_COST: f32 = 400.0;
+/// Starting a transposition.
+pub const TRANSPOSE_START_COST: f32 = 800.0;
+/// The same, by picking lanes.
+pub const PICKING_START_COST: f32 = 400.0;
+/// What a last, partial vector adds to each row of a transposed B.
+pub const RAGGED_ROW_COST: f32 = 16.0;
 
 /// A product has few rows if another side is this many times as long.
 /// Swept: 0.97x and 1.07x, at 16x48x8000 and 16x96x8000.
@@ -434,7 +439,7 @@ pub mod narrow {
     pub const PLANE_CYCLES: f64 = 3000.0;
     /// Cycles to scan and convert an entry of A, B or C, for a plane of floats.
     pub const FLOAT_ENTRY_CYCLES: f64 = 1.2;
-    /// Further cycles to reduce an entry of C, and the same to add it to an earlier piece.
+    /// Further cycles to reduce an entry of C, or to add it to an earlier run.
     pub const FLOAT_UPDATE_CYCLES: f64 = 1.0;
     /// Cycles to start a product on that plane.
     pub const FLOAT_START_CYCLES: f64 = 1500.0;

@@ -195,6 +195,8 @@ pub const fn turned_rows(rows: usize) -> usize {
     match rows {
         ..=2 => 2,
         3 | 4 => 4,
+        // As few tiles of six rows will do.
+        5 | 6 | 9..=12 | 17 | 18 => 6,
         _ => TURNED_ROWS,
     }
 }

@@ -39,18 +39,21 @@ pub(super) fn multiply<T: Lane, S: Simd>(
     // SAFETY: as asserted.
     unsafe {
         match turned_rows(c.rows()) {
-            2 => by_panels::<T, S, 2>(simd, a, b, c, update),
-            4 => by_panels::<T, S, 4>(simd, a, b, c, update),
-            _ => by_panels::<T, S, TURNED_ROWS>(simd, a, b, c, update),
+            2 => by_panels::<T, S, 2, 2>(simd, a, b, c, update),
+            4 => by_panels::<T, S, 4, 4>(simd, a, b, c, update),
+            6 => by_panels::<T, S, 6, TURNED_ROWS>(simd, a, b, c, update),
+            _ => by_panels::<T, S, TURNED_ROWS, TURNED_ROWS>(simd, a, b, c, update),
         }
     }
 }
 
+/// A tile has `ROWS` rows, and is transposed as if it had `TURNED`, which is a power of two.
+///
 /// # Safety
 ///
 /// What [`multiply`] asserts must hold.
 #[inline(always)]
-unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize>(
+unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize, const TURNED: usize>(
     simd: S,
     a: &MatRef<T>,
     b: &MatRef<T>,
@@ -62,6 +65,8 @@ unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize>(
     while cols.end < c.cols() {
         let left = c.cols() - cols.end;
         let (vectors, across) = match left.div_ceil(lanes) {
+            // Two rows need more sums to keep the multipliers busy.
+            vectors @ 4.. if ROWS == 2 && vectors != 5 => (4, ((vectors - 2) / 4).max(1)),
             // Two and two are quicker than three and one.
             4 => (2, 1),
             vectors @ ..=3 => (vectors, 1),
@@ -69,7 +74,7 @@ unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize>(
         };
         let width = left.min(vectors * lanes);
         cols = cols.end..cols.end + across * width;
-        let mut panels = Panels {
+        let mut panels = Panels::<T, ROWS, TURNED> {
             a,
             b,
             c: &mut *c,
@@ -80,16 +85,17 @@ unsafe fn by_panels<T: Lane, S: Simd, const ROWS: usize>(
         // SAFETY: the caller's promise, and each panel needs this many vectors.
         unsafe {
             match vectors {
-                1 => panels.run::<S, ROWS, 1, true>(simd),
-                2 => panels.run::<S, ROWS, 2, false>(simd),
-                _ => panels.run::<S, ROWS, 3, false>(simd),
+                1 => panels.run::<S, 1, true>(simd),
+                2 => panels.run::<S, 2, false>(simd),
+                4 if const { ROWS == 2 } => panels.run::<S, 4, false>(simd),
+                _ => panels.run::<S, 3, false>(simd),
             }
         }
     }
 }
 
 /// Some columns of a product, in panels of one width.
-struct Panels<'a, 'c, T> {
+struct Panels<'a, 'c, T, const ROWS: usize, const TURNED: usize> {
     a: &'a MatRef<'a, T>,
     b: &'a MatRef<'a, T>,
     c: &'a mut MatMut<'c, T>,
@@ -98,23 +104,20 @@ struct Panels<'a, 'c, T> {
     update: Factors<T>,
 }
 
-impl<T: Lane> Panels<'_, '_, T> {
+impl<T: Lane, const ROWS: usize, const TURNED: usize> Panels<'_, '_, T, ROWS, TURNED> {
     /// # Safety
     ///
     /// What [`multiply`] asserts must hold, and C must have the columns, which are whole panels. A
     /// panel must need `VECTORS` vectors, and `MASKED` tells that this is one.
     #[inline(never)]
-    unsafe fn run<S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bool>(
-        &mut self,
-        simd: S,
-    ) {
+    unsafe fn run<S: Simd, const VECTORS: usize, const MASKED: bool>(&mut self, simd: S) {
         vectorised!(simd => {
             let mut left = self.cols.start;
             while left < self.cols.end {
                 let mut top = 0;
                 while top < self.c.rows() {
                     // SAFETY: the caller's promise.
-                    unsafe { self.tile::<S, ROWS, VECTORS, MASKED>(simd, top, left) };
+                    unsafe { self.tile::<S, VECTORS, MASKED>(simd, top, left) };
                     top += ROWS;
                 }
                 left += self.width;
@@ -126,7 +129,7 @@ impl<T: Lane> Panels<'_, '_, T> {
     ///
     /// As for [`run`](Self::run). A panel must start at this column, and C must have this row.
     #[inline(always)]
-    unsafe fn tile<S: Simd, const ROWS: usize, const VECTORS: usize, const MASKED: bool>(
+    unsafe fn tile<S: Simd, const VECTORS: usize, const MASKED: bool>(
         &mut self,
         simd: S,
         top: usize,
@@ -149,7 +152,7 @@ impl<T: Lane> Panels<'_, '_, T> {
             MicroTile::<T, S, ROWS, VECTORS, MASKED>::new(simd, a_rows, b, b_row_stride, width);
         // SAFETY: these are the terms of those rows, and of B.
         let sums = unsafe { tile.take_steps(self.a.cols(), a_col_stride) };
-        let mut columns = Columns::<T, ROWS> {
+        let mut columns = Columns::<T, TURNED> {
             next: c.wrapping_offset(left as isize * c_col_stride + top as isize),
             stride: c_col_stride,
             height,
@@ -163,10 +166,10 @@ impl<T: Lane> Panels<'_, '_, T> {
                     let end = if MASKED { width } else { lanes };
                     // SAFETY: over all vectors these are the panel's columns, once each.
                     unsafe { columns.$method(&turn(sums, j), start..end) };
-                }; 0 1 2);
+                }; 0 1 2 3);
             }};
         }
-        if lanes > ROWS && c_col_stride == height as isize {
+        if lanes > TURNED && c_col_stride == height as isize {
             each_vector!(update_runs)
         } else {
             each_vector!(update_each)
@@ -176,19 +179,19 @@ impl<T: Lane> Panels<'_, '_, T> {
 
 /// One vector of each row, rearranged column by column.
 #[inline(always)]
-fn turn<T: Lane, S: Simd, const ROWS: usize, const VECTORS: usize>(
+fn turn<T: Lane, S: Simd, const ROWS: usize, const TURNED: usize, const VECTORS: usize>(
     sums: &[[Vector<T, S>; VECTORS]; ROWS],
     vector: usize,
-) -> [Vector<T, S>; ROWS] {
-    let mut turned = [sums[0][vector]; ROWS];
+) -> [Vector<T, S>; TURNED] {
+    let mut turned = [sums[0][vector]; TURNED];
     for i in 0..ROWS {
         turned[i] = sums[i][vector];
     }
     // Each perfect shuffle rotates the bits of an entry's index by one.
-    unrolled!(_round < ROWS.ilog2() => {
+    unrolled!(_round < TURNED.ilog2() => {
         let before = turned;
-        for i in 0..ROWS / 2 {
-            [turned[2 * i], turned[2 * i + 1]] = before[i].zip(before[i + ROWS / 2]);
+        for i in 0..TURNED / 2 {
+            [turned[2 * i], turned[2 * i + 1]] = before[i].zip(before[i + TURNED / 2]);
         }
     }; 0 1 2);
     turned
