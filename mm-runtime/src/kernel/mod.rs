@@ -104,7 +104,8 @@ pub(crate) trait Kernel<T: Ring>: Send + Sync {
     }
 
     /// The same product, perhaps in another order, given contiguous rows of A. Unless the columns of
-    /// B are contiguous too, they must fit a block on the stack, in whole vectors.
+    /// B are contiguous too, they must fit a block on the stack, in whole vectors, or else the
+    /// product must [have few sums](crate::select::Problem::has_few_sums).
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: &mut Target<T>) {
         self.multiply(
             a,

@@ -25,7 +25,7 @@ impl FloatModulus {
         Self { p, reciprocal }
     }
 
-    /// It lies between -p and 2p, and is exact.
+    /// A number with the same residue, between -p and 2p.
     #[inline(always)]
     pub fn rest(self, sum: f64) -> f64 {
         sum - (sum * self.reciprocal).floor() * self.p

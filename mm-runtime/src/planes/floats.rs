@@ -61,7 +61,7 @@ impl FloatPlane {
         let k = shape.k.div_ceil(shape.k.div_ceil(most_terms));
         let fits = |piece: Shape| piece.footprint() <= room / size_of::<f64>();
         let piece = Shape { k, ..shape }.largest_piece(fits)?;
-        // The safeguards do not know of earlier sums, so only a product that needs no level has any.
+        // Earlier sums would leave no room for levels, so only a skinny product has long runs.
         let terms = if is_skinny { k } else { piece.k };
         let bound = u128::from(largest_term) * terms as u128;
         let updates = match modulus {

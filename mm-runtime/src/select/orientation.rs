@@ -89,29 +89,46 @@ impl Orientation {
 /// By micro-tiles and by inner products, in multiply-adds of vectors.
 #[inline(always)]
 fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [f32; 2] {
-    let lanes = tuning.lanes as f32;
-    let shift = tuning.lanes.trailing_zeros();
-    let vectors = |len: usize| (((len - 1) >> shift) + 1) as isize as f32;
-    let [m, k, n] = shape.sides().map(|side| side as isize as f32);
-    let [down, along, across] = shape.sides().map(vectors);
     if tuning.goes_by_shuffles(shape.sides()) && contiguous.a.rows && contiguous.c.rows {
-        return [m, f32::INFINITY];
+        return [float(shape.m), f32::INFINITY];
     }
-    let transposing = |rows: f32, cols: f32| {
-        let vectors = rows * cols * lanes;
-        let is_beyond_l2 = vectors * lanes > 2.0 * tuning.l2_elements as f32;
-        let is_slow = vectors > tuning::L1_VECTORS || rows.min(cols) == 1.0;
-        let each = if tuning.gathers {
-            lanes * tuning::GATHER_COST
-        } else if is_beyond_l2 {
-            tuning::DISTANT_TRANSPOSE_COST
-        } else if is_slow {
-            tuning::SLOW_TRANSPOSE_COST
-        } else {
-            tuning::TRANSPOSE_COST
-        };
-        vectors * each + tuning::TRANSPOSE_START_COST
+    [tiles(problem, tuning), dots(problem, tuning)]
+}
+
+/// A signed number converts in one instruction.
+#[inline(always)]
+fn float(count: usize) -> f32 {
+    count as isize as f32
+}
+
+/// Those that hold a line of this length.
+#[inline(always)]
+fn vectors(len: usize, tuning: &Tuning) -> f32 {
+    float(((len - 1) >> tuning.lanes.trailing_zeros()) + 1)
+}
+
+#[inline(always)]
+fn transposing(rows: usize, cols: usize, tuning: &Tuning) -> f32 {
+    if tuning.gathers {
+        return float(rows) * float(cols) * tuning::GATHER_COST + tuning::TRANSPOSE_START_COST;
+    }
+    let lanes = float(tuning.lanes);
+    let (down, across) = (vectors(rows, tuning), vectors(cols, tuning));
+    let count = down * across * lanes;
+    let each = if count * lanes > 2.0 * float(tuning.l2_elements) {
+        tuning::DISTANT_TRANSPOSE_COST
+    } else if count > tuning::L1_VECTORS || down.min(across) == 1.0 {
+        tuning::SLOW_TRANSPOSE_COST
+    } else {
+        tuning::TRANSPOSE_COST
     };
+    count * each + tuning::TRANSPOSE_START_COST
+}
+
+#[inline(always)]
+fn tiles(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> f32 {
+    let [m, k, n] = shape.sides().map(float);
+    let across = vectors(shape.n, tuning);
     let is_wide = tuning.has_wide_tiles && across == 3.0;
     let ends_narrow = !is_wide && (1..=tuning.lanes).contains(&(shape.n & (tuning.nr - 1)));
     let step = across
@@ -122,10 +139,10 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
         };
     let is_turned = problem.suits_turned_tiles(tuning);
     let by_strips = !is_turned && tuning.goes_by_strips(shape.sides(), contiguous.b.rows);
-    let mut tiles = if is_turned {
+    let mut cost = if is_turned {
         let unit = tuning::turned_rows(shape.m);
-        let bands = shape.m.div_ceil(tuning::TURNED_ROWS) as isize as f32;
-        let [rows, stored] = [unit, unit.next_power_of_two()].map(|x| bands * x as isize as f32);
+        let bands = float(shape.m.div_ceil(tuning::TURNED_ROWS));
+        let [rows, stored] = [unit, unit.next_power_of_two()].map(|x| bands * float(x));
         // The columns of a taller C do not follow one another, so each is stored on its own.
         let columns = if shape.m > unit { n * bands } else { 0.0 };
         // With eight rows, a narrow tile loses half as much.
@@ -144,56 +161,69 @@ fn costs(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> [
         };
         rows * (k * step + across * tuning::TILE_STORE_COST)
     };
-    tiles += if by_strips && !contiguous.b.rows {
+    cost += if by_strips && !contiguous.b.rows {
         // In registers.
-        across * lanes * tuning::TRANSPOSE_COST
+        across * float(tuning.lanes) * tuning::TRANSPOSE_COST
     } else if contiguous.b.rows {
         0.0
     } else {
         let is_ragged = shape.n & (tuning.lanes - 1) != 0;
-        let ragged_rows = if is_ragged { along * lanes } else { 0.0 };
-        transposing(along, across) + ragged_rows * tuning::RAGGED_ROW_COST
+        let ragged_rows = if is_ragged { k } else { 0.0 };
+        transposing(shape.k, shape.n, tuning) + ragged_rows * tuning::RAGGED_ROW_COST
     };
-    let is_turned_in_cache = is_turned && m * n <= tuning.l2_elements as f32;
+    let is_turned_in_cache = is_turned && m * n <= float(tuning.l2_elements);
     if !contiguous.c.rows && !is_turned_in_cache {
         let factor = if contiguous.b.rows {
             1.0
         } else {
             tuning::NESTED_TRANSPOSE_FACTOR
         };
-        tiles += transposing(down, across) * (1.0 + k / tuning.kc as f32) * factor;
+        cost += transposing(shape.m, shape.n, tuning) * (1.0 + k / float(tuning.kc)) * factor;
     }
     if !contiguous.a.rows && shape.m > tuning.skinny_side {
         // A micro-tile uses little of each cache line, so beyond L2 A is transposed first.
         let is_cached =
-            m * k <= tuning.l2_elements as f32 || shape.k <= tuning::MAX_CROSSWISE_TERMS;
-        tiles += if is_cached {
-            down * k * tuning::CROSSWISE_COST
+            m * k <= float(tuning.l2_elements) || shape.k <= tuning::MAX_CROSSWISE_TERMS;
+        cost += if is_cached {
+            vectors(shape.m, tuning) * k * tuning::CROSSWISE_COST
         } else {
-            transposing(down, along)
+            transposing(shape.m, shape.k, tuning)
         };
     }
-    if !contiguous.a.rows || shape.n > tuning.skinny_side {
-        return [tiles, f32::INFINITY];
+    cost
+}
+
+#[inline(always)]
+fn dots(problem @ Problem { shape, contiguous }: Problem, tuning: &Tuning) -> f32 {
+    let [m, k, n] = shape.sides().map(float);
+    if problem.has_few_sums(tuning) {
+        let each = k * tuning::SPLIT_STEP_COST + tuning::SPLIT_START_COST;
+        return m * vectors(shape.n, tuning) * each;
     }
+    if !contiguous.a.rows || shape.n > tuning.skinny_side {
+        return f32::INFINITY;
+    }
+    let along = vectors(shape.k, tuning);
     let rows = if shape.m == 1 && shape.n == 1 {
         1
     } else {
         shape.m.next_multiple_of(tuning::DOT_ROWS)
     };
     let is_slow = shape.n > tuning::DOT_ROWS && n * along > tuning::L1_VECTORS;
-    let step = if is_slow {
+    let step = if !is_slow {
+        tuning::DOT_COST
+    } else if m * k * float(tuning.element_bytes) <= tuning::DISTANT_DOT_BYTES {
         tuning::SLOW_DOT_COST
     } else {
-        tuning::DOT_COST
+        tuning::DISTANT_DOT_COST
     };
-    let dots = rows as isize as f32 * n * (along * step + tuning::DOT_TOTAL_COST);
+    let sums = float(rows) * n * (along * step + tuning::DOT_TOTAL_COST);
     let copying = if contiguous.b.cols {
         0.0
     } else if tuning.picks_lanes && shape.n <= tuning::PICKED_VECTORS {
         n * along * tuning::TRANSPOSE_COST + tuning::PICKING_START_COST
     } else {
-        transposing(along, across)
+        transposing(shape.k, shape.n, tuning)
     };
-    [tiles, dots + copying]
+    sums + copying
 }

@@ -81,9 +81,19 @@ impl Problem {
         self.contiguous.b.rows && self.contiguous.c.rows
     }
 
-    /// Whether micro-tiles that are transposed as they are stored can.
+    /// Whether micro-tiles that are transposed as they are stored can work on them.
     #[inline]
     pub(super) fn suits_turned_tiles(self, tuning: &Tuning) -> bool {
         tuning.has_turned_tiles && self.contiguous.b.rows && self.contiguous.c.is_by_columns()
+    }
+
+    /// Whether inner products split their sums among the rows of B, and so need no copy of it.
+    #[inline]
+    pub(crate) fn has_few_sums(self, tuning: &Tuning) -> bool {
+        let Abc { a, b, .. } = self.contiguous;
+        tuning.has_few_sums((self.shape.m, self.shape.n))
+            && self.suits_kernel()
+            && a.rows
+            && !b.cols
     }
 }

@@ -19,11 +19,19 @@ pub(crate) fn is_small(shape: Shape, tuning: &Tuning) -> bool {
     (m | k | n) < 1 << 20 && k * n <= side * side && m * k * n <= side * side * side
 }
 
-/// Whether it is small, and the columns of B are contiguous or can be copied to the stack.
+/// Whether inner products read a copy of B.
 #[inline(always)]
-pub(super) fn has_direct_dots(Problem { shape, contiguous }: Problem, tuning: &Tuning) -> bool {
+fn copies_b(problem: Problem, tuning: &Tuning) -> bool {
+    !problem.contiguous.b.cols && !problem.has_few_sums(tuning)
+}
+
+/// Whether it is small, and any such copy fits the stack.
+#[inline(always)]
+pub(super) fn has_direct_dots(problem: Problem, tuning: &Tuning) -> bool {
+    let shape = problem.shape;
     let copy_bytes = || (shape.k + LINE_UNIT) * shape.n * tuning.element_bytes;
-    is_small(shape, tuning) && (contiguous.b.cols || copy_bytes() <= tuning::STACK_BLOCK_BYTES)
+    is_small(shape, tuning)
+        && (!copies_b(problem, tuning) || copy_bytes() <= tuning::STACK_BLOCK_BYTES)
 }
 
 #[inline(always)]
@@ -55,7 +63,7 @@ pub(super) fn select(
     } else if by_inner_products && has_direct_dots(problem, tuning) {
         Some(Strategy::new(Method::DirectDots, shape))
     } else if by_inner_products {
-        Some(few_columns(problem, options))
+        Some(few_columns(problem, tuning, options))
     } else if tuning.takes_any_layout && has_few_rows && b.rows && !b_fits_l2 {
         Some(few_rows(shape, tuning, options))
     } else if problem.suits_kernel() || tuning.takes_any_layout {
@@ -77,12 +85,12 @@ fn streams_b(shape: Shape, tuning: &Tuning) -> bool {
     !tuning.follows_many_rows && (is_distant || row_bytes.is_multiple_of(tuning::ALIASING_BYTES))
 }
 
-fn few_columns(Problem { shape, contiguous }: Problem, options: Options) -> Strategy {
-    let Shape { m, k, n } = shape;
+fn few_columns(problem: Problem, tuning: &Tuning, options: Options) -> Strategy {
+    let shape @ Shape { m, k, n } = problem.shape;
     let threads = options.team_for_pass(shape).size;
     let kc = k.min(tuning::SKINNY_LINE);
     let line = kc.next_multiple_of(LINE_UNIT);
-    let packed_columns = if contiguous.b.cols { 0 } else { n };
+    let packed_columns = if copies_b(problem, tuning) { n } else { 0 };
     Strategy {
         piece: Shape::new(
             m.div_ceil(threads).next_multiple_of(tuning::DOT_ROWS),

@@ -36,6 +36,8 @@ pub const STRIP_ROWS: usize = 8;
 pub const TINY_TERMS: usize = 64;
 /// Entries from which a single row or column does so, however many terms it has.
 pub const TINY_LINE: usize = 4;
+/// Terms from which a C of one or two vectors is quicker with several sums for each.
+pub const SPLIT_MIN_TERMS: usize = 17;
 /// The most rows in a micro-tile that is transposed as it is stored.
 pub const TURNED_ROWS: usize = 8;
 /// Bytes on the stack for a block of B or C that is transposed. It fits L1.
@@ -87,8 +89,16 @@ pub const CROSSWISE_COST: f32 = 2.0;
 pub const DOT_COST: f32 = 1.0;
 /// The same, if several columns do not fit L1.
 pub const SLOW_DOT_COST: f32 = 1.2;
+/// The same, if A also comes from main memory.
+pub const DISTANT_DOT_COST: f32 = 1.8;
+/// Bytes of A from which it does.
+pub const DISTANT_DOT_BYTES: f32 = 8e6;
 /// Adding up its lanes, and storing it.
 pub const DOT_TOTAL_COST: f32 = 7.0;
+/// A term of a sum that is split.
+pub const SPLIT_STEP_COST: f32 = 2.0;
+/// Starting and storing such a sum.
+pub const SPLIT_START_COST: f32 = 40.0;
 /// Transposing a vector.
 pub const TRANSPOSE_COST: f32 = 4.0;
 /// The same beyond L1, or in a matrix with no whole square.

@@ -1,8 +1,8 @@
 //! The block sizes and costs of each kind of kernel, on a given processor.
 
 use super::constants::{
-    BITS_NR, FEW_TERMS, MAX_CROSSWISE_TERMS, MAX_TARGETS, MR, NARROW_PANELS, SHORT_RATE,
-    SHUFFLED_MIN_ROWS, SHUFFLED_SIDE, STRIP_ENTRIES, STRIP_ROWS, TURNED_ROWS,
+    BITS_NR, FEW_TERMS, MAX_CROSSWISE_TERMS, MAX_TARGETS, MR, NARROW_PANELS, PICKED_VECTORS,
+    SHORT_RATE, SHUFFLED_MIN_ROWS, SHUFFLED_SIDE, STRIP_ENTRIES, STRIP_ROWS, TURNED_ROWS,
 };
 use super::processor::Processor;
 
@@ -102,6 +102,8 @@ pub struct Tuning {
     pub(crate) has_wide_tiles: bool,
     /// Whether a micro-tile can be transposed as it is stored.
     pub(crate) has_turned_tiles: bool,
+    /// Whether it can split the terms among several sums, where C has too few.
+    pub(crate) splits_sums: bool,
     /// As [`picks_lanes`] has it.
     pub(crate) picks_lanes: bool,
     /// Whether it transposes an entry at a time, and not in vectors.
@@ -195,7 +197,7 @@ pub const fn turned_rows(rows: usize) -> usize {
     match rows {
         ..=2 => 2,
         3 | 4 => 4,
-        // As few tiles of six rows will do.
+        // These need no more tiles of six rows than of eight.
         5 | 6 | 9..=12 | 17 | 18 => 6,
         _ => TURNED_ROWS,
     }
@@ -228,6 +230,7 @@ impl Tuning {
             takes_any_layout: false,
             has_wide_tiles: false,
             has_turned_tiles: false,
+            splits_sums: false,
             picks_lanes: false,
             gathers: false,
             shuffles: false,
@@ -360,6 +363,7 @@ impl Tuning {
             takes_any_layout: true,
             has_wide_tiles: has_wide_tiles(number, registers.bytes, registers.count),
             has_turned_tiles: has_turned_tiles(number, registers.bytes),
+            splits_sums: has_fast_paths(number, registers.bytes, registers.count),
             picks_lanes: picks_lanes(number, registers.bytes),
             gathers: number.is_short(),
             shuffles: number.is_short() && has_vectors(registers.bytes, registers.count),
@@ -400,6 +404,15 @@ impl Tuning {
             k <= self.lanes && (n <= self.lanes || m <= STRIP_ROWS)
         };
         (1..=FEW_TERMS).contains(&k) && pays
+    }
+
+    /// Whether a C of this size is so few vectors that their sums can be split.
+    #[inline(always)]
+    pub(crate) fn has_few_sums(&self, (m, n): (usize, usize)) -> bool {
+        // Two rows repay copying a B whose lanes can be picked.
+        let is_picked = self.picks_lanes && n <= PICKED_VECTORS;
+        self.splits_sums
+            && (m == 1 && n <= 2 * self.lanes || m == 2 && n <= self.lanes && !is_picked)
     }
 
     /// Whether several rows of C share a vector, if those of A and C follow one another.

@@ -12,12 +12,12 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use pulp::Simd;
 
 use super::algebra::Factors;
-use super::micro_kernel::has_tall_tiles;
+use super::micro_kernel::{has_tall_tiles, rows_of_band};
 use super::vector::Vector;
 use super::{Lane, has_fast_paths, is_fallback};
 use crate::element::ring;
 use crate::machine::isa::vectorised;
-use crate::machine::memory::{CACHE_LINE, opaque, prefetch_all};
+use crate::machine::memory::{CACHE_LINE, prefetch_all};
 use crate::tuning::{DOT_ROWS, PREFETCH_LINES, SHORT_ROW_BYTES};
 use crate::{MatMut, MatRef};
 
@@ -104,14 +104,9 @@ fn bands<T: Lane, S: Simd, const ROWS: usize, const WAYS: usize, const SINGLE: b
     let mut top = product.rows.start;
     while top < m {
         let height = ROWS.min(m - top);
-        // A missing row repeats the last, and is not stored.
-        let mut rows = [origin.wrapping_offset(opaque(top as isize * row_stride)); ROWS];
-        for i in 1..ROWS {
-            rows[i] = rows[i - 1].wrapping_offset(opaque(if i < height { row_stride } else { 0 }));
-        }
         let band = Band::<T, S, ROWS> {
             simd,
-            rows,
+            rows: rows_of_band((origin, row_stride), top, height),
             ahead,
             columns,
             width: n,

@@ -27,9 +27,23 @@ pub(super) const fn has_wide_tiles<T: Lane, S: Simd>() -> bool {
     tuning::has_wide_tiles(T::NUMBER, size_of::<T::Register<S>>(), S::REGISTER_COUNT)
 }
 
+/// The starts of `height` rows from `top` on. Any further ones repeat the last, and are not stored.
+#[inline(always)]
+pub(super) fn rows_of_band<T, const ROWS: usize>(
+    (origin, stride): (*const T, isize),
+    top: usize,
+    height: usize,
+) -> [*const T; ROWS] {
+    let mut rows = [origin.wrapping_offset(opaque(top as isize * stride)); ROWS];
+    for i in 1..ROWS {
+        rows[i] = rows[i - 1].wrapping_offset(opaque(if i < height { stride } else { 0 }));
+    }
+    rows
+}
+
 impl<T: Lane> MicroTiles<'_, T> {
-    /// Those of the tile that starts at this row. A missing last row repeats the one before it, and
-    /// is not stored.
+    /// As [`rows_of_band`], for the tile that starts at this row. Only its last row can be missing,
+    /// which spares the other tests.
     #[inline(always)]
     pub fn rows_of_a<const ROWS: usize>(&self, row: usize) -> [*const T; ROWS] {
         let (a, row_stride, _) = self.a.raw();

@@ -1,6 +1,7 @@
 //! The kernel for floats and integers, compiled here once for each instruction set.
 
 mod algebra;
+mod few_sums;
 mod few_terms;
 pub(crate) mod fixed;
 mod inner_products;
@@ -213,7 +214,16 @@ impl<T: Lane, S: Simd> Kernel<T> for SimdKernel<T, S> {
 
     fn inner_products(&self, a: MatRef<T>, columns: MatRef<T>, target: &mut Target<T>) {
         if !columns.has_contiguous_rows() {
-            self.inner_products_of_copy(&a, &columns, target);
+            if const { has_fast_paths::<T, S>() }
+                && self.tuning.has_few_sums(target.c.view().size())
+                && columns.t().has_contiguous_rows()
+                && target.c.has_contiguous_rows()
+            {
+                let update = Plain.factors(target.update);
+                few_sums::multiply(self.simd, &a, &columns, &mut target.c, update);
+            } else {
+                self.inner_products_of_copy(&a, &columns, target);
+            }
         } else if const { T::NUMBER.is_short() } {
             shorts::inner_products(self.simd, a, columns, target.reborrow());
         } else {

@@ -11,8 +11,8 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::algebra::Factors;
-use super::micro_kernel::MicroTile;
-use super::vector::{Leading, unrolled};
+use super::micro_kernel::{MicroTile, rows_of_band};
+use super::vector::unrolled;
 use super::{Lane, Vector};
 use crate::machine::isa::vectorised;
 use crate::machine::memory::opaque;
@@ -142,11 +142,7 @@ impl<T: Lane, const ROWS: usize, const TURNED: usize> Panels<'_, '_, T, ROWS, TU
         // Or else the compiler works out every address and mask before the loops, and spills them.
         let height = opaque(ROWS.min(self.c.rows() - top) as isize) as usize;
         let width = opaque(self.width as isize) as usize;
-        // A missing row repeats the last, and is not stored.
-        let mut a_rows = [a.wrapping_offset(opaque(top as isize * a_row_stride)); ROWS];
-        for i in 1..ROWS {
-            a_rows[i] = a_rows[i - 1].wrapping_offset(if i < height { a_row_stride } else { 0 });
-        }
+        let a_rows = rows_of_band((a, a_row_stride), top, height);
         let b = b.wrapping_add(left);
         let mut tile =
             MicroTile::<T, S, ROWS, VECTORS, MASKED>::new(simd, a_rows, b, b_row_stride, width);
@@ -246,24 +242,15 @@ impl<T: Lane, const ROWS: usize> Columns<T, ROWS> {
         }; 0 1 2 3 4 5 6 7);
     }
 
-    /// Updates `count` entries, and moves on by `step`. The other lanes of `sums` must be of the tile
-    /// too, so that they raise no flag of their own.
+    /// Updates `count` entries, and moves on by `step`.
     ///
     /// # Safety
     ///
     /// C must have those entries.
     #[inline(always)]
     unsafe fn store<S: Simd>(&mut self, sums: Vector<T, S>, count: usize, step: isize) {
-        let leading = Leading::new(sums.simd(), count);
-        let alpha = sums.filled(self.update.alpha);
         // SAFETY: the caller's promise.
-        unsafe {
-            let new = match self.update.beta {
-                Some(beta) => sums.mul_add(alpha, sums.filled(beta) * leading.read(self.next)),
-                None => sums * alpha,
-            };
-            new.write_first(self.next, count, leading.mask);
-        }
+        unsafe { sums.update_first(self.next, count, self.update.alpha, self.update.beta) };
         self.next = self.next.wrapping_offset(step);
     }
 }

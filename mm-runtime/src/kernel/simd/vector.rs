@@ -252,6 +252,26 @@ impl<T: Lane, S: Simd> Vector<T, S> {
         unsafe { T::masked_store(self.0, mask, to, self.1) }
     }
 
+    /// Sets `count` entries to alpha times these sums, plus beta times themselves. The other lanes must
+    /// be sums of the product too, or quiet NaNs, so that they raise no flag of their own.
+    ///
+    /// # Safety
+    ///
+    /// Those entries must be readable and writable.
+    #[inline(always)]
+    pub(super) unsafe fn update_first(self, to: *mut T, count: usize, alpha: T, beta: Option<T>) {
+        let leading = Leading::new(self.0, count);
+        let alpha = self.filled(alpha);
+        // SAFETY: the caller's promise.
+        unsafe {
+            let new = match beta {
+                Some(beta) => self.mul_add(alpha, self.filled(beta) * leading.read(to)),
+                None => self * alpha,
+            };
+            new.write_first(to, count, leading.mask);
+        }
+    }
+
     /// The elements from `start` on, with zeros past the end of the slice.
     #[inline(always)]
     pub fn load(simd: S, from: &[T], start: usize) -> Self {

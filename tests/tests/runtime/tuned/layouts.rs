@@ -90,3 +90,21 @@ fn a_few_lines_in_each_layout() {
     check(&shapes, |bits| Wrapping(bits as u32));
     check(&shapes, Wrapping);
 }
+
+/// Columns of C that take several tiles, of six rows and of eight.
+#[test]
+fn taller_floats_in_each_layout() {
+    let shapes: Vec<_> = (10..=19).map(|m| (m, 40, 4 * m + 7)).collect();
+    check(&shapes, |bits| (bits % 16) as f32 - 7.0);
+    check(&shapes, |bits| (bits % 16) as f64 - 7.0);
+}
+
+/// A C of one or two vectors has several sums for each entry. The longest take their terms in parts.
+#[test]
+fn long_sums_for_few_entries_in_each_layout() {
+    let sizes = [(1, 3), (1, 8), (1, 13), (1, 32), (2, 2), (2, 7), (2, 16)];
+    let with_terms = |k| sizes.map(|(m, n)| (m, k, n));
+    let shapes = [17, 18, 19, 20, 4097].map(with_terms).concat();
+    check(&shapes, |bits| (bits % 8) as f32 - 3.0);
+    check(&shapes, |bits| (bits % 8) as f64 - 3.0);
+}
